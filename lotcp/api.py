@@ -5,13 +5,13 @@ from typing import Any
 
 from lotcp.engine.errors import InputError, suggest
 from lotcp.engine.options import Options, available_cores
-from lotcp.engine.run import BrokenPlan, Progress, Run
+from lotcp.engine.run import BrokenPlan, Progress, Run, cost_scale
 from lotcp.engine.tolerances import OPTIMALITY_GAP
 from lotcp.modelling.model import Model
 from lotcp.models.problem import Problem
+from lotcp.models.schema import cost_range, with_costs_times
 from lotcp.propagators.lot_sizing import known_filters
 from lotcp.solving.engines import METHODS
-from lotcp.solving.mip.scheduler import leaving_no_scheduler
 from lotcp.solving.model_solve import solve_model
 from lotcp.solving.result import Plan, Result, result_of
 
@@ -45,20 +45,21 @@ def solve(
     if not isinstance(problem, Problem):
         raise InputError(f"expected an instance from lotcp.read, or a Model, not {type(problem).__name__}")
     _require_method(method, engine, problem.methods)
+    scale = cost_scale(*cost_range(problem))
 
     def judge(plan: Plan) -> float:
         audit = problem._audit(plan)
         if audit.broken:
             raise BrokenPlan(audit.broken[0])
-        return audit.cost
+        return audit.cost * scale
 
-    run = Run(options, judge)
+    run = Run(options, judge, scale)
     run.on_plan, run.on_progress = on_plan, on_progress
     start: Any = warm_start.plan if isinstance(warm_start, Result) else warm_start
-    with run.catching_interrupts(), leaving_no_scheduler():
+    with run.catching_interrupts():
         if start is not None and not problem._audit(start).broken:
             run.offer(start, "warm start")
-        problem._search(run)
+        with_costs_times(problem, scale)._search(run)
     return result_of(run, run.plan, problem._audit(run.plan).costs if run.plan else {})
 
 

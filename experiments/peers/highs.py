@@ -4,10 +4,10 @@ import math
 
 from experiments.peers.form import Form, Search
 from experiments.solvers import Limits
-from lotcp.solving.mip.highs import Request, run_highs
+from lotcp.solving.mip.highs_mip import Request, run_highs
 
-AS_SHIPPED = {"presolve_rule_off": 0}
-"""lotcp's own engines switch off a presolve rule that can lose the optimum. The peer keeps the speed that it gives."""
+AS_SHIPPED = {"presolve": "choose", "presolve_rule_off": 0}
+"""lotcp's own engines switch off presolve rules that can lose the optimum. The peer keeps the speed that they give."""
 
 
 def solve(form: Form, limits: Limits) -> Search:

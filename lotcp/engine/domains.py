@@ -69,10 +69,12 @@ class Domains:
             raise Conflict
 
     def restrict(self, variable: int, low: float, high: float) -> None:
-        """`tighten` for one variable and exact bounds, several times faster."""
+        """`tighten` for one variable and bounds that need no rounding, several times faster."""
         old_low, old_high = self.lows.item(variable), self.highs.item(variable)
         if low > old_high or high < old_low:
-            raise Conflict
+            # A miss may be round-off alone: 179.01000000000002 against 179.01.
+            self.tighten(variable, low, high)
+            return
         if low > old_low or high < old_high:
             self.lows[variable], self.highs[variable] = max(low, old_low), min(high, old_high)
             self.commit(np.array([variable]))

@@ -13,7 +13,7 @@ from typing import Any
 
 from lotcp.engine.compile_clock import compile_clock
 from lotcp.engine.options import Options
-from lotcp.engine.tolerances import OPTIMALITY_GAP, ZERO_GAP
+from lotcp.engine.tolerances import LARGE_COST, OPTIMALITY_GAP, SMALL_COST, ZERO_GAP
 
 
 class SolverFaultWarning(RuntimeWarning):
@@ -27,13 +27,19 @@ class BrokenPlan(Exception):
 def relative_gap(cost: float, bound: float) -> float:
     if not (math.isfinite(cost) and math.isfinite(bound)):
         return math.inf
-    distance = abs(cost - bound)
-    return 0.0 if distance <= ZERO_GAP else distance / max(abs(cost), ZERO_GAP)
+    return abs(cost - bound) / (abs(cost) or ZERO_GAP)
 
 
 def cutoff_below(cost: float, gap: float) -> float:
     """A bound this high is just within `gap` of the cost."""
     return cost - max(0.99 * gap * abs(cost), ZERO_GAP / 2) if cost < math.inf else cost
+
+
+def cost_scale(least: float, largest: float) -> float:
+    """The power of two that lifts tiny costs, the least and the largest being these, clear of absolute tolerances."""
+    if not 0 < least < SMALL_COST:
+        return 1.0
+    return 2.0 ** max(0, min(math.ceil(-math.log2(least)), math.floor(math.log2(LARGE_COST / largest))))
 
 
 @dataclass(frozen=True)
@@ -53,11 +59,14 @@ class Progress:
 class Run:
     """Every method reports here, from any thread, and asks here whether to stop. Costs are minimised.
 
-    `judge` prices a plan without the solver's help, so `cost` is always that of a checked plan.
+    `judge` prices a plan without the solver's help, so `cost` is always that of a checked plan. Costs and bounds
+    are `cost_scale` times the user's, but for those in a `Progress`.
     """
 
-    def __init__(self, options: Options, judge: Callable[[Any], float]) -> None:
-        self.options = options
+    def __init__(self, options: Options, judge: Callable[[Any], float], cost_scale: float = 1.0) -> None:
+        self.options, self.cost_scale = options, cost_scale
+        self.cost_error = 0.0
+        """How much less than its cost in the solver's model the judge may charge for a plan, as data was rounded."""
         self.plan: Any = None
         self.cost = math.inf
         self.bound = -math.inf
@@ -135,14 +144,17 @@ class Run:
         self.prove(math.inf, "feasibility test")
 
     def _record(self, source: str) -> Progress:
+        scale = self.cost_scale
         for method, bound in list(self._bounds.items()):
-            if bound > self.cost + 10 * OPTIMALITY_GAP * max(abs(self.cost), 1):
+            if bound > self.cost + 10 * (OPTIMALITY_GAP * abs(self.cost) + ZERO_GAP) + self.cost_error:
                 del self._bounds[method]
-                message = f"discarded the bound {bound} from {method}: a plan costs {self.cost}"
+                message = f"discarded the bound {bound / scale} from {method}: a plan costs {self.cost / scale}"
                 warnings.warn(message, SolverFaultWarning, stacklevel=3)
         self.bound_source = max(self._bounds, key=self._bounds.__getitem__, default=None)
-        self.bound = min(max(self._bounds.values(), default=-math.inf), self.cost)
-        cost, shown_bound = (value if math.isfinite(value) else None for value in (self.cost, self.bound))
+        self.bound = max(self._bounds.values(), default=-math.inf)
+        if self.bound >= self.cost - ZERO_GAP:
+            self.bound = self.cost
+        cost, shown_bound = (value / scale if math.isfinite(value) else None for value in (self.cost, self.bound))
         progress = Progress(self.elapsed(), cost, shown_bound, source)
         # A search can raise its bound at every node; the history keeps a few entries a second of those.
         earlier = self.history[-2] if len(self.history) > 1 else None

@@ -30,6 +30,8 @@ class FlatModel:
     propagators: tuple[Propagator, ...] = ()
     rules: tuple[BranchingRule, ...] = ()
     branch_first: Ints = field(default_factory=lambda: np.empty(0, np.int64))
+    cost_error: float = 0.0
+    """How much less a solution may cost on the data as it was given; see `rounded_data`."""
 
     @property
     def objective_variable(self) -> int:
@@ -67,6 +69,20 @@ class FlatModel:
         mask = np.zeros(len(self.lows), bool)
         mask[spans(cost_variables(self.items, 0), np.full(len(self.items.first), COSTS))] = True
         return mask
+
+    @cached_property
+    def reach(self) -> Floats:
+        """By variable: a size that the model's data could call for, with much to spare."""
+        rows, items = self.rows, self.items
+        data = np.abs(np.concatenate([self.lows[~self.is_cost], rows.low, rows.high, rows.coefficients]))
+        largest = (
+            data[np.isfinite(data)].max(initial=1.0) + items.demand.sum() + items.initial.sum() + items.min_lot.sum()
+        )
+        return np.where(
+            self.is_cost,
+            np.inf,
+            np.where(np.isfinite(self.highs), np.maximum(np.abs(self.highs), largest), 1000 * largest),
+        )
 
     @cached_property
     def prices(self) -> Floats:

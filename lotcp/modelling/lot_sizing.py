@@ -10,6 +10,7 @@ import numpy as np
 
 from lotcp.engine.arrays import Floats
 from lotcp.engine.errors import InputError
+from lotcp.engine.tolerances import PLAN_CHECK
 from lotcp.modelling.expressions import Variables
 from lotcp.propagators.items import BACKLOG, BLOCKS, COSTS, INVENTORY, PRODUCTION, SETUP, TOTAL
 
@@ -26,6 +27,7 @@ FIELDS = (
     "max_inventory",
     "min_lot",
 )
+_DEMAND = FIELDS.index("demand")
 _MAY_BE_ABSENT = np.isin(FIELDS, ["backlog_cost", "max_production", "max_inventory"])[:, None]
 
 
@@ -68,7 +70,9 @@ def item_data(
         raise InputError(f"item {name!r}, initial_inventory: must be a finite number of at least 0")
     if lot_multiple is not None and not (np.ndim(lot_multiple) == 0 and 0 < lot_multiple < math.inf):
         raise InputError(f"item {name!r}, lot_multiple: must be a finite number above 0")
-    return ItemData(name, first, table, float(initial_inventory), _step(lot_multiple, integer), integer)
+    return ItemData(
+        name, first, table, float(initial_inventory), _step(lot_multiple, integer, table[_DEMAND].sum()), integer
+    )
 
 
 def _with_none_as_infinity(value: Any) -> Any:
@@ -77,11 +81,14 @@ def _with_none_as_infinity(value: Any) -> Any:
     return math.inf if value is None else value
 
 
-def _step(lot_multiple: float | None, integer: bool) -> float:
-    if lot_multiple is None:
-        return float(integer)
-    # The whole multiples of 2.5 are those of 5.
-    return float(Fraction(lot_multiple).limit_denominator(10**6).numerator or 1) if integer else float(lot_multiple)
+def _step(lot_multiple: float | None, integer: bool, volume: float) -> float:
+    if lot_multiple is None or not integer:
+        return float(lot_multiple or integer)
+    # The whole multiples of 2.5 are those of 5, and of 33.333333 those of 100, if no lot is so large as to tell.
+    simple = Fraction(lot_multiple).limit_denominator(100)
+    if simple and abs(simple - lot_multiple) * (volume / lot_multiple + 2 * simple.denominator) < PLAN_CHECK:
+        return float(simple.numerator)
+    return float(Fraction(lot_multiple).limit_denominator(10**6).numerator or 1)
 
 
 class LotSizing:

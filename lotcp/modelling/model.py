@@ -13,11 +13,13 @@ from lotcp.engine.domains import Conflict, Domains
 from lotcp.engine.errors import InputError
 from lotcp.engine.propagator import Propagator
 from lotcp.engine.space import Space
+from lotcp.engine.tolerances import FEASIBILITY
 from lotcp.modelling.components import Component
 from lotcp.modelling.expressions import Constraint, Expression, Operand, Variables, as_expression, numbers, stack
 from lotcp.modelling.flat import FlatModel, lay_out_items, round_inwards
 from lotcp.modelling.lot_sizing import LotSizing, item_data
 from lotcp.modelling.posting import absorb_bounds, rows_of
+from lotcp.modelling.rounded_data import ease_items, ease_rows
 from lotcp.modelling.side_constraints import post_lot_ranges, post_setup_spacing
 from lotcp.modelling.spaces import cost_propagators, defining_propagators
 from lotcp.propagators.items import COSTS, TOTAL, cost_variables
@@ -40,6 +42,8 @@ class Model:
         self._branch_first: list[Ints] = [np.empty(0, np.int64)]
         self._objective: Expression | None = None
         self._sign = 1.0
+        self._tolerance = FEASIBILITY
+        """How far the check of a solution lets a rule be broken."""
 
     @property
     def items(self) -> tuple[LotSizing, ...]:
@@ -212,8 +216,10 @@ class Model:
         lows[-1] = -math.inf
         for indices, low, high, is_integer in self._free:
             lows[indices], highs[indices], integer[indices] = low, high, is_integer
-        items = lay_out_items([item._data for item in self._items], lows, highs, integer)
-        rows = absorb_bounds(join_rows(self._rows), items, lows, highs, integer)
+        posted, cost_error = ease_items([item._data for item in self._items], self._tolerance)
+        items = lay_out_items(posted, lows, highs, integer)
+        rows = ease_rows(join_rows(self._rows), items, integer, self._tolerance)
+        rows = absorb_bounds(rows, items, lows, highs, integer)
         round_inwards(lows, highs, integer)
         objective, offset = np.zeros(size), 0.0
         if self._objective is None and not self._components:
@@ -223,4 +229,4 @@ class Model:
             np.add.at(objective, *signed._terms())
             offset = float(signed._constant)
         own = (tuple(self._propagators), tuple(self._rules), np.concatenate(self._branch_first))
-        return FlatModel(lows, highs, integer, items, rows, objective, offset, *own)
+        return FlatModel(lows, highs, integer, items, rows, objective, offset, *own, cost_error)

@@ -103,7 +103,12 @@ def audit_lots(
     flag(runs & (made < least - PLAN_CHECK), "is below the minimum lot", least)
     if any(owner.lot_multiple for owner in owners):
         [multiple] = _fields(owners, made, "lot_multiple")
-        flag(~is_whole(made / multiple), "is not a multiple of", multiple)
+        step = np.where(np.isfinite(multiple), multiple, 1.0)
+        flag(
+            np.isfinite(multiple) & (np.abs(made - step * np.round(made / step)) > PLAN_CHECK),
+            "is not a multiple of",
+            multiple,
+        )
     if integer:
         audit.flag(~is_whole(made), lambda i, t: f"{place(i, t)}: quantity {number(made[i, t])} is not whole")
     audit.charge("setup", setup[runs].sum())

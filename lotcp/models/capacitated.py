@@ -60,7 +60,9 @@ class Capacitated(ItemProblem):
         due[np.isfinite(self._field("backlog_cost")) & (floor == 0)] = 0.0
         due = np.maximum(np.maximum.accumulate(due, axis=1), self._field("min_production").cumsum(axis=1))
         needed, available = self._time_taken(due), self._capacities.cumsum()
-        for t in np.flatnonzero(needed > available * (1 + 1e-12) + PLAN_CHECK)[:1]:
+        # The check allows each period a little more time, and each item a little less stock.
+        leeway = PLAN_CHECK * (np.arange(1, self.periods + 1) + self._field("unit_time").sum(axis=0))
+        for t in np.flatnonzero(needed > available * (1 + 1e-12) + leeway)[:1]:
             work, short = number(needed[t]), number(needed[t] - available[t])
             return f"by period {self._labels[t]}, demand and setups need {work} of capacity, {short} more than there is"
         return None

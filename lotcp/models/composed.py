@@ -7,6 +7,7 @@ from typing import ClassVar
 
 from lotcp.engine.arrays import Floats
 from lotcp.engine.run import Run
+from lotcp.engine.tolerances import PLAN_CHECK
 from lotcp.modelling.expressions import Expression
 from lotcp.modelling.model import Model
 from lotcp.models.problem import Problem
@@ -25,6 +26,9 @@ class Composition:
     hints_of: Callable[[Plan], Hints]
     """Values of variables that reproduce a plan. The solver works out those that are left out."""
 
+    def __post_init__(self) -> None:
+        self.model._tolerance = PLAN_CHECK
+
     def search(self, run: Run) -> None:
         """Run the chosen engine on the model, starting from the run's plan if it has one."""
 
@@ -33,7 +37,9 @@ class Composition:
 
         if not run.should_stop():
             hints = None if run.plan is None else gather_hints(self.hints_of(run.plan))
-            solve_flat(self.model._flatten(), run, publish, hints)
+            flat = self.model._flatten()
+            run.cost_error = flat.cost_error
+            solve_flat(flat, run, publish, hints)
 
 
 class ComposedProblem(Problem):

@@ -28,8 +28,8 @@ def _first_contradiction(item: Item, labels: Sequence[str], integer: bool) -> st
     for label, demand, (low, high, min_lot, floor, ceiling, late) in zip(labels, item.demand, limits, strict=True):
         low = max(low, min_lot) if low else 0.0
         if step:
-            low = math.ceil(low / step - 1e-9) * step
-            high = math.floor(high / step + 1e-9) * step if high < math.inf else high
+            low = math.ceil((low - PLAN_CHECK) / step) * step if low else low
+            high = math.floor((high + PLAN_CHECK) / step) * step if high < math.inf else high
         high = high if high >= min_lot - PLAN_CHECK else 0.0
         if low > high + PLAN_CHECK:
             return f"in period {label}, the least that must be made, {number(low)}, is more than may be made"
@@ -44,7 +44,8 @@ def _first_contradiction(item: Item, labels: Sequence[str], integer: bool) -> st
             return (
                 f"in period {label}, no lot of a legal size meets demand and leaves at most {number(ceiling)} in stock"
             )
-        least, most = least + low - demand, most + high - demand
+        # The check lets each lot be a little off.
+        least, most = least + low - demand - PLAN_CHECK * bool(low), most + high - demand + PLAN_CHECK * bool(high)
         if most < lowest - PLAN_CHECK:
             need = "demand and the minimum stock are" if floor else "demand is"
             supply = "made and stored" if storage_binds else "made"

@@ -1,8 +1,8 @@
 """The field types that instances are made of."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from typing import Annotated, Any
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Annotated, Any, TypeVar
 
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag
@@ -41,6 +41,9 @@ class Schema(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
 
+Data = TypeVar("Data", bound=Schema)
+
+
 class FieldFault(ValueError):
     """Raised by a validator that compares fields. `path` leads from the validated object to the fault."""
 
@@ -74,3 +77,33 @@ def per_period(values: Iterable[Any], periods: int, absent: float = np.inf) -> F
         table[:] = np.array(rows, dtype=float)[:, None]
     table[np.isnan(table)] = absent
     return table
+
+
+def cost_range(data: Schema) -> tuple[float, float]:
+    """The least and the largest cost above zero. A cost is any field whose name ends in `_cost`."""
+    costs = set(_costs(data)) - {0.0, None}
+    return min(costs, default=0.0), max(costs, default=0.0)
+
+
+def _costs(data: Schema) -> Iterator[Any]:
+    for name, value in vars(data).items():
+        if name.endswith("_cost"):
+            yield from value if isinstance(value, tuple) else (value,)
+        elif isinstance(value, tuple) and value and isinstance(value[0], Schema):
+            for part in value:
+                yield from _costs(part)
+        elif isinstance(value, Schema):
+            yield from _costs(value)
+
+
+def with_costs_times(data: Data, factor: float) -> Data:
+    def scaled(name: str, value: Any) -> Any:
+        if isinstance(value, Schema):
+            return with_costs_times(value, factor)
+        if isinstance(value, tuple) and (name.endswith("_cost") or (value and isinstance(value[0], Schema))):
+            return tuple(scaled(name, part) for part in value)
+        return value * factor if value and name.endswith("_cost") else value
+
+    if factor == 1:
+        return data
+    return data.model_construct(**{name: scaled(name, getattr(data, name)) for name in type(data).model_fields})

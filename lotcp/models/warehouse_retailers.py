@@ -110,7 +110,9 @@ class WarehouseRetailers(ItemProblem):
         due = np.maximum(np.maximum.accumulate(due, axis=1), self._field("min_production").cumsum(axis=1))
         short = due.sum(axis=0) + floor - self.warehouse.initial_inventory - most.cumsum()
         short[(late < math.inf) & (floor == 0)] = 0.0
-        for t in np.flatnonzero(short > PLAN_CHECK + 1e-12 * due.sum(axis=0))[:1]:
+        for t in np.flatnonzero(short > PLAN_CHECK * (len(self.items) + 1 + self.periods) + 1e-12 * due.sum(axis=0))[
+            :1
+        ]:
             return (
                 f"by period {self._labels[t]}, the retailers need {number(short[t])} more than the warehouse can send"
             )

@@ -6,6 +6,7 @@ import numpy as np
 
 from lotcp.engine.arrays import Bools, Floats
 from lotcp.engine.jit import bare_kernel, inner_kernel
+from lotcp.engine.tolerances import RUNAWAY
 
 # How a kernel that repeats its passes has ended.
 FAILED, MOVING, STILL = range(3)
@@ -35,7 +36,8 @@ def at_least(lo: Floats, hi: Floats, integer: Bools, v: int, value: float, toler
         value = np.ceil(value - tolerance) + 0.0
     if value > hi[v] + (0.0 if integer[v] else tolerance) or value == math.inf:
         return False
-    lo[v] = value if value < hi[v] else hi[v]
+    if value < RUNAWAY or hi[v] < math.inf:
+        lo[v] = value if value < hi[v] else hi[v]
     return True
 
 
@@ -47,5 +49,6 @@ def at_most(lo: Floats, hi: Floats, integer: Bools, v: int, value: float, tolera
         value = np.floor(value + tolerance)
     if value < lo[v] - (0.0 if integer[v] else tolerance) or value == -math.inf:
         return False
-    hi[v] = value if value > lo[v] else lo[v]
+    if value > -RUNAWAY or lo[v] > -math.inf:
+        hi[v] = value if value > lo[v] else lo[v]
     return True

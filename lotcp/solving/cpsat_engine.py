@@ -43,7 +43,7 @@ def solve_by_cpsat(task: Task) -> None:
 
     def prove(bound: float) -> None:
         if is_exact:
-            run.prove(min(bound / cost_factor + program.offset, task.incumbent.cost), SOURCE)
+            run.prove(bound / cost_factor + program.offset, SOURCE)
 
     seconds, threads = run.remaining() * (1.0 if is_exact else 0.7), run.options.threads
     run_cpsat(whole, run, seconds=seconds, threads=threads, gap=0.0, on_solution=accept, on_bound=prove)

@@ -10,23 +10,18 @@ from lotcp.modelling.flat import FlatModel
 from lotcp.propagators.items import PRODUCTION, block
 from lotcp.solving.completion import Completion
 from lotcp.solving.formulation import formulate
-from lotcp.solving.mip.highs import Outcome
+from lotcp.solving.mip.highs_mip import Outcome
 from lotcp.solving.mip.solve import solve_mip
+from lotcp.solving.mip.trust import LARGEST_COEFFICIENT
 from lotcp.solving.task import Task
 
 SOURCE = "HiGHS"
 
-LARGEST_SAFE_BOUND = 1e8
-"""With a big M beyond this, HiGHS's tolerances let lots through without setups, and its proofs can be wrong."""
-
-SMALL_ENTRIES = 2000
-"""HiGHS's presolve now and then loses the optimum of a small model with general integers, and gains it little."""
-
 
 def is_well_scaled(flat: FlatModel) -> bool:
-    """Whether HiGHS's bounds can be believed. Its plans are always checked."""
+    """Whether a hand-over to HiGHS could prove anything."""
     highs = flat.highs[block(flat.items, PRODUCTION)]
-    return bool(highs[np.isfinite(highs)].max(initial=0.0) <= LARGEST_SAFE_BOUND)
+    return bool(highs[np.isfinite(highs)].max(initial=0.0) <= LARGEST_COEFFICIENT)
 
 
 def solve_by_mip(
@@ -46,15 +41,15 @@ def solve_by_mip(
     """
     flat, run, incumbent = flat or task.flat, task.run, task.incumbent
     program = formulate(flat, facility_location).program
-    size, is_trusted = len(flat.lows), is_well_scaled(flat)
+    size = len(flat.lows)
     completion = Completion(task.flat, incumbent, source)
 
     def accept(values: Floats) -> None:
         accept_solution(completion, values[:size], float(program.cost @ values) + program.offset)
 
     def prove(bound: float) -> None:
-        if is_whole and is_trusted:
-            run.prove(min(bound, cutoff, incumbent.cost), source)
+        if is_whole:
+            run.prove(min(bound, cutoff), source)
 
     start = None
     if incumbent.values is not None:
@@ -62,8 +57,6 @@ def solve_by_mip(
         start[:size] = np.where(program.low[:size] == program.high[:size], program.low[:size], incumbent.values)
         if ((start[:size] < program.low[:size] - 1e-9) | (start[:size] > program.high[:size] + 1e-9)).any():
             start = None
-    if is_whole and len(program.columns) <= SMALL_ENTRIES and (program.high - program.low > 1)[program.integer].any():
-        limits["presolve"] = "off"
     limits |= {"cutoff": incumbent.cutoff} if start is None else {"start": start}
     return solve_mip(program, run, on_solution=accept, on_bound=prove, **limits)
 

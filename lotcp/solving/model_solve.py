@@ -15,7 +15,7 @@ from lotcp.engine.tolerances import FEASIBILITY
 from lotcp.modelling.expressions import Variables, numbers
 from lotcp.modelling.model import Model
 from lotcp.solving.engines import solve_flat
-from lotcp.solving.mip.scheduler import leaving_no_scheduler
+from lotcp.solving.rerating import with_costs_scaled
 from lotcp.solving.result import Plan, Result, result_of
 
 Hints = Iterable[tuple[Variables, ArrayLike]]
@@ -36,13 +36,23 @@ def solve_model(
         run.on_plan = lambda values, progress: on_plan(_plan_of(model, values), _signed(progress, sign))
     if on_progress:
         run.on_progress = lambda progress: on_progress(_signed(progress, sign))
-    with run.catching_interrupts(), leaving_no_scheduler():
+    with run.catching_interrupts():
         flat = model._flatten()
-        solve_flat(flat, run, run.offer, None if warm_start is None else gather_hints(_hints_from(model, warm_start)))
+        if not watcher:
+            flat, run.cost_scale = with_costs_scaled(flat)
+
+        def publish(values: Floats, source: str) -> None:
+            unscaled = values.copy()
+            unscaled[flat.is_cost] /= run.cost_scale
+            run.offer(unscaled, source)
+
+        solve_flat(flat, run, publish, None if warm_start is None else gather_hints(_hints_from(model, warm_start)))
     values, split = run.plan, {}
     if values is not None and model.items and sign > 0:
         split = model._cost_split(values)
-        if abs(rest := run.cost - sum(split.values())) > FEASIBILITY * (1 + abs(run.cost) / 1000):
+        if abs(rest := run.cost / run.cost_scale - sum(split.values())) * run.cost_scale > FEASIBILITY * (
+            1 + abs(run.cost) / 1000
+        ):
             split["other"] = rest
     result = result_of(run, None if values is None else _plan_of(model, values), split)
     history = tuple(_signed(progress, sign) for progress in result.history)

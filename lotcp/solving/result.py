@@ -66,8 +66,8 @@ def result_of(run: Run, plan: Plan | None, cost_split: dict[str, float]) -> Resu
         status = "optimal" if relative_gap(run.cost, run.bound) <= OPTIMALITY_GAP else "feasible"
     return Result(
         status=status,
-        cost=None if run.plan is None else run.cost,
-        bound=run.bound if math.isfinite(run.bound) else None,
+        cost=None if run.plan is None else run.cost / run.cost_scale,
+        bound=run.bound / run.cost_scale if math.isfinite(run.bound) else None,
         seconds=run.elapsed(),
         plan=plan,
         engine=run.options.engine,

@@ -64,7 +64,10 @@ def _broken_item_rule(flat: FlatModel, values: Floats) -> str | None:
 def _broken_row(flat: FlatModel, values: Floats) -> str | None:
     rows = flat.rows
     terms = rows.coefficients * values[rows.variables]
-    activity, slack = row_sums(rows, terms), FEASIBILITY + 100 * ROUNDOFF * row_sums(rows, np.abs(terms))
+    activity, size = row_sums(rows, terms), row_sums(rows, np.abs(terms))
+    # Values far beyond all data earn no slack by their size, and what rounding could hide in them counts as broken.
+    fair_size = row_sums(rows, np.minimum(np.abs(terms), np.abs(rows.coefficients) * flat.reach[rows.variables]))
+    slack = FEASIBILITY + 100 * ROUNDOFF * fair_size - ROUNDOFF * (size - fair_size)
     applies = (rows.condition == ALWAYS) | (np.round(values[rows.condition]) == rows.trigger)
     broken = applies & ((activity < rows.low - slack) | (activity > rows.high + slack))
     return "a linear constraint is broken" if broken.any() else None

@@ -6,7 +6,7 @@ from typing import Any
 
 from lotcp.engine.arrays import Floats
 from lotcp.engine.run import Run
-from lotcp.solving.mip.highs import Outcome, Request, run_highs
+from lotcp.solving.mip.highs_mip import Outcome, Request, run_highs
 from lotcp.solving.mip.program import Program
 from lotcp.solving.mip.worker import run_in_worker
 

@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable
 
 from lotcp.engine.arrays import Floats
-from lotcp.solving.mip.highs import Outcome, Request, run_highs
+from lotcp.solving.mip.highs_mip import Outcome, Request, run_highs
 from lotcp.solving.processes import connect_to_parent, worker_process
 
 GRACE_SECONDS = 0.2
