@@ -1,0 +1,125 @@
+"""One case of the differential campaign: an instance, solved in several ways that must not contradict each other."""
+
+import contextlib
+import importlib
+import math
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from types import ModuleType
+from unittest import mock
+
+import numpy as np
+
+import lotcp
+from tests.campaign import composed, item_models, routes
+from tests.campaign.specification import compose, price, solve_apart
+
+FAMILIES = ["composed"] * 11 + ["items"] * 6 + ["foundry", "parallel_machines", "delivery"]
+ROUTES_A_CASE = 3
+MOST_NODES = 20_000
+
+
+@dataclass
+class Case:
+    problem: object
+    routes: ModuleType
+    price: Callable
+    """The cost of a result's plan, worked out apart from lotcp."""
+    best: float
+    """The least cost of a plan from any source."""
+    sign: float = 1.0
+    noise: float = 0.0
+    """What the tolerances on quantities can do to a cost."""
+    must_prove: bool = True
+    bounds: list = field(default_factory=list)
+
+
+def faults_of(seed):
+    rng = np.random.default_rng(seed)
+    family = FAMILIES[seed % len(FAMILIES)]
+    case = {"composed": _composed, "items": _item_model}.get(family, lambda rng: _own_solver(family, rng))(rng)
+    faults, start = [], None
+    for name in rng.permutation(list(case.routes.ROUTES))[:ROUTES_A_CASE].tolist():
+        options = {"seed": int(rng.integers(1000)), "warm_start": start if rng.random() < 0.6 else None}
+        if rng.random() < 0.25:
+            options["node_limit"] = int(rng.choice([0, 1, 2, 5, 20]))
+        try:
+            start = _solve(case, name, options) or start
+        except Exception as fault:
+            faults.append(f"{name}: {type(fault).__name__}: {fault}")
+    slack = 2e-6 * abs(case.best) + case.noise if case.best < math.inf else 0.0
+    false = {name: (bound, source) for name, bound, source in case.bounds if bound > case.best + slack}
+    faults += [f"{name}: {source} proves {bound}, but a plan costs {case.best}" for name, (bound, source) in false.items()]
+    return [f"seed {seed}, {family}, {fault}" for fault in faults]
+
+
+def _solve(case, name, options):
+    """Returns the first plan found, which is poor enough to make a testing warm start."""
+    keywords, patches = case.routes.ROUTES[name]
+    is_cut_short, plans = "node_limit" in options, []
+    must_prove = case.must_prove and name not in case.routes.HEURISTIC
+
+    def hear(progress):
+        if progress.bound is not None:
+            case.bounds.append((name, case.sign * progress.bound, progress.source))
+
+    with contextlib.ExitStack() as stack:
+        stack.enter_context(warnings.catch_warnings(action="error"))
+        for target, value in patches.items():
+            stack.enter_context(mock.patch(target, value))
+        limits = {"threads": 1, "time_limit": 60, "node_limit": MOST_NODES if must_prove else 100}
+        listeners = {"on_progress": hear, "on_plan": lambda plan, _: plans.append(plan)}
+        result = lotcp.solve(case.problem, **limits | options | keywords, **listeners)
+    if result.status == "infeasible":
+        case.bounds.append((name, math.inf, result.bound_source))
+    if result.plan is not None:
+        cost = case.price(result)
+        assert abs(cost - case.sign * result.cost) <= 1e-7 * abs(cost) + case.noise, f"{result.cost} is not {cost}"
+        case.best = min(case.best, cost)
+    if must_prove and not is_cut_short:
+        assert result.status in ("optimal", "infeasible"), f"left open: {result.cost}, bound {result.bound}"
+    return plans[0] if plans else None
+
+
+def _composed(rng):
+    spec = composed.draw(rng)
+    model, arrays = compose(spec)
+
+    def price_of(result):
+        production, setup = ([result.value(row) for row in arrays[kind]] for kind in ("production", "setup"))
+        return price(spec, production, setup, [result.value(row)[0] for row in arrays["free"]], 1e-4)
+
+    sign = -1.0 if spec["maximize"] else 1.0
+    return Case(model, routes, price_of, _peer_cost(spec, spec), sign, _noise(spec, 1e-5), spec["unit"] <= 1e3)
+
+
+def _item_model(rng):
+    instance, spec, exact = item_models.draw(rng)
+
+    def price_of(result):
+        return price(spec, *item_models.solution_of(instance, result.plan), 1e-4)
+
+    noise = _noise(spec, 1e-5 if spec is exact else 1e-3)
+    return Case(lotcp.read(instance), routes, price_of, _peer_cost(spec, exact), 1.0, noise, spec["unit"] <= 1e3)
+
+
+def _own_solver(family, rng):
+    module = importlib.import_module(f"tests.campaign.{family}")
+    data = module.draw(rng)
+    problem = lotcp.read(data)
+    return Case(problem, module, lambda result: lotcp.check(problem, result.plan).cost, module.optimum(data))
+
+
+def _peer_cost(spec, exact):
+    solution = solve_apart(exact)
+    try:
+        return math.inf if solution is None else price(spec, *solution, 1e-7 if spec is exact else 1e-5)
+    except AssertionError:
+        return math.inf
+
+
+def _noise(spec, quantity):
+    rates = [np.max(item.get(name, 0)) for item in spec["items"] for name in ("holding_cost", "unit_cost", "backlog_cost")]
+    rates += [abs(weight) for _, index, _, weight in spec["costs"] if not spec["free"][index][2]]
+    return (quantity + 1e-10 * spec["unit"]) * max(rates) + 1e-13
