@@ -3,6 +3,7 @@
 import contextlib
 import functools
 import hashlib
+import pickle
 import re
 from collections.abc import Callable
 from pathlib import Path
@@ -17,7 +18,7 @@ from lotcp.engine.compile_clock import compile_clock
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _PACKAGE_PARENT = Path(__file__).parents[2]
-_OWN_IMPORT = re.compile(rb"^from (lotcp[\w.]*) import", re.MULTILINE)
+_OWN_IMPORT = re.compile(rb"^from (lotcp[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
 def kernel(function: Function) -> Function:
@@ -44,25 +45,85 @@ def inner_kernel(function: Function) -> Function:
 def _compiled(function: Function, **options: bool) -> Function:
     dispatcher = numba.njit(error_model="numpy", no_cfunc_wrapper=True, **options)(function)
     if not numba.config.DISABLE_JIT:
-        # Numba tries the package's folder, then the user's cache folder, and raises if neither is writable.
+        # Numba raises if the function has no source file.
         with contextlib.suppress(RuntimeError, OSError):
             dispatcher._cache = _SourceKeyedCache(function)
     return cast(Function, dispatcher)
 
 
+class _CheckedFiles(caching.IndexDataCacheFile):
+    """A kernel's index and data files. Each begins with a digest, as damaged machine code may load and then crash."""
+
+    def load(self, key: Any) -> Any:
+        # The index is written first, so after a failed save or a race it may name another signature's file.
+        saved_key, data = super().load(key) or (None, None)
+        return data if saved_key == key else None
+
+    def save(self, key: Any, data: Any) -> None:
+        super().save(key, (key, data))
+
+    def _load_index(self) -> dict[Any, str]:
+        return self._load_data(self._index_name) or {}
+
+    def _save_index(self, overloads: dict[Any, str]) -> None:
+        self._save_data(self._index_name, overloads)
+
+    def _load_data(self, name: str) -> Any:
+        # Unpickling imports the classes in a signature, and so may raise anything.
+        with contextlib.suppress(Exception):
+            digest, _, content = Path(self._data_path(name)).read_bytes().partition(b"\n")
+            if digest == self._digest(content):
+                return pickle.loads(content)
+        return None
+
+    def _save_data(self, name: str, data: Any) -> None:
+        content = self._dump(data)
+        with self._open_for_write(self._data_path(name)) as file:
+            file.write(self._digest(content) + b"\n" + content)
+
+    def _digest(self, content: bytes) -> bytes:
+        """Another version of Numba cannot use these files, so it gets another digest."""
+        return hashlib.sha256(numba.__version__.encode() + content).hexdigest().encode()
+
+
+# Numba 0.61 has the class under a private name.
+_InTreeLocator: Any = getattr(caching, "InTreeCacheLocator", None) or caching._InTreeCacheLocator
+
+
+class _ReadOnlyLocator(_InTreeLocator):
+    """The last resort: Numba's own locators refuse a folder that cannot be written."""
+
+    def ensure_cache_path(self) -> None:
+        pass
+
+
+class _CacheImpl(caching.CompileResultCacheImpl):
+    _locator_classes = (*caching.CompileResultCacheImpl._locator_classes, _ReadOnlyLocator)
+
+
 class _SourceKeyedCache(caching.FunctionCache):
     """Numba keys a kernel on its own file alone, though it inlines kernels and constants from others."""
 
+    _impl_class = _CacheImpl
+
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
-        key = source_key(Path(function.__code__.co_filename))
-        self._cache_file = caching.IndexDataCacheFile(self._cache_path, f"{self._impl.filename_base}.{key}", key)
+        source = Path(function.__code__.co_filename)
+        key = source_key(source)
+        name = f"{self._impl.filename_base}.{key}"
+        self._cache_file = _CheckedFiles(self._cache_path, name, key)
+        self._shipped = _CheckedFiles(str(source.parent / "__pycache__"), name, key)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         # Numba would first import everything that compiling needs, which takes longer than most solves.
         rtsys.initialize(context)
-        with self._guard_against_spurious_io_errors():
-            return self._load_overload(signature, context)
+        key = self._index_key(signature, context.codegen())
+        data = self._cache_file.load(key) or self._shipped.load(key)
+        return data and self._impl.rebuild(context, data)
+
+    def save_overload(self, signature: Any, data: Any) -> None:
+        with contextlib.suppress(OSError):
+            super().save_overload(signature, data)
 
 
 @functools.cache
@@ -73,9 +134,18 @@ def source_key(path: Path) -> str:
         file = waiting.pop()
         if file not in sources and file.is_file():
             sources[file] = _source(file)
-            modules = _OWN_IMPORT.findall(sources[file])
-            waiting += [_PACKAGE_PARENT / f"{name.decode().replace('.', '/')}.py" for name in modules]
+            for module, names in _OWN_IMPORT.findall(sources[file]):
+                waiting += _files(_PACKAGE_PARENT / module.decode().replace(".", "/"), names)
     return hashlib.sha256(b"".join(sorted(sources.values()))).hexdigest()[:12]
+
+
+@functools.cache
+def _files(module: Path, names: bytes) -> list[Path]:
+    """Where `from module import names` may find them. A package's may be modules themselves."""
+    if not (module / "__init__.py").is_file():
+        return [module.with_suffix(".py")]
+    inner = [file for name in re.findall(rb"\w+", names) for file in _files(module / name.decode(), b"")]
+    return [module / "__init__.py", *inner]
 
 
 @functools.cache
