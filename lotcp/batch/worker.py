@@ -2,21 +2,14 @@
 
 import contextlib
 import math
-import os
 import pickle
-import queue
-import signal
-import subprocess
-import sys
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import IO, Any, Literal
+from typing import Any, Literal
 
 from lotcp.engine.errors import InputError
-
-_THREAD_POOLS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
-_NEW_GROUP = 0 if os.name == "posix" else None
+from lotcp.solving.workers.process import connect_to_parent, send, start_worker
 
 SECONDS_TO_READ_AND_COMPILE = 900
 
@@ -56,14 +49,8 @@ class Worker:
     def __init__(self, group: str) -> None:
         self.group = group
         self._is_overdue = False
-        command = [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"]
-        paths = os.pathsep.join(path or os.getcwd() for path in sys.path)
-        # Left alone, each worker's BLAS would start a thread for every core of the machine.
-        environment = os.environ | dict.fromkeys(_THREAD_POOLS, "1") | {"PYTHONPATH": paths}
-        # In a process group of its own the worker does not hear Ctrl-C, which is for its parent to handle.
-        self._process = subprocess.Popen(
-            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment, process_group=_NEW_GROUP
-        )
+        # Ctrl-C is for the parent to handle.
+        self._process = start_worker(__name__, own_group=True)
 
     @property
     def is_alive(self) -> bool:
@@ -75,7 +62,7 @@ class Worker:
         assert process.stdin and process.stdout
         watchdog = after(job.seconds, self._give_up)
         try:
-            _send(process.stdin, request)
+            send(process.stdin, request)
             return pickle.load(process.stdout)
         except (EOFError, OSError, pickle.UnpicklingError):
             self.close()
@@ -108,31 +95,12 @@ def after(seconds: float, action: Callable[[], None]) -> threading.Timer:
     return timer
 
 
-def _send(stream: IO[bytes], message: object) -> None:
-    stream.write(pickle.dumps(message))
-    stream.flush()
-
-
 def serve() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    # Solvers print whatever their options say, so replies get a descriptor of their own.
-    replies = os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
-    requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(requests,), daemon=True).start()
+    reply, requests = connect_to_parent()
     while True:
         request = requests.get()
         try:
             function, arguments = pickle.loads(request)
-            _send(replies, function(*arguments))
+            reply(function(*arguments))
         except Exception as error:
-            _send(replies, Failure.of(error))
-
-
-def _listen(requests: queue.SimpleQueue[bytes]) -> None:
-    """Also ends the process as soon as its parent has gone, even in the middle of a job."""
-    try:
-        while True:
-            requests.put(pickle.load(sys.stdin.buffer))
-    finally:
-        os._exit(0)
+            reply(Failure.of(error))

@@ -10,8 +10,8 @@ from lotcp.engine.arrays import Floats
 from lotcp.engine.run import Run
 from lotcp.solving.incumbent import Incumbent
 from lotcp.solving.portfolio import Portfolio
-from lotcp.solving.processes import connect_to_parent, worker_process
 from lotcp.solving.task import Task
+from lotcp.solving.workers.process import connect_to_parent, worker_process
 
 SOURCE = "neighbourhood search"
 

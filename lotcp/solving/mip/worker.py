@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 from lotcp.engine.arrays import Floats
 from lotcp.solving.mip.highs_mip import Outcome, Request, run_highs
-from lotcp.solving.processes import connect_to_parent, worker_process
+from lotcp.solving.workers.process import connect_to_parent, worker_process
 
 GRACE_SECONDS = 0.2
 """How long past its limit a worker may take to send its last word."""
