@@ -9,8 +9,8 @@ from experiments.solvers import Answer, Limits
 from lotcp.engine.errors import InputError, suggest
 from lotcp.models.problem import Problem
 from lotcp.models.single_item import SingleItem
-from lotcp.propagators.lot_sizing import FILTERS
-from lotcp.solving.mip.highs import load
+from lotcp.propagators.item.filters import FILTERS
+from lotcp.solving.backends.highs import load
 
 
 def _propagated(problem: SingleItem, *filters: str) -> tuple[float, float]:

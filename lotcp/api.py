@@ -10,10 +10,10 @@ from lotcp.engine.tolerances import OPTIMALITY_GAP
 from lotcp.modelling.model import Model
 from lotcp.models.problem import Problem
 from lotcp.models.schema import cost_range, with_costs_times
-from lotcp.propagators.lot_sizing import known_filters
-from lotcp.solving.engines import METHODS
+from lotcp.propagators.item.filters import known_filters
 from lotcp.solving.model_solve import solve_model
 from lotcp.solving.result import Plan, Result, result_of
+from lotcp.solving.strategy import METHODS
 
 
 def solve(
@@ -48,7 +48,7 @@ def solve(
     scale = cost_scale(*cost_range(problem))
 
     def judge(plan: Plan) -> float:
-        audit = problem._audit(plan)
+        audit = problem.audit(plan)
         if audit.broken:
             raise BrokenPlan(audit.broken[0])
         return audit.cost * scale
@@ -57,10 +57,10 @@ def solve(
     run.on_plan, run.on_progress = on_plan, on_progress
     start: Any = warm_start.plan if isinstance(warm_start, Result) else warm_start
     with run.catching_interrupts():
-        if start is not None and not problem._audit(start).broken:
+        if start is not None and not problem.audit(start).broken:
             run.offer(start, "warm start")
-        with_costs_times(problem, scale)._search(run)
-    return result_of(run, run.plan, problem._audit(run.plan).costs if run.plan else {})
+        with_costs_times(problem, scale).search(run)
+    return result_of(run, run.plan, problem.audit(run.plan).costs if run.plan else {})
 
 
 def _require_method(method: str | None, engine: str, methods: dict[str, tuple[str, ...]]) -> None:

@@ -13,8 +13,8 @@ import highspy
 import numpy as np
 
 from lotcp.engine.arrays import Floats
-from lotcp.solving.mip.highs import load
-from lotcp.solving.mip.program import Program
+from lotcp.solving.backends.highs import load
+from lotcp.solving.backends.program import Program
 from lotcp.solving.result import Plan
 
 HISTORY_STEP = 0.05

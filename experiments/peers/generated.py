@@ -8,13 +8,15 @@ from experiments.peers.form import Form
 from lotcp.engine.arrays import Floats
 from lotcp.engine.domains import Conflict
 from lotcp.engine.errors import InputError
+from lotcp.modelling.expressions import evaluate
 from lotcp.modelling.flat import FlatModel
+from lotcp.modelling.model import flatten
 from lotcp.models.composed import ComposedProblem, Composition
 from lotcp.models.delivery import Delivery
 from lotcp.models.delivery.shipping_day_model import shipping_day_model
 from lotcp.models.delivery.shop import split
-from lotcp.solving.formulation import formulate, has_whole_vertices
-from lotcp.solving.presolve import presolve
+from lotcp.solving.backends.formulation import formulate, has_whole_vertices
+from lotcp.solving.presolve.bounds import presolve
 from lotcp.solving.result import Plan
 
 
@@ -30,8 +32,8 @@ def facility_location(problem: ComposedProblem) -> Form:
 
 
 def _tightened(problem: ComposedProblem) -> tuple[Composition, FlatModel]:
-    composition = problem._compose()
-    flat = composition.model._flatten()
+    composition = problem.compose()
+    flat = flatten(composition.model)
     try:
         return composition, presolve(flat, lambda: False)[1]
     except Conflict:
@@ -42,7 +44,7 @@ def _aggregated(composition: Composition, flat: FlatModel) -> Form:
     def plan_of(values: Floats) -> Plan:
         own = values[: len(flat.lows)]
         own = np.where(np.abs(own - own.round()) < 1e-6, own.round(), own) + 0.0
-        return composition.plan_of(lambda expression: expression._evaluate(own))
+        return composition.plan_of(lambda expression: evaluate(expression, own))
 
     is_quantity = ~flat.is_cost[:-1]
     is_whole = flat.integer[:-1][is_quantity].all() or (has_whole_vertices(flat) and flat.integer[flat.free].all())

@@ -4,7 +4,8 @@ import math
 
 from experiments.peers.form import Form, Search
 from experiments.solvers import Limits
-from lotcp.solving.mip.highs_mip import Request, run_highs
+from lotcp.solving.backends.highs_mip import run_highs
+from lotcp.solving.backends.program import Request
 
 AS_SHIPPED = {"presolve": "choose", "presolve_rule_off": 0}
 """lotcp's own engines switch off presolve rules that can lose the optimum. The peer keeps the speed that they give."""

@@ -15,7 +15,7 @@ from lotcp.models.item_problem import ItemProblem
 from lotcp.models.joint_replenishment import JointReplenishment
 from lotcp.models.schema import per_period
 from lotcp.models.warehouse_retailers import WarehouseRetailers
-from lotcp.solving.mip.program import ProgramBuilder
+from lotcp.solving.backends.program import ProgramBuilder
 from lotcp.solving.result import Plan
 
 _RULES = set(Lots.model_fields) - {"setup_cost", "unit_cost", "holding_cost"}

@@ -98,7 +98,7 @@ def _print(problem: "Problem", result: "Result", as_json: bool) -> None:
         return
     from lotcp.cli.printing import print_outcome, print_table
 
-    for table in problem._tables(result.plan) if result.plan else ():
+    for table in problem.tables(result.plan) if result.plan else ():
         if table.length:
             print_table(table)
     print_outcome(result)

@@ -15,7 +15,7 @@ from lotcp.engine.space import Space
 from lotcp.modelling.flat import FlatModel
 from lotcp.modelling.spaces import cost_propagators, defining_propagators
 from lotcp.propagators.items import derive_all
-from lotcp.solving.plain_search import advance
+from lotcp.solving.search.depth_first import advance
 from lotcp.solving.verification import broken_rule
 
 

@@ -7,8 +7,8 @@ from typing import Any
 from lotcp.engine.errors import InputError, suggest
 from lotcp.engine.options import Options
 from lotcp.engine.run import Run
-from lotcp.propagators.lot_sizing import known_filters
-from lotcp.solving.engines import METHODS
+from lotcp.propagators.item.filters import known_filters
+from lotcp.solving.strategy import METHODS
 
 _KEYWORDS = [field.name for field in dataclasses.fields(Options) if field.name != "time_limit"]
 

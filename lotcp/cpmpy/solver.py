@@ -24,8 +24,8 @@ from lotcp.engine.errors import InputError
 from lotcp.engine.run import Run
 from lotcp.engine.tolerances import OPTIMALITY_GAP
 from lotcp.modelling.flat import FlatModel
-from lotcp.modelling.model import Model
-from lotcp.solving.engines import solve_flat
+from lotcp.modelling.model import Model, flatten
+from lotcp.solving.flat_solve import solve_flat
 
 
 class CPM_lotcp(SolverInterface):
@@ -177,7 +177,7 @@ class CPM_lotcp(SolverInterface):
         self._reported = [(variable, translation.form(variable)) for variable in variables]
         objective = translation.expression(translation.weighted(self._linear_objective))
         (model.minimize if self._sign > 0 else model.maximize)(objective)
-        return model._flatten()
+        return flatten(model)
 
     def _shown(self) -> Ints:
         """The variables that tell solutions apart. A cost follows from them."""

@@ -16,8 +16,8 @@ from cpmpy.expressions.variables import NegBoolView, _NumVarImpl
 from lotcp.cpmpy.arguments import Arguments
 from lotcp.cpmpy.constraint import LotSizing
 from lotcp.engine.arrays import Floats
-from lotcp.modelling.expressions import Variables
-from lotcp.modelling.model import Model
+from lotcp.modelling.expressions import variables_at
+from lotcp.modelling.model import Model, draft_of
 from lotcp.propagators.items import BLOCKS, SETUP
 from lotcp.propagators.rows import ALWAYS, rows_from_entries
 
@@ -59,8 +59,8 @@ class Translation:
     def expression(self, form: Form) -> Any:
         places = np.array([v for v in form if v != CONSTANT], np.int64)
         if list(form.values()) == [1.0] and len(places):
-            return Variables._at(self.model, places.reshape(()))
-        return Variables._at(self.model, places) @ [form[v] for v in places] + form.get(CONSTANT, 0.0)
+            return variables_at(draft_of(self.model), places.reshape(()))
+        return variables_at(draft_of(self.model), places) @ [form[v] for v in places] + form.get(CONSTANT, 0.0)
 
     def is_cost(self, v: int) -> bool:
         return v in self._cost_limits
@@ -161,7 +161,7 @@ class Translation:
             variables, weights = np.array([entry for row in entries for entry in row], float).reshape(-1, 2).T
             rows = np.repeat(np.arange(len(entries)), [len(row) for row in entries])
             sides = np.array(low, float), np.array(high, float), np.array(flags), np.array(triggers)
-            self.model._rows.append(rows_from_entries(rows, variables.astype(np.int64), weights, *sides))
+            draft_of(self.model).rows.append(rows_from_entries(rows, variables.astype(np.int64), weights, *sides))
             self._new_rows = []
 
 

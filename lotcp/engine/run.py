@@ -83,6 +83,7 @@ class Run:
         self.watcher: Callable[[Any, Any], None] | None = None
         """Stands in for each propagation of presolve, the root and the search; see `Space`."""
         self._judge = judge
+        self._charged: dict[int, str] = {}
         self._bounds: dict[str, float] = {}
         self._lock = threading.RLock()
         self._began = time.perf_counter()
@@ -114,6 +115,27 @@ class Run:
         """Add to a statistic. `nodes` is what the node limit counts."""
         with self._lock:
             self.statistics[name] += amount
+            if name == "nodes" and (method := self._charged.get(threading.get_ident())):
+                self.statistics[f"{method}: nodes"] += amount
+
+    @contextlib.contextmanager
+    def charging(self, method: str) -> Iterator[None]:
+        """Count the block's nodes and time as this method's, unless it only serves another."""
+        thread, began = threading.get_ident(), time.perf_counter() - compile_clock.seconds()
+        if thread in self._charged:
+            yield
+            return
+        self._charged[thread] = method
+        try:
+            yield
+        finally:
+            del self._charged[thread]
+            self.count(f"{method}: calls")
+            # A run with a node limit repeats exactly, statistics included.
+            if self.options.node_limit is None:
+                self.count(
+                    f"{method}: microseconds", int(1e6 * (time.perf_counter() - compile_clock.seconds() - began))
+                )
 
     def offer(self, plan: Any, source: str) -> bool:
         """Check and price a plan, and keep it if it is the best so far."""
@@ -126,7 +148,7 @@ class Run:
             if cost >= self.cost:
                 return False
             self.plan, self.cost, self.plan_source = plan, cost, source
-            self.statistics["plans"] += 1
+            self.statistics.update(["plans", f"{source}: plans"])
             progress = self._record(source)
             if self.on_plan:
                 self.on_plan(plan, progress)
@@ -137,6 +159,7 @@ class Run:
         with self._lock:
             if bound > self.bound:
                 self._bounds[source] = float(bound)
+                self.statistics[f"{source}: bounds"] += 1
                 self._record(source)
 
     def prove_infeasible(self, reason: str) -> None:

@@ -7,18 +7,15 @@ filter applies to it. One row a period keeps the physical stock, which is what r
 
 import dataclasses
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from lotcp.engine.arrays import Floats, Ints
 from lotcp.engine.errors import InputError
+from lotcp.modelling.draft import Draft
 from lotcp.modelling.expressions import Expression
 from lotcp.modelling.lot_sizing import FIELDS, ItemData, LotSizing
 from lotcp.propagators.items import BACKLOG, INVENTORY, spans
-
-if TYPE_CHECKING:
-    from lotcp.modelling.model import Model
 
 _HOLDING, _LATE, _DEMAND, _FLOOR, _CEILING = (
     FIELDS.index(name) for name in ("holding_cost", "backlog_cost", "demand", "min_inventory", "max_inventory")
@@ -28,49 +25,49 @@ _HOLDING, _LATE, _DEMAND, _FLOOR, _CEILING = (
 class Component(LotSizing):
     """Stock, backlog and their costs are the physical ones, and so expressions rather than variables."""
 
-    def __init__(self, model: "Model", physical: ItemData, demand: Expression) -> None:
+    def __init__(self, draft: Draft, physical: ItemData, demand: Expression) -> None:
         """`physical` has the fields as they were given, but for the demand."""
         if not np.isfinite(demand._constant).all():
             raise InputError(f"item {physical.name!r}, demand: must be finite")
         self._physical = physical.table
-        drawn = _running_total(model, demand)
+        drawn = _running_total(draft, demand)
         # The variable part is stock further down, so the constant part is what all plans must have drawn.
         due = np.maximum.accumulate(drawn._constant)
         opening = physical.initial_inventory + max(0.0, -due[0])
         due = due + max(0.0, -due[0])
         variables, weights = drawn._terms()
         may_fall_short = np.isfinite(physical.table[_LATE]).any() or (weights < 0).any()
-        may_fall_short |= bool((_lowest(model)[variables[weights > 0]] < 0).any())
+        may_fall_short |= bool((_lowest(draft)[variables[weights > 0]] < 0).any())
 
         table = physical.table.copy()
         table[_DEMAND] = np.diff(due, prepend=0.0)
         table[_FLOOR], table[_CEILING], table[_LATE] = 0.0, math.inf, 0.0 if may_fall_short else math.inf
-        super().__init__(model, dataclasses.replace(physical, table=table, initial_inventory=opening))
+        super().__init__(draft, dataclasses.replace(physical, table=table, initial_inventory=opening))
         self._beyond_echelon = due - opening + physical.initial_inventory - drawn
         if may_fall_short:
             self._beyond_echelon -= self._block(BACKLOG)
-        self._late = Expression(model, np.zeros(physical.periods))
+        self._late = Expression(draft, np.zeros(physical.periods))
 
-    def _link(self, model: "Model") -> None:
+    def _link(self, draft: Draft) -> None:
         """Post the rules of the physical stock, once the model has made room for the item's own variables."""
         floor, ceiling = self._physical[_FLOOR], self._physical[_CEILING]
         may_be_late = np.isfinite(self._physical[_LATE]) & (floor == 0)
         if may_be_late.any():
-            self._allow_backlog(model, may_be_late)
+            self._allow_backlog(draft, may_be_late)
         limited = np.isfinite(ceiling)
-        model.add(self.inventory >= floor, self.inventory[limited] <= ceiling[limited])
+        draft.post(self.inventory >= floor, self.inventory[limited] <= ceiling[limited])
 
-    def _allow_backlog(self, model: "Model", allowed: np.ndarray) -> None:
+    def _allow_backlog(self, draft: Draft, allowed: np.ndarray) -> None:
         variables, weights = self._beyond_echelon._terms()
-        self._late = model.reals(len(allowed), high=np.where(allowed, math.inf, 0.0))
-        if (_lowest(model)[variables[weights != 0]] >= 0).all():
+        self._late = draft.variables(len(allowed), high=np.where(allowed, math.inf, 0.0))
+        if (_lowest(draft)[variables[weights != 0]] >= 0).all():
             # Implied, but it gives the backlog a finite bound.
             most = np.maximum(-self._beyond_echelon._constant, 0.0)
-            model.add(self._late <= Expression(model, most, [(variables, np.maximum(-weights, 0.0))]))
+            draft.post(self._late <= Expression(draft, most, [(variables, np.maximum(-weights, 0.0))]))
         self._beyond_echelon += self._late
-        is_late = model.booleans(int(allowed.sum()))
-        model.implies(is_late, self.inventory[allowed] <= 0)
-        model.implies(~is_late, self._late[allowed] <= 0)
+        is_late = draft.booleans(int(allowed.sum()))
+        draft.post(self.inventory[allowed] <= 0, condition=is_late)
+        draft.post(self._late[allowed] <= 0, condition=~is_late)
 
     @property
     def inventory(self) -> Expression:  # type: ignore[override]
@@ -93,17 +90,17 @@ class Component(LotSizing):
         return super().cost + self._beyond_echelon @ self._physical[_HOLDING] + self.backlog_cost
 
 
-def _lowest(model: "Model") -> Floats:
-    lows = np.zeros(model._size)
-    for indices, low, _, _ in model._free:
+def _lowest(draft: Draft) -> Floats:
+    lows = np.zeros(draft.size)
+    for indices, low, _, _ in draft.free:
         lows[indices] = low
     return lows
 
 
-def _running_total(model: "Model", demand: Expression) -> Expression:
+def _running_total(draft: Draft, demand: Expression) -> Expression:
     """`demand.cumsum()`, with production written as stock so that a period's total has few terms."""
-    changes = _with_stock_for_production(model, demand)
-    totals, open_ = np.zeros(model._size), np.empty(0, np.int64)
+    changes = _with_stock_for_production(draft, demand)
+    totals, open_ = np.zeros(draft.size), np.empty(0, np.int64)
     rows: list[tuple[Ints, Floats]] = []
     for variables, weights in zip(*changes._terms(), strict=True):
         np.add.at(totals, variables, weights)
@@ -114,13 +111,13 @@ def _running_total(model: "Model", demand: Expression) -> Expression:
     terms = np.zeros(shape, np.int64), np.zeros(shape)
     for period, (variables, weights) in enumerate(rows):
         terms[0][period, : len(variables)], terms[1][period, : len(variables)] = variables, weights
-    return Expression(model, changes._constant.cumsum(), [terms])
+    return Expression(draft, changes._constant.cumsum(), [terms])
 
 
-def _with_stock_for_production(model: "Model", expression: Expression) -> Expression:
+def _with_stock_for_production(draft: Draft, expression: Expression) -> Expression:
     """A lot is its period's demand, plus the closing stock, less the opening stock."""
     variables, weights = expression._terms()
-    posted = [item._data for item in model._items]
+    posted = draft.item_data
     if not posted:
         return expression
     firsts = np.array([data.first for data in posted])
@@ -128,7 +125,7 @@ def _with_stock_for_production(model: "Model", expression: Expression) -> Expres
     used = np.unique(owners)
     periods = np.array([posted[owner].periods for owner in used.tolist()], np.int64)
     lots = spans(firsts[used], periods)
-    horizon, need, may_be_late = np.zeros(model._size, np.int64), np.zeros(model._size), np.zeros(model._size, bool)
+    horizon, need, may_be_late = np.zeros(draft.size, np.int64), np.zeros(draft.size), np.zeros(draft.size, bool)
     tables = np.hstack([np.empty((len(FIELDS), 0))] + [posted[owner].table for owner in used.tolist()])
     horizon[lots], need[lots] = np.repeat(periods, periods), tables[_DEMAND]
     may_be_late[lots] = np.isfinite(tables[_LATE])
@@ -141,4 +138,4 @@ def _with_stock_for_production(model: "Model", expression: Expression) -> Expres
     parts = [(variables, weights - on_lot), (held, on_lot), (held - 1, -opening)]
     parts += [(late, -on_lot * may_be_late[variables]), (late - 1, opening * may_be_late[variables - 1])]
     constant = expression._constant + (on_lot * need[variables]).sum(axis=-1)
-    return Expression(model, constant, [part for part in parts if part[1].any()])
+    return Expression(draft, constant, [part for part in parts if part[1].any()])

@@ -174,20 +174,12 @@ class Expression:
     def __bool__(self) -> NoReturn:
         raise InputError("an expression has no truth value; after a solve, use `result.value(expression)`")
 
-    def _evaluate(self, values: Floats) -> Floats:
-        variables, coefficients = self._terms()
-        return self._constant + (values[variables] * coefficients).sum(axis=-1)
-
     def __repr__(self) -> str:
         return f"{type(self).__name__}(shape={self.shape})"
 
 
 class Variables(Expression):
     """An array of variables. Indexing it gives variables again; arithmetic gives expressions."""
-
-    @classmethod
-    def _at(cls, owner: object, indices: Ints) -> Self:
-        return cls(owner, np.zeros(indices.shape), [(indices[..., None], np.ones((*indices.shape, 1)))])
 
     @property
     def indices(self) -> Ints:
@@ -212,6 +204,20 @@ class Constraint:
 
     def __bool__(self) -> NoReturn:
         raise InputError("a constraint has no truth value; write a <= x <= b as two constraints")
+
+
+def variables_at(owner: object, indices: Ints) -> Variables:
+    return Variables(owner, np.zeros(indices.shape), [(indices[..., None], np.ones((*indices.shape, 1)))])
+
+
+def linear_parts(expression: Expression) -> tuple[Ints, Floats, Any]:
+    """Variables and coefficients, whose last axis runs over the terms, and the constant."""
+    return (*expression._terms(), expression._constant)
+
+
+def evaluate(expression: Expression, values: Floats) -> Floats:
+    variables, coefficients, constant = linear_parts(expression)
+    return constant + (values[variables] * coefficients).sum(axis=-1)
 
 
 def as_expression(operand: Any) -> Expression:

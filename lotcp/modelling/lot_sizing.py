@@ -11,7 +11,7 @@ import numpy as np
 from lotcp.engine.arrays import Floats
 from lotcp.engine.errors import InputError
 from lotcp.engine.tolerances import PLAN_CHECK
-from lotcp.modelling.expressions import Variables
+from lotcp.modelling.expressions import Variables, variables_at
 from lotcp.propagators.items import BACKLOG, BLOCKS, COSTS, INVENTORY, PRODUCTION, SETUP, TOTAL
 
 # The rows of an item's table. The first four are the cost rates of its four blocks of variables.
@@ -143,10 +143,10 @@ class LotSizing:
 
     def _block(self, kind: int) -> Variables:
         start = self._data.first + kind * self._data.periods
-        return Variables._at(self._owner, np.arange(start, start + self._data.periods))
+        return variables_at(self._owner, np.arange(start, start + self._data.periods))
 
     def _cost(self, kind: int) -> Variables:
-        return Variables._at(self._owner, np.array(self._data.first + BLOCKS * self._data.periods + kind))
+        return variables_at(self._owner, np.array(self._data.first + BLOCKS * self._data.periods + kind))
 
     def __repr__(self) -> str:
         return f"LotSizing({self.name!r}, periods={self._data.periods})"

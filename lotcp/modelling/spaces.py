@@ -4,9 +4,9 @@ import numpy as np
 
 from lotcp.engine.propagator import Propagator
 from lotcp.modelling.flat import FlatModel
-from lotcp.propagators.dynamic_programme import DynamicProgramme
-from lotcp.propagators.linear import Linear
-from lotcp.propagators.lot_sizing import COST_FILTERS, CostFilters, Structure
+from lotcp.propagators.dynamic.dynamic_programme import DynamicProgramme
+from lotcp.propagators.item.filters import COST_FILTERS, CostFilters, Structure
+from lotcp.propagators.linking.linear import Linear
 from lotcp.propagators.rows import Rows, join_rows, rows_from_entries
 
 

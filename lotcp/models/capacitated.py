@@ -38,7 +38,7 @@ class Capacitated(ItemProblem):
         require_length(self.capacity, self.periods, "period", "capacity")
         return self
 
-    def _compose(self) -> Composition:
+    def compose(self) -> Composition:
         model = Model()
         items = self._post_items(model)
         production, setup = stack([item.production for item in items]), stack([item.setup for item in items])
@@ -46,12 +46,12 @@ class Capacitated(ItemProblem):
         model.add(unit_time @ production + setup_time @ setup <= self.capacity)
         return self._composition(model, items)
 
-    def _search(self, run: Run) -> None:
+    def search(self, run: Run) -> None:
         # A search could take long to refute what a running total shows at once.
         if run.plan is None and (reason := self._capacity_obstacle()):
             run.prove_infeasible(self._obstacle() or reason)
         else:
-            super()._search(run)
+            super().search(run)
 
     def _capacity_obstacle(self) -> str | None:
         """The first period by which the work that cannot wait, with one setup an item, exceeds all capacity."""
@@ -74,8 +74,8 @@ class Capacitated(ItemProblem):
     def _time_taken(self, made: Floats) -> Floats:
         return (self._field("unit_time") * made + self._field("setup_time") * (made > PLAN_CHECK)).sum(axis=0)
 
-    def _audit(self, plan: Plan) -> Audit:
-        audit, [usage] = super()._audit(plan), self._usage(plan)
+    def audit(self, plan: Plan) -> Audit:
+        audit, [usage] = super().audit(plan), self.usage(plan)
         audit.flag(
             usage.used > usage.capacity + PLAN_CHECK,
             lambda t: (
@@ -84,10 +84,10 @@ class Capacitated(ItemProblem):
         )
         return audit
 
-    def _usage(self, plan: Plan) -> list[Usage]:
+    def usage(self, plan: Plan) -> list[Usage]:
         return [Usage("Capacity", self._labels, self._time_taken(self._production(plan)), self._capacities)]
 
-    def _tables(self, plan: Plan) -> list[Table]:
-        [usage] = self._usage(plan)
+    def tables(self, plan: Plan) -> list[Table]:
+        [usage] = self.usage(plan)
         rows = list(zip(usage.periods, usage.used.tolist(), usage.capacity.tolist(), strict=True))
-        return [*super()._tables(plan), Table("Capacity", ["Period", "Used", "Capacity"], rows, len(rows))]
+        return [*super().tables(plan), Table("Capacity", ["Period", "Used", "Capacity"], rows, len(rows))]

@@ -8,12 +8,13 @@ from typing import ClassVar
 from lotcp.engine.arrays import Floats
 from lotcp.engine.run import Run
 from lotcp.engine.tolerances import PLAN_CHECK
-from lotcp.modelling.expressions import Expression
-from lotcp.modelling.model import Model
+from lotcp.modelling.expressions import Expression, evaluate
+from lotcp.modelling.model import Model, draft_of, flatten
 from lotcp.models.problem import Problem
-from lotcp.solving.engines import METHODS, solve_flat
+from lotcp.solving.flat_solve import solve_flat
 from lotcp.solving.model_solve import Hints, gather_hints
-from lotcp.solving.result import Plan, Result
+from lotcp.solving.result import Plan, Result, solution_of
+from lotcp.solving.strategy import METHODS
 
 Value = Callable[[Expression], Floats]
 
@@ -27,17 +28,17 @@ class Composition:
     """Values of variables that reproduce a plan. The solver works out those that are left out."""
 
     def __post_init__(self) -> None:
-        self.model._tolerance = PLAN_CHECK
+        draft_of(self.model).tolerance = PLAN_CHECK
 
     def search(self, run: Run) -> None:
         """Run the chosen engine on the model, starting from the run's plan if it has one."""
 
         def publish(values: Floats, source: str) -> None:
-            run.offer(self.plan_of(lambda expression: expression._evaluate(values)), source)
+            run.offer(self.plan_of(lambda expression: evaluate(expression, values)), source)
 
         if not run.should_stop():
             hints = None if run.plan is None else gather_hints(self.hints_of(run.plan))
-            flat = self.model._flatten()
+            flat = flatten(self.model)
             run.cost_error = flat.cost_error
             solve_flat(flat, run, publish, hints)
 
@@ -47,17 +48,15 @@ class ComposedProblem(Problem):
 
     def to_model(self) -> Model:
         """A new `Model` of this instance, to add constraints to."""
-        return self._compose().model
+        return self.compose().model
 
     def plan_from(self, result: Result) -> Plan:
         """This instance's own kind of plan, from the result of solving a model that `to_model` gave."""
-        if result._solution is None:
-            return result.value(0)  # Raises, saying why.
-        values = result._solution[1]
-        return self._compose().plan_of(lambda expression: expression._evaluate(values))
+        values = solution_of(result)[1]
+        return self.compose().plan_of(lambda expression: evaluate(expression, values))
 
     @abstractmethod
-    def _compose(self) -> Composition: ...
+    def compose(self) -> Composition: ...
 
-    def _search(self, run: Run) -> None:
-        self._compose().search(run)
+    def search(self, run: Run) -> None:
+        self.compose().search(run)

@@ -24,7 +24,7 @@ def _first_contradiction(item: Item, labels: Sequence[str], integer: bool) -> st
     step = item.lot_multiple or float(integer)
     limits = per_period([getattr(item, name) for name in _LIMITS], len(labels)).T.tolist()
     least = most = item.initial_inventory
-    storage_binds = False
+    storage_binds, leeway = False, PLAN_CHECK
     for label, demand, (low, high, min_lot, floor, ceiling, late) in zip(labels, item.demand, limits, strict=True):
         low = max(low, min_lot) if low else 0.0
         if step:
@@ -36,21 +36,18 @@ def _first_contradiction(item: Item, labels: Sequence[str], integer: bool) -> st
         if floor > ceiling + PLAN_CHECK:
             return f"in period {label}, the minimum stock {number(floor)} is above the maximum {number(ceiling)}"
         lowest = floor if floor or late == math.inf else -math.inf
-        if (
-            not low
-            and most - demand < lowest - PLAN_CHECK
-            and least + max(min_lot, step) - demand > ceiling + PLAN_CHECK
-        ):
+        if not low and most - demand < lowest - leeway and least + max(min_lot, step) - demand > ceiling + leeway:
             return (
                 f"in period {label}, no lot of a legal size meets demand and leaves at most {number(ceiling)} in stock"
             )
+        least, most = least + low - demand, most + high - demand
         # The check lets each lot be a little off.
-        least, most = least + low - demand - PLAN_CHECK * bool(low), most + high - demand + PLAN_CHECK * bool(high)
-        if most < lowest - PLAN_CHECK:
+        leeway += PLAN_CHECK * bool(high)
+        if most < lowest - leeway:
             need = "demand and the minimum stock are" if floor else "demand is"
             supply = "made and stored" if storage_binds else "made"
             return f"by period {label}, {need} {number(lowest - most)} more than can be {supply}"
-        if least > ceiling + PLAN_CHECK:
+        if least > ceiling + leeway:
             return f"in period {label}, stock cannot be less than {number(least)}, but the maximum is {number(ceiling)}"
         storage_binds |= most > ceiling
         least, most = max(least, lowest), min(most, ceiling)

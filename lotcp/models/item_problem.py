@@ -66,8 +66,8 @@ class ItemProblem(ComposedProblem):
 
         return Composition(model, lambda value: {"production": as_numbers(value(production))}, hints_of)
 
-    def _search(self, run: Run) -> None:
-        super()._search(run)
+    def search(self, run: Run) -> None:
+        super().search(run)
         if run.plan is None and (reason := self._obstacle()):
             run.prove_infeasible(reason)
 
@@ -78,7 +78,7 @@ class ItemProblem(ComposedProblem):
     def _production(self, plan: Plan) -> Floats:
         return plan_array(plan, "production", (len(self.items), self.periods), "items by periods")
 
-    def _audit(self, plan: Plan) -> Audit:
+    def audit(self, plan: Plan) -> Audit:
         audit, made, labels = Audit(), self._production(plan), self._labels
 
         def place(item: int, period: int) -> str:
@@ -88,13 +88,13 @@ class ItemProblem(ComposedProblem):
         audit_stock(audit, self.items, made, self._field("demand"), place)
         return audit
 
-    def _flows(self, plan: Plan) -> Flows:
+    def flows(self, plan: Plan) -> Flows:
         made, demand = self._production(plan), self._field("demand")
         names = [item.name for item in self.items]
         return Flows(names, self._labels, demand, made, closing_stock(self.items, made, demand))
 
-    def _tables(self, plan: Plan) -> list[Table]:
-        flows = self._flows(plan)
+    def tables(self, plan: Plan) -> list[Table]:
+        flows = self.flows(plan)
         may_be_late = any(item.backlog_cost is not None for item in self.items)
 
         def rows() -> Iterator[list[Cell]]:
@@ -106,7 +106,7 @@ class ItemProblem(ComposedProblem):
         columns = ["Item", "Period", "Demand", "Make", "Stock", *["Late"] * may_be_late]
         return [Table("Production", columns, rows(), flows.production.size)]
 
-    def _lot_for_lot(self) -> Plan:
+    def lot_for_lot(self) -> Plan:
         demand, floor = self._field("demand"), self._field("min_inventory")
         least, min_lot = self._field("min_production"), self._field("min_lot")
         step = np.array([item.lot_multiple or (1.0 if self._is_integer else 0.0) for item in self.items])

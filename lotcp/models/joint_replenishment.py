@@ -30,7 +30,7 @@ class JointReplenishment(ItemProblem):
         require_length(self.joint_setup_cost, self.periods, "period", "joint_setup_cost")
         return self
 
-    def _compose(self) -> Composition:
+    def compose(self) -> Composition:
         model = Model()
         items = self._post_items(model)
         composition = self._composition(model, items)
@@ -53,13 +53,13 @@ class JointReplenishment(ItemProblem):
     def _items_ordered(self, plan: Plan) -> Floats:
         return (self._production(plan) > PLAN_CHECK).sum(axis=0)
 
-    def _audit(self, plan: Plan) -> Audit:
-        audit = super()._audit(plan)
+    def audit(self, plan: Plan) -> Audit:
+        audit = super().audit(plan)
         audit.charge("joint setup", self._joint_costs[self._items_ordered(plan) > 0].sum())
         return audit
 
-    def _tables(self, plan: Plan) -> list[Table]:
-        tables = super()._tables(plan)
+    def tables(self, plan: Plan) -> list[Table]:
+        tables = super().tables(plan)
         if not self._joint_costs.any():
             return tables
         columns = (self._items_ordered(plan), self._production(plan).sum(axis=0), self._joint_costs)

@@ -23,26 +23,26 @@ class Problem(Schema, ABC):
         return {"model": self.model} | self.model_dump(mode="json", exclude_unset=True)
 
     @abstractmethod
-    def _audit(self, plan: Plan) -> Audit:
+    def audit(self, plan: Plan) -> Audit:
         """Price a plan and list the rules that it breaks. A malformed plan raises InputError."""
 
     @abstractmethod
-    def _search(self, run: Run) -> None:
+    def search(self, run: Run) -> None:
         """Run the chosen engine, offering plans and bounds to the run. `run.plan` may hold a warm start."""
 
     @abstractmethod
-    def _tables(self, plan: Plan) -> list[Table]:
+    def tables(self, plan: Plan) -> list[Table]:
         """The plan as it is printed."""
 
-    def _flows(self, plan: Plan) -> Flows | None:
+    def flows(self, plan: Plan) -> Flows | None:
         return None
 
-    def _usage(self, plan: Plan) -> list[Usage]:
+    def usage(self, plan: Plan) -> list[Usage]:
         return []
 
-    def _schedule(self, plan: Plan) -> list[Bar]:
+    def schedule(self, plan: Plan) -> list[Bar]:
         return []
 
-    def _lot_for_lot(self) -> Plan | None:
+    def lot_for_lot(self) -> Plan | None:
         """The plan that makes each period's need in that period, feasible or not, where that has a meaning."""
         return None

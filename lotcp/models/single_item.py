@@ -14,6 +14,6 @@ class SingleItem(ItemProblem):
     model: Literal["single-item"] = "single-item"
     items: Annotated[tuple[Item, ...], Field(min_length=1, max_length=1)]
 
-    def _compose(self) -> Composition:
+    def compose(self) -> Composition:
         model = Model()
         return self._composition(model, self._post_items(model))

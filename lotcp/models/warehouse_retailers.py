@@ -13,7 +13,7 @@ from pydantic import model_validator
 from lotcp.engine.arrays import Floats
 from lotcp.engine.tolerances import PLAN_CHECK
 from lotcp.modelling.expressions import stack
-from lotcp.modelling.model import Model
+from lotcp.modelling.model import Model, draft_of
 from lotcp.models.audit import Audit, audit_lots, audit_stock, closing_stock, plan_array
 from lotcp.models.composed import Composition, Value
 from lotcp.models.item import Item, Lots
@@ -38,16 +38,17 @@ class WarehouseRetailers(ItemProblem):
 
     def to_model(self) -> Model:
         # Constraints that are added later may need more surplus than this instance does.
-        return self._compose(limit_surplus=False).model
+        return self.compose(limit_surplus=False).model
 
-    def _compose(self, limit_surplus: bool = True) -> Composition:
+    def compose(self, limit_surplus: bool = True) -> Composition:
         model = Model()
         retailers = self._post_items(model)
         shipments, setups = stack([item.production for item in retailers]), stack([item.setup for item in retailers])
         warehouse = model.lot_sizing(shipments.sum(axis=0), name=WAREHOUSE, **self._lot_fields(self.warehouse))
         model.branch_first(warehouse.setup)
         if limit_surplus:
-            useful = self._useful_surplus([item._data.step for item in retailers], warehouse._data.step)
+            *steps, warehouse_step = (data.step for data in draft_of(model).item_data)
+            useful = self._useful_surplus(steps, warehouse_step)
             model.add(stack([item.inventory for item in retailers])[:, -1] <= useful)
 
         def plan_of(value: Value) -> Plan:
@@ -83,8 +84,8 @@ class WarehouseRetailers(ItemProblem):
     def _orders(self, plan: Plan) -> Floats:
         return plan_array(plan, "warehouse_orders", (self.periods,), "one for each period")
 
-    def _audit(self, plan: Plan) -> Audit:
-        audit, own, labels = super()._audit(plan), Audit(), self._labels
+    def audit(self, plan: Plan) -> Audit:
+        audit, own, labels = super().audit(plan), Audit(), self._labels
         ordered, shipped = self._orders(plan)[None], self._production(plan).sum(axis=0, keepdims=True)
 
         def place(_: int, period: int) -> str:
@@ -110,9 +111,8 @@ class WarehouseRetailers(ItemProblem):
         due = np.maximum(np.maximum.accumulate(due, axis=1), self._field("min_production").cumsum(axis=1))
         short = due.sum(axis=0) + floor - self.warehouse.initial_inventory - most.cumsum()
         short[(late < math.inf) & (floor == 0)] = 0.0
-        for t in np.flatnonzero(short > PLAN_CHECK * (len(self.items) + 1 + self.periods) + 1e-12 * due.sum(axis=0))[
-            :1
-        ]:
+        leeway = PLAN_CHECK * (len(self.items) + 1 + self.periods) + 1e-12 * due.sum(axis=0)
+        for t in np.flatnonzero(short > leeway)[:1]:
             return (
                 f"by period {self._labels[t]}, the retailers need {number(short[t])} more than the warehouse can send"
             )
@@ -124,8 +124,8 @@ class WarehouseRetailers(ItemProblem):
         item = Item.model_construct(name=WAREHOUSE, demand=shipped, **dict(self.warehouse))
         return SingleItem.model_construct(items=(item,), quantities=self.quantities, period_labels=self.period_labels)
 
-    def _flows(self, plan: Plan) -> Flows:
-        retailers, ordered = super()._flows(plan), self._orders(plan)[None]
+    def flows(self, plan: Plan) -> Flows:
+        retailers, ordered = super().flows(plan), self._orders(plan)[None]
         shipped = retailers.production.sum(axis=0, keepdims=True)
         name = WAREHOUSE
         while name in retailers.names:
@@ -138,9 +138,9 @@ class WarehouseRetailers(ItemProblem):
             np.vstack([closing_stock([self.warehouse], ordered, shipped), retailers.stock]),
         )
 
-    def _tables(self, plan: Plan) -> list[Table]:
-        [own] = self._warehouse_alone(plan)._tables({"production": [self._orders(plan)]})
-        [retailers] = SingleItem.model_construct(items=self.items, period_labels=self.period_labels)._tables(plan)
+    def tables(self, plan: Plan) -> list[Table]:
+        [own] = self._warehouse_alone(plan).tables({"production": [self._orders(plan)]})
+        [retailers] = SingleItem.model_construct(items=self.items, period_labels=self.period_labels).tables(plan)
         own_columns = ["Period", "Ship", "Order", *own.columns[4:]]
         columns = ["Retailer", "Period", "Demand", "Order", *retailers.columns[4:]]
         return [
@@ -148,9 +148,9 @@ class WarehouseRetailers(ItemProblem):
             Table("Retailers", columns, retailers.rows, retailers.length),
         ]
 
-    def _lot_for_lot(self) -> Plan:
-        plan = super()._lot_for_lot()
-        return plan | {"warehouse_orders": self._warehouse_alone(plan)._lot_for_lot()["production"][0]}
+    def lot_for_lot(self) -> Plan:
+        plan = super().lot_for_lot()
+        return plan | {"warehouse_orders": self._warehouse_alone(plan).lot_for_lot()["production"][0]}
 
 
 def _common_multiple(one: float, other: float) -> float:

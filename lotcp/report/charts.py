@@ -36,7 +36,7 @@ class Chart(NamedTuple):
 
 def charts(problem: Problem, result: Result, flows: Flows | None) -> list[Chart]:
     drawn = []
-    if result.plan and (bars := problem._schedule(result.plan)):
+    if result.plan and (bars := problem.schedule(result.plan)):
         height = 1.2 + 0.4 * min(len(lanes_of(bars)), 20)
         svg = _svg(lambda ax: plots.draw_schedule(ax, problem, bars), height)
         drawn.append(Chart("schedule", "Schedule", "", svg))
@@ -45,7 +45,7 @@ def charts(problem: Problem, result: Result, flows: Flows | None) -> list[Chart]
         caption = flows.names[rows[0]] if len(rows) == 1 else f"The sum of all {len(rows):,} items."
         svg = _svg(partial(plots.draw_flows, flows=flows, rows=rows), 2.9)
         drawn.append(Chart("production", "Production and stock against demand", caption, svg))
-    for usage in problem._usage(result.plan) if result.plan else ():
+    for usage in problem.usage(result.plan) if result.plan else ():
         title = "Capacity use" + ("" if usage.resource.lower() == "capacity" else f": {usage.resource.lower()}")
         drawn.append(Chart("capacity", title, _load(usage), _svg(partial(plots.draw_usage, usage=usage), 2.3)))
     if result.cost is not None or result.bound is not None:

@@ -30,7 +30,7 @@ def save_report(problem: Problem, result: Result, path: FilePath, *, title: str 
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
     environment.filters |= {"amount": wording.amount, "percent": wording.percent, "cell": wording.cell_text}
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    flows = problem._flows(result.plan) if result.plan else None
+    flows = problem.flows(result.plan) if result.plan else None
     page = environment.from_string((assets / "page.html").read_text("utf-8")).render(
         title=title or f"Plan for a {problem.model} instance",
         model=problem.model,
@@ -41,7 +41,7 @@ def save_report(problem: Problem, result: Result, path: FilePath, *, title: str 
         lot_for_lot=_lot_for_lot(problem, result),
         charts=charts(problem, result, flows),
         items=_item_data(flows) if flows and len(flows.names) > 1 else None,
-        tables=[_top_of(table) for table in problem._tables(result.plan) if table.length] if result.plan else [],
+        tables=[_top_of(table) for table in problem.tables(result.plan) if table.length] if result.plan else [],
         style=(assets / "page.css").read_text("utf-8"),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
@@ -51,10 +51,10 @@ def save_report(problem: Problem, result: Result, path: FilePath, *, title: str 
 
 def _lot_for_lot(problem: Problem, result: Result) -> dict[str, Any] | None:
     """The comparison with making each period's need in that period; None where that has no meaning."""
-    plan = problem._lot_for_lot()
+    plan = problem.lot_for_lot()
     if plan is None or result.cost is None:
         return None
-    audit = problem._audit(plan)
+    audit = problem.audit(plan)
     saving = audit.cost - result.cost
     share = abs(saving) / audit.cost if audit.cost else 0.0
     return {"cost": audit.cost, "saving": saving, "share": share, "broken": audit.broken[0] if audit.broken else None}

@@ -20,7 +20,7 @@ __all__ = ["plot_capacity", "plot_production", "plot_progress", "plot_schedule"]
 
 def plot_production(problem: Problem, plan: Any, item: str | None = None, *, ax: Axes | None = None) -> Axes:
     """Production and closing stock against demand, for one item or summed over all."""
-    flows = problem._flows(read_plan(problem, plan))
+    flows = problem.flows(read_plan(problem, plan))
     if flows is None:
         raise InputError(f"the {problem.model} model has no stock to plot; try plot_schedule")
     if item is not None and item not in flows.names:
@@ -31,7 +31,7 @@ def plot_production(problem: Problem, plan: Any, item: str | None = None, *, ax:
 
 def plot_capacity(problem: Problem, plan: Any, resource: str | None = None, *, ax: Axes | None = None) -> Axes:
     """How much of a resource each period uses; by default, of the model's first."""
-    resources = {usage.resource: usage for usage in problem._usage(read_plan(problem, plan))}
+    resources = {usage.resource: usage for usage in problem.usage(read_plan(problem, plan))}
     if not resources:
         raise InputError("this instance has no capacity to plot")
     if resource is not None and resource not in resources:
@@ -41,9 +41,9 @@ def plot_capacity(problem: Problem, plan: Any, resource: str | None = None, *, a
 
 def plot_schedule(problem: Problem, plan: Any, *, ax: Axes | None = None) -> Axes:
     """A Gantt chart, for the foundry, parallel machines and delivery."""
-    if type(problem)._schedule is Problem._schedule:
+    if type(problem).schedule is Problem.schedule:
         raise InputError(f"the {problem.model} model has no schedule to plot; try plot_production")
-    return draw_schedule(drawing.prepared(ax), problem, problem._schedule(read_plan(problem, plan)))
+    return draw_schedule(drawing.prepared(ax), problem, problem.schedule(read_plan(problem, plan)))
 
 
 def plot_progress(result: Result, *, ax: Axes | None = None) -> Axes:

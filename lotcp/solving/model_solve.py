@@ -12,10 +12,11 @@ from lotcp.engine.errors import InputError
 from lotcp.engine.options import Options
 from lotcp.engine.run import Progress, Run
 from lotcp.engine.tolerances import FEASIBILITY
-from lotcp.modelling.expressions import Variables, numbers
-from lotcp.modelling.model import Model
-from lotcp.solving.engines import solve_flat
-from lotcp.solving.rerating import with_costs_scaled
+from lotcp.modelling.expressions import Variables, numbers, variables_at
+from lotcp.modelling.flattening import cost_split
+from lotcp.modelling.model import Model, draft_of, flatten
+from lotcp.solving.flat_solve import solve_flat
+from lotcp.solving.presolve.costs import with_costs_scaled
 from lotcp.solving.result import Plan, Result, result_of
 
 Hints = Iterable[tuple[Variables, ArrayLike]]
@@ -31,13 +32,13 @@ def solve_model(
 ) -> Result:
     """The run minimises, so a maximum is negated on the way in and out. Its plans are verified value vectors."""
     run = Run(options, judge=lambda values: values.item(-1))
-    run.watcher, sign = watcher, model._sign
+    run.watcher, sign = watcher, draft_of(model).sign
     if on_plan:
         run.on_plan = lambda values, progress: on_plan(_plan_of(model, values), _signed(progress, sign))
     if on_progress:
         run.on_progress = lambda progress: on_progress(_signed(progress, sign))
     with run.catching_interrupts():
-        flat = model._flatten()
+        flat = flatten(model)
         if not watcher:
             flat, run.cost_scale = with_costs_scaled(flat)
 
@@ -49,14 +50,13 @@ def solve_model(
         solve_flat(flat, run, publish, None if warm_start is None else gather_hints(_hints_from(model, warm_start)))
     values, split = run.plan, {}
     if values is not None and model.items and sign > 0:
-        split = model._cost_split(values)
-        if abs(rest := run.cost / run.cost_scale - sum(split.values())) * run.cost_scale > FEASIBILITY * (
-            1 + abs(run.cost) / 1000
-        ):
+        split = cost_split(draft_of(model), values)
+        rest = run.cost / run.cost_scale - sum(split.values())
+        if abs(rest) * run.cost_scale > FEASIBILITY * (1 + abs(run.cost) / 1000):
             split["other"] = rest
     result = result_of(run, None if values is None else _plan_of(model, values), split)
     history = tuple(_signed(progress, sign) for progress in result.history)
-    solution = None if values is None else (model, values)
+    solution = None if values is None else (draft_of(model), values)
     return dataclasses.replace(_signed(result, sign), history=history, _solution=solution)
 
 
@@ -72,9 +72,9 @@ def gather_hints(hints: Hints) -> tuple[Ints, Floats]:
 
 
 def _hints_from(model: Model, start: Result | Plan | Hints) -> Hints:
-    if isinstance(start, Result) and start._solution and start._solution[0] is model:
+    if isinstance(start, Result) and start._solution and start._solution[0] is draft_of(model):
         values = start._solution[1][:-1]
-        return [(Variables._at(model, np.arange(len(values))), values)]
+        return [(variables_at(draft_of(model), np.arange(len(values))), values)]
     plan = (start.plan or {"production": ()}) if isinstance(start, Result) else start
     if not isinstance(plan, dict):
         return plan
@@ -85,7 +85,7 @@ def _hints_from(model: Model, start: Result | Plan | Hints) -> Hints:
 
 
 def _plan_of(model: Model, values: Floats) -> Plan:
-    rows = [values[item._data.first :][: item._data.periods] for item in model.items]
+    rows = [values[data.first :][: data.periods] for data in draft_of(model).item_data]
     return {"production": [as_numbers(row) for row in rows]}
 
 

@@ -8,7 +8,8 @@ from lotcp.engine.arrays import Floats
 from lotcp.engine.errors import InputError
 from lotcp.engine.run import Progress, Run, relative_gap
 from lotcp.engine.tolerances import OPTIMALITY_GAP
-from lotcp.modelling.expressions import as_expression
+from lotcp.modelling.draft import Draft
+from lotcp.modelling.expressions import as_expression, evaluate, linear_parts
 
 Plan = dict[str, Any]
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -32,7 +33,7 @@ class Result:
     interrupted: bool = field(default=False, repr=False)
     statistics: dict[str, int] = field(default_factory=dict, repr=False)
     history: tuple[Progress, ...] = field(default=(), repr=False)
-    _solution: tuple[Any, Floats] | None = field(default=None, repr=False, compare=False)
+    _solution: tuple[Draft, Floats] | None = field(default=None, repr=False, compare=False)
 
     @property
     def gap(self) -> float | None:
@@ -41,13 +42,11 @@ class Result:
 
     def value(self, expression: Any) -> Any:
         """The value of a solved `Model`'s variables or expressions: an array in their shape, or a float."""
-        if self._solution is None:
-            raise InputError("this result holds no values: it has no plan, or it is not the result of a Model")
-        model, values = self._solution
-        expression = model._own(as_expression(expression))
-        if expression._terms()[0].max(initial=-1) >= len(values) - 1:
+        draft, values = solution_of(self)
+        expression = draft.own(as_expression(expression))
+        if linear_parts(expression)[0].max(initial=-1) >= len(values) - 1:
             raise InputError("these variables were added to the model after it was solved")
-        value = expression._evaluate(values)
+        value = evaluate(expression, values)
         return value if value.ndim else float(value)
 
     def to_dict(self) -> dict[str, Any]:
@@ -55,6 +54,13 @@ class Result:
         names = ("status", "cost", "bound", "gap", "seconds", "engine", "cost_split", "reason")
         more = ("plan_source", "bound_source", "interrupted", "statistics", "plan")
         return {name: getattr(self, name) for name in names + more}
+
+
+def solution_of(result: Result) -> tuple[Draft, Floats]:
+    """The model that was solved, and the values of all its variables."""
+    if result._solution is None:
+        raise InputError("this result holds no values: it has no plan, or it is not the result of a Model")
+    return result._solution
 
 
 def result_of(run: Run, plan: Plan | None, cost_split: dict[str, float]) -> Result:

@@ -1,6 +1,9 @@
 """A presolved model on its way through an engine."""
 
+import functools
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 from lotcp.engine.run import Run
 from lotcp.modelling.flat import FlatModel
@@ -18,3 +21,17 @@ class Task:
     @property
     def run(self) -> Run:
         return self.incumbent.run
+
+
+def charged(name: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """For a method whose first argument is a task: the statistics show its cost under this name."""
+
+    def decorate(method: Callable[..., None]) -> Callable[..., None]:
+        @functools.wraps(method)
+        def run(task: Task, *arguments: Any, **keywords: Any) -> None:
+            with task.run.charging(name):
+                method(task, *arguments, **keywords)
+
+        return run
+
+    return decorate

@@ -14,11 +14,11 @@ from lotcp.engine.options import Options
 from lotcp.engine.propagator import Propagator
 from lotcp.engine.tolerances import OPTIMALITY_GAP
 from lotcp.modelling.flat import FlatModel
-from lotcp.modelling.model import Model
+from lotcp.modelling.model import Model, draft_of, flatten
+from lotcp.propagators.item.filters import known_filters
 from lotcp.propagators.items import PRODUCTION, block, derive_all
-from lotcp.propagators.lot_sizing import known_filters
 from lotcp.solving.model_solve import gather_hints, solve_model
-from lotcp.solving.result import Result
+from lotcp.solving.result import Result, solution_of
 from lotcp.solving.verification import broken_rule, rejecting_propagator
 from lotcp.testing.fault import PropagatorFault, nearly_within, surely_within
 from lotcp.testing.names import variable_names
@@ -33,7 +33,7 @@ def debug_solve(model: Model, known: Result | Iterable[tuple[Any, Any]], **optio
     """
     if not isinstance(model, Model):
         raise InputError(f"expected a Model, such as an instance's to_model(), not {type(model).__name__}")
-    flat = model._flatten()
+    flat = flatten(model)
     watcher = _Watcher(model, _solution(model, flat, known))
     options = {"engine": "cp", "threads": 1, **options, "without": known_filters(options.get("without", ()))}
     result = solve_model(model, Options(**options), watcher=watcher)
@@ -42,10 +42,18 @@ def debug_solve(model: Model, known: Result | Iterable[tuple[Any, Any]], **optio
     if rejecting := rejecting_propagator(flat, watcher.values):
         raise PropagatorFault(f"{rejecting.name} rejects the known solution", rejecting.name)
     cost, source = watcher.values.item(-1), result.bound_source or "the solver"
-    bound = math.inf if result.status == "infeasible" else None if result.bound is None else model._sign * result.bound
+    bound = (
+        math.inf
+        if result.status == "infeasible"
+        else None
+        if result.bound is None
+        else draft_of(model).sign * result.bound
+    )
     if bound is not None and bound > cost + OPTIMALITY_GAP * max(abs(cost), 1):
         claim = "that there is no plan" if result.bound is None else f"the bound {result.bound:.12g}"
-        raise PropagatorFault(f"{source} proves {claim}, but the known solution has {model._sign * cost:.12g}", source)
+        raise PropagatorFault(
+            f"{source} proves {claim}, but the known solution has {draft_of(model).sign * cost:.12g}", source
+        )
     return dataclasses.replace(result, statistics=result.statistics | {"checks": watcher.checks})
 
 
@@ -81,12 +89,12 @@ class _Watcher:
 def _solution(model: Model, flat: FlatModel, known: Result | Iterable[tuple[Any, Any]]) -> Floats:
     values = np.full(len(flat.lows), math.nan)
     if not isinstance(known, Result):
-        variables, given = gather_hints((model._own(variables), given) for variables, given in known)  # type: ignore[misc]
+        variables, given = gather_hints((draft_of(model).own(variables), given) for variables, given in known)  # type: ignore[misc]
         values[variables] = given
-    elif known._solution is None or len(known._solution[1]) != len(values):
+    elif known.plan is None or len(solution_of(known)[1]) != len(values):
         raise InputError("the known result must have a plan, and come from a Model with the same variables")
     else:
-        values[:] = known._solution[1]
+        values[:] = solution_of(known)[1]
     lots = block(flat.items, PRODUCTION)
     needed = np.concatenate([lots, flat.free])
     for v in needed[np.isnan(values[needed])]:

@@ -9,9 +9,9 @@ import numpy as np
 
 from lotcp.engine.arrays import Floats
 from lotcp.engine.errors import InputError, suggest
-from lotcp.modelling.expressions import Expression, Variables
+from lotcp.modelling.expressions import Expression, variables_at
 from lotcp.modelling.lot_sizing import LotSizing
-from lotcp.modelling.model import Model
+from lotcp.modelling.model import Model, draft_of
 from lotcp.testing.case import Case, Row
 from lotcp.testing.names import variable_names
 
@@ -67,7 +67,7 @@ class Instance:
         if "objective" in terms:
             raise InputError("the objective may be pruned, but cannot be a term")
         places = np.array([self._place(name) for name in terms], np.int64)
-        return Variables._at(self.model, places) @ list(terms.values())
+        return variables_at(draft_of(self.model), places) @ list(terms.values())
 
     def _post(self, row: Row) -> None:
         total = self._sum(row.terms)

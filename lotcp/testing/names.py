@@ -6,7 +6,7 @@ import numpy as np
 
 from lotcp.engine.arrays import Bools
 from lotcp.engine.errors import InputError, suggest
-from lotcp.modelling.model import Model
+from lotcp.modelling.model import Model, draft_of
 
 QUANTITIES = ("production", "inventory", "backlog", "setup")
 COSTS = ("production_cost", "holding_cost", "backlog_cost", "setup_cost", "cost")
@@ -20,8 +20,8 @@ def variable_names(model: Model) -> list[str]:
         for kind in QUANTITIES:
             names |= {v: f"{item.name}.{kind}[{t}]" for t, v in enumerate(getattr(item, kind).indices.tolist())}
         names |= {getattr(item, kind).indices.item(): f"{item.name}.{kind}" for kind in COSTS}
-    names |= {v: f"free[{count}]" for count, v in enumerate(sorted(set(range(model._size)) - set(names)))}
-    return [*(names[v] for v in range(model._size)), "objective"]
+    names |= {v: f"free[{count}]" for count, v in enumerate(sorted(set(range(draft_of(model).size)) - set(names)))}
+    return [*(names[v] for v in range(draft_of(model).size)), "objective"]
 
 
 def kind_of(name: str) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 
 from lotcp.engine.arrays import Bools, Floats
 from lotcp.engine.domains import Domains
-from lotcp.modelling.expressions import as_expression
+from lotcp.modelling.expressions import as_expression, evaluate, linear_parts
 from lotcp.testing.case import Case
 from lotcp.testing.fault import surely_within
 from lotcp.testing.instance import Instance
@@ -34,8 +34,8 @@ class Solutions:
         if isinstance(variables, str):
             return self._table[:, self._instance._place(variables)]
         expression = as_expression(variables)
-        places, coefficients = expression._terms()
-        return expression._constant + (self._table[:, places] * coefficients).sum(axis=-1)
+        places, coefficients, constant = linear_parts(expression)
+        return constant + (self._table[:, places] * coefficients).sum(axis=-1)
 
     def within(self, bounds: Bounds) -> "Solutions":
         """Those that a pruning such as `{"A.setup[0]": (1, None)}` leaves."""
@@ -91,7 +91,7 @@ def obeys_rows(instance: Instance, table: Floats) -> Bools:
 
 def obeys_definition(instance: Instance, definition: Definition, table: Floats) -> Bools:
     def holds(values: Floats) -> bool:
-        return bool(definition(instance, lambda variables: as_expression(variables)._evaluate(values)))
+        return bool(definition(instance, lambda variables: evaluate(as_expression(variables), values)))
 
     return np.array([holds(values) for values in table], bool)
 

@@ -11,6 +11,7 @@ from lotcp.engine.domains import Conflict, Domains
 from lotcp.engine.errors import InputError
 from lotcp.engine.propagator import Propagator
 from lotcp.engine.space import Space
+from lotcp.modelling.model import draft_of, flatten
 from lotcp.modelling.spaces import defining_propagators
 from lotcp.testing import oracle
 from lotcp.testing.case import Case
@@ -45,13 +46,13 @@ class Trial:
     def __init__(self, make: Maker, case: Case, claims: Claims) -> None:
         self._instance, self._claims = Instance(case), claims
         self._claimed_bounds = chosen_bounds(self._instance._names, claims.consistent)
-        self._flat = self._instance.model._flatten()
+        self._flat = flatten(self._instance.model)
         self._solutions, self._non_solutions = self._enumerate()
         made = make(self._instance)
         self._tested = list(made) if isinstance(made, Sequence) else [made]
         if not all(isinstance(each, Propagator) and hasattr(each, "scope") for each in self._tested):
             raise InputError(f"expected propagators that have called super().__init__(variables), not {made!r:.60}")
-        if self._instance.model._size + 1 != len(self._flat.lows):
+        if draft_of(self._instance.model).size + 1 != len(self._flat.lows):
             raise InputError("a propagator under test cannot add variables; ask for them with cases(free=...)")
         self._name = " and ".join(each.name for each in self._tested)
         self._builtin = defining_propagators(self._flat) if claims.with_builtin else []

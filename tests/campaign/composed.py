@@ -143,7 +143,9 @@ def few_setups(data, spec):
 def any_rows(data, spec):
     for _ in range(data.rng.integers(1, 4)):
         kinds = data.rng.choice(["production", "inventory", "backlog"], 3, p=[0.5, 0.4, 0.1]).tolist()
-        places = zip(data.rng.integers(len(spec["items"]), size=3), data.rng.integers(data.periods, size=3), strict=True)
+        places = zip(
+            data.rng.integers(len(spec["items"]), size=3), data.rng.integers(data.periods, size=3), strict=True
+        )
         weights = data.rng.choice([-1, 1, 1, 2, 0.3], 3).tolist()
         terms = [(kind, int(i), int(t), weight) for kind, (i, t), weight in zip(kinds, places, weights, strict=True)]
         when = {"when": ("setup", 0, int(data.rng.integers(data.periods)), int(data.chance(0.5)))}

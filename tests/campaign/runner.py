@@ -50,7 +50,9 @@ def faults_of(seed):
             faults.append(f"{name}: {type(fault).__name__}: {fault}")
     slack = 2e-6 * abs(case.best) + case.noise if case.best < math.inf else 0.0
     false = {name: (bound, source) for name, bound, source in case.bounds if bound > case.best + slack}
-    faults += [f"{name}: {source} proves {bound}, but a plan costs {case.best}" for name, (bound, source) in false.items()]
+    faults += [
+        f"{name}: {source} proves {bound}, but a plan costs {case.best}" for name, (bound, source) in false.items()
+    ]
     return [f"seed {seed}, {family}, {fault}" for fault in faults]
 
 
@@ -120,6 +122,8 @@ def _peer_cost(spec, exact):
 
 
 def _noise(spec, quantity):
-    rates = [np.max(item.get(name, 0)) for item in spec["items"] for name in ("holding_cost", "unit_cost", "backlog_cost")]
+    rates = [
+        np.max(item.get(name, 0)) for item in spec["items"] for name in ("holding_cost", "unit_cost", "backlog_cost")
+    ]
     rates += [abs(weight) for _, index, _, weight in spec["costs"] if not spec["free"][index][2]]
     return (quantity + 1e-10 * spec["unit"]) * max(rates) + 1e-13

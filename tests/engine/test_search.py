@@ -8,7 +8,7 @@ from lotcp import Domains
 from lotcp.engine.branching import in_order
 from lotcp.engine.search import Search, Unresolved
 from lotcp.engine.space import Space
-from lotcp.propagators.linear import Linear
+from lotcp.propagators.linking.linear import Linear
 from lotcp.propagators.rows import rows_from_entries
 
 SIZE = 9

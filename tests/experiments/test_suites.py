@@ -16,7 +16,7 @@ from experiments.solvers import PEERS, ROOT, Limits, Solver
 from experiments.suites import PRESETS, Instance, Suite, Trial, load_suites
 from experiments.tables import KINDS, table
 from lotcp.models.catalogue import KINDS as MODELS
-from lotcp.propagators.lot_sizing import FILTERS
+from lotcp.propagators.item.filters import FILTERS
 
 TINY = """
 [tiny]

@@ -65,7 +65,7 @@ def example(model, awkward=False):
         return json.loads(text)
 
     problem = lotcp.read(renamed({"model": model} | EXAMPLES[model]))
-    plan = renamed(_PLANS[model]) if model in _PLANS else problem._lot_for_lot()
+    plan = renamed(_PLANS[model]) if model in _PLANS else problem.lot_for_lot()
     checked = lotcp.check(problem, plan)
     assert checked.feasible, checked.broken
     figures = {"cost": checked.cost, "cost_split": checked.cost_split, "bound": checked.cost / 2, "seconds": 1.0}

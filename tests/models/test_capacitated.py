@@ -2,7 +2,9 @@ import numpy as np
 import pytest
 
 import lotcp
-from lotcp.solving import cores, linked, portfolio
+from lotcp.solving import strategy
+from lotcp.solving.heuristics import item_subsets
+from lotcp.solving.search import portfolio
 from tests.models.random_items import random_instance
 
 
@@ -31,12 +33,13 @@ def test_trees_of_hundreds_of_nodes_against_a_mip(seed):
 def test_cores_and_hand_overs_keep_the_optimum(seed, monkeypatch):
     data = random_instance(seed, 6, 5, rarity=0.08)
     reference = solve(data, "mip")
-    monkeypatch.setattr(linked, "HEAD_START", 0)
-    monkeypatch.setattr(linked, "LONG_START", 0)
+    monkeypatch.setattr(strategy, "HEAD_START", 0)
+    monkeypatch.setattr(strategy, "LONG_START", 0)
     handed_over = solve(data, "auto")
-    for module in (cores, portfolio):
-        monkeypatch.setattr(module, "CORE_ITEMS", 3)
-    monkeypatch.setattr(portfolio, "TURN", 100.0)
+    for module in (item_subsets, strategy):
+        monkeypatch.setattr(module, "SUBSET_ITEMS", 3)
+    for module in (portfolio, strategy):
+        monkeypatch.setattr(module, "TURN", 100.0)
     for result in (handed_over, solve(data)):
         assert (result.status, result.cost) == (reference.status, pytest.approx(reference.cost))
 
@@ -103,6 +106,6 @@ def test_kicks_keep_the_optimum(seed, monkeypatch):
     data = lotcp.generate("clsp-5x8", seed).to_dict()
     reference = solve(data)
     monkeypatch.setattr(portfolio, "PATIENCE", 0)
-    monkeypatch.setattr(portfolio.Portfolio, "_tree_allowance", lambda self: self.improver.work / 10)
+    monkeypatch.setattr(strategy, "RECIPE", strategy.RECIPE._replace(tree_allowance=lambda at: at.heuristic_work / 10))
     result = solve(data)
     assert (result.status, result.cost) == (reference.status, pytest.approx(reference.cost))

@@ -4,6 +4,7 @@ import os
 
 from hypothesis import seed, settings
 
+from lotcp.modelling.model import flatten
 from lotcp.testing import check_propagator
 
 EXAMPLES = int(os.environ.get("LOTCP_EXAMPLES", 30))
@@ -22,7 +23,7 @@ def budgeted(test):
 
 
 def flat_of(instance):
-    return instance.model._flatten()
+    return flatten(instance.model)
 
 
 def uncapacitated(item):

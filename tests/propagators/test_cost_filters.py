@@ -3,7 +3,7 @@ import dataclasses
 import pytest
 from hypothesis import strategies as st
 
-from lotcp.propagators.lot_sizing import COST_FILTERS, CostFilters, Structure
+from lotcp.propagators.item.filters import COST_FILTERS, CostFilters, Structure
 from lotcp.testing import cases
 from tests.propagators.harness import NO_LOT_RULES, QUANTITIES, check, flat_of
 

@@ -9,10 +9,10 @@ from hypothesis import assume, given
 import lotcp
 from lotcp.engine.options import Options
 from lotcp.engine.run import Run
-from lotcp.propagators.coupling import Coupling
-from lotcp.propagators.pricing import new_pricing
-from lotcp.solving.formulation import linearised
-from lotcp.solving.linear_relaxation import LinearRelaxation
+from lotcp.propagators.dynamic.pricing import new_pricing
+from lotcp.propagators.linking.coupling import Coupling
+from lotcp.solving.backends.formulation import linearised
+from lotcp.solving.backends.linear_relaxation import LinearRelaxation
 from lotcp.testing import Case, Instance, cases, solutions
 from tests.propagators.harness import budgeted, check, flat_of, uncapacitated
 
@@ -39,7 +39,7 @@ def linear_relaxation(instance):
         cases(items=3, rows=3, adjust=uncapacitated, without=["backlog", "min_lot"], prune=SEARCH),
         cases(items=1, periods=3, free=2, rows=3, without="unlimited"),
     ],
-    ids=["ladders", "Wagner-Whitin", "any pruning"],
+    ids=["grids", "Wagner-Whitin", "any pruning"],
 )
 def test_is_sound(linked):
     check(coupling, linked, with_builtin=True)

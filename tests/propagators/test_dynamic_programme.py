@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lotcp.propagators.dynamic_programme import DynamicProgramme, shortest_paths
+from lotcp.propagators.dynamic.dynamic_programme import DynamicProgramme, shortest_paths
+from lotcp.propagators.dynamic.state_grid import StateGrids
 from lotcp.propagators.items import derive_all
-from lotcp.propagators.ladder import Ladders
 from lotcp.solving.verification import broken_rule
 from lotcp.testing import Instance, cases, solutions
 from tests.propagators.harness import QUANTITIES, budgeted, check, flat_of, uncapacitated
@@ -16,20 +16,20 @@ UNDER_A_CEILING = (*QUANTITIES, "cost.high", "objective.high")
 MANY_STATES = 100_000
 
 
-class OnOneLadder(DynamicProgramme):
-    """Filters on the kind of ladder that only large quantities would call for."""
+class OnOneGrid(DynamicProgramme):
+    """Filters on the kind of grid that only large quantities would call for."""
 
     def __init__(self, instance, kind, states):
         super().__init__(flat_of(instance).items)
         self.kind, self.states = kind, states
 
     def _filter_item(self, domains, item):
-        ladders = Ladders(self.items, item, domains.lows, domains.highs)
-        if ladders.is_empty:
+        grids = StateGrids(self.items, item, domains.lows, domains.highs)
+        if grids.is_empty:
             return False
-        ladder = getattr(ladders, self.kind)(self.states)
-        covers_all_plans = self.kind == "cells" and not ladders.is_open_ended
-        return ladder is None or self._filter_with(domains, item, ladder, covers_all_plans)
+        grid = getattr(grids, self.kind)(self.states)
+        covers_all_plans = self.kind == "cells" and not grids.is_open_ended
+        return grid is None or self._filter_with(domains, item, grid, covers_all_plans)
 
 
 def programme(instance):
@@ -37,7 +37,7 @@ def programme(instance):
 
 
 def exact(instance):
-    return OnOneLadder(instance, "exact", MANY_STATES)
+    return OnOneGrid(instance, "exact", MANY_STATES)
 
 
 def one_capacity(item):
@@ -72,21 +72,21 @@ def test_is_bound_consistent_against_the_total_cost():
     ],
     ids=["grid", "breakpoints"],
 )
-def test_an_exact_ladder_gives_the_least_cost_and_filters_setups_fully(pruned):
+def test_an_exact_grid_gives_the_least_cost_and_filters_setups_fully(pruned):
     check(exact, pruned, consistent=["setup", "cost.low"], with_builtin=True)
 
 
 @pytest.mark.parametrize("adjust", [one_capacity, one_minimum_lot])
-def test_so_does_the_ladder_of_one_lot_size(adjust, monkeypatch):
+def test_so_does_the_grid_of_one_lot_size(adjust, monkeypatch):
     # On quantities this small the grid would be chosen instead.
-    monkeypatch.setattr("lotcp.propagators.ladder._common_divisor", lambda *_: 0.0)
+    monkeypatch.setattr("lotcp.propagators.dynamic.state_grid._common_divisor", lambda *_: 0.0)
     pruned = cases(periods=3, largest=7, without="lower_bounds", adjust=adjust, prune="setup")
     check(exact, pruned, consistent=["setup", "cost.low"])
 
 
 @pytest.mark.parametrize(("kind", "states"), [("uncapacitated", MANY_STATES), ("cells", 5), ("cells", 11)])
 def test_a_relaxation_is_sound(kind, states):
-    check(lambda instance: OnOneLadder(instance, kind, states), cases(periods=3, largest=7), with_builtin=True)
+    check(lambda instance: OnOneGrid(instance, kind, states), cases(periods=3, largest=7), with_builtin=True)
 
 
 @pytest.mark.parametrize("kind", ["exact", "sample"])
@@ -95,14 +95,14 @@ def test_a_relaxation_is_sound(kind, states):
 def test_a_traced_plan_is_a_solution_at_the_stated_cost(kind, case, states):
     instance = Instance(case)
     flat, costs = flat_of(instance), solutions(instance).value("objective")
-    ladders = Ladders(flat.items, 0, flat.lows, flat.highs)
-    if (flat.lows > flat.highs).any() or ladders.is_empty:
+    grids = StateGrids(flat.items, 0, flat.lows, flat.highs)
+    if (flat.lows > flat.highs).any() or grids.is_empty:
         assert not len(costs)
         return
-    ladder = ladders.exact(MANY_STATES) if kind == "exact" else ladders.sample(states)
+    grid = grids.exact(MANY_STATES) if kind == "exact" else grids.sample(states)
     lows = flat.lows.copy()
     lows[flat.setups] = instance.data.min_production > 0
-    cost = (paths := shortest_paths(flat.items, 0, lows, flat.highs, ladder)).cost if ladder else math.inf
+    cost = (paths := shortest_paths(flat.items, 0, lows, flat.highs, grid)).cost if grid else math.inf
     if kind == "exact":
         assert cost == pytest.approx(costs.min(initial=math.inf), abs=1e-4)
     if cost < math.inf:

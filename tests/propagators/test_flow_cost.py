@@ -7,9 +7,10 @@ import numpy as np
 import pytest
 
 import lotcp
-from lotcp.propagators.flow_cost import flow_cost
-from lotcp.propagators.lot_sizing import COST_FILTERS
-from lotcp.propagators.lower_bound_removal import new_workspace, remove_lower_bounds
+from lotcp.modelling.model import flatten
+from lotcp.propagators.item.filters import COST_FILTERS
+from lotcp.propagators.item.flow_cost import flow_cost
+from lotcp.propagators.item.lower_bound_removal import new_workspace, remove_lower_bounds
 from tests.propagators.harness import EXAMPLES, SEED
 
 SCALE = math.lcm(*range(1, 21))
@@ -67,7 +68,7 @@ def test_flow_costs_agree_with_networkx(spread_setups, charge_stock):
             domains = model.propagate(without=[*COST_FILTERS, "dynamic_programme"])
         except lotcp.Conflict:
             continue
-        periods, items = len(item.setup), model._flatten().items
+        periods, items = len(item.setup), flatten(model).items
         shifted = new_workspace(periods)
         production, stock, _ = remove_lower_bounds(items, 0, domains.lows, domains.highs, shifted, True)
         cost = production + stock * charge_stock + flow_cost(shifted, periods, spread_setups, charge_stock, 1e-9)

@@ -1,6 +1,6 @@
 import dataclasses
 
-from lotcp.propagators.linear import Linear
+from lotcp.propagators.linking.linear import Linear
 from lotcp.testing import cases
 from tests.propagators.harness import check, flat_of
 

@@ -8,8 +8,8 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import lotcp
-from lotcp.propagators import pricing as pricing_module
-from lotcp.propagators.pricing import new_pricing, price_item
+from lotcp.propagators.dynamic import pricing as pricing_module
+from lotcp.propagators.dynamic.pricing import new_pricing, price_item
 from lotcp.testing import Instance, cases, solutions
 from tests.propagators.harness import QUANTITIES, budgeted, flat_of, uncapacitated
 
@@ -54,7 +54,7 @@ def price(case, seed):
         cases(adjust=with_closing_cap, without="backlog", prune=[]),
         cases(adjust=uncapacitated, without=["backlog", "min_lot"], prune=[]),
     ],
-    ids=["ladder", "Wagner-Whitin first", "Wagner-Whitin"],
+    ids=["grid", "Wagner-Whitin first", "Wagner-Whitin"],
 )
 @budgeted
 @given(data=st.data(), seed=st.integers(0, 2**30))
@@ -72,7 +72,7 @@ def test_the_best_plan_is_exact_and_regrets_are_lower_bounds(items, data, seed):
         cases(without="unlimited", adjust=lambda item: item | {"backlog_cost": 1, "min_inventory": 0}, prune=[]),
         cases(adjust=uncapacitated, without=["backlog", "min_lot", "lower_bounds"], prune=[]),
     ],
-    ids=["ladder", "Wagner-Whitin"],
+    ids=["grid", "Wagner-Whitin"],
 )
 @budgeted
 @given(data=st.data(), seed=st.integers(0, 2**30))

@@ -1,6 +1,6 @@
 import pytest
 
-from lotcp.propagators.lot_sizing import Structure
+from lotcp.propagators.item.filters import Structure
 from lotcp.testing import Case, cases, check_case
 from tests.propagators.harness import NO_LOT_RULES, QUANTITIES, check, flat_of
 

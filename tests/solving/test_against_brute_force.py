@@ -1,7 +1,7 @@
 import pytest
 
 import lotcp
-from lotcp.propagators.lot_sizing import FILTERS
+from lotcp.propagators.item.filters import FILTERS
 from tests.solving.random_models import brute_force, build, random_case
 
 WAYS = [

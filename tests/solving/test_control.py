@@ -10,11 +10,13 @@ import pytest
 import lotcp
 from lotcp.engine.options import Options
 from lotcp.engine.run import Run
-from lotcp.solving.improvers import improvers
+from lotcp.modelling.model import flatten
+from lotcp.solving.backends import mip
+from lotcp.solving.backends.program import ProgramBuilder
+from lotcp.solving.heuristics.in_parallel import parallel_heuristics
 from lotcp.solving.incumbent import Incumbent
-from lotcp.solving.mip import solve as mip
-from lotcp.solving.mip.program import ProgramBuilder
-from lotcp.solving.presolve import presolve
+from lotcp.solving.presolve.bounds import presolve
+from lotcp.solving.strategy import RECIPE
 from lotcp.solving.task import Task
 from tests.models.random_items import random_instance
 
@@ -133,9 +135,9 @@ def test_a_constant_in_the_objective_does_not_shift_the_cutoff_of_highs(constant
 
 
 def test_a_worker_process_sends_back_better_plans(hard):
-    flat, run = hard.to_model()._flatten(), Run(Options(threads=2, time_limit=300), lambda values: values.item(-1))
+    flat, run = flatten(hard.to_model()), Run(Options(threads=2, time_limit=300), lambda values: values.item(-1))
     run.on_plan = lambda *_: setattr(run, "halted", run.statistics["plans"] >= 2)
     capped, tight = presolve(flat, bool)
-    [improve] = improvers(Task(tight, capped, Incumbent(flat, run, run.offer)))
+    [improve] = parallel_heuristics(Task(tight, capped, Incumbent(flat, run, run.offer)), RECIPE)
     improve()
     assert run.statistics["plans from workers"] >= run.statistics["plans"] == 2

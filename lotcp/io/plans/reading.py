@@ -36,7 +36,7 @@ class Check:
 
 def check(problem: Problem, plan: Any) -> Check:
     """Price a plan and list the rules that it breaks. `plan` is anything that `read_plan` accepts."""
-    audit = problem._audit(read_plan(problem, plan))
+    audit = problem.audit(read_plan(problem, plan))
     return Check(audit.cost, audit.costs, tuple(audit.broken))
 
 
@@ -84,7 +84,7 @@ def _well_formed(problem: Problem, plan: Any) -> Plan:
         raise InputError("plan: must be an object with named fields", ("plan",))
     try:
         with np.errstate(over="raise", invalid="raise"):
-            problem._audit(plan)
+            problem.audit(plan)
     except (FloatingPointError, OverflowError):
         raise InputError("the plan holds a number that is too large to price") from None
     return plan

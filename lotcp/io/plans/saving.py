@@ -26,7 +26,7 @@ def save_plan(problem: Problem, result: Result, path: FilePath) -> None:
         elif suffix == ".csv":
             content = csv_bytes(layout_of(problem).to_table(problem, result.plan))
         else:
-            views = [] if is_plan_of_lots(problem) else problem._tables(result.plan)
+            views = [] if is_plan_of_lots(problem) else problem.tables(result.plan)
             views = [view for view in views if 0 < view.length < SHEET_ROWS]
             content = workbook_bytes([layout_of(problem).to_table(problem, result.plan), _summary(result), *views])
     write_atomically(path, content)

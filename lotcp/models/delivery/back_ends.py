@@ -14,7 +14,7 @@ from lotcp.models.delivery.output_model import output_model
 from lotcp.models.delivery.shipping_day_model import shipping_day_model
 from lotcp.models.delivery.shop import Shop
 from lotcp.models.delivery.timing import deadline_safe
-from lotcp.solving.mip.solve import solve_mip
+from lotcp.solving.backends.mip import solve_mip
 
 logger = logging.getLogger("lotcp")
 

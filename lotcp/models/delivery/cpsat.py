@@ -8,8 +8,8 @@ import numpy as np
 
 from lotcp.engine.arrays import Floats
 from lotcp.engine.run import Run
-from lotcp.solving.mip.cpsat import LARGEST_SUM, run_cpsat
-from lotcp.solving.mip.program import Program
+from lotcp.solving.backends.cpsat import LARGEST_SUM, run_cpsat
+from lotcp.solving.backends.program import Program
 
 COST_RESOLUTION = 1e10
 

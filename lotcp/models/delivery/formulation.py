@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from lotcp.engine.arrays import Floats, Ints
-from lotcp.solving.mip.program import Program
+from lotcp.solving.backends.program import Program
 
 MOST_ENTRIES = 1_500_000
 """Larger programmes take too long to build, and no solver gets anywhere with them."""

@@ -9,7 +9,7 @@ import numpy as np
 from lotcp.engine.arrays import Floats, Ints
 from lotcp.models.delivery.formulation import FINEST_DAY, MOST_ENTRIES, Formulation
 from lotcp.models.delivery.shop import Shop
-from lotcp.solving.mip.program import ProgramBuilder
+from lotcp.solving.backends.program import ProgramBuilder
 
 ENTRIES_A_CELL = 24
 

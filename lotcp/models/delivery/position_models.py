@@ -7,7 +7,7 @@ from lotcp.models.delivery.deadline_rule import linear_tariff
 from lotcp.models.delivery.fixed_positions import fix_positions
 from lotcp.models.delivery.formulation import FINEST_DAY, MOST_ENTRIES, Formulation
 from lotcp.models.delivery.shop import Shop
-from lotcp.solving.mip.program import ProgramBuilder
+from lotcp.solving.backends.program import ProgramBuilder
 
 
 def position_model_fits(shop: Shop) -> bool:

@@ -22,10 +22,10 @@ class Delivery(OrderBook, Problem):
         "paper": ("deadline-rule", "algorithm-1", "algorithm-2", "position-mip", "wstp", "wsmp", "wsmc", "wspl")
     }
 
-    def _audit(self, plan: Plan) -> Audit:
+    def audit(self, plan: Plan) -> Audit:
         return audit_plan(self, plan)
 
-    def _search(self, run: Run) -> None:
+    def search(self, run: Run) -> None:
         if reason := overload(self):
             run.prove_infeasible(reason)
             return
@@ -34,8 +34,8 @@ class Delivery(OrderBook, Problem):
 
         run_engine(self, run)
 
-    def _tables(self, plan: Plan) -> list[Table]:
+    def tables(self, plan: Plan) -> list[Table]:
         return tables(self, plan)
 
-    def _schedule(self, plan: Plan) -> list[Bar]:
+    def schedule(self, plan: Plan) -> list[Bar]:
         return bars(self, plan)

@@ -10,7 +10,7 @@ import numpy as np
 from lotcp.engine.arrays import Floats, Ints
 from lotcp.models.delivery.formulation import MOST_ENTRIES, Formulation
 from lotcp.models.delivery.shop import Shop
-from lotcp.solving.mip.program import ProgramBuilder
+from lotcp.solving.backends.program import ProgramBuilder
 
 
 def shipping_day_model(shop: Shop, in_ticks: bool) -> Formulation:

@@ -17,8 +17,8 @@ from lotcp.models.delivery.deadline_rule import convex_tariff, linear_tariff
 from lotcp.models.delivery.fixed_positions import fix_positions
 from lotcp.models.delivery.formulation import MOST_ENTRIES
 from lotcp.models.delivery.shop import Shop
-from lotcp.solving.mip.highs import load
-from lotcp.solving.mip.program import ProgramBuilder
+from lotcp.solving.backends.highs import load
+from lotcp.solving.backends.program import ProgramBuilder
 
 CUTS_A_MACHINE = 8
 SECONDS_A_CALL = 0.3

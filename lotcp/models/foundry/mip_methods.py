@@ -15,7 +15,7 @@ from lotcp.models.foundry.day_order import melts_of
 from lotcp.models.foundry.plant import Plant, Schedule
 from lotcp.models.foundry.pouring import Incumbent
 from lotcp.models.foundry.programs import LoadProgram
-from lotcp.solving.mip.solve import solve_mip
+from lotcp.solving.backends.mip import solve_mip
 
 
 def full_mip(plant: Plant, run: Run, best: Incumbent, *, penalised: bool = False, warm: bool = False) -> None:

@@ -16,8 +16,8 @@ from lotcp.models.foundry.flow import cheapest_flow, flow_cost
 from lotcp.models.foundry.patterns import Patterns, Pricer, Prices
 from lotcp.models.foundry.plant import Plant
 from lotcp.models.foundry.programs import add_core_shop, solve_lp
-from lotcp.solving.mip.highs import load
-from lotcp.solving.mip.program import ProgramBuilder
+from lotcp.solving.backends.highs import load
+from lotcp.solving.backends.program import ProgramBuilder
 
 Mapper = Callable[..., Iterable[Any]]
 

@@ -22,26 +22,26 @@ class Foundry(FoundryFields, ComposedProblem):
         "paper": ("relax-and-fix", "full-mip", "penalised", "evolution")
     }
 
-    def _audit(self, plan: Plan) -> Audit:
+    def audit(self, plan: Plan) -> Audit:
         return audit_plan(self, plan)
 
-    def _compose(self) -> Composition:
+    def compose(self) -> Composition:
         return compose(self)
 
-    def _search(self, run: Run) -> None:
+    def search(self, run: Run) -> None:
         # Imported here, so that reading or checking a plan does not load the solvers.
         from lotcp.models.foundry.engines import solve_foundry
 
         solve_foundry(self, run)
 
-    def _tables(self, plan: Plan) -> list[Table]:
+    def tables(self, plan: Plan) -> list[Table]:
         return PlanViews(self, plan).tables()
 
-    def _flows(self, plan: Plan) -> Flows:
+    def flows(self, plan: Plan) -> Flows:
         return PlanViews(self, plan).flows()
 
-    def _usage(self, plan: Plan) -> list[Usage]:
+    def usage(self, plan: Plan) -> list[Usage]:
         return PlanViews(self, plan).usage()
 
-    def _schedule(self, plan: Plan) -> list[Bar]:
+    def schedule(self, plan: Plan) -> list[Bar]:
         return PlanViews(self, plan).schedule()

@@ -7,7 +7,7 @@ from lotcp.engine.arrays import Floats, Ints
 from lotcp.engine.run import Run
 from lotcp.models.foundry.curves import CEILING, HOLD, LATE, TARGET
 from lotcp.models.foundry.plant import Plant, Schedule
-from lotcp.solving.mip.program import ProgramBuilder
+from lotcp.solving.backends.program import ProgramBuilder
 
 
 def add_stock(builder: ProgramBuilder, plant: Plant, penalised: bool = False) -> Ints:

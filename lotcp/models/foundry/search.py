@@ -17,7 +17,7 @@ from lotcp.models.foundry.plant import Plant
 from lotcp.models.foundry.pouring import Incumbent, poured_greedily
 from lotcp.models.foundry.pricing import Certificate, Mapper, PriceSearch
 from lotcp.models.foundry.programs import LoadProgram, solve_lp
-from lotcp.solving.mip.highs import load
+from lotcp.solving.backends.highs import load
 
 MOST_EFFORT = 64
 LARGE = 2000

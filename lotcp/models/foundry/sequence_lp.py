@@ -9,8 +9,8 @@ from lotcp.engine.run import Run
 from lotcp.engine.tolerances import INTEGRALITY
 from lotcp.models.foundry.plant import Plant, Schedule
 from lotcp.models.foundry.programs import add_core_shop, add_stock, solve_lp
-from lotcp.solving.mip.highs import load
-from lotcp.solving.mip.program import ProgramBuilder
+from lotcp.solving.backends.highs import load
+from lotcp.solving.backends.program import ProgramBuilder
 
 TRIALS_PER_NODE = 10
 

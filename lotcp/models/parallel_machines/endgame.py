@@ -10,8 +10,8 @@ from lotcp.engine.tolerances import INTEGRALITY
 from lotcp.models.parallel_machines.flow_program import FlowProgram
 from lotcp.models.parallel_machines.schedule import Job
 from lotcp.models.parallel_machines.timing import best_timing
-from lotcp.solving.mip.highs import load
-from lotcp.solving.mip.solve import solve_mip
+from lotcp.solving.backends.highs import load
+from lotcp.solving.backends.mip import solve_mip
 
 
 def _offer(job: Job, flow: FlowProgram, values: Floats, source: str) -> None:

@@ -9,7 +9,7 @@ from lotcp.models.parallel_machines.domains import Domains, due_by
 from lotcp.models.parallel_machines.master import Priced
 from lotcp.models.parallel_machines.schedule import setups_of_flow
 from lotcp.models.parallel_machines.shop import Shop
-from lotcp.solving.mip.program import Program, ProgramBuilder
+from lotcp.solving.backends.program import Program, ProgramBuilder
 
 
 @dataclass(frozen=True)

@@ -24,31 +24,31 @@ class ParallelMachines(Plant, ComposedProblem):
 
     methods: ClassVar[dict[str, tuple[str, ...]]] = ComposedProblem.methods | {"paper": VARIANTS}
 
-    def _audit(self, plan: Plan) -> Audit:
+    def audit(self, plan: Plan) -> Audit:
         return audit_plan(self, plan)
 
-    def _compose(self) -> Composition:
+    def compose(self) -> Composition:
         return compose(self)
 
-    def _search(self, run: Run) -> None:
+    def search(self, run: Run) -> None:
         shop, options = shop_of(self), run.options
         if reason := obvious_conflict(self, shop):
             run.prove_infeasible(reason)
             return
         run.prove(obvious_bound(shop), "unavoidable costs")
         if options.engine in ("mip", "cpsat") or (options.engine == "cp" and options.method):
-            super()._search(run)
+            super().search(run)
         else:
             search(Job(self, shop, run))
 
-    def _tables(self, plan: Plan) -> list[Table]:
+    def tables(self, plan: Plan) -> list[Table]:
         return views.tables(self, read_runs(self, plan))
 
-    def _flows(self, plan: Plan) -> Flows:
+    def flows(self, plan: Plan) -> Flows:
         return views.flows(self, read_runs(self, plan))
 
-    def _usage(self, plan: Plan) -> list[Usage]:
+    def usage(self, plan: Plan) -> list[Usage]:
         return views.usage(self, read_runs(self, plan))
 
-    def _schedule(self, plan: Plan) -> list[Bar]:
+    def schedule(self, plan: Plan) -> list[Bar]:
         return views.bars(self, read_runs(self, plan))

@@ -11,7 +11,7 @@ from lotcp.models.parallel_machines.draws import new_stream
 from lotcp.models.parallel_machines.schedule import Job, Schedule
 from lotcp.models.parallel_machines.timing import best_timing
 from lotcp.models.parallel_machines.tree import Tree
-from lotcp.solving.threads import alongside
+from lotcp.solving.workers.threads import alongside
 
 VARIANTS = ("many-products", "few-products")
 """BAPLSP/F for more products than machines, and for no more."""

@@ -6,8 +6,8 @@ import numpy as np
 from lotcp.engine.arrays import Ints
 from lotcp.models.parallel_machines.schedule import Schedule
 from lotcp.models.parallel_machines.shop import Shop
-from lotcp.solving.mip.highs import load
-from lotcp.solving.mip.program import ProgramBuilder
+from lotcp.solving.backends.highs import load
+from lotcp.solving.backends.program import ProgramBuilder
 
 
 def best_timing(shop: Shop, setups: Ints) -> tuple[Schedule, float] | None:

@@ -15,7 +15,7 @@ def descend(levels: Levels) -> None:
     if len(levels.gates) < FEWEST_ITEMS or best is None or run.cost - run.bound < LEAST_GAP * abs(run.cost):
         return
     is_open = np.append(best[levels.common] > 0.5, True)
-    cost, periods = levels.offer(is_open, levels.tolls.first), len(levels.common)
+    cost, periods = levels.offer(is_open, levels.multipliers.first), len(levels.common)
     while True:
         before = run.cost
         for first in range(periods):
@@ -23,7 +23,7 @@ def descend(levels: Levels) -> None:
                 trial = is_open.copy()
                 trial[first : last + 1] ^= True
                 run.count("nodes")
-                if (trial_cost := levels.offer(trial & levels.may_open, levels.tolls.first)) < cost:
+                if (trial_cost := levels.offer(trial & levels.may_open, levels.multipliers.first)) < cost:
                     is_open, cost = trial, trial_cost
         if before - run.cost <= (before - run.bound) / 10:
             return

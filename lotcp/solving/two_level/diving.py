@@ -1,7 +1,7 @@
 """Plans and a bound for joint setups with further rows, where the general search would need too large a programme.
 
-With tolls on those rows, the common setups are fixed a few at a time. Once all are, their own rows say nothing more,
-and the few rows that remain are what the coupling propagator is made for.
+With multipliers on those rows, the common setups are fixed a few at a time. Once all are, their own rows say nothing
+more, and the few rows that remain are what the coupling propagator is made for.
 """
 
 import dataclasses
@@ -16,15 +16,14 @@ from lotcp.engine.space import Space
 from lotcp.modelling.flat import FlatModel
 from lotcp.modelling.spaces import defining_propagators
 from lotcp.propagators.rows import Rows, activity_range, take_rows
-from lotcp.solving.explorer import MOST_PRICED_ROWS, can_couple
-from lotcp.solving.formulation import linearised
+from lotcp.solving.backends.formulation import linearised
 from lotcp.solving.incumbent import Incumbent
-from lotcp.solving.portfolio import Portfolio
-from lotcp.solving.presolve import presolve
+from lotcp.solving.presolve.bounds import presolve
+from lotcp.solving.search.portfolio import Portfolio, Recipe
 from lotcp.solving.task import Task
 from lotcp.solving.two_level.joint import JointLevels
 from lotcp.solving.two_level.levels import SOURCE
-from lotcp.solving.two_level.tolled import TolledLevels
+from lotcp.solving.two_level.priced_rows import PricedLevels
 from lotcp.solving.two_level.volume import Ascent, Split, first_split
 
 ROOT_STEPS, DIVE_STEPS = 400, 40
@@ -36,11 +35,11 @@ FEWEST_SETUPS = 1000
 """The general search copes with smaller models. Each further thousand allows one more dive to fail before its turn."""
 
 
-def dive_under_tolls(plain: JointLevels) -> None:
+def dive_under_multipliers(plain: JointLevels, recipe: Recipe, most_rows: int) -> None:
     run, patience = plain.task.run, plain.gates.size // FEWEST_SETUPS
-    if not patience or not 0 < len((rows := _further_rows(plain.task.flat, plain)).low) <= MOST_PRICED_ROWS:
+    if not patience or not 0 < len((rows := _further_rows(plain.task.flat, plain)).low) <= most_rows:
         return
-    levels = TolledLevels(plain, rows)
+    levels = PricedLevels(plain, rows)
     root = Ascent(levels, levels.must_open, levels.may_open, first_split(levels))
     if not math.isfinite(root.bound):
         return
@@ -53,7 +52,7 @@ def dive_under_tolls(plain: JointLevels) -> None:
         before, is_open = run.cost, _with_needed_setups(levels, is_open)
         if is_open.tobytes() not in tried:
             tried.add(is_open.tobytes())
-            _plan_items(levels, is_open, int(rng.integers(2**31)))
+            _plan_items(levels, is_open, recipe, most_rows, int(rng.integers(2**31)))
         failures = 0 if run.cost < before else failures + 1
         if failures >= patience or run.should_stop():
             return
@@ -69,13 +68,13 @@ def _further_rows(flat: FlatModel, levels: JointLevels) -> Rows:
     return take_rows(rows, (least < rows.low) | (most > rows.high) | (np.diff(rows.starts) > 2))
 
 
-def _climb(levels: TolledLevels, ascent: Ascent) -> None:
+def _climb(levels: PricedLevels, ascent: Ascent) -> None:
     run = levels.task.run
     run.count("nodes")
     ascent.climb(DIVE_STEPS, min(run.cost, ascent.bound + 0.1 * abs(ascent.bound) + 1), run.cutoff)
 
 
-def _dive(levels: TolledLevels, start: Split, rng: np.random.Generator, noise: float) -> Bools:
+def _dive(levels: PricedLevels, start: Split, rng: np.random.Generator, noise: float) -> Bools:
     """Try both values of a setup that is in doubt, and keep the one with the lower bound."""
     must_open, may_open = levels.must_open, levels.may_open
     ascent = Ascent(levels, must_open, may_open, start)
@@ -97,7 +96,7 @@ def _dive(levels: TolledLevels, start: Split, rng: np.random.Generator, noise: f
             return must_open | (openness > 0.5)
 
 
-def _stays_below(levels: TolledLevels, ascent: Ascent, limit: float) -> bool:
+def _stays_below(levels: PricedLevels, ascent: Ascent, limit: float) -> bool:
     """Where there is no plan, the bound may rise slowly, but it does not level off."""
     for _ in range(ROOT_STEPS // DIVE_STEPS):
         before = ascent.bound
@@ -108,7 +107,7 @@ def _stays_below(levels: TolledLevels, ascent: Ascent, limit: float) -> bool:
     return False
 
 
-def _with_needed_setups(levels: TolledLevels, is_open: Bools) -> Bools:
+def _with_needed_setups(levels: PricedLevels, is_open: Bools) -> Bools:
     """A sliver in the relaxation may be a setup that no plan can do without. Propagation finds many of those."""
     flat, is_open = levels.task.flat, is_open.copy()
     space = Space(flat.domains(), defining_propagators(flat), levels.task.run.should_stop)
@@ -125,7 +124,7 @@ def _with_needed_setups(levels: TolledLevels, is_open: Bools) -> Bools:
     return is_open
 
 
-def _plan_items(levels: TolledLevels, is_open: Bools, seed: int) -> None:
+def _plan_items(levels: PricedLevels, is_open: Bools, recipe: Recipe, most_rows: int, seed: int) -> None:
     task, run = levels.task, levels.task.run
     lows, highs = task.capped.lows.copy(), task.capped.highs.copy()
     lows[levels.common] = highs[levels.common] = is_open[:-1]
@@ -138,6 +137,6 @@ def _plan_items(levels: TolledLevels, is_open: Bools, seed: int) -> None:
     rows = take_rows(tight.rows, (least < tight.rows.low) | (most > tight.rows.high))
     tight, capped = (dataclasses.replace(flat, rows=rows) for flat in (tight, capped))
     restricted = Task(tight, capped, Incumbent(capped, run, task.incumbent.offer))
-    if can_couple(restricted) and not run.should_stop():
-        portfolio = Portfolio(restricted, seed, "restricted")
+    if len(rows.low) <= most_rows and not run.should_stop():
+        portfolio = Portfolio(restricted, recipe, seed, "restricted")
         portfolio.run(until=lambda: portfolio.work > PLAN_WORK * (1 if restricted.incumbent.cost < math.inf else 4))

@@ -8,15 +8,15 @@ import numpy as np
 from lotcp.engine.arrays import Bools, Floats, Ints
 from lotcp.engine.jit import bare_kernel
 from lotcp.modelling.flat import FlatModel
+from lotcp.propagators.dynamic.pricing import Pricing, new_pricing, price_item
 from lotcp.propagators.items import Items
-from lotcp.propagators.pricing import Pricing, new_pricing, price_item
 from lotcp.propagators.rows import row_of_entries, row_sums
-from lotcp.solving.formulation import linearised
+from lotcp.solving.backends.formulation import linearised
 from lotcp.solving.task import Task
 from lotcp.solving.two_level.levels import SOURCE, Levels
 
 MOST_STATES = 300_000_000
-"""Over all items. Most rounds need few of them, as a ladder is climbed only when the simple plan breaks a limit."""
+"""Over all items. Most rounds need few of them, as a grid is climbed only when the simple plan breaks a limit."""
 
 
 def joint_levels(task: Task) -> Levels | None:
@@ -70,15 +70,15 @@ class JointLevels(Levels):
         self._own_prices = flat.prices
         self._prices, self._highs, self._plan = flat.prices.copy(), flat.highs.copy(), np.zeros(len(flat.lows))
 
-    def _pricer(self, shares: Floats, may_open: Bools, tolls: Floats) -> Callable[[int, int, int], None]:
+    def _pricer(self, shares: Floats, may_open: Bools, multipliers: Floats) -> Callable[[int, int, int], None]:
         flat = self.task.flat
         given = (self.gates, shares, may_open, self._own_prices, flat.lows, flat.highs)
         written = (self._prices, self._highs, self._plan, self.item_prices, self.used)
         return lambda lane, first, last: _price_items(flat.items, self._pricings[lane], first, last, *given, *written)
 
-    def offer(self, is_open: Bools, tolls: Floats) -> float:
+    def offer(self, is_open: Bools, multipliers: Floats) -> float:
         flat = self.task.flat
-        if self.evaluate(is_open, tolls) == math.inf:
+        if self.evaluate(is_open, multipliers) == math.inf:
             return math.inf
         values = self._plan.copy()
         values[flat.free] = np.where(flat.prices[flat.free] < 0, flat.highs[flat.free], 0.0)

@@ -23,7 +23,7 @@ class Stopped(Exception):
     """The run has reached a limit in the middle of a round."""
 
 
-class Tolls(NamedTuple):
+class Multipliers(NamedTuple):
     """Prices on further limits that the items share, by limit."""
 
     first: Floats
@@ -34,7 +34,7 @@ class Tolls(NamedTuple):
 
 
 class Levels(ABC):
-    """A relaxation of the model in which only the common setups link the items, and any limits that have tolls.
+    """A relaxation of the model in which only the common setups link the items, and any limits that have multipliers.
 
     Every other row is left out, so its bounds hold whatever else the model says, but its plans may not.
     Arrays by common setup have one more entry, always open, for the periods of items that depend on none.
@@ -53,7 +53,7 @@ class Levels(ABC):
         self.used = np.zeros(gates.shape)
         """Items by periods: whether the last round's plan needs the common setup."""
         self.item_prices = np.zeros(len(gates))
-        self.tolls = Tolls(*np.zeros((4, 0)))
+        self.multipliers = Multipliers(*np.zeros((4, 0)))
         self.work = 0.0
         self.pool: Executor | None = None
         self.lanes = int(min(task.run.options.threads, len(gates), 1 + round_work // LEAST_WORK_PER_THREAD))
@@ -62,10 +62,10 @@ class Levels(ABC):
         cheapest = np.where(flat.prices[others] > 0, flat.lows[others], flat.highs[others])
         self.constant = flat.offset + float(flat.prices[others] @ cheapest)
 
-    def price(self, shares: Floats, may_open: Bools, tolls: Floats) -> float:
+    def price(self, shares: Floats, may_open: Bools, multipliers: Floats) -> float:
         """A lower bound on all costs but those of the common setups, plus the shares of those that are used."""
         count = len(self.gates)
-        price_items = self._pricer(shares, may_open, tolls)
+        price_items = self._pricer(shares, may_open, multipliers)
         calls = self.lanes * math.ceil(self._round_work / MOST_WORK_PER_CALL)
         size = math.ceil(count / calls)
 
@@ -81,39 +81,39 @@ class Levels(ABC):
         if total == math.inf:
             return total
         roundoff = COST_ROUNDOFF / 10 * (abs(total) + abs(self.constant))
-        return total + self.constant + self._toll_constant(tolls) - roundoff
+        return total + self.constant + self._multiplier_constant(multipliers) - roundoff
 
-    def evaluate(self, is_open: Bools, tolls: Floats) -> float:
-        """The cost in this relaxation of a plan within these common setups: the best, unless there are tolls."""
-        price = self.price(np.zeros(self.gates.shape), is_open, tolls)
+    def evaluate(self, is_open: Bools, multipliers: Floats) -> float:
+        """The cost in this relaxation of a plan within these common setups: the best, unless there are multipliers."""
+        price = self.price(np.zeros(self.gates.shape), is_open, multipliers)
         return price + float(self.costs[is_open].sum())
 
-    def common_costs(self, tolls: Floats) -> Floats:
+    def common_costs(self, multipliers: Floats) -> Floats:
         return self.costs
 
     def excess(self, openness: Callable[[], Floats]) -> Floats:
-        """By toll: how far the last round's plans go beyond its limit."""
+        """By multiplier: how far the last round's plans go beyond its limit."""
         return np.empty(0)
 
-    def _toll_constant(self, tolls: Floats) -> float:
+    def _multiplier_constant(self, multipliers: Floats) -> float:
         return 0.0
 
     def item_weights(self) -> Floats:
         """By item: how much it minds having only every third period, which is about the share that it will pay."""
         sparse, unshared = self.must_open.copy(), np.zeros(self.gates.shape)
         sparse[self.gates[:, ::3]] = True
-        self.price(unshared, self.may_open, self.tolls.first)
+        self.price(unshared, self.may_open, self.multipliers.first)
         at_best = self.item_prices.copy()
-        self.price(unshared, sparse & self.may_open, self.tolls.first)
+        self.price(unshared, sparse & self.may_open, self.multipliers.first)
         loss = self.item_prices - at_best
         loss = np.where(np.isfinite(loss), loss, loss[np.isfinite(loss)].max(initial=0.0))
         weight = np.abs(loss) + (np.abs(loss).mean() / 5 or 1.0)
         return weight / weight.mean()
 
     @abstractmethod
-    def _pricer(self, shares: Floats, may_open: Bools, tolls: Floats) -> Callable[[int, int, int], None]:
+    def _pricer(self, shares: Floats, may_open: Bools, multipliers: Floats) -> Callable[[int, int, int], None]:
         """A function that prices a range of items with one lane's scratch space."""
 
     @abstractmethod
-    def offer(self, is_open: Bools, tolls: Floats) -> float:
+    def offer(self, is_open: Bools, multipliers: Floats) -> float:
         """Make a plan of the whole model from these common setups. Returns its cost, infinite if that fails."""

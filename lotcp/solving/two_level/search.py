@@ -12,8 +12,10 @@ import numpy as np
 from lotcp.engine.arrays import Bools, Floats
 from lotcp.engine.run import cutoff_below
 from lotcp.engine.tolerances import OPTIMALITY_GAP
-from lotcp.solving.task import Task
+from lotcp.solving.search.portfolio import Recipe
+from lotcp.solving.task import Task, charged
 from lotcp.solving.two_level.descent import descend
+from lotcp.solving.two_level.diving import dive_under_multipliers
 from lotcp.solving.two_level.joint import JointLevels, joint_levels
 from lotcp.solving.two_level.levels import SOURCE, Levels, Stopped
 from lotcp.solving.two_level.volume import Ascent, Split, first_split
@@ -38,7 +40,8 @@ MOST_STORED_SHARES = 50_000_000
 """Open nodes beyond this many numbers start from the root's split instead of their parent's."""
 
 
-def solve_two_level(task: Task) -> None:
+@charged(SOURCE)
+def solve_two_level(task: Task, recipe: Recipe, most_rows: int) -> None:
     """Does nothing unless the model has two levels. Leaves the run unsettled if it has more to it than that."""
     items = task.flat.items
     if len(items.first) < 2 or np.ptp(items.periods) or "coupling" in task.run.options.without:
@@ -48,44 +51,41 @@ def solve_two_level(task: Task) -> None:
         return
     with ThreadPoolExecutor(levels.lanes) as pool, contextlib.suppress(Stopped):
         levels.pool = pool if levels.lanes > 1 else None
-        _Search(levels).run()
+        _CommonSetupSearch(levels).run()
         if task.run.should_stop():
             return
         if isinstance(levels, JointLevels):
-            # It needs the general search, which a model with nothing more to it need not load.
-            from lotcp.solving.two_level.diving import dive_under_tolls
-
-            dive_under_tolls(levels)
+            dive_under_multipliers(levels, recipe, most_rows)
         else:
             descend(levels)
 
 
 @dataclass(frozen=True)
-class _Node:
+class _Openings:
     must_open: Bools
     may_open: Bools
     start: Split
 
 
-class _Search:
+class _CommonSetupSearch:
     def __init__(self, levels: Levels) -> None:
         self._levels, self._run = levels, levels.task.run
         self._best = math.inf
         """The cost of the best plan of the relaxation, which is no plan of the model if it breaks other rules."""
         self._tried: dict[bytes, float] = {}
-        self._queue: list[tuple[float, int, _Node]] = []
+        self._queue: list[tuple[float, int, _Openings]] = []
         self._ticket = itertools.count()
         self._closed = math.inf
         """The least bound of the nodes that are no longer searched."""
 
     def run(self) -> None:
         levels = self._levels
-        if levels.price(np.zeros(levels.gates.shape), levels.may_open, levels.tolls.first) == math.inf:
+        if levels.price(np.zeros(levels.gates.shape), levels.may_open, levels.multipliers.first) == math.inf:
             self._run.prove(math.inf, SOURCE)
             return
-        self._try(levels.may_open, levels.tolls.first)
+        self._try(levels.may_open, levels.multipliers.first)
         self._root = first_split(levels)
-        self._push(-math.inf, _Node(levels.must_open, levels.may_open, self._root))
+        self._push(-math.inf, _Openings(levels.must_open, levels.may_open, self._root))
         while self._queue and not self._run.should_stop():
             bound, _, node = heapq.heappop(self._queue)
             if bound < self._cutoff:
@@ -105,7 +105,7 @@ class _Search:
     def _cutoff(self) -> float:
         return min(self._run.cutoff, cutoff_below(self._best, min(self._run.options.gap, OPTIMALITY_GAP)))
 
-    def _visit(self, node: _Node, bound: float) -> float:
+    def _visit(self, node: _Openings, bound: float) -> float:
         """Returns the node's bound, or infinity if its children stand for it."""
         levels = self._levels
         ascent = Ascent(levels, node.must_open, node.may_open, node.start)
@@ -118,36 +118,36 @@ class _Search:
             finally:
                 self._prove(max(bound, ascent.bound))
             openness = ascent.openness()
-            if ascent.bound < self._cutoff and self._try(openness > 0.5, ascent.tolls) == math.inf:
+            if ascent.bound < self._cutoff and self._try(openness > 0.5, ascent.multipliers) == math.inf:
                 generous = openness > 0.25
                 generous[levels.early[node.may_open[levels.early]][-1:]] = True
-                self._try(generous, ascent.tolls)
+                self._try(generous, ascent.multipliers)
             if ascent.bound - before <= LEAST_PROGRESS * (self._target - before):
                 break
         bound = max(bound, ascent.bound)
         if bound >= self._cutoff:
             return bound
         if not undecided.any():
-            self._try(node.may_open, ascent.tolls)
+            self._try(node.may_open, ascent.multipliers)
             return bound
         doubt = np.where(undecided, levels.costs * (1e-6 + openness * (1 - openness)), -1.0)
         doubt[levels.early] *= EARLY_PREFERENCE
         chosen = np.arange(len(doubt)) == doubt.argmax()
         start = ascent.split if len(self._queue) * levels.gates.size < MOST_STORED_SHARES else self._root
-        self._push(bound, _Node(node.must_open | chosen, node.may_open, start))
-        self._push(bound, _Node(node.must_open, node.may_open & ~chosen, start))
+        self._push(bound, _Openings(node.must_open | chosen, node.may_open, start))
+        self._push(bound, _Openings(node.must_open, node.may_open & ~chosen, start))
         return math.inf
 
-    def _push(self, bound: float, node: _Node) -> None:
+    def _push(self, bound: float, node: _Openings) -> None:
         heapq.heappush(self._queue, (bound, next(self._ticket), node))
 
     def _prove(self, in_hand: float) -> None:
         self._run.prove(min(in_hand, self._closed, self._queue[0][0] if self._queue else math.inf), SOURCE)
 
-    def _try(self, is_open: Bools, tolls: Floats) -> float:
+    def _try(self, is_open: Bools, multipliers: Floats) -> float:
         if is_open.tobytes() not in self._tried:
-            cost = self._tried[is_open.tobytes()] = self._levels.evaluate(is_open, tolls)
+            cost = self._tried[is_open.tobytes()] = self._levels.evaluate(is_open, multipliers)
             if cost < self._best:
                 self._best = cost
-                self._levels.offer(is_open, tolls)
+                self._levels.offer(is_open, multipliers)
         return self._tried[is_open.tobytes()]

@@ -6,7 +6,7 @@ import numpy as np
 
 from lotcp.engine.arrays import Bools, Floats, Ints
 from lotcp.engine.tolerances import NEGLIGIBLE
-from lotcp.propagators.nested_lots import Sources
+from lotcp.propagators.dynamic.nested_lots import Sources
 
 
 class Sourcing:

@@ -11,13 +11,13 @@ from lotcp.engine.options import Options
 from lotcp.engine.run import Run
 from lotcp.engine.tolerances import FEASIBILITY, NEGLIGIBLE
 from lotcp.modelling.flat import FlatModel
-from lotcp.modelling.model import Model
+from lotcp.modelling.model import Model, flatten
+from lotcp.propagators.dynamic.pricing import Pricing, new_pricing, price_item
 from lotcp.propagators.items import BACKLOG, BLOCKS, INVENTORY, PRODUCTION, SETUP, derive_all, select
-from lotcp.propagators.pricing import Pricing, new_pricing, price_item
 from lotcp.propagators.rows import ALWAYS, row_sums
 from lotcp.solving.incumbent import Incumbent
-from lotcp.solving.presolve import presolve
-from lotcp.solving.separable import solve_separately
+from lotcp.solving.presolve.bounds import presolve
+from lotcp.solving.search.separable import solve_separately
 from lotcp.solving.task import Task
 from lotcp.solving.two_level.joint import MOST_STATES
 from lotcp.solving.two_level.levels import SOURCE, Stopped
@@ -115,7 +115,7 @@ class SupplyPlans:
             lot_multiple=items.step.item(supply.warehouse) or None,
             integer=bool(flat.integer[lots[0]]),
         )
-        alone, run = model._flatten(), Run(Options(time_limit=math.inf, threads=1), lambda plan: plan.item(-1))
+        alone, run = flatten(model), Run(Options(time_limit=math.inf, threads=1), lambda plan: plan.item(-1))
         incumbent = Incumbent(alone, run, run.offer)
         try:
             capped, tight = presolve(alone, bool)

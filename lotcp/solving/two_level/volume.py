@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from lotcp.engine.arrays import Bools, Floats
-from lotcp.propagators.cost_sharing import LEVEL, SCRATCH_ROWS, blend, slope_length, step_shares
+from lotcp.propagators.linking.cost_sharing import LEVEL, SCRATCH_ROWS, blend, slope_length, step_shares
 from lotcp.solving.two_level.levels import Levels
 
 BLEND = 0.15
@@ -19,7 +19,7 @@ FIRST_PACE, MOST_PACE = 0.1, 2.0
 ON_SUCCESS, ON_FAILURE = 1.3, 0.72
 
 LEAST_BUDGET = 1e-3
-"""Where tolls take all of a common setup's cost, this much of it is still split, so that the shares keep shape."""
+"""Where multipliers take all of a common setup's cost, this much is still split, so that the shares keep shape."""
 
 MOST_HASTE = 1000.0
 
@@ -32,13 +32,13 @@ class Split:
     shares: Floats
     average: Floats | None
     """Items by periods: how often recent plans have used the common setup."""
-    tolls: Floats
+    multipliers: Floats
 
 
 def first_split(levels: Levels) -> Split:
     weight, gates = levels.item_weights(), levels.gates
     totals = np.bincount(gates.ravel(), np.repeat(weight, gates.shape[1]), len(levels.costs))
-    return Split(weight, weight[:, None] * levels.costs[gates] / totals[gates], None, levels.tolls.first)
+    return Split(weight, weight[:, None] * levels.costs[gates] / totals[gates], None, levels.multipliers.first)
 
 
 class Ascent:
@@ -50,17 +50,17 @@ class Ascent:
         self._frame = (levels.gates, self._budgets, start.weight)
         self._shares = np.where(self._undecided[levels.gates], start.shares, 0.0)
         self._trial, self._scratch = np.empty_like(self._shares), np.zeros((SCRATCH_ROWS, len(may_open)))
-        self.tolls, self._pace, self._target = start.tolls, FIRST_PACE, math.inf
-        paid, self._budgets[:] = self._split_costs(self.tolls)
-        self.bound = paid + levels.price(self._shares, may_open, self.tolls)
+        self.multipliers, self._pace, self._target = start.multipliers, FIRST_PACE, math.inf
+        paid, self._budgets[:] = self._split_costs(self.multipliers)
+        self.bound = paid + levels.price(self._shares, may_open, self.multipliers)
         self._average = (levels.used if start.average is None else start.average).copy()
         self._excess = levels.excess(partial(self._opened, self._shares, self._budgets))
-        self._haste = np.ones(len(self.tolls))
-        """A toll moves faster for as long as it keeps going one way."""
+        self._haste = np.ones(len(self.multipliers))
+        """A multiplier moves faster for as long as it keeps going one way."""
 
     @property
     def split(self) -> Split:
-        return Split(self._frame[2], self._shares, self._average, self.tolls)
+        return Split(self._frame[2], self._shares, self._average, self.multipliers)
 
     def openness(self) -> Floats:
         """By common setup: its value in the relaxation, as far as the ascent can tell."""
@@ -80,17 +80,17 @@ class Ascent:
             self._step()
 
     def _step(self) -> None:
-        levels, limits = self._levels, self._levels.tolls
-        can_move = np.where(self._excess > 0, self.tolls < limits.high, self.tolls > limits.low)
+        levels, limits = self._levels, self._levels.multipliers
+        can_move = np.where(self._excess > 0, self.multipliers < limits.high, self.multipliers > limits.low)
         drift = can_move * self._haste * limits.weight * self._excess
         length = slope_length(*self._frame, self._shares, self._average, self._scratch) + float(drift @ self._excess)
         step = self._pace * (self._target - self.bound) / max(length, 1e-2)
-        tolls = np.clip(self.tolls + step * drift, limits.low, limits.high)
+        multipliers = np.clip(self.multipliers + step * drift, limits.low, limits.high)
         step_shares(*self._frame, self._shares, self._average, step, self._scratch, self._trial)
-        paid, budgets = self._split_costs(tolls)
+        paid, budgets = self._split_costs(multipliers)
         if (budgets != self._budgets).any():
             self._trial *= (budgets / np.where(self._undecided, self._budgets, 1.0))[levels.gates]
-        bound = paid + levels.price(self._trial, self._may_open, tolls)
+        bound = paid + levels.price(self._trial, self._may_open, multipliers)
         blend(self._average, levels.used, BLEND)
         excess = levels.excess(partial(self._opened, self._trial, budgets))
         self._haste = np.clip(
@@ -98,15 +98,15 @@ class Ascent:
         )
         self._excess += BLEND * (excess - self._excess)
         if bound > self.bound:
-            self.bound, self.tolls, self._shares, self._trial = bound, tolls, self._trial, self._shares
+            self.bound, self.multipliers, self._shares, self._trial = bound, multipliers, self._trial, self._shares
             self._budgets[:] = budgets
             self._pace = min(self._pace * ON_SUCCESS, MOST_PACE)
         else:
             self._pace *= ON_FAILURE
 
-    def _split_costs(self, tolls: Floats) -> tuple[float, Floats]:
+    def _split_costs(self, multipliers: Floats) -> tuple[float, Floats]:
         """The least that the common setups cost beyond what is shared out, and what is."""
-        costs = self._levels.common_costs(tolls)
+        costs = self._levels.common_costs(multipliers)
         budgets = self._undecided * np.maximum(costs, LEAST_BUDGET * self._levels.costs)
         self._is_paid = self._must_open | (self._undecided & (costs < budgets))
         return float((costs - budgets)[self._is_paid].sum()), budgets

@@ -8,10 +8,10 @@ import numpy as np
 
 from lotcp.engine.arrays import Bools, Floats
 from lotcp.engine.tolerances import COST_ROUNDOFF, NEGLIGIBLE
+from lotcp.propagators.dynamic.nested_lots import Retailers, new_scratch, price_retailers
 from lotcp.propagators.items import BACKLOG, BLOCKS, INVENTORY, PRODUCTION, SETUP
-from lotcp.propagators.nested_lots import Retailers, new_scratch, price_retailers
 from lotcp.solving.task import Task
-from lotcp.solving.two_level.levels import Levels, Tolls
+from lotcp.solving.two_level.levels import Levels, Multipliers
 from lotcp.solving.two_level.sourcing import Sourcing
 from lotcp.solving.two_level.supply import Supply, find_supply
 from lotcp.solving.two_level.supply_plans import SupplyPlans
@@ -28,7 +28,7 @@ def warehouse_levels(task: Task) -> Levels | None:
 class WarehouseLevels(Levels):
     """Leaves out upper limits and minimum lots. What the warehouse needs for itself counts as one more retailer.
 
-    Its opening stock is a source without end, on which there is a toll.
+    Its opening stock is a source without end, on which there is a multiplier.
     """
 
     def __init__(self, task: Task, supply: Supply) -> None:
@@ -72,33 +72,33 @@ class WarehouseLevels(Levels):
         if self.stock:
             # Below this price, it would pay to send the stock to a retailer that does not need it.
             low = -least.min()
-            toll = [max(low, slope[house, runs_out]), low, math.inf, len(gates) / self.stock**2]
-            self.tolls = Tolls(*np.array(toll)[:, None])
+            multiplier = [max(low, slope[house, runs_out]), low, math.inf, len(gates) / self.stock**2]
+            self.multipliers = Multipliers(*np.array(multiplier)[:, None])
         self.early = np.arange(runs_out + 1 if self.stock else 0)
         self._price_stride = float(np.abs(np.diff(slope, append=0.0)).mean()) / 10 or 1.0
         self._least_cost, self._from_stock = math.inf, np.zeros(len(gates))
         self._supply, self._lots = supply, np.zeros(gates.shape)
         self._scratch = [new_scratch(periods) for _ in range(self.lanes)]
 
-    def _pricer(self, shares: Floats, may_open: Bools, tolls: Floats) -> Callable[[int, int, int], None]:
-        sources = self._sourcing.sources(may_open, tolls.sum())
+    def _pricer(self, shares: Floats, may_open: Bools, multipliers: Floats) -> Callable[[int, int, int], None]:
+        sources = self._sourcing.sources(may_open, multipliers.sum())
         written = (self.item_prices, self.used, self._lots, self._from_stock)
         return lambda lane, first, last: price_retailers(
             self._retailers, first, last, sources, shares, self._scratch[lane], *written
         )
 
     def excess(self, openness: Callable[[], Floats]) -> Floats:
-        return np.full(len(self.tolls.first), self._from_stock.sum() - self.stock)
+        return np.full(len(self.multipliers.first), self._from_stock.sum() - self.stock)
 
-    def _toll_constant(self, tolls: Floats) -> float:
-        return -float(tolls.sum()) * self.stock
+    def _multiplier_constant(self, multipliers: Floats) -> float:
+        return -float(multipliers.sum()) * self.stock
 
-    def evaluate(self, is_open: Bools, tolls: Floats) -> float:
-        return self._ration(is_open, tolls.item())[0] if self.stock else super().evaluate(is_open, tolls)
+    def evaluate(self, is_open: Bools, multipliers: Floats) -> float:
+        return self._ration(is_open, multipliers.item())[0] if self.stock else super().evaluate(is_open, multipliers)
 
     def _ration(self, is_open: Bools, stock_price: float) -> tuple[float, float]:
         """The true cost and the price of the best of a few plans, found by bisecting on the price of the stock."""
-        low, high = self.tolls.low.item(), math.inf
+        low, high = self.multipliers.low.item(), math.inf
         stride, best = self._price_stride, (math.inf, stock_price)
         for _ in range(RATIONING_ROUNDS):
             cost = super().evaluate(is_open, np.array([stock_price]))
@@ -123,11 +123,11 @@ class WarehouseLevels(Levels):
     def _plans(self) -> SupplyPlans:
         return SupplyPlans(self.task, self._supply)
 
-    def offer(self, is_open: Bools, tolls: Floats) -> float:
+    def offer(self, is_open: Bools, multipliers: Floats) -> float:
         if self.stock:
-            tolls = np.array([self._ration(is_open, tolls.item())[1]])
-        if super().evaluate(is_open, tolls) == math.inf:
+            multipliers = np.array([self._ration(is_open, multipliers.item())[1]])
+        if super().evaluate(is_open, multipliers) == math.inf:
             return math.inf
         shipments = self._lots[: len(self._supply.retailers)] / self._supply.usage[:, None]
         orders, _ = self._sourcing.orders(is_open, self._lots.sum(axis=0))
-        return self._plans.offer(shipments, orders, self._sourcing.sources(is_open, tolls.sum()).cheapest)
+        return self._plans.offer(shipments, orders, self._sourcing.sources(is_open, multipliers.sum()).cheapest)

@@ -64,7 +64,7 @@ def test_the_deadline_rule_is_not_called_optimal_where_it_is_not(case, value):
 def test_the_algorithms_end_on_time_and_claim_no_more_than_they_prove(case, method):
     data, constant, optimum, _ = CASES[case]
     result = solve(data, engine="paper", method=method)
-    assert not lotcp.read(data)._audit(result.plan).broken
+    assert not lotcp.read(data).audit(result.plan).broken
     assert result.bound - 1e-9 <= constant + optimum <= result.cost
 
 

@@ -15,19 +15,19 @@ def two_orders(shipping="whole-order", deadlines=(5, 4)):
 
 
 def test_the_last_price_holds_for_longer_transit():
-    audit = lotcp.read(two_orders(deadlines=(50, 4)))._audit(PLAN)
+    audit = lotcp.read(two_orders(deadlines=(50, 4))).audit(PLAN)
     assert (audit.cost, audit.broken) == (5 * 3 + 1 * 6, [])
 
 
 @pytest.mark.parametrize(("shipping", "cost"), [("daily", 24), ("per-product", 30), ("whole-order", 36)])
 def test_each_regime_is_priced(shipping, cost):
-    assert lotcp.read(two_orders(shipping, deadlines=(4, 4)))._audit(PLAN).cost == cost
+    assert lotcp.read(two_orders(shipping, deadlines=(4, 4))).audit(PLAN).cost == cost
 
 
 @pytest.mark.parametrize(("second", "late"), [(0.2, False), (0.2000000001, True)])
 def test_midnight_is_exact(second, late):
     problem = lotcp.read(instance([0.1, second], [2, 2], [1], output=[0.3]))
-    assert bool(problem._audit({"sequences": [["1", "2"]]}).broken) == late
+    assert bool(problem.audit({"sequences": [["1", "2"]]}).broken) == late
     assert bool(overload(problem)) == late
 
 
@@ -41,13 +41,13 @@ def test_midnight_is_exact(second, late):
     ],
 )
 def test_broken_rules_are_named(first, fault):
-    assert lotcp.read(two_orders(deadlines=(5, 2)))._audit({"sequences": [first, ["1"]]}).broken == [fault]
+    assert lotcp.read(two_orders(deadlines=(5, 2))).audit({"sequences": [first, ["1"]]}).broken == [fault]
 
 
 @pytest.mark.parametrize("plan", [None, {}, {"sequences": [["1", "2"]]}, {"sequences": ["12", [None]]}])
 def test_a_malformed_plan_is_refused(plan):
     with pytest.raises(lotcp.InputError, match="sequence"):
-        lotcp.read(two_orders())._audit(plan)
+        lotcp.read(two_orders()).audit(plan)
 
 
 @pytest.mark.parametrize(
@@ -69,10 +69,10 @@ def test_bad_orders_are_refused(change, message):
 
 def test_tables_give_finishing_day_speed_and_cost():
     problem = lotcp.read(two_orders("daily", deadlines=(4, 4)))
-    orders, shipments, _ = problem._tables(PLAN)
+    orders, shipments, _ = problem.tables(PLAN)
     assert list(orders.rows) == [("1", 5, 2, 4, 2, 18), ("2", 1, 2, 4, 2, 6)]
     assert [row[2] for row in shipments.rows] == [2, 1, 2, 1]
-    assert [(bar.lane, bar.start, bar.end, bar.label) for bar in problem._schedule(PLAN)] == [
+    assert [(bar.lane, bar.start, bar.end, bar.label) for bar in problem.schedule(PLAN)] == [
         ("Machine 1", 0, 1.5, "1"),
         ("Machine 1", 1.5, 2, "2"),
         ("Machine 2", 0, 1, "1"),

@@ -17,7 +17,7 @@ def test_no_method_is_late_or_overstates_its_bound(method):
             continue
         data = random_instance(seed + 50, shipping, tariff, machines=1 if method == "algorithm-1" else None)
         result = solve(data, engine="paper", method=method)
-        assert not lotcp.read(data)._audit(result.plan).broken
+        assert not lotcp.read(data).audit(result.plan).broken
         assert result.bound - 1e-7 <= brute_force(data) <= result.cost + 1e-7
         assert result.status == "optimal" or method != "position-mip"
 

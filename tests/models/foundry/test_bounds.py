@@ -19,15 +19,15 @@ from lotcp.models.foundry.plant import Plant
 from lotcp.models.foundry.programs import add_stock
 from lotcp.models.foundry.search import Search
 from lotcp.models.foundry.whole_castings import WholeCastings
-from lotcp.solving.mip.highs import load
-from lotcp.solving.mip.program import ProgramBuilder
+from lotcp.solving.backends.highs import load
+from lotcp.solving.backends.program import ProgramBuilder
 from tests.models.foundry.cases import brute_force, tiny
 
 CASES = range(8)
 
 
 def run_for(foundry):
-    return Run(Options(threads=1), lambda plan: foundry._audit(plan).cost)
+    return Run(Options(threads=1), lambda plan: foundry.audit(plan).cost)
 
 
 def one_alloy(seed):

@@ -11,8 +11,8 @@ from lotcp.models.foundry.generate import generate
 from lotcp.models.foundry.plant import Plant
 from lotcp.models.foundry.programs import add_stock
 from lotcp.models.foundry.search import Search
-from lotcp.solving.mip.highs import load
-from lotcp.solving.mip.program import ProgramBuilder
+from lotcp.solving.backends.highs import load
+from lotcp.solving.backends.program import ProgramBuilder
 
 
 def day_level_optimum(plant, whole):

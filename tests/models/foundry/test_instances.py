@@ -11,7 +11,7 @@ ON_TIME = {"alloys": ["Ductile", "Grey"], "castings": [[0, 4], [3, 0]]}
 
 
 def audit(plan, **changes):
-    return lotcp.read(two_loads(**changes))._audit(plan)
+    return lotcp.read(two_loads(**changes)).audit(plan)
 
 
 def test_first_load_pays_a_setup_unless_its_alloy_is_in_the_furnace():
@@ -73,15 +73,15 @@ def test_malformed_plans_are_refused(changes):
 
 def test_plan_reads_as_a_melt_schedule():
     foundry, plan = lotcp.read(two_loads()), ON_TIME | {"castings": [[0, 3], [3, 0]]}
-    melts, cores, late = foundry._tables(plan)
+    melts, cores, late = foundry.tables(plan)
     assert melts.rows == [["1", 1, "Ductile", 18, 90, 0, "3 x Lid"], ["1", 2, "Grey", 15, 75, 6, "3 x Hub"]]
     assert cores.rows == [["1", 1, 2, 4, "day 1 load 2 (2)"], ["1", 2, 4, 4, "day 1 load 2 (4)"]]
     assert late.rows == [["Hub", "Grey", 1]]
-    assert [(bar.start, bar.end, bar.label) for bar in foundry._schedule(plan)] == [
+    assert [(bar.start, bar.end, bar.label) for bar in foundry.schedule(plan)] == [
         (0, 0.5, "Ductile"),
         (0.5, 1, "Grey"),
     ]
-    assert [(*use.used, *use.capacity) for use in foundry._usage(plan)] == [(33, 40), (6, 8)]
+    assert [(*use.used, *use.capacity) for use in foundry.usage(plan)] == [(33, 40), (6, 8)]
 
 
 def test_generator_is_seeded_and_fills_the_furnace():

@@ -22,7 +22,7 @@ def assert_solved(cost, bound, expected):
 
 
 def job_of(problem):
-    return Job(problem, shop_of(problem), Run(Options(threads=1), lambda plan: problem._audit(plan).cost))
+    return Job(problem, shop_of(problem), Run(Options(threads=1), lambda plan: problem.audit(plan).cost))
 
 
 @pytest.mark.parametrize(("engine", "seeds"), [("auto", range(25)), ("cp", range(25, 50)), ("mip", range(50, 60))])
@@ -112,5 +112,5 @@ def test_a_modeller_can_add_constraints():
     result = lotcp.solve(model, engine="mip")
     plan = problem.plan_from(result)
     assert plan["machines"][0][0][0][0] == "B"
-    assert (problem._audit(plan).broken, problem._audit(plan).cost) == ([], pytest.approx(result.cost))
+    assert (problem.audit(plan).broken, problem.audit(plan).cost) == ([], pytest.approx(result.cost))
     assert result.cost == pytest.approx(160)

@@ -47,18 +47,18 @@ def test_bad_input_is_refused_by_name(data, message):
     ],
 )
 def test_the_check_names_the_broken_rule(periods, message):
-    assert PROBLEM._audit({"machines": [periods]}).broken[0] == message
+    assert PROBLEM.audit({"machines": [periods]}).broken[0] == message
 
 
 def test_the_check_holds_a_plan_to_the_initial_setups():
-    assert parse(changed(initial_setups=["A"]))._audit(PLAN).costs == {"changeover": 10, "holding": 110}
-    assert "is set up for B" in parse(changed(initial_setups=["B"]))._audit(PLAN).broken[0]
+    assert parse(changed(initial_setups=["A"])).audit(PLAN).costs == {"changeover": 10, "holding": 110}
+    assert "is set up for B" in parse(changed(initial_setups=["B"])).audit(PLAN).broken[0]
 
 
 @pytest.mark.parametrize("runs", [[], [["A", 1]] * 3, [["C", 1]], [["A", "1"]], [["A", float("nan")]], ["A", 1]])
 def test_a_malformed_plan_is_refused_with_its_place(runs):
     with pytest.raises(lotcp.InputError, match="machine 1, period 2"):
-        PROBLEM._audit({"machines": [[[["A", 1]], runs, [["A", 1]]]]})
+        PROBLEM.audit({"machines": [[[["A", 1]], runs, [["A", 1]]]]})
 
 
 @pytest.mark.parametrize(
@@ -76,19 +76,19 @@ def test_a_simple_conflict_is_explained(problem, reason):
 
 
 def test_the_printed_plan_shows_runs_and_changeovers_in_time_order():
-    assert list(PROBLEM._tables(PLAN)[0].rows) == [
+    assert list(PROBLEM.tables(PLAN)[0].rows) == [
         ["1", "run", "A", "1", "2", 80, 80],
         ["1", "change over", "B", "2", "2", None, 50],
         ["1", "run", "B", "3", "3", 100, 100],
     ]
-    assert PROBLEM._schedule(PLAN) == [
+    assert PROBLEM.schedule(PLAN) == [
         Bar("Machine 1", 0, 0.3, "A"),
         Bar("Machine 1", 1, 1.5, "A"),
         Bar("Machine 1", 1.5, 2, "B", is_changeover=True),
         Bar("Machine 1", 2, 3, "B"),
     ]
-    assert PROBLEM._usage(PLAN)[0].used.tolist() == [30, 100, 100]
-    assert PROBLEM._flows(PLAN).stock.tolist() == [[30, 80, 0], [0, 0, 0]]
+    assert PROBLEM.usage(PLAN)[0].used.tolist() == [30, 100, 100]
+    assert PROBLEM.flows(PLAN).stock.tolist() == [[30, 80, 0], [0, 0, 0]]
 
 
 def test_generated_instances_are_seeded_and_load_the_machines_as_stated():

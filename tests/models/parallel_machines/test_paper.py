@@ -120,7 +120,7 @@ def test_every_successful_run_is_a_valid_plan_at_the_cost_it_claims(few):
         for _ in range(6):
             cost, succeeded, schedule = one_run(shop_of(problem), few, stream)
             if succeeded:
-                audit = problem._audit(plan_of(problem, schedule))
+                audit = problem.audit(plan_of(problem, schedule))
                 assert (audit.broken, audit.cost) == ([], pytest.approx(cost, abs=1e-6))
                 checked += 1
     assert checked > 100

@@ -13,25 +13,25 @@ SHIPPED = [[4, 0, 6], [5, 0, 0]]
 
 def test_joint_cost_is_paid_once_in_each_period_with_an_order():
     problem, plan = lotcp.read(JOINT), {"production": SHIPPED}
-    assert problem._audit(plan).costs == {"setup": 12, "production": 0, "holding": 14, "joint setup": 40}
-    assert list(problem._tables(plan)[1].rows) == [("1", 2, 9, 10), ("3", 1, 6, 30)]
+    assert problem.audit(plan).costs == {"setup": 12, "production": 0, "holding": 14, "joint setup": 40}
+    assert list(problem.tables(plan)[1].rows) == [("1", 2, 9, 10), ("3", 1, 6, 30)]
 
 
 def test_warehouse_pays_for_what_it_physically_holds():
     problem, plan = lotcp.read(CHAIN), {"production": SHIPPED, "warehouse_orders": [15, 0, 0]}
-    audit = problem._audit(plan)
+    audit = problem.audit(plan)
     assert (audit.broken, audit.cost, audit.costs["warehouse holding"]) == ([], 72, 6)
-    assert list(problem._tables(plan)[0].rows) == [["1", 9, 15, 6], ["2", 0, None, 6], ["3", 6, None, 0]]
-    assert list(problem._flows(plan).names) == ["the warehouse", "north", "warehouse"]
+    assert list(problem.tables(plan)[0].rows) == [["1", 9, 15, 6], ["2", 0, None, 6], ["3", 6, None, 0]]
+    assert list(problem.flows(plan).names) == ["the warehouse", "north", "warehouse"]
 
 
 def test_warehouse_cannot_ship_what_it_lacks():
-    audit = lotcp.read(CHAIN)._audit({"production": SHIPPED, "warehouse_orders": [9, 0, 2]})
+    audit = lotcp.read(CHAIN).audit({"production": SHIPPED, "warehouse_orders": [9, 0, 2]})
     assert audit.broken == ["warehouse, period 3: 4 short"]
 
 
 def test_lot_for_lot_orders_what_is_shipped():
-    assert lotcp.read(CHAIN)._lot_for_lot() == {"production": [[4, 0, 6], [0, 3, 2]], "warehouse_orders": [4, 3, 8]}
+    assert lotcp.read(CHAIN).lot_for_lot() == {"production": [[4, 0, 6], [0, 3, 2]], "warehouse_orders": [4, 3, 8]}
 
 
 def test_a_small_warehouse_is_named_as_the_obstacle():
@@ -50,7 +50,7 @@ def test_warm_start_and_plan_from_a_model(instance):
     problem = lotcp.read(instance)
     best = lotcp.solve(problem)
     assert lotcp.solve(problem, warm_start=best, engine="mip").plan_source == "warm start"
-    assert problem._audit(problem.plan_from(lotcp.solve(problem.to_model()))).cost == pytest.approx(best.cost)
+    assert problem.audit(problem.plan_from(lotcp.solve(problem.to_model()))).cost == pytest.approx(best.cost)
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,57 @@
+"""From a model as it was posted to the flat arrays that engines work on."""
+
+import math
+
+import numpy as np
+
+from lotcp.engine.arrays import Floats
+from lotcp.modelling.components import Component
+from lotcp.modelling.draft import Draft
+from lotcp.modelling.expressions import Expression, as_expression, evaluate, linear_parts, stack
+from lotcp.modelling.flat import FlatModel, lay_out_items, round_inwards
+from lotcp.modelling.posting import absorb_bounds
+from lotcp.modelling.rounded_data import ease_items, ease_rows
+from lotcp.propagators.items import COSTS, TOTAL, cost_variables
+from lotcp.propagators.rows import join_rows
+
+
+def flatten_draft(draft: Draft) -> FlatModel:
+    size = draft.size + 1
+    lows, highs, integer = np.zeros(size), np.full(size, math.inf), np.zeros(size, bool)
+    lows[-1] = -math.inf
+    for indices, low, high, is_integer in draft.free:
+        lows[indices], highs[indices], integer[indices] = low, high, is_integer
+    posted, cost_error = ease_items(draft.item_data, draft.tolerance)
+    items = lay_out_items(posted, lows, highs, integer)
+    rows = absorb_bounds(ease_rows(join_rows(draft.rows), items, integer, draft.tolerance), items, lows, highs, integer)
+    round_inwards(lows, highs, integer)
+    objective, offset = np.zeros(size), 0.0
+    if draft.objective is None and not _components(draft):
+        objective[cost_variables(items, TOTAL)] = 1.0
+    else:
+        variables, weights, offset = linear_parts(draft.sign * objective_of(draft))
+        np.add.at(objective, variables, weights)
+    own = (tuple(draft.propagators), tuple(draft.rules), np.concatenate(draft.branch_first))
+    return FlatModel(lows, highs, integer, items, rows, objective, float(offset), *own, cost_error)
+
+
+def objective_of(draft: Draft) -> Expression:
+    if draft.objective is not None:
+        return draft.objective
+    plain = [item.cost for item in draft.items if not isinstance(item, Component)]
+    # Stacking would pad every cost to the length of a component's.
+    return sum((item.cost for item in _components(draft)), stack(plain).sum() if plain else as_expression(0.0))
+
+
+def cost_split(draft: Draft, values: Floats) -> dict[str, float]:
+    """The items' costs in a solution, by kind."""
+    plain = [item._data for item in draft.items if not isinstance(item, Component)]
+    starts, split = np.array([data.first + data.size - COSTS for data in plain], np.int64), {}
+    for kind, name in enumerate(("production", "holding", "backlog", "setup")):
+        components = sum(evaluate(getattr(item, f"{name}_cost"), values) for item in _components(draft))
+        split[name] = float(values[starts + kind].sum() + components)
+    return split
+
+
+def _components(draft: Draft) -> list[Component]:
+    return [item for item in draft.items if isinstance(item, Component)]

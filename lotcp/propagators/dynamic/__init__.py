@@ -1,0 +1,1 @@
+"""An item's dynamic programmes, as filters and for pricing."""

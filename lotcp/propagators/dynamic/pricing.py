@@ -1,0 +1,173 @@
+"""Each item prices itself: given any costs on its variables, its best plan and the regret of each setup value.
+
+Quantities are held to the bounds that the pricing was built with, and setups to their current ones. Where an
+item's exact programme is too large, a relaxation of it is priced instead, so the result is always a lower bound.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from lotcp.engine.arrays import Bools, Floats, Ints
+from lotcp.engine.jit import bare_kernel, inner_kernel
+from lotcp.propagators.dynamic.grid_paths import backward, forward, trace
+from lotcp.propagators.dynamic.state_grid import IDLE_SETUP, LEAST_LOT, StateGrid, StateGrids
+from lotcp.propagators.dynamic.wagner_whitin import SCRATCH_ROWS, setup_regrets, wagner_whitin
+from lotcp.propagators.items import Items
+
+MOST_ITEM_STATES = 150_000
+MOST_STATES = 6_000_000
+"""Over all items. These keep a round of pricing within about a millisecond an item and a twentieth of a second."""
+
+
+class Pricing(NamedTuple):
+    need: Floats
+    """By production variable: what must be made by the end of its period."""
+    caps: Floats
+    """By variable: its upper bound."""
+    never_idle: Bools
+    is_simple: Bools
+    """By item: whether Wagner-Whitin solves it, or a relaxation of it."""
+    is_exact: Bools
+    """By item: whether its price is that of a true plan."""
+    places: Ints
+    """By item, and one more: where its grid starts in `levels` and in `layout`. Not every item has one."""
+    levels: Floats
+    layout: Ints
+    limits: Floats
+    work: Floats
+    tables: Floats
+    window: Ints
+    regrets: Floats
+
+
+def new_pricing(
+    items: Items, lows: Floats, highs: Floats, all_states: int = MOST_STATES, never_idle: Bools | None = None
+) -> Pricing | None:
+    """None if some item's production has no upper limit, since negative prices would then have no best plan.
+
+    `never_idle` marks setup variables that may be taken to be 1 only with a lot. Mixing plans then keeps minimum lots.
+    """
+    never_idle = np.zeros(len(lows), bool) if never_idle is None else never_idle
+    count = len(items.first)
+    need, (is_simple, is_exact) = np.zeros(len(lows)), np.zeros((2, count), bool)
+    _classify(items, lows, highs, need, is_simple, is_exact)
+    budget = min(MOST_ITEM_STATES, all_states // max(1, count - int(is_exact.sum())))
+    places = np.zeros((count + 1, 3), np.int64)
+    levels, layout, limits, most_states = [np.empty(0)], [np.empty(0, np.int64)], [np.empty(0)], 1
+    for item in np.flatnonzero(~is_exact).tolist():
+        grids = StateGrids(items, item, lows, highs)
+        if grids.is_open_ended:
+            return None
+        grid = grids.exact(budget)
+        is_exact[item] = grid is not None
+        if grid is None and not is_simple[item] and (grid := grids.uncapacitated(MOST_STATES)) is None:
+            return None
+        if grid:
+            setups = items.first[item] + 3 * items.periods[item] + np.arange(items.periods[item])
+            grid.limits[IDLE_SETUP, never_idle[setups] & (grid.limits[LEAST_LOT] > 0)] = math.inf
+            levels.append(grid.levels)
+            layout += [grid.first, grid.offsets]
+            limits.append(grid.limits.ravel())
+            places[item + 1] = len(grid.levels), 2 * len(grid.first) + 1, grid.limits.size
+            most_states = max(most_states, grid.offsets[-1])
+    periods = items.periods.max(initial=0)
+    return Pricing(
+        need,
+        highs.copy(),
+        never_idle,
+        is_simple,
+        is_exact,
+        places.cumsum(axis=0),
+        np.concatenate(levels),
+        np.concatenate(layout),
+        np.concatenate(limits),
+        np.zeros((SCRATCH_ROWS, periods + 1)),
+        np.zeros((2, most_states)),
+        np.zeros(max(map(len, levels)) + 1, np.int64),
+        np.zeros((2, periods)),
+    )
+
+
+@bare_kernel
+def _classify(items: Items, lo: Floats, hi: Floats, need: Floats, is_simple: Bools, is_exact: Bools) -> None:
+    for item in range(len(items.first)):
+        x, T, step, eps = items.first[item], items.periods[item], items.step[item], items.tolerance[item]
+        simple = exact = True
+        unmet, total = -items.initial[item], 0.0
+        for v in range(x, x + T):
+            unmet += items.demand[v]
+            if unmet + lo[v + T] > total + eps:
+                total = np.ceil((unmet + lo[v + T] - eps) / step) * step if step else unmet + lo[v + T]
+            need[v] = total
+            simple = simple and lo[v] == 0 and hi[v + 2 * T] == 0
+        simple = simple and hi[x + 2 * T - 1] + unmet <= total + eps
+        unmet = -items.initial[item]
+        for v in range(x, x + T):
+            unmet += items.demand[v]
+            fits = hi[v] >= total - (need[v - 1] if v > x else 0.0) - eps and hi[v + T] >= total - unmet - eps
+            exact = exact and fits and items.min_lot[v] == 0
+        is_simple[item], is_exact[item] = simple, simple and exact
+
+
+@bare_kernel
+def price_item(
+    items: Items, pricing: Pricing, item: int, prices: Floats, lo: Floats, hi: Floats, plan: Floats, with_regrets: bool
+) -> float:
+    """Write the item's best plan into `plan` and return its price, infinite if it has none.
+
+    With `with_regrets`, `pricing.regrets[v, t]` becomes a lower bound on the extra price of setup t having value v.
+    """
+    x, T = items.first[item], items.periods[item]
+    has_grid = pricing.places[item + 1, 0] > pricing.places[item, 0]
+    if pricing.is_simple[item]:
+        if not wagner_whitin(pricing.need[x:], prices[x:], lo[x:], hi[x:], T, pricing.work, plan[x:]):
+            return math.inf
+        price = _fill_stock(items, item, prices, plan)
+        if not has_grid or _fits(items, item, pricing.caps, pricing.never_idle, plan):
+            if with_regrets:
+                setup_regrets(pricing.need[x:], prices[x:], T, pricing.work, pricing.regrets)
+            return price
+    start, end = pricing.places[item], pricing.places[item + 1]
+    grid = StateGrid(
+        pricing.levels[start[0] : end[0]],
+        0.0,
+        pricing.layout[start[1] : start[1] + T],
+        pricing.layout[start[1] + T : end[1]],
+        pricing.limits[start[2] : end[2]].reshape((-1, T)),
+    )
+    reach, eps = pricing.tables[0], items.tolerance[item]
+    best = forward(grid, prices[x:], lo[x:], hi[x:], eps, reach, pricing.window)
+    if best == math.inf:
+        return math.inf
+    trace(grid, prices[x:], lo[x:], hi[x:], eps, reach, plan[x:])
+    if with_regrets:
+        backward(grid, prices[x:], lo[x:], hi[x:], eps, reach, pricing.tables[1], pricing.window, pricing.regrets)
+        for t in range(T):
+            pricing.regrets[0, t] -= best
+            pricing.regrets[1, t] -= best
+    return _fill_stock(items, item, prices, plan)
+
+
+@inner_kernel
+def _fill_stock(items: Items, item: int, prices: Floats, plan: Floats) -> float:
+    x, T = items.first[item], items.periods[item]
+    stock, price = items.initial[item], 0.0
+    for v in range(x, x + T):
+        stock += plan[v] - items.demand[v]
+        held, late = (stock, 0.0) if stock > 0 else (0.0, -stock)
+        plan[v + T], plan[v + 2 * T] = held, late
+        price += prices[v] * plan[v] + prices[v + T] * held + prices[v + 2 * T] * late
+        price += prices[v + 3 * T] * plan[v + 3 * T]
+    return price
+
+
+@inner_kernel
+def _fits(items: Items, item: int, caps: Floats, never_idle: Bools, plan: Floats) -> bool:
+    x, T, eps = items.first[item], items.periods[item], items.tolerance[item]
+    for v in range(x, x + T):
+        is_lot = plan[v] > eps or (never_idle[v + 3 * T] and plan[v + 3 * T] > 0)
+        if plan[v] > caps[v] + eps or plan[v + T] > caps[v + T] + eps or (is_lot and plan[v] < items.min_lot[v] - eps):
+            return False
+    return True

@@ -1,0 +1,1 @@
+"""Linear rows, and the coupling of items through them."""

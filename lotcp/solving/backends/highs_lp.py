@@ -1,0 +1,164 @@
+"""A linear programme on HiGHS that keeps its basis between solves, and whose bounds do not rest on HiGHS."""
+
+import math
+from collections.abc import Callable
+from typing import Any, Literal
+
+import highspy
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lotcp.engine.arrays import Floats, Ints
+from lotcp.engine.run import Run
+from lotcp.solving.backends import trust
+from lotcp.solving.backends.highs import Refused, apart, checked, configure, load
+from lotcp.solving.backends.program import Program
+
+POLL_SECONDS = 0.5
+"""A long solve pauses this often to see whether the run has been interrupted."""
+
+Ending = Literal["optimal", "infeasible", "unbounded", "unknown"]
+
+_Status = highspy.HighsModelStatus
+_ENDINGS: dict[Any, Ending] = {
+    _Status.kOptimal: "optimal",
+    _Status.kInfeasible: "infeasible",
+    _Status.kUnbounded: "unbounded",
+}
+
+
+class LinearProgram:
+    """Integers are relaxed. Once HiGHS has refused a change, every solve ends "unknown"."""
+
+    def __init__(self, program: Program, cost_scale: float | None = None, **settings: Any) -> None:
+        """Give `cost_scale` if later costs will be unlike the first. `settings` are HiGHS options."""
+        self.iterations = 0
+        """Of the simplex method, over all solves."""
+        self._cost, self._offset = program.cost.copy(), program.offset
+        self._bounds, self._sides = np.array([program.low, program.high]), np.array([program.row_low, program.row_high])
+        rows = np.repeat(np.arange(len(program.row_low)), np.diff(program.starts))
+        self._entries = [(rows, program.columns, program.coefficients)]
+        self._scale = cost_scale or trust.cost_scale(program.cost)
+        self._solution: Any = None
+        try:
+            self._highs = load(program, relaxed=True, cost_scale=self._scale)
+            self._is_sound = True
+        except Refused:
+            self._highs, self._is_sound = highspy.Highs(), False
+        configure(self._highs, output_flag=False, **settings)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self._sides.shape[1], len(self._cost)
+
+    def set_bounds(self, columns: Ints, low: ArrayLike, high: ArrayLike) -> None:
+        self._bounds[0, columns], self._bounds[1, columns] = low, high
+        self._send(self._highs.changeColsBounds, len(columns), columns.astype(np.int32), *self._bounds[:, columns])
+
+    def set_sides(self, rows: Ints, low: ArrayLike, high: ArrayLike) -> None:
+        self._sides[0, rows], self._sides[1, rows] = low, high
+        self._send(self._highs.changeRowsBounds, len(rows), rows.astype(np.int32), *self._sides[:, rows])
+
+    def set_costs(self, columns: Ints, cost: Floats) -> None:
+        self._cost[columns] = cost
+        self._send(self._highs.changeColsCost, len(columns), columns.astype(np.int32), cost * self._scale)
+
+    def add_rows(self, low: Floats, high: Floats, starts: Ints, columns: Ints, coefficients: Floats) -> Ints:
+        """Returns their indices. `starts` has one more entry than there are new rows."""
+        rows = self.shape[0] + np.arange(len(low))
+        self._sides = np.hstack([self._sides, [low, high]])
+        self._entries.append((np.repeat(rows, np.diff(starts)), columns, coefficients))
+        self._send(self._highs.addRows, len(rows), low, high, *_packed(starts, columns, coefficients))
+        return rows
+
+    def add_columns(self, cost: Floats, high: float, starts: Ints, rows: Ints, coefficients: Floats) -> Ints:
+        """As `add_rows`, for columns from 0 to `high`."""
+        columns, bounds = self.shape[1] + np.arange(len(cost)), np.array([0.0, high]).repeat(len(cost)).reshape(2, -1)
+        self._cost, self._bounds = np.append(self._cost, cost), np.hstack([self._bounds, bounds])
+        self._entries.append((rows, np.repeat(columns, np.diff(starts)), coefficients))
+        self._send(self._highs.addCols, len(cost), cost * self._scale, *bounds, *_packed(starts, rows, coefficients))
+        return columns
+
+    def solve(self, run: Run | None = None, seconds: float = math.inf, iterations: int = 2**31 - 1) -> Ending:
+        """Ends early with the run. "infeasible" is proved; "optimal" is HiGHS's word, and `bound` is the proof."""
+        self._solution = None
+        if not self._is_sound:
+            return "unknown"
+        highs, deadline = self._highs, self._highs.getRunTime() + seconds
+        configure(highs, simplex_iteration_limit=iterations)
+        for is_cold in (False, True):
+            if is_cold:
+                # A cold start without presolve tells "unbounded" from "infeasible", and mends most numerical trouble.
+                self._send(highs.clearSolver)
+                configure(highs, presolve="off")
+            status = self._run(run, deadline)
+            if status in (_Status.kOptimal, _Status.kTimeLimit, _Status.kIterationLimit):
+                return _ENDINGS.get(status, "unknown")
+            if status == _Status.kInfeasible and self._is_refuted():
+                return "infeasible"
+        return "unbounded" if status == _Status.kUnbounded else "unknown"
+
+    @property
+    def objective(self) -> float:
+        return float(self._highs.getObjectiveValue() / self._scale)
+
+    @property
+    def values(self) -> Floats:
+        return np.array(self._solved.col_value)
+
+    @property
+    def duals(self) -> Floats:
+        return np.array(self._solved.row_dual) / self._scale
+
+    def bound(self) -> tuple[float, Floats]:
+        """After an optimal solve: a proved bound, and the reduced costs by which moving a column raises it."""
+        bound, reduced = trust.dual_bound(self._cost, self._bounds, self._sides, self._matrix(), self.duals)
+        return bound + self._offset, reduced
+
+    @property
+    def _solved(self) -> Any:
+        if self._solution is None:
+            self._solution = self._highs.getSolution()
+        return self._solution
+
+    def _run(self, run: Run | None, deadline: float) -> Any:
+        highs, patience = self._highs, POLL_SECONDS
+        while True:
+            seconds = max(min(patience, run.remaining() if run else math.inf, deadline - highs.getRunTime()), 1e-3)
+            configure(highs, time_limit=highs.getRunTime() + seconds)
+            if apart(highs.run) == highspy.HighsStatus.kError:
+                return _Status.kSolveError
+            self.iterations += max(highs.getInfoValue("simplex_iteration_count")[1], 0)
+            status = highs.getModelStatus()
+            if status != _Status.kTimeLimit or (run and run.should_stop()) or highs.getRunTime() >= deadline:
+                return status
+            # Presolve would start afresh at each pause.
+            configure(highs, presolve="off")
+            patience = min(2 * patience, 4 * POLL_SECONDS)
+
+    def _is_refuted(self) -> bool:
+        rows, _, _ = matrix = self._matrix()
+        is_empty = np.bincount(rows, minlength=self.shape[0]) == 0
+        low, high = np.hstack([self._bounds, self._sides])
+        if (low > high).any() or (self._sides[0, is_empty] > 0).any() or (self._sides[1, is_empty] < 0).any():
+            return True
+        status, has_ray, ray = apart(self._highs.getDualRay)
+        if status == highspy.HighsStatus.kError or not has_ray:
+            return False
+        return trust.dual_bound(np.zeros(self.shape[1]), self._bounds, self._sides, matrix, np.array(ray))[0] > 0
+
+    def _matrix(self) -> tuple[Ints, Ints, Floats]:
+        if len(self._entries) > 1:
+            rows, columns, coefficients = map(np.concatenate, zip(*self._entries, strict=True))
+            self._entries = [(rows, columns, coefficients)]
+        return self._entries[0]
+
+    def _send(self, change: Callable[..., Any], *arguments: Any) -> None:
+        try:
+            checked(change(*arguments))
+        except Refused:
+            self._is_sound = False
+
+
+def _packed(starts: Ints, indices: Ints, values: Floats) -> tuple[int, Any, Any, Floats]:
+    return len(indices), starts[:-1].astype(np.int32), indices.astype(np.int32), values

@@ -1,0 +1,87 @@
+"""The linear programme of a flat model under the current bounds, warm-started on HiGHS."""
+
+import math
+
+import numpy as np
+
+from lotcp.engine.domains import Conflict, Domains
+from lotcp.engine.run import Run
+from lotcp.engine.tolerances import FEASIBILITY
+from lotcp.modelling.flat import FlatModel
+from lotcp.propagators.linking.relaxation import Relaxation
+from lotcp.solving.backends.formulation import formulate
+from lotcp.solving.backends.trust import LARGEST_VALUE
+
+
+class LinearRelaxation(Relaxation):
+    """Exact once every integer and every choice of lot is fixed. Filters Booleans by their reduced costs."""
+
+    source = "linear relaxation"
+
+    def __init__(self, flat: FlatModel, run: Run, facility_location: bool = False) -> None:
+        from lotcp.solving.backends.highs_lp import LinearProgram  # HiGHS takes a while to load.
+
+        super().__init__(flat.decisions)
+        formulation = formulate(flat, facility_location)
+        self.values, self.regrets = np.zeros((2, len(flat.lows)))
+        self.is_unbounded = False
+        self._run, self._lp, self._loose = run, LinearProgram(formulation.program), formulation.loose_rows
+        self._columns = np.flatnonzero(~flat.is_cost[:-1])
+        self._booleans = self.scope[flat.highs[self.scope] - flat.lows[self.scope] == 1]
+        self._root = self._sent = np.array([flat.lows[self._columns], flat.highs[self._columns]])
+        self._bound, self._reduced = -math.inf, np.zeros(len(flat.lows))
+        self._iteration_work = 20 + len(formulation.program.row_low) / 50
+        free = np.full(len(self._loose.low), math.inf)
+        self._loose_rows = self._lp.add_rows(-free, free, *self._loose[:3])
+
+    def propagate(self, domains: Domains) -> None:
+        bound = self._solve(domains, iterations=2**31 - 1)
+        domains.tighten(len(domains.lows) - 1, low=bound)
+        if self.is_solved:
+            open_ = self._booleans[domains.lows[self._booleans] < domains.highs[self._booleans]]
+            hopeless = open_[self.regrets[open_] > domains.highs[-1] - bound + FEASIBILITY * (1 + abs(bound))]
+            kept = np.where(self._reduced[hopeless] > 0, domains.lows[hopeless], domains.highs[hopeless])
+            domains.tighten(hopeless, kept, kept)
+
+    def probe(self, domains: Domains) -> float:
+        try:
+            return self._solve(domains, iterations=500)
+        except Conflict:
+            return math.inf
+
+    def _solve(self, domains: Domains, iterations: int) -> float:
+        if not self._send_bounds(domains):
+            return self._bound
+        lp, before = self._lp, self._lp.iterations
+        self.is_solved, self._bound = False, -math.inf
+        ending = lp.solve(self._run, iterations=iterations)
+        self.work += self._iteration_work * (10 + lp.iterations - before)
+        self.is_unbounded = ending == "unbounded"
+        if ending == "infeasible":
+            raise Conflict
+        if ending == "optimal":
+            self._bound, self._reduced = lp.bound()
+            self.values, self.regrets = lp.values[: len(self.values)], np.abs(self._reduced[: len(self.values)])
+            self.is_solved = True
+        return self._bound
+
+    def _send_bounds(self, domains: Domains) -> bool:
+        """Returns False if the last solution is sure to be optimal still, in which case nothing is sent."""
+        bounds = np.array([domains.lows[self._columns], domains.highs[self._columns]])
+        bounds = np.where(np.abs(bounds) < LARGEST_VALUE, bounds, self._root)
+        changed = np.flatnonzero((bounds != self._sent).any(axis=0))
+        low, high = bounds[:, changed]
+        if self.is_solved and not len(self._loose_rows):
+            values = self.values[self._columns[changed]]
+            is_within = (low >= self._sent[0, changed]).all() and (high <= self._sent[1, changed]).all()
+            # A sliver of a setup can carry a whole lot, so only a value that is truly within the bounds will do.
+            if is_within and ((low <= values) & (values <= high)).all():
+                return False
+        self._lp.set_bounds(self._columns[changed], low, high)
+        self._sent = bounds
+        loose = self._loose
+        applies = (domains.lows[loose.condition] == loose.trigger) & (domains.highs[loose.condition] == loose.trigger)
+        sides = np.where(applies, loose.low, -math.inf), np.where(applies, loose.high, math.inf)
+        if len(applies):
+            self._lp.set_sides(self._loose_rows, *sides)
+        return True

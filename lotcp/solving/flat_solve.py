@@ -1,0 +1,52 @@
+"""Solve any flat model with the engine that a run names."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from lotcp.engine.arrays import Floats, Ints
+from lotcp.engine.domains import Conflict
+from lotcp.engine.run import Run
+from lotcp.modelling.flat import FlatModel
+from lotcp.solving.incumbent import Incumbent
+from lotcp.solving.presolve.bounds import presolve
+from lotcp.solving.search.completion import Completion
+from lotcp.solving.strategy import methods
+from lotcp.solving.task import Task
+
+
+def solve_flat(
+    flat: FlatModel, run: Run, publish: Callable[[Floats, str], object], hints: tuple[Ints, Floats] | None = None
+) -> None:
+    """`publish` hears of each better solution and passes it to the run. `hints` are values from an earlier plan."""
+    if run.should_stop() and hints is None:
+        return
+    incumbent = Incumbent(flat, run, publish)
+    try:
+        with run.charging("propagation"):
+            capped, tight = presolve(flat, run.should_stop, run.watcher)
+    except Conflict:
+        run.prove(math.inf, "propagation")
+        return
+    run.prove(tight.lows[-1], "propagation")
+    task = Task(tight, capped, incumbent)
+    if hints is not None:
+        _warm_start(task, *hints)
+    for method in methods(task):
+        if run.should_stop():
+            return
+        method(task)
+
+
+def _warm_start(task: Task, variables: Ints, values: Floats) -> None:
+    """Take the values as they are if they make a solution; otherwise keep what can be kept of the integers."""
+    flat, source = task.flat, "warm start"
+    candidate = np.clip(0.0, flat.lows, flat.highs)
+    candidate[variables] = values
+    if task.incumbent.offer(candidate, source) < math.inf:
+        return
+    completion = Completion(flat, task.incumbent, source)
+    is_decision = np.isin(variables, flat.decisions)
+    variables, values = variables[is_decision], np.round(values[is_decision])
+    completion.finish(variables, np.clip(values, flat.lows[variables], flat.highs[variables]), 200 + len(flat.free))

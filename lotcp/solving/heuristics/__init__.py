@@ -1,0 +1,1 @@
+"""Methods that only look for plans."""

@@ -1,0 +1,37 @@
+"""First plans: by diving from the relaxation, or with every setup open."""
+
+import numpy as np
+
+from lotcp.solving.search.completion import Completion
+from lotcp.solving.search.portfolio import Heuristic
+from lotcp.solving.task import Task
+
+
+def open_all_setups(task: Task) -> None:
+    with task.run.charging("all setups"):
+        Completion(task.flat, task.incumbent, "all setups").finish(
+            task.flat.setups, task.flat.highs[task.flat.setups], 50
+        )
+
+
+class Diving(Heuristic):
+    """Once even from a known plan, and then for as long as there is none."""
+
+    name = "diving"
+    _dives = 0
+
+    def wants_turn(self) -> bool:
+        return self.task.incumbent.values is None or not self._dives or not len(self.task.flat.decisions)
+
+    def step(self) -> float:
+        """After a first failure, start from a few random roundings, so as not to fail in the same place."""
+        tree, before, booleans = self.tree, self.tree.work, self.tree.completion.booleans
+        relaxed = tree.root_values[booleans]
+        if not self._dives:
+            tree.completion.finish(booleans, np.ceil(relaxed - 1e-6), 30)
+        seeded = (relaxed % 1 > 1e-6) & (self.rng.random(len(booleans)) < 0.3 * bool(self._dives))
+        values = np.floor(relaxed + self.rng.random(len(booleans)))[seeded]
+        nodes = 100 + len(booleans) // 2 + 20 * self._dives
+        tree.search_under(booleans[seeded], values, nodes, self.name, diving=self._dives % 2 == 0)
+        self._dives += 1
+        return tree.work - before + 300

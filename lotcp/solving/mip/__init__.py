@@ -1,1 +1,0 @@
-"""Mixed-integer programmes, and HiGHS under the limits of a run."""

@@ -1,0 +1,1 @@
+"""Restatements of a model that keep its optimum."""

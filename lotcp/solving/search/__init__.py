@@ -1,0 +1,1 @@
+"""Complete methods, which prove bounds."""

@@ -1,0 +1,69 @@
+"""Engine `mip`, and the parts of engine `auto` that hand a model to HiGHS."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from lotcp.engine.arrays import Floats
+from lotcp.modelling.flat import FlatModel
+from lotcp.propagators.items import PRODUCTION, block
+from lotcp.solving.backends.formulation import formulate
+from lotcp.solving.backends.mip import solve_mip
+from lotcp.solving.backends.program import Outcome
+from lotcp.solving.backends.trust import LARGEST_COEFFICIENT
+from lotcp.solving.search.completion import Completion
+from lotcp.solving.task import Task
+
+SOURCE = "HiGHS"
+
+
+def is_well_scaled(flat: FlatModel) -> bool:
+    """Whether a hand-over to HiGHS could prove anything."""
+    highs = flat.highs[block(flat.items, PRODUCTION)]
+    return bool(highs[np.isfinite(highs)].max(initial=0.0) <= LARGEST_COEFFICIENT)
+
+
+def solve_by_mip(
+    task: Task,
+    facility_location: bool,
+    *,
+    flat: FlatModel | None = None,
+    is_whole: bool = True,
+    cutoff: float = math.inf,
+    source: str = SOURCE,
+    **limits: Any,
+) -> Outcome:
+    """Solve the task, or `flat`, which is the task under tighter bounds.
+
+    If `is_whole`, those bounds remove only solutions that cost `cutoff` or more, so HiGHS's bound is a proof.
+    `limits` go to `solve_mip`.
+    """
+    flat, run, incumbent = flat or task.flat, task.run, task.incumbent
+    program = formulate(flat, facility_location).program
+    size = len(flat.lows)
+    completion = Completion(task.flat, incumbent, source)
+
+    def accept(values: Floats) -> None:
+        accept_solution(completion, values[:size], float(program.cost @ values) + program.offset)
+
+    def prove(bound: float) -> None:
+        if is_whole:
+            run.prove(min(bound, cutoff), source)
+
+    start = None
+    if incumbent.values is not None:
+        start = np.full(len(program.cost), np.nan)
+        start[:size] = np.where(program.low[:size] == program.high[:size], program.low[:size], incumbent.values)
+        if ((start[:size] < program.low[:size] - 1e-9) | (start[:size] > program.high[:size] + 1e-9)).any():
+            start = None
+    limits |= {"cutoff": incumbent.cutoff} if start is None else {"start": start}
+    with run.charging(source):
+        return solve_mip(program, run, on_solution=accept, on_bound=prove, **limits)
+
+
+def accept_solution(completion: Completion, values: Floats, objective: float) -> None:
+    """Offer another solver's solution. If its tolerances have spoilt it, keep its integers and redo the rest."""
+    flat, incumbent = completion.flat, completion.incumbent
+    if objective < incumbent.cost and incumbent.offer(values, completion.source) > objective + 1e-8 * abs(objective):
+        completion.finish(flat.decisions, np.round(values[flat.decisions]))

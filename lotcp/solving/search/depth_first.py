@@ -1,0 +1,46 @@
+"""Depth-first search on the filters of LOTSIZING alone, with no relaxation of the linking constraints."""
+
+import numpy as np
+
+from lotcp.engine.branching import BranchingRule, first_of, in_order
+from lotcp.engine.run import Run
+from lotcp.engine.search import Search
+from lotcp.engine.space import Space
+from lotcp.modelling.spaces import cost_propagators, defining_propagators
+from lotcp.propagators.dynamic.dynamic_programme import DynamicProgramme
+from lotcp.solving.presolve.costs import with_prices_as_rates
+from lotcp.solving.search.completion import Completion
+from lotcp.solving.search.separable import following
+from lotcp.solving.task import Task, charged
+
+NODES_PER_REPORT = 200
+
+
+@charged("search")
+def search_depth_first(task: Task, without: frozenset[str], guided: bool) -> None:
+    # A watcher knows the cost variables as the model defines them.
+    flat = task.flat if task.run.watcher else with_prices_as_rates(task.flat)
+    propagators = defining_propagators(flat, without) + cost_propagators(flat, without)
+    rules: list[BranchingRule] = [*flat.rules, in_order(flat.branch_first)]
+    if guided:
+        rules += [following(each, flat) for each in propagators if isinstance(each, DynamicProgramme)]
+    rules += [
+        in_order(flat.setups[np.argsort(flat.setup_periods, kind="stable")]),
+        Completion(flat, task.incumbent, "search"),
+    ]
+    space = Space(flat.domains(), propagators, task.run.should_stop, task.run.watcher)
+    search = Search(space, first_of(*rules), flat.objective_variable, lambda: task.incumbent.proof_cutoff)
+    while not search.finished and not task.run.should_stop():
+        advance(search, task.run, NODES_PER_REPORT if search.nodes else 1, pause=False)
+        task.run.prove(search.bound, "search")
+
+
+def advance(search: Search, run: Run, nodes: float, pause: bool = True) -> None:
+    """Visit up to this many nodes, within the run's limits, and count them."""
+    if run.options.node_limit is not None:
+        nodes = min(nodes, run.options.node_limit - run.statistics["nodes"])
+    before = search.nodes, search.failures, search.space.propagations
+    search.advance(run.should_stop, nodes, pause)
+    run.count("nodes", search.nodes - before[0])
+    run.count("failures", search.failures - before[1])
+    run.count("propagations", search.space.propagations - before[2])

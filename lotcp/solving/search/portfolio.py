@@ -1,0 +1,113 @@
+"""A relaxation at the root, then heuristics and the complete search by turns."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from lotcp.engine.domains import Domains
+from lotcp.propagators.linking.relaxation import Relaxation
+from lotcp.solving.search.branch_and_bound import BranchAndBound
+from lotcp.solving.task import Task
+
+TURN = 50_000.0
+"""The work of one turn of the complete search; see `Relaxation.work`."""
+
+PATIENCE = 200_000.0
+"""Heuristics count as fruitful until they have spent this much, plus all they had spent before, without success."""
+
+Role = Literal["model", "restricted", "subset", "elastic"]
+
+
+class Heuristic(ABC):
+    name: str
+    """As the source of its plans, and in the statistics."""
+    refilters = True
+    """Whether it gains from the root's being filtered again after each better plan."""
+
+    def __init__(self, portfolio: "Portfolio") -> None:
+        self.portfolio, self.task, self.tree, self.rng = portfolio, portfolio.task, portfolio.tree, portfolio.rng
+
+    def wants_turn(self) -> bool:
+        return True
+
+    @abstractmethod
+    def step(self) -> float:
+        """Try for a first plan, or a better one, for a fraction of a second. Returns the work spent."""
+
+
+class Recipe(NamedTuple):
+    """What the strategy has chosen. It serves the restrictions and relaxations of a model too."""
+
+    relaxation: Callable[[Task, Domains], Relaxation]
+    heuristics: Callable[["Portfolio"], Iterable[Heuristic]]
+    tree_allowance: Callable[["Portfolio"], float]
+
+
+class Portfolio:
+    """Takes turns by counted work and never by the clock, so that a run on one thread repeats exactly."""
+
+    def __init__(self, task: Task, recipe: Recipe, seed: int, role: Role = "model") -> None:
+        """Only the bounds of the model itself are reported: the other roles are restrictions or relaxations of it."""
+        self.task, self.recipe, self.role = task, recipe, role
+        self.tree, self.rng = (
+            BranchAndBound(task, recipe.relaxation),
+            np.random.default_rng([task.run.options.seed, seed]),
+        )
+        self.bound, self.root_cutoff = -math.inf, math.nan
+        self.tree_work = self.heuristic_work = self._last_success = 0.0
+        self._filter_root()
+        self._heuristics = list(recipe.heuristics(self))
+
+    @property
+    def work(self) -> float:
+        return self.heuristic_work + self.tree_work
+
+    @property
+    def is_done(self) -> bool:
+        return self.tree.search.finished or self.bound >= self.task.incumbent.cutoff or self.task.run.should_stop()
+
+    @property
+    def is_fruitful(self) -> bool:
+        return self.task.incumbent.values is None or self.heuristic_work < 2 * self._last_success + PATIENCE
+
+    def run(self, work: float = math.inf, until: Callable[[], bool] = bool) -> None:
+        """Until the work since the start exceeds this."""
+        while not self.is_done and self.work <= work and not until():
+            if self.tree_work <= self.recipe.tree_allowance(self):
+                self._grow_tree(min(TURN, TURN / 10 + self.work / 4))
+            else:
+                self.improve()
+
+    def improve(self) -> None:
+        before, heuristic = self.task.incumbent.cost, next(each for each in self._heuristics if each.wants_turn())
+        with self.task.run.charging(heuristic.name):
+            self.heuristic_work += heuristic.step()
+        if self.task.incumbent.cost < before:
+            self._last_success = self.heuristic_work
+        if self._heuristics[-1].refilters and not self.task.run.should_stop():
+            self._filter_root()
+
+    def nested(self, task: Task, role: Role) -> "Portfolio":
+        return Portfolio(task, self.recipe, int(self.rng.integers(2**31)), role)
+
+    def prove(self, bound: float, source: str) -> None:
+        self.bound = max(self.bound, bound)
+        if self.role == "model":
+            self.task.run.prove(bound, source)
+
+    def _grow_tree(self, work: float) -> None:
+        before = self.tree.work
+        with self.task.run.charging("search"):
+            self.tree.grow(work)
+        self.tree_work += self.tree.work - before + 100
+        self.prove(self.tree.search.bound, "search")
+
+    def _filter_root(self) -> None:
+        """A lower cutoff lets the root's filters fix more, for the heuristics and the tree alike."""
+        if self.task.incumbent.cutoff != self.root_cutoff:
+            self.root_cutoff = self.task.incumbent.cutoff
+            with self.task.run.charging(self.tree.relaxation.source):
+                self.prove(self.tree.solve_root(), self.tree.relaxation.source)
