@@ -122,7 +122,8 @@ class LinearProgram:
         return self._solution
 
     def _run(self, run: Run | None, deadline: float) -> Any:
-        highs, patience = self._highs, POLL_SECONDS
+        # A pause changes the pivots, and a run with a node limit must repeat exactly.
+        highs, patience = self._highs, math.inf if run and run.options.node_limit is not None else POLL_SECONDS
         while True:
             seconds = max(min(patience, run.remaining() if run else math.inf, deadline - highs.getRunTime()), 1e-3)
             configure(highs, time_limit=highs.getRunTime() + seconds)
