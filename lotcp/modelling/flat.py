@@ -11,6 +11,7 @@ from lotcp.engine.branching import BranchingRule
 from lotcp.engine.domains import Domains
 from lotcp.engine.propagator import Propagator
 from lotcp.engine.tolerances import INTEGRALITY, NEGLIGIBLE, ROUNDOFF
+from lotcp.modelling.locality import Locality, locality_of
 from lotcp.modelling.lot_sizing import FIELDS, ItemData
 from lotcp.propagators.items import BLOCKS, COSTS, PRODUCTION, SETUP, TOTAL, Items, block, cost_variables, owners, spans
 from lotcp.propagators.rows import Rows, row_of_entries, rows_from_entries
@@ -63,6 +64,10 @@ class FlatModel:
     def decisions(self) -> Ints:
         """The setups, then the free integers: once these are fixed, only quantities are left."""
         return np.concatenate([self.setups, self.free[self.integer[self.free]]])
+
+    @cached_property
+    def locality(self) -> Locality:
+        return locality_of(self.items, self.plain_rows)
 
     @cached_property
     def is_cost(self) -> Bools:

@@ -59,6 +59,16 @@ def take_rows(rows: Rows, chosen: Bools) -> Rows:
     return Rows(starts, rows.variables[entries], rows.coefficients[entries], *(part[chosen] for part in rows[3:]))  # type: ignore[arg-type]
 
 
+def substitute(rows: Rows, is_fixed: Bools, values: Floats) -> Rows:
+    """The rows with these variables' terms moved into their sides."""
+    stays = ~is_fixed[rows.variables]
+    if stays.all():
+        return rows
+    fixed = row_sums(rows, rows.coefficients * np.where(stays, 0.0, values[rows.variables]))
+    starts = np.append(0, np.cumsum(stays))[rows.starts]
+    return Rows(starts, rows.variables[stays], rows.coefficients[stays], rows.low - fixed, rows.high - fixed, *rows[5:])
+
+
 def join_rows(parts: Sequence[Rows]) -> Rows:
     starts = np.concatenate([[0], np.cumsum(np.concatenate([np.diff(part.starts) for part in parts]))])
     return Rows(starts, *(np.concatenate(fields) for fields in list(zip(*parts, strict=True))[1:]))

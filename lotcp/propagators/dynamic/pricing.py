@@ -14,7 +14,9 @@ from lotcp.engine.jit import bare_kernel, inner_kernel
 from lotcp.propagators.dynamic.grid_paths import backward, forward, trace
 from lotcp.propagators.dynamic.state_grid import IDLE_SETUP, LEAST_LOT, StateGrid, StateGrids
 from lotcp.propagators.dynamic.wagner_whitin import SCRATCH_ROWS, setup_regrets, wagner_whitin
-from lotcp.propagators.items import Items
+from lotcp.propagators.items import PRODUCTION, SETUP, Items, block
+from lotcp.propagators.dynamic.diagrams import AMOUNT, EXACT, FLAG, FLAG_POSITION, NONE, Diagrams, no_diagrams
+from lotcp.propagators.dynamic.diagram_paths import set_terms, sweep_backward, sweep_forward, table_size, trace_path
 
 MOST_ITEM_STATES = 150_000
 MOST_STATES = 6_000_000
@@ -40,19 +42,30 @@ class Pricing(NamedTuple):
     tables: Floats
     window: Ints
     regrets: Floats
+    members: Ints
+    """What a plan decides, item by item: the setups, any further Booleans, the lots, and any further amounts."""
+    blocks: Ints
+    """By item, and one more: where its members begin, and where its Booleans end."""
+    diagrams: Diagrams
+    steps: Ints
+    """One number: the work done on diagrams."""
 
 
 def new_pricing(
-    items: Items, lows: Floats, highs: Floats, all_states: int = MOST_STATES, never_idle: Bools | None = None
+    items: Items, lows: Floats, highs: Floats, all_states: int = MOST_STATES, never_idle: Bools | None = None, diagrams: tuple[Diagrams, Bools] | None = None
 ) -> Pricing | None:
     """None if some item's production has no upper limit, since negative prices would then have no best plan.
 
     `never_idle` marks setup variables that may be taken to be 1 only with a lot. Mixing plans then keeps minimum lots.
+    `diagrams` come with whether each is exact.
     """
     never_idle = np.zeros(len(lows), bool) if never_idle is None else never_idle
     count = len(items.first)
     need, (is_simple, is_exact) = np.zeros(len(lows)), np.zeros((2, count), bool)
     _classify(items, lows, highs, need, is_simple, is_exact)
+    compiled, is_compiled_exactly = diagrams or (no_diagrams(count), is_exact)
+    has_diagram = np.diff(compiled.first_layer) > 0
+    is_exact |= has_diagram
     budget = min(MOST_ITEM_STATES, all_states // max(1, count - int(is_exact.sum())))
     places = np.zeros((count + 1, 3), np.int64)
     levels, layout, limits, most_states = [np.empty(0)], [np.empty(0, np.int64)], [np.empty(0)], 1
@@ -72,7 +85,8 @@ def new_pricing(
             limits.append(grid.limits.ravel())
             places[item + 1] = len(grid.levels), 2 * len(grid.first) + 1, grid.limits.size
             most_states = max(most_states, grid.offsets[-1])
-    periods = items.periods.max(initial=0)
+    periods, is_exact = items.periods.max(initial=0), np.where(has_diagram, is_compiled_exactly, is_exact)
+    members, blocks = _members(items, compiled)
     return Pricing(
         need,
         highs.copy(),
@@ -84,10 +98,37 @@ def new_pricing(
         np.concatenate(layout),
         np.concatenate(limits),
         np.zeros((SCRATCH_ROWS, periods + 1)),
-        np.zeros((2, most_states)),
-        np.zeros(max(map(len, levels)) + 1, np.int64),
-        np.zeros((2, periods)),
+        np.zeros((2, max(most_states, table_size(items, compiled)))),
+        np.zeros(max(*map(len, levels), len(compiled.levels)) + 1, np.int64),
+        np.zeros((2, (blocks[:-1, 1] - blocks[:-1, 0]).max(initial=0))),
+        members,
+        blocks,
+        compiled,
+        np.zeros(1, np.int64),
     )
+
+
+def take_diagram_work(pricing: Pricing) -> float:
+    """The work on diagrams since the last call; see `Relaxation.work`."""
+    steps, pricing.steps[0] = pricing.steps.item(0), 0
+    return 0.004 * steps
+
+
+def _members(items: Items, diagrams: Diagrams) -> tuple[Ints, Ints]:
+    """Also tells each layer of the diagrams its Boolean's position among its item's."""
+    count, layers = len(items.first), diagrams.layers[:-1]
+    own, of_layer = np.repeat(np.arange(count), items.periods), np.repeat(np.arange(count), np.diff(diagrams.first_layer))
+    kinds = [block(items, SETUP), layers[:, FLAG], block(items, PRODUCTION), layers[:, AMOUNT]]
+    variables, firsts = np.unique(np.concatenate(kinds), return_index=True)
+    firsts = np.sort(firsts[variables != NONE])
+    item, kind = np.concatenate([own, of_layer] * 2)[firsts], np.repeat(np.arange(4), list(map(len, kinds)))[firsts]
+    order = np.argsort(item, kind="stable")
+    members, keys = np.concatenate(kinds)[firsts[order]], (4 * item + kind)[order]
+    blocks = np.searchsorted(keys, 4 * np.arange(count + 1)[:, None] + [0, 2])
+    position = np.zeros(members.max(initial=0) + 1, np.int64)
+    position[members] = np.arange(len(members)) - blocks[item[order], 0]
+    layers[:, FLAG_POSITION] = np.where(layers[:, FLAG] == NONE, NONE, position[layers[:, FLAG]])
+    return members, blocks
 
 
 @bare_kernel
@@ -117,9 +158,11 @@ def price_item(
 ) -> float:
     """Write the item's best plan into `plan` and return its price, infinite if it has none.
 
-    With `with_regrets`, `pricing.regrets[v, t]` becomes a lower bound on the extra price of setup t having value v.
+    With `with_regrets`, `pricing.regrets[v, k]` becomes a lower bound on the extra price of its Boolean k being v.
     """
     x, T = items.first[item], items.periods[item]
+    if pricing.diagrams.first_layer[item + 1] > pricing.diagrams.first_layer[item]:
+        return _price_by_diagram(items, pricing, item, prices, lo, hi, plan, with_regrets)
     has_grid = pricing.places[item + 1, 0] > pricing.places[item, 0]
     if pricing.is_simple[item]:
         if not wagner_whitin(pricing.need[x:], prices[x:], lo[x:], hi[x:], T, pricing.work, plan[x:]):
@@ -148,6 +191,33 @@ def price_item(
             pricing.regrets[0, t] -= best
             pricing.regrets[1, t] -= best
     return _fill_stock(items, item, prices, plan)
+
+
+@inner_kernel
+def _price_by_diagram(
+    items: Items, pricing: Pricing, item: int, prices: Floats, lo: Floats, hi: Floats, plan: Floats, with_regrets: bool
+) -> float:
+    """The exact grid is large, so it is climbed only if the best path on the relaxed one breaks a range."""
+    diagrams, x, eps, terms = pricing.diagrams, items.first[item], items.tolerance[item], pricing.work
+    set_terms(items, diagrams, item, prices, terms)
+    for grid in range(2):
+        best, steps = sweep_forward(diagrams, item, x, grid, prices, lo, hi, eps, terms, pricing.tables[0], pricing.window)
+        pricing.steps[0] += steps * (1 + with_regrets)
+        if best == math.inf:
+            return math.inf
+        fits = trace_path(diagrams, item, x, grid, prices, lo, hi, eps, terms, pricing.tables[0], plan)
+        if fits or not diagrams.windows[EXACT, x + items.periods[item] - 1, 1]:
+            break
+    flags, price = pricing.blocks[item, 1] - pricing.blocks[item, 0], _fill_stock(items, item, prices, plan)
+    if with_regrets:
+        sweep_backward(diagrams, item, x, grid, prices, lo, hi, eps, terms, pricing.tables, pricing.window, pricing.regrets)
+        for position in range(flags):
+            pricing.regrets[0, position] -= best
+            pricing.regrets[1, position] -= best
+    for v in pricing.members[pricing.blocks[item, 0] : pricing.blocks[item + 1, 0]]:
+        if not x <= v < x + 4 * items.periods[item]:
+            price += prices[v] * plan[v]
+    return price
 
 
 @inner_kernel

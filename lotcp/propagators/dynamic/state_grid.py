@@ -73,7 +73,7 @@ class StateGrids:
         sizes = np.concatenate([self._capacities, self._min_lots])
         if not len(sizes):
             return self._grid(self._breakpoints, most_states)
-        spacing = _common_divisor(np.concatenate([self._breakpoints, sizes]), self.eps)
+        spacing = common_divisor(np.concatenate([self._breakpoints, sizes]), self.eps)
         even_states = self._span / spacing if spacing else math.inf
         if np.ptp(sizes) <= self.eps:
             size = sizes[0]
@@ -143,7 +143,7 @@ class StateGrids:
         return np.floor((values + self.eps) / self.step) * self.step if self.step else values
 
 
-def _common_divisor(values: Floats, eps: float) -> float:
+def common_divisor(values: Floats, eps: float) -> float:
     """The largest number that all values are multiples of, if they have at most six decimals; otherwise 0."""
     for scale in 10.0 ** np.arange(7):
         scaled = np.round(values * scale)

@@ -45,7 +45,7 @@ class Linking(NamedTuple):
     rows: Ints
     coefficients: Floats
     linked: Ints
-    """The item variables that are in some row."""
+    """The items' variables and members that are in some row."""
     free: Ints
     objective: Floats
     prices: Floats
@@ -55,13 +55,13 @@ class Linking(NamedTuple):
     """By column."""
     breaches: Floats
     """By column: how many times it is penalised. Negative for a free variable that must go up."""
-    lots: Floats
-    """By column: the production, then the setups, of an item's plan."""
+    plans: Floats
+    """By column: the values of its item's members."""
     scalars: Floats
 
 
 @inner_kernel
-def _begin(items: Items, master: RestrictedMaster, linking: Linking, lo: Floats, hi: Floats) -> None:
+def _begin(pricing: Pricing, master: RestrictedMaster, linking: Linking, lo: Floats, hi: Floats) -> None:
     """Find the columns that break the current bounds, and reset the penalties."""
     m, scalars = len(master.duals), linking.scalars
     for position, v in enumerate(linking.free):
@@ -69,11 +69,10 @@ def _begin(items: Items, master: RestrictedMaster, linking: Linking, lo: Floats,
         is_fixed = lo[v] == hi[v] and master.low[c] < master.high[c]
         linking.breaches[c] = is_fixed * ((hi[v] == master.low[c]) - 1.0 * (lo[v] == master.high[c]))
     for c in range(3 * m + len(linking.free), master.counters[COLUMNS]):
-        T = items.periods[master.item[c]]
-        y, breaches = items.first[master.item[c]] + 3 * T, 0.0
-        setups, least, most = linking.lots[c, T:], lo[y:], hi[y:]
-        for t in range(T):
-            breaches += (setups[t] < least[t]) | (setups[t] > most[t])
+        flags = pricing.members[pricing.blocks[master.item[c], 0] : pricing.blocks[master.item[c], 1]]
+        plan, breaches = linking.plans[c], 0.0
+        for position, v in enumerate(flags):
+            breaches += (plan[position] < lo[v]) | (plan[position] > hi[v])
         linking.breaches[c] = breaches
         if master.state[c] == IDLE or master.state[c] == BARRED:
             master.state[c] = BARRED if breaches else IDLE
@@ -98,7 +97,7 @@ def generate_columns(
     """Go on for this many rounds, or start afresh if the bounds are new. The last variable is the objective."""
     scalars = linking.scalars
     if is_new:
-        _begin(items, master, linking, lo, hi)
+        _begin(pricing, master, linking, lo, hi)
     for _ in range(rounds):
         is_first = len(master.key) > 0 and master.key[0] < 0
         is_optimal = not is_first and optimise(master, scalars[TOLERANCE], SWEEPS_PER_ROUND)
@@ -148,12 +147,12 @@ def _price_all(
         bound += price
         size += abs(price)
         if master.key[item] < 0:
-            master.key[item] = _add_column(items, master, linking, item)
+            master.key[item] = _add_column(items, pricing, master, linking, item)
             master.state[master.key[item]] = KEY
             continue
         gain = priced(master, master.key[item]) - price
         if gain > 4 * linking.scalars[TOLERANCE] + COST_ROUNDOFF * abs(price):
-            _add_column(items, master, linking, item)
+            _add_column(items, pricing, master, linking, item)
             saving += gain
     return bound - COST_ROUNDOFF * size, saving
 
@@ -167,7 +166,7 @@ def _price(linking: Linking, v: int) -> float:
 
 
 @inner_kernel
-def _add_column(items: Items, master: RestrictedMaster, linking: Linking, item: int) -> int:
+def _add_column(items: Items, pricing: Pricing, master: RestrictedMaster, linking: Linking, item: int) -> int:
     c = master.counters[COLUMNS]
     if c < len(master.state):
         master.counters[COLUMNS] += 1
@@ -176,14 +175,16 @@ def _add_column(items: Items, master: RestrictedMaster, linking: Linking, item: 
     x, T, plan, activity = items.first[item], items.periods[item], linking.plan, master.activity[c]
     for r in range(len(activity)):
         activity[r] = 0.0
-    cost = 0.0
-    for v in range(x, x + 4 * T):
+    members, cost = pricing.members[pricing.blocks[item, 0] : pricing.blocks[item + 1, 0]], 0.0
+    for position in range(len(members) + 2 * T):
+        # The stock and the backlog follow from the members.
+        v = members[position] if position < len(members) else x + T + position - len(members)
         if plan[v] != 0:
             cost += linking.objective[v] * plan[v]
             for entry in range(linking.starts[v], linking.starts[v + 1]):
                 activity[linking.rows[entry]] += linking.coefficients[entry] * plan[v]
-    for t in range(T):
-        linking.lots[c, t], linking.lots[c, T + t] = plan[x + t], plan[x + 3 * T + t]
+    for position, v in enumerate(members):
+        linking.plans[c, position] = plan[v]
     linking.cost[c] = master.charged[c] = cost
     linking.breaches[c] = master.weight[c] = 0.0
     master.item[c], master.state[c], master.last_used[c] = item, IDLE, master.counters[PIVOTS]
@@ -246,7 +247,7 @@ def _charge(master: RestrictedMaster, linking: Linking) -> None:
 
 
 @bare_kernel
-def write_mixture(items: Items, master: RestrictedMaster, linking: Linking, values: Floats) -> None:
+def write_mixture(pricing: Pricing, master: RestrictedMaster, linking: Linking, values: Floats) -> None:
     """The master's solution, as production, setups and free variables."""
     pool = 3 * len(master.duals) + len(linking.free)
     for position, v in enumerate(linking.free):
@@ -254,8 +255,7 @@ def write_mixture(items: Items, master: RestrictedMaster, linking: Linking, valu
     for state in range(KEY, BASIC - 1, -1):
         for c in master.key if state == KEY else master.basic:
             if c >= pool and master.item[c] != NO_ITEM:
-                x, T, weight = items.first[master.item[c]], items.periods[master.item[c]], master.weight[c]
+                members = pricing.members[pricing.blocks[master.item[c], 0] : pricing.blocks[master.item[c] + 1, 0]]
                 kept = 0.0 if state == KEY else 1.0
-                for t in range(T):
-                    values[x + t] = kept * values[x + t] + weight * linking.lots[c, t]
-                    values[x + 3 * T + t] = kept * values[x + 3 * T + t] + weight * linking.lots[c, T + t]
+                for position, v in enumerate(members):
+                    values[v] = kept * values[v] + master.weight[c] * linking.plans[c, position]

@@ -15,9 +15,9 @@ from lotcp.engine.arrays import Bools, Floats, Ints
 from lotcp.engine.domains import Conflict, Domains
 from lotcp.engine.jit import bare_kernel, brief_kernel
 from lotcp.engine.tolerances import INTEGRALITY, NEGLIGIBLE
-from lotcp.propagators.dynamic.pricing import Pricing, price_item
+from lotcp.propagators.dynamic.pricing import Pricing, take_diagram_work
 from lotcp.propagators.item.cost_sums import cost_tolerance
-from lotcp.propagators.items import PRODUCTION, SETUP, Items, block, owners
+from lotcp.propagators.items import PRODUCTION, SETUP, Items, block, owners, spans
 from lotcp.propagators.linking.column_generation import (
     BEST_BOUND,
     CUT_OFF,
@@ -32,6 +32,7 @@ from lotcp.propagators.linking.column_generation import (
     generate_columns,
     write_mixture,
 )
+from lotcp.propagators.linking.regrets import filter_by_regret, typical_values
 from lotcp.propagators.linking.relaxation import Relaxation
 from lotcp.propagators.linking.restricted_master import COLUMNS, PIVOTS, RestrictedMaster, new_master
 from lotcp.propagators.narrowing import at_least, at_most
@@ -59,16 +60,20 @@ class Coupling(Relaxation):
         should_stop: Callable[[], bool] = bool,
     ) -> None:
         free = np.flatnonzero(owners(items)[:-1] < 0)
-        super().__init__(block(items, SETUP), free[root.integer[free]])
+        # The items' further amounts keep the bounds that their diagrams were built with.
+        flags = pricing.members[spans(pricing.blocks[:-1, 0], pricing.blocks[:-1, 1] - pricing.blocks[:-1, 0])]
+        free = np.setdiff1d(free, pricing.members)
+        super().__init__(flags, free[root.integer[free]])
         self.values, self.regrets = np.zeros((2, len(objective)))
-        self._state = (items, pricing, *_new_state(items, rows, objective, offset, free, root))
+        self._state = (items, pricing, *_new_state(items, pricing, rows, objective, offset, free, root))
         self.is_exact = bool(pricing.is_exact.all())
         """Whether every item is priced exactly, and none by a relaxation."""
         self._touched = np.concatenate([self.scope, free, [len(objective) - 1]])
         self._solved_under = np.full((len(self.scope), 2), math.nan)
         self._should_stop = should_stop
         self._round_work = 1.0 + 0.03 * items.periods.sum() + 0.005 * len(pricing.levels) * items.periods.mean()
-        self._rounds_per_call = max(1, int(0.03 * PERIODS_PER_CALL / self._round_work))
+        most_work = self._round_work + 1e-4 * len(pricing.diagrams.arcs) * len(pricing.diagrams.levels) / len(items.first)
+        self._rounds_per_call = max(1, int(0.03 * PERIODS_PER_CALL / most_work))
         self._pivot_work = 1.0 + 0.002 * len(rows.low) * (len(rows.low) + 64)
 
     def propagate(self, domains: Domains) -> None:
@@ -101,20 +106,17 @@ class Coupling(Relaxation):
             self.work += self._round_work * min(rounds, 5)
             if status != UNFINISHED or self._should_stop():
                 break
-        self.work += (counters.item(PIVOTS) - pivots) * self._pivot_work
+        self.work += (counters.item(PIVOTS) - pivots) * self._pivot_work + take_diagram_work(self._state[1])
         return status
 
 
 def _new_state(
-    items: Items, rows: Rows, objective: Floats, offset: float, free: Ints, root: Domains
+    items: Items, pricing: Pricing, rows: Rows, objective: Floats, offset: float, free: Ints, root: Domains
 ) -> tuple[RestrictedMaster, Linking]:
     count, m, size = len(items.first), len(rows.low), len(objective)
     x, row = block(items, PRODUCTION), row_of_entries(rows)
     # Rows are scaled by their largest typical term, and penalties start near the cost of a typical lot.
-    lot = 1 + np.bincount(owners(items)[x], items.demand[x], count) / items.periods
-    typical = np.ones(size)
-    for kind in range(SETUP):
-        typical[block(items, kind)] = np.repeat(lot, items.periods)
+    typical = typical_values(items, pricing, size)
     largest = np.full(m, NEGLIGIBLE)
     np.maximum.at(largest, row, np.abs(rows.coefficients) * typical[rows.variables])
     coefficients = rows.coefficients / largest[row]
@@ -137,10 +139,10 @@ def _new_state(
     cost, scalars = np.zeros(columns), np.zeros(OFFSET + 1)
     cost[3 * m : pool] = objective[free]
     scalars[[FIRST_PENALTY, FIRST_ROW_PENALTY, TOLERANCE, OFFSET]] = lot_cost, lot_cost / 4, 1e-9 * lot_cost, offset
-    linked = np.flatnonzero((np.diff(starts) > 0) & (owners(items) >= 0))
+    linked = np.flatnonzero((np.diff(starts) > 0) & ~np.isin(np.arange(size), free))
     by_variable = (starts, row[order], coefficients[order], linked, free, objective, objective.copy(), np.zeros(size))
-    lots = np.zeros((columns, 2 * items.periods.max(initial=0)))
-    return master, Linking(*by_variable, np.zeros(m), cost, np.zeros(columns), lots, scalars)
+    plans = np.zeros((columns, np.diff(pricing.blocks[:, 0]).max(initial=0)))
+    return master, Linking(*by_variable, np.zeros(m), cost, np.zeros(columns), plans, scalars)
 
 
 @brief_kernel
@@ -170,27 +172,8 @@ def _filter(
     solved_under: Floats,
 ) -> None:
     """Filter at the prices of the last round. The best plan at those prices always survives."""
-    write_mixture(items, master, linking, values)
+    write_mixture(pricing, master, linking, values)
     room = hi[-1] - linking.scalars[LAST_BOUND] + cost_tolerance(hi[-1])
-    for item in range(len(items.first)):
-        T = items.periods[item]
-        y = items.first[item] + 3 * T
-        is_open = lo[y] < hi[y]
-        for v in range(y + 1, y + T):
-            is_open = is_open or lo[v] < hi[v]
-        if is_open:
-            price_item(items, pricing, item, linking.prices, lo, hi, linking.plan, is_open)
-            for t in range(T):
-                if lo[y + t] < hi[y + t]:
-                    regrets[y + t] = pricing.regrets[1 - int(linking.plan[y + t]), t]
-                    if regrets[y + t] > room or regrets[y + t] == math.inf:
-                        lo[y + t] = hi[y + t] = linking.plan[y + t]
-    for v in linking.free:
-        price = linking.prices[v]
-        regrets[v] = abs(price)
-        if price > NEGLIGIBLE:
-            at_most(lo, hi, integer, v, lo[v] + room / price if lo[v] > -math.inf else math.inf, INTEGRALITY)
-        elif price < -NEGLIGIBLE:
-            at_least(lo, hi, integer, v, hi[v] + room / price if hi[v] < math.inf else -math.inf, INTEGRALITY)
+    filter_by_regret(items, pricing, linking.free, linking.prices, room, lo, hi, integer, linking.plan, regrets)
     for position, v in enumerate(scope):
         solved_under[position, 0], solved_under[position, 1] = lo[v], hi[v]

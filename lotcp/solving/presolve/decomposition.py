@@ -1,0 +1,88 @@
+"""A model as items that price themselves, each with its own variables and rows, and the rows that link them."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from lotcp.engine.arrays import Bools, Floats, Ints
+from lotcp.modelling.flat import FlatModel
+from lotcp.propagators.dynamic.diagrams import Diagrams
+from lotcp.propagators.dynamic.pricing import Pricing, new_pricing
+from lotcp.propagators.rows import (
+    Rows,
+    activity_range,
+    join_rows,
+    row_of_entries,
+    rows_from_entries,
+    substitute,
+    take_rows,
+)
+from lotcp.solving.presolve.layering import Columns
+from lotcp.solving.presolve.own_rows import compile_own_rows
+
+
+@dataclass(frozen=True)
+class Decomposition:
+    capped: FlatModel
+    rows: Rows
+    """Those that are left to price."""
+    prices: Floats
+    gates: Ints
+    """By copy: the shared Boolean that it copies. Copies are variables after the model's last."""
+    diagrams: Diagrams
+    is_exact: Bools
+    """By item: whether its diagram's best path is always a true plan."""
+    never_idle: Bools | None
+
+    def pricing(self) -> Pricing | None:
+        """With scratch space of its own. None if some item's production has no upper limit."""
+        model = self.capped
+        return new_pricing(model.items, model.lows, model.highs, never_idle=self.never_idle, diagrams=(self.diagrams, self.is_exact))
+
+
+def decompose(flat: FlatModel, capped: FlatModel, rows: Rows, never_idle: Bools | None, most_gates: int) -> Decomposition:
+    """`rows` are linear. Up to `most_gates` rows between an amount and a shared Boolean are priced as they are.
+
+    Beyond that they get copies, as a big M loses what the item knows: that a lot, however small, needs all of it.
+    """
+    # What the rows imply for an item's quantities is unknown to its pricing, so it must not make them redundant.
+    is_own = flat.owner >= 0
+    lows, highs = np.where(is_own, capped.lows, flat.lows), np.where(is_own, capped.highs, flat.highs)
+    lows[flat.setups], highs[flat.setups] = flat.lows[flat.setups], flat.highs[flat.setups]
+    rows = substitute(rows, ~is_own & (lows == highs), lows)
+    least, most = activity_range(rows, lows, highs)
+    rows = take_rows(rows, (least < rows.low) | (most > rows.high))
+    columns = Columns(lows, highs, flat.integer & (lows >= 0) & (highs <= 1), flat.prices, *flat.locality)
+    columns.is_flag[is_own] = False
+    columns.is_flag[flat.setups] = True
+    gates = _gate_entries(rows, columns)
+    if len(gates) <= most_gates:
+        gates = gates[:0]
+    shared = rows.variables[gates]
+    rows, columns = _with_copies(rows, columns, gates)
+    diagrams, is_exact, is_kept = compile_own_rows(flat, rows, columns)
+    return Decomposition(capped, take_rows(rows, ~is_kept), columns.prices, shared, diagrams, is_exact, never_idle)
+
+
+def _gate_entries(rows: Rows, columns: Columns) -> Ints:
+    """The shared Boolean's entry in each row of two that holds an item's amount at zero without it."""
+    pairs = np.flatnonzero(np.diff(rows.starts) == 2)
+    gate = rows.starts[pairs] + (columns.item[rows.variables[rows.starts[pairs]]] >= 0)
+    other = 2 * rows.starts[pairs] + 1 - gate
+    flag, amount, weight = rows.variables[gate], rows.variables[other], rows.coefficients[other]
+    low, high = (np.where(weight > 0, *sides) for sides in ((rows.low[pairs], -rows.high[pairs]), (rows.high[pairs], -rows.low[pairs])))
+    fits = columns.is_flag[flag] & (columns.item[flag] < 0) & (rows.coefficients[gate] * weight < 0)
+    fits &= ~columns.is_flag[amount] & (columns.item[amount] >= 0) & (columns.period[amount] >= 0)
+    return gate[fits & (low == -np.inf) & (high == 0) & (columns.lows[amount] == 0)]
+
+
+def _with_copies(rows: Rows, columns: Columns, gates: Ints) -> tuple[Rows, Columns]:
+    count, row = len(gates), row_of_entries(rows)[gates]
+    amounts, copies = rows.variables[2 * rows.starts[row] + 1 - gates], len(columns.lows) + np.arange(count)
+    variables, ones = rows.variables.copy(), np.ones(count)
+    variables[gates] = copies
+    entries = np.tile(np.arange(count), 2), np.append(copies, rows.variables[gates]), np.append(ones, -ones)
+    links = rows_from_entries(*entries, -np.inf * ones, 0 * ones)
+    added = (0 * ones, ones, ones > 0, 0 * ones, columns.item[amounts], columns.period[amounts])
+    return join_rows([rows._replace(variables=variables), links]), Columns(*map(np.append, columns, added))

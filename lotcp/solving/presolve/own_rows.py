@@ -1,0 +1,109 @@
+"""Finding the rows that concern one item alone, and that its dynamic programme can therefore keep.
+
+Three kinds qualify, whatever they stand for: rows on the item's Booleans and at most one amount; rows that split a lot
+into parts; and rows that limit the stock plus a running total of other inflows, such as lost sales.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lotcp.engine.arrays import Bools, Floats, Ints
+from lotcp.engine.sparse import compress
+from lotcp.modelling.flat import FlatModel
+from lotcp.modelling.locality import extremes
+from lotcp.propagators.dynamic.diagrams import Diagrams, no_diagrams
+from lotcp.propagators.items import BACKLOG, INVENTORY, PRODUCTION, block
+from lotcp.propagators.rows import Rows, row_of_entries, row_sums, take_rows
+from lotcp.solving.presolve.layering import Columns, Roles, build_diagrams
+from lotcp.solving.presolve.splits import find_splits
+
+
+class _Inflows(NamedTuple):
+    is_balance: Bools
+    """By row."""
+    weights: Floats
+    """By variable."""
+    limits: Floats
+    """By production variable: the least and the most of the stock plus the inflows so far."""
+
+
+def compile_own_rows(flat: FlatModel, rows: Rows, columns: Columns) -> tuple[Diagrams, Bools, Bools]:
+    """The diagrams; by item, whether they are exact; and by row, whether they keep it."""
+    count, size, variables = len(flat.items.first), len(columns.lows), rows.variables
+    row, is_free = row_of_entries(rows), np.append(flat.owner < 0, np.ones(size - len(flat.lows), bool))
+    least, most = extremes(row, np.where(columns.period >= 0, columns.item, -1)[variables], len(rows.low))
+    item = np.where(least == most, least, -1)
+    if not (item >= 0).any():
+        return no_diagrams(count), np.zeros(count, bool), item >= 0
+    is_amount = is_free & ~columns.is_flag & np.isfinite(columns.lows) & (columns.item >= 0)
+    splits = find_splits(flat, rows, is_amount & (columns.lows >= 0))
+    inflows = _find_inflows(flat, rows, columns, item, is_amount & np.isfinite(columns.highs) & ~np.isin(np.arange(size), splits.parts))
+    weights, is_lot, period = inflows.weights, np.zeros(size), columns.period.copy()
+    lots = np.setdiff1d(block(flat.items, PRODUCTION), splits.lots)
+    weights[lots], weights[splits.parts], period[splits.parts] = 1.0, splits.weights, period[splits.lots]
+    is_lot[lots], is_lot[splits.parts] = -1.0, 1.0
+    is_amount = (is_amount & np.isfinite(columns.highs)) | (weights != 0)
+
+    on_amount, on_flag = is_amount[variables], columns.is_flag[variables]
+    is_range = (item >= 0) & (row_sums(rows, (~on_flag).astype(float)) == row_sums(rows, on_amount.astype(float)))
+    amount_period = extremes(row, period[variables], len(item), on_amount)[0]
+    first, last = extremes(row, period[variables], len(item))
+    is_range &= (row_sums(rows, on_amount.astype(float)) <= 1) & (last <= amount_period)
+
+    is_flow = (splits.is_split | inflows.is_balance) & (item >= 0)
+    is_wanted = np.bincount(item[is_flow | is_range], minlength=count) > 0
+    # A lot whose parts belong elsewhere cannot be followed.
+    is_wanted[flat.owner[splits.lots[columns.item[splits.parts] != flat.owner[splits.lots]]]] = False
+    is_wanted[flat.owner[splits.lots[columns.period[splits.parts] < 0]]] = False
+    roles = Roles(weights, is_lot, period, inflows.limits)
+    for _ in range(3):
+        is_range &= is_wanted[item]
+        diagrams, is_exact, is_too_wide, is_weak = build_diagrams(flat, take_rows(rows, is_range), columns, roles, is_wanted)
+        if not (is_too_wide | is_weak).any():
+            return diagrams, is_exact, (is_flow | is_range) & is_wanted[item]
+        # Rows that stay open for many periods are the usual cause of width, and are priced instead.
+        is_long = is_range & is_too_wide[item] & (last - first > 1)
+        is_range &= ~is_long
+        is_wanted &= ~is_weak & (~is_too_wide | (np.bincount(item[is_long], minlength=count) > 0))
+    return no_diagrams(count), np.zeros(count, bool), np.zeros(len(item), bool)
+
+
+def _find_inflows(flat: FlatModel, rows: Rows, columns: Columns, item: Ints, may_flow: Bools) -> _Inflows:
+    """All of an item's rows on its stock and amounts must tell of the same inflows, each from its period on."""
+    size, row, variables, period = len(may_flow), row_of_entries(rows), rows.variables, columns.period
+    lots, held, late = (block(flat.items, kind) for kind in (PRODUCTION, INVENTORY, BACKLOG))
+    lot_of, is_late = np.full(size, -1), np.zeros(size, bool)
+    lot_of[held], is_late[late] = lots, True
+    on_held, on_inflow = lot_of[variables] >= 0, may_flow[variables]
+    lot, scale = np.zeros(len(item), np.int64), np.ones(len(item))
+    lot[row[on_held]], scale[row[on_held]] = lot_of[variables[on_held]], rows.coefficients[on_held]
+    is_balance = (item >= 0) & (row_sums(rows, on_held.astype(float)) == 1)
+    is_balance &= row_sums(rows, (~on_held & ~on_inflow & ~is_late[variables]).astype(float)) == 0
+    is_balance &= row_sums(rows, (is_late[variables] & (period[variables] != period[lot[row]])).astype(float)) == 0
+    entries = np.flatnonzero(is_balance[row] & on_inflow)
+    inflow, weight, weights = variables[entries], rows.coefficients[entries] / scale[row[entries]], np.zeros(size)
+    weights[inflow] = weight
+    is_sound = np.bincount(item[row[entries]], minlength=len(flat.items.first)) > 0
+    if is_sound.any():
+        is_sound[item[row[entries[(weights[inflow] != weight) | (period[inflow] > period[lot[row[entries]]])]]]] = False
+        begun, chosen = np.zeros(size), np.unique(inflow)
+        np.add.at(begun, flat.items.first[columns.item[chosen]] + period[chosen], 1.0)
+        begun = np.cumsum(begun)
+        begun = begun[lot] - np.append(0.0, begun)[flat.items.first[item]]
+        is_sound[item[is_balance & (row_sums(rows, on_inflow.astype(float)) != begun)]] = False
+        is_sound[_with_unequal_backlog(flat, rows, columns, held, late)] = False
+    is_balance &= is_sound[item]
+    limits, sides = np.array([[-np.inf], [np.inf]]).repeat(size, axis=1), np.array([rows.low, rows.high]) / scale
+    np.maximum.at(limits[0], lot[is_balance], sides.min(axis=0)[is_balance])
+    np.minimum.at(limits[1], lot[is_balance], sides.max(axis=0)[is_balance])
+    return _Inflows(is_balance, np.where(is_sound[columns.item], weights, 0.0), limits)
+
+
+def _with_unequal_backlog(flat: FlatModel, rows: Rows, columns: Columns, held: Ints, late: Ints) -> Ints:
+    """The items for which the objective or a row sees backlog as anything but negative stock."""
+    pair, is_possible = np.full(len(columns.lows), -1), columns.highs[late] > 0
+    pair[held[is_possible]] = pair[late[is_possible]] = held[is_possible]
+    paired = pair[rows.variables] >= 0
+    uneven = compress(row_of_entries(rows)[paired], pair[rows.variables[paired]], rows.coefficients[paired], len(rows.low))[1]
+    return flat.owner[np.append(uneven, held[is_possible & (columns.prices[held] != -columns.prices[late])])]
