@@ -12,10 +12,12 @@ import numpy as np
 
 from lotcp.engine.arrays import Floats, Ints
 from lotcp.engine.errors import InputError
+from lotcp.modelling.bill import NO_VARIABLE, Bill
 from lotcp.modelling.draft import Draft
 from lotcp.modelling.expressions import Expression
 from lotcp.modelling.lot_sizing import FIELDS, ItemData, LotSizing
-from lotcp.propagators.items import BACKLOG, INVENTORY, spans
+from lotcp.propagators.items import BACKLOG, INVENTORY, PRODUCTION, SETUP, Items, block, owners, spans
+from lotcp.propagators.rows import Rows, row_sums, rows_from_entries
 
 _HOLDING, _LATE, _DEMAND, _FLOOR, _CEILING = (
     FIELDS.index(name) for name in ("holding_cost", "backlog_cost", "demand", "min_inventory", "max_inventory")
@@ -29,7 +31,8 @@ class Component(LotSizing):
         """`physical` has the fields as they were given, but for the demand."""
         if not np.isfinite(demand._constant).all():
             raise InputError(f"item {physical.name!r}, demand: must be finite")
-        self._physical = physical.table
+        self._physical, self._opening, self._demand = physical.table, physical.initial_inventory, demand
+        self._late_variables = np.full(physical.periods, NO_VARIABLE)
         drawn = _running_total(draft, demand)
         # The variable part is stock further down, so the constant part is what all plans must have drawn.
         due = np.maximum.accumulate(drawn._constant)
@@ -60,6 +63,7 @@ class Component(LotSizing):
     def _allow_backlog(self, draft: Draft, allowed: np.ndarray) -> None:
         variables, weights = self._beyond_echelon._terms()
         self._late = draft.variables(len(allowed), high=np.where(allowed, math.inf, 0.0))
+        self._late_variables = self._late._terms()[0].ravel()
         if (_lowest(draft)[variables[weights != 0]] >= 0).all():
             # Implied, but it gives the backlog a finite bound.
             most = np.maximum(-self._beyond_echelon._constant, 0.0)
@@ -88,6 +92,51 @@ class Component(LotSizing):
     @property
     def cost(self) -> Expression:  # type: ignore[override]
         return super().cost + self._beyond_echelon @ self._physical[_HOLDING] + self.backlog_cost
+
+
+def bill_of(draft: Draft, items: Items) -> Bill | None:
+    """None if there is no component, or if a demand reads stock, backlog or costs."""
+    found = {position: item for position, item in enumerate(draft.items) if isinstance(item, Component)}
+    if not found:
+        return None
+    components, positions, owner = list(found.values()), np.array(list(found)), owners(items)
+    draws, beyond = (_as_rows([getattr(item, name) for item in components]) for name in ("_demand", "_beyond_echelon"))
+    late = np.concatenate([item._late_variables for item in components])
+    may_be_drawn = owner < 0
+    may_be_drawn[block(items, PRODUCTION)] = may_be_drawn[block(items, SETUP)] = True
+    may_be_drawn[late] = False
+    if not may_be_drawn[draws.variables].all():
+        return None
+    periods, depth = items.periods[positions], np.zeros(len(items.first) + 1, np.int64)
+    ends = np.cumsum(periods)
+    for position, first, last in zip(positions, draws.starts[ends - periods], draws.starts[ends], strict=True):
+        depth[position] = 1 + depth[owner[draws.variables[first:last]]].max(initial=0)
+    opening = np.array([item._opening for item in components])
+    floor, ceiling = np.hstack([item._physical[[_FLOOR, _CEILING]] for item in components])
+    bill = Bill(positions, opening, depth[positions], draws.low, draws, beyond, late, floor, ceiling)
+    return bill._replace(demand=_eased_demand(bill, items))
+
+
+def _as_rows(expressions: list[Expression]) -> Rows:
+    """One row for each entry, with its constant for both sides."""
+    terms = [expression._terms() for expression in expressions]
+    widths = np.concatenate([np.full(len(variables), variables.shape[-1]) for variables, _ in terms])
+    variables, weights = (np.concatenate([part.ravel() for part in parts]) for parts in zip(*terms, strict=True))
+    constant = np.concatenate([expression._constant for expression in expressions]).astype(float)
+    return rows_from_entries(np.repeat(np.arange(len(widths)), widths), variables, weights, constant, constant)
+
+
+def _eased_demand(bill: Bill, items: Items) -> Floats:
+    """The demand that the rows imply, which differs by a sliver where rounded data has been eased."""
+    idle = np.zeros(len(items.rates))
+    for x, periods, initial in zip(items.first, items.periods, items.initial, strict=True):
+        idle[x + periods : x + 2 * periods] = initial - items.demand[x : x + periods].cumsum()
+    beyond, periods = bill.beyond_echelon, items.periods[bill.components]
+    stock = idle[bill.stocks(items)] + beyond.low + row_sums(beyond, beyond.coefficients * idle[beyond.variables])
+    before = np.roll(stock, 1)
+    before[np.cumsum(periods) - periods] = bill.opening
+    is_eased = np.abs(before - stock - bill.demand) > np.repeat(items.tolerance[bill.components], periods)
+    return np.where(is_eased, before - stock, bill.demand)
 
 
 def _lowest(draft: Draft) -> Floats:

@@ -11,6 +11,7 @@ from lotcp.engine.branching import BranchingRule
 from lotcp.engine.domains import Domains
 from lotcp.engine.propagator import Propagator
 from lotcp.engine.tolerances import INTEGRALITY, NEGLIGIBLE, ROUNDOFF
+from lotcp.modelling.bill import Bill
 from lotcp.modelling.lot_sizing import FIELDS, ItemData
 from lotcp.propagators.items import BLOCKS, COSTS, PRODUCTION, SETUP, TOTAL, Items, block, cost_variables, owners, spans
 from lotcp.propagators.rows import Rows, row_of_entries, rows_from_entries
@@ -32,6 +33,8 @@ class FlatModel:
     branch_first: Ints = field(default_factory=lambda: np.empty(0, np.int64))
     cost_error: float = 0.0
     """How much less a solution may cost on the data as it was given; see `rounded_data`."""
+    bill: Bill | None = None
+    """What the rows say of components, stated outright. Drop it when variables are renumbered or replaced."""
 
     @property
     def objective_variable(self) -> int:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from lotcp.engine.arrays import Floats
-from lotcp.modelling.components import Component
+from lotcp.modelling.components import Component, bill_of
 from lotcp.modelling.draft import Draft
 from lotcp.modelling.expressions import Expression, as_expression, evaluate, linear_parts, stack
 from lotcp.modelling.flat import FlatModel, lay_out_items, round_inwards
@@ -32,7 +32,9 @@ def flatten_draft(draft: Draft) -> FlatModel:
         variables, weights, offset = linear_parts(draft.sign * objective_of(draft))
         np.add.at(objective, variables, weights)
     own = (tuple(draft.propagators), tuple(draft.rules), np.concatenate(draft.branch_first))
-    return FlatModel(lows, highs, integer, items, rows, objective, float(offset), *own, cost_error)
+    return FlatModel(
+        lows, highs, integer, items, rows, objective, float(offset), *own, cost_error, bill_of(draft, items)
+    )
 
 
 def objective_of(draft: Draft) -> Expression:

@@ -9,6 +9,8 @@ from lotcp.engine.arrays import Floats, Ints
 from lotcp.engine.domains import Conflict
 from lotcp.engine.run import Run
 from lotcp.modelling.flat import FlatModel
+from lotcp.propagators.items import PRODUCTION, block
+from lotcp.solving.heuristics.diving import open_all_setups
 from lotcp.solving.incumbent import Incumbent
 from lotcp.solving.presolve.bounds import presolve
 from lotcp.solving.search.completion import Completion
@@ -33,10 +35,29 @@ def solve_flat(
     task = Task(tight, capped, incumbent)
     if hints is not None:
         _warm_start(task, *hints)
+    task = _bounded_by_cost(task)
     for method in methods(task):
         if run.should_stop():
             return
         method(task)
+
+
+def _bounded_by_cost(task: Task) -> Task:
+    """Where dominance has left a lot in a bill of materials without a bound, the cost of any plan may give one."""
+    flat, run = task.flat, task.run
+    if flat.bill is None or np.isfinite(flat.highs[block(flat.items, PRODUCTION)]).all() or run.should_stop():
+        return task
+    if task.incumbent.values is None:
+        open_all_setups(task)
+    if task.incumbent.values is None:
+        return task
+    try:
+        with run.charging("propagation"):
+            capped, tight = presolve(task.capped, run.should_stop, run.watcher, task.incumbent.cost)
+    except Conflict:
+        # The plan holds only within the tolerances.
+        return task
+    return Task(tight, capped, task.incumbent)
 
 
 def _warm_start(task: Task, variables: Ints, values: Floats) -> None:

@@ -1,6 +1,7 @@
-"""Tighten a model's bounds before any engine sees it, by propagation and by one dominance rule."""
+"""Tighten a model's bounds before any engine sees it, by propagation and by dominance."""
 
 import dataclasses
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -11,9 +12,11 @@ from lotcp.engine.jit import bare_kernel
 from lotcp.engine.space import Space, Watcher
 from lotcp.engine.tolerances import FEASIBILITY, ROUNDOFF
 from lotcp.modelling.flat import FlatModel
+from lotcp.modelling.physical import physical_form
 from lotcp.modelling.spaces import defining_propagators
 from lotcp.propagators.items import PRODUCTION, Items, block
 from lotcp.propagators.rows import row_of_entries, row_sums
+from lotcp.solving.presolve.surplus import Surplus, useful_levels
 
 DECIMALS = 1e4
 """Coefficients count as whole if they are once multiplied by this."""
@@ -23,12 +26,12 @@ MOST_ROUNDS = 20
 
 
 def presolve(
-    flat: FlatModel, should_stop: Callable[[], bool], watcher: Watcher | None = None
+    flat: FlatModel, should_stop: Callable[[], bool], watcher: Watcher | None = None, cost: float = math.inf
 ) -> tuple[FlatModel, FlatModel]:
     """The model with needless overproduction ruled out, and the same after propagation. Raises Conflict.
 
     Both keep the optimum but not every solution. The first leaves out what linking constraints imply for an item's
-    bounds, which would only make pricing it harder.
+    bounds, which would only make pricing it harder. `cost`, that of a known plan, may bound what nothing else does.
     """
     if (flat.lows > flat.highs).any():
         raise Conflict
@@ -38,9 +41,12 @@ def presolve(
     space.propagate()
     closing = flat.items.first + 2 * flat.items.periods - 1
     highs, capped = flat.highs.copy(), 0
+    surplus = flat.bill and Surplus(flat, flat.bill, physical_form(flat, flat.bill))
     for _ in range(MOST_ROUNDS):
         caps = np.empty(len(closing))
         _closing_stock_caps(flat.items, _useful_levels(flat, domains), flat.prices, caps)
+        if surplus:
+            caps = np.minimum(caps, surplus.closing_stock_caps(domains, cost))
         highs[closing] = np.minimum(highs[closing], np.where(flat.integer[closing], np.round(caps), caps))
         domains.tighten(closing, high=highs[closing])
         space.propagate()
@@ -50,7 +56,11 @@ def presolve(
     _round_stock_to_lots(flat, domains)
     space.propagate()
     highs[closing] = np.where(np.isfinite(highs[closing]), highs[closing], domains.highs[closing])
-    return with_bounds(flat, flat.lows, highs), with_bounds(flat, domains.lows, domains.highs)
+    lows = domains.lows.copy()
+    if surplus:
+        # Echelon prices may be negative where no physical cost is.
+        lows[-1] = min(max(lows[-1], surplus.physical.least_cost(*surplus.bounds(domains))), domains.highs[-1])
+    return with_bounds(flat, flat.lows, highs), with_bounds(flat, lows, domains.highs)
 
 
 def with_bounds(flat: FlatModel, lows: Floats, highs: Floats) -> FlatModel:
@@ -97,17 +107,7 @@ def _round_stock_to_lots(flat: FlatModel, domains: Domains) -> None:
 
 def _useful_levels(flat: FlatModel, domains: Domains) -> Floats:
     """By variable: a value above which no constraint needs it, whatever the other variables do."""
-    rows, lows, highs = flat.plain_rows, domains.lows, domains.highs
-    useful, row = flat.lows.copy(), row_of_entries(rows)
-    for sign, limit in ((1.0, rows.low), (-1.0, -rows.high)):
-        weights = sign * rows.coefficients
-        helps = (weights > 0) & np.isfinite(limit)[row]
-        if helps.any():
-            least = row_sums(rows, weights * np.where(weights > 0, lows[rows.variables], highs[rows.variables]))
-            variables = rows.variables[helps]
-            with np.errstate(invalid="ignore"):
-                level = lows[variables] + (limit - least)[row[helps]] / weights[helps]
-            np.maximum.at(useful, variables, np.fmin(level, highs[variables]))
+    useful = useful_levels(flat.plain_rows, flat.lows, domains.lows, domains.highs)
     for propagator in flat.propagators:
         owners = flat.owner[propagator.scope[~np.isin(propagator.scope, flat.setups)]]
         useful[flat.items.first[owners[owners >= 0]]] = np.inf
