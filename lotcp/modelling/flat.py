@@ -11,6 +11,7 @@ from lotcp.engine.branching import BranchingRule
 from lotcp.engine.domains import Domains
 from lotcp.engine.propagator import Propagator
 from lotcp.engine.tolerances import INTEGRALITY, NEGLIGIBLE, ROUNDOFF
+from lotcp.modelling.bill import Bill
 from lotcp.modelling.locality import Locality, locality_of
 from lotcp.modelling.lot_sizing import FIELDS, ItemData
 from lotcp.propagators.items import BLOCKS, COSTS, PRODUCTION, SETUP, TOTAL, Items, block, cost_variables, owners, spans
@@ -33,6 +34,8 @@ class FlatModel:
     branch_first: Ints = field(default_factory=lambda: np.empty(0, np.int64))
     cost_error: float = 0.0
     """How much less a solution may cost on the data as it was given; see `rounded_data`."""
+    bill: Bill | None = None
+    """What the rows say of components, stated outright. Drop it when variables are renumbered or replaced."""
 
     @property
     def objective_variable(self) -> int:
@@ -68,6 +71,19 @@ class FlatModel:
     @cached_property
     def locality(self) -> Locality:
         return locality_of(self.items, self.plain_rows)
+
+    @cached_property
+    def columns(self) -> tuple[Ints, Ints]:
+        """Where each variable's rows begin, and those rows."""
+        order = np.argsort(self.rows.variables, kind="stable")
+        return np.searchsorted(self.rows.variables[order], np.arange(len(self.lows) + 1)), row_of_entries(self.rows)[
+            order
+        ]
+
+    def rows_with(self, variables: Ints) -> Ints:
+        """The rows of each variable in turn."""
+        starts, rows = self.columns
+        return rows[spans(starts[variables], starts[variables + 1] - starts[variables])]
 
     @cached_property
     def is_cost(self) -> Bools:

@@ -19,6 +19,11 @@ class Locality(NamedTuple):
     item: Ints
     period: Ints
 
+    def restricted(self, variables: Ints, items: Ints) -> "Locality":
+        """Over these variables, with these items, in rising order, numbered afresh."""
+        item = self.item[variables]
+        return Locality(np.where(np.isin(item, items), np.searchsorted(items, item), UNKNOWN), self.period[variables])
+
 
 def locality_of(items: Items, rows: Rows) -> Locality:
     """`rows` have no cost variables."""
@@ -27,7 +32,10 @@ def locality_of(items: Items, rows: Rows) -> Locality:
     for kind in range(BLOCKS):
         period[block(items, kind)] = spans(np.zeros_like(items.periods), items.periods)
     conditional = np.flatnonzero(rows.condition != ALWAYS)
-    row, variables = np.append(row_of_entries(rows), conditional), np.append(rows.variables, rows.condition[conditional])
+    row, variables = (
+        np.append(row_of_entries(rows), conditional),
+        np.append(rows.variables, rows.condition[conditional]),
+    )
     for _ in range(MOST_STEPS if is_free[variables].any() else 0):
         least, most = extremes(row, item[variables], len(rows.low), item[variables] != UNKNOWN)
         tells = ((least == most) & (least >= 0))[row] & (item[variables] == UNKNOWN)

@@ -66,7 +66,7 @@ class Incumbent:
         flat = self.flat
         setups = flat.setups
         made = values[setups - 3 * flat.items.periods[flat.owner[setups]]]
-        idle = setups[(values[setups] > flat.lows[setups]) & (made == 0) & (flat.prices[setups] > 0)]
+        idle = setups[(values[setups] > flat.lows[setups]) & (made == 0) & (flat.prices[setups] >= 0)]
         if not len(idle):
             return values
         leaner = values.copy()

@@ -9,18 +9,21 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from lotcp.engine.domains import Domains
-from lotcp.propagators.dynamic.pricing import new_pricing
 from lotcp.propagators.linking.coupling import Coupling
+from lotcp.propagators.linking.first_order import FirstOrderCoupling
 from lotcp.propagators.linking.relaxation import Relaxation
-from lotcp.solving.backends.formulation import has_whole_vertices, linearised, may_pay_to_raise
+from lotcp.solving.backends.formulation import has_whole_vertices
 from lotcp.solving.backends.linear_relaxation import LinearRelaxation
-from lotcp.solving.heuristics.diving import Diving, open_all_setups
+from lotcp.solving.backends.program import Outcome
+from lotcp.solving.heuristics.diving import Diving
 from lotcp.solving.heuristics.elastic import ElasticSearch
-from lotcp.solving.heuristics.fix_and_optimise import fix_and_optimise
+from lotcp.solving.heuristics.fix_and_optimise import FixAndOptimise
 from lotcp.solving.heuristics.in_parallel import parallel_heuristics
 from lotcp.solving.heuristics.item_subsets import SUBSET_ITEMS, SubsetSearch
 from lotcp.solving.heuristics.iterated_search import IteratedSearch
 from lotcp.solving.heuristics.neighbourhood_search import NeighbourhoodSearch
+from lotcp.solving.heuristics.rounding import Rounding
+from lotcp.solving.heuristics.row_repair import RowRepair
 from lotcp.solving.search.by_cpsat import solve_by_cpsat
 from lotcp.solving.search.by_mip import is_well_scaled, solve_by_mip
 from lotcp.solving.search.depth_first import search_depth_first
@@ -34,8 +37,10 @@ Method = Callable[[Task], object]
 
 METHODS: dict[str, tuple[str, ...]] = {"cp": ("guided", "chronological"), "mip": ("aggregated", "facility-location")}
 
-MOST_PRICED_ROWS = 200
-"""The master's basis is dense. With more linking rows than this, the compact LP is faster."""
+MOST_SIMPLEX_ROWS = 200
+"""The simplex master's basis is dense. More linking rows than this go to the first-order one."""
+MOST_LP_ROWS = 2500
+"""Unless the facility-location LP is so small that it is quicker still, and exact."""
 MOST_MASTER_ENTRIES = 30_000_000
 MOST_SETUP_PAIRS = 60_000
 """Up to this many pairs of periods, over all items, HiGHS gets the facility-location form."""
@@ -48,6 +53,8 @@ LONG_START = 12 * SECOND
 """What it gets where setups are all there is to decide. There its plans are better, but HiGHS's cuts may prove more."""
 QUICK_PROOF = 1.5 * SECOND
 """The work within which the complete search proves most of what it proves at all."""
+PROBATION = 0.12
+"""The share of the time left that HiGHS gets without having to show progress."""
 
 
 def methods(task: Task) -> Iterator[Method]:
@@ -69,43 +76,59 @@ def methods(task: Task) -> Iterator[Method]:
     if is_separable(flat):
         yield partial(search_depth_first, without=options.without, guided=True)
         return
-    yield partial(solve_two_level, recipe=RECIPE, most_rows=MOST_PRICED_ROWS)
-    may_use_mip = options.engine == "auto" and is_well_scaled(flat)
-    if not _can_couple(task):
-        # The compact relaxation can take long, so get a plan first.
-        yield open_all_setups
-        if may_use_mip:
-            yield _lead_with_mip
-    yield partial(_take_turns, may_use_mip=may_use_mip)
+    yield solve_two_level
+    yield _take_turns
 
 
 def _relaxation(task: Task, root: Domains) -> Relaxation:
-    flat = task.flat
-    if _can_couple(task):
-        never_idle = ~may_pay_to_raise(task.capped) if flat.items.min_lot.any() else None
-        if pricing := new_pricing(flat.items, task.capped.lows, task.capped.highs, never_idle=never_idle):
-            rows = linearised(flat)[0]
-            return Coupling(flat.items, pricing, rows, flat.prices, flat.offset, root, task.run.should_stop)
+    flat, stop = task.flat, task.run.should_stop
+    if len(flat.items.first) and "coupling" not in task.run.options.without:
+        parts = task.decomposition
+        rows = len(parts.rows.low)
+        suits_simplex = (
+            rows <= MOST_SIMPLEX_ROWS and rows * (len(flat.free) + 4 * len(flat.items.first)) <= MOST_MASTER_ENTRIES
+        )
+        is_small = (flat.items.periods**2).sum() / 2 + len(flat.rows.low) <= MOST_LP_ROWS
+        if (suits_simplex or not is_small) and (pricing := parts.pricing()):
+            if suits_simplex and not len(parts.gates):
+                return Coupling(flat.items, pricing, parts.rows, flat.prices, flat.offset, root, stop)
+            return FirstOrderCoupling(
+                flat.items, pricing, parts.rows, parts.prices, flat.offset, parts.gates, root, stop
+            )
     return LinearRelaxation(flat, task.run, facility_location=True)
 
 
 def _heuristics(portfolio: Portfolio) -> Iterator[Heuristic]:
-    """At each turn, the first of these that wants it takes it."""
-    if portfolio.role == "model":
+    """At each turn, the first of these that wants it takes it. If none does, the last."""
+    relaxation, is_whole = portfolio.tree.relaxation, portfolio.role == "model"
+    may_use_mip = is_whole and _may_use_mip(portfolio.task)
+    if isinstance(relaxation, FirstOrderCoupling):
+        yield Rounding(portfolio, MOST_SIMPLEX_ROWS)
+        yield RowRepair(portfolio)
+        if may_use_mip:
+            yield FixAndOptimise(portfolio, by_mip=True)
+        if is_whole:
+            yield FixAndOptimise(portfolio, by_mip=False, is_last=True)
+        yield Diving(portfolio)
+        return
+    if is_whole:
+        yield RowRepair(portfolio)
         yield ElasticSearch(portfolio, share=0.8)
     if _has_many_items(portfolio):
         yield SubsetSearch(portfolio)
         return
-    if portfolio.role == "model" and isinstance(portfolio.tree.relaxation, Coupling):
-        yield IteratedSearch(portfolio, share=0.8)
     yield Diving(portfolio)
+    if may_use_mip and not _only_setups_matter(portfolio):
+        yield FixAndOptimise(portfolio, by_mip=True)
+    if is_whole and isinstance(relaxation, Coupling):
+        yield IteratedSearch(portfolio, share=0.8)
     yield NeighbourhoodSearch(portfolio)
 
 
 def _tree_allowance(portfolio: Portfolio) -> float:
     """The complete search gets little while heuristics pay; then a run at a quick proof; then its share."""
     spent = portfolio.heuristic_work
-    if _has_many_items(portfolio):
+    if _has_many_items(portfolio) or isinstance(portfolio.tree.relaxation, FirstOrderCoupling):
         return 0.1 * spent - 20 * TURN
     return 0.25 * spent if portfolio.is_fruitful else max(0.7 * spent, min(2 * spent, QUICK_PROOF))
 
@@ -113,62 +136,62 @@ def _tree_allowance(portfolio: Portfolio) -> float:
 RECIPE = Recipe(_relaxation, _heuristics, _tree_allowance)
 
 
-def _take_turns(task: Task, may_use_mip: bool) -> None:
+def _take_turns(task: Task) -> None:
     """Our tree and heuristics. HiGHS gets a second thread if there is one, and otherwise a turn after ours."""
     portfolio, run = Portfolio(task, RECIPE, seed=0), task.run
     portfolio.run(work=HEAD_START / 5)
     if portfolio.is_done:
         return
     helpers = parallel_heuristics(task, RECIPE)
-    if may_use_mip and not _has_many_items(portfolio):
+    is_large = _has_many_items(portfolio) or not _suits_facility_location(task)
+    if _may_use_mip(task) and not (is_large and task.incumbent.cost < math.inf) and not _has_many_items(portfolio):
         portfolio.run(work=HEAD_START)
         if helpers:
-            helpers[0] = _hand_over(portfolio, math.inf)
+            helpers[0] = _hand_over(portfolio, is_alone=True)
         else:
-            if is_ours := _only_setups_matter(portfolio):
-                portfolio.run(
-                    until=lambda: task.incumbent.cost == math.inf and portfolio.work > LONG_START / 6, work=LONG_START
-                )
+            is_long = _only_setups_matter(portfolio)
+            portfolio.run(
+                LONG_START,
+                until=lambda: (
+                    portfolio.work > LONG_START / 6
+                    if task.incumbent.cost == math.inf
+                    else not (is_long or portfolio.is_fruitful)
+                ),
+            )
             if not portfolio.is_done:
-                _hand_over(portfolio, _share_of_time(task, 0.6))()
-            if not is_ours:
-                fix_and_optimise(task, seed=0)
+                _hand_over(portfolio, is_alone=False)()
     with alongside(run, helpers):
         portfolio.run()
 
 
-def _hand_over(portfolio: Portfolio, seconds: float) -> Callable[[], None]:
-    """A call that gives HiGHS what the root's filters have left of the model."""
-    task, left = portfolio.task, {"flat": portfolio.tree.filtered_model(), "cutoff": portfolio.root_cutoff}
-    return partial(solve_by_mip, task, _suits_facility_location(task), seconds=seconds, **left)  # type: ignore[arg-type, return-value]
+def _hand_over(portfolio: Portfolio, is_alone: bool) -> Callable[[], None]:
+    """A call that gives HiGHS what the root's filters have left. On a shared thread it must keep ahead of our own."""
+    task, run = portfolio.task, portfolio.task.run
+    flat, cutoff, began, cost, bound = (
+        portfolio.tree.filtered_model(),
+        portfolio.root_cutoff,
+        run.elapsed(),
+        run.cost,
+        run.bound,
+    )
+    # A run with a node limit must repeat exactly, so nothing in it may go by the clock.
+    left = math.inf if is_alone or run.options.node_limit is not None else run.remaining()
+
+    def falls_behind(outcome: Outcome) -> bool:
+        """The more of our gap it has closed, the longer it may take."""
+        closed = 1 - (run.cost - max(outcome.bound, bound)) / (cost - bound) if cost - bound < math.inf else 1.0
+        return run.elapsed() - began > left * (PROBATION + closed)
+
+    def hand_over() -> None:
+        solve_by_mip(
+            task, _suits_facility_location(task), flat=flat, cutoff=cutoff, seconds=0.7 * left, gives_up=falls_behind
+        )
+
+    return hand_over
 
 
-def _lead_with_mip(task: Task) -> None:
-    """For models with too many linking rows to price. Easy ones end at the first step."""
-    run, strong = task.run, _suits_facility_location(task)
-    solve_by_mip(task, strong, seconds=min(2.0, run.remaining() / 8) if run.options.node_limit is None else math.inf)
-    if task.incumbent.values is None:
-        solve_by_mip(task, False, mip_max_improving_sols=1)
-
-    def keep_improving(seed: int) -> None:
-        while not run.should_stop() and fix_and_optimise(task, seed):
-            seed += run.options.threads
-
-    with alongside(run, [partial(keep_improving, seed) for seed in range(1, run.options.threads)]):
-        if run.options.threads == 1:
-            fix_and_optimise(task, seed=0, until_remaining=0.3 * min(run.remaining(), 1e9))
-        solve_by_mip(task, strong)
-
-
-def _share_of_time(task: Task, share: float) -> float:
-    """A run with a node limit must repeat exactly, so nothing in it may go by the clock."""
-    return share * task.run.remaining() if task.run.options.node_limit is None else math.inf
-
-
-def _can_couple(task: Task) -> bool:
-    flat, rows = task.flat, len(task.flat.rows.low)
-    fits = rows <= MOST_PRICED_ROWS and rows * (len(flat.free) + 4 * len(flat.items.first)) <= MOST_MASTER_ENTRIES
-    return fits and len(flat.items.first) > 0 and "coupling" not in task.run.options.without
+def _may_use_mip(task: Task) -> bool:
+    return task.run.options.engine == "auto" and is_well_scaled(task.flat)
 
 
 def _has_many_items(portfolio: Portfolio) -> bool:
@@ -178,9 +201,9 @@ def _has_many_items(portfolio: Portfolio) -> bool:
 
 def _only_setups_matter(portfolio: Portfolio) -> bool:
     flat, relaxation = portfolio.task.flat, portfolio.tree.relaxation
-    is_priced_exactly = isinstance(relaxation, Coupling) and relaxation.is_exact
-    is_continuous = not flat.items.step.any() and not flat.items.min_lot.any()
-    return is_priced_exactly and not flat.integer[flat.free].any() and (is_continuous or has_whole_vertices(flat))
+    if not (isinstance(relaxation, Coupling) and relaxation.is_exact):
+        return False
+    return (not flat.items.step.any() and not flat.items.min_lot.any()) or has_whole_vertices(flat)
 
 
 def _suits_facility_location(task: Task) -> bool:

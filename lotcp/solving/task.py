@@ -7,6 +7,7 @@ from typing import Any
 
 from lotcp.engine.run import Run
 from lotcp.modelling.flat import FlatModel
+from lotcp.solving.decomposition.linking import Decomposition, decompose
 from lotcp.solving.incumbent import Incumbent
 
 
@@ -21,6 +22,10 @@ class Task:
     @property
     def run(self) -> Run:
         return self.incumbent.run
+
+    @functools.cached_property
+    def decomposition(self) -> Decomposition:
+        return decompose(self.flat, self.capped)
 
 
 def charged(name: str) -> Callable[[Callable[..., None]], Callable[..., None]]:

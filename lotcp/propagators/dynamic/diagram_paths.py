@@ -62,7 +62,17 @@ def set_terms(items: Items, d: Diagrams, item: int, prices: Floats, terms: Float
 
 @inner_kernel
 def sweep_forward(
-    d: Diagrams, item: int, x: int, grid: int, prices: Floats, lo: Floats, hi: Floats, eps: float, terms: Floats, table: Floats, window: Ints
+    d: Diagrams,
+    item: int,
+    x: int,
+    grid: int,
+    prices: Floats,
+    lo: Floats,
+    hi: Floats,
+    eps: float,
+    terms: Floats,
+    table: Floats,
+    window: Ints,
 ) -> tuple[float, int]:
     """Fill `table` with the least cost of reaching each node and level. Returns the least of all, and the work."""
     first, last, frames = d.first_layer[item], d.first_layer[item + 1], d.frames
@@ -82,7 +92,24 @@ def sweep_forward(
             if cost < math.inf:
                 source = frames[at, SHIFT] + d.arcs[arc, SOURCE] * (source_end - frames[at, BEGIN])
                 target = size - begin + d.arcs[arc, TARGET] * (end - begin)
-                _extend(d.levels, table, source, begin, min(source_end, end), target, begin, end, 1, cost, slope, least - eps, most + eps * (most > 0), window, table, False)
+                _extend(
+                    d.levels,
+                    table,
+                    source,
+                    begin,
+                    min(source_end, end),
+                    target,
+                    begin,
+                    end,
+                    1,
+                    cost,
+                    slope,
+                    least - eps,
+                    most + eps * (most > 0),
+                    window,
+                    table,
+                    False,
+                )
                 work += 8 + end - begin
         size += d.layers[layer, NODES] * (end - begin)
         if layer + 1 == last or d.layers[layer + 1, PERIOD] > t:
@@ -135,8 +162,22 @@ def _base(d: Diagrams, layer: int) -> float:
 
 @inner_kernel
 def _extend(
-    levels: Floats, table: Floats, source: int, source_begin: int, source_end: int, target: int, begin: int, end: int, way: int,
-    cost: float, slope: float, least: float, most: float, window: Ints, opposite: Floats, joins: bool,
+    levels: Floats,
+    table: Floats,
+    source: int,
+    source_begin: int,
+    source_end: int,
+    target: int,
+    begin: int,
+    end: int,
+    way: int,
+    cost: float,
+    slope: float,
+    least: float,
+    most: float,
+    window: Ints,
+    opposite: Floats,
+    joins: bool,
 ) -> float:
     """Improve one node's table through an arc, up the levels if `way` is 1 and down if -1.
 
@@ -152,7 +193,11 @@ def _extend(
         return through
     j, stop = (source_begin, source_end) if way > 0 else (source_end - 1, source_begin - 1)
     k, rate, best, head, tail = begin if way > 0 else end - 1, way * slope, math.inf, 0, 0
-    is_limited = end > begin and source_end > source_begin and most < levels[max(end, source_end) - 1] - levels[min(begin, source_begin)]
+    is_limited = (
+        end > begin
+        and source_end > source_begin
+        and most < levels[max(end, source_end) - 1] - levels[min(begin, source_begin)]
+    )
     for _ in range(end - begin):
         level = levels[k]
         while (stop - j) * way > 0 and (level - levels[j]) * way >= least and (k - j) * way >= 0:
@@ -179,7 +224,17 @@ def _extend(
 
 @inner_kernel
 def trace_path(
-    d: Diagrams, item: int, x: int, grid: int, prices: Floats, lo: Floats, hi: Floats, eps: float, terms: Floats, table: Floats, plan: Floats
+    d: Diagrams,
+    item: int,
+    x: int,
+    grid: int,
+    prices: Floats,
+    lo: Floats,
+    hi: Floats,
+    eps: float,
+    terms: Floats,
+    table: Floats,
+    plan: Floats,
 ) -> bool:
     """Write a best path's Booleans, amounts and production into `plan`. Returns whether it keeps every range."""
     first, last, frames, levels = d.first_layer[item], d.first_layer[item + 1], d.frames, d.levels
@@ -219,7 +274,18 @@ def trace_path(
 
 @inner_kernel
 def sweep_backward(
-    d: Diagrams, item: int, x: int, grid: int, prices: Floats, lo: Floats, hi: Floats, eps: float, terms: Floats, tables: Floats, window: Ints, by_flag: Floats
+    d: Diagrams,
+    item: int,
+    x: int,
+    grid: int,
+    prices: Floats,
+    lo: Floats,
+    hi: Floats,
+    eps: float,
+    terms: Floats,
+    tables: Floats,
+    window: Ints,
+    by_flag: Floats,
 ) -> None:
     """After `sweep_forward` on `tables[0]`: `by_flag[v, position]` becomes the least cost with that Boolean at v."""
     first, last, frames, reach, rest = d.first_layer[item], d.first_layer[item + 1], d.frames, tables[0], tables[1]
@@ -238,6 +304,23 @@ def sweep_backward(
             if cost < math.inf:
                 source = frames[at, SHIFT] + d.arcs[arc, SOURCE] * (source_end - frames[at, BEGIN])
                 target = frames[at + 1, SHIFT] + d.arcs[arc, TARGET] * (end - begin)
-                through = _extend(d.levels, rest, target, begin, end, source, begin, min(source_end, end), -1, cost, slope, least - eps, most + eps * (most > 0), window, reach, True)
+                through = _extend(
+                    d.levels,
+                    rest,
+                    target,
+                    begin,
+                    end,
+                    source,
+                    begin,
+                    min(source_end, end),
+                    -1,
+                    cost,
+                    slope,
+                    least - eps,
+                    most + eps * (most > 0),
+                    window,
+                    reach,
+                    True,
+                )
                 if position != NONE:
                     by_flag[d.arcs[arc, VALUE], position] = min(by_flag[d.arcs[arc, VALUE], position], through)

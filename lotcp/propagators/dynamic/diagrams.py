@@ -65,7 +65,15 @@ class OwnRows(NamedTuple):
 
 @bare_kernel
 def compile_diagram(
-    own: OwnRows, layers: Ints, amounts: Floats, begin: int, end: int, arcs: Ints, ranges: Floats, slots: Ints, states: Floats
+    own: OwnRows,
+    layers: Ints,
+    amounts: Floats,
+    begin: int,
+    end: int,
+    arcs: Ints,
+    ranges: Floats,
+    slots: Ints,
+    states: Floats,
 ) -> bool:
     """Fill in one item's layers, and their arcs from `layers[begin, FIRST_ARC]` on. False if it grows too wide.
 

@@ -11,12 +11,12 @@ import numpy as np
 
 from lotcp.engine.arrays import Bools, Floats, Ints
 from lotcp.engine.jit import bare_kernel, inner_kernel
+from lotcp.propagators.dynamic.diagram_paths import set_terms, sweep_backward, sweep_forward, table_size, trace_path
+from lotcp.propagators.dynamic.diagrams import AMOUNT, EXACT, FLAG, FLAG_POSITION, NONE, Diagrams, no_diagrams
 from lotcp.propagators.dynamic.grid_paths import backward, forward, trace
 from lotcp.propagators.dynamic.state_grid import IDLE_SETUP, LEAST_LOT, StateGrid, StateGrids
 from lotcp.propagators.dynamic.wagner_whitin import SCRATCH_ROWS, setup_regrets, wagner_whitin
 from lotcp.propagators.items import PRODUCTION, SETUP, Items, block
-from lotcp.propagators.dynamic.diagrams import AMOUNT, EXACT, FLAG, FLAG_POSITION, NONE, Diagrams, no_diagrams
-from lotcp.propagators.dynamic.diagram_paths import set_terms, sweep_backward, sweep_forward, table_size, trace_path
 
 MOST_ITEM_STATES = 150_000
 MOST_STATES = 6_000_000
@@ -52,7 +52,12 @@ class Pricing(NamedTuple):
 
 
 def new_pricing(
-    items: Items, lows: Floats, highs: Floats, all_states: int = MOST_STATES, never_idle: Bools | None = None, diagrams: tuple[Diagrams, Bools] | None = None
+    items: Items,
+    lows: Floats,
+    highs: Floats,
+    all_states: int = MOST_STATES,
+    never_idle: Bools | None = None,
+    diagrams: tuple[Diagrams, Bools] | None = None,
 ) -> Pricing | None:
     """None if some item's production has no upper limit, since negative prices would then have no best plan.
 
@@ -117,7 +122,10 @@ def take_diagram_work(pricing: Pricing) -> float:
 def _members(items: Items, diagrams: Diagrams) -> tuple[Ints, Ints]:
     """Also tells each layer of the diagrams its Boolean's position among its item's."""
     count, layers = len(items.first), diagrams.layers[:-1]
-    own, of_layer = np.repeat(np.arange(count), items.periods), np.repeat(np.arange(count), np.diff(diagrams.first_layer))
+    own, of_layer = (
+        np.repeat(np.arange(count), items.periods),
+        np.repeat(np.arange(count), np.diff(diagrams.first_layer)),
+    )
     kinds = [block(items, SETUP), layers[:, FLAG], block(items, PRODUCTION), layers[:, AMOUNT]]
     variables, firsts = np.unique(np.concatenate(kinds), return_index=True)
     firsts = np.sort(firsts[variables != NONE])
@@ -201,7 +209,9 @@ def _price_by_diagram(
     diagrams, x, eps, terms = pricing.diagrams, items.first[item], items.tolerance[item], pricing.work
     set_terms(items, diagrams, item, prices, terms)
     for grid in range(2):
-        best, steps = sweep_forward(diagrams, item, x, grid, prices, lo, hi, eps, terms, pricing.tables[0], pricing.window)
+        best, steps = sweep_forward(
+            diagrams, item, x, grid, prices, lo, hi, eps, terms, pricing.tables[0], pricing.window
+        )
         pricing.steps[0] += steps * (1 + with_regrets)
         if best == math.inf:
             return math.inf
@@ -210,7 +220,9 @@ def _price_by_diagram(
             break
     flags, price = pricing.blocks[item, 1] - pricing.blocks[item, 0], _fill_stock(items, item, prices, plan)
     if with_regrets:
-        sweep_backward(diagrams, item, x, grid, prices, lo, hi, eps, terms, pricing.tables, pricing.window, pricing.regrets)
+        sweep_backward(
+            diagrams, item, x, grid, prices, lo, hi, eps, terms, pricing.tables, pricing.window, pricing.regrets
+        )
         for position in range(flags):
             pricing.regrets[0, position] -= best
             pricing.regrets[1, position] -= best

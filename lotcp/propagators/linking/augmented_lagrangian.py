@@ -236,6 +236,8 @@ def lagrangian_bound(items: Items, pricing: Pricing, mixture: Mixture, lo: Float
     for r in range(len(by_row)):
         by_row[r, CHANGE] = 0.0
     for item in range(len(items.first)):
-        price = price_item(items, pricing, item, mixture.by_variable[PRICE], lo, hi, mixture.by_variable[PLAN], item < 0)
+        price = price_item(
+            items, pricing, item, mixture.by_variable[PRICE], lo, hi, mixture.by_variable[PLAN], item < 0
+        )
         bound, size = bound + price, size + abs(price)
     return bound - COST_ROUNDOFF * size if size < math.inf else -math.inf

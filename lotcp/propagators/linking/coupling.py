@@ -17,7 +17,7 @@ from lotcp.engine.jit import bare_kernel, brief_kernel
 from lotcp.engine.tolerances import INTEGRALITY, NEGLIGIBLE
 from lotcp.propagators.dynamic.pricing import Pricing, take_diagram_work
 from lotcp.propagators.item.cost_sums import cost_tolerance
-from lotcp.propagators.items import PRODUCTION, SETUP, Items, block, owners, spans
+from lotcp.propagators.items import PRODUCTION, Items, block, owners, spans
 from lotcp.propagators.linking.column_generation import (
     BEST_BOUND,
     CUT_OFF,
@@ -35,7 +35,6 @@ from lotcp.propagators.linking.column_generation import (
 from lotcp.propagators.linking.regrets import filter_by_regret, typical_values
 from lotcp.propagators.linking.relaxation import Relaxation
 from lotcp.propagators.linking.restricted_master import COLUMNS, PIVOTS, RestrictedMaster, new_master
-from lotcp.propagators.narrowing import at_least, at_most
 from lotcp.propagators.rows import Rows, row_of_entries
 
 MOST_ROUNDS = 2000
@@ -66,13 +65,15 @@ class Coupling(Relaxation):
         super().__init__(flags, free[root.integer[free]])
         self.values, self.regrets = np.zeros((2, len(objective)))
         self._state = (items, pricing, *_new_state(items, pricing, rows, objective, offset, free, root))
-        self.is_exact = bool(pricing.is_exact.all())
-        """Whether every item is priced exactly, and none by a relaxation."""
+        self.is_exact = bool(pricing.is_exact.all() and not root.integer[free].any())
+        """Whether every integer belongs to an item, and no item is priced by a relaxation that loses much."""
         self._touched = np.concatenate([self.scope, free, [len(objective) - 1]])
         self._solved_under = np.full((len(self.scope), 2), math.nan)
         self._should_stop = should_stop
         self._round_work = 1.0 + 0.03 * items.periods.sum() + 0.005 * len(pricing.levels) * items.periods.mean()
-        most_work = self._round_work + 1e-4 * len(pricing.diagrams.arcs) * len(pricing.diagrams.levels) / len(items.first)
+        most_work = self._round_work + 1e-4 * len(pricing.diagrams.arcs) * len(pricing.diagrams.levels) / len(
+            items.first
+        )
         self._rounds_per_call = max(1, int(0.03 * PERIODS_PER_CALL / most_work))
         self._pivot_work = 1.0 + 0.002 * len(rows.low) * (len(rows.low) + 64)
 

@@ -39,7 +39,15 @@ class FirstOrderCoupling(Relaxation):
     source = "first-order coupling"
 
     def __init__(
-        self, items: Items, pricing: Pricing, rows: Rows, objective: Floats, offset: float, gates: Ints, root: Domains, should_stop: Callable[[], bool] = bool
+        self,
+        items: Items,
+        pricing: Pricing,
+        rows: Rows,
+        objective: Floats,
+        offset: float,
+        gates: Ints,
+        root: Domains,
+        should_stop: Callable[[], bool] = bool,
     ) -> None:
         size = len(root.lows)
         flags = pricing.members[spans(pricing.blocks[:-1, 0], pricing.blocks[:-1, 1] - pricing.blocks[:-1, 0])]
@@ -47,7 +55,13 @@ class FirstOrderCoupling(Relaxation):
         is_free[pricing.members] = is_free[size - 1] = False
         free = np.flatnonzero(is_free)
         super().__init__(flags[flags < size], free[free < size][root.integer[free[free < size]]])
-        self._items, self._pricing, self._offset, self._gates, self._should_stop = items, pricing, offset, gates, should_stop
+        self._items, self._pricing, self._offset, self._gates, self._should_stop = (
+            items,
+            pricing,
+            offset,
+            gates,
+            should_stop,
+        )
         self._mixture = _new_mixture(items, pricing, rows, objective, free)
         self._lows, self._highs, self._regrets = np.zeros((3, len(objective)))
         self._integer = np.append(root.integer, np.ones(len(gates), bool))
@@ -57,13 +71,18 @@ class FirstOrderCoupling(Relaxation):
         self._bound, self._bound_prices = -math.inf, objective.copy()
         self._rng, self._scale = np.random.default_rng(0), 1.0
         self._sweep_work = 10 + 0.05 * items.periods.sum() + 0.005 * len(pricing.levels) * items.periods.mean()
-        self._sweep_work += 0.01 * (len(rows.variables) + len(self._mixture.variables) + len(rows.low)) + 0.05 * len(free)
+        self._sweep_work += 0.01 * (len(rows.variables) + len(self._mixture.variables) + len(rows.low)) + 0.05 * len(
+            free
+        )
 
     def propagate(self, domains: Domains) -> None:
         lo, hi, size, scope = domains.lows, domains.highs, len(domains.lows), self.scope
         least, most = self._solved_under
         is_within = (least <= lo[scope]).all() and (hi[scope] <= most).all()
-        if not (is_within and (np.abs(np.clip(self.values[scope], lo[scope], hi[scope]) - self.values[scope]) <= INTEGRALITY).all()):
+        if not (
+            is_within
+            and (np.abs(np.clip(self.values[scope], lo[scope], hi[scope]) - self.values[scope]) <= INTEGRALITY).all()
+        ):
             self._solve(domains, NODE_ROUNDS if self.work else ROOT_ROUNDS)
             self._solved_under = np.array([lo[scope], hi[scope]])
         if self._bound > hi[-1] or self._bound == math.inf:
@@ -71,7 +90,18 @@ class FirstOrderCoupling(Relaxation):
         if hi[-1] < math.inf and self._bound > -math.inf:
             self._load(domains)
             room, plan = hi[-1] - self._bound + cost_tolerance(hi[-1]), self._mixture.by_variable[al.PLAN]
-            filter_by_regret(self._items, self._pricing, self._mixture.free, self._bound_prices, room, self._lows, self._highs, self._integer, plan, self._regrets)
+            filter_by_regret(
+                self._items,
+                self._pricing,
+                self._mixture.free,
+                self._bound_prices,
+                room,
+                self._lows,
+                self._highs,
+                self._integer,
+                plan,
+                self._regrets,
+            )
             lo[:], hi[:] = self._lows[:size], self._highs[:size]
             self.work += 2 * self._sweep_work + take_diagram_work(self._pricing)
         lo[-1] = max(lo[-1], self._bound)
@@ -84,7 +114,11 @@ class FirstOrderCoupling(Relaxation):
 
     def _load(self, domains: Domains) -> None:
         size = len(domains.lows)
-        self._lows[:size], self._highs[:size], self._highs[size:] = domains.lows, domains.highs, domains.highs[self._gates]
+        self._lows[:size], self._highs[:size], self._highs[size:] = (
+            domains.lows,
+            domains.highs,
+            domains.highs[self._gates],
+        )
 
     def _solve(self, domains: Domains, rounds: int) -> None:
         self._load(domains)
@@ -141,7 +175,9 @@ def _new_mixture(items: Items, pricing: Pricing, rows: Rows, objective: Floats, 
     mobility = row_sums(rows, (rows.coefficients * typical[rows.variables]) ** 2 / at_stake[rows.variables])
     by_row = np.zeros((len(rows.low), 7))
     by_row[:, al.LOW], by_row[:, al.HIGH] = rows.low, rows.high
-    by_row[:, al.PENALTY] = FIRST_PENALTY * np.sqrt(1 + np.diff(rows.starts)) / np.where(mobility > 0, mobility, 1 / usual)
+    by_row[:, al.PENALTY] = (
+        FIRST_PENALTY * np.sqrt(1 + np.diff(rows.starts)) / np.where(mobility > 0, mobility, 1 / usual)
+    )
 
     order, first = np.argsort(rows.variables, kind="stable"), np.searchsorted(item, np.arange(count + 1))
     by_variable = np.vstack([objective, np.zeros((3, size))])

@@ -27,7 +27,16 @@ def typical_values(items: Items, pricing: Pricing, size: int) -> Floats:
 
 @bare_kernel
 def filter_by_regret(
-    items: Items, pricing: Pricing, free: Ints, prices: Floats, room: float, lo: Floats, hi: Floats, integer: Bools, plan: Floats, regrets: Floats
+    items: Items,
+    pricing: Pricing,
+    free: Ints,
+    prices: Floats,
+    room: float,
+    lo: Floats,
+    hi: Floats,
+    integer: Bools,
+    plan: Floats,
+    regrets: Floats,
 ) -> None:
     """`room` is the cutoff less the bound at these prices. The best plan at those prices always survives."""
     for item in range(len(items.first)):

@@ -116,7 +116,7 @@ def _configured(request: Request, scale: float) -> highspy.Highs:
 
 def _outcome(highs: highspy.Highs, is_mip: bool) -> Outcome:
     status, info = highs.getModelStatus(), highs.getInfo()
-    outcome = Outcome(nodes=max(0, info.mip_node_count))
+    outcome = Outcome(nodes=max(0, info.mip_node_count), iterations=max(0, info.simplex_iteration_count))
     if info.primal_solution_status == highspy.kSolutionStatusFeasible:
         outcome.values = np.array(highs.getSolution().col_value)
         outcome.objective = info.objective_function_value

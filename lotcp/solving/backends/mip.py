@@ -24,9 +24,10 @@ def solve_mip(
     threads: int = 1,
     on_solution: Callable[[Floats], object] | None = None,
     on_bound: Callable[[float], object] | None = None,
+    gives_up: Callable[[Outcome], bool] = lambda _: False,
     **settings: Any,
 ) -> Outcome:
-    """Stops after `seconds`, or when the run does. The callbacks hear of every improvement, the last included.
+    """Stops after `seconds`, when the run does, or when it `gives_up`. The callbacks hear of every improvement.
 
     Nothing is reported to the run, as only the caller knows whether the programme is a relaxation or a
     restriction. `start` may hold NaN for columns that HiGHS should fill in. `settings` are HiGHS options.
@@ -58,11 +59,11 @@ def solve_mip(
     seconds = min(seconds, run.remaining())
     request = Request(program, seconds, gap, options.seed, threads, start, cutoff, node_limit, settings)
     runner = run_highs if len(program.columns) <= IN_PROCESS_ENTRIES else run_in_worker
-    last = runner(request, improve, tighten, run.should_stop)
+    last = runner(request, improve, tighten, lambda: run.should_stop() or gives_up(best))
     if last.values is not None:
         improve(last.values, last.objective)
     tighten(last.bound)
-    best.finished, best.nodes = last.finished, last.nodes
+    best.finished, best.nodes, best.iterations = last.finished, last.nodes, last.iterations
     run.count("nodes", max(1, last.nodes))
     run.count("mip solves")
     return best

@@ -49,6 +49,7 @@ class Outcome:
     bound: float = -math.inf
     finished: bool = False
     nodes: int = 0
+    iterations: int = 0
 
 
 class ProgramBuilder:

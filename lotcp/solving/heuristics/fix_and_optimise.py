@@ -1,19 +1,25 @@
-"""Fix and optimise: neighbourhood search in which HiGHS solves each neighbourhood."""
+"""Fix and optimise: a few related items, over some periods, are cut out as a small model and solved again.
+
+See Helber and Sahling, "A fix-and-optimize approach for the multi-level capacitated lot sizing problem".
+"""
 
 import math
+import time
 
 import numpy as np
 
-from lotcp.solving.heuristics.neighbourhoods import Neighbourhoods
-from lotcp.solving.presolve.bounds import with_bounds
+from lotcp.engine.domains import Conflict
+from lotcp.solving.heuristics.regions import Regions
+from lotcp.solving.presolve.restriction import Restriction
 from lotcp.solving.search.by_mip import solve_by_mip
+from lotcp.solving.search.portfolio import Heuristic, Portfolio
 from lotcp.solving.task import Task
 
 NODES = 50
-MOST_SECONDS = 2.0
-FEWEST_FAILURES = 12
+STEP_WORK = 250_000.0
+"""Regions grow while they are solved within this much work, and shrink otherwise."""
 
-# A neighbourhood has a good plan already, and is too small to repay restarts or heuristics that solve MIPs.
+# A region has a good plan already, and is too small to repay restarts or heuristics that solve MIPs.
 SETTINGS = {
     "mip_allow_restart": False,
     "mip_detect_symmetry": False,
@@ -25,36 +31,42 @@ SETTINGS = {
 }
 
 
-def fix_and_optimise(task: Task, seed: int, until_remaining: float = 0.0) -> bool:
-    """Go on until as many neighbourhoods have failed in a row as half of all that were tried.
+class FixAndOptimise(Heuristic):
+    def __init__(self, portfolio: Portfolio, by_mip: bool, is_last: bool = False) -> None:
+        """By HiGHS, or by a portfolio of our own. Unless it is the last resort, it gets turns as it earns them."""
+        super().__init__(portfolio)
+        self.name = "fix and optimise with HiGHS" if by_mip else "fix and optimise"
+        self._solve, self._is_last = self._by_mip if by_mip else self._by_search, is_last
+        self._regions = Regions(self.task.flat, self.tree.completion.booleans, self.rng)
 
-    Returns False if there is no plan to improve, or the neighbourhoods have grown into the whole model.
-    """
-    flat, run, incumbent = task.flat, task.run, task.incumbent
-    neighbourhoods = Neighbourhoods(flat, np.random.default_rng([run.options.seed, seed]))
-    booleans = neighbourhoods.booleans
-    is_open = flat.lows[booleans] < flat.highs[booleans]
-    tried = failures = 0
-    while failures < max(FEWEST_FAILURES, tried / 2) and not run.should_stop() and run.remaining() > until_remaining:
-        best = incumbent.values
-        if best is None or not is_open.any():
-            return False
-        held = booleans[~neighbourhoods.choose(is_open, np.ones(len(booleans))) & is_open]
-        if not len(held):
-            return False
-        lows, highs = flat.lows.copy(), flat.highs.copy()
-        lows[held] = highs[held] = best[held]
-        outcome = solve_by_mip(
-            task,
-            facility_location=False,
-            flat=with_bounds(flat, lows, highs),
-            source="fix and optimise",
-            is_whole=False,
-            node_limit=NODES,
-            seconds=MOST_SECONDS if run.options.node_limit is None else math.inf,
-            **SETTINGS,
-        )
-        neighbourhoods.adapt(outcome.finished)
-        tried += 1
-        failures = 0 if incumbent.values is not best else failures + 1
-    return True
+    def wants_turn(self) -> bool:
+        return self.task.incumbent.values is not None and (self._is_last or self.portfolio.is_due(self))
+
+    def step(self) -> float:
+        best, before = self.task.incumbent.values, self.task.incumbent.cost
+        assert best is not None
+        region = self._regions.choose(np.abs(best - self.tree.root_values))
+        work = 3000 + len(best) / 10
+        try:
+            part = Restriction(self.task, region.items, region.free, best, region.held)
+        except Conflict:
+            self.task.run.count("nodes")
+            return work
+        spent, is_solved = self._solve(part.task)
+        part.merge(self.name)
+        self._regions.adapt(is_solved and spent < STEP_WORK, before - self.task.incumbent.cost, work + spent)
+        return work + spent
+
+    def _by_mip(self, part: Task) -> tuple[float, bool]:
+        # A run with a node limit must repeat exactly, so nothing in it may go by the clock.
+        is_timed, began = part.run.options.node_limit is None, time.perf_counter()
+        limits = {"node_limit": NODES, "seconds": 3e-6 * STEP_WORK if is_timed else math.inf, "gap": 1e-6}
+        outcome = solve_by_mip(part, False, is_whole=False, source=self.name, **limits, **SETTINGS)
+        counted = 10 * len(part.flat.lows) + (20 + len(part.flat.lows) / 20) * outcome.iterations
+        return 1e6 * (time.perf_counter() - began) if is_timed else counted, outcome.finished
+
+    def _by_search(self, part: Task) -> tuple[float, bool]:
+        part.run.count("nodes")
+        inner = self.portfolio.nested(part, "subset")
+        inner.run(STEP_WORK)
+        return inner.work + inner.tree.root_work + 5 * len(part.flat.lows), inner.is_done

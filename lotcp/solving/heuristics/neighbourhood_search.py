@@ -12,6 +12,7 @@ NEIGHBOURHOOD_NODES = 60
 
 class NeighbourhoodSearch(Heuristic):
     name = "neighbourhood search"
+    refilters = True
 
     def __init__(self, portfolio: Portfolio) -> None:
         super().__init__(portfolio)

@@ -16,10 +16,11 @@ class Neighbourhoods:
     def __init__(self, flat: FlatModel, rng: np.random.Generator) -> None:
         self._rng = rng
         if len(flat.setups):
-            # Free variables are left to follow the setups.
-            self.booleans = flat.setups
-            self._item = flat.owner[flat.setups]
-            self._period = flat.setup_periods
+            # Booleans that items share are left to follow their own.
+            (item, period), booleans = flat.locality, flat.decisions
+            booleans = booleans[item[booleans] >= 0]
+            self.booleans = booleans[(flat.highs[booleans] - flat.lows[booleans] <= 1) & (period[booleans] >= 0)]
+            self._item, self._period = item[self.booleans], period[self.booleans]
         else:
             self.booleans = flat.decisions
             self._item = self._period = np.arange(len(self.booleans))

@@ -37,7 +37,7 @@ class BranchAndBound:
         self.root_values = self.root_regrets = np.zeros(len(flat.lows))
         self._guided = GuidedRule(self.relaxation, self.completion)
         self._rule = first_of(*flat.rules, self._guided)
-        self._nodes = 0
+        self._nodes, self.root_work = 0, 0.0
         remembered = np.zeros(len(flat.lows), bool)
         remembered[self.completion.booleans] = True
         self.search = Search(self.space, self._rule, flat.objective_variable, self._proof_cutoff, remembered=remembered)
@@ -48,16 +48,25 @@ class BranchAndBound:
 
     def solve_root(self) -> float:
         """Propagate for good under the current cutoff. Returns a bound on all solutions."""
-        domains, cutoff = self.space.domains, self._cutoff()
+        domains, cutoff, before = self.space.domains, self._cutoff(), self.work
         try:
             domains.restrict(self.task.flat.objective_variable, -math.inf, cutoff)
             self.space.wake_all()
             self.space.propagate()
         except Conflict:
             return cutoff
+        finally:
+            self.root_work += self.work - before
         if self.relaxation.is_solved:
             self.root_values, self.root_regrets = self.relaxation.values.copy(), self.relaxation.regrets.copy()
         return domains.lows.item(-1)
+
+    def propagate(self) -> None:
+        """At a heuristic's own node. Leaves the relaxation's values up to date."""
+        self._nodes += 1
+        self.task.run.count("nodes")
+        self.space.propagate()
+        self.relaxation.propagate(self.space.domains)
 
     def grow(self, work: float) -> None:
         """Carry on the complete search for about this much work."""

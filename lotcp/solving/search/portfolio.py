@@ -18,14 +18,21 @@ TURN = 50_000.0
 PATIENCE = 200_000.0
 """Heuristics count as fruitful until they have spent this much, plus all they had spent before, without success."""
 
+MEMORY = 2e6
+"""The work after which a heuristic's turn counts half."""
+
+LEAST_SHARE = 0.12
+
 Role = Literal["model", "restricted", "subset", "elastic"]
 
 
 class Heuristic(ABC):
     name: str
     """As the source of its plans, and in the statistics."""
-    refilters = True
+    refilters = False
     """Whether it gains from the root's being filtered again after each better plan."""
+    work = gain = 0.0
+    """Of its recent turns: the older a turn, the less it counts."""
 
     def __init__(self, portfolio: "Portfolio") -> None:
         self.portfolio, self.task, self.tree, self.rng = portfolio, portfolio.task, portfolio.tree, portfolio.rng
@@ -81,13 +88,27 @@ class Portfolio:
             else:
                 self.improve()
 
+    def is_due(self, heuristic: Heuristic) -> bool:
+        """Whether it has had less than its share of the recent work. Shares follow what each has gained for it."""
+        rates = [each.gain / each.work for each in self._heuristics if each.work > MEMORY / 100]
+        own = heuristic.gain / heuristic.work / sum(rates) if heuristic.work and sum(rates) else 1 / max(len(rates), 1)
+        return heuristic.work <= min(max(own, LEAST_SHARE), 1 - LEAST_SHARE) * sum(
+            each.work for each in self._heuristics
+        )
+
     def improve(self) -> None:
-        before, heuristic = self.task.incumbent.cost, next(each for each in self._heuristics if each.wants_turn())
+        before = self.task.incumbent.cost
+        heuristic = next((each for each in self._heuristics if each.wants_turn()), self._heuristics[-1])
         with self.task.run.charging(heuristic.name):
-            self.heuristic_work += heuristic.step()
+            work = heuristic.step()
+        self.heuristic_work += work
+        for each in self._heuristics:
+            each.work, each.gain = (value * 0.5 ** (work / MEMORY) for value in (each.work, each.gain))
+        heuristic.work += work
         if self.task.incumbent.cost < before:
             self._last_success = self.heuristic_work
-        if self._heuristics[-1].refilters and not self.task.run.should_stop():
+            heuristic.gain += before - self.task.incumbent.cost if before < math.inf else 0.0
+        if any(each.refilters for each in self._heuristics) and not self.task.run.should_stop():
             self._filter_root()
 
     def nested(self, task: Task, role: Role) -> "Portfolio":

@@ -36,8 +36,7 @@ class GuidedRule:
         self._booleans = completion.booleans
         self._weights = np.where(np.isin(self._booleans, completion.flat.branch_first), PREFERENCE, 1.0)
         # A dive settles early periods first: they have no earlier one to lean on, so that is where it would fail.
-        periods = np.zeros(len(self._booleans))
-        periods[: len(completion.flat.setups)] = completion.flat.setup_periods
+        periods = np.maximum(completion.flat.locality.period[self._booleans], 0.0)
         self._dive_weights = self._weights / (1 + periods) ** 20
         # The last entry gathers all observations, and stands in for Booleans that have none.
         self._history = np.zeros((len(self._booleans) + 1, 2, 2))

@@ -12,10 +12,8 @@ import numpy as np
 from lotcp.engine.arrays import Bools, Floats
 from lotcp.engine.run import cutoff_below
 from lotcp.engine.tolerances import OPTIMALITY_GAP
-from lotcp.solving.search.portfolio import Recipe
 from lotcp.solving.task import Task, charged
 from lotcp.solving.two_level.descent import descend
-from lotcp.solving.two_level.diving import dive_under_multipliers
 from lotcp.solving.two_level.joint import JointLevels, joint_levels
 from lotcp.solving.two_level.levels import SOURCE, Levels, Stopped
 from lotcp.solving.two_level.volume import Ascent, Split, first_split
@@ -41,7 +39,7 @@ MOST_STORED_SHARES = 50_000_000
 
 
 @charged(SOURCE)
-def solve_two_level(task: Task, recipe: Recipe, most_rows: int) -> None:
+def solve_two_level(task: Task) -> None:
     """Does nothing unless the model has two levels. Leaves the run unsettled if it has more to it than that."""
     items = task.flat.items
     if len(items.first) < 2 or np.ptp(items.periods) or "coupling" in task.run.options.without:
@@ -52,11 +50,7 @@ def solve_two_level(task: Task, recipe: Recipe, most_rows: int) -> None:
     with ThreadPoolExecutor(levels.lanes) as pool, contextlib.suppress(Stopped):
         levels.pool = pool if levels.lanes > 1 else None
         _CommonSetupSearch(levels).run()
-        if task.run.should_stop():
-            return
-        if isinstance(levels, JointLevels):
-            dive_under_multipliers(levels, recipe, most_rows)
-        else:
+        if not task.run.should_stop() and not isinstance(levels, JointLevels):
             descend(levels)
 
 

@@ -1,7 +1,6 @@
 """A model as items that price themselves, each with its own variables and rows, and the rows that link them."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -18,8 +17,15 @@ from lotcp.propagators.rows import (
     substitute,
     take_rows,
 )
-from lotcp.solving.presolve.layering import Columns
-from lotcp.solving.presolve.own_rows import compile_own_rows
+from lotcp.solving.backends.formulation import linearised, may_pay_to_raise
+from lotcp.solving.decomposition.layering import Columns
+from lotcp.solving.decomposition.own_rows import compile_own_rows
+
+MOST_PLAIN_GATES = 200
+"""Up to this many rows between an amount and a shared Boolean are priced as they are, and may suit the simplex master.
+
+Beyond that each amount gets a copy of the Boolean, as a big M loses that a lot, however small, needs all of it.
+"""
 
 
 @dataclass(frozen=True)
@@ -38,14 +44,13 @@ class Decomposition:
     def pricing(self) -> Pricing | None:
         """With scratch space of its own. None if some item's production has no upper limit."""
         model = self.capped
-        return new_pricing(model.items, model.lows, model.highs, never_idle=self.never_idle, diagrams=(self.diagrams, self.is_exact))
+        return new_pricing(
+            model.items, model.lows, model.highs, never_idle=self.never_idle, diagrams=(self.diagrams, self.is_exact)
+        )
 
 
-def decompose(flat: FlatModel, capped: FlatModel, rows: Rows, never_idle: Bools | None, most_gates: int) -> Decomposition:
-    """`rows` are linear. Up to `most_gates` rows between an amount and a shared Boolean are priced as they are.
-
-    Beyond that they get copies, as a big M loses what the item knows: that a lot, however small, needs all of it.
-    """
+def decompose(flat: FlatModel, capped: FlatModel) -> Decomposition:
+    rows, never_idle = linearised(flat)[0], ~may_pay_to_raise(capped) if flat.items.min_lot.any() else None
     # What the rows imply for an item's quantities is unknown to its pricing, so it must not make them redundant.
     is_own = flat.owner >= 0
     lows, highs = np.where(is_own, capped.lows, flat.lows), np.where(is_own, capped.highs, flat.highs)
@@ -57,7 +62,7 @@ def decompose(flat: FlatModel, capped: FlatModel, rows: Rows, never_idle: Bools 
     columns.is_flag[is_own] = False
     columns.is_flag[flat.setups] = True
     gates = _gate_entries(rows, columns)
-    if len(gates) <= most_gates:
+    if len(gates) <= MOST_PLAIN_GATES:
         gates = gates[:0]
     shared = rows.variables[gates]
     rows, columns = _with_copies(rows, columns, gates)
@@ -71,7 +76,10 @@ def _gate_entries(rows: Rows, columns: Columns) -> Ints:
     gate = rows.starts[pairs] + (columns.item[rows.variables[rows.starts[pairs]]] >= 0)
     other = 2 * rows.starts[pairs] + 1 - gate
     flag, amount, weight = rows.variables[gate], rows.variables[other], rows.coefficients[other]
-    low, high = (np.where(weight > 0, *sides) for sides in ((rows.low[pairs], -rows.high[pairs]), (rows.high[pairs], -rows.low[pairs])))
+    low, high = (
+        np.where(weight > 0, *sides)
+        for sides in ((rows.low[pairs], -rows.high[pairs]), (rows.high[pairs], -rows.low[pairs]))
+    )
     fits = columns.is_flag[flag] & (columns.item[flag] < 0) & (rows.coefficients[gate] * weight < 0)
     fits &= ~columns.is_flag[amount] & (columns.item[amount] >= 0) & (columns.period[amount] >= 0)
     return gate[fits & (low == -np.inf) & (high == 0) & (columns.lows[amount] == 0)]

@@ -55,7 +55,9 @@ def build_diagrams(
     parts = members[roles.is_lot[members] != 0]
     lot = items.first[columns.item[parts]] + roles.period[parts]
     highs, least_if_any = columns.highs.copy(), np.zeros(len(is_member))
-    highs[parts] = np.minimum(highs[parts], np.minimum(np.minimum(highs[lot], tops[columns.item[parts]]), 1e300) / roles.weights[parts])
+    highs[parts] = np.minimum(
+        highs[parts], np.minimum(np.minimum(highs[lot], tops[columns.item[parts]]), 1e300) / roles.weights[parts]
+    )
     least_if_any[parts] = np.where(parts == lot, items.min_lot[lot], 0.0)
     setups, ones = lot + 3 * items.periods[columns.item[parts]], np.ones(len(parts))
     entries = np.tile(np.arange(len(parts)), 2), np.append(parts, setups), np.append(ones, -highs[parts])
@@ -65,7 +67,9 @@ def build_diagrams(
     amount = layers[:-1, d.AMOUNT]
     amounts = np.column_stack([roles.weights, roles.is_lot, columns.lows, highs, least_if_any])[amount]
     amounts[amount == d.NONE] = 0.0
-    own = _entries_by_layer(rows, slot, len(amount), np.where(columns.is_flag, 0.0, columns.lows), np.where(columns.is_flag, 1.0, highs))
+    own = _entries_by_layer(
+        rows, slot, len(amount), np.where(columns.is_flag, 0.0, columns.lows), np.where(columns.is_flag, 1.0, highs)
+    )
     most_arcs = 6 * len(amount) + 4 * d.MOST_NODES * int(np.diff(first_layer).max(initial=0))
     arcs, ranges = np.zeros((most_arcs, 3), np.int64), np.zeros((most_arcs, 2))
     scratch = np.full(len(rows.low), -1), np.zeros((2, d.MOST_NODES + 1, d.MOST_OPEN_ROWS))
@@ -82,15 +86,22 @@ def build_diagrams(
         firsts = layers[begin : end + 1, d.FIRST_ARC]
         layer = np.repeat(np.arange(begin, end), np.diff(firsts))
         moves = layers[layer, d.PERIOD], amounts[layer], ranges[firsts[0] : firsts[-1]]
-        grids, is_exact[item], is_weak[item] = _grids(flat, item, span, *moves, min(MOST_ITEM_STATES, MOST_STATES // len(spans)))
+        grids, is_exact[item], is_weak[item] = _grids(
+            flat, item, span, *moves, min(MOST_ITEM_STATES, MOST_STATES // len(spans))
+        )
         for kind, grid in enumerate(grids):
-            ends = np.searchsorted(grid, span[0] - items.tolerance[item]), np.searchsorted(grid, span[1] + items.tolerance[item], "right")
+            ends = (
+                np.searchsorted(grid, span[0] - items.tolerance[item]),
+                np.searchsorted(grid, span[1] + items.tolerance[item], "right"),
+            )
             windows[kind, x : x + span.shape[1]] = size + np.column_stack([*ends, 0 * ends[0]])
             levels.append(grid)
             size += len(grid)
     frames = np.zeros((int(np.diff(first_layer).max(initial=0)) + 1, 3), np.int64)
     used = layers[-1, d.FIRST_ARC]
-    diagrams = d.Diagrams(first_layer, layers, amounts, arcs[:used].copy(), ranges[:used].copy(), np.concatenate(levels), windows, frames)
+    diagrams = d.Diagrams(
+        first_layer, layers, amounts, arcs[:used].copy(), ranges[:used].copy(), np.concatenate(levels), windows, frames
+    )
     return diagrams, is_exact, is_too_wide, is_weak
 
 
@@ -108,7 +119,10 @@ def _span(flat: FlatModel, columns: Columns, roles: Roles, item: int, inflows: I
         ends = np.sort(roles.weights[inflows] * [columns.lows[inflows], columns.highs[inflows]], axis=0)
         least, most = (np.cumsum(np.bincount(roles.period[inflows], side, periods)) for side in ends)
         floor, ceiling = roles.limits[:, x : x + periods] + empty - least
-        bottom, top = np.maximum(bottom, floor), np.minimum.accumulate(np.minimum(top + most - least, ceiling)[::-1])[::-1]
+        bottom, top = (
+            np.maximum(bottom, floor),
+            np.minimum.accumulate(np.minimum(top + most - least, ceiling)[::-1])[::-1],
+        )
     return np.array([np.maximum.accumulate(np.maximum(bottom, 0.0)), top, empty])
 
 
@@ -127,7 +141,11 @@ def _layers(rows: Rows, columns: Columns, period: Ints, members: Ints, count: in
     shares_layer[:1] = False
     layer = np.cumsum(~shares_layer) - 1
     layers, slot = np.full((layer.max(initial=-1) + 2, 6), d.NONE), np.zeros(size, np.int64)
-    layers[layer[flag], d.FLAG], layers[layer[~flag], d.AMOUNT], layers[layer, d.PERIOD] = members[flag], members[~flag], time
+    layers[layer[flag], d.FLAG], layers[layer[~flag], d.AMOUNT], layers[layer, d.PERIOD] = (
+        members[flag],
+        members[~flag],
+        time,
+    )
     layers[:, d.FIRST_ARC], slot[members] = 0, 2 * layer + ~flag
     return layers, np.searchsorted(item[~shares_layer], np.arange(count + 1)), slot
 
@@ -144,7 +162,14 @@ def _entries_by_layer(rows: Rows, slot: Ints, layers: int, lows: Floats, highs: 
         rest[entries] = rest[entries + 1] + ends[entries + 1]
     order = np.argsort(slot[variables], kind="stable")
     starts = np.searchsorted(slot[variables[order]], np.arange(2 * layers + 1))
-    return d.OwnRows(starts, row[order], weights[order], rest[order], (to_go[order] == 0).astype(np.int64), np.column_stack([rows.low, rows.high]))
+    return d.OwnRows(
+        starts,
+        row[order],
+        weights[order],
+        rest[order],
+        (to_go[order] == 0).astype(np.int64),
+        np.column_stack([rows.low, rows.high]),
+    )
 
 
 def _grids(
@@ -172,4 +197,4 @@ def _grids(
         even = np.arange(round(top[-1] / spacing) + 1) * spacing
         return [breakpoints, even], not step or is_whole_lot or spacing % step == 0, False
     is_tight = is_capped & (most < np.where(is_inflow, need[period] - eps, LOOSE_LIMIT * need.mean()))
-    return [breakpoints], False, bool(is_tight.any() or (least > eps).any())
+    return [breakpoints], not step, bool(is_tight.any() or (least > eps).any())

@@ -51,11 +51,15 @@ def may_skip_periods(flat: FlatModel, splits: Splits) -> Bools:
     is_cleared[block(flat.items, INVENTORY)] = is_cleared[block(flat.items, BACKLOG)] = False
     first = np.zeros(len(rows.low), np.int64)
     first[row] = variables
-    is_apart = ~is_cleared[variables] | (item[variables] != item[first[row]]) | (period[variables] != period[first[row]])
+    is_apart = (
+        ~is_cleared[variables] | (item[variables] != item[first[row]]) | (period[variables] != period[first[row]])
+    )
     holds_at_zero = (row_sums(rows, is_apart.astype(float)) == 0) & (rows.low <= 0) & (rows.high >= 0)
     helps = np.isfinite(np.where(rows.coefficients > 0, rows.low[row], rows.high[row]))
     is_needed = (flat.prices < 0) | (flat.lows != 0) | (period < 0)
     is_needed[variables[helps & ~holds_at_zero[row]]] = True
     is_needed[rows.condition[(rows.condition != ALWAYS) & (rows.trigger == 0)]] = True
-    is_needed[splits.parts[(item[splits.parts] != item[splits.lots]) | (period[splits.parts] != period[splits.lots])]] = True
+    is_needed[
+        splits.parts[(item[splits.parts] != item[splits.lots]) | (period[splits.parts] != period[splits.lots])]
+    ] = True
     return np.bincount(item[is_cleared & is_needed], minlength=count) == 0

@@ -15,8 +15,8 @@ from lotcp.modelling.locality import extremes
 from lotcp.propagators.dynamic.diagrams import Diagrams, no_diagrams
 from lotcp.propagators.items import BACKLOG, INVENTORY, PRODUCTION, block
 from lotcp.propagators.rows import Rows, row_of_entries, row_sums, take_rows
-from lotcp.solving.presolve.layering import Columns, Roles, build_diagrams
-from lotcp.solving.presolve.splits import find_splits
+from lotcp.solving.decomposition.layering import Columns, Roles, build_diagrams
+from lotcp.solving.decomposition.splits import find_splits
 
 
 class _Inflows(NamedTuple):
@@ -38,7 +38,9 @@ def compile_own_rows(flat: FlatModel, rows: Rows, columns: Columns) -> tuple[Dia
         return no_diagrams(count), np.zeros(count, bool), item >= 0
     is_amount = is_free & ~columns.is_flag & np.isfinite(columns.lows) & (columns.item >= 0)
     splits = find_splits(flat, rows, is_amount & (columns.lows >= 0))
-    inflows = _find_inflows(flat, rows, columns, item, is_amount & np.isfinite(columns.highs) & ~np.isin(np.arange(size), splits.parts))
+    inflows = _find_inflows(
+        flat, rows, columns, item, is_amount & np.isfinite(columns.highs) & ~np.isin(np.arange(size), splits.parts)
+    )
     weights, is_lot, period = inflows.weights, np.zeros(size), columns.period.copy()
     lots = np.setdiff1d(block(flat.items, PRODUCTION), splits.lots)
     weights[lots], weights[splits.parts], period[splits.parts] = 1.0, splits.weights, period[splits.lots]
@@ -59,7 +61,9 @@ def compile_own_rows(flat: FlatModel, rows: Rows, columns: Columns) -> tuple[Dia
     roles = Roles(weights, is_lot, period, inflows.limits)
     for _ in range(3):
         is_range &= is_wanted[item]
-        diagrams, is_exact, is_too_wide, is_weak = build_diagrams(flat, take_rows(rows, is_range), columns, roles, is_wanted)
+        diagrams, is_exact, is_too_wide, is_weak = build_diagrams(
+            flat, take_rows(rows, is_range), columns, roles, is_wanted
+        )
         if not (is_too_wide | is_weak).any():
             return diagrams, is_exact, (is_flow | is_range) & is_wanted[item]
         # Rows that stay open for many periods are the usual cause of width, and are priced instead.
@@ -105,5 +109,7 @@ def _with_unequal_backlog(flat: FlatModel, rows: Rows, columns: Columns, held: I
     pair, is_possible = np.full(len(columns.lows), -1), columns.highs[late] > 0
     pair[held[is_possible]] = pair[late[is_possible]] = held[is_possible]
     paired = pair[rows.variables] >= 0
-    uneven = compress(row_of_entries(rows)[paired], pair[rows.variables[paired]], rows.coefficients[paired], len(rows.low))[1]
+    uneven = compress(
+        row_of_entries(rows)[paired], pair[rows.variables[paired]], rows.coefficients[paired], len(rows.low)
+    )[1]
     return flat.owner[np.append(uneven, held[is_possible & (columns.prices[held] != -columns.prices[late])])]

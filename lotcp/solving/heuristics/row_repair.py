@@ -1,0 +1,129 @@
+"""A first plan for models with much logic in free Booleans, such as sequences, where a relaxation is little help.
+
+With the setups fixed, every Boolean starts at its cheaper value. While that breaks a row, the search flips the Boolean
+in it that mends most and breaks least, and propagates. See Salvagnin, Roberti and Fischetti, "A fix-propagate-repair
+heuristic for mixed integer programming".
+"""
+
+import math
+
+import numpy as np
+
+from lotcp.engine.arrays import Bools, Floats, Ints
+from lotcp.engine.branching import Branch, split
+from lotcp.engine.domains import Conflict, Domains
+from lotcp.engine.jit import bare_kernel, inner_kernel
+from lotcp.engine.search import Search
+from lotcp.engine.space import Space
+from lotcp.engine.tolerances import FEASIBILITY
+from lotcp.modelling.spaces import defining_propagators
+from lotcp.propagators.rows import Rows, row_of_entries
+from lotcp.solving.backends.formulation import linearised
+from lotcp.solving.search.completion import Completion
+from lotcp.solving.search.portfolio import Heuristic
+
+MOST_FAILURES = 200
+
+
+class RowRepair(Heuristic):
+    name = "row repair"
+    _tries = 0
+
+    def wants_turn(self) -> bool:
+        has_logic = len(self.tree.completion.booleans) > len(self.task.flat.setups)
+        return (
+            has_logic
+            and self.portfolio.heuristic_work > 0
+            and self.task.incumbent.values is None
+            and self.portfolio.is_due(self)
+        )
+
+    def step(self) -> float:
+        flat, run = self.task.flat, self.task.run
+        rows, completion = linearised(flat)[0], Completion(flat, self.task.incumbent, self.name)
+        booleans, is_boolean = completion.booleans, np.zeros(len(flat.lows), bool)
+        is_boolean[booleans] = True
+        order = np.argsort(rows.variables, kind="stable")
+        columns = (
+            np.searchsorted(rows.variables[order], np.arange(len(flat.lows) + 1)),
+            row_of_entries(rows)[order],
+            rows.coefficients[order],
+        )
+        prices = flat.prices * self.rng.uniform(1, 1.1, len(flat.lows)) + 1e-9 * self.rng.random(len(flat.lows))
+        scratch, last = np.zeros((2, len(rows.low))), [0]
+        space = Space(flat.domains(), defining_propagators(flat), run.should_stop)
+
+        def rule(domains: Domains) -> Branch | None:
+            v = last[0] = _best_flip(rows, *columns, is_boolean, prices, domains.lows, domains.highs, last[0], scratch)
+            if v >= 0:
+                return split(v, domains.lows[v], up_first=prices[v] >= 0)
+            completion.finish(booleans, np.where(prices >= 0, domains.lows, domains.highs)[booleans], 30)
+            search.failures += MOST_FAILURES // 4
+            return None
+
+        search = Search(space, rule)
+        # The relaxation's setups first, then more and more of the others.
+        is_open = (self.tree.root_values[flat.setups] > 1e-3) | (
+            self.rng.random(len(flat.setups)) < self._tries % 4 / 3
+        )
+        self._tries += 1
+        try:
+            space.domains.tighten(flat.setups, low=np.minimum(is_open, flat.highs[flat.setups]))
+        except Conflict:
+            return 1000.0
+        while (
+            not (search.finished or search.failures > MOST_FAILURES or run.should_stop())
+            and self.task.incumbent.cost == math.inf
+        ):
+            search.advance(run.should_stop, 1, pause=False)
+        run.count("nodes", search.nodes)
+        return 1000 + completion.work + (search.nodes + space.propagations) * (20 + len(rows.variables) / 150)
+
+
+@bare_kernel
+def _best_flip(
+    rows: Rows,
+    starts: Ints,
+    in_rows: Ints,
+    weights: Floats,
+    is_boolean: Bools,
+    prices: Floats,
+    lo: Floats,
+    hi: Floats,
+    last: int,
+    reach: Floats,
+) -> int:
+    """A row that the last flip has broken goes first, so that one chain of consequences is followed to its end."""
+    broken = -1
+    for row in range(len(rows.low)):
+        least = most = 0.0
+        for entry in range(rows.starts[row], rows.starts[row + 1]):
+            v, a = rows.variables[entry], rows.coefficients[entry]
+            ends = (a * lo[v], a * hi[v])
+            if is_boolean[v]:
+                ends = (ends[0], ends[0]) if prices[v] >= 0 else (ends[1], ends[1])
+            least, most = least + min(ends), most + max(ends)
+        reach[0, row], reach[1, row] = least, most
+        if broken < 0 and _is_broken(rows, reach, row, 0.0):
+            broken = row
+    for entry in range(starts[max(last, 0)], starts[max(last, 0) + 1]):
+        broken = in_rows[entry] if _is_broken(rows, reach, in_rows[entry], 0.0) else broken
+    if broken < 0:
+        return -1
+    best, best_score, way = -1, (-math.inf, 0.0), 1.0 if reach[1, broken] < rows.low[broken] else -1.0
+    for entry in range(rows.starts[broken], rows.starts[broken + 1]):
+        v = rows.variables[entry]
+        flip = 1.0 if prices[v] >= 0 else -1.0
+        if is_boolean[v] and lo[v] < hi[v] and way * flip * rows.coefficients[entry] > 0:
+            mended = 0.0
+            for other in range(starts[v], starts[v + 1]):
+                mended += _is_broken(rows, reach, in_rows[other], 0.0)
+                mended -= _is_broken(rows, reach, in_rows[other], flip * weights[other])
+            if (mended, -abs(prices[v])) > best_score:
+                best, best_score = v, (mended, -abs(prices[v]))
+    return best
+
+
+@inner_kernel
+def _is_broken(rows: Rows, reach: Floats, row: int, change: float) -> bool:
+    return reach[0, row] + change > rows.high[row] + FEASIBILITY or reach[1, row] + change < rows.low[row] - FEASIBILITY
