@@ -1,7 +1,8 @@
 """Ways through the general solver. Each is keywords of `lotcp.solve`, and constants to patch so that a method runs."""
 
 AT_ONCE = {"lotcp.solving.strategy.HEAD_START": -1.0, "lotcp.solving.strategy.LONG_START": -1.0}
-UNPRICED = {"lotcp.solving.strategy.MOST_PRICED_ROWS": 0}
+UNPRICED = {"lotcp.solving.strategy.MOST_SIMPLEX_ROWS": -1}
+FIRST_ORDER = UNPRICED | {"lotcp.solving.strategy.MOST_LP_ROWS": 0, "lotcp.solving.decomposition.linking.MOST_PLAIN_GATES": 0}
 NO_TWO_LEVELS = {"lotcp.solving.strategy.solve_two_level": lambda task, **_: None}
 
 ROUTES = {
@@ -10,7 +11,9 @@ ROUTES = {
     "coupling": ({"engine": "cp"}, NO_TWO_LEVELS),
     "hand-over to HiGHS": ({}, AT_ONCE | NO_TWO_LEVELS),
     "hand-over in aggregate": ({}, AT_ONCE | NO_TWO_LEVELS | {"lotcp.solving.strategy.MOST_SETUP_PAIRS": 0}),
-    "HiGHS leads": ({}, UNPRICED | NO_TWO_LEVELS),
+    "first order": ({"engine": "cp"}, FIRST_ORDER | NO_TWO_LEVELS),
+    "first order with HiGHS": ({}, FIRST_ORDER | NO_TWO_LEVELS),
+    "linear relaxation with HiGHS": ({}, UNPRICED | NO_TWO_LEVELS),
     "linear relaxation": ({"engine": "cp", "without": ["coupling"]}, {}),
     "item subsets": ({"engine": "cp"}, NO_TWO_LEVELS | {"lotcp.solving.strategy.SUBSET_ITEMS": 1}),
     "mip": ({"engine": "mip"}, {}),
@@ -20,5 +23,5 @@ ROUTES = {
     "paper": ({"engine": "paper"}, {}),
 }
 
-HEURISTIC = {"chronological", "paper", "cpsat", "item subsets"}
+HEURISTIC = {"first order", "first order with HiGHS", "chronological", "paper", "cpsat", "item subsets"}
 """Exact in the end, but not expected to finish within the campaign's node limit."""
