@@ -8,7 +8,7 @@ import numpy as np
 
 from lotcp.engine.arrays import Bools, Floats
 from lotcp.engine.errors import InputError
-from lotcp.engine.tolerances import PLAN_CHECK
+from lotcp.engine.tolerances import PLAN_CHECK, ROUNDOFF
 from lotcp.models.item import Lots, Stock
 from lotcp.models.schema import per_period
 from lotcp.models.views import number
@@ -69,7 +69,8 @@ def audit_stock(
 ) -> None:
     """Check and price the stock that follows from `made`. `place` names a row and a period."""
     stock = closing_stock(owners, made, demand)
-    held, short = np.maximum(stock, 0), np.maximum(-stock, 0)
+    # What the rounding of sums leaves is no stock. Charging for it would keep a plan that costs nothing unproved.
+    held, short = np.where(stock > ROUNDOFF * np.cumsum(demand, axis=1), stock, 0.0), np.maximum(-stock, 0)
     low, high, holding, late = _fields(owners, made, "min_inventory", "max_inventory", "holding_cost", "backlog_cost")
     may_be_late = np.isfinite(late)
     audit.flag(made < -PLAN_CHECK, lambda i, t: f"{place(i, t)}: the quantity {number(made[i, t])} is negative")
