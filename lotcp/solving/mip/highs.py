@@ -11,6 +11,8 @@ from lotcp.solving.mip.program import Program
 
 Value = TypeVar("Value")
 
+_this_thread = threading.local()
+
 
 class Refused(Exception):
     """HiGHS has rejected a call, so what it holds is not the programme that was meant."""
@@ -56,13 +58,17 @@ def apart(solve: Callable[[], Value], give_up: Callable[[], object] = bool) -> V
     """Make a call that solves, in a thread of its own. `give_up` should end it if waiting is interrupted.
 
     HiGHS keeps one scheduler for each calling thread, and fails any solve that asks for another size. The caller's
-    thread may have one, and may even be inside one of its callbacks.
+    thread may have one, and may even be inside one of its callbacks. A loop of many small LPs may be put apart
+    as a whole, which spares each its thread; it must not call back to the user.
     """
+    if getattr(_this_thread, "is_apart", False):
+        return solve()
     values: list[Value] = []
     faults: list[BaseException] = []
     done = threading.Event()
 
     def call() -> None:
+        _this_thread.is_apart = True
         try:
             values.append(solve())
         except BaseException as fault:
