@@ -82,7 +82,7 @@ def _solve(account: Account, formulation: Formulation, seconds: float) -> None:
 
     def prove(bound: float) -> None:
         if proves:
-            account.prove(min(bound / scale, cutoff), formulation.name)
+            account.prove(bound / scale, formulation.name)
 
     cost = np.minimum(program.cost * scale, LARGEST_COST)
     program = dataclasses.replace(program, cost=cost, offset=program.offset * scale)

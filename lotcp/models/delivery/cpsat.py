@@ -30,7 +30,7 @@ def solve_cpsat(
 
     def report(bound: float) -> None:
         if math.isfinite(bound):
-            on_bound(min(program.offset + bound / scale, cutoff))
+            on_bound(program.offset + bound / scale)
 
     whole, gap = dataclasses.replace(program, cost=np.floor(cost * scale)), 0.8 * run.options.gap
     run_cpsat(whole, run, seconds=seconds, threads=threads, gap=gap, on_solution=on_solution, on_bound=report)

@@ -6,7 +6,8 @@ from lotcp.models.delivery.deadline_rule import apply_deadline_rule
 from lotcp.models.delivery.feasibility import earliest_deadline_plan
 from lotcp.models.delivery.ledger import Ledger
 from lotcp.models.delivery.search import search_tasks
-from lotcp.models.delivery.tasks import interleave
+from lotcp.models.delivery.tasks import Task, interleave
+from lotcp.models.delivery.tree_search import enumerate_sequences
 
 EFFORT_BEFORE_MIP = 2_000_000
 MOST_CELLS_FOR_MIP = 5_000
@@ -41,6 +42,9 @@ def run_engine(book: OrderBook, run: Run) -> None:
                 apply_deadline_rule(account)
     else:
         _search(ledger, check_seconds, may_call_mip=engine == "auto")
+        return
+    # A programme stops short of a proof where a solver's tolerances blur a midnight.
+    interleave(run, [Task(enumerate_sequences(account)) for account in ledger.accounts if not account.is_settled], 0.0)
 
 
 def _search(ledger: Ledger, check_seconds: float, may_call_mip: bool) -> None:

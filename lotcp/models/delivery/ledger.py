@@ -2,15 +2,17 @@
 
 import math
 import threading
+import warnings
 from collections.abc import Sequence
 
 import numpy as np
 
 from lotcp.engine.arrays import Ints
-from lotcp.engine.run import Run
-from lotcp.models.delivery.audit import audit_plan, jobs_of
+from lotcp.engine.run import Run, SolverFaultWarning
+from lotcp.engine.tolerances import OPTIMALITY_GAP, ZERO_GAP
+from lotcp.models.delivery.audit import jobs_of
 from lotcp.models.delivery.data import OrderBook
-from lotcp.models.delivery.shop import Part, Shop, split
+from lotcp.models.delivery.shop import Part, split
 from lotcp.models.delivery.timing import sequence_cost
 from lotcp.solving.result import Plan
 
@@ -50,11 +52,9 @@ class Account:
         self.rows = [np.concatenate([row, np.setdiff1d(everyone, row)]).astype(np.int64) for row in rows]
         self.sequence = self._common_sequence(ledger.book)
         self.cost = sequence_cost(self.shop, self.sequence)
+        self.true_cost = part.exact_cost(self.rows)
         if len(everyone) == 1:
-            self.bound = self.cost
-        self.true_cost = self.run.cost if len(self.rows) > 1 else self.cost
-        if part.staggered:
-            self.true_cost = self._staggered_cost(part.staggered, self.rows)
+            self.bound = self.true_cost
 
     @property
     def cutoff(self) -> float:
@@ -73,36 +73,39 @@ class Account:
         cost = sequence_cost(self.shop, sequence)
         with self._ledger.lock:
             rows = [sequence.copy()] * len(self.part.machines)
-            true_cost = self._staggered_cost(self.part.staggered, rows) if self.part.staggered else cost
-            if self._adopt(rows, true_cost, source) and cost < self.cost:
+            if cost < max(self.cost, self.true_cost) and self._adopt(rows, source) and cost < self.cost:
                 self.sequence, self.cost = rows[0], cost
 
     def offer_each(self, rows: Sequence[Ints], source: str) -> None:
-        """A sequence of all the part's orders for each machine of its staggered shop, or else of its shop."""
-        if self.part.staggered is None:
+        """A sequence of all the part's orders for each of its machines."""
+        if len(rows) == 1:
             self.offer(rows[0], source)
-            return
         with self._ledger.lock:
-            self._adopt([row.copy() for row in rows], self._staggered_cost(self.part.staggered, rows), source)
+            self._adopt([row.copy() for row in rows], source)
 
-    def prove(self, bound: float, source: str) -> None:
+    def prove(self, bound: float, source: str, exactly: bool = False) -> None:
+        """The bound is of the shop, unless it was worked out `exactly` on the part's own ticks."""
+        bound -= 0.0 if exactly else self.part.rounding_cost
         with self._ledger.lock:
-            if self.bound < bound < math.inf:
+            if bound > self.true_cost * (1 + 10 * OPTIMALITY_GAP) + ZERO_GAP:
+                # The run sees only the sum, in which another part's gap could hide this.
+                message = f"discarded a bound from {source}: a plan of the same machines costs less"
+                warnings.warn(message, SolverFaultWarning, stacklevel=2)
+            elif bound > self.bound:
                 self.bound = bound
                 self._ledger.report_bound(source)
 
     def _reaches(self, cost: float) -> bool:
         return self.bound >= cost * (1 - max(0.9 * self.run.options.gap, 2 * SAME_COST))
 
-    def _adopt(self, rows: list[Ints], true_cost: float, source: str) -> bool:
+    def _adopt(self, rows: list[Ints], source: str) -> bool:
         """False if the sequences prove late, which only rounded ticks can hide."""
+        true_cost = self.part.exact_cost(rows)
         if true_cost >= self.true_cost * (1 - SAME_COST):
-            return True
+            return true_cost < math.inf
         ledger, book = self._ledger, self._ledger.book
         changed = {j: self.part.names(book, j, row) for j, row in zip(self.part.machines, rows, strict=True)}
         plan = ledger.plan_with(changed)
-        if not self.part.is_exact and audit_plan(book, plan).broken:
-            return False
         self.rows, self.true_cost = rows, true_cost
         ledger.sequences = ledger.plan_with(changed)["sequences"]
         self.run.offer(plan, source)
@@ -116,11 +119,3 @@ class Account:
         for job in jobs_of(book, self.run.plan):
             days[job.order.name] = max(days[job.order.name], job.finishing_day)
         return np.argsort(list(days.values()), kind="stable")
-
-    @staticmethod
-    def _staggered_cost(shop: Shop, rows: Sequence[Ints]) -> float:
-        days = np.ones(len(shop.due), np.int64)
-        for j, row in enumerate(rows):
-            work = shop.work[row, j]
-            days[row] = np.maximum(days[row], np.ceil(work.cumsum() / shop.day[j]) * (work > 0))
-        return math.inf if (days > shop.due).any() else float(shop.price(np.arange(len(days)), days).sum())

@@ -9,10 +9,11 @@ from lotcp.models.delivery.anneal import anneal
 from lotcp.models.delivery.beam import beam_pass
 from lotcp.models.delivery.ledger import Account, Ledger
 from lotcp.models.delivery.outlook import Outlook
-from lotcp.models.delivery.staggered import MOST_ORDERS_TO_ENUMERATE, anneal_each, enumerate_sequences
+from lotcp.models.delivery.staggered import anneal_each
 from lotcp.models.delivery.tasks import Task
 from lotcp.models.delivery.time_prices import TimePrices
 from lotcp.models.delivery.timing import deadline_safe
+from lotcp.models.delivery.tree_search import enumerate_sequences
 
 STAGES = 16
 STEPS_A_STAGE = 40
@@ -34,16 +35,18 @@ def search_tasks(ledger: Ledger) -> list[Task]:
             tasks.append(Task(anneal(account, random), ANNEALING_SHARE))
             if staggered:
                 tasks.append(Task(anneal_each(account, staggered, random.spawn(1)[0])))
-        if staggered and account.part.is_exact and len(staggered.due) <= MOST_ORDERS_TO_ENUMERATE:
-            tasks.append(Task(enumerate_sequences(account, staggered)))
+        if staggered:
+            tasks.append(Task(enumerate_sequences(account)))
     return tasks
 
 
 def _prove(account: Account, room: float) -> Iterator[int]:
     for effort in _bound_and_search(account, room):
         if account.shop_is_settled:
-            return
+            break
         yield effort
+    if not account.part.is_exact and not account.part.staggered:
+        yield from enumerate_sequences(account)
 
 
 def _bound_and_search(account: Account, room: float) -> Iterator[int]:

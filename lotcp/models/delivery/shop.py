@@ -1,5 +1,7 @@
 """The solver's view of an instance: independent shops, each of which runs one sequence on all its machines."""
 
+import functools
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -8,7 +10,7 @@ import numpy as np
 
 from lotcp.engine.arrays import Floats, Ints
 from lotcp.models.delivery.data import OrderBook
-from lotcp.models.delivery.ticks import Ticks, count_ticks
+from lotcp.models.delivery.ticks import Ticks, countable, exact_ticks
 
 
 class Shop(NamedTuple):
@@ -69,7 +71,42 @@ class Part:
     orders: Ints
     machines: tuple[int, ...]
     is_exact: bool
+    ticks: list[Ticks]
+    """Of each machine, exact even where the shop's are rounded."""
     staggered: Shop | None = None
+
+    @functools.cached_property
+    def rounding_cost(self) -> float:
+        """The most that rounded ticks add to a cost. They move a sliver of daily goods to a day that may be dearer."""
+        shop = self.shop
+        if self.is_exact or not shop.daily:
+            return 0.0
+        units_a_tick = shop.weight.sum() / max(shop.work.sum(), 1)
+        return float(2 * len(shop.due) ** 2 * units_a_tick * np.diff(shop.tariff).clip(0).sum())
+
+    def shipping_cost(self, order: int, start: int, end: int, day: int) -> float:
+        """Of an order whose last work runs between these exact ticks, with so many in a `day`. Infinite if late."""
+        shop = self.staggered or self.shop
+        last, due, slowest = -(-end // day), int(shop.due[order]), len(shop.tariff) - 1
+        if last > due:
+            return math.inf
+        price, upper = 0.0, end
+        while upper > start:
+            lower = max(start, (last - 1) * day) if shop.daily and due - last < slowest else start
+            price += (upper - lower) / (end - start) * shop.tariff[min(due - last, slowest)]
+            upper, last = lower, last - 1
+        return float(shop.weight[order] * price)
+
+    def exact_cost(self, rows: Sequence[Ints]) -> float:
+        """Of a sequence for each machine."""
+        spans: dict[int, tuple[int, int, int]] = {}
+        for (work, day, _), row in zip(self.ticks, rows, strict=True):
+            load = 0
+            for i in row.tolist():
+                load += work[i]
+                if work[i] and (i not in spans or load * spans[i][2] > spans[i][1] * day):
+                    spans[i] = load - work[i], load, day
+        return math.fsum(self.shipping_cost(i, *span) for i, span in spans.items())
 
     def names(self, book: OrderBook, machine: int, sequence: Ints) -> list[str]:
         """A sequence of the shop's orders as the plan shows it for one machine."""
@@ -89,7 +126,8 @@ def _part(book: OrderBook, machines: list[int]) -> Part:
     members.sort(key=lambda i: book.orders[i].deadline)
     orders = [book.orders[i] for i in members]
     daily = book.shipping == "daily"
-    ticks = [count_ticks([order.quantities[j] for order in orders], book.daily_output[j], not daily) for j in machines]
+    exact = [exact_ticks([order.quantities[j] for order in orders], book.daily_output[j]) for j in machines]
+    ticks = [countable(machine, not daily) for machine in exact]
     is_exact = all(machine.is_exact for machine in ticks)
     due = np.array([order.deadline - 1 for order in orders], np.int64)
     weight = np.array([sum(order.quantities[j] for j in machines) for order in orders], float)
@@ -103,7 +141,7 @@ def _part(book: OrderBook, machines: list[int]) -> Part:
     if not daily and (len(machines) > 1 or not is_exact):
         staggered = shop if shop.rewards_delay else None
         shop = shop_of(undominated(ticks)).with_waiting()
-    return Part(shop, np.array(members), tuple(machines), is_exact, staggered)
+    return Part(shop, np.array(members), tuple(machines), is_exact, exact, staggered)
 
 
 def undominated(machines: Sequence[Ticks]) -> list[Ticks]:

@@ -1,6 +1,5 @@
 """Whole orders under a tariff that rewards delay, where each machine may need a sequence of its own."""
 
-import functools
 import math
 from collections.abc import Iterator
 
@@ -11,53 +10,6 @@ from lotcp.engine.jit import kernel
 from lotcp.models.delivery.anneal import COLDEST, HOTTEST, MOVES_A_CALL, REACH, SOURCE
 from lotcp.models.delivery.ledger import Account
 from lotcp.models.delivery.shop import Shop
-
-MOST_ORDERS_TO_ENUMERATE = 40
-MOST_REMEMBERED = 2_000_000
-
-
-def enumerate_sequences(account: Account, shop: Shop) -> Iterator[int]:
-    """Branch and bound from the end. The busiest machine picks its last order, which fixes a shipping day."""
-    count, machines = shop.work.shape
-    work, day = shop.work.T.astype(np.int64).tolist(), shop.day.astype(np.int64).tolist()
-    due, first_day, slowest = shop.due.tolist(), shop.first_day.tolist(), len(shop.tariff) - 1
-
-    @functools.lru_cache(MOST_REMEMBERED // 10)
-    def prices(i: int, today: int) -> tuple[float, float]:
-        """Of shipping order i today, and the least up to today."""
-        spare = min(max(due[i] - today, 0), slowest)
-        options = shop.weight[i] * shop.tariff[spare : max(spare, due[i] - first_day[i]) + 1]
-        return float(options[0]) if today <= due[i] else math.inf, float(options.min())
-
-    everything = tuple(sum(1 << i for i in range(count) if row[i]) for row in work)
-    stack: list[tuple[float, int, tuple[int, ...], tuple[tuple[int, int], ...]]] = [(0.0, 2**count - 1, everything, ())]
-    seen: dict[tuple[int, ...], float] = {}
-    while stack and not account.is_settled:
-        yield 5 * count
-        cost, unshipped, left, picks = stack.pop()
-        if seen.get(left, math.inf) <= cost:
-            continue
-        if len(seen) < MOST_REMEMBERED:
-            seen[left] = cost
-        if not unshipped:
-            tails = [[i for machine, i in reversed(picks) if machine == j] for j in range(machines)]
-            rows = [np.array([i for i in range(count) if i not in tail] + tail) for tail in tails]
-            account.offer_each(rows, "tree search")
-            continue
-        loads = (
-            sum(ticks for i, ticks in enumerate(row) if rest >> i & 1) for row, rest in zip(work, left, strict=True)
-        )
-        today, j = max((-(-load // day[j]), j) for j, load in enumerate(loads))
-        waiting = {i: prices(i, today) for i in range(count) if unshipped >> i & 1}
-        bound = cost + sum(least for _, least in waiting.values())
-        regrets = {i: now - least for i, (now, least) in waiting.items()}
-        for i in sorted((i for i in range(count) if left[j] >> i & 1), key=lambda i: -regrets.get(i, 0.0)):
-            if bound + regrets.get(i, 0.0) < account.true_cost:
-                rest = (*left[:j], left[j] ^ 1 << i, *left[j + 1 :])
-                paid = waiting[i][0] if i in waiting else 0.0
-                stack.append((cost + paid, unshipped & ~(1 << i), rest, (*picks, (j, i))))
-    if not stack:
-        account.prove(account.true_cost, "tree search")
 
 
 def anneal_each(account: Account, shop: Shop, random: np.random.Generator) -> Iterator[int]:

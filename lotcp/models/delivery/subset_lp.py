@@ -4,24 +4,23 @@ For a machine, the most violated subset is a prefix of the orders by finishing t
 scheduling polyhedron"). The paper's tariff is linear; any other enters through tangents to its convex envelope.
 """
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-import highspy
 import numpy as np
 
 from lotcp.engine.arrays import Floats, Ints
 from lotcp.engine.run import Run
-from lotcp.engine.tolerances import COST_ROUNDOFF, FEASIBILITY
+from lotcp.engine.tolerances import FEASIBILITY
 from lotcp.models.delivery.deadline_rule import convex_tariff, linear_tariff
 from lotcp.models.delivery.fixed_positions import fix_positions
 from lotcp.models.delivery.formulation import MOST_ENTRIES
 from lotcp.models.delivery.shop import Shop
-from lotcp.solving.mip.highs import load
+from lotcp.solving.mip.highs_lp import LinearProgram
 from lotcp.solving.mip.program import ProgramBuilder
 
 CUTS_A_MACHINE = 8
-SECONDS_A_CALL = 0.3
 
 
 class Cut(NamedTuple):
@@ -32,44 +31,31 @@ class Cut(NamedTuple):
 
 def subset_lp(shop: Shop, run: Run, seconds: float, preprocess: bool = True) -> tuple[float, Floats]:
     """A bound on the cost of shipping the shop's orders whole, and their finishing times in the last LP solved."""
-    count, stop_at = len(shop.due), run.remaining() - seconds
+    count, stop_at = len(shop.due), run.remaining() - seconds if math.isfinite(seconds) else -math.inf
     shop = shop.with_waiting()
     unit = float(shop.tariff[shop.tariff > 0].min(initial=shop.tariff[0] or 1.0))
     shop = shop._replace(tariff=shop.tariff / unit)
     builder = ProgramBuilder()
     builder.columns(count, low=_earliest(shop) if preprocess else shop.durations.max(axis=1), high=shop.last_day)
     builder.columns(count, shop.weight / shop.weight.mean(), shop.tariff[-1], shop.tariff[0])
-    program = builder.build()
-    highs = load(program)
+    lp, entries = LinearProgram(builder.build()), 0
     top, slope, _ = linear_tariff(shop)
     envelope = convex_tariff(shop)
-    cuts: list[Cut] = []
     fresh = [Cut(np.array([i, count + i]), np.array([-slope, 1]), top - slope * shop.due[i]) for i in range(count)]
     bound, finish = 0.0, shop.due.astype(float)
-
-    def should_stop() -> bool:
-        return run.should_stop() or run.remaining() < stop_at
-
-    while fresh and not should_stop() and _add(highs, fresh):
-        cuts += fresh
-        run.count("nodes")
-        while not should_stop():
-            highs.setOptionValue("time_limit", highs.getRunTime() + SECONDS_A_CALL)
-            highs.run()
-            if highs.getModelStatus() != highspy.HighsModelStatus.kTimeLimit:
-                break
-        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+    while fresh and not run.should_stop() and run.remaining() >= stop_at:
+        columns, coefficients, low = zip(*fresh, strict=True)
+        starts = np.cumsum([0, *map(len, columns)])
+        if (entries := entries + starts[-1]) > MOST_ENTRIES:
             break
-        solution = highs.getSolution()
-        finish, price = np.reshape(solution.col_value, (2, count))
-        # The bound is rebuilt from the duals, so that it holds whatever the LP solver's tolerances.
-        reduced, terms = program.cost.copy(), []
-        for cut, dual in zip(cuts, solution.row_dual, strict=True):
-            if dual > 0:
-                reduced[cut.columns] -= dual * cut.coefficients
-                terms.append(dual * cut.low)
-        parts = np.append(terms, reduced * np.where(reduced > 0, program.low, program.high))
-        bound = max(bound, parts.sum() - COST_ROUNDOFF * np.abs(parts).sum())
+        sides = np.array(low, float), np.full(len(low), np.inf)
+        lp.add_rows(*sides, starts, np.concatenate(columns), np.concatenate(coefficients))
+        ending = lp.solve(run, run.remaining() - stop_at)
+        run.count("nodes")
+        if ending != "optimal":
+            break
+        finish, price = lp.values.reshape(2, count)
+        bound = max(bound, lp.bound()[0])
         fresh = [*_subset_cuts(shop, finish), *_tangents(shop, envelope, finish, price)]
     return float(bound * unit * shop.weight.mean()), finish
 
@@ -81,19 +67,6 @@ def _earliest(shop: Shop) -> Floats:
     ends = durations[head].sum(axis=0) + durations
     ends[head + tail] = durations.cumsum(axis=0)[head + tail]
     return np.minimum((ends * (durations > 0)).max(axis=1), shop.last_day)
-
-
-def _add(highs: highspy.Highs, cuts: list[Cut]) -> bool:
-    columns, coefficients, low = zip(*cuts, strict=True)
-    starts = np.cumsum([0, *map(len, columns)])
-    if highs.getNumNz() + starts[-1] > MOST_ENTRIES:
-        return False
-    indices = starts[:-1].astype(np.int32), np.concatenate(columns).astype(np.int32)
-    sides = np.array(low, float), np.full(len(cuts), np.inf)
-    return (
-        highs.addRows(len(cuts), *sides, starts[-1], *indices, np.concatenate(coefficients))
-        != highspy.HighsStatus.kError
-    )
 
 
 def _subset_cuts(shop: Shop, finish: Floats) -> Iterator[Cut]:

@@ -21,16 +21,20 @@ class Ticks(NamedTuple):
     is_exact: bool
 
 
-def count_ticks(quantities: Sequence[float], daily_output: float, days_only: bool) -> Ticks:
-    """With `days_only`, ticks need only tell on which day a set of orders ends, and not at what hour."""
-    output = exact(daily_output)
-    units = [exact(quantity) for quantity in quantities]
-    *work, day = _whole([*units, output])
+def exact_ticks(quantities: Sequence[float], daily_output: float) -> Ticks:
+    """However many that takes."""
+    *work, day = _whole([exact(value) for value in (*quantities, daily_output)])
+    return Ticks(work, day, True)
+
+
+def countable(ticks: Ticks, days_only: bool) -> Ticks:
+    """Few enough for floats. With `days_only`, they need only tell on which day a set of orders ends."""
+    work, day, _ = ticks
     if sum(work) + day <= MOST_TICKS:
-        return Ticks(work, day, True)
-    durations = [Fraction(ticks, day) for ticks in work]
-    if days_only and (ticks := _nearly_simple(durations)):
         return ticks
+    durations = [Fraction(count, day) for count in work]
+    if days_only and (simple := _nearly_simple(durations)):
+        return simple
     day = MOST_TICKS // (math.ceil(sum(durations)) + 1)
     return Ticks([math.floor(duration * day) for duration in durations], day, False)
 
