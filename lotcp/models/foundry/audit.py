@@ -60,6 +60,8 @@ def audit_plan(foundry: FoundryFields, plan: Plan) -> Audit:
         (castings > 0) & foreign,
         lambda i, s: f"{poured(i, s)} needs alloy {items[i].alloy!r}, but the load melts {melts[s]!r}",
     )
+    # What passes as a whole piece weighs as much as one, however heavy that is.
+    castings = np.where(is_whole(castings), castings.round(), castings)
     metal, limit = np.array([item.weight for item in items]) @ castings, foundry.furnace_capacity
     audit.flag(
         metal > limit + PLAN_CHECK,

@@ -6,6 +6,7 @@ from lotcp.engine.tolerances import FEASIBILITY
 from lotcp.modelling.expressions import stack
 from lotcp.modelling.model import Model
 from lotcp.models.composed import Composition, Value
+from lotcp.models.foundry.allowances import core_allowance, metal_allowance
 from lotcp.models.foundry.audit import daily_demand, daily_totals, read_plan
 from lotcp.models.foundry.schema import FoundryFields
 from lotcp.models.schema import per_period
@@ -20,7 +21,7 @@ class FoundryModel(Model):
         super().__init__()
         self._foundry, self._names = foundry, [alloy.name for alloy in foundry.alloys]
         weight = np.array([item.weight for item in foundry.items])
-        in_a_load = np.floor((foundry.furnace_capacity + FEASIBILITY) / weight)
+        in_a_load = np.floor((foundry.furnace_capacity + metal_allowance(foundry) + FEASIBILITY) / weight)
         self.melts = self.booleans((len(self._names), foundry.loads))
         self.changes = self.booleans(self.melts.shape)
         self.castings = self.integers((len(weight), foundry.loads), 0, in_a_load[:, None])
@@ -59,12 +60,14 @@ class FoundryModel(Model):
         foundry, per_day = self._foundry, self._foundry.loads_per_day
         cores = np.array([item.cores for item in foundry.items])
         output = np.append(0, per_period([foundry.core_capacity], foundry.core_slots)[0].cumsum())
-        ready = output[foundry.core_shelf_days * per_day :]
-        variables = self.integers if (cores == cores.round()).all() else self.reals
+        ready = output[foundry.core_shelf_days * per_day :] + core_allowance(foundry)
+        whole = (cores == cores.round()).all()
+        variables = self.integers if whole else self.reals
         used = self._cores_used = variables(foundry.loads + 1, 0, np.append(0, ready[1:] + FEASIBILITY))
         self.add(used[1:] - used[:-1] == cores @ self.castings)
         for first in range(0, foundry.loads, per_day):
-            self.add(used[first + 1 :] - used[first] <= ready[first + 1 :] - output[first])
+            most = ready[first + 1 :] - output[first]
+            self.add(used[first + 1 :] - used[first] <= (np.floor(most + FEASIBILITY) if whole else most))
 
     def _standing(self) -> np.ndarray:
         return np.array([name == self._foundry.initial_alloy for name in self._names], dtype=float)

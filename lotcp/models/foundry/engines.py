@@ -22,6 +22,7 @@ HEURISTIC_ROUNDS = 3
 
 def solve_foundry(foundry: FoundryFields, run: Run) -> None:
     plant, engine, method = Plant(foundry), run.options.engine, run.options.method
+    run.cost_error = plant.cost_error
     if plant.contradiction:
         run.prove_infeasible(plant.contradiction)
     elif engine == "paper":

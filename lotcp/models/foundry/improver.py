@@ -14,6 +14,7 @@ from lotcp.models.foundry.polish import polish
 from lotcp.models.foundry.pouring import Incumbent, packed
 from lotcp.models.foundry.sequence_lp import SequenceLp
 from lotcp.models.foundry.whole_castings import WholeCastings
+from lotcp.solving.mip.highs import apart
 
 LARGEST_FLOW = 4000
 """The most items times days of one alloy for which a flow is quick enough to be solved over and over."""
@@ -61,7 +62,8 @@ class Improver:
         plant, best = self.plant, self.best
         heat = self.rng.uniform(0.2, 1) * max((best.cost - self.run.bound) / plant.loads, plant.setup.mean() / 4)
         trials = effort * min(2 * plant.loads**2, 300, 20_000 // plant.loads + 1)
-        self.pour(self.lp.improved(best.schedule.melts, self.rng, trials, heat), 5 * effort, "reordering")
+        melts = apart(lambda: self.lp.improved(best.schedule.melts, self.rng, trials, heat))
+        self.pour(melts, 5 * effort, "reordering")
 
     def _recount(self, effort: int, core_price: Floats, guide: Floats | None) -> None:
         """Starts from the best schedule's counts, or from a rounding of `guide`, which are fractional ones."""

@@ -29,7 +29,8 @@ class Prices:
         """Of everything that the foundry has. A slot's cores go to the dearest day that can use them."""
         shelf, daily = plant.foundry.core_shelf_days, np.diff(plant.core_output[:: plant.per_day])
         dearest = np.lib.stride_tricks.sliding_window_view(np.pad(self.core, shelf), shelf + 1).max(axis=1)
-        return float(plant.per_day * self.load.sum() + self.night.sum() + daily @ dearest)
+        cores = daily @ dearest + plant.core_allowance * self.core.sum()
+        return float(plant.per_day * self.load.sum() + self.night.sum() + cores)
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,9 @@ from itertools import pairwise
 import numpy as np
 
 from lotcp.engine.arrays import Floats, Ints
-from lotcp.engine.tolerances import FEASIBILITY, INTEGRALITY
+from lotcp.engine.tolerances import FEASIBILITY, ROUNDOFF
+from lotcp.modelling.rounded_data import MOST_EASING
+from lotcp.models.foundry.allowances import core_allowance, metal_allowance
 from lotcp.models.foundry.audit import daily_demand, day_names
 from lotcp.models.foundry.curves import CEILING, EXCESS, HOLD, LATE, PRICE, TARGET, stock_costs
 from lotcp.models.foundry.packing import fullest_load, whole_units
@@ -44,7 +46,7 @@ class Plant:
     def __init__(self, foundry: FoundryFields) -> None:
         self.foundry = foundry
         self.days, self.per_day, self.loads = foundry.days, foundry.loads_per_day, foundry.loads
-        self.capacity = foundry.furnace_capacity
+        self.capacity = foundry.furnace_capacity + metal_allowance(foundry)
         self.setup = np.array([alloy.setup_cost for alloy in foundry.alloys])
         index = {alloy.name: k for k, alloy in enumerate(foundry.alloys)}
         self.initial = -1 if foundry.initial_alloy is None else index[foundry.initial_alloy]
@@ -57,7 +59,9 @@ class Plant:
         self.cores = np.array([item.cores for item in foundry.items])[self.source]
         self.first = np.searchsorted(self.alloy, np.arange(len(self.setup) + 1))
 
-        curves, hard, self.fixed_cost = _curves(foundry)
+        curves, hard, forced = _curves(foundry)
+        # A sliver of demand beyond whole pieces is left out, so stock may be charged for that much more than it is.
+        self.fixed_cost, self.cost_error = float(forced.clip(0).sum()), float(-forced.clip(max=0).sum())
         self.contradiction = _contradiction(foundry, curves, hard, fits)
         self.fixed_cost += float(stock_costs(curves[~fits], np.zeros(1)).sum())
         self.curves, self.hard = curves[self.source], hard[self.source]
@@ -69,16 +73,16 @@ class Plant:
         # Load s draws on the stretch of the core shop's cumulative output from cores_from[s] to cores_to[s].
         output = np.append(0, per_period([foundry.core_capacity], foundry.core_slots)[0].cumsum())
         load = np.arange(self.loads)
-        self.core_output = output
+        self.core_output, self.core_allowance = output, core_allowance(foundry)
         self.cores_from = output[load - load % self.per_day]
-        self.cores_to = output[load + foundry.core_shelf_days * self.per_day + 1]
+        self.cores_to = output[load + foundry.core_shelf_days * self.per_day + 1] + self.core_allowance
 
     def _family(self, rows: slice) -> Family:
         weight = self.weight[rows]
         fill = min(self.capacity + FEASIBILITY, max(float(weight @ self.most[rows]), weight.max(initial=1.0)))
         unit, units = whole_units(weight)
         if units is not None:
-            fill = unit * fullest_load(units, int(fill / unit + INTEGRALITY))
+            fill = unit * fullest_load(units, int(fill / unit * (1 + 10 * ROUNDOFF)))
         return Family(rows, fill, unit, units, 1e-12 * max(fill, weight @ self.most[rows]))
 
     def _penalise_limits(self) -> None:
@@ -125,7 +129,7 @@ class Plant:
         return Schedule(melts, np.rint(plan["castings"]).astype(np.int64)[self.source])
 
 
-def _curves(foundry: FoundryFields) -> tuple[Floats, np.ndarray, float]:
+def _curves(foundry: FoundryFields) -> tuple[Floats, np.ndarray, Floats]:
     """Every item's curves, the targets that must be met, and the cost of the stock that those targets force."""
     items = foundry.items
     low, high, hold, late = (
@@ -134,12 +138,12 @@ def _curves(foundry: FoundryFields) -> tuple[Floats, np.ndarray, float]:
     )
     due = daily_demand(foundry).cumsum(axis=1) - [[item.initial_inventory] for item in items]
     hard = (low > 0) | np.isinf(late)
-    target = np.where(hard, np.ceil(due + low - INTEGRALITY), due)
-    ceiling = np.floor(due + high + INTEGRALITY)
+    target = np.where(hard, np.ceil(due + low - MOST_EASING), due)
+    ceiling = np.floor(due + high + MOST_EASING)
     curves = np.zeros((*due.shape, 6))
     curves[..., TARGET], curves[..., CEILING] = target, np.where(hard, ceiling, np.maximum(ceiling, target))
     curves[..., LATE], curves[..., HOLD] = np.where(hard, 0, late), hold
-    return curves, hard, float((hold * (target - due)).sum())
+    return curves, hard, hold * (target - due)
 
 
 def _contradiction(foundry: FoundryFields, curves: Floats, hard: np.ndarray, fits: np.ndarray) -> str | None:

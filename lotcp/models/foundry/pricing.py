@@ -10,13 +10,13 @@ import numpy as np
 
 from lotcp.engine.arrays import Floats, Ints
 from lotcp.engine.run import Run
-from lotcp.engine.tolerances import OPTIMALITY_GAP
+from lotcp.engine.tolerances import OPTIMALITY_GAP, ROUNDOFF
 from lotcp.models.foundry.curves import by_weight, stock_costs
 from lotcp.models.foundry.flow import cheapest_flow, flow_cost
 from lotcp.models.foundry.patterns import Patterns, Pricer, Prices
 from lotcp.models.foundry.plant import Plant
-from lotcp.models.foundry.programs import add_core_shop, solve_lp
-from lotcp.solving.mip.highs import load
+from lotcp.models.foundry.programs import add_core_shop
+from lotcp.solving.mip.highs_lp import LinearProgram
 from lotcp.solving.mip.program import ProgramBuilder
 
 Mapper = Callable[..., Iterable[Any]]
@@ -49,8 +49,8 @@ class PriceSearch:
         self.cores = add_core_shop(builder, plant, np.arange(plant.days + 1) * plant.per_day)
         idle = np.bincount(plant.alloy, stock_costs(plant.curves, np.zeros(1)).sum(axis=1), len(self.pricers))
         builder.put(self.choices, builder.columns(len(idle), idle))
-        self.master = load(builder.build(), relaxed=True)
-        self.master.setOptionValue("simplex_strategy", 4)  # New columns leave the basis primal feasible.
+        # New columns leave the basis primal feasible.
+        self.master = LinearProgram(builder.build(), simplex_strategy=4)
         self.columns: dict[tuple[int, bytes], tuple[int, Ints]] = {}
 
     def start_from(self, load_price: Floats, core_price: Floats) -> None:
@@ -76,9 +76,9 @@ class PriceSearch:
         """Each search for patterns may list `room` of them. Sets `converged` when more effort cannot help."""
         smoothing = SMOOTHING
         for _ in range(rounds):
-            if not solve_lp(self.master, self.run):
+            if not self._solve_master():
                 return
-            objective, duals = self.master.getObjectiveValue(), np.array(self.master.getSolution().row_dual)
+            objective, duals = self.master.objective, self.master.duals
             if objective - self.best.bound <= 0.01 * OPTIMALITY_GAP * abs(objective):
                 self.converged = True
                 return
@@ -103,16 +103,20 @@ class PriceSearch:
 
     def mean_counts(self) -> Floats | None:
         """The master's fractional loads of each alloy and day."""
-        if not self.columns or not solve_lp(self.master, self.run):
+        if not self.columns or not self._solve_master():
             return None
         counts = np.zeros((len(self.pricers), self.plant.days))
-        shares = self.master.getSolution().col_value[-len(self.columns) :]
+        shares = self.master.values[-len(self.columns) :]
         for share, (alloy, loads) in zip(shares, self.columns.values(), strict=True):
             counts[alloy] += share * loads
         return counts
 
+    def _solve_master(self) -> bool:
+        return not self.run.should_stop() and self.master.solve(self.run) == "optimal"
+
     def _certify(self, prices: Prices, floors: list[float]) -> None:
-        bound = self.plant.fixed_cost + sum(floors) - prices.worth(self.plant)
+        paid, worth = self.plant.fixed_cost + sum(floors), prices.worth(self.plant)
+        bound = paid - worth - 10 * ROUNDOFF * (paid + worth)
         if bound > self.best.bound:
             self.best = Certificate(prices, np.array(floors), bound)
             self.run.prove(bound, "day-level prices")
@@ -160,9 +164,9 @@ class PriceSearch:
         if (alloy, column.tobytes()) in self.columns:
             return False
         self.columns[alloy, column.tobytes()] = alloy, loads
-        rows = np.concatenate([self.choices[[alloy]], self.loads, self.nights, self.cores]).astype(np.int32)
+        rows = np.concatenate([self.choices[[alloy]], self.loads, self.nights, self.cores])
         used = np.flatnonzero(column)
-        self.master.addCol(cost, 0, math.inf, len(used), rows[used], column[used])
+        self.master.add_columns(np.array([cost]), math.inf, np.array([0, len(used)]), rows[used], column[used])
         return True
 
 

@@ -1,10 +1,8 @@
 """Linear and mixed-integer programmes of a foundry, load by load or with each day's loads pooled."""
 
-import highspy
 import numpy as np
 
 from lotcp.engine.arrays import Floats, Ints
-from lotcp.engine.run import Run
 from lotcp.models.foundry.curves import CEILING, HOLD, LATE, TARGET
 from lotcp.models.foundry.plant import Plant, Schedule
 from lotcp.solving.mip.program import ProgramBuilder
@@ -53,7 +51,9 @@ class LoadProgram:
         edges = np.append(np.arange(exact), np.arange(exact, plant.loads + 1, plant.per_day))
         size, alloys = np.diff(edges), len(plant.setup)
         self.melts = builder.columns((alloys, len(size)), high=size, integer=True)
-        self.castings = builder.columns((len(plant.weight), len(size)), integer=edges[:-1] < exact)
+        # A bound from duals needs limits on the columns.
+        most = np.outer(plant.capacity / plant.weight + 1, size).round()
+        self.castings = builder.columns(most.shape, high=most, integer=edges[:-1] < exact)
         self.load_rows = builder.rows(len(size), size, size)
         builder.put(self.load_rows, self.melts)
         furnace = builder.rows(self.melts.shape, high=0)
@@ -85,14 +85,3 @@ class LoadProgram:
         values[self.melts[:, : self.exact]] = np.arange(len(self.melts))[:, None] == schedule.melts[: self.exact]
         values[self.castings[:, : self.exact]] = schedule.castings[:, : self.exact]
         return values
-
-
-def solve_lp(highs: highspy.Highs, run: Run) -> bool:
-    """In slices of time, so that Ctrl-C is heard. True if the optimum was reached."""
-    while not run.should_stop():
-        highs.setOptionValue("time_limit", highs.getRunTime() + max(min(run.remaining(), 1.0), 0.01))
-        highs.run()
-        if highs.getModelStatus() != highspy.HighsModelStatus.kTimeLimit:
-            return bool(highs.getModelStatus() == highspy.HighsModelStatus.kOptimal)
-        highs.setOptionValue("presolve", "off")
-    return False

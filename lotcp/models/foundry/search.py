@@ -4,7 +4,6 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Self
 
-import highspy
 import numpy as np
 
 from lotcp.engine.run import Run
@@ -16,8 +15,8 @@ from lotcp.models.foundry.patterns import cells_per_load
 from lotcp.models.foundry.plant import Plant
 from lotcp.models.foundry.pouring import Incumbent, poured_greedily
 from lotcp.models.foundry.pricing import Certificate, Mapper, PriceSearch
-from lotcp.models.foundry.programs import LoadProgram, solve_lp
-from lotcp.solving.mip.highs import load
+from lotcp.models.foundry.programs import LoadProgram
+from lotcp.solving.mip.highs_lp import LinearProgram
 
 MOST_EFFORT = 64
 LARGE = 2000
@@ -87,8 +86,11 @@ class Search:
 
     def _relax(self) -> None:
         """With loads and castings continuous, a linear programme is a first bound and a test of the stock limits."""
-        highs = load(LoadProgram(self.plant, detailed=0).builder.build(), relaxed=True)
-        if solve_lp(highs, self.run):
-            self.run.prove(highs.getObjectiveValue(), "linear relaxation")
-        elif highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
+        if self.run.should_stop():
+            return
+        lp = LinearProgram(LoadProgram(self.plant, detailed=0).builder.build())
+        ending = lp.solve(self.run)
+        if ending == "optimal":
+            self.run.prove(lp.bound()[0], "linear relaxation")
+        elif ending == "infeasible":
             self.run.prove_infeasible("the furnace and the core shop cannot make what may not be late")

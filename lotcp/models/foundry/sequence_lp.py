@@ -8,8 +8,8 @@ from lotcp.engine.arrays import Floats, Ints
 from lotcp.engine.run import Run
 from lotcp.engine.tolerances import INTEGRALITY
 from lotcp.models.foundry.plant import Plant, Schedule
-from lotcp.models.foundry.programs import add_core_shop, add_stock, solve_lp
-from lotcp.solving.mip.highs import load
+from lotcp.models.foundry.programs import add_core_shop, add_stock
+from lotcp.solving.mip.highs_lp import LinearProgram
 from lotcp.solving.mip.program import ProgramBuilder
 
 TRIALS_PER_NODE = 10
@@ -23,7 +23,7 @@ class SequenceLp:
         builder = ProgramBuilder()
         self.furnace, self.stock = builder.rows(plant.loads, high=1), add_stock(builder, plant, penalised=True)
         self.cores = add_core_shop(builder, plant, np.arange(plant.loads + 1))
-        self.highs = load(builder.build(), relaxed=True)
+        self.lp = LinearProgram(builder.build())
         self.melts = np.full(plant.loads, -1)
         self.columns: dict[tuple[int, int], np.ndarray] = {}
 
@@ -32,22 +32,20 @@ class SequenceLp:
         for s in np.flatnonzero(melts != self.melts).tolist():
             for alloy, high in ((self.melts[s], 0.0), (melts[s], math.inf)):
                 if alloy >= 0:
-                    columns = self._columns(int(alloy), s)
-                    count = len(columns)
-                    self.highs.changeColsBounds(count, columns, np.zeros(count), np.full(count, high))
+                    self.lp.set_bounds(self._columns(int(alloy), s), 0.0, high)
         self.melts = melts.copy()
-        solved = solve_lp(self.highs, self.run)
-        return self.highs.getObjectiveValue() + self.plant.setup_cost(melts) if solved else math.inf
+        solved = not self.run.should_stop() and self.lp.solve(self.run) == "optimal"
+        return self.lp.objective + self.plant.setup_cost(melts) if solved else math.inf
 
     def rounded_down(self) -> Schedule:
-        values, castings = np.array(self.highs.getSolution().col_value), self.plant.idle().castings
+        values, castings = self.lp.values, self.plant.idle().castings
         for s, alloy in enumerate(self.melts.tolist()):
             castings[self.plant.families[alloy].rows, s] = values[self.columns[alloy, s]].clip(0) + INTEGRALITY
         return Schedule(self.melts, castings)
 
     def daily_prices(self) -> tuple[Floats, Floats]:
         """Each day's mean price of a load, and of a core."""
-        prices = np.maximum(-np.array(self.highs.getSolution().row_dual), 0)
+        prices = np.maximum(-self.lp.duals, 0)
         loads, cores = (prices[rows].reshape(self.plant.days, -1).mean(axis=1) for rows in (self.furnace, self.cores))
         return loads, cores
 
@@ -100,10 +98,8 @@ class SequenceLp:
         if (alloy, s) not in self.columns:
             plant, family = self.plant, self.plant.families[alloy]
             stock = self.stock[family.rows, s // plant.per_day]
-            count, zero = len(stock), np.zeros(len(stock))
-            self.columns[alloy, s] = self.highs.getNumCol() + np.arange(count, dtype=np.int32)
-            rows = np.column_stack(np.broadcast_arrays(self.furnace[s], stock, self.cores[s])).astype(np.int32)
+            zero, starts = np.zeros(len(stock)), 3 * np.arange(len(stock) + 1)
+            rows = np.column_stack(np.broadcast_arrays(self.furnace[s], stock, self.cores[s]))
             values = np.column_stack([plant.weight[family.rows] / family.fill, zero + 1, plant.cores[family.rows]])
-            starts = 3 * np.arange(count, dtype=np.int32)
-            self.highs.addCols(count, zero, zero, zero, 3 * count, starts, rows.ravel(), values.ravel())
+            self.columns[alloy, s] = self.lp.add_columns(zero, 0.0, starts, rows.ravel(), values.ravel())
         return self.columns[alloy, s]

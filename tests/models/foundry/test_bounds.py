@@ -19,8 +19,8 @@ from lotcp.models.foundry.plant import Plant
 from lotcp.models.foundry.programs import add_stock
 from lotcp.models.foundry.search import Search
 from lotcp.models.foundry.whole_castings import WholeCastings
-from lotcp.solving.mip.highs import load
 from lotcp.solving.mip.program import ProgramBuilder
+from lotcp.solving.mip.solve import solve_mip
 from tests.models.foundry.cases import brute_force, tiny
 
 CASES = range(8)
@@ -46,10 +46,7 @@ def pooled_optimum(plant, loads, core_price, whole):
     castings = builder.columns(plant.hard.shape, np.outer(plant.cores, core_price), integer=whole)
     builder.put(add_stock(builder, plant), castings)
     builder.put(builder.rows(plant.days, high=loads * plant.families[0].fill), castings, plant.weight[:, None])
-    highs = load(builder.build())
-    highs.setOptionValue("mip_rel_gap", 0)
-    highs.run()
-    return highs.getObjectiveValue() - plant.fixed_cost
+    return solve_mip(builder.build(), Run(Options(threads=1), float), gap=0).objective - plant.fixed_cost
 
 
 def test_bound_never_exceeds_the_optimum():

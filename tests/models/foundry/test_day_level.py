@@ -11,8 +11,8 @@ from lotcp.models.foundry.generate import generate
 from lotcp.models.foundry.plant import Plant
 from lotcp.models.foundry.programs import add_stock
 from lotcp.models.foundry.search import Search
-from lotcp.solving.mip.highs import load
 from lotcp.solving.mip.program import ProgramBuilder
+from lotcp.solving.mip.solve import solve_mip
 
 
 def day_level_optimum(plant, whole):
@@ -40,10 +40,7 @@ def day_level_optimum(plant, whole):
     furnace = at_most(0, (counts, -np.array([[family.fill] for family in plant.families])))
     builder.put(furnace[plant.alloy], castings, plant.weight[:, None])
     builder.put(add_stock(builder, plant), castings)
-    highs = load(builder.build())
-    highs.setOptionValue("mip_rel_gap", 0)
-    highs.run()
-    return highs.getObjectiveValue()
+    return solve_mip(builder.build(), Run(Options(threads=1), float), gap=0).objective
 
 
 def compare(seed, items, alloys, days, per_day, whole):
