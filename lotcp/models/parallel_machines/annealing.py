@@ -90,7 +90,7 @@ class Annealer:
             self._reported_cost = cost
             self.work += self._seconds_per_report
             if timed := best_timing(job.shop, setups_of(self._best, self._best_period)):
-                job.offer(timed[0], "annealing")
+                job.offer(timed, "annealing")
 
     def _cool_forever(self) -> Iterator[None]:
         shop = self.job.shop

@@ -5,7 +5,9 @@ import numpy as np
 from lotcp.engine.arrays import Floats, Ints
 from lotcp.modelling.expressions import Expression, Variables, stack
 from lotcp.modelling.model import Model
+from lotcp.modelling.rounded_data import is_untidy
 from lotcp.models.composed import Composition, Value
+from lotcp.models.parallel_machines.allowances import allowances
 from lotcp.models.parallel_machines.audit import durations, production, read_runs
 from lotcp.models.parallel_machines.schedule import Schedule, flow_of_setups, plan_of, setups_of_flow, setups_of_plan
 from lotcp.models.parallel_machines.schema import Plant
@@ -28,9 +30,11 @@ class FlowModel(Model):
         super().__init__()
         self._plant, self._initial = plant, initial_products(plant)
         items, machines, periods = plant.items, plant.machines, len(plant.items[0].demand)
-        for item, rate in zip(items, output_per_period(plant), strict=True):
-            stock = ("holding_cost", "initial_inventory", "min_inventory", "max_inventory")
-            fields = {field: getattr(item, field) for field in stock}
+        overtime, shortage, _ = allowances(plant)
+        self._length = plant.period_length + overtime
+        for item, rate, short in zip(items, output_per_period(plant), shortage, strict=True):
+            fields = {field: getattr(item, field) for field in ("holding_cost", "min_inventory", "max_inventory")}
+            fields["initial_inventory"] = item.initial_inventory + short
             self.lot_sizing(item.demand, name=item.name, max_production=machines * rate, integer=False, **fields)
         self._production = stack([item.production for item in self.items])
 
@@ -42,21 +46,30 @@ class FlowModel(Model):
         self.add(self.set_up[:, 1:] == self.flow.sum(axis=0)[:, :-1])
 
         # The time left by a changeover is split between the old product, before it, and the new one.
-        room = plant.period_length - np.array([item.setup_time for item in items])[:, None] * changes
+        room = self._length - np.array([item.setup_time for item in items])[:, None] * changes
         self._before = self.reals(self.flow.shape, 0, machines * room * changes)
-        after = room * self.flow - self._before
-        self.add(after >= 0)
         unit_time = np.array([[item.unit_time] for item in items])
-        self.add(unit_time * self._production <= self._before.sum(axis=1) + after.sum(axis=0))
+        is_rounded = bool(overtime or is_untidy(np.append(room, unit_time)).any())
+        after = self._not_negative(room * self.flow - self._before, is_rounded)
+        self._not_negative(self._before.sum(axis=1) + after.sum(axis=0) - unit_time * self._production, is_rounded)
         changeover_cost = np.array([item.setup_cost for item in items]) @ self.changeovers.sum(axis=1)
         self.minimize(self.objective + changeover_cost)
+
+    def _not_negative(self, time: Expression, is_rounded: bool) -> Expression:
+        """An inequality of rounded data would be eased a second time, and an equation is not."""
+        if not is_rounded:
+            self.add(-time <= 0)
+            return time
+        spare = self.reals(time.shape, 0, self._plant.machines * self._length)
+        self.add(time == spare)
+        return spare
 
     def _plan_of(self, value: Value) -> Plan:
         plant, flow = self._plant, np.round(value(self.flow))
         setups = setups_of_flow(self._initial, flow)
         old, new, period = setups[:, :-1], setups[:, 1:], np.arange(flow.shape[2])
-        room = 1 - np.array([item.setup_time for item in plant.items])[new] / plant.period_length * (old != new)
-        before = np.clip(value(self._before)[old, new, period] / flow[old, new, period] / plant.period_length, 0, room)
+        room = 1 - np.array([item.setup_time for item in plant.items])[new] / self._length * (old != new)
+        before = np.clip(value(self._before)[old, new, period] / flow[old, new, period] / self._length, 0, room)
         needed = value(self._production) / output_per_period(plant)[:, None]
         return plan_of(plant, Schedule(setups, _share_out(needed, setups, np.stack([before, room - before], axis=2))))
 
@@ -76,6 +89,12 @@ def _share_out(needed: Floats, setups: Ints, available: Floats) -> Floats:
         for run, product in enumerate((row[:-1], row[1:])):
             work[machine, :, run] = np.clip(left[product, period], 0, available[machine, :, run])
             left[product, period] -= work[machine, :, run]
+    # A hair of time that a solver's tolerance has let through may be many units. It is worked in the last run before.
+    for product, t in np.argwhere(left > 0).tolist():
+        machines, boundaries = np.nonzero(setups[:, : t + 2] == product)
+        if len(machines):
+            machine, boundary = machines[boundaries.argmax()], boundaries.max()
+            work[machine, min(boundary, t), int(boundary > t)] += left[product, t]
     return work
 
 

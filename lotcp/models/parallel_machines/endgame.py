@@ -2,21 +2,20 @@
 
 import math
 
-import highspy
 import numpy as np
 
 from lotcp.engine.arrays import Floats
 from lotcp.engine.tolerances import INTEGRALITY
 from lotcp.models.parallel_machines.flow_program import FlowProgram
 from lotcp.models.parallel_machines.schedule import Job
-from lotcp.models.parallel_machines.timing import best_timing
-from lotcp.solving.mip.highs import load
+from lotcp.models.parallel_machines.timing import LP_TOLERANCE, best_timing
+from lotcp.solving.mip.highs_lp import LinearProgram
 from lotcp.solving.mip.solve import solve_mip
 
 
 def _offer(job: Job, flow: FlowProgram, values: Floats, source: str) -> None:
     if timed := best_timing(job.shop, flow.setups(job.shop, values)):
-        job.offer(timed[0], source)
+        job.offer(timed, source)
 
 
 def close_by_mip(job: Job, flow: FlowProgram, nodes: int | None) -> float:
@@ -37,32 +36,34 @@ def close_by_mip(job: Job, flow: FlowProgram, nodes: int | None) -> float:
 
 def close_by_search(job: Job, flow: FlowProgram, nodes: int | None) -> tuple[float, float]:
     """A bound on the node's plans, after a depth-first search of at most so many LPs, and the estimated seconds."""
-    run, program, highs = job.run, flow.program, load(flow.program, relaxed=True)
-    whole = np.flatnonzero(program.integer).astype(np.int32)
+    run, program = job.run, flow.program
+    lp, whole = LinearProgram(program, primal_feasibility_tolerance=LP_TOLERANCE), np.flatnonzero(program.integer)
     # Crews at period boundaries decide the most, and the changeovers nearly follow from them.
     weight = np.where(np.isin(whole, flow.crew[:, ::2]), 100.0, 1.0)
     waiting, bound, solved = [(-math.inf, program.low[whole], program.high[whole])], math.inf, 0
     while waiting and solved != nodes and not run.should_stop():
         inherited, low, high = waiting.pop()
-        highs.changeColsBounds(len(whole), whole, low, high)
-        highs.setOptionValue("time_limit", highs.getRunTime() + max(run.remaining(), 1e-3))
-        highs.run()
+        lp.set_bounds(whole, low, high)
+        ending = lp.solve(run)
         solved += 1
         run.count("nodes")
-        status = highs.getModelStatus()
-        if status != highspy.HighsModelStatus.kOptimal:
-            bound = bound if status == highspy.HighsModelStatus.kInfeasible else min(bound, inherited)
+        if ending == "infeasible":
             continue
-        cost, values = highs.getObjectiveValue(), np.array(highs.getSolution().col_value)
-        distance = np.abs(values[whole] - np.round(values[whole]))
-        if cost < run.cutoff and distance.max() <= INTEGRALITY:
-            _offer(job, flow, values, "branch and price")
-        if cost >= run.cutoff or distance.max() <= INTEGRALITY:
+        # The changeovers alone give a bound that rounding cannot blur, however dear the stock.
+        cost, point = max(inherited, program.offset + float(program.cost[whole] @ low)), low
+        if ending == "optimal":
+            cost, point = max(cost, lp.bound()[0]), np.clip(lp.values[whole], low, high)
+        distance = np.abs(point - np.round(point))
+        if ending == "optimal" and cost < run.cutoff and distance.max() <= INTEGRALITY:
+            _offer(job, flow, lp.values, "branch and price")
+        if cost >= run.cutoff or (low == high).all():
             bound = min(bound, cost)
             continue
-        pick = np.argmax(weight * distance * (distance > INTEGRALITY))
-        value, lowered, raised = values[whole[pick]], high.copy(), low.copy()
-        lowered[pick], raised[pick] = math.floor(value), math.ceil(value)
+        # Values that only seem whole, as their plan costs more than the bound, are split like any others.
+        pick = np.argmax(np.where(low < high, distance * np.where(distance > INTEGRALITY, weight, 1.0), -1.0))
+        value, lowered, raised = point[pick], high.copy(), low.copy()
+        lowered[pick] = min(math.floor(value), high[pick] - 1)
+        raised[pick] = lowered[pick] + 1
         children = [(cost, low, lowered), (cost, raised, high)]
-        waiting += children if value % 1 > 0.5 else children[::-1]
+        waiting += children if value - lowered[pick] > 0.5 else children[::-1]
     return min([bound] + [inherited for inherited, _, _ in waiting]), (solved + 10) * 5e-7 * len(program.cost)

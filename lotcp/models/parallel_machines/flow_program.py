@@ -42,11 +42,11 @@ def flow_program(shop: Shop, domains: Domains, priced: Priced | None = None) -> 
     crew = builder.columns(domains.crew.shape[:2], 0, domains.crew[..., 0], domains.crew[..., 1], integer=True)
     set_up, staying = crew[:, ::2], crew[:, 1::2]
     changes = builder.columns(len(old), shop.setup_cost[new], high=most[arcs], integer=True)
-    before, after = builder.columns((2, len(old)))
+    before, after = builder.columns((2, len(old)), high=most[arcs])
     stock_range = domains.output[:, 1:] - due_by(shop)[:, 1:, None]
     least = np.maximum(stock_range[..., 0], 0)
     stock = builder.columns((products, periods), shop.holding_cost, least, np.maximum(stock_range[..., 1], least))
-    steady = builder.columns((products, periods))
+    steady = builder.columns((products, periods), high=domains.machines)
 
     builder.put(builder.rows(1, domains.machines, domains.machines), set_up[:, 0])
     for side, product in ((set_up[:, :-1], old), (set_up[:, 1:], new)):

@@ -4,14 +4,16 @@ import math
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
-import highspy
 import numpy as np
 
 from lotcp.engine.arrays import Floats, Ints
 from lotcp.models.parallel_machines.relaxation import Columns, Relaxation
+from lotcp.solving.mip.highs_lp import LinearProgram
+from lotcp.solving.mip.program import ProgramBuilder
 
 POOL_SIZE = 3000
 RECALLED_PER_PRODUCT = 25
+LARGEST_OBJECTIVE = 1e7
 SMOOTHING = 0.5
 PATIENCE = 0.2
 """Pricing stops when it could close no more than this share of the remaining gap."""
@@ -51,9 +53,6 @@ class Master:
 
     def __init__(self) -> None:
         self._pools: dict[int, Columns] = {}
-        self._highs = highspy.Highs()
-        for option, value in {"output_flag": False, "presolve": "off", "simplex_strategy": 4}.items():
-            self._highs.setOptionValue(option, value)
 
     def optimise(self, relaxation: Relaxation, prices: Floats, cutoff: float, cost: float, rounds: int) -> Priced:
         """Raise the bound from these prices until it reaches `cutoff` or levels off. `cost` is a plan's rough size."""
@@ -62,26 +61,24 @@ class Master:
         if bound >= cutoff:
             return best
         pool = self._pools.get(relaxation.steps, _picked(columns, np.s_[:0]))
-        known, highs, run = [_recall(pool, relaxation, prices)], self._highs, relaxation.run
-        self._reset(relaxation, known[0])
-        periods, slacks = relaxation.shop.demand.shape[1], np.arange(2 * len(prices), dtype=np.int32)
+        known, run = [_recall(pool, relaxation, prices)], relaxation.run
+        lp = _restricted_master(relaxation, known[0], cost)
+        periods, slacks = relaxation.shop.demand.shape[1], np.arange(2 * len(prices))
         radius, weights = min(cutoff - bound, RADIUS * cost) / relaxation.domains.machines, np.empty(0)
         for _ in range(rounds):
             known.append(columns)
-            self._add(columns)
-            highs.changeColsCost(len(slacks), slacks, np.concatenate([best.prices + radius, radius - best.prices]))
-            highs.setOptionValue("time_limit", highs.getRunTime() + max(run.remaining(), 1e-3))
-            highs.run()
-            if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            _add(lp, columns)
+            lp.set_costs(slacks, np.concatenate([best.prices + radius, radius - best.prices]))
+            if lp.solve(run) != "optimal":
                 break
-            solution, hope = highs.getSolution(), highs.getObjectiveValue() + relaxation.shop.unavoidable_cost
-            boxed, weights = np.split(np.array(solution.col_value), [len(slacks)])
+            hope = lp.objective + relaxation.shop.unavoidable_cost
+            boxed, weights = np.split(lp.values, [len(slacks)])
             gap = min(cutoff - best.bound, WIDE_GAP * max(cost, best.bound))
             if hope - best.bound <= max(PATIENCE * gap, 1e-9 * abs(best.bound)):
                 if boxed.sum() <= 1e-7:
                     break
                 radius *= 2
-            trial = SMOOTHING * best.prices - (1 - SMOOTHING) * np.array(solution.row_dual[: len(prices)])
+            trial = SMOOTHING * best.prices - (1 - SMOOTHING) * lp.duals[: len(prices)]
             trial[:periods] = np.maximum(trial[:periods], 0)
             bound, values, columns = relaxation.price(trial)
             if bound > best.bound:
@@ -99,25 +96,24 @@ class Master:
         favourites[used.product[order]] = used.crew[order]
         return replace(best, crew=crew, favourites=favourites)
 
-    def _reset(self, relaxation: Relaxation, columns: Columns) -> None:
-        """A row for each price and for each product, and two slack columns a price, whose costs are the box."""
-        (products, periods), size = relaxation.shop.demand.shape, columns.use.shape[1]
-        high = np.concatenate([np.full(size, relaxation.domains.machines), np.ones(products)])
-        low = np.where(np.arange(len(high)) < periods, -math.inf, high)
-        self._highs.clearModel()
-        self._highs.addRows(len(high), low, high, 0, [], [], [])
-        self._add_dense(np.zeros(2 * size), np.vstack([-np.eye(size), np.eye(size)]))
-        self._add(columns)
 
-    def _add(self, columns: Columns) -> None:
-        products = self._highs.getNumRow() - columns.use.shape[1]
-        self._add_dense(columns.cost, np.hstack([columns.use, columns.product[:, None] == np.arange(products)]))
+def _restricted_master(relaxation: Relaxation, columns: Columns, cost: float) -> LinearProgram:
+    """A row for each price and for each product, and two slack columns a price, whose costs are the box."""
+    (products, periods), size = relaxation.shop.demand.shape, columns.use.shape[1]
+    high = np.concatenate([np.full(size, relaxation.domains.machines), np.ones(products)])
+    builder = ProgramBuilder()
+    rows = builder.rows(len(high), np.where(np.arange(len(high)) < periods, -math.inf, high), high)
+    builder.put(rows[:size], builder.columns((2, size)), [[-1], [1]])
+    scale = min(1.0, 2.0 ** -math.frexp(cost / LARGEST_OBJECTIVE)[1])
+    lp = LinearProgram(builder.build(), scale, presolve="off", simplex_strategy=4)
+    _add(lp, columns)
+    return lp
 
-    def _add_dense(self, cost: Floats, dense: Floats) -> None:
-        count, (column, row) = len(cost), np.nonzero(dense)
-        starts = np.searchsorted(column, np.arange(count)).astype(np.int32)
-        entries = len(row), starts, row.astype(np.int32), dense[column, row]
-        self._highs.addCols(count, cost, np.zeros(count), np.full(count, math.inf), *entries)
+
+def _add(lp: LinearProgram, columns: Columns) -> None:
+    dense = np.hstack([columns.use, columns.product[:, None] == np.arange(lp.shape[0] - columns.use.shape[1])])
+    column, row = np.nonzero(dense)
+    lp.add_columns(columns.cost, math.inf, np.searchsorted(column, np.arange(len(dense) + 1)), row, dense[column, row])
 
 
 def _recall(pool: Columns, relaxation: Relaxation, prices: Floats) -> Columns:

@@ -35,6 +35,7 @@ class ParallelMachines(Plant, ComposedProblem):
         if reason := obvious_conflict(self, shop):
             run.prove_infeasible(reason)
             return
+        run.cost_error = shop.cost_error
         run.prove(obvious_bound(shop), "unavoidable costs")
         if options.engine in ("mip", "cpsat") or (options.engine == "cp" and options.method):
             super()._search(run)

@@ -12,7 +12,7 @@ import numpy as np
 
 from lotcp.engine.arrays import Floats, Ints
 from lotcp.engine.run import Run
-from lotcp.engine.tolerances import COST_ROUNDOFF
+from lotcp.engine.tolerances import COST_ROUNDOFF, ROUNDOFF
 from lotcp.models.parallel_machines.domains import Domains, due_by
 from lotcp.models.parallel_machines.pricing import Stages, narrow, tabulate, trace
 from lotcp.models.parallel_machines.shop import Shop
@@ -65,8 +65,10 @@ class Relaxation:
     def __init__(self, shop: Shop, domains: Domains, steps: int, run: Run) -> None:
         self.shop, self.domains, self.steps, self.run = shop, domains, steps, run
         self.cells, self.rounds, self.best_bound = cells(domains, steps), 0, -math.inf
-        least = np.floor(domains.output[..., 0] * steps + ON_GRID)
-        most = np.clip(np.ceil(domains.output[..., 1] * steps - ON_GRID), least, least[:, -1:])
+        # Only rounding error may be rounded the wrong way: a billionth of a period can be a whole unit.
+        self._dust = ROUNDOFF * steps * domains.machines * shop.demand.shape[1]
+        least = np.floor(domains.output[..., 0] * steps + self._dust)
+        most = np.clip(np.ceil(domains.output[..., 1] * steps - self._dust), least, least[:, -1:])
         self.output_range = np.stack([least, most], axis=2).astype(np.int64)
         holding = np.hstack([np.zeros((len(least), 1)), shop.holding_cost])
         self._output_cost, self._constant = holding / steps, -(holding * due_by(shop)).sum(axis=1)
@@ -77,7 +79,9 @@ class Relaxation:
     def _stages_of(self, product: int) -> Stages:
         times, steps = self.shop.setup_time.tolist(), self.steps
         own = times.pop(product)
-        leaving_room, joining_room = (math.ceil((1 - time) * steps - ON_GRID) for time in (min(times, default=1), own))
+        leaving_room, joining_room = (
+            math.ceil((1 - time) * steps - self._dust) for time in (min(times, default=1), own)
+        )
         return Stages(
             crew_range=self.domains.crew[product].copy(),
             output_range=self.output_range[product],

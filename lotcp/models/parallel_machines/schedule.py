@@ -7,6 +7,7 @@ import numpy as np
 
 from lotcp.engine.arrays import Floats, Ints
 from lotcp.engine.run import Run
+from lotcp.modelling.rounded_data import is_untidy
 from lotcp.models.parallel_machines.audit import audit_plan, read_runs
 from lotcp.models.parallel_machines.schema import Plant
 from lotcp.models.parallel_machines.shop import FREE, Shop, output_per_period
@@ -24,8 +25,8 @@ def plan_of(plant: Plant, schedule: Schedule) -> Plan:
     names, rate = [item.name for item in plant.items], output_per_period(plant)
     opening, closing = schedule.setups[:, :-1], schedule.setups[:, 1:]
     work = np.maximum(schedule.work, 0.0)
-    first = np.round(np.where(opening == closing, work.sum(axis=2), work[..., 0]) * rate[opening], 10)
-    second = np.round(work[..., 1] * rate[closing], 10)
+    first = _tidied(np.where(opening == closing, work.sum(axis=2), work[..., 0]) * rate[opening])
+    second = _tidied(work[..., 1] * rate[closing])
     machines = [
         [
             [[names[old], before]] if old == new else [[names[old], before], [names[new], after]]
@@ -34,6 +35,11 @@ def plan_of(plant: Plant, schedule: Schedule) -> Plan:
         for machine in zip(opening.tolist(), closing.tolist(), first.tolist(), second.tolist(), strict=True)
     ]
     return {"machines": machines}
+
+
+def _tidied(quantities: Floats) -> Floats:
+    """Without the noise of changing units. Other digits stay, as dropping them would leave stock to be paid for."""
+    return np.where(is_untidy(quantities, decimals=10), quantities, quantities.round(10))
 
 
 def setups_of_plan(plant: Plant, plan: Plan) -> Ints:

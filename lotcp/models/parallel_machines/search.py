@@ -27,7 +27,7 @@ def search(job: Job) -> None:
         return
     setups = job.best_setups()
     if setups is not None and (timed := best_timing(job.shop, setups)):
-        job.offer(timed[0], "warm start, retimed")
+        job.offer(timed, "warm start, retimed")
     _on_all_threads(job, _anneal_and_prove)
 
 

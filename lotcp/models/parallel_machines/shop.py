@@ -5,6 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lotcp.engine.arrays import Floats, Ints
+from lotcp.modelling.rounded_data import MOST_EASING
+from lotcp.models.parallel_machines.allowances import allowances
 from lotcp.models.parallel_machines.schema import Plant
 from lotcp.models.schema import per_period
 
@@ -25,6 +27,8 @@ class Shop(NamedTuple):
     setup_cost: Floats
     initial: Ints
     unavoidable_cost: float
+    cost_error: float
+    """The most that a plan may cost here beyond its true cost, as stock is counted with what may be short."""
 
 
 def shop_of(plant: Plant) -> Shop:
@@ -33,20 +37,27 @@ def shop_of(plant: Plant) -> Shop:
         per_period([getattr(item, field) for item in items], periods)
         for field in ("holding_cost", "min_inventory", "max_inventory")
     )
+    overtime, shortage, excess = allowances(plant)
     drawn = np.cumsum([item.demand for item in items], axis=1) - [[item.initial_inventory] for item in items]
+    drawn -= shortage[:, None]
     needed = np.maximum.accumulate(np.maximum(drawn + least, 0), axis=1)
-    least_stock = needed - drawn
+    # A sliver of need beyond the opening stock waits for the first real lot.
+    sliver = np.where(needed + shortage[:, None] <= MOST_EASING, needed, 0.0)
+    needed -= sliver
+    least_stock = np.maximum(needed - drawn, 0)
     rate = output_per_period(plant)[:, None]
-    demand, room = np.diff(needed, axis=1, prepend=0) / rate, (most - least_stock) / rate
-    room[(room < 0) & (room > -DUST)] = 0.0
+    room = most + shortage[:, None] - least_stock
+    room = np.where(room < -MOST_EASING, room, np.maximum(room + excess[:, None] + sliver, 0)) / rate
+    demand = np.diff(needed, axis=1, prepend=0) / rate
     return Shop(
         demand=np.where(demand * rate > 1e-14 * np.abs(drawn).max(axis=1, keepdims=True), demand, 0.0),
         holding_cost=holding * rate,
         stock_room=room,
-        setup_time=np.array([item.setup_time / plant.period_length for item in items]),
+        setup_time=np.array([item.setup_time / (plant.period_length + overtime) for item in items]),
         setup_cost=np.array([item.setup_cost for item in items]),
         initial=initial_products(plant),
         unavoidable_cost=float((holding * least_stock).sum()),
+        cost_error=float((holding * (shortage[:, None] + sliver)).sum()),
     )
 
 
@@ -58,4 +69,4 @@ def initial_products(plant: Plant) -> Ints:
 
 def output_per_period(plant: Plant) -> Floats:
     """The units of each product that one machine makes in a whole period."""
-    return np.array([plant.period_length / item.unit_time for item in plant.items])
+    return (plant.period_length + allowances(plant).overtime) / np.array([item.unit_time for item in plant.items])

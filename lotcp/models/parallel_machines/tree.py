@@ -16,6 +16,7 @@ from lotcp.models.parallel_machines.flow_program import flow_program
 from lotcp.models.parallel_machines.master import Master, Priced
 from lotcp.models.parallel_machines.relaxation import Relaxation, Stopped, cells, grids, table_shape
 from lotcp.models.parallel_machines.schedule import Job
+from lotcp.solving.mip.highs import apart
 
 SOURCE = "branch and price"
 PRICING_CELLS, FILTERING = 2.5e4, 20
@@ -30,6 +31,9 @@ LARGEST_TABLE = 2e7
 ENDGAME_CHANGEOVERS, ENDGAME_NODES = 300, 50
 """A node with whole crews and at most so many possible changeovers gets a search of so many LPs."""
 
+NODES_BEFORE_WHOLE, WHOLE_CHANGEOVERS = 1, 120
+"""After so many nodes, an instance with no more possible changeovers is tried in one piece on the flow programme."""
+
 FAILURES_BEFORE_MIP = 5
 WHOLE = 1e-4
 
@@ -42,6 +46,11 @@ class Node:
     prices: Floats = field(compare=False)
 
 
+def _changeovers(domains: Domains) -> int:
+    leaving, joining = domains.movers()
+    return int((leaving > 0).sum(axis=0) @ (joining > 0).sum(axis=0))
+
+
 class Tree:
     """`work` estimates the seconds spent, without a clock, so that runs can be repeated."""
 
@@ -51,7 +60,7 @@ class Tree:
         self.favourites: Ints | None = None
         self._may_use_mip = may_use_mip
         self._master, self._grids, self._numbers = Master(), grids(shop), itertools.count(1)
-        self._closed_bound, self._failures = math.inf, 0
+        self._closed_bound, self._failures, self._nodes = math.inf, 0, 0
         periods, domains = shop.demand.shape[1], full_domains(shop)
         # No plan costs this much, so a bound that reaches it proves that there is none.
         holding = shop.holding_cost.sum(axis=1) @ shop.demand.sum(axis=1) + shop.unavoidable_cost
@@ -81,6 +90,18 @@ class Tree:
         run.count("nodes")
         run.count("priced nodes")
         run.prove(min(self._open[0].bound if self._open else math.inf, self._closed_bound, run.cutoff), SOURCE)
+        self._nodes += 1
+        if self._nodes == NODES_BEFORE_WHOLE and not run.should_stop():
+            self._try_whole()
+
+    def _try_whole(self) -> None:
+        """Prices do not see which products pair at changeovers, which can take many nodes to make up for."""
+        job, domains = self.job, full_domains(self.job.shop)
+        if domains.tighten() and _changeovers(domains) <= WHOLE_CHANGEOVERS:
+            flow = flow_program(job.shop, domains)
+            if self._may_use_mip:
+                job.run.prove(close_by_mip(job, flow, 20 * ENDGAME_NODES), "HiGHS")
+            job.run.prove(close_by_search(job, flow, 10 * ENDGAME_NODES)[0], SOURCE)
 
     def _grid(self, domains: Domains, budget: float) -> int:
         for steps in self._grids[:0:-1]:
@@ -95,7 +116,7 @@ class Tree:
         with self._relaxed(node, steps) as relaxation:
             rounds = max(FEWEST_ROUNDS, int(LONGEST_PRICING / self._seconds_per_round(relaxation)))
             cost = cutoff if self.job.run.plan else self._typical_cost
-            priced = self._master.optimise(relaxation, node.prices, cutoff, cost, rounds)
+            priced = apart(lambda: self._master.optimise(relaxation, node.prices, cutoff, cost, rounds))
         is_rising, node.prices = not priced.converged and node.prices is not priced.prices, priced.prices
         self.favourites = priced.favourites
         if node.bound >= cutoff:
@@ -160,9 +181,8 @@ class Tree:
 
     def _close(self, node: Node, priced: Priced) -> bool:
         """What is left of the gap comes from the grid, or from pairing the products at changeovers."""
-        leaving, joining = node.domains.movers()
         is_last = bool((node.domains.crew[..., 0] == node.domains.crew[..., 1]).all())
-        if not is_last and (leaving > 0).sum(axis=0) @ (joining > 0).sum(axis=0) > ENDGAME_CHANGEOVERS:
+        if not is_last and _changeovers(node.domains) > ENDGAME_CHANGEOVERS:
             return False
         flow = flow_program(self.job.shop, node.domains, priced)
         bound, work = close_by_search(self.job, flow, None if is_last else ENDGAME_NODES)
@@ -170,7 +190,7 @@ class Tree:
         self._failures += bound < self._cutoff
         if bound < self._cutoff and self._may_use_mip and self._failures >= FAILURES_BEFORE_MIP:
             bound, self._failures = max(bound, close_by_mip(self.job, flow, 20 * ENDGAME_NODES)), 0
-            self.work += 0.5
+            self.work += min(0.5, 2e-4 * len(flow.program.cost))
         node.bound = max(node.bound, bound)
         if is_last and node.bound < self._cutoff:
             self._closed_bound = min(self._closed_bound, node.bound)

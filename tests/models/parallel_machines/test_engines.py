@@ -39,6 +39,7 @@ def test_engines_agree_with_a_model_with_binaries_per_machine(engine, seeds):
 def test_the_tree_needs_no_help_to_find_and_prove_the_optimum(monkeypatch, may_use_mip):
     monkeypatch.setattr(tree, "FAILURES_BEFORE_MIP", 1)
     monkeypatch.setattr(tree, "ENDGAME_NODES", 1)
+    monkeypatch.setattr(tree, "WHOLE_CHANGEOVERS", -1)
     mip_solves = 0
     for seed in range(100, 125):
         data = random_data(seed, 4)
