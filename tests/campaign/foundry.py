@@ -26,7 +26,8 @@ ROUTES: dict[str, tuple[dict, dict]] = {
         {f"{_HERE}.evolution.{name}": 2 for name in ("RUNS", "STARTS", "GENERATIONS")},
     ),
 }
-HEURISTIC: set[str] = {"as if large", "penalised", "relax-and-fix", "evolution"}
+# Nothing follows the full MIP, and HiGHS cannot close it where costs span twelve powers of ten.
+HEURISTIC: set[str] = {"as if large", "full-mip", "penalised", "relax-and-fix", "evolution"}
 
 
 def draw(rng: np.random.Generator) -> dict:

@@ -12,9 +12,10 @@ def add_stock(builder: ProgramBuilder, plant: Plant, penalised: bool = False) ->
     """Rows of items by days, to which the day's castings are to be added. `penalised` allows any shortage."""
     target, ceiling = plant.curves[..., TARGET], plant.curves[..., CEILING]
     builder.offset += plant.fixed_cost
-    over = builder.columns(target.shape, plant.curves[..., HOLD], high=ceiling - target)
+    # A bound needs limits on the columns. No plan gains by pouring more than `most`.
+    over = builder.columns(target.shape, plant.curves[..., HOLD], high=ceiling.clip(max=plant.most[:, None]) - target)
     barred = plant.hard & (not penalised)
-    under = builder.columns(target.shape, plant.curves[..., LATE] * ~barred, high=np.where(barred, 0, np.inf))
+    under = builder.columns(target.shape, plant.curves[..., LATE] * ~barred, high=target.clip(0) * ~barred)
     due = np.diff(target, prepend=0)
     rows = builder.rows(target.shape, due, due)
     for columns, sign in ((over, -1), (under, 1)):
@@ -51,7 +52,6 @@ class LoadProgram:
         edges = np.append(np.arange(exact), np.arange(exact, plant.loads + 1, plant.per_day))
         size, alloys = np.diff(edges), len(plant.setup)
         self.melts = builder.columns((alloys, len(size)), high=size, integer=True)
-        # A bound from duals needs limits on the columns.
         most = np.outer(plant.capacity / plant.weight + 1, size).round()
         self.castings = builder.columns(most.shape, high=most, integer=edges[:-1] < exact)
         self.load_rows = builder.rows(len(size), size, size)
@@ -59,7 +59,7 @@ class LoadProgram:
         furnace = builder.rows(self.melts.shape, high=0)
         builder.put(furnace[plant.alloy], self.castings, plant.weight[:, None])
         builder.put(furnace, self.melts, -plant.capacity)
-        self.changes = builder.columns((alloys, exact), plant.setup[:, None])
+        self.changes = builder.columns((alloys, exact), plant.setup[:, None], high=1)
         standing = np.zeros((alloys, exact))
         standing[:, :1] = np.arange(alloys)[:, None] == plant.initial
         rows = builder.rows(standing.shape, high=standing)
