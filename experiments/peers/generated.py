@@ -11,8 +11,8 @@ from lotcp.engine.errors import InputError
 from lotcp.modelling.flat import FlatModel
 from lotcp.models.composed import ComposedProblem, Composition
 from lotcp.models.delivery import Delivery
-from lotcp.models.delivery.shipping_day_model import shipping_day_model
-from lotcp.models.delivery.shop import split
+from lotcp.models.delivery.solver.shipping_day_model import shipping_day_model
+from lotcp.models.delivery.solver.shop import split
 from lotcp.solving.formulation import formulate, has_whole_vertices
 from lotcp.solving.presolve import presolve
 from lotcp.solving.result import Plan

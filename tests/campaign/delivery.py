@@ -5,7 +5,10 @@ import numpy as np
 from tests.models.delivery.cases import REGIMES, brute_force, instance
 
 _HERE = "lotcp.models.delivery"
-_SMALL_PROGRAMMES = {f"{_HERE}.shipping_day_model.MOST_ENTRIES": 90, f"{_HERE}.output_model.MOST_ENTRIES": 90}
+_SMALL_PROGRAMMES = {
+    f"{_HERE}.solver.shipping_day_model.MOST_ENTRIES": 90,
+    f"{_HERE}.solver.output_model.MOST_ENTRIES": 90,
+}
 _RULES = ("deadline-rule", "algorithm-2", "wstp", "wsmp", "wsmc", "wspl")
 
 # Algorithm 1 and the position MIP refuse some instances by name, and `paper` runs both wherever they apply.
@@ -13,12 +16,21 @@ ROUTES: dict[str, tuple[dict, dict]] = {
     **{engine: ({"engine": engine}, {}) for engine in ("auto", "cp", "mip", "cpsat", "paper")},
     **{rule: ({"engine": "paper", "method": rule}, {}) for rule in _RULES},
     "auto, HiGHS at once": ({"engine": "auto"}, {f"{_HERE}.engines.EFFORT_BEFORE_MIP": 1}),
-    "cp, coarse time slots": ({"engine": "cp"}, {f"{_HERE}.time_prices.MOST_SLOTS": 3, f"{_HERE}.search.STAGES": 1}),
-    "cp, no path bound": ({"engine": "cp"}, {f"{_HERE}.path_bound.MOST_CELLS": 0, f"{_HERE}.search.STAGES": 1}),
-    "cp, rounded ticks": ({"engine": "cp"}, {f"{_HERE}.ticks.MOST_TICKS": 200, f"{_HERE}.search.STAGES": 2}),
+    "cp, coarse time slots": (
+        {"engine": "cp"},
+        {f"{_HERE}.solver.time_prices.MOST_SLOTS": 3, f"{_HERE}.solver.search.STAGES": 1},
+    ),
+    "cp, no path bound": (
+        {"engine": "cp"},
+        {f"{_HERE}.solver.path_bound.MOST_CELLS": 0, f"{_HERE}.solver.search.STAGES": 1},
+    ),
+    "cp, rounded ticks": (
+        {"engine": "cp"},
+        {f"{_HERE}.solver.ticks.MOST_TICKS": 200, f"{_HERE}.solver.search.STAGES": 2},
+    ),
     "mip, thinned": ({"engine": "mip"}, _SMALL_PROGRAMMES),
     "cpsat, thinned": ({"engine": "cpsat"}, _SMALL_PROGRAMMES),
-    "cpsat, coarse ticks": ({"engine": "cpsat"}, {f"{_HERE}.back_ends.FINEST_CPSAT_DAY": 4}),
+    "cpsat, coarse ticks": ({"engine": "cpsat"}, {f"{_HERE}.solver.backends.FINEST_CPSAT_DAY": 4}),
 }
 HEURISTIC: set[str] = set(_RULES)
 

@@ -7,23 +7,32 @@ import numpy as np
 from tests.models.foundry.cases import brute_force, tiny
 
 _HERE = "lotcp.models.foundry"
-_NO_STATES = {f"{_HERE}.load_states.MOST_ENTRIES": 0}
+_NO_STATES = {f"{_HERE}.solver.load_states.MOST_ENTRIES": 0}
 _MODEL_SOON = _NO_STATES | {f"{_HERE}.engines.HEURISTIC_ROUNDS": 1}
 
 ROUTES: dict[str, tuple[dict, dict]] = {
     **{engine: ({"engine": engine}, {}) for engine in ("auto", "cp", "mip", "cpsat")},
     "auto, day level and model": ({"engine": "auto"}, _MODEL_SOON),
     "cp, day level and model": ({"engine": "cp"}, _MODEL_SOON),
-    "auto, no shortlist": ({"engine": "auto"}, _MODEL_SOON | {f"{_HERE}.closing.LONGEST_SHORTLIST": 0}),
-    "auto, no flows": ({"engine": "auto"}, _MODEL_SOON | {f"{_HERE}.improver.LARGEST_FLOW": -1}),
-    "auto, coarse cells": ({"engine": "auto"}, _MODEL_SOON | {f"{_HERE}.patterns.MOST_CELLS_PER_LOAD": 1}),
-    "auto, no knapsacks": ({"engine": "auto"}, _MODEL_SOON | {f"{_HERE}.whole_castings.LARGEST_CURVE_TABLE": 0}),
-    "as if large": ({"engine": "cp", "node_limit": 40}, {f"{_HERE}.engines.SMALL": 0, f"{_HERE}.search.LARGE": 0}),
+    "auto, no shortlist": (
+        {"engine": "auto"},
+        _MODEL_SOON | {f"{_HERE}.solver.day_level.enumeration.LONGEST_SHORTLIST": 0},
+    ),
+    "auto, no flows": ({"engine": "auto"}, _MODEL_SOON | {f"{_HERE}.solver.local_search.LARGEST_FLOW": -1}),
+    "auto, coarse cells": (
+        {"engine": "auto"},
+        _MODEL_SOON | {f"{_HERE}.solver.day_level.patterns.MOST_CELLS_PER_LOAD": 1},
+    ),
+    "auto, no knapsacks": ({"engine": "auto"}, _MODEL_SOON | {f"{_HERE}.solver.whole_castings.LARGEST_CURVE_TABLE": 0}),
+    "as if large": (
+        {"engine": "cp", "node_limit": 40},
+        {f"{_HERE}.engines.SMALL": 0, f"{_HERE}.solver.search.LARGE": 0},
+    ),
     "guided": ({"engine": "cp", "method": "guided"}, {}),
     **{name: ({"engine": "paper", "method": name}, {}) for name in ("full-mip", "penalised", "relax-and-fix")},
     "evolution": (
         {"engine": "paper", "method": "evolution"},
-        {f"{_HERE}.evolution.{name}": 2 for name in ("RUNS", "STARTS", "GENERATIONS")},
+        {f"{_HERE}.paper.evolution.{name}": 2 for name in ("RUNS", "STARTS", "GENERATIONS")},
     ),
 }
 # Nothing follows the full MIP, and HiGHS cannot close it where costs span twelve powers of ten.

@@ -6,10 +6,16 @@ import numpy as np
 import pyscipopt
 
 _HERE = "lotcp.models.parallel_machines"
-_NO_ANNEALING = {f"{_HERE}.search._tree_share": lambda _: 1.0}
-_TREE = _NO_ANNEALING | {f"{_HERE}.tree.NODES_BEFORE_WHOLE": 8, f"{_HERE}.tree.LONGEST_PRICING": 0}
-_COARSE = {f"{_HERE}.relaxation.FINEST_GRID": 2}
-_EARLY_MIP = {f"{_HERE}.tree.FAILURES_BEFORE_MIP": 1, f"{_HERE}.tree.ENDGAME_NODES": 1}
+_NO_ANNEALING = {f"{_HERE}.solver.search._tree_share": lambda _: 1.0}
+_TREE = _NO_ANNEALING | {
+    f"{_HERE}.solver.branch_and_price.NODES_BEFORE_WHOLE": 8,
+    f"{_HERE}.solver.branch_and_price.LONGEST_PRICING": 0,
+}
+_COARSE = {f"{_HERE}.solver.relaxation.FINEST_GRID": 2}
+_EARLY_MIP = {
+    f"{_HERE}.solver.branch_and_price.FAILURES_BEFORE_MIP": 1,
+    f"{_HERE}.solver.branch_and_price.ENDGAME_NODES": 1,
+}
 _VARIANTS = ("many-products", "few-products")
 
 # The general search and CP-SAT's grid can take long over continuous quantities, so those routes are cut short.
@@ -18,7 +24,7 @@ ROUTES: dict[str, tuple[dict, dict]] = {
     **{name: ({"engine": "paper", "method": name, "node_limit": 200}, {}) for name in _VARIANTS},
     "cp, tree": ({"engine": "cp"}, _TREE),
     "cp, coarse grid": ({"engine": "cp"}, _TREE | _COARSE),
-    "cp, branching only": ({"engine": "cp"}, _TREE | {f"{_HERE}.tree.ENDGAME_CHANGEOVERS": -1}),
+    "cp, branching only": ({"engine": "cp"}, _TREE | {f"{_HERE}.solver.branch_and_price.ENDGAME_CHANGEOVERS": -1}),
     "cp, in one piece": ({"engine": "cp"}, _NO_ANNEALING | _COARSE),
     "auto, in one piece": ({"engine": "auto"}, _NO_ANNEALING | _COARSE),
     "auto, HiGHS at nodes": ({"engine": "auto"}, _TREE | _COARSE | _EARLY_MIP),

@@ -4,7 +4,7 @@ from typing import ClassVar, Literal
 
 from lotcp.engine.run import Run
 from lotcp.models.audit import Audit
-from lotcp.models.delivery.audit import audit_plan
+from lotcp.models.delivery.check import audit_plan
 from lotcp.models.delivery.data import OrderBook
 from lotcp.models.delivery.feasibility import overload
 from lotcp.models.delivery.views import bars, tables

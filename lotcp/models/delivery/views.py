@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from lotcp.models.delivery.audit import Job, Shipment, jobs_of, shipments_of
+from lotcp.models.delivery.check import Operation, Shipment, jobs_of, shipments_of
 from lotcp.models.delivery.data import Order, OrderBook
 from lotcp.models.views import Bar, Cell, Table
 from lotcp.solving.result import Plan
@@ -27,7 +27,7 @@ def bars(book: OrderBook, plan: Plan) -> list[Bar]:
     return [Bar(f"Machine {job.machine + 1}", *_span(book, job), job.order.name) for job in jobs_of(book, plan)]
 
 
-def _span(book: OrderBook, job: Job) -> tuple[float, float]:
+def _span(book: OrderBook, job: Operation) -> tuple[float, float]:
     output = book.daily_output[job.machine]
     return job.start / output, job.end / output
 

@@ -6,7 +6,7 @@ Pieces are whole, so no plan can creep beyond a limit, and each limit gets nearl
 import numpy as np
 
 from lotcp.modelling.rounded_data import MOST_EASING, is_untidy
-from lotcp.models.foundry.schema import FoundryFields
+from lotcp.models.foundry.data import FoundryFields
 
 
 def metal_allowance(foundry: FoundryFields) -> float:

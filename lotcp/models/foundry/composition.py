@@ -7,8 +7,8 @@ from lotcp.modelling.expressions import stack
 from lotcp.modelling.model import Model
 from lotcp.models.composed import Composition, Value
 from lotcp.models.foundry.allowances import core_allowance, metal_allowance
-from lotcp.models.foundry.audit import daily_demand, daily_totals, read_plan
-from lotcp.models.foundry.schema import FoundryFields
+from lotcp.models.foundry.check import daily_demand, daily_totals, read_plan
+from lotcp.models.foundry.data import FoundryFields
 from lotcp.models.schema import per_period
 from lotcp.solving.model_solve import Hints
 from lotcp.solving.result import Plan
@@ -86,6 +86,5 @@ class FoundryModel(Model):
         return [*own, *((item.production, row) for item, row in made)]
 
 
-def compose(foundry: FoundryFields) -> Composition:
-    model = FoundryModel(foundry)
+def compose(model: FoundryModel) -> Composition:
     return Composition(model, model._plan_of, model._hints_of)

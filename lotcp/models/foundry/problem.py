@@ -5,9 +5,9 @@ from typing import ClassVar, Literal
 from lotcp.engine.run import Run
 from lotcp.models.audit import Audit
 from lotcp.models.composed import ComposedProblem, Composition
-from lotcp.models.foundry.audit import audit_plan
-from lotcp.models.foundry.composition import compose
-from lotcp.models.foundry.schema import FoundryFields
+from lotcp.models.foundry.check import audit_plan
+from lotcp.models.foundry.composition import FoundryModel, compose
+from lotcp.models.foundry.data import FoundryFields
 from lotcp.models.foundry.views import PlanViews
 from lotcp.models.views import Bar, Flows, Table, Usage
 from lotcp.solving.result import Plan
@@ -26,7 +26,7 @@ class Foundry(FoundryFields, ComposedProblem):
         return audit_plan(self, plan)
 
     def _compose(self) -> Composition:
-        return compose(self)
+        return compose(FoundryModel(self))
 
     def _search(self, run: Run) -> None:
         # Imported here, so that reading or checking a plan does not load the solvers.

@@ -7,8 +7,8 @@ import numpy as np
 from lotcp.engine.arrays import Floats
 from lotcp.engine.tolerances import PLAN_CHECK
 from lotcp.models.audit import closing_stock
-from lotcp.models.foundry.audit import daily_demand, daily_totals, day_names, read_plan
-from lotcp.models.foundry.schema import FoundryFields
+from lotcp.models.foundry.check import daily_demand, daily_totals, day_names, read_plan
+from lotcp.models.foundry.data import FoundryFields
 from lotcp.models.schema import per_period
 from lotcp.models.views import Bar, Cell, Flows, Table, Usage, number
 from lotcp.solving.result import Plan

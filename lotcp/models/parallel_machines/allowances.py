@@ -10,7 +10,7 @@ import numpy as np
 from lotcp.engine.arrays import Floats
 from lotcp.engine.tolerances import PLAN_CHECK
 from lotcp.modelling.rounded_data import is_untidy, rounding_error
-from lotcp.models.parallel_machines.schema import Plant
+from lotcp.models.parallel_machines.data import MachineFields
 from lotcp.models.schema import per_period
 
 MOST_OVERTIME, MOST_UNITS = 0.91 * PLAN_CHECK, 0.49 * PLAN_CHECK
@@ -24,7 +24,7 @@ class Allowances(NamedTuple):
     excess: Floats
 
 
-def allowances(plant: Plant) -> Allowances:
+def allowances(plant: MachineFields) -> Allowances:
     items, length = plant.items, plant.period_length
     demand = np.array([item.demand for item in items])
     unit_time, setup_time, opening = np.array([[i.unit_time, i.setup_time, i.initial_inventory] for i in items]).T

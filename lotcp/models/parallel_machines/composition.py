@@ -8,10 +8,10 @@ from lotcp.modelling.model import Model
 from lotcp.modelling.rounded_data import is_untidy
 from lotcp.models.composed import Composition, Value
 from lotcp.models.parallel_machines.allowances import allowances
-from lotcp.models.parallel_machines.audit import durations, production, read_runs
-from lotcp.models.parallel_machines.schedule import Schedule, flow_of_setups, plan_of, setups_of_flow, setups_of_plan
-from lotcp.models.parallel_machines.schema import Plant
-from lotcp.models.parallel_machines.shop import FREE, initial_products, output_per_period
+from lotcp.models.parallel_machines.check import durations, production, read_runs
+from lotcp.models.parallel_machines.data import MachineFields
+from lotcp.models.parallel_machines.solver.schedule import Schedule, plan_of, setups_of_flow
+from lotcp.models.parallel_machines.solver.workload import FREE, initial_products, output_per_period
 from lotcp.solving.model_solve import Hints
 from lotcp.solving.result import Plan
 
@@ -26,7 +26,7 @@ class FlowModel(Model):
     set_up: Expression
     """Products by periods: the machines set up for the product as the period starts."""
 
-    def __init__(self, plant: Plant) -> None:
+    def __init__(self, plant: MachineFields) -> None:
         super().__init__()
         self._plant, self._initial = plant, initial_products(plant)
         items, machines, periods = plant.items, plant.machines, len(plant.items[0].demand)
@@ -75,8 +75,9 @@ class FlowModel(Model):
 
     def _hints_of(self, plan: Plan) -> Hints:
         plant, runs = self._plant, read_runs(self._plant, plan)
-        flow, made = flow_of_setups(setups_of_plan(plant, plan), len(plant.items)), production(plant, runs)
-        before, places = np.zeros(flow.shape), (runs.product[..., 0], runs.product[..., 1], np.arange(flow.shape[2]))
+        made, flow, before = production(plant, runs), np.zeros(self.flow.shape), np.zeros(self.flow.shape)
+        places = runs.product[..., 0], runs.product[..., 1], np.arange(flow.shape[2])
+        np.add.at(flow, places, 1)
         np.add.at(before, places, durations(plant, runs)[0][..., 0] * runs.changes)
         setup = stack([item.setup for item in self.items])
         return [(self.flow, flow), (self._before, before), (self._production, made), (setup, made > 0)]
@@ -98,6 +99,6 @@ def _share_out(needed: Floats, setups: Ints, available: Floats) -> Floats:
     return work
 
 
-def compose(plant: Plant) -> Composition:
+def compose(plant: MachineFields) -> Composition:
     model = FlowModel(plant)
     return Composition(model, model._plan_of, model._hints_of)

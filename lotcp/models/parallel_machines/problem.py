@@ -6,18 +6,19 @@ from lotcp.engine.run import Run
 from lotcp.models.audit import Audit
 from lotcp.models.composed import ComposedProblem, Composition
 from lotcp.models.parallel_machines import views
-from lotcp.models.parallel_machines.audit import audit_plan, read_runs
+from lotcp.models.parallel_machines.check import audit_plan, read_runs
 from lotcp.models.parallel_machines.composition import compose
-from lotcp.models.parallel_machines.feasibility import obvious_bound, obvious_conflict
-from lotcp.models.parallel_machines.schedule import Job
-from lotcp.models.parallel_machines.schema import Plant
-from lotcp.models.parallel_machines.search import VARIANTS, search
-from lotcp.models.parallel_machines.shop import shop_of
+from lotcp.models.parallel_machines.data import MachineFields
+from lotcp.models.parallel_machines.paper.baplsp import VARIANTS, repeat_baplsp
+from lotcp.models.parallel_machines.solver.feasibility import obvious_bound, obvious_conflict
+from lotcp.models.parallel_machines.solver.schedule import Context
+from lotcp.models.parallel_machines.solver.search import search
+from lotcp.models.parallel_machines.solver.workload import workload_of
 from lotcp.models.views import Bar, Flows, Table, Usage
 from lotcp.solving.result import Plan
 
 
-class ParallelMachines(Plant, ComposedProblem):
+class ParallelMachines(MachineFields, ComposedProblem):
     """Products share identical machines, each of which may change over once a period."""
 
     model: Literal["parallel-machines"] = "parallel-machines"
@@ -31,7 +32,7 @@ class ParallelMachines(Plant, ComposedProblem):
         return compose(self)
 
     def _search(self, run: Run) -> None:
-        shop, options = shop_of(self), run.options
+        shop, options = workload_of(self), run.options
         if reason := obvious_conflict(self, shop):
             run.prove_infeasible(reason)
             return
@@ -39,8 +40,10 @@ class ParallelMachines(Plant, ComposedProblem):
         run.prove(obvious_bound(shop), "unavoidable costs")
         if options.engine in ("mip", "cpsat") or (options.engine == "cp" and options.method):
             super()._search(run)
+        elif options.engine == "paper":
+            Context(self, shop, run).on_all_threads(repeat_baplsp)
         else:
-            search(Job(self, shop, run))
+            search(Context(self, shop, run))
 
     def _tables(self, plan: Plan) -> list[Table]:
         return views.tables(self, read_runs(self, plan))

@@ -8,8 +8,8 @@ import numpy as np
 
 from lotcp.engine.tolerances import PLAN_CHECK
 from lotcp.models.audit import closing_stock
-from lotcp.models.parallel_machines.audit import Runs, durations, production
-from lotcp.models.parallel_machines.schema import Plant, period_names
+from lotcp.models.parallel_machines.check import Runs, durations, production
+from lotcp.models.parallel_machines.data import MachineFields, period_names
 from lotcp.models.views import Bar, Cell, Flows, Table, Usage
 
 
@@ -24,7 +24,7 @@ class _Step:
     quantity: float | None
 
 
-def tables(plant: Plant, runs: Runs) -> list[Table]:
+def tables(plant: MachineFields, runs: Runs) -> list[Table]:
     periods = period_names(plant)
     rows: list[list[Cell]] = []
     for machine in range(plant.machines):
@@ -46,7 +46,7 @@ def tables(plant: Plant, runs: Runs) -> list[Table]:
     ]
 
 
-def _steps(plant: Plant, runs: Runs, machine: int) -> Iterator[_Step]:
+def _steps(plant: MachineFields, runs: Runs, machine: int) -> Iterator[_Step]:
     products, quantities = runs.product[machine].ravel(), runs.quantity[machine].ravel()
     edges = [0, *(np.flatnonzero(np.diff(products)) + 1).tolist(), len(products)]
     for begin, end in pairwise(edges):
@@ -62,20 +62,20 @@ def _steps(plant: Plant, runs: Runs, machine: int) -> Iterator[_Step]:
             yield _Step(product, begin // 2, (end - 1) // 2, 0.0, 0.0)
 
 
-def flows(plant: Plant, runs: Runs) -> Flows:
+def flows(plant: MachineFields, runs: Runs) -> Flows:
     demand, made = np.array([item.demand for item in plant.items]), production(plant, runs)
     stock = closing_stock(plant.items, made, demand)
     stock[np.abs(stock) < PLAN_CHECK] = 0.0
     return Flows([item.name for item in plant.items], period_names(plant), demand, made, stock)
 
 
-def usage(plant: Plant, runs: Runs) -> list[Usage]:
+def usage(plant: MachineFields, runs: Runs) -> list[Usage]:
     making, changing = durations(plant, runs)
     used = (making.sum(axis=2) + changing).sum(axis=0)
     return [Usage("Machine time", period_names(plant), used, np.full(len(used), plant.machines * plant.period_length))]
 
 
-def bars(plant: Plant, runs: Runs) -> list[Bar]:
+def bars(plant: MachineFields, runs: Runs) -> list[Bar]:
     """Work starts at the top of each period; a run that carries on without a pause is one bar."""
     making, changing = (time / plant.period_length for time in durations(plant, runs))
     drawn: list[Bar] = []

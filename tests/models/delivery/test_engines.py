@@ -5,8 +5,8 @@ import pytest
 
 import lotcp
 from lotcp.engine.options import ENGINES
-from lotcp.models.delivery import output_model, search, shipping_day_model, time_prices
 from lotcp.models.delivery.generate import generate
+from lotcp.models.delivery.solver import output_model, search, shipping_day_model, time_prices
 from tests.models.delivery.cases import REGIMES, TARIFFS, brute_force, instance, random_instance, solve
 
 

@@ -6,9 +6,9 @@ import pytest
 import lotcp
 from lotcp.engine.options import ENGINES, Options
 from lotcp.engine.run import Run
-from lotcp.models.delivery.fixed_positions import fix_positions
-from lotcp.models.delivery.shop import split
-from lotcp.models.delivery.subset_lp import subset_lp
+from lotcp.models.delivery.paper.fixed_positions import fix_positions
+from lotcp.models.delivery.paper.subset_lp import subset_lp
+from lotcp.models.delivery.solver.shop import split
 from tests.models.delivery.cases import instance, solve
 
 LINEAR = range(20, 0, -1)

@@ -3,7 +3,7 @@
 import pytest
 
 import lotcp
-from lotcp.models.foundry import load_states
+from lotcp.models.foundry.solver import load_states
 from tests.models.foundry.cases import two_loads
 
 HUB, LID = two_loads()["items"]

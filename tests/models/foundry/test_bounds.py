@@ -9,16 +9,16 @@ import pytest
 import lotcp
 from lotcp.engine.options import Options
 from lotcp.engine.run import Run
-from lotcp.models.foundry.curves import by_weight
-from lotcp.models.foundry.day_order import counts_of, melts_of
-from lotcp.models.foundry.flow import cheapest_flow, flow_cost, set_capacity
 from lotcp.models.foundry.generate import generate
-from lotcp.models.foundry.packing import pack
-from lotcp.models.foundry.patterns import Pricer, Prices
-from lotcp.models.foundry.plant import Plant
-from lotcp.models.foundry.programs import add_stock
-from lotcp.models.foundry.search import Search
-from lotcp.models.foundry.whole_castings import WholeCastings
+from lotcp.models.foundry.solver.curves import by_weight
+from lotcp.models.foundry.solver.day_level.patterns import AlloyPricer, Prices
+from lotcp.models.foundry.solver.day_order import counts_of, melts_of
+from lotcp.models.foundry.solver.flow import cheapest_flow, flow_cost, set_capacity
+from lotcp.models.foundry.solver.melt_shop import MeltShop
+from lotcp.models.foundry.solver.packing import pack
+from lotcp.models.foundry.solver.programs import add_stock
+from lotcp.models.foundry.solver.search import FoundrySearch
+from lotcp.models.foundry.solver.whole_castings import WholeCastings
 from lotcp.solving.mip.program import ProgramBuilder
 from lotcp.solving.mip.solve import solve_mip
 from tests.models.foundry.cases import brute_force, tiny
@@ -38,7 +38,7 @@ def one_alloy(seed):
         item["initial_inventory" if rng.random() < 0.5 else "initial_backlog"] = int(rng.integers(9))
         item["holding_cost"] = (item["holding_cost"] * rng.integers(3, size=4)).tolist()
     data |= {"furnace_capacity": data["furnace_capacity"] // 4, "initial_alloy": "A1" if seed % 2 else None}
-    return Plant(lotcp.read(data)), rng.integers(3, size=4), rng.random(4) * rng.integers(2, size=4), rng
+    return MeltShop(lotcp.read(data)), rng.integers(3, size=4), rng.random(4) * rng.integers(2, size=4), rng
 
 
 def pooled_optimum(plant, loads, core_price, whole):
@@ -54,12 +54,12 @@ def test_bound_never_exceeds_the_optimum():
     met = 0
     for seed in range(100, 220):
         foundry, optimum = lotcp.read(tiny(seed)), brute_force(tiny(seed))
-        plant, run = Plant(foundry), run_for(foundry)
+        plant, run = MeltShop(foundry), run_for(foundry)
         if plant.contradiction:
             assert math.isinf(optimum), seed
         elif math.isfinite(optimum):
             run.offer = lambda plan, source: False
-            with Search(plant, run) as search:
+            with FoundrySearch(plant, run) as search:
                 search.start()
                 search.raise_bound()
             assert run.bound <= optimum + 1e-6, seed
@@ -99,7 +99,7 @@ def test_listed_patterns_stand_for_every_cheap_one(seed):
     for loads in map(np.array, itertools.product(range(3), repeat=4)):
         stock = flow_cost(curves, cheapest_flow(curves, loads * family.fill, family.tiny)[0])
         costs[tuple(loads)] = stock + plant.setup[0] * np.count_nonzero(loads) + loads @ prices.load
-    pricer, limit = Pricer(plant, 0, 8), sorted(costs.values())[15]
+    pricer, limit = AlloyPricer(plant, 0, 8), sorted(costs.values())[15]
     assert pricer.set_prices(prices) <= min(costs.values()) + 1e-9
     patterns, complete = pricer.within(limit, 1000)
     assert complete
@@ -111,7 +111,7 @@ def test_listed_patterns_stand_for_every_cheap_one(seed):
 @pytest.mark.parametrize("seed", CASES)
 def test_each_days_loads_are_put_in_the_cheapest_order(seed):
     data = generate(3, 3, days=3, loads_per_day=3, seed=seed) | {"initial_alloy": "A2" if seed % 2 else None}
-    plant, melts = Plant(lotcp.read(data)), np.random.default_rng(seed).integers(3, size=9)
+    plant, melts = MeltShop(lotcp.read(data)), np.random.default_rng(seed).integers(3, size=9)
     orders = itertools.product(*(itertools.permutations(day) for day in melts.reshape(3, 3)))
     ordered = melts_of(plant, counts_of(plant, melts))
     assert (counts_of(plant, ordered) == counts_of(plant, melts)).all()

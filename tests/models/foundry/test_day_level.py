@@ -6,11 +6,11 @@ import pytest
 import lotcp
 from lotcp.engine.options import Options
 from lotcp.engine.run import Run
-from lotcp.models.foundry import whole_castings
 from lotcp.models.foundry.generate import generate
-from lotcp.models.foundry.plant import Plant
-from lotcp.models.foundry.programs import add_stock
-from lotcp.models.foundry.search import Search
+from lotcp.models.foundry.solver import whole_castings
+from lotcp.models.foundry.solver.melt_shop import MeltShop
+from lotcp.models.foundry.solver.programs import add_stock
+from lotcp.models.foundry.solver.search import FoundrySearch
 from lotcp.solving.mip.program import ProgramBuilder
 from lotcp.solving.mip.solve import solve_mip
 
@@ -49,10 +49,10 @@ def compare(seed, items, alloys, days, per_day, whole):
     for item in data["items"]:
         item["demand"] = [due // 5 for due in item["demand"]]
     data["furnace_capacity"] //= (5, 4, 3)[seed % 3]
-    plant = Plant(lotcp.read(data | {"core_capacity": 1e9, "initial_alloy": "A2" if seed % 2 else None}))
+    plant = MeltShop(lotcp.read(data | {"core_capacity": 1e9, "initial_alloy": "A2" if seed % 2 else None}))
     run = Run(Options(threads=1), judge=None)
     run.offer = lambda plan, source: False
-    with Search(plant, run) as search:
+    with FoundrySearch(plant, run) as search:
         search.start()
         search.effort = 8
         search.raise_bound()

@@ -5,8 +5,9 @@ import math
 import pytest
 
 import lotcp
-from lotcp.models.foundry import engines, load_states
+from lotcp.models.foundry import engines
 from lotcp.models.foundry.generate import generate
+from lotcp.models.foundry.solver import load_states
 from tests.models.foundry.cases import brute_force, tiny, two_loads
 
 EXACT = [("auto", None), ("cp", None), ("mip", None), ("cpsat", None), ("paper", "full-mip")]

@@ -7,12 +7,12 @@ import lotcp
 from lotcp.engine.options import Options
 from lotcp.engine.run import Run
 from lotcp.models.catalogue import parse
-from lotcp.models.parallel_machines import tree
-from lotcp.models.parallel_machines.domains import full_domains
 from lotcp.models.parallel_machines.generate import generate
-from lotcp.models.parallel_machines.relaxation import Relaxation
-from lotcp.models.parallel_machines.schedule import Job
-from lotcp.models.parallel_machines.shop import shop_of
+from lotcp.models.parallel_machines.solver import branch_and_price
+from lotcp.models.parallel_machines.solver.crew_domains import full_domains
+from lotcp.models.parallel_machines.solver.relaxation import GridRelaxation
+from lotcp.models.parallel_machines.solver.schedule import Context
+from lotcp.models.parallel_machines.solver.workload import workload_of
 from tests.models.parallel_machines.cases import optimum, plant, random_data
 
 
@@ -21,8 +21,8 @@ def assert_solved(cost, bound, expected):
     assert expected - 1e-6 - 3e-6 * expected <= bound <= expected + 1e-6 or bound == expected == math.inf
 
 
-def job_of(problem):
-    return Job(problem, shop_of(problem), Run(Options(threads=1), lambda plan: problem._audit(plan).cost))
+def context_of(problem):
+    return Context(problem, workload_of(problem), Run(Options(threads=1), lambda plan: problem._audit(plan).cost))
 
 
 @pytest.mark.parametrize(("engine", "seeds"), [("auto", range(25)), ("cp", range(25, 50)), ("mip", range(50, 60))])
@@ -37,18 +37,18 @@ def test_engines_agree_with_a_model_with_binaries_per_machine(engine, seeds):
 
 @pytest.mark.parametrize("may_use_mip", [False, True])
 def test_the_tree_needs_no_help_to_find_and_prove_the_optimum(monkeypatch, may_use_mip):
-    monkeypatch.setattr(tree, "FAILURES_BEFORE_MIP", 1)
-    monkeypatch.setattr(tree, "ENDGAME_NODES", 1)
-    monkeypatch.setattr(tree, "WHOLE_CHANGEOVERS", -1)
+    monkeypatch.setattr(branch_and_price, "FAILURES_BEFORE_MIP", 1)
+    monkeypatch.setattr(branch_and_price, "ENDGAME_NODES", 1)
+    monkeypatch.setattr(branch_and_price, "WHOLE_CHANGEOVERS", -1)
     mip_solves = 0
     for seed in range(100, 125):
         data = random_data(seed, 4)
-        job = job_of(parse(data))
-        search = tree.Tree(job, may_use_mip)
-        while search.has_work and not job.run.should_stop():
+        context = context_of(parse(data))
+        search = branch_and_price.BranchAndPrice(context, may_use_mip)
+        while search.has_work and not context.run.should_stop():
             search.step()
-        assert_solved(job.run.cost, job.run.bound, optimum(data))
-        mip_solves += job.run.statistics["mip solves"]
+        assert_solved(context.run.cost, context.run.bound, optimum(data))
+        mip_solves += context.run.statistics["mip solves"]
     assert bool(mip_solves) == may_use_mip
 
 
@@ -57,19 +57,19 @@ def test_any_prices_on_any_grid_give_a_bound_and_keep_the_optimum_in_the_domains
     random, checked = np.random.default_rng(steps), 0
     for seed in range(200, 220):
         problem = parse(random_data(seed, 4))
-        best, job = lotcp.solve(problem, threads=1), job_of(problem)
+        best, context = lotcp.solve(problem, threads=1), context_of(problem)
         if best.plan is None:
             continue
-        domains, periods = full_domains(job.shop), job.shop.demand.shape[1]
+        domains, periods = full_domains(context.shop), context.shop.demand.shape[1]
         assert domains.tighten()
-        relaxation = Relaxation(job.shop, domains, steps, job.run)
+        relaxation = GridRelaxation(context.shop, domains, steps, context.run)
         prices = np.concatenate([random.uniform(0, 5, periods), random.uniform(-3, 3, periods + 1)])
         bound, values, _ = relaxation.price(prices)
         assert bound <= best.cost + 1e-7
         relaxation.filter(prices, values, best.cost + 1e-6 - bound)
         assert domains.tighten()
-        job.run.offer(best.plan, "test")
-        crew = (job.best_setups() == np.arange(len(values))[:, None, None]).sum(axis=1)
+        context.run.offer(best.plan, "test")
+        crew = (context.best_setups() == np.arange(len(values))[:, None, None]).sum(axis=1)
         assert ((domains.crew[:, ::2, 0] <= crew) & (crew <= domains.crew[:, ::2, 1])).all()
         checked += 1
     assert checked >= 10

@@ -7,11 +7,11 @@ import pytest
 
 import lotcp
 from lotcp.models.catalogue import parse
-from lotcp.models.parallel_machines import baplsp
-from lotcp.models.parallel_machines.draws import new_stream
 from lotcp.models.parallel_machines.generate import generate
-from lotcp.models.parallel_machines.schedule import Schedule, plan_of
-from lotcp.models.parallel_machines.shop import shop_of
+from lotcp.models.parallel_machines.paper import baplsp
+from lotcp.models.parallel_machines.solver.random_stream import new_stream
+from lotcp.models.parallel_machines.solver.schedule import Schedule, plan_of
+from lotcp.models.parallel_machines.solver.workload import workload_of
 from tests.models.parallel_machines.cases import plant, random_data
 
 K_DEMAND = [5, 5, 3, 2, 1, 2]
@@ -45,7 +45,7 @@ def test_example_3_stock_is_built_only_inside_the_window():
 
 
 def test_example_4_expected_reserve():
-    draft = baplsp.new_draft(shop_of(plant([[0] * 30], [0])))
+    draft = baplsp.new_draft(workload_of(plant([[0] * 30], [0])))
     baplsp.clear(draft, np.array([[0.0] * 24 + K_DEMAND]))
     assert [draft.unplanned[0, 29 - psi] for psi in (0, 2)] == [3, 8]
 
@@ -61,7 +61,7 @@ def test_example_5_weights_of_the_draw():
 
 
 def drawn_in_order(problem, *products):
-    shop = shop_of(problem)
+    shop = workload_of(problem)
     draft = baplsp.new_draft(shop)
     baplsp.clear(draft, shop.demand)
     for product in products:
@@ -108,7 +108,7 @@ def one_run(shop, few, stream, runs=1):
 
 
 def successes(problem):
-    return one_run(shop_of(problem), False, new_stream(0), runs=500)[1]
+    return one_run(workload_of(problem), False, new_stream(0), runs=500)[1]
 
 
 @pytest.mark.parametrize("few", [False, True])
@@ -118,7 +118,7 @@ def test_every_successful_run_is_a_valid_plan_at_the_cost_it_claims(few):
     for data in family + [random_data(seed, 8) for seed in range(60)]:
         problem = parse(data)
         for _ in range(6):
-            cost, succeeded, schedule = one_run(shop_of(problem), few, stream)
+            cost, succeeded, schedule = one_run(workload_of(problem), few, stream)
             if succeeded:
                 audit = problem._audit(plan_of(problem, schedule))
                 assert (audit.broken, audit.cost) == ([], pytest.approx(cost, abs=1e-6))

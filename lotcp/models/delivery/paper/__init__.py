@@ -1,0 +1,1 @@
+"""The methods of Wang, Wang and Yi."""

@@ -1,0 +1,1 @@
+"""The model's own methods, and what the paper's share with them."""

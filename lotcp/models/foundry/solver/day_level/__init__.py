@@ -1,0 +1,1 @@
+"""The relaxation that pools each day's loads: its multipliers, and its exact solution."""

@@ -1,0 +1,1 @@
+"""Książek's heuristic."""

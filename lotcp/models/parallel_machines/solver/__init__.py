@@ -1,0 +1,1 @@
+"""Annealing for plans, and branch and price for the proof."""
