@@ -58,9 +58,11 @@ def doubt_in_mip_bound(program: Program) -> float:
     entries = np.abs(program.coefficients)
     if entries.max(initial=1.0) > LARGEST_COEFFICIENT or entries.min(initial=1.0) < LEAST_COEFFICIENT:
         return math.inf
-    sizes = _without_dust(program.cost)
+    # Beside a huge cost, a real one can pass for dust. So dust counts too, unless its column is open.
+    widths = program.high - program.low
+    sizes = np.where(np.isfinite(widths), np.abs(program.cost), _without_dust(program.cost))
     unseen = (sizes > 0) & (sizes * cost_scale(program.cost) < LEAST_SEEN_COST)
-    return float(sizes[unseen] @ (program.high - program.low)[unseen])
+    return float(sizes[unseen] @ widths[unseen])
 
 
 def may_presolve(program: Program) -> bool:

@@ -4,7 +4,10 @@ import pytest
 
 import lotcp
 
-pytestmark = pytest.mark.parametrize("engine", ["auto", "cp", "mip"])
+
+@pytest.fixture(params=["auto", "cp", "mip"])
+def engine(request):
+    return request.param
 
 
 def solve(engine, items, machines=1, period_length=8, **fields):
@@ -61,3 +64,13 @@ def test_costs_of_any_size(engine, factor):
     shared = {"setup_time": 50, "setup_cost": 10 * factor, "holding_cost": factor}
     items = [shared | {"demand": [0, 0, 80]}, shared | {"demand": [0, 0, 100]}]
     assert solve(engine, items, period_length=100).cost == pytest.approx(120 * factor)
+
+
+def test_costs_too_far_apart_for_highs_give_no_false_bound():
+    bulk = {"name": "A", "demand": [1e9, 0, 0], "unit_time": 1e-7, "setup_cost": 1e-5, "holding_cost": 1e5}
+    small = {"name": "B", "demand": [20, 80, 20], "setup_cost": 1e4, "holding_cost": 2e-5, "initial_inventory": 100}
+    items = [bulk | {"setup_time": 20}, small | {"setup_time": 30}]
+    problem = lotcp.read({"model": "parallel-machines", "items": items, "machines": 2, "period_length": 100})
+    result = lotcp.solve(problem, threads=1, node_limit=300)
+    assert result.cost == pytest.approx(80 * 2e-5)
+    assert all(step.bound <= result.cost * (1 + 1e-9) for step in result.history)
