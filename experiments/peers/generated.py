@@ -13,8 +13,8 @@ from lotcp.modelling.flat import FlatModel
 from lotcp.modelling.model import flatten
 from lotcp.models.composed import ComposedProblem, Composition
 from lotcp.models.delivery import Delivery
-from lotcp.models.delivery.shipping_day_model import shipping_day_model
-from lotcp.models.delivery.shop import split
+from lotcp.models.delivery.solver.shipping_day_model import shipping_day_model
+from lotcp.models.delivery.solver.shop import split
 from lotcp.solving.backends.formulation import formulate, has_whole_vertices
 from lotcp.solving.presolve.bounds import presolve
 from lotcp.solving.result import Plan

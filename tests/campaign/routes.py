@@ -2,7 +2,10 @@
 
 AT_ONCE = {"lotcp.solving.strategy.HEAD_START": -1.0, "lotcp.solving.strategy.LONG_START": -1.0}
 UNPRICED = {"lotcp.solving.strategy.MOST_SIMPLEX_ROWS": -1}
-FIRST_ORDER = UNPRICED | {"lotcp.solving.strategy.MOST_LP_ROWS": 0, "lotcp.solving.decomposition.linking.MOST_PLAIN_GATES": 0}
+FIRST_ORDER = UNPRICED | {
+    "lotcp.solving.strategy.MOST_LP_ROWS": 0,
+    "lotcp.solving.decomposition.linking.MOST_PLAIN_GATES": 0,
+}
 NO_TWO_LEVELS = {"lotcp.solving.strategy.solve_two_level": lambda task, **_: None}
 
 ROUTES = {

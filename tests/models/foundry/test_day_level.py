@@ -6,12 +6,12 @@ import pytest
 import lotcp
 from lotcp.engine.options import Options
 from lotcp.engine.run import Run
-from lotcp.models.foundry import whole_castings
 from lotcp.models.foundry.generate import generate
-from lotcp.models.foundry.plant import Plant
-from lotcp.models.foundry.programs import add_stock
-from lotcp.models.foundry.search import Search
-from lotcp.solving.backends.highs import load
+from lotcp.models.foundry.solver import whole_castings
+from lotcp.models.foundry.solver.melt_shop import MeltShop
+from lotcp.models.foundry.solver.programs import add_stock
+from lotcp.models.foundry.solver.search import FoundrySearch
+from lotcp.solving.backends.mip import solve_mip
 from lotcp.solving.backends.program import ProgramBuilder
 
 
@@ -40,10 +40,7 @@ def day_level_optimum(plant, whole):
     furnace = at_most(0, (counts, -np.array([[family.fill] for family in plant.families])))
     builder.put(furnace[plant.alloy], castings, plant.weight[:, None])
     builder.put(add_stock(builder, plant), castings)
-    highs = load(builder.build())
-    highs.setOptionValue("mip_rel_gap", 0)
-    highs.run()
-    return highs.getObjectiveValue()
+    return solve_mip(builder.build(), Run(Options(threads=1), float), gap=0).objective
 
 
 def compare(seed, items, alloys, days, per_day, whole):
@@ -52,10 +49,10 @@ def compare(seed, items, alloys, days, per_day, whole):
     for item in data["items"]:
         item["demand"] = [due // 5 for due in item["demand"]]
     data["furnace_capacity"] //= (5, 4, 3)[seed % 3]
-    plant = Plant(lotcp.read(data | {"core_capacity": 1e9, "initial_alloy": "A2" if seed % 2 else None}))
+    plant = MeltShop(lotcp.read(data | {"core_capacity": 1e9, "initial_alloy": "A2" if seed % 2 else None}))
     run = Run(Options(threads=1), judge=None)
     run.offer = lambda plan, source: False
-    with Search(plant, run) as search:
+    with FoundrySearch(plant, run) as search:
         search.start()
         search.effort = 8
         search.raise_bound()
