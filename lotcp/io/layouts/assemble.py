@@ -11,8 +11,8 @@ from lotcp.io.layouts.facts import EVERYONE, Facts, Statement
 from lotcp.io.layouts.gather import gather
 from lotcp.io.layouts.model_choice import choose_model
 from lotcp.io.layouts.names import reconcile_names
-from lotcp.io.layouts.notes import Notes
 from lotcp.io.layouts.resolve import ABSENT, advice_on, may_be_empty, resolve
+from lotcp.io.notes import Notes
 from lotcp.io.options import ReadOptions
 from lotcp.models.catalogue import parse
 from lotcp.models.problem import Problem

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from lotcp.io.cells.numbers import is_number
 from lotcp.io.cells.sheet import Place, Row, Value, quoted, text_of
 from lotcp.io.fields import ITEM_FIELDS, in_words
-from lotcp.io.layouts import labels
-from lotcp.io.layouts.headings import COLUMN_FIELDS, ROLES, Headings, is_total, mentions_total
-from lotcp.io.layouts.notes import Notes
 from lotcp.io.layouts.tables import Table
+from lotcp.io.notes import Notes
+from lotcp.io.periods import labels
+from lotcp.io.vocabulary.headings import COLUMN_FIELDS, ROLES, Headings, is_total, mentions_total
 
 _SAMPLED_CELLS = 200
 

@@ -7,7 +7,7 @@ from lotcp.io import limits
 from lotcp.io.cells.numbers import Numbers
 from lotcp.io.cells.sheet import Place, quoted
 from lotcp.io.fields import ITEM_FIELDS, TEXT_FIELDS, WHOLE_FIELDS, in_words
-from lotcp.io.layouts.notes import Notes
+from lotcp.io.notes import Notes
 
 EVERYONE = ""
 """The owner of a value that names no item."""

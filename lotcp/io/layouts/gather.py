@@ -8,14 +8,14 @@ from lotcp.io.cells.sheet import Row, Sheet, Value, quoted, text_of
 from lotcp.io.fields import TEXT_FIELDS, in_words
 from lotcp.io.layouts.columns import Columns, assign_columns, review_spares
 from lotcp.io.layouts.facts import Facts
-from lotcp.io.layouts.headings import Headings, squeezed
-from lotcp.io.layouts.horizon import Horizon
 from lotcp.io.layouts.lists import lists_alloys, read_alloys, read_orders, read_setting
-from lotcp.io.layouts.notes import Notes
 from lotcp.io.layouts.records import Records
 from lotcp.io.layouts.tables import SEARCHED_ROWS, find_tables, holds_settings
 from lotcp.io.layouts.wide import Wide
+from lotcp.io.notes import Notes
 from lotcp.io.options import DECIMAL_MARKS, ReadOptions
+from lotcp.io.periods.horizon import Horizon
+from lotcp.io.vocabulary.headings import Headings, squeezed
 
 UNUSED_SHEETS = "Sheets not used"
 

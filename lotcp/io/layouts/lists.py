@@ -7,8 +7,8 @@ from lotcp.io.cells.sheet import Place, Row, Sheet, quoted, text_of
 from lotcp.io.fields import LIST_FIELDS, TEXT_FIELDS, VALUE_FIELDS
 from lotcp.io.layouts.columns import Columns
 from lotcp.io.layouts.facts import EVERYONE, Facts
-from lotcp.io.layouts.headings import Headings, is_total, squeezed
 from lotcp.io.layouts.rows import STRAYS, TOTALS, require_aligned, skip
+from lotcp.io.vocabulary.headings import Headings, is_total, squeezed
 from lotcp.models.catalogue import KINDS
 
 _MACHINE = re.compile(r"(?:m|machine|line|quantity|quantities)(\d{1,4})")

@@ -9,12 +9,12 @@ from lotcp.io import limits
 from lotcp.io.cells.numbers import is_number
 from lotcp.io.cells.sheet import Place, Row, quoted, text_of
 from lotcp.io.fields import VALUE_FIELDS
-from lotcp.io.layouts import labels
 from lotcp.io.layouts.columns import Columns
 from lotcp.io.layouts.facts import EVERYONE, Facts
-from lotcp.io.layouts.headings import Headings, is_total, mentions_total
-from lotcp.io.layouts.horizon import Horizon
 from lotcp.io.layouts.rows import STRAYS, TOTALS, first_place, is_sum, require_aligned, skip
+from lotcp.io.periods import labels
+from lotcp.io.periods.horizon import Horizon
+from lotcp.io.vocabulary.headings import Headings, is_total, mentions_total
 
 BLANK_DEMAND = "Empty demand cells, read as 0"
 OUTSIDE = "Periods outside those of the demand, not used"

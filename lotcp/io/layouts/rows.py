@@ -6,8 +6,8 @@ import numpy as np
 
 from lotcp.io.cells.numbers import is_number
 from lotcp.io.cells.sheet import Place, Row, quoted
-from lotcp.io.layouts.notes import Notes
 from lotcp.io.layouts.tables import Table
+from lotcp.io.notes import Notes
 
 TOTALS = "Totals left out"
 STRAYS = "Cells not used"

@@ -8,8 +8,8 @@ from itertools import pairwise
 from lotcp.io.cells.numbers import is_number
 from lotcp.io.cells.sheet import Place, Row, Sheet, Value, text_of
 from lotcp.io.fields import VALUE_FIELDS
-from lotcp.io.layouts import labels
-from lotcp.io.layouts.headings import COLUMN_FIELDS, ROLES, Headings, squeezed
+from lotcp.io.periods import labels
+from lotcp.io.vocabulary.headings import COLUMN_FIELDS, ROLES, Headings, squeezed
 
 SEARCHED_ROWS = 100
 

@@ -6,10 +6,10 @@ from lotcp.io.cells.sheet import Place, Row, Unreadable, quoted, text_of
 from lotcp.io.fields import SETTINGS, SHARED_FIELDS
 from lotcp.io.layouts.columns import Columns
 from lotcp.io.layouts.facts import EVERYONE, Facts
-from lotcp.io.layouts.headings import COLUMN_FIELDS, Headings, is_total, mentions_total, squeezed
-from lotcp.io.layouts.horizon import Horizon
 from lotcp.io.layouts.records import BLANK_DEMAND, OUTSIDE, unmatched
 from lotcp.io.layouts.rows import STRAYS, TOTALS, first_place, is_sum, require_aligned, skip
+from lotcp.io.periods.horizon import Horizon
+from lotcp.io.vocabulary.headings import COLUMN_FIELDS, Headings, is_total, mentions_total, squeezed
 
 
 class Wide:

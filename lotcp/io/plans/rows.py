@@ -7,11 +7,11 @@ from lotcp.engine.errors import InputError, suggest
 from lotcp.io.cells.numbers import Numbers, is_number
 from lotcp.io.cells.sheet import Place, Row, Sheet, Value, quoted, text_of
 from lotcp.io.cells.writing import unguarded
-from lotcp.io.layouts import labels
-from lotcp.io.layouts.headings import is_total, squeezed
-from lotcp.io.layouts.notes import Notes
 from lotcp.io.layouts.rows import require_aligned
 from lotcp.io.layouts.tables import SEARCHED_ROWS, Table
+from lotcp.io.notes import Notes
+from lotcp.io.periods import labels
+from lotcp.io.vocabulary.headings import is_total, squeezed
 
 _ALIASES = {
     "production": ("quantity", "qty", "lot"),

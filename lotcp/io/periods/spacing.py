@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from lotcp.io import limits
-from lotcp.io.layouts import labels as scales
+from lotcp.io.periods import labels as scales
 
 _CYCLES = {scales.MONTH_NAME: 12, scales.WEEKDAY: 7, scales.QUARTER_NAME: 4}
 _YEAR_ENDS = (12, 13, 52, 53)

@@ -6,10 +6,10 @@ from itertools import groupby, pairwise
 
 from lotcp.io import limits
 from lotcp.io.cells.sheet import Place, quoted
-from lotcp.io.layouts import labels as scales
-from lotcp.io.layouts.notes import Notes
-from lotcp.io.layouts.spacing import Spacing, cycle_of, space
+from lotcp.io.notes import Notes
 from lotcp.io.options import ReadOptions
+from lotcp.io.periods import labels as scales
+from lotcp.io.periods.spacing import Spacing, cycle_of, space
 
 
 class Horizon:

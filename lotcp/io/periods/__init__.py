@@ -1,0 +1,1 @@
+"""Period labels, and the horizon that they make."""
