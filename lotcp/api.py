@@ -1,6 +1,7 @@
 """`lotcp.solve`: one entry for every kind of instance."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import Any
 
 from lotcp.engine.errors import InputError, suggest
@@ -59,7 +60,8 @@ def solve(
         if start is not None and not problem._audit(start).broken:
             run.offer(start, "warm start")
         problem._search(run)
-    return result_of(run, run.plan, problem._audit(run.plan).costs if run.plan else {})
+    result = result_of(run, run.plan, problem._audit(run.plan).costs if run.plan else {})
+    return replace(result, notices=problem.notices)
 
 
 def _require_method(method: str | None, engine: str, methods: dict[str, tuple[str, ...]]) -> None:

@@ -19,9 +19,20 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("how to read a spreadsheet").add_argument
     add("--sheet", metavar="NAME", help="the sheet that holds the demand")
     for role in _NAMED_COLUMNS:
-        add(f"--{role}-column", metavar="HEADING")
+        add(f"--{role}-column", metavar="HEADING", help="or a position, as in '#2'")
     add(
-        "--column", action="append", default=[], metavar="FIELD=HEADING", help="as in setup_cost=Kosten or ignore=Price"
+        "--column",
+        action="append",
+        default=[],
+        metavar="FIELD=HEADING",
+        help="as in setup_cost=Kosten; ignore=NAME leaves out a column, a row, a table or a sheet",
+    )
+    add(
+        "--where",
+        action="append",
+        default=[],
+        metavar="CONDITION",
+        help="read only such rows, as in status=open, 'type!=PO*' or 'qty<0'; may be repeated",
     )
     add("--layout", choices=LAYOUTS, help="the other columns of numbers are periods (wide), or items")
     add("--decimal", choices=list(DECIMAL_MARKS), help="the decimal mark, where 1.234 could mean either")
@@ -46,7 +57,7 @@ def input_options(arguments: argparse.Namespace) -> dict[str, Any]:
             raise InputError(f"--column needs FIELD=HEADING, as in setup_cost=Kosten, not {pair!r}")
         columns.setdefault(field.strip().lower().replace("-", "_"), []).append(heading)
     names = ("model", "quantities", "sheet", "layout", "decimal", "date_order", "period_step", "encoding", *FLAGGED)
-    return {name: getattr(arguments, name) for name in names} | {"columns": columns}
+    return {name: getattr(arguments, name) for name in names} | {"columns": columns, "where": arguments.where}
 
 
 def _amount(text: str) -> float:

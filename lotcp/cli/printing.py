@@ -10,6 +10,7 @@ from rich.table import Table as RichTable
 from rich.text import Text
 
 from lotcp.cli.streams import printable
+from lotcp.io.notes import WARNING
 from lotcp.models.views import Table
 from lotcp.report.wording import amount, cell_text, cost_split, credits, percent, verdict
 from lotcp.solving.result import Result
@@ -54,3 +55,7 @@ def print_outcome(result: Result) -> None:
         gap = "" if result.gap is None else f" (gap {percent(result.gap)})"
         facts.append(("Bound", f"{amount(result.bound)}{gap}"))
     print_facts([*facts, ("Method", credits(result)), ("Time", f"{result.seconds:.2f} s")])
+    # Said before the solve too, but by now a long plan has pushed that off the screen.
+    for notice in result.notices:
+        if notice.startswith(WARNING):
+            print(printable(notice))

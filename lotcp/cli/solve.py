@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s FILE [options]"
-    parser.add_argument("file", metavar="FILE", help="the instance: JSON, CSV, TSV or xlsx")
+    parser.add_argument("file", metavar="FILE", help="the instance: JSON, CSV, TSV or a workbook")
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print the result as JSON, and nothing else")
     add("--out", action="append", default=[], metavar="PLAN", help="save as .json, .csv or .xlsx; may be repeated")

@@ -1,6 +1,5 @@
 """The fields of the instance format, as files and flags refer to them."""
 
-import logging
 import typing
 from collections.abc import Mapping
 from typing import Any
@@ -8,10 +7,9 @@ from typing import Any
 from pydantic import BaseModel
 
 from lotcp.engine.errors import InputError
+from lotcp.io.notes import Notes
 from lotcp.io.options import require_known
 from lotcp.models.catalogue import KINDS, problem_class
-
-logger = logging.getLogger("lotcp")
 
 WAREHOUSE = "warehouse_"
 
@@ -27,6 +25,8 @@ SETTINGS = (
     *("initial_alloy", "machines", "period_length", "initial_setups", "daily_output", "shipping_cost", "shipping"),
 )
 VALUE_FIELDS = (*ITEM_FIELDS, *SHARED_FIELDS, *SETTINGS)
+RECEIPTS, PAST_DUE = "receipts", "past_due"
+"""Amounts that a table may hold, and that become opening stock and the first period's demand."""
 
 TEXT_FIELDS = ("model", "quantities", "alloy", "initial_alloy", "initial_setups", "shipping")
 WHOLE_FIELDS = ("loads_per_day", "core_shelf_days", "machines", "deadline")
@@ -57,7 +57,7 @@ def _inner(schema: type[BaseModel], field: str) -> list[str]:
     return []
 
 
-def with_values(data: dict[str, Any], values: Mapping[str, Any]) -> dict[str, Any]:
+def with_values(data: dict[str, Any], values: Mapping[str, Any], notes: Notes) -> dict[str, Any]:
     """A copy of an instance, with the caller's values wherever it lacks a field."""
     data, model = dict(data), data.get("model")
     if not values or not isinstance(model, str):
@@ -74,7 +74,7 @@ def with_values(data: dict[str, Any], values: Mapping[str, Any]) -> dict[str, An
         for owner in lacking:
             owner[field.removeprefix(WAREHOUSE)] = value
         if owners and not lacking:
-            logger.warning("%s is not used, since the file gives its own %s.", flag(name), in_words(field))
+            notes.say(f"{flag(name)} is not used, since the file gives its own {in_words(field)}")
     return data
 
 

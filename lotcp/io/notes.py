@@ -1,27 +1,54 @@
 """What a reader assumed or left out, so that nothing is dropped in silence."""
 
 import logging
+import shlex
 
 logger = logging.getLogger("lotcp")
 
 SHOWN_EXAMPLES = 6
+WARNING = "Warning: "
+"""Begins each notice of something that may make the plan unfit for use."""
+NOT_APPLIED = WARNING + "these look like rules or stock, but the plan does NOT take them into account"
+AS_ASKED = "Left out as asked"
 
 
 class Notes:
     def __init__(self) -> None:
-        self._examples: dict[str, list[str]] = {}
-        self._counts: dict[str, int] = {}
+        self._examples: dict[str, dict[str, None]] = {}
+        self._unshown: dict[str, int] = {}
 
     def add(self, topic: str, example: object) -> None:
-        examples = self._examples.setdefault(topic, [])
-        if len(examples) < SHOWN_EXAMPLES:
-            if str(example) in examples:
-                return
-            examples.append(str(example))
-        self._counts[topic] = self._counts.get(topic, 0) + 1
+        """One of what may be millions, such as cells. The first few are shown and the rest counted."""
+        if len(self._examples.get(topic, ())) < SHOWN_EXAMPLES:
+            self.name(topic, example)
+        else:
+            self._unshown[topic] = self._unshown.get(topic, 0) + 1
+
+    def name(self, topic: str, thing: object) -> None:
+        """A column, a table or a rule. Every one is shown."""
+        self._examples.setdefault(topic, {})[str(thing)] = None
+
+    def say(self, sentence: str) -> None:
+        self._examples.setdefault(sentence, {})
+
+    def notices(self) -> tuple[str, ...]:
+        """A sentence for each topic, with the warnings first."""
+        lines = []
+        for topic, examples in self._examples.items():
+            more = f"; and {self._unshown[topic]:,} more" if topic in self._unshown else ""
+            lines.append(f"{topic}: {'; '.join(examples)}{more}." if examples else f"{topic}.")
+        return tuple(sorted(lines, key=lambda line: not line.startswith(WARNING)))
 
     def log(self) -> None:
         """As warnings, which Python shows even where logging is not set up."""
-        for topic, examples in self._examples.items():
-            more = self._counts[topic] - len(examples)
-            logger.warning("%s: %s%s.", topic, "; ".join(examples), f"; and {more:,} more" if more else "")
+        for notice in self.notices():
+            logger.warning("%s", notice)
+
+
+def column_flag(role: str, heading: str) -> str:
+    """Advice that can be pasted into a shell."""
+    return f"--column {shlex.quote(f'{role}={heading}')}"
+
+
+def where_flag(condition: str) -> str:
+    return f"--where {shlex.quote(condition)}"

@@ -23,6 +23,8 @@ class ReadOptions:
     sheet: str | None = None
     columns: Mapping[str, str | Sequence[str]] = field(default_factory=dict)
     """The file's own headings for each field."""
+    where: Sequence[str] = ()
+    """Conditions such as `status=open`, which choose the rows."""
     layout: str | None = None
     decimal: str | None = None
     date_order: str | None = None

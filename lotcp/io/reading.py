@@ -15,6 +15,7 @@ from lotcp.io.cells.loading import is_json, load
 from lotcp.io.cells.sheet import Sheet
 from lotcp.io.fields import VALUE_FIELDS, flag, with_values
 from lotcp.io.json_format import load_document, without_version
+from lotcp.io.notes import Notes
 from lotcp.io.options import ReadOptions, require_known
 from lotcp.io.source import FilePath, naming
 from lotcp.models.catalogue import KINDS, parse
@@ -30,6 +31,7 @@ def read(
     model: str | None = None,
     sheet: str | None = None,
     columns: Mapping[str, str | Sequence[str]] | None = None,
+    where: str | Sequence[str] | None = None,
     layout: str | None = None,
     decimal: str | None = None,
     date_order: str | None = None,
@@ -39,7 +41,7 @@ def read(
 ) -> Problem:
     """Load an instance from a file, a dict in the JSON format, a DataFrame, or a dict of DataFrames.
 
-    Files are told apart by their content: JSON, CSV, TSV, xlsx, and two benchmark formats. `values`, such as
+    Files are told apart by their content: JSON, CSV, TSV, workbooks, and two benchmark formats. `values`, such as
     `setup_cost=500`, supply the fields that the source lacks. The other keywords settle what a spreadsheet leaves open.
     """
     for name in values:
@@ -50,6 +52,7 @@ def read(
         model=model,
         sheet=sheet,
         columns=columns or {},
+        where=_conditions(where),
         layout=layout,
         decimal=decimal,
         date_order=date_order,
@@ -79,6 +82,13 @@ def _collector_paused() -> Iterator[None]:
             gc.enable()
 
 
+def _conditions(where: object) -> list[str]:
+    conditions = [where] if isinstance(where, str) else where or []
+    if not isinstance(conditions, list | tuple) or not all(isinstance(text, str) for text in conditions):
+        raise InputError(f"where takes a condition such as 'status=open', or a list of them, not {where!r:.60}")
+    return list(conditions)
+
+
 def _plain(value: Any) -> Any:
     return value.tolist() if hasattr(value, "tolist") else value
 
@@ -95,11 +105,12 @@ def _from_file(path: FilePath, options: ReadOptions) -> Problem:
         return problem
     from lotcp.io.cells.delimited import read_delimited
 
-    return _from_sheets([read_delimited(content)], options)
+    return _from_sheets([read_delimited(content, options.decimal)], options)
 
 
 def _from_data(data: Any, options: ReadOptions) -> Problem:
-    for name in ("sheet", "columns", "layout", "decimal", "date_order", "period_step"):
+    notes = Notes()
+    for name in ("sheet", "columns", "where", "layout", "decimal", "date_order", "period_step"):
         if getattr(options, name):
             raise InputError(f"{flag(name.removesuffix('s'))} is for spreadsheets, and this is not one")
     if isinstance(data, dict):
@@ -107,15 +118,22 @@ def _from_data(data: Any, options: ReadOptions) -> Problem:
         if "plan" in data and "status" in data:
             raise InputError("this is a saved result, not an instance")
         limits.require_instance_size(data)
-        data = with_values(data | ({"model": options.model} if options.model else {}), options.values)
-    return parse(data)
+        data = with_values(data | ({"model": options.model} if options.model else {}), options.values, notes)
+    return _with_notices(parse(data), notes)
 
 
 def _from_sheets(sheets: list[Sheet], options: ReadOptions) -> Problem:
-    from lotcp.io.layouts.assemble import read_sheets
+    from lotcp.io.assembly.assemble import read_sheets
 
-    problem = read_sheets(sheets, options)
+    notes = Notes()
+    problem = _with_notices(read_sheets(sheets, options, notes), notes)
     logger.info("%s", _summary(problem))
+    return problem
+
+
+def _with_notices(problem: Problem, notes: Notes) -> Problem:
+    notes.log()
+    vars(problem)["_notices"] = notes.notices()  # the instance is frozen
     return problem
 
 

@@ -18,6 +18,11 @@ class Problem(Schema, ABC):
     methods: ClassVar[dict[str, tuple[str, ...]]] = {}
     """The methods that can be asked for by name, under the engine that runs them."""
 
+    @property
+    def notices(self) -> tuple[str, ...]:
+        """What `lotcp.read` left out or assumed. It is no field, so it is neither saved nor compared."""
+        return tuple(vars(self).get("_notices", ()))
+
     def to_dict(self) -> dict[str, Any]:
         """The instance as plain JSON data, which `lotcp.read` accepts."""
         return {"model": self.model} | self.model_dump(mode="json", exclude_unset=True)

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from lotcp.io.atomic import write_atomically
+from lotcp.io.notes import WARNING
 from lotcp.io.source import FilePath
 from lotcp.models.problem import Problem
 from lotcp.models.views import Flows, Table
@@ -36,6 +37,7 @@ def save_report(problem: Problem, result: Result, path: FilePath, *, title: str 
         model=problem.model,
         result=result,
         verdict=wording.verdict(result),
+        notices=[(notice, notice.startswith(WARNING)) for notice in result.notices],
         credits=wording.credits(result),
         costs={kind: cost for kind, cost in result.cost_split.items() if cost > 0},
         lot_for_lot=_lot_for_lot(problem, result),

@@ -27,6 +27,8 @@ class Result:
     cost_split: dict[str, float] = field(default_factory=dict, repr=False)
     reason: str | None = None
     """Why there is no plan, when the status is `infeasible` and the cause is simple."""
+    notices: tuple[str, ...] = field(default=(), repr=False)
+    """What `lotcp.read` left out or assumed."""
     plan_source: str | None = field(default=None, repr=False)
     bound_source: str | None = field(default=None, repr=False)
     interrupted: bool = field(default=False, repr=False)
@@ -54,7 +56,7 @@ class Result:
         """The result as plain JSON data."""
         names = ("status", "cost", "bound", "gap", "seconds", "engine", "cost_split", "reason")
         more = ("plan_source", "bound_source", "interrupted", "statistics", "plan")
-        return {name: getattr(self, name) for name in names + more}
+        return {name: getattr(self, name) for name in names + more} | {"notices": list(self.notices)}
 
 
 def result_of(run: Run, plan: Plan | None, cost_split: dict[str, float]) -> Result:

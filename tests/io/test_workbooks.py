@@ -98,7 +98,10 @@ def test_damage_is_reported(tmp_path):
     path = rewritten(tmp_path / "a.xlsx", b"<worksheet", b'<!DOCTYPE w [<!ENTITY a "a">]><worksheet')
     with pytest.raises(lotcp.InputError, match="declares a document type"):
         lotcp.read(path)
-    for content, cause in ((path.read_bytes()[:900], "damaged or incomplete"), (b"\xd0\xcf\x11\xe0....", r"old \.xls")):
+    for content, cause in (
+        (path.read_bytes()[:900], "damaged or incomplete"),
+        (b"\xd0\xcf\x11\xe0....", "has a password"),
+    ):
         path.write_bytes(content)
         with pytest.raises(lotcp.InputError, match=cause):
             lotcp.read(path)

@@ -5,6 +5,7 @@ import io
 import re
 import sys
 import unicodedata
+from itertools import pairwise
 
 from lotcp.engine.errors import InputError
 from lotcp.io import limits
@@ -18,9 +19,9 @@ _NUMERIC = re.compile(r"[-+$€£]?\d[\d.,' \xa0\u202f]*")
 _ONE_NUMBER = re.compile(r"[\d.]+,\d+|\d{1,3}(,\d{3})+(\.\d+)?")
 
 
-def read_delimited(text: str) -> Sheet:
+def read_delimited(text: str, decimal: str | None = None) -> Sheet:
     declared = _DECLARATION.match(text)
-    separator = declared[1] if declared else _find_separator(text[:SAMPLE_CHARACTERS])
+    separator = declared[1] if declared else _find_separator(text[:SAMPLE_CHARACTERS], decimal)
     limits.require_within(text.count(separator) + text.count("\n"), limits.CELLS, "cells")
     body = unicodedata.normalize("NFC", text[declared.end() :] if declared else text)
     # Strict, or a quote that is never closed would swallow the rest of the file.
@@ -37,19 +38,28 @@ def read_delimited(text: str) -> Sheet:
     return Sheet("", rows, separator)
 
 
-def _find_separator(sample: str) -> str:
+def _find_separator(sample: str, decimal: str | None) -> str:
     """The one that sets most numbers free. A comma may be a decimal mark, so it loses ties."""
     lines = [line.strip(" ") for line in sample.split("\n")[:200]]
     with_comma = [line for line in lines if "," in line]
     has_heading = any(line[:1].isalpha() for line in lines)
     if with_comma and has_heading and all(_ONE_NUMBER.fullmatch(line) for line in with_comma):
-        return ";"
+        return "," if decimal != "comma" and _begin_with_periods(lines) else ";"
 
     def merit(separator: str) -> tuple[int, int]:
         rows = [fields for line in lines if len(fields := _split(line, separator)) > 1]
         return sum(bool(_NUMERIC.fullmatch(field.strip())) for row in rows for field in row), len(rows)
 
     return max((separator for separator in SEPARATORS if separator in sample), key=merit, default=",")
+
+
+def _begin_with_periods(lines: list[str]) -> bool:
+    """Whether lines such as 1,40 and 2,70 and 3,10 count the periods, perhaps in several blocks."""
+    pairs = [re.fullmatch(r"([0-9]{1,6}),[0-9]+", line) for line in lines if line[:1].isdigit()]
+    leads = [int(pair[1]) for pair in pairs if pair]
+    if len(leads) < max(3, len(pairs)) or leads[2] != leads[0] + 2:
+        return False
+    return all(later in (earlier + 1, leads[0]) for earlier, later in pairwise(leads))
 
 
 def _split(line: str, separator: str) -> list[str]:

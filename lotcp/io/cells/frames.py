@@ -43,7 +43,7 @@ def _sheet(name: str, frame: Any) -> Sheet:
     lines = [header, *([*key, *line] for key, line in zip(keys, values, strict=True))]
     rows = [Row(number, [_value(cell) for cell in line]) for number, line in enumerate(lines, 1)]
     body = [row for row in rows[1:] if any(cell is not None for cell in row.cells)]
-    return _Frame(name, [rows[0], *body], index=[_value(key[0]) for key in keys])
+    return _Frame(name, [rows[0], *body], index_columns=frame.index.nlevels, index=[_value(key[0]) for key in keys])
 
 
 def _value(cell: Any) -> Value:

@@ -36,6 +36,8 @@ def readings(text: str) -> dict[str, float]:
     plain = plain.replace("\u2019", "'").replace("\u2212", "-").strip(_CURRENCY)
     if plain in _DASHES:  # how accounting formats show zero
         return {".": 0.0, ",": 0.0}
+    if plain.endswith("-"):  # how SAP shows a negative number
+        plain = f"-{plain[:-1].rstrip()}"
     return {
         mark: float(re.sub(rf"[^-+\deE{mark}]", "", plain).replace(",", "."))
         for mark, spelling in _SPELLINGS.items()
@@ -55,9 +57,13 @@ class Numbers:
     """
 
     def __init__(
-        self, others: Callable[[], Iterable[Iterable[Value]]], decimal: str | None, in_plan: bool = False
+        self,
+        others: Callable[[], Iterable[Iterable[Value]]],
+        decimal: str | None,
+        in_plan: bool = False,
+        say: Callable[[str], None] = lambda sentence: logger.warning("%s.", sentence),
     ) -> None:
-        self._others = others
+        self._others, self._say = others, say
         self._decimal = decimal
         self._lowest = -LARGEST_NUMBER if in_plan else 0.0
         self._flag = "--plan-decimal" if in_plan else "--decimal"
@@ -118,6 +124,6 @@ class Numbers:
             plain = [float(str(cell)) for cell in group if isinstance(cell, float) or _WHOLE.fullmatch(str(cell))]
             if padded and 100 <= max(plain, default=0) < 1000:
                 marks |= {"." if "," in text else "," for text in padded}
-                logger.warning("%r is read as a number of thousands; %s says otherwise.", padded[0], self._flag)
+                self._say(f"{padded[0]!r} is read as a number of thousands; {self._flag} says otherwise")
             doubtful |= any(plain) and any("." in text for text in padded)
         return marks, doubtful

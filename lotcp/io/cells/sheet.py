@@ -1,7 +1,8 @@
 """A grid of cells, whatever kind of file it came from."""
 
 import datetime
-from dataclasses import dataclass
+from bisect import bisect_left
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from lotcp.engine.errors import InputError
@@ -27,6 +28,29 @@ class Row(NamedTuple):
     def filled(self) -> list[int]:
         return [column for column, cell in enumerate(self.cells) if cell is not None]
 
+    def with_cell(self, column: int, value: Value) -> "Row":
+        cells = self.cells + [None] * (column + 1 - len(self.cells))
+        cells[column] = value
+        return Row(self.number, cells)
+
+
+class Merge(NamedTuple):
+    """Cells of one column that are merged, from the row numbered `top` to `bottom`."""
+
+    column: int
+    top: int
+    bottom: int
+
+    def positions(self, rows: list[Row]) -> range:
+        """Where the merged rows stand among `rows`; nowhere unless the top one is there."""
+        begin, end = (bisect_left(rows, at, key=lambda row: row.number) for at in (self.top, self.bottom + 1))
+        return range(begin, end) if begin < end and rows[begin].number == self.top else range(0)
+
+    def fill(self, rows: list[Row]) -> None:
+        positions = self.positions(rows)
+        for at in positions[1:]:
+            rows[at] = rows[at].with_cell(self.column, rows[positions[0]].at(self.column))
+
 
 @dataclass
 class Sheet:
@@ -37,6 +61,14 @@ class Sheet:
     separator: str | None = None
     """What stood between the cells, in a text file."""
     hidden: bool = False
+    merges: list[Merge] = field(default_factory=list)
+    """Merged cells that are yet to be filled down, which depends on the column: a demand must count once."""
+    caveat: str | None = None
+    """Why the values may not be what a spreadsheet program shows."""
+    errors_look_empty: bool = False
+    """The format's reader gives an error such as #N/A as an empty cell."""
+    index_columns: int = 0
+    """How many columns at the left a DataFrame's index takes. Positions are counted after them."""
 
     def address(self, row: Row, column: int) -> str:
         cell = f"cell {column_letters(column)}{row.number}"
@@ -44,6 +76,12 @@ class Sheet:
 
     def place(self, row: Row, column: int) -> "Place":
         return Place(self, row, column)
+
+
+class CellFault(InputError):
+    """A fault that names a cell."""
+
+    sheet_name = ""
 
 
 class Place(NamedTuple):
@@ -66,7 +104,9 @@ class Place(NamedTuple):
         return text_of(value)
 
     def fault(self, cause: str) -> InputError:
-        return InputError(f"{self}: {cause}")
+        error = CellFault(f"{self}: {cause}")
+        error.sheet_name = self.sheet.name
+        return error
 
     def __str__(self) -> str:
         return self.sheet.address(self.row, self.column)

@@ -1,4 +1,4 @@
-"""Excel workbooks.
+"""Excel workbooks. Any but .xlsx is handed on.
 
 The sheets are streamed through expat here. openpyxl is several times slower on a large sheet, and like the faster
 readers it shows a formula that was never calculated as an empty cell, which would be read as no demand.
@@ -8,10 +8,12 @@ import io
 import posixpath
 import zipfile
 import zlib
+from urllib.parse import unquote
 from xml.parsers import expat
 
 from lotcp.engine.errors import InputError
 from lotcp.io import limits
+from lotcp.io.cells.other_workbooks import read_other_workbook
 from lotcp.io.cells.sheet import Sheet
 from lotcp.io.cells.xlsx_parts import Elements, Part, SharedStrings, number_styles
 from lotcp.io.cells.xlsx_sheet import Worksheet
@@ -22,27 +24,53 @@ _SMALL_PART_BYTES = 20_000_000
 _DAMAGE = (zipfile.BadZipFile, zlib.error, expat.ExpatError, EOFError, OSError, RuntimeError, LookupError, ValueError)
 
 
+class _Archive(zipfile.ZipFile):
+    """Finds a part whatever the case of its name, and whichever way its slashes lean."""
+
+    def __init__(self, content: bytes) -> None:
+        super().__init__(io.BytesIO(content))
+        self._parts = {_part_key(info.filename): info for info in self.infolist()}
+
+    def __contains__(self, name: str) -> bool:
+        return _part_key(name) in self._parts
+
+    def getinfo(self, name: str) -> zipfile.ZipInfo:
+        if name not in self:
+            raise LookupError(f"it lacks {name}")
+        return self._parts[_part_key(name)]
+
+
+def _part_key(name: str) -> str:
+    return unquote(name).replace("\\", "/").lstrip("/").casefold()
+
+
 def read_workbook(content: bytes) -> list[Sheet]:
     if content.startswith(OLD_SIGNATURE):
-        raise InputError("this is an old .xls workbook, or one with a password; save it as plain .xlsx")
+        return read_other_workbook(content, ".xls")
     try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            return _read_sheets(archive)
+        with _Archive(content) as archive:
+            starts = _links(archive, "") if "_rels/.rels" in archive else {}
+            main = next((target for kind, target in starts.values() if kind == "officeDocument"), "xl/workbook.xml")
+            if main.lower().endswith(".bin") or (main not in archive and "content.xml" in archive):
+                size = sum(info.file_size for info in archive.infolist())
+                limits.require_within(size, limits.UNPACKED_BYTES, "bytes once unpacked")
+                return read_other_workbook(content, ".xlsb" if main in archive else ".ods")
+            return _read_sheets(archive, main)
     except InputError:
         raise
     except (*_DAMAGE, OverflowError) as error:
         raise InputError(f"the workbook is damaged or incomplete ({str(error)[:80]}); save it again") from None
 
 
-def _read_sheets(archive: zipfile.ZipFile) -> list[Sheet]:
-    names = archive.namelist()
-    starts = _links(archive, "") if "_rels/.rels" in names else {}
-    main = next((target for kind, target in starts.values() if kind == "officeDocument"), "")
-    if not main.endswith("workbook.xml"):
-        raise InputError("this archive is not an .xlsx workbook; save the data as .xlsx or CSV")
-    workbook, links = _elements(archive, main), _links(archive, main)
-    parts = {kind: target for kind, target in links.values() if target in names}
-    listed = [(sheet, links[sheet["id"]][1]) for sheet in workbook["sheet"] if links[sheet["id"]][0] == "worksheet"]
+def _read_sheets(archive: _Archive, main: str) -> list[Sheet]:
+    workbook = _elements(archive, main) if main in archive else Elements()
+    if not workbook["workbook"]:
+        raise InputError("this archive is not a workbook; save the data as .xlsx or CSV")
+    links = _links(archive, main)
+    parts = {kind: target for kind, target in links.values() if target in archive}
+    # An old macro module is listed as a sheet, with no part behind it.
+    linked = [(sheet, *links.get(sheet.get("id", ""), ("", ""))) for sheet in workbook["sheet"]]
+    listed = [(sheet, target) for sheet, kind, target in linked if kind == "worksheet"]
     _require_small(archive, [target for _, target in listed], parts.get("sharedStrings"))
 
     strings = SharedStrings()
@@ -50,6 +78,7 @@ def _read_sheets(archive: zipfile.ZipFile) -> list[Sheet]:
         _parse(archive, parts["sharedStrings"], strings)
     styles = number_styles(_elements(archive, parts["styles"])) if "styles" in parts else {}
     from_1904 = any(options.get("date1904") in ("1", "true") for options in workbook["workbookPr"])
+    is_stale = any(options.get("fullCalcOnLoad") in ("1", "true") for options in workbook["calcPr"])
     sheets, room = [], limits.CELLS
     for sheet, target in listed:
         grid = Worksheet(strings.texts, styles, from_1904, room)
@@ -60,8 +89,12 @@ def _read_sheets(archive: zipfile.ZipFile) -> list[Sheet]:
                 sheet["name"],
                 sorted(grid.rows, key=lambda row: row.number),
                 hidden=sheet.get("state", "visible") != "visible",
+                merges=grid.merges,
+                caveat=grid.distrust_zeros() if is_stale else None,
             )
         )
+    lost = [sheet["name"] for sheet, kind, _ in linked if not kind and sheet.get("state", "visible") == "visible"]
+    sheets += [Sheet(name, [], caveat="the workbook lists it, but does not hold its cells") for name in lost]
     return sheets
 
 
@@ -86,7 +119,7 @@ def _links(archive: zipfile.ZipFile, part: str) -> dict[str, tuple[str, str]]:
     return {
         link["Id"]: (
             posixpath.basename(link["Type"]),
-            posixpath.normpath(posixpath.join(folder, link["Target"])).lstrip("/"),
+            posixpath.normpath(posixpath.join(folder, link["Target"].replace("\\", "/"))).lstrip("/"),
         )
         for link in _elements(archive, posixpath.join(folder, "_rels", f"{name}.rels"))["Relationship"]
     }

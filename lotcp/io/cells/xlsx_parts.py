@@ -14,7 +14,7 @@ DATE, PERCENTAGE = "date", "percentage"
 _BUILT_IN_DATES = {*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59)}
 _BUILT_IN_PERCENTAGES = {9, 10}
 _LITERALS = re.compile(r'"[^"]*"|\[[^]]*\]|[\\_*].')
-_ESCAPE = re.compile(r"_x(00[0-9A-Fa-f]{2}|FFF[EF])_")
+_ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
 
 
 class Part:
@@ -97,5 +97,7 @@ def local_name(name: str) -> str:
 
 
 def clean_text(text: str) -> str | None:
-    text = _ESCAPE.sub(lambda match: chr(int(match[1], 16)), text)
+    if "_x" in text:
+        units = _ESCAPE.sub(lambda match: chr(int(match[1], 16)), text)
+        text = units.encode("utf-16", "surrogatepass").decode("utf-16", "replace")  # an emoji is two escapes
     return unicodedata.normalize("NFC", text).strip() or None

@@ -3,11 +3,11 @@
 import datetime
 import functools
 import re
-from bisect import bisect_left
 from collections.abc import Callable
 
 from lotcp.io import limits
-from lotcp.io.cells.sheet import Row, Unreadable, Value
+from lotcp.io.cells.numbers import is_number
+from lotcp.io.cells.sheet import Merge, Row, Unreadable, Value
 from lotcp.io.cells.xlsx_parts import DATE, PERCENTAGE, Attributes, Part, clean_text, local_name
 
 EPOCH_1900, EPOCH_1904 = datetime.datetime(1899, 12, 30), datetime.datetime(1904, 1, 1)
@@ -31,6 +31,9 @@ class Worksheet(Part):
         super().__init__()
         self.rows: list[Row] = []
         self.room = room
+        self.merges: list[Merge] = []
+        self._zero_formulas: list[tuple[Row, int]] = []
+        self._has_results = False
         self._strings, self._styles = strings, styles
         self._epoch = EPOCH_1904 if from_1904 else EPOCH_1900
         self._row = Row(0, [])
@@ -107,6 +110,10 @@ class Worksheet(Part):
             self._column = _column_number(reference.rstrip(_DIGITS)) if reference else self._column + 1
             if (self._runs or self._has_formula) and (value := self._value()) is not None:
                 self._put(self._row.cells, self._column, value)
+                if self._has_formula and "".join(self._runs) in ("0", "0.0"):
+                    self._zero_formulas.append((self._row, self._column))
+                elif self._has_formula and isinstance(value, float):
+                    self._has_results = True
             self._runs.clear()
             self._has_formula = False
         elif tag == "row" and self._row.cells:
@@ -115,6 +122,17 @@ class Worksheet(Part):
             self._runs.pop()
         elif ":" in tag:
             self.end(local_name(tag))
+
+    def distrust_zeros(self) -> str | None:
+        """For a workbook that asks to be calculated when it is opened, whose writer stores 0 for what it cannot know.
+
+        Where other formulas do have results the zeros may be true, so they stay and a caveat is returned.
+        """
+        if self._zero_formulas and self._has_results:
+            return "formulas that give 0 may never have been calculated; open the workbook and save it"
+        for row, column in self._zero_formulas:
+            row.cells[column] = _UNCALCULATED
+        return None
 
     def _put(self, cells: list[Value], column: int, value: Value) -> None:
         missing = column + 1 - len(cells)
@@ -139,7 +157,7 @@ class Worksheet(Part):
         if kind == "e":
             return Unreadable(f"it holds the error {text[:20]}")
         if kind == "d":
-            return datetime.datetime.fromisoformat(text).replace(tzinfo=None)
+            return _iso_date(text)
         return ("FALSE" if text == "0" else "TRUE") if kind == "b" else clean_text(text)
 
     def _styled(self, number: float, style: str | int) -> Value:
@@ -157,12 +175,20 @@ class Worksheet(Part):
         letters = first.rstrip(_DIGITS)
         if letters != last.rstrip(_DIGITS):
             return
-        column, top, bottom = _column_number(letters), int(first[len(letters) :]), int(last[len(letters) :])
-        begin, end = (bisect_left(self.rows, number, key=lambda row: row.number) for number in (top, bottom + 1))
-        rows = self.rows[begin:end]
-        if rows and rows[0].number == top and isinstance(text := rows[0].at(column), str):
+        merge = Merge(_column_number(letters), int(first[len(letters) :]), int(last[len(letters) :]))
+        rows = [self.rows[at] for at in merge.positions(self.rows)]
+        if rows and isinstance(text := rows[0].at(merge.column), str) and not is_number(text):
             for row in rows[1:]:
-                self._put(row.cells, column, text)
+                self._put(row.cells, merge.column, text)
+        elif rows:
+            self.merges.append(merge)
+
+
+def _iso_date(text: str) -> Value:
+    try:
+        return datetime.datetime.fromisoformat(text).replace(tzinfo=None)
+    except ValueError:
+        return clean_text(text)  # a time of day, or a duration
 
 
 @functools.cache

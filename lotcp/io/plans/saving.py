@@ -28,6 +28,8 @@ def save_plan(problem: Problem, result: Result, path: FilePath) -> None:
         else:
             views = [] if is_plan_of_lots(problem) else problem._tables(result.plan)
             views = [view for view in views if 0 < view.length < SHEET_ROWS]
+            if result.notices:
+                views.insert(0, Table("Notices", ["notice"], [[text] for text in result.notices], len(result.notices)))
             content = workbook_bytes([layout_of(problem).to_table(problem, result.plan), _summary(result), *views])
     write_atomically(path, content)
 

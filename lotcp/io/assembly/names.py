@@ -1,14 +1,22 @@
 """Matching the names of items between tables."""
 
+import re
+
 from lotcp.io.cells.sheet import quoted
 from lotcp.io.fields import LOT_FIELDS, WAREHOUSE
 from lotcp.io.layouts.facts import EVERYONE, Facts
+from lotcp.io.notes import WARNING
+
+_UNSEEN = re.compile("[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
+_HYPHENS = re.compile("[\u2010-\u2013\u2212]")
 
 
 def reconcile_names(facts: Facts) -> None:
     """Give every statement an owner that has demand. An item that only other tables name has none."""
     if facts.sparse:
         _merge_spellings(facts)
+    else:
+        _name_twins(facts)
     others = [name for name in facts.named_at if name not in facts.demand]
     if EVERYONE in facts.demand and (others or len(facts.demand) > 1):
         if len(others) != 1 or len(facts.demand) > 1:
@@ -33,18 +41,32 @@ def reconcile_names(facts: Facts) -> None:
 
 def _loosely(name: str) -> str:
     """A spreadsheet drops the leading zeros of a code that it takes for a number."""
+    name = _as_seen(name)
     return name.lstrip("0") if name.isdigit() else name.casefold()
+
+
+def _as_seen(name: str) -> str:
+    """Text that was pasted from a web page or a report has spaces and hyphens of other kinds."""
+    return " ".join((name if name.isascii() else _HYPHENS.sub("-", _UNSEEN.sub("", name))).split())
+
+
+def _name_twins(facts: Facts) -> None:
+    first_spelling: dict[str, str] = {}
+    for name in facts.demand:
+        if (first := first_spelling.setdefault(_as_seen(name), name)) != name:
+            topic = WARNING + "planned as two items, though the names look alike"
+            facts.notes.add(topic, f"{quoted(name)} in {facts.named_at[name]} and {quoted(first)}")
 
 
 def _merge_spellings(facts: Facts) -> None:
     """In a long table, `Bolt` and `BOLT` are one item, unless both have demand in one period."""
     first_spelling: dict[str, str] = {}
     for name, demand in list(facts.demand.items()):
-        first = first_spelling.setdefault(name.casefold(), name)
+        first = first_spelling.setdefault(_as_seen(name).casefold(), name)
         if first == name:
             continue
         pairs = list(zip(facts.demand[first], demand, strict=True))
-        if any(one and other for one, other in pairs):
+        if _as_seen(name) != _as_seen(first) and any(one and other for one, other in pairs):
             cause = f"{quoted(name)} and {quoted(first)} differ only in case; spell them alike, or rename one"
             raise facts.named_at[name].fault(cause)
         facts.demand[first] = [one + other for one, other in pairs]

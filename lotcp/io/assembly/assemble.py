@@ -5,13 +5,13 @@ from typing import Any
 
 from lotcp.engine.errors import InputError, suggest
 from lotcp.io import limits
+from lotcp.io.assembly.model_choice import choose_model
+from lotcp.io.assembly.names import reconcile_names
+from lotcp.io.assembly.resolve import ABSENT, advice_on, may_be_empty, resolve
 from lotcp.io.cells.sheet import Place, Sheet, quoted
 from lotcp.io.fields import ITEM_FIELDS, LOT_FIELDS, WAREHOUSE, fields_of, flag, in_words, with_values
 from lotcp.io.layouts.facts import EVERYONE, Facts, Statement
 from lotcp.io.layouts.gather import gather
-from lotcp.io.layouts.model_choice import choose_model
-from lotcp.io.layouts.names import reconcile_names
-from lotcp.io.layouts.resolve import ABSENT, advice_on, may_be_empty, resolve
 from lotcp.io.notes import Notes
 from lotcp.io.options import ReadOptions
 from lotcp.models.catalogue import parse
@@ -25,8 +25,7 @@ _DESCRIPTIVE = ("unit_time", "setup_time", "weight", "cores", "alloy")
 """Item data that means nothing without a capacity, and so may be left out."""
 
 
-def read_sheets(sheets: list[Sheet], options: ReadOptions) -> Problem:
-    notes = Notes()
+def read_sheets(sheets: list[Sheet], options: ReadOptions, notes: Notes) -> Problem:
     facts, tables = gather(sheets, options, notes)
     reconcile_names(facts)
     data = _Assembly(facts, options).instance()
@@ -39,7 +38,6 @@ def read_sheets(sheets: list[Sheet], options: ReadOptions) -> Problem:
         raise (InputError(f"{place}: {error}", error.path) if place else error) from None
     for table in tables:
         logger.info("Read %s.", table)
-    notes.log()
     return problem
 
 
@@ -77,13 +75,13 @@ class _Assembly:
             else:
                 self._shared_field(field, owners[EVERYONE])
         self._complete()
-        return with_values(data, self.values)
+        return with_values(data, self.values, facts.notes)
 
     def _leave_out(self, field: str, place: Place) -> None:
         if not (self.chosen or field in _DESCRIPTIVE):
             cause = f"the {self.model} model, which the other data calls for, has no {in_words(field)}"
             raise place.fault(f"{cause}; remove it, or choose with --model")
-        self.facts.notes.add(f"Not part of the {self.model} model, and not used", in_words(field))
+        self.facts.notes.name(f"Not part of the {self.model} model, and not used", in_words(field))
 
     def _resolve(self, field: str, owner: str, statement: Statement, fallback: Any) -> Any:
         value = resolve(field, owner, statement, fallback, self.facts)
@@ -99,10 +97,13 @@ class _Assembly:
             own = owners.get(name, Statement()) if name else Statement()
             value = self._resolve(field, name, own, given if common is ABSENT else common)
             value = common if value is ABSENT else value
+            if value is ABSENT and given is not ABSENT:
+                value = given
+                self.used_values.add(field)
             if value is not ABSENT:
                 item[field] = value
                 self.facts.places["items", at, field] = own.place or general.place or self.facts.named_at[name]
-            elif given is ABSENT and not may_be_empty(field):
+            elif not may_be_empty(field):
                 place = next(iter(own.blanks.values()), self.facts.named_at[name])
                 strangers = [other for other in owners if other in self.facts.without_demand]
                 hint = suggest(name, strangers) if strangers else ""

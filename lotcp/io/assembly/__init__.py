@@ -1,0 +1,1 @@
+"""From the facts that a spreadsheet states to an instance."""
