@@ -28,6 +28,11 @@ VALUE_FIELDS = (*ITEM_FIELDS, *SHARED_FIELDS, *SETTINGS)
 RECEIPTS, PAST_DUE = "receipts", "past_due"
 """Amounts that a table may hold, and that become opening stock and the first period's demand."""
 
+DESCRIPTIVE_FIELDS = ("unit_time", "setup_time", "weight", "cores", "alloy")
+"""Item data that means nothing without a capacity, and so may be left out."""
+TIME_FIELDS = ("unit_time", "setup_time", "capacity", "period_length")
+RATE_FIELDS = ("holding_cost", "backlog_cost", "capacity")
+"""These grow with the length of a period."""
 TEXT_FIELDS = ("model", "quantities", "alloy", "initial_alloy", "initial_setups", "shipping")
 WHOLE_FIELDS = ("loads_per_day", "core_shelf_days", "machines", "deadline")
 LIST_FIELDS = ("initial_setups", "daily_output", "shipping_cost")

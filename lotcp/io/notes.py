@@ -10,6 +10,7 @@ WARNING = "Warning: "
 """Begins each notice of something that may make the plan unfit for use."""
 NOT_APPLIED = WARNING + "these look like rules or stock, but the plan does NOT take them into account"
 AS_ASKED = "Left out as asked"
+DERIVED_ROWS = "Left out, as the results of an earlier plan"
 
 
 class Notes:
@@ -30,6 +31,9 @@ class Notes:
 
     def say(self, sentence: str) -> None:
         self._examples.setdefault(sentence, {})
+
+    def __contains__(self, topic: str) -> bool:
+        return topic in self._examples
 
     def notices(self) -> tuple[str, ...]:
         """A sentence for each topic, with the warnings first."""

@@ -5,11 +5,22 @@ from typing import Any
 
 from lotcp.engine.errors import InputError, suggest
 from lotcp.io import limits
+from lotcp.io.assembly.conversion import convert_units
 from lotcp.io.assembly.model_choice import choose_model
 from lotcp.io.assembly.names import reconcile_names
+from lotcp.io.assembly.netting import add_past_due, net_receipts
 from lotcp.io.assembly.resolve import ABSENT, advice_on, may_be_empty, resolve
 from lotcp.io.cells.sheet import Place, Sheet, quoted
-from lotcp.io.fields import ITEM_FIELDS, LOT_FIELDS, WAREHOUSE, fields_of, flag, in_words, with_values
+from lotcp.io.fields import (
+    DESCRIPTIVE_FIELDS,
+    ITEM_FIELDS,
+    LOT_FIELDS,
+    WAREHOUSE,
+    fields_of,
+    flag,
+    in_words,
+    with_values,
+)
 from lotcp.io.layouts.facts import EVERYONE, Facts, Statement
 from lotcp.io.layouts.gather import gather
 from lotcp.io.notes import Notes
@@ -21,14 +32,17 @@ logger = logging.getLogger("lotcp")
 
 UNNAMED_ITEM = "Item"
 
-_DESCRIPTIVE = ("unit_time", "setup_time", "weight", "cores", "alloy")
-"""Item data that means nothing without a capacity, and so may be left out."""
-
 
 def read_sheets(sheets: list[Sheet], options: ReadOptions, notes: Notes) -> Problem:
     facts, tables = gather(sheets, options, notes)
     reconcile_names(facts)
+    convert_units(facts, options.values, options.period_step)
+    add_past_due(facts)
+    arrivals = net_receipts(facts)
     data = _Assembly(facts, options).instance()
+    for name, item in zip(facts.demand, data.get("items", ()), strict=True):
+        if name in arrivals and isinstance(stock := item.get("initial_inventory", 0.0), int | float):
+            item["initial_inventory"] = stock + arrivals[name]
     limits.require_instance_size(data)
     try:
         problem = parse(data)
@@ -78,7 +92,7 @@ class _Assembly:
         return with_values(data, self.values, facts.notes)
 
     def _leave_out(self, field: str, place: Place) -> None:
-        if not (self.chosen or field in _DESCRIPTIVE):
+        if not (self.chosen or field in DESCRIPTIVE_FIELDS):
             cause = f"the {self.model} model, which the other data calls for, has no {in_words(field)}"
             raise place.fault(f"{cause}; remove it, or choose with --model")
         self.facts.notes.name(f"Not part of the {self.model} model, and not used", in_words(field))

@@ -1,14 +1,10 @@
 """Matching the names of items between tables."""
 
-import re
-
 from lotcp.io.cells.sheet import quoted
 from lotcp.io.fields import LOT_FIELDS, WAREHOUSE
 from lotcp.io.layouts.facts import EVERYONE, Facts
 from lotcp.io.notes import WARNING
-
-_UNSEEN = re.compile("[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
-_HYPHENS = re.compile("[\u2010-\u2013\u2212]")
+from lotcp.io.vocabulary.words import as_seen, loosely
 
 
 def reconcile_names(facts: Facts) -> None:
@@ -24,9 +20,9 @@ def reconcile_names(facts: Facts) -> None:
         facts.demand = {others.pop(): facts.demand[EVERYONE]}
     folded: dict[str, list[str]] = {}
     for name in facts.demand:
-        folded.setdefault(_loosely(name), []).append(name)
+        folded.setdefault(loosely(name), []).append(name)
     for name in others:
-        alike = folded.get(_loosely(name), [])
+        alike = folded.get(loosely(name), [])
         if len(alike) == 1 and not any(alike[0] in owners and name in owners for owners in facts.statements.values()):
             _transfer(facts, name, alike[0])
             if name.casefold() != alike[0].casefold():
@@ -39,21 +35,10 @@ def reconcile_names(facts: Facts) -> None:
             facts.notes.add("Items without demand", quoted(name))
 
 
-def _loosely(name: str) -> str:
-    """A spreadsheet drops the leading zeros of a code that it takes for a number."""
-    name = _as_seen(name)
-    return name.lstrip("0") if name.isdigit() else name.casefold()
-
-
-def _as_seen(name: str) -> str:
-    """Text that was pasted from a web page or a report has spaces and hyphens of other kinds."""
-    return " ".join((name if name.isascii() else _HYPHENS.sub("-", _UNSEEN.sub("", name))).split())
-
-
 def _name_twins(facts: Facts) -> None:
     first_spelling: dict[str, str] = {}
     for name in facts.demand:
-        if (first := first_spelling.setdefault(_as_seen(name), name)) != name:
+        if (first := first_spelling.setdefault(as_seen(name), name)) != name:
             topic = WARNING + "planned as two items, though the names look alike"
             facts.notes.add(topic, f"{quoted(name)} in {facts.named_at[name]} and {quoted(first)}")
 
@@ -62,11 +47,11 @@ def _merge_spellings(facts: Facts) -> None:
     """In a long table, `Bolt` and `BOLT` are one item, unless both have demand in one period."""
     first_spelling: dict[str, str] = {}
     for name, demand in list(facts.demand.items()):
-        first = first_spelling.setdefault(_as_seen(name).casefold(), name)
+        first = first_spelling.setdefault(as_seen(name).casefold(), name)
         if first == name:
             continue
         pairs = list(zip(facts.demand[first], demand, strict=True))
-        if _as_seen(name) != _as_seen(first) and any(one and other for one, other in pairs):
+        if as_seen(name) != as_seen(first) and any(one and other for one, other in pairs):
             cause = f"{quoted(name)} and {quoted(first)} differ only in case; spell them alike, or rename one"
             raise facts.named_at[name].fault(cause)
         facts.demand[first] = [one + other for one, other in pairs]
@@ -80,7 +65,7 @@ def _transfer(facts: Facts, old: str, new: str) -> None:
         statement = owners.pop(old, None)
         if statement and owners.setdefault(new, statement) is not statement and statement.place:
             for period, value in statement.values.items():
-                facts.state(new, field, period, statement.place, value)
+                facts.state(new, field, period, statement.cells.get(period, statement.place), statement.heading, value)
 
 
 def _make_warehouse(facts: Facts, name: str) -> None:

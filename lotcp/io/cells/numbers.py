@@ -5,9 +5,10 @@ import logging
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from itertools import pairwise
 
-from lotcp.io.cells.sheet import Place, Unreadable, Value, quoted
+from lotcp.io.cells.sheet import Place, Unreadable, Value, quoted, text_of
 from lotcp.models.schema import LARGEST_NUMBER
 
 logger = logging.getLogger("lotcp")
@@ -48,6 +49,14 @@ def readings(text: str) -> dict[str, float]:
 def is_number(value: Value) -> bool:
     """A dash is read as zero where a number is due, but is no sign of one."""
     return isinstance(value, float) or (isinstance(value, str) and value not in _DASHES and bool(readings(value)))
+
+
+def counts_up(cells: Sequence[Value]) -> bool:
+    """Whether the cells are whole numbers that rise by one, as those of periods do."""
+    texts = [text_of(cell) for cell in cells]
+    if len(texts) < 2 or not all(text.isdecimal() and len(text) < 9 for text in texts):
+        return False
+    return all(int(b) == int(a) + 1 or (int(a) in (12, 52, 53) and int(b) == 1) for a, b in pairwise(texts))
 
 
 class Numbers:

@@ -1,1 +1,1 @@
-"""From the tables that planners keep to an instance."""
+"""From the tables that planners keep to the facts that they state."""

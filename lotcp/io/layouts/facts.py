@@ -3,14 +3,28 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from lotcp.engine.errors import InputError
 from lotcp.io import limits
 from lotcp.io.cells.numbers import Numbers
 from lotcp.io.cells.sheet import Place, quoted
-from lotcp.io.fields import ITEM_FIELDS, TEXT_FIELDS, WHOLE_FIELDS, in_words
+from lotcp.io.fields import (
+    ITEM_FIELDS,
+    PAST_DUE,
+    RATE_FIELDS,
+    RECEIPTS,
+    TEXT_FIELDS,
+    TIME_FIELDS,
+    WHOLE_FIELDS,
+    in_words,
+)
 from lotcp.io.notes import Notes
+from lotcp.io.vocabulary.units import unit_of
 
 EVERYONE = ""
 """The owner of a value that names no item."""
+
+_OWNED = {*ITEM_FIELDS, RECEIPTS, PAST_DUE}
+_MEASURED = {*TIME_FIELDS, *RATE_FIELDS}
 
 
 @dataclass
@@ -22,6 +36,14 @@ class Statement:
     place: Place | None = None
     beside_demand: bool = False
     """Stated in the table of demand, which has no row for a period without any."""
+    heading: str = ""
+    """What the file calls the field, which may give its unit."""
+    cells: dict[int | None, Place] = field(default_factory=dict)
+    """Where each period's amount stands, for the fields that add up."""
+
+    def fault(self, cause: str) -> InputError:
+        assert self.place
+        return self.place.fault(cause)
 
 
 class Facts:
@@ -31,6 +53,9 @@ class Facts:
         """The caller groups dates into weeks or months, so one period may have many rows or columns."""
         self.reading_demand = False
         self.labels: list[str] = []
+        self.periods_in_a_year: float | None = None
+        self.headings: dict[str, dict[str, None]] = {}
+        """All that the file calls each field."""
         self.demand: dict[str, list[float]] = {}
         self.sparse = False
         """The demand comes from a long table."""
@@ -55,17 +80,26 @@ class Facts:
         number = self.numbers.read(place)
         return int(number) if name in WHOLE_FIELDS and number.is_integer() else number
 
-    def state(self, owner: str, name: str, period: int | None, place: Place, value: Any = None) -> None:
-        """Record a cell, which must agree with any other that states the same thing."""
+    def state(self, owner: str, name: str, period: int | None, place: Place, heading: str, value: Any = None) -> None:
+        """Record a cell, which must agree with any other that states the same thing. Receipts and arrears add up."""
         owners = self.statements.setdefault(name, {})
-        key = owner if name in ITEM_FIELDS else EVERYONE
+        key = owner if name in _OWNED else EVERYONE
         statement = owners.get(key) or owners.setdefault(key, Statement(beside_demand=self.reading_demand))
         if value is None:
             if place.value is None:
                 statement.blanks.setdefault(period, place)
                 return
             value = self.value_of(name, place)
-        statement.place = statement.place or place
+        if name in (RECEIPTS, PAST_DUE):
+            if not value:
+                return
+            value += statement.values.pop(period, 0.0)
+            statement.cells[period] = place
+        if statement.place is None:
+            statement.place, statement.heading = place, heading
+        elif heading != statement.heading and name in _MEASURED and _scale(heading) != _scale(statement.heading):
+            raise place.fault(f"{quoted(heading)} is in other units than {quoted(statement.heading)}; use the same")
+        self.headings.setdefault(name, {})[heading] = None
         earlier = statement.values.setdefault(period, value)
         if earlier != value:
             whose = f" of {quoted(key)}" if key else ""
@@ -73,3 +107,8 @@ class Facts:
             advice = "; for a limit on each item, use max_production" if name == "capacity" and owner else ""
             cause = f"the {in_words(name)}{whose}{when} is {quoted(place.value)} here, but {quoted(earlier)} before"
             raise place.fault(cause + advice)
+
+
+def _scale(heading: str) -> tuple[str | None, str | None, int]:
+    unit = unit_of(heading)
+    return unit.clock, unit.per, unit.pieces

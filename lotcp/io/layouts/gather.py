@@ -1,63 +1,75 @@
 """Reading every table of a file into one set of facts."""
 
+import contextlib
 from collections.abc import Iterator
 
-from lotcp.engine.errors import InputError, suggest
+from lotcp.engine.errors import InputError
 from lotcp.io.cells.numbers import Numbers
-from lotcp.io.cells.sheet import Row, Sheet, Value, quoted, text_of
+from lotcp.io.cells.sheet import CellFault, Row, Sheet, Value, quoted, text_of
 from lotcp.io.fields import TEXT_FIELDS, in_words
-from lotcp.io.layouts.columns import Columns, assign_columns, review_spares
 from lotcp.io.layouts.facts import Facts
-from lotcp.io.layouts.lists import lists_alloys, read_alloys, read_orders, read_setting
-from lotcp.io.layouts.records import Records
-from lotcp.io.layouts.tables import SEARCHED_ROWS, find_tables, holds_settings
+from lotcp.io.layouts.lists import read_alloys, read_orders, read_setting
+from lotcp.io.layouts.machines import require_one_machine, say_if_capacity_repeats
+from lotcp.io.layouts.records import BLANK_DEMAND, Records
 from lotcp.io.layouts.wide import Wide
-from lotcp.io.notes import Notes
+from lotcp.io.notes import WARNING, Notes, column_flag
 from lotcp.io.options import DECIMAL_MARKS, ReadOptions
 from lotcp.io.periods.horizon import Horizon
+from lotcp.io.tables.choice import choose_tables, related_tables
+from lotcp.io.tables.columns import Columns
+from lotcp.io.tables.finding import SEARCHED_ROWS, holds_settings
+from lotcp.io.tables.leftovers import review_spares
+from lotcp.io.tables.movements import sort_movements
+from lotcp.io.tables.selection import select_rows
+from lotcp.io.tables.survey import Loose, survey
 from lotcp.io.vocabulary.headings import Headings, squeezed
-
-UNUSED_SHEETS = "Sheets not used"
 
 
 def gather(sheets: list[Sheet], options: ReadOptions, notes: Notes) -> tuple[Facts, list[str]]:
     """The facts, and a line on each table that was used."""
-    headings, chosen = Headings(options.columns), _chosen_sheet(sheets, options.sheet)
-    _require_own_headings(sheets, headings)
-    tables: list[Columns] = []
-    loose: list[tuple[Sheet, Row]] = []
-    for sheet in sheets:
-        hidden = sheet.hidden and sheet is not chosen
-        found, outside = ([], sheet.rows) if hidden or holds_settings(sheet) else find_tables(sheet, headings)
-        for table in found:
-            table.subject = "demand" if sheet is chosen and len(found) == 1 else table.subject
-        tables += [assign_columns(table, headings, options.layout) for table in found]
-        named = any(headings.role(row.at(row.filled()[0])) and len(row.filled()) > 1 for row in outside[:SEARCHED_ROWS])
-        if not hidden and (found or named or holds_settings(sheet)):
-            loose += [(sheet, row) for row in outside]
-        elif sheet.rows and squeezed(sheet.name) != "readme":
-            notes.add(UNUSED_SHEETS, repr(sheet.name) + " (hidden)" * hidden)
-
-    main, tables = _main_table(tables, sheets, chosen, notes)
-    numbers = Numbers(lambda: _value_cells(tables, loose), DECIMAL_MARKS.get(options.decimal or ""))
+    top = {cell for sheet in sheets for row in sheet.rows[:SEARCHED_ROWS] for cell in row.cells}
+    headings, chosen = Headings(options.columns, top), _chosen_sheet(sheets, options.sheet)
+    found, loose = survey(sheets, chosen, headings, options.layout, notes)
+    select_rows(found, options.where, headings, options.date_order, notes)
+    main, *others = choose_tables(found, sheets, chosen, headings, notes)
+    if main.doubt:
+        raise main.doubt
+    parts = [] if "deadline" in main.roles else sort_movements(main, headings, notes)
+    tables = [main, *parts, *related_tables(main, others, loose, headings, options, notes)]
+    numbers = Numbers(lambda: _value_cells(tables, loose), DECIMAL_MARKS.get(options.decimal or ""), say=notes.say)
     facts = Facts(numbers, notes, grouped=options.period_step in ("week", "month"))
-    if "deadline" in main.roles:
-        read_orders(main, facts)
-        tables = [main]
-    else:
-        loose += _read_periodic([columns for columns in tables if not lists_alloys(columns)], headings, options, facts)
-    for columns in tables:
-        if lists_alloys(columns):
-            read_alloys(columns, facts)
-        review_spares(columns, headings, notes)
-    for sheet, row in loose:
-        read_setting(sheet, row, headings, facts, holds_settings(sheet))
+    with _offering_a_way_out(main.table.sheet):
+        for columns in tables:
+            if columns.doubt:
+                raise columns.doubt
+        if "deadline" in main.roles:
+            read_orders(main, facts)
+        else:
+            loose += _read_periodic([c for c in tables if not c.lists_alloys], headings, options, facts)
+        for columns in tables:
+            if columns.lists_alloys:
+                read_alloys(columns, facts)
+            review_spares(columns, headings, notes)
+        for sheet, row in loose:
+            read_setting(sheet, row, headings, facts, holds_settings(sheet))
+    if main.table.sheet.errors_look_empty and BLANK_DEMAND in notes:
+        notes.say(
+            WARNING + "in this format an error such as #N/A looks empty, and is read as 0; .xlsx tells them apart"
+        )
     return facts, [_describe(columns) for columns in tables]
 
 
-def _read_periodic(
-    tables: list[Columns], headings: Headings, options: ReadOptions, facts: Facts
-) -> list[tuple[Sheet, Row]]:
+@contextlib.contextmanager
+def _offering_a_way_out(main: Sheet) -> Iterator[None]:
+    try:
+        yield
+    except CellFault as fault:
+        if fault.sheet_name in ("", main.name):
+            raise
+        raise InputError(f"{fault}. To leave this sheet out, say {column_flag('ignore', fault.sheet_name)}") from None
+
+
+def _read_periodic(tables: list[Columns], headings: Headings, options: ReadOptions, facts: Facts) -> Loose:
     """Read the demand, which comes first, and the tables that add to it. Returns the settings found among them."""
     readers = [(Wide if columns.table.periods else Records)(columns, headings, facts) for columns in tables]
     main, *others = readers
@@ -69,11 +81,19 @@ def _read_periodic(
     if places:
         horizon = Horizon(runs, places, main.sparse, options, facts.notes)
         facts.labels, facts.sparse = horizon.labels, main.sparse
+        words = [text_of(cell) for cell in main.table.header.cells if headings.role(cell) in ("period", "year")]
+        at = main.columns.roles.get("period")
+        facts.periods_in_a_year = horizon.periods_in_a_year(text_of(main.table.header.at(at)) or " ".join(words))
         for reader in readers:
             facts.reading_demand = reader is main
+            require_one_machine(reader.columns, facts)
             reader.read(horizon)
     if not facts.demand:
-        raise main.table.heading(main.table.header.filled()[0]).fault("no demand stands below this header")
+        raise main.table.corner.fault("no demand stands below this header")
+    heading = main.table.header.at(main.columns.roles.get("demand")) or main.table.title_of("demand", headings)
+    if headings.role(heading) == "demand":
+        facts.headings["demand"] = {text_of(heading): None}
+    say_if_capacity_repeats(tables, facts)
     return [(reader.table.sheet, row) for reader in readers for row in reader.settings]
 
 
@@ -86,69 +106,6 @@ def _chosen_sheet(sheets: list[Sheet], name: str | None) -> Sheet | None:
     if str(name).casefold() not in names:
         raise InputError(f"no sheet is named {name!r}; there are {', '.join(repr(sheet.name) for sheet in sheets)}")
     return names[str(name).casefold()]
-
-
-def _require_own_headings(sheets: list[Sheet], headings: Headings) -> None:
-    if not headings.own:
-        return
-    texts = [sheet.name for sheet in sheets]
-    texts += [text_of(cell) for sheet in sheets for row in sheet.rows[:SEARCHED_ROWS] for cell in row.cells[:200]]
-    texts += [text_of(cell) for sheet in sheets for row in sheet.rows[SEARCHED_ROWS:] for cell in row.cells[:2]]
-    present = {squeezed(text): text for text in set(texts) if text}
-    for heading in headings.own:
-        if not any(text.startswith(squeezed(heading)) for text in present):
-            words = sorted(text for text in present.values() if text[0].isalpha())[:SEARCHED_ROWS]
-            hint = suggest(heading, words)
-            raise InputError(f"no column is headed {heading!r}" + (f"; {hint}" if hint.startswith("did") else ""))
-
-
-def _main_table(
-    tables: list[Columns], sheets: list[Sheet], chosen: Sheet | None, notes: Notes
-) -> tuple[Columns, list[Columns]]:
-    """The table of demand or of orders, and all the tables to read, with that one first."""
-    rivals = [columns for columns in tables if columns.has_demand or "deadline" in columns.roles]
-    fit = [columns for columns in rivals if chosen is None or columns.table.sheet is chosen]
-    fit = [columns for columns in fit if columns.has_periods] or fit
-    titled = [columns.table.sheet for columns in fit if columns.table.subject == "demand"]
-    fit = [columns for columns in fit if any(columns.table.sheet is sheet for sheet in titled)] or fit
-    if not fit:
-        raise _no_demand([chosen] if chosen else sheets, tables)
-    if len(fit) > 1:
-        first, second = (columns.table.heading(columns.table.header.filled()[0]) for columns in fit[:2])
-        advice = "keep one of them" if first.sheet is second.sheet else "choose one with --sheet"
-        raise second.fault(f"this table of demand is the second, after that at {first}; {advice}")
-    main, used = fit[0], [fit[0]]
-    for columns in tables:
-        table = columns.table
-        if columns is main:
-            continue
-        if "demand" in columns.roles and not columns.has_periods:
-            columns.spare.append(columns.roles.pop("demand"))  # such as a year's demand, beside an item's costs
-        if not columns.has_demand and (columns.fields or table.periods) and "deadline" not in main.roles:
-            used.append(columns)
-        else:
-            notes.add("Tables not used", table.heading(table.header.filled()[0]))
-    return main, used
-
-
-def _no_demand(sheets: list[Sheet], tables: list[Columns]) -> InputError:
-    for columns in tables:
-        if any(columns.table.sheet is sheet for sheet in sheets):
-            table = columns.table
-            seen = ", ".join(quoted(table.header.at(column)) for column in table.header.filled()[:8])
-            advice = "name it with --demand-column"
-            if columns.spare:
-                advice += ", or say --layout " + ("items-across" if "period" in columns.roles else "wide")
-                advice += f" if each column is {'an item' if 'period' in columns.roles else 'a period'}"
-            return table.heading(table.header.filled()[0]).fault(f"no demand column among {seen}; {advice}")
-    for sheet in sheets:
-        for row in sheet.rows[:1]:
-            seen = ", ".join(quoted(row.at(column)) for column in row.filled()[:8])
-            return sheet.place(row, row.filled()[0]).fault(
-                f"no header with a demand column or with periods was found; the first row holds {seen}. "
-                "Name the columns with --demand-column, --period-column and --item-column"
-            )
-    return InputError("there is no data")
 
 
 def _value_cells(tables: list[Columns], loose: list[tuple[Sheet, Row]]) -> Iterator[list[Value]]:

@@ -5,10 +5,12 @@ import re
 from lotcp.io.cells.numbers import is_number
 from lotcp.io.cells.sheet import Place, Row, Sheet, quoted, text_of
 from lotcp.io.fields import LIST_FIELDS, TEXT_FIELDS, VALUE_FIELDS
-from lotcp.io.layouts.columns import Columns
 from lotcp.io.layouts.facts import EVERYONE, Facts
-from lotcp.io.layouts.rows import STRAYS, TOTALS, require_aligned, skip
+from lotcp.io.layouts.rows import STRAYS, TOTALS, note_cell, require_aligned, skip
+from lotcp.io.notes import AS_ASKED
+from lotcp.io.tables.columns import Columns
 from lotcp.io.vocabulary.headings import Headings, is_total, squeezed
+from lotcp.io.vocabulary.units import without_unit
 from lotcp.models.catalogue import KINDS
 
 _MACHINE = re.compile(r"(?:m|machine|line|quantity|quantities)(\d{1,4})")
@@ -27,30 +29,27 @@ def read_setting(sheet: Sheet, row: Row, headings: Headings, facts: Facts, expec
     if field in _KEYWORDS and places:
         keyword = text_of(places[0].value).lower().replace(" ", "-").replace("_", "-")
         if expected or keyword in _KEYWORDS[field]:
-            facts.state(EVERYONE, field, None, places[0], keyword)
+            facts.state(EVERYONE, field, None, places[0], lead.text, keyword)
             return
     elif field in VALUE_FIELDS and places and (expected or is_number(places[0].value)):
         assert field is not None
         if field == "initial_setups":
             places = [Place(sheet, row, column) for column in range(first + 1, rest[-1] + 1)]
+        heading = lead.text
         while len(places) > 1 and field not in TEXT_FIELDS and not re.search(r"^\W*\d|^#", text_of(places[-1].value)):
-            places.pop()  # a unit or a remark
+            remark = text_of(places.pop().value)
+            heading += f" ({remark})" if remark and not without_unit(remark) else ""
         values = [
             None if place.value is None and field in TEXT_FIELDS else facts.value_of(field, place) for place in places
         ]
-        facts.state(EVERYONE, field, None, places[0], values if field in LIST_FIELDS or len(values) > 1 else values[0])
+        facts.state(
+            EVERYONE, field, None, places[0], heading, values if field in LIST_FIELDS or len(values) > 1 else values[0]
+        )
         return
     if places and is_number(places[0].value) and field is None and (meant := headings.near_miss(lead.value)):
         raise lead.fault(f"unknown setting {quoted(lead.value)}; did you mean '{meant}'?")
     if not (expected and (field in VALUE_FIELDS or squeezed(text_of(lead.value)) in ("setting", "parameter"))):
-        facts.notes.add(STRAYS, f"{quoted(lead.value)} in {lead}")
-
-
-def lists_alloys(columns: Columns) -> bool:
-    if columns.has_periods or not set(columns.fields) <= {"alloy", "setup_cost"}:
-        return False
-    named_so = squeezed(columns.table.sheet.name) == "alloys"
-    return named_so or ("alloy" in columns.roles and "item" not in columns.roles)
+        note_cell(lead, AS_ASKED if field == "ignore" else STRAYS, facts.notes)
 
 
 def read_alloys(columns: Columns, facts: Facts) -> None:
@@ -85,7 +84,7 @@ def read_orders(columns: Columns, facts: Facts) -> None:
 def _named_rows(columns: Columns, key: str, values: list[int], facts: Facts) -> list[tuple[Row, Place]]:
     table, found = columns.table, []
     if key not in columns.roles:
-        raise table.heading(table.header.filled()[0]).fault("this table needs a column of names, headed 'name'")
+        raise table.corner.fault("this table needs a column of names, headed 'name'")
     for row in table.body:
         name = columns.place(row, key)
         if any(is_total(text_of(row.at(column))) for column in row.filled()[:1]):

@@ -1,26 +1,35 @@
 """Tables with a row for each period, each item, or each pair of them."""
 
 import math
+import shlex
+from bisect import bisect
 from collections import Counter
 from itertools import pairwise
 from typing import NamedTuple
 
 from lotcp.io import limits
-from lotcp.io.cells.numbers import is_number
+from lotcp.io.cells.numbers import counts_up, is_number
 from lotcp.io.cells.sheet import Place, Row, quoted, text_of
-from lotcp.io.fields import VALUE_FIELDS
-from lotcp.io.layouts.columns import Columns
+from lotcp.io.fields import RECEIPTS, VALUE_FIELDS
 from lotcp.io.layouts.facts import EVERYONE, Facts
 from lotcp.io.layouts.rows import STRAYS, TOTALS, first_place, is_sum, require_aligned, skip
+from lotcp.io.layouts.signs import unsigned
+from lotcp.io.notes import WARNING, column_flag
 from lotcp.io.periods import labels
 from lotcp.io.periods.horizon import Horizon
+from lotcp.io.tables.columns import Columns
 from lotcp.io.vocabulary.headings import Headings, is_total, mentions_total
 
 BLANK_DEMAND = "Empty demand cells, read as 0"
-OUTSIDE = "Periods outside those of the demand, not used"
 
 _FEWEST_TOTALLED = 4
 """Fewer numbers add up to the next one by chance, as in 10, 20, 30."""
+
+
+def outside(columns: Columns) -> str:
+    if RECEIPTS in (*columns.roles, columns.table.subject):
+        return WARNING + "receipts outside the periods of the demand are NOT taken into account"
+    return "Periods outside those of the demand, not used"
 
 
 def unmatched(label: str, horizon: Horizon) -> str:
@@ -46,6 +55,10 @@ class Records:
         self.settings: list[Row] = []
         self.records: list[Record] = []
         self._totals_by_period: list[Record] = []
+        self._captions: list[Row] = []
+        """Lone texts between the rows of figures."""
+        if columns.has_demand:
+            self.table.body = unsigned(self.table, self.table.body, columns.items or self._summed, self._notes)
         self._sort_rows()
         self._number_unlabelled_rows()
         self.sparse = self._item is not None and self._period is not None
@@ -64,20 +77,21 @@ class Records:
         positions = self._positions(horizon)
         if self.columns.has_demand:
             self._read_demand(positions)
-        fields = [(name, column) for name, column in self.columns.fields.items() if name != "demand"]
+        header = self.table.header
+        fields = [(name, at, text_of(header.at(at))) for name, at in self.columns.fields.items() if name != "demand"]
         if not fields:
             return
         sheet, state = self.table.sheet, self._facts.state
         seen: set[str] = set()
         for (row, item, label), position in zip(self.records, positions, strict=True):
             if label and position is None:
-                self._notes.add(OUTSIDE, f"{quoted(label)} in {Place(sheet, row, self._period or 0)}")
+                self._notes.add(outside(self.columns), f"{quoted(label)} in {Place(sheet, row, self._period or 0)}")
                 continue
             if item and item not in seen:
                 seen.add(item)
                 self._facts.named_at.setdefault(item, self.columns.place(row, "item"))
-            for name, column in fields:
-                state(item, name, position, Place(sheet, row, column))
+            for name, column, heading in fields:
+                state(item, name, position, Place(sheet, row, column), heading)
 
     def _positions(self, horizon: Horizon) -> list[int | None]:
         labelled = [record.label for record in self.records]
@@ -133,6 +147,8 @@ class Records:
             skip(self.table, row, TOTALS, self._notes)
         elif not is_dated and self._is_aside(row, bool(empty), after_gap):
             skip(self.table, row, STRAYS, self._notes)
+            if self.records and len(row.filled()) == 1 and not is_number(first_place(self.table, row).value):
+                self._captions.append(row)
         elif empty:
             raise keys[empty[0]].fault(f"the {empty[0]} is empty")
         elif (
@@ -195,6 +211,12 @@ class Records:
             raise self.table.heading(self._item or 0).fault(cause)
         if self.columns.has_demand:
             self._require_no_bare_total()
+            self._require_no_period_numbers()
+        for row in self._captions[:1]:
+            if row.number < self.records[-1].row.number:
+                caption = first_place(self.table, row)
+                flags = f"{column_flag('demand', caption.text)} or {column_flag('ignore', caption.text)}"
+                raise caption.fault(f"the figures under {quoted(caption.text)} may not be more periods; say {flags}")
         rows = [self.table.header, *(record.row for record in self.records)]
         for earlier, row in pairwise(rows):
             if row.number > earlier.number + 1:
@@ -205,9 +227,21 @@ class Records:
                 heading = self.table.heading(column)
                 raise heading.fault(
                     f"{quoted(heading.value)} may hold items or periods; say --item-column or --period-column, "
-                    f"or --column 'ignore={text_of(heading.value)}'"
+                    f"or {column_flag('ignore', self.table.reference(column))}"
                 )
         self.records = [record._replace(label=str(number)) for number, record in enumerate(self.records, 1)]
+
+    def _require_no_period_numbers(self) -> None:
+        """Headings that have slipped by a column put `demand` over 1, 2, 3."""
+        table, column = self.table, self._summed[0]
+        cells = [record.row.at(column) for record in self.records]
+        beside = [at for at in self.columns.spare if at > column and self.columns.holds_numbers(at)]
+        is_named = column in table.positions or self._headings.is_own(table.header.at(column))
+        if beside and not is_named and len(cells) > 2 and counts_up(cells) and text_of(cells[0]) in ("0", "1"):
+            here, there = (f"#{at + 1 - table.sheet.index_columns}" for at in (column, beside[0]))
+            flags = f"{column_flag('period', here)} {column_flag('demand', there)}"
+            advice = f"if so, say {flags}; if not, say {column_flag('demand', here)}"
+            raise table.heading(column).fault(f"the figures below look like the numbers of periods; {advice}")
 
     def _require_no_bare_total(self) -> None:
         places = [Place(self.table.sheet, record.row, self._summed[0]) for record in self.records]
@@ -242,10 +276,21 @@ class Records:
 
     def _repeated(self, row: Row, earlier: Row, label: str) -> None:
         if self.sparse or self._facts.grouped:
+            at = bisect(self._captions, earlier.number, key=lambda caption: caption.number)
+            if at < len(self._captions) and self._captions[at].number < row.number:
+                topic = WARNING + "added to the demand above, though under another title"
+                self._notes.name(topic, f"the rows after {quoted(first_place(self.table, self._captions[at]).value)}")
             self._notes.add("Repeated periods, added up", f"rows {earlier.number} and {row.number}")
         else:
             cause = f"the period {quoted(label)} is in row {earlier.number} too"
-            raise self.columns.place(row, "period").fault(f"{cause}; if there are several items, say --item-column")
+            raise self.columns.place(row, "period").fault(f"{cause}; {self._advice_on_repeats()}")
+
+    def _advice_on_repeats(self) -> str:
+        texts = [column for column in self.columns.spare if len(set(self.table.column(column))) > 1]
+        if not texts:
+            return "keep one of the rows, or add a column of items"
+        example = shlex.quote(self.table.reference(texts[0]))
+        return f"if there are several items, say which column names them, as in --item-column {example}"
 
     def _require_true_totals(self) -> None:
         """An item that is called Total is left out only if it does total the others."""

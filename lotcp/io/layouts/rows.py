@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from lotcp.io.cells.numbers import is_number
-from lotcp.io.cells.sheet import Place, Row, quoted
-from lotcp.io.layouts.tables import Table
-from lotcp.io.notes import Notes
+from lotcp.io.cells.sheet import Place, Row, quoted, text_of
+from lotcp.io.notes import NOT_APPLIED, Notes
+from lotcp.io.tables.finding import Table
+from lotcp.io.vocabulary.rules import looks_like_rule
 
 TOTALS = "Totals left out"
 STRAYS = "Cells not used"
@@ -20,8 +21,16 @@ def first_place(table: Table, row: Row) -> Place:
 
 
 def skip(table: Table, row: Row, topic: str, notes: Notes) -> None:
-    place = first_place(table, row)
-    notes.add(topic, f"{quoted(place.value)} in {place}")
+    note_cell(first_place(table, row), topic, notes)
+
+
+def note_cell(place: Place, topic: str, notes: Notes) -> None:
+    """A stray such as `Lead time, 2` is a rule that the plan breaks."""
+    has_figure = any(map(is_number, place.row.cells[place.column + 1 :]))
+    if topic == STRAYS and has_figure and looks_like_rule(text_of(place.value)):
+        notes.name(NOT_APPLIED, f"{quoted(place.value)} in {place}")
+    else:
+        notes.add(topic, f"{quoted(place.value)} in {place}")
 
 
 def require_aligned(table: Table, row: Row, last_used: int, notes: Notes) -> None:

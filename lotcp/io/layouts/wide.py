@@ -3,13 +3,16 @@
 from lotcp.io import limits
 from lotcp.io.cells.numbers import is_number
 from lotcp.io.cells.sheet import Place, Row, Unreadable, quoted, text_of
-from lotcp.io.fields import SETTINGS, SHARED_FIELDS
-from lotcp.io.layouts.columns import Columns
-from lotcp.io.layouts.facts import EVERYONE, Facts
-from lotcp.io.layouts.records import BLANK_DEMAND, OUTSIDE, unmatched
+from lotcp.io.fields import PAST_DUE, RECEIPTS, SETTINGS
+from lotcp.io.layouts.facts import Facts
+from lotcp.io.layouts.records import BLANK_DEMAND, outside, unmatched
+from lotcp.io.layouts.row_names import NamedRow, RowNames
 from lotcp.io.layouts.rows import STRAYS, TOTALS, first_place, is_sum, require_aligned, skip
+from lotcp.io.layouts.signs import unsigned
+from lotcp.io.notes import where_flag
 from lotcp.io.periods.horizon import Horizon
-from lotcp.io.vocabulary.headings import COLUMN_FIELDS, Headings, is_total, mentions_total, squeezed
+from lotcp.io.tables.columns import Columns
+from lotcp.io.vocabulary.headings import Headings, is_total, mentions_total
 
 
 class Wide:
@@ -30,17 +33,18 @@ class Wide:
         limits.require_size(len(self.table.body), len(horizon.labels))
         self._cells = self._locate_periods(horizon)
         previous, doubtful = self.table.header.number, []
-        for row in self.table.body:
+        for row, owner, field, heading in self._unsigned(RowNames(self.columns, self._headings, self._facts).read()):
             after_gap, previous = row.number > previous + 1, row.number
-            owner, field = self._meaning(row)
-            if field is None:
+            if field in SETTINGS:
+                self.settings.append(row)
+            if field is None or field in SETTINGS:
                 continue
             if self._is_aside(row, owner, after_gap):
                 skip(self.table, row, STRAYS, self._notes)
                 continue
             require_aligned(self.table, row, self.table.periods[-1], self._notes)
             if field != "demand":
-                self._read_field(row, owner, field)
+                self._read_field(row, owner, field, heading)
             elif is_total(owner) and any(isinstance(cell, Unreadable) for cell in row.cells):
                 skip(self.table, row, TOTALS, self._notes)
             elif mentions_total(owner) or (not owner and self._is_nameless(row)):
@@ -64,7 +68,7 @@ class Wide:
         for column, position in zip(self.table.periods, horizon.positions(self._labels), strict=True):
             heading = self.table.heading(column)
             if position is None:
-                self._notes.add(OUTSIDE, f"{quoted(heading.value)} in {heading}")
+                self._notes.add(outside(self.columns), f"{quoted(heading.value)} in {heading}")
                 continue
             if seen.setdefault(position, column) != column and not self._facts.grouped:
                 raise heading.fault(
@@ -75,30 +79,10 @@ class Wide:
             raise self.table.heading(self.table.periods[0]).fault(unmatched(self._labels[0], horizon))
         return cells
 
-    def _meaning(self, row: Row) -> tuple[str, str | None]:
-        """Whose row it is, and which field it holds; no field for a row that is dealt with here."""
-        roles, subject = self.columns.roles, self.table.subject or "demand"
-        name = self.columns.place(row, "item").text if "item" in roles else EVERYONE
-        if measure := text_of(row.at(roles.get("field"))):
-            field = self._headings.role(measure)
-            if field not in COLUMN_FIELDS:
-                self._notes.add("Rows not used", quoted(measure))
-                return name, None
-            return name, field
-        named = self._headings.role(name)
-        if named in SETTINGS and len(row.filled()) == 2:
-            self.settings.append(row)
-            return name, None
-        if named == "ignore":
-            return name, None
-        # Under a heading that promises items, Cores and Sales are items; Capacity and Setup cost are still not.
-        promises_items = self._headings.role(self.table.header.at(roles.get("item"))) == "item"
-        is_plain_word = named in ("alloy", "weight", "cores") or (named == "demand" and squeezed(name) != named)
-        if named in COLUMN_FIELDS and not (is_plain_word and (promises_items or self._kept)):
-            return EVERYONE, named
-        if not name[-1:].isdigit() and len(self.table.body) < 30 and (meant := self._headings.near_miss(name)):
-            raise self.columns.place(row, "item").fault(f"is {quoted(name)} an item, or did you mean '{meant}'?")
-        return (EVERYONE if subject in SHARED_FIELDS else name), subject
+    def _unsigned(self, named: list[NamedRow]) -> list[NamedRow]:
+        rows = [entry.row for entry in named if entry.field == "demand"]
+        changed = iter(unsigned(self.table, rows, self.table.periods, self._notes))
+        return [entry._replace(row=next(changed)) if entry.field == "demand" else entry for entry in named]
 
     def _is_aside(self, row: Row, owner: str, after_gap: bool) -> bool:
         """A note, a row of units, a heading for the rows below, or a lone number under the table."""
@@ -128,7 +112,13 @@ class Wide:
     def _keep(self, row: Row, owner: str) -> None:
         place = first_place(self.table, row) if not owner else self.columns.place(row, "item")
         if owner in self._facts.demand:
-            raise place.fault(f"{quoted(owner or 'demand')} has a row already, at {self._facts.named_at[owner]}")
+            earlier = self._facts.named_at[owner]
+            cause = f"{quoted(owner or 'demand')} has a row already, at {earlier}"
+            for column in self.columns.spare:
+                if isinstance(cell := earlier.row.at(column), str) and cell != row.at(column):
+                    choice = where_flag(f"{self.table.reference(column)}={cell}")
+                    raise place.fault(f"{cause}; add them up, or choose the rows as in {choice}")
+            raise place.fault(cause)
         demand = self._facts.new_item(owner, place)
         demand[:] = self._demand(row)
         self._kept.append(demand)
@@ -148,17 +138,21 @@ class Wide:
         else:
             self._keep(row, owner)
 
-    def _read_field(self, row: Row, owner: str, field: str) -> None:
+    def _read_field(self, row: Row, owner: str, field: str, heading: str) -> None:
         if is_total(owner):
             skip(self.table, row, TOTALS, self._notes)
             return
         if owner:
-            self._facts.named_at.setdefault(owner, self.columns.place(row, "item"))
+            self._facts.named_at.setdefault(owner, first_place(self.table, row))
         for column, position in self._cells:
-            self._facts.state(owner, field, position, Place(self.table.sheet, row, column))
+            self._facts.state(owner, field, position, Place(self.table.sheet, row, column), heading)
+        if field == RECEIPTS and PAST_DUE in self.columns.roles:
+            self._facts.state(owner, field, 0, self.columns.place(row, PAST_DUE), heading)
         if owner:
-            self._read_item_data(row, owner)
+            self._read_item_data(row, owner, but=PAST_DUE)
 
-    def _read_item_data(self, row: Row, owner: str) -> None:
+    def _read_item_data(self, row: Row, owner: str, but: str | None = None) -> None:
         for field, column in self.columns.fields.items():
-            self._facts.state(owner, field, None, Place(self.table.sheet, row, column))
+            if field != but:
+                heading = text_of(self.table.header.at(column))
+                self._facts.state(owner, field, None, Place(self.table.sheet, row, column), heading)

@@ -9,7 +9,9 @@ from lotcp.io.cells.sheet import Place, quoted
 from lotcp.io.notes import Notes
 from lotcp.io.options import ReadOptions
 from lotcp.io.periods import labels as scales
+from lotcp.io.periods.length import periods_in_a_year
 from lotcp.io.periods.spacing import Spacing, cycle_of, space
+from lotcp.io.vocabulary.units import IN_A_YEAR
 
 
 class Horizon:
@@ -42,6 +44,12 @@ class Horizon:
             return list(range(len(labels))) if same else [None] * len(labels)
         found = {label: self._steps.get(label, self._by_key.get(self._key(label))) for label in set(labels)}
         return [found[label] for label in labels]
+
+    def periods_in_a_year(self, heading: str) -> float | None:
+        """`heading` stands above the labels, and may say what they count."""
+        if self._scale in scales.DATES and self._options.period_step in ("week", "month"):
+            return IN_A_YEAR[self._options.period_step]
+        return periods_in_a_year(self.labels, self._scale, heading)
 
     def _key(self, label: str) -> int | str:
         return scales.readings(label).get(self._scale or "", label.casefold())

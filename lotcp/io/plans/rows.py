@@ -8,9 +8,9 @@ from lotcp.io.cells.numbers import Numbers, is_number
 from lotcp.io.cells.sheet import Place, Row, Sheet, Value, quoted, text_of
 from lotcp.io.cells.writing import unguarded
 from lotcp.io.layouts.rows import require_aligned
-from lotcp.io.layouts.tables import SEARCHED_ROWS, Table
 from lotcp.io.notes import Notes
 from lotcp.io.periods import labels
+from lotcp.io.tables.finding import SEARCHED_ROWS, Table
 from lotcp.io.vocabulary.headings import is_total, squeezed
 
 _ALIASES = {

@@ -4,14 +4,30 @@ import difflib
 import functools
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 
 from lotcp.io.cells.sheet import Value, text_of
-from lotcp.io.fields import ITEM_FIELDS, LOT_FIELDS, SETTINGS, SHARED_FIELDS, WAREHOUSE
+from lotcp.io.fields import (
+    ITEM_FIELDS,
+    LOT_FIELDS,
+    PAST_DUE,
+    RATE_FIELDS,
+    RECEIPTS,
+    SETTINGS,
+    SHARED_FIELDS,
+    TIME_FIELDS,
+    VALUE_FIELDS,
+    WAREHOUSE,
+)
 from lotcp.io.options import require_known
+from lotcp.io.vocabulary.kinds import STOCK, kind_of
+from lotcp.io.vocabulary.units import is_for_one_piece, is_quantity_unit, unit_of, without_unit
+from lotcp.io.vocabulary.words import Phrases, words_of
 
-COLUMN_FIELDS = ("demand", *ITEM_FIELDS, *SHARED_FIELDS)
+COLUMN_FIELDS = ("demand", *ITEM_FIELDS, *SHARED_FIELDS, RECEIPTS, PAST_DUE)
 ROLES = ("item", "period", "year", "field", "order", "deadline", "ignore", *COLUMN_FIELDS)
+PLAIN_WORDS = ("alloy", "weight", "cores")
+"""Fields whose names an item, or a group of items, may well have."""
 
 # Where a table has two headings for one role, the earlier group wins; two of one group are ambiguous.
 _SYNONYMS = {
@@ -26,7 +42,8 @@ _SYNONYMS = {
         "period no, period number, period id, periods, period label, time period",
         "date, due date, period start, start date, week start, week starting, week commencing, week ending",
         "week, wk, month, day, quarter, week no, week number, calendar week, weeks, months, year month, year week",
-        "t, time, bucket, timestamp, order date, delivery date",
+        "t, time, bucket, timestamp, delivery date",
+        "order date",
     ),
     "year": ("yr, fiscal year",),
     "field": ("measure, key figure, metric, parameter",),
@@ -48,8 +65,15 @@ _SYNONYMS = {
         "initial stock, opening stock, opening inventory, starting inventory, starting stock, beginning inventory, "
         "on hand, stock on hand",
     ),
-    "min_inventory": ("min stock, safety stock",),
-    "max_inventory": ("max stock, storage capacity, storage limit",),
+    "min_inventory": (
+        "min stock, safety stock",
+        "safety inventory, buffer stock, min stock level, min inventory level",
+    ),
+    "max_inventory": (
+        "max stock, storage capacity, storage limit",
+        "inventory capacity, stock capacity, inventory limit, stock limit, max on hand, max storage, "
+        "max stock level, max inventory level",
+    ),
     "max_production": ("max lot, max lot size, max order quantity",),
     "min_lot": ("min lot size, moq, min order quantity, min order, min batch",),
     "lot_multiple": ("order multiple, batch multiple, pack size",),
@@ -58,7 +82,21 @@ _SYNONYMS = {
     "capacity": ("capacities, available capacity, production capacity, available hours, available time",),
     "joint_setup_cost": ("joint cost, joint order cost, joint ordering cost, major setup cost",),
 }
-_CALLERS_RANK = -1
+# What is left of a heading without its unit of time, as in `setup (min)` and `available hours`.
+_TIMES = {
+    "setup_time": "setup, changeover",
+    "unit_time": "run, processing, cycle, cycle time",
+    "capacity": "available",
+}
+_TIME_OF = {stem: name for name, stems in _TIMES.items() for stem in stems.replace(" ", "").split(",")}
+# These mean a field only above one number for each item. Elsewhere they may be results, or remarks.
+_LIKELY = {
+    "lot_multiple": Phrases("batch size, batch quantity, batch qty, rounding value, rounding quantity, case pack"),
+    PAST_DUE: Phrases("past due, past due demand, past due qty, overdue, overdue demand, overdue qty, arrears, late"),
+}
+_CALLERS_RANK, POSITION_RANK = -1, -2
+_WITH_UNIT_RANK = 10
+_POSITION = re.compile(r"#([0-9]{1,5})")
 _QUALIFIER = re.compile(r"\s*[(\[].*[)\]]\s*$|(\s*(/|[ _]per[ _])\s*(unit|period|week|month|day|order|setup|lot))+\s*$")
 _TOTALS = "grand total|sub ?total|totals?|sum|summe|gesamt|gesamtsumme|totaal|totale|somme|suma|итого|合计|总计|合計"
 _TOTAL_ALONE = re.compile(rf"\W*({_TOTALS}|average|avg|mean)\W*")
@@ -80,10 +118,30 @@ def mentions_total(text: str) -> bool:
     return is_total(text) or _TOTAL_WITHIN.search(text.casefold()) is not None
 
 
-class Headings:
-    """The usual English headings, and the caller's own."""
+def is_any_amount(heading: str) -> bool:
+    """`Quantity` is the demand only for want of anything else."""
+    return squeezed(_bare(heading)) in ("quantity", "qty", "units", "volume", "orders")
 
-    def __init__(self, own: Mapping[str, str | Sequence[str]]) -> None:
+
+def position_in(heading: str) -> int | None:
+    """`#2` names the second column."""
+    match = _POSITION.fullmatch(heading.strip())
+    return int(match[1]) if match else None
+
+
+def likely_field(heading: str) -> str | None:
+    """The field that a vaguer heading suggests. `Stock (value)` suggests none."""
+    if "(" in heading and not is_quantity_unit(heading.partition("(")[2]):
+        return None
+    if kind_of(heading) == STOCK:
+        return "initial_inventory"
+    return next((name for name, phrases in _LIKELY.items() if phrases.spelt_by(words_of(_bare(heading)))), None)
+
+
+class Headings:
+    """The usual English headings, and the caller's own. `literal` are texts in the file that look like positions."""
+
+    def __init__(self, own: Mapping[str, str | Sequence[str]], literal: Container[Value] = ()) -> None:
         self._meanings = {squeezed(name): (name, 0) for name in (*ROLES, *SETTINGS) if name != "ignore"}
         for role, groups in _SYNONYMS.items():
             for rank, group in enumerate(groups, 1):
@@ -92,9 +150,14 @@ class Headings:
                     if role in LOT_FIELDS:
                         self._meanings[f"warehouse{synonym}"] = (WAREHOUSE + role, rank)
         self.own: list[str] = []
+        self.positions: dict[int, str] = {}
+        self._known: dict[str, tuple[str, int] | None] = {}
         for role, headings in own.items():
             require_known(role, [*ROLES, *SETTINGS], "kind of column")
             for heading in headings if isinstance(headings, list | tuple) else [headings]:
+                if (position := position_in(str(heading))) is not None and heading not in literal:
+                    self.positions[position] = role
+                    continue
                 self.own.append(str(heading))
                 self._meanings[squeezed(str(heading))] = (role, _CALLERS_RANK)
 
@@ -103,7 +166,34 @@ class Headings:
         text = text_of(cell)
         if not 0 < len(text) < 100:
             return None
-        return self._meanings.get(squeezed(text)) or self._meanings.get(squeezed(_bare(text)))
+        if text not in self._known:
+            self._known[text] = self._meanings.get(squeezed(text)) or self._meaning_beside_unit(text)
+        return self._known[text]
+
+    def _meaning_beside_unit(self, text: str) -> tuple[str, int] | None:
+        plain = self._meanings.get(squeezed(_bare(text)))
+        if plain and (plain[1] == _CALLERS_RANK or squeezed(_bare(text)) not in _TIME_OF):
+            return plain
+        stem = squeezed(without_unit(text))
+        if unit_of(text).clock and (stem in _TIME_OF or (not stem and is_for_one_piece(text))):
+            return _TIME_OF.get(stem, "unit_time"), _WITH_UNIT_RANK
+        role, rank = self._meanings.get(stem, ("", 0))
+        is_measured = role.removeprefix(WAREHOUSE) in (*TIME_FIELDS, *RATE_FIELDS) or role.endswith("_cost")
+        # `Setup cost per hour` is no setup cost.
+        fits = is_measured and (role.removeprefix(WAREHOUSE) in RATE_FIELDS or not unit_of(text).per)
+        return plain or ((role, rank + _WITH_UNIT_RANK) if fits else None)
+
+    def is_own(self, cell: Value) -> bool:
+        return (self.meaning(cell) or ("", 0))[1] == _CALLERS_RANK
+
+    def kind(self, cell: Value) -> str | None:
+        """The field or the kind of row that a name announces. Codes as short as MO may be anything."""
+        if not isinstance(cell, str):
+            return None
+        role = self.role(cell)
+        if role in (*COLUMN_FIELDS, "ignore") or self.is_own(cell):
+            return role
+        return kind_of(cell) if len(cell) > 3 else None
 
     def role(self, cell: Value) -> str | None:
         meaning = self.meaning(cell)
@@ -111,7 +201,7 @@ class Headings:
 
     def near_miss(self, cell: Value) -> str | None:
         """The field that an unknown heading seems to misspell."""
-        names = {squeezed(name): name for name in (*COLUMN_FIELDS, *SETTINGS)}
+        names = {squeezed(name): name for name in ("demand", *VALUE_FIELDS)}
         heading = squeezed(_bare(text_of(cell)[:100]))
         nearest = difflib.get_close_matches(heading, names, n=1, cutoff=0.82) if len(heading) > 5 else []
         return names[nearest[0]] if nearest and abs(len(nearest[0]) - len(heading)) < 3 else None

@@ -3,15 +3,16 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import islice, pairwise
 
 from lotcp.io.cells.numbers import is_number
-from lotcp.io.cells.sheet import Place, Row, Sheet, Value, text_of
+from lotcp.io.cells.sheet import Place, Row, Sheet, Value, quoted, text_of
 from lotcp.io.fields import VALUE_FIELDS
 from lotcp.io.periods import labels
 from lotcp.io.vocabulary.headings import COLUMN_FIELDS, ROLES, Headings, squeezed
 
 SEARCHED_ROWS = 100
+SAMPLED_CELLS = 200
 
 _SETTINGS_TITLES = ("settings", "setting", "parameters", "options")
 _INDEX_HEADING = re.compile(r"|unnamed(: ?\d+)?|index|level_0|#", re.IGNORECASE)
@@ -27,6 +28,33 @@ class Table:
     """The field that the sheet's name or the table's title announces."""
     periods: list[int] = field(default_factory=list)
     """The columns that are periods, in a wide table."""
+    titles: list[str] = field(default_factory=list)
+    """The lone texts above it, the nearest first, and then the sheet's name."""
+    positions: dict[int, str] = field(default_factory=dict)
+    """The roles of the columns that the caller names by position."""
+    is_block: bool = False
+    """It stands under a title amid another table, and has borrowed that table's header."""
+
+    @property
+    def name(self) -> str:
+        row = self.body[0] if self.body and (self.is_block or not self.header.filled()) else self.header
+        title = f" {quoted(self.titles[0])}" if self.titles and self.titles[0] != self.sheet.name else ""
+        return f"the table{title} at {self.sheet.place(row, next(iter(row.filled()), 0))}"
+
+    @property
+    def corner(self) -> Place:
+        row = self.header if self.header.filled() or not self.body else self.body[0]
+        return Place(self.sheet, row, next(iter(row.filled()), 0))
+
+    def reference(self, column: int) -> str:
+        """How a flag can name a column: by its heading, or else by its position."""
+        text = text_of(self.header.at(column))
+        is_unique = sum(squeezed(text_of(cell)) == squeezed(text) for cell in self.header.cells) == 1
+        return text if text and is_unique else f"#{column + 1 - self.sheet.index_columns}"
+
+    def title_of(self, name: str | None, headings: Headings) -> str:
+        """The title that announces a field, which may give its unit."""
+        return next((title for title in self.titles if headings.kind(title) == name), next(iter(self.titles), ""))
 
     def heading(self, column: int) -> Place:
         return Place(self.sheet, self.header, column)
@@ -36,6 +64,9 @@ class Table:
 
     def column(self, column: int) -> list[Value]:
         return [cell for row in self.body if (cell := row.at(column)) is not None]
+
+    def sample(self, column: int) -> list[Value]:
+        return list(islice((cell for row in self.body if (cell := row.at(column)) is not None), SAMPLED_CELLS))
 
 
 def holds_settings(sheet: Sheet) -> bool:
@@ -56,11 +87,11 @@ def find_tables(sheet: Sheet, headings: Headings) -> tuple[list[Table], list[Row
             outside += block
             continue
         above = [row.at(row.filled()[0]) for row in block[:at] if len(row.filled()) == 1]
-        titles = [headings.role(title) for title in (*reversed(above), sheet.name)]
-        subject = next((title for title in titles if title in COLUMN_FIELDS), None)
+        titles = [text for title in (*reversed(above), sheet.name) if (text := text_of(title))]
+        subject = next((role for role in map(headings.role, titles) if role in COLUMN_FIELDS), None)
         header = block[at]
         body = [row for row in block[at + 1 :] if row.cells != header.cells]
-        tables.append(Table(sheet, header, body, subject, _period_columns(header, body[:3], headings)))
+        tables.append(Table(sheet, header, body, subject, _period_columns(header, body[:3], headings), titles))
         outside += block[:at]
     if any(table.body for table in tables):
         outside += [table.header for table in tables if not table.body]

@@ -2,15 +2,24 @@
 
 from dataclasses import dataclass, field
 
-from lotcp.io.cells.numbers import is_number
+from lotcp.engine.errors import InputError
+from lotcp.io.cells.numbers import is_number, readings
 from lotcp.io.cells.sheet import Place, Row, Value, quoted, text_of
-from lotcp.io.fields import ITEM_FIELDS, in_words
-from lotcp.io.layouts.tables import Table
-from lotcp.io.notes import Notes
-from lotcp.io.periods import labels
-from lotcp.io.vocabulary.headings import COLUMN_FIELDS, ROLES, Headings, is_total, mentions_total
-
-_SAMPLED_CELLS = 200
+from lotcp.io.fields import ITEM_FIELDS, PAST_DUE, RECEIPTS, in_words
+from lotcp.io.notes import AS_ASKED, WARNING, column_flag
+from lotcp.io.tables.finding import SAMPLED_CELLS, Table
+from lotcp.io.tables.period_column import find_period_column
+from lotcp.io.vocabulary import kinds
+from lotcp.io.vocabulary.headings import (
+    COLUMN_FIELDS,
+    POSITION_RANK,
+    ROLES,
+    Headings,
+    is_total,
+    likely_field,
+    mentions_total,
+    squeezed,
+)
 
 
 @dataclass
@@ -21,6 +30,11 @@ class Columns:
     roles: dict[str, int] = field(default_factory=dict)
     items: list[int] = field(default_factory=list)
     spare: list[int] = field(default_factory=list)
+    chosen_by: set[int] = field(default_factory=set)
+    """The columns by which the caller chose rows."""
+    doubt: InputError | None = None
+    remarks: list[tuple[str, str]] = field(default_factory=list)
+    """The doubt stops the run and the remarks become notices, but only if the table is used."""
 
     @property
     def fields(self) -> dict[str, int]:
@@ -35,12 +49,34 @@ class Columns:
     def has_periods(self) -> bool:
         return bool(self.table.periods) or "period" in self.roles
 
+    @property
+    def lists_alloys(self) -> bool:
+        if self.has_periods or not set(self.fields) <= {"alloy", "setup_cost"}:
+            return False
+        return squeezed(self.table.sheet.name) == "alloys" or ("alloy" in self.roles and "item" not in self.roles)
+
     def place(self, row: Row, role: str) -> Place:
         return Place(self.table.sheet, row, self.roles[role])
 
     def holds_numbers(self, column: int) -> bool:
-        cells = self.table.column(column)[:_SAMPLED_CELLS]
+        cells = self.table.sample(column)
         return 2 * sum(map(is_number, cells)) > len(cells)
+
+    def retitle(self, name: str, title: str) -> None:
+        """What looked like demand is the field that a title names."""
+        table = self.table
+        table.subject, table.titles = name, [title]
+        if "demand" in self.roles:
+            self.roles[name] = self.roles.pop("demand")
+            table.header = table.header.with_cell(self.roles[name], title)
+
+    def fill_merged_cells(self) -> None:
+        """A merged code, date or cost holds for each of its rows, but a merged quantity counts once."""
+        table = self.table
+        summed = {*table.periods, *self.items, *(self.roles.get(role) for role in ("demand", RECEIPTS, PAST_DUE))}
+        for merge in table.sheet.merges if "deadline" not in self.roles else ():
+            if merge.column not in summed:
+                merge.fill(table.body)
 
 
 def assign_columns(table: Table, headings: Headings, layout: str | None) -> Columns:
@@ -54,19 +90,23 @@ def assign_columns(table: Table, headings: Headings, layout: str | None) -> Colu
     periods = set(table.periods)
     for column in range(len(table.header.cells)):
         role, rank = headings.meaning(table.header.at(column)) or (None, 0)
+        if column in table.positions:
+            role, rank = table.positions[column], POSITION_RANK
         if role in ROLES:
             claims.setdefault(str(role), []).append((rank, column))
         elif column not in periods:
             columns.spare.append(column)
-    claims.pop("ignore", None)
+    columns.remarks += [(AS_ASKED, f"column {quoted(table.reference(at))}") for _, at in claims.pop("ignore", [])]
     if "deadline" not in claims:
         columns.spare += [column for _, column in claims.pop("order", [])]
     for role, claimed in claims.items():
         (rank, column), *others = sorted(claimed)
         if others and others[0][0] == rank:
             both = f"{quoted(table.header.at(column))} and {quoted(table.header.at(others[0][1]))}"
-            cause = f"{both} could each be the {in_words(role)} column; name it with --column {role}=HEADING"
-            raise table.heading(others[0][1]).fault(cause)
+            flags = " or ".join(column_flag(role, table.reference(at)) for at in (column, others[0][1]))
+            if role not in (RECEIPTS, PAST_DUE):
+                cause = f"{both} could each be the {in_words(role)} column; say {flags}"
+                columns.doubt = columns.doubt or table.heading(others[0][1]).fault(cause)
         columns.roles[role] = column
         columns.spare += [other for _, other in others]
     columns.spare.sort()
@@ -78,14 +118,45 @@ def assign_columns(table: Table, headings: Headings, layout: str | None) -> Colu
         _find_row_names(columns)
         table.subject = table.subject or _subject_of_rows(columns, headings)
     elif "deadline" not in columns.roles:
-        _find_period_column(columns)
+        _find_periods(columns, headings)
         _find_item_column(columns)
         across = layout == "items-across" or table.subject == "demand"
         if across and "period" in columns.roles and not {"demand", "item"} & set(columns.roles):
             columns.items = _numeric_spares(columns)
     taken = {*table.periods, *columns.items, *columns.roles.values()}
     columns.spare = [column for column in columns.spare if column not in taken]
+    if "deadline" not in columns.roles:
+        _find_amounts(columns, headings)
     return columns
+
+
+def _find_amounts(columns: Columns, headings: Headings) -> None:
+    """Headings such as `stock` or `on order` mean what they seem to only in a table of the right shape."""
+    table, roles = columns.table, columns.roles
+    by_period = "period" in roles or ("demand" in roles and "item" not in roles)
+    for name, fits in ((RECEIPTS, by_period), (PAST_DUE, not by_period)):
+        if name in roles and not (fits and columns.holds_numbers(roles[name])):
+            columns.spare.append(roles.pop(name))
+    for column in list(columns.spare):
+        heading = table.header.at(column)
+        role = RECEIPTS if by_period and headings.kind(heading) == RECEIPTS else None
+        role = role if by_period else likely_field(text_of(heading))
+        if role and role not in roles and _are_amounts(columns, column, role):
+            roles[role] = column
+            columns.spare.remove(column)
+            columns.remarks.append(("Headings taken to mean", f"{quoted(heading)}, the {in_words(role)}"))
+
+
+def _are_amounts(columns: Columns, column: int, role: str) -> bool:
+    table = columns.table
+    cells = set(table.column(column))
+    values = [cell if isinstance(cell, float) else min(readings(text_of(cell)).values(), default=-1) for cell in cells]
+    if not values or min(values) < 0 or (role == "lot_multiple" and min(values) == 0):
+        return False
+    if role == RECEIPTS:  # a column headed PO holds the numbers of orders
+        return not kinds.is_reference(text_of(table.header.at(column)))
+    names = [row.at(columns.roles.get("item")) for row in table.body if row.at(column) is not None]
+    return ("item" in columns.roles and len(set(names)) == len(names)) or role == PAST_DUE
 
 
 def _numeric_spares(columns: Columns) -> list[int]:
@@ -107,13 +178,13 @@ def _find_row_names(columns: Columns) -> None:
     if beside:
         roles["item"] = min(
             beside,
-            key=lambda c: (c > table.periods[0], _holds_no_text(table, c), _counts_rows(table, c), table.is_unnamed(c)),
+            key=lambda c: (c > table.periods[0], _holds_no_text(table, c), counts_rows(table, c), table.is_unnamed(c)),
         )
 
 
 def _beside_data(table: Table, column: int) -> list[Value]:
     """A column's first cells, leaving out those of notes and totals."""
-    rows = (row for row in table.body[:_SAMPLED_CELLS] if any(is_number(row.at(period)) for period in table.periods))
+    rows = (row for row in table.body[:SAMPLED_CELLS] if any(is_number(row.at(period)) for period in table.periods))
     return [cell for row in rows if (cell := row.at(column)) is not None and not is_total(text_of(cell))]
 
 
@@ -121,7 +192,7 @@ def _holds_no_text(table: Table, column: int) -> bool:
     return all(map(is_number, _beside_data(table, column)))
 
 
-def _counts_rows(table: Table, column: int) -> bool:
+def counts_rows(table: Table, column: int) -> bool:
     texts = [text_of(cell) for cell in _beside_data(table, column)]
     return any(texts == [str(first + row) for row in range(len(texts))] for first in (0, 1))
 
@@ -129,19 +200,23 @@ def _counts_rows(table: Table, column: int) -> bool:
 def _subject_of_rows(columns: Columns, headings: Headings) -> str | None:
     """A table whose rows are all named after other fields holds no demand."""
     names = columns.table.column(columns.roles.get("field", columns.roles.get("item", 0)))
-    roles = [headings.role(name) for name in names[:_SAMPLED_CELLS]]
+    roles = [headings.role(name) for name in names[:SAMPLED_CELLS]]
     return roles[0] if roles and all(role in COLUMN_FIELDS and role != "demand" for role in roles) else None
 
 
-def _find_period_column(columns: Columns) -> None:
-    """A column of dates or month names holds the periods, whatever its heading."""
-    if "period" in columns.roles or ("item" in columns.roles and "demand" not in columns.roles):
+def _find_periods(columns: Columns, headings: Headings) -> None:
+    roles = columns.roles
+    has_figures = "demand" in roles or RECEIPTS in roles
+    if "item" in roles and not has_figures:
         return
-    for column in columns.spare:
-        cells = columns.table.column(column)[:_SAMPLED_CELLS]
-        if 2 * sum(labels.is_named_period(text_of(cell)) for cell in cells) > len(cells):
-            columns.roles["period"] = column
-            return
+    column, rivals = find_period_column(columns.table, roles.get("period"), columns.spare, headings)
+    if column is None:
+        return
+    columns.spare += [roles["period"]] if roles.get("period", column) != column else []
+    roles["period"] = column
+    for other in map(columns.table.reference, rivals if has_figures else ()):
+        topic = f"{WARNING}the periods are those in {quoted(columns.table.reference(column))}, but might be in"
+        columns.remarks.append((topic, f"{quoted(other)} ({column_flag('period', other)})"))
 
 
 def _find_item_column(columns: Columns) -> None:
@@ -152,42 +227,3 @@ def _find_item_column(columns: Columns) -> None:
             if len(cells) == len(columns.table.body) and any(not is_number(cell) or cell[:2] == "00" for cell in cells):
                 columns.roles["item"] = column
                 return
-
-
-def review_spares(columns: Columns, headings: Headings, notes: Notes) -> None:
-    """Say which columns are left out, and stop where leaving one out would probably change the plan."""
-    table = columns.table
-    for role, column in columns.fields.items():
-        if "%" in text_of(table.header.at(column)):
-            raise table.heading(column).fault(f"give the {in_words(role)} as an amount, not as a percentage")
-    for column in columns.spare:
-        heading, cells = table.heading(column), table.column(column)
-        if not cells:
-            continue
-        text, numeric = text_of(heading.value), columns.holds_numbers(column)
-        meant = headings.near_miss(heading.value) if numeric and not headings.role(heading.value) else None
-        if meant and meant not in columns.roles:
-            advice = f"correct it, or say --column 'ignore={text}'"
-            raise heading.fault(f"unknown column {quoted(text)}; did you mean '{meant}'? If so {advice}")
-        if numeric and table.periods and _might_be_period(table, column, text, len(cells)):
-            what = f"{quoted(text)} is not a period like its neighbours" if text else "the heading is empty"
-            raise heading.fault(f"{what}, but numbers stand below it")
-        if not table.is_unnamed(column):
-            notes.add("Columns not used", quoted(text))
-        elif column > min([*columns.roles.values(), *table.periods], default=0):
-            notes.add("Columns not used", f"the one under {heading}")
-
-
-def _might_be_period(table: Table, column: int, text: str, filled: int) -> bool:
-    """Columns of quarters, years or totals may stand among the periods. Anything else there is a damaged label."""
-    if mentions_total(text) or {labels.QUARTER, labels.QUARTER_NAME} & set(labels.readings(text)):
-        return False
-    if 1900 <= labels.readings(text).get(labels.NUMBER, 0) <= 2200:
-        return False
-    if table.periods[0] < column < table.periods[-1]:
-        return not table.is_unnamed(column) or 2 * filled > len(table.body)
-    adjoins = column in (table.periods[0] - 1, table.periods[-1] + 1)
-    unlabelled = not text and not _counts_rows(table, column) and column > 0 and filled > max(1, len(table.body) / 2)
-    starts_late = labels.readings(table.heading(table.periods[0]).text).get(labels.NUMBER) == 2
-    is_first = starts_late and column < table.periods[0] and bool(text or column)
-    return adjoins and (unlabelled or is_first or bool(labels.readings(text)) or text[:1].isdigit())

@@ -1,0 +1,64 @@
+"""Past-due demand and scheduled receipts, for models that have no field for either."""
+
+from lotcp.io.cells.sheet import quoted
+from lotcp.io.fields import PAST_DUE, RECEIPTS
+from lotcp.io.layouts.facts import EVERYONE, Facts, Statement
+from lotcp.io.notes import column_flag
+from lotcp.models.views import number
+
+
+def add_past_due(facts: Facts) -> None:
+    total = 0.0
+    for name, statement in _by_item(facts, PAST_DUE):
+        facts.demand[name][0] += sum(statement.values.values())
+        total += sum(statement.values.values())
+    if total:
+        facts.notes.name(
+            "Past due, and added to the first period's demand", f"{number(total)} {_from(facts, PAST_DUE)}"
+        )
+
+
+def net_receipts(facts: Facts) -> dict[str, float]:
+    """Take receipts off their own period's demand, and return those of the first, which are opening stock.
+
+    Both are exact. A later receipt that stays in stock has no such equivalent, so it stops the run.
+    """
+    opening: dict[str, float] = {}
+    netted = 0.0
+    for name, statement in _by_item(facts, RECEIPTS):
+        demand = facts.demand[name]
+        for period, amount in statement.values.items():
+            if not period:
+                opening[name] = opening.get(name, 0.0) + amount
+            elif amount <= demand[period] + 1e-9:
+                demand[period] = max(demand[period] - amount, 0.0)
+                netted += amount
+            else:
+                cause = (
+                    f"a receipt of {number(amount)} in period {quoted(facts.labels[period])} is more than its demand"
+                )
+                raise statement.cells[period].fault(
+                    f"{cause}, and no model here carries it over; net it off the demand yourself, or {_advice(facts)}"
+                )
+    shares = {"added to the opening stock": sum(opening.values()), "taken off the demand of their period": netted}
+    for use, amount in shares.items():
+        if amount:
+            facts.notes.name(f"Read as supply {_from(facts, RECEIPTS)}", f"{number(amount)} {use}")
+    return opening
+
+
+def _by_item(facts: Facts, field: str) -> list[tuple[str, Statement]]:
+    owners = [(name, stated) for name, stated in facts.statements.pop(field, {}).items() if stated.values]
+    for name, statement in owners:
+        if name == EVERYONE and len(facts.demand) > 1:
+            cause = f"{quoted(statement.heading)} names no item, but the file has several"
+            raise statement.fault(f"{cause}; add the item, or {_advice(facts, field)}")
+    return [(name or next(iter(facts.demand)), statement) for name, statement in owners]
+
+
+def _from(facts: Facts, field: str) -> str:
+    return f"from {', '.join(map(quoted, facts.headings[field]))}"
+
+
+def _advice(facts: Facts, field: str = RECEIPTS) -> str:
+    return "plan without by saying " + " ".join(column_flag("ignore", heading) for heading in facts.headings[field])

@@ -1,0 +1,1 @@
+"""Finding the tables of a file, and the role of each column."""

@@ -1,0 +1,159 @@
+"""Which table holds the demand, and which of the others add to it."""
+
+from lotcp.engine.errors import InputError
+from lotcp.io.cells.numbers import is_number
+from lotcp.io.cells.sheet import Sheet, quoted, text_of
+from lotcp.io.fields import DESCRIPTIVE_FIELDS, ITEM_FIELDS, RECEIPTS
+from lotcp.io.notes import Notes, column_flag
+from lotcp.io.options import ReadOptions
+from lotcp.io.tables.columns import Columns
+from lotcp.io.tables.leftovers import name_unused_table
+from lotcp.io.tables.survey import Loose
+from lotcp.io.vocabulary.headings import COLUMN_FIELDS, Headings, is_any_amount, squeezed
+from lotcp.io.vocabulary.kinds import DERIVED, RULE, STOCK
+from lotcp.io.vocabulary.rules import COMPONENTS
+from lotcp.io.vocabulary.words import loosely
+
+_GIVE_MEANING = {"capacity", "period_length", "furnace_capacity", "loads_per_day", "model"}
+"""Without one of these, the descriptive fields are of no use."""
+
+
+def choose_tables(
+    tables: list[Columns], sheets: list[Sheet], chosen: Sheet | None, headings: Headings, notes: Notes
+) -> list[Columns]:
+    """The tables to read. The first is that of the demand, or of the orders."""
+    rivals = [columns for columns in tables if columns.has_demand or "deadline" in columns.roles]
+    fit = [columns for columns in rivals if chosen is None or columns.table.sheet is chosen]
+    fit = [columns for columns in fit if not _other_subject(columns, headings) and not _is_bill(columns)] or fit
+    fit = [columns for columns in fit if columns.has_periods] or fit
+    titled = [columns.table.sheet for columns in fit if columns.table.subject == "demand"]
+    fit = [columns for columns in fit if any(columns.table.sheet is sheet for sheet in titled)] or fit
+    if not fit:
+        raise _no_demand([chosen] if chosen else sheets, tables)
+    fit = [columns for columns in fit if columns.table.body] or fit[:1]
+    if len(fit) > 1:
+        raise _two_demands(*fit[:2])
+    main, used = fit[0], [fit[0]]
+    for columns in tables:
+        if columns is main or not columns.table.body:
+            continue
+        _retitle(columns, headings)
+        if "demand" in columns.roles and not columns.has_periods:
+            columns.spare.append(columns.roles.pop("demand"))  # such as a year's demand, beside an item's costs
+        if _is_changeovers(columns):
+            name_unused_table(columns.table, notes, "which holds changeovers from one item to another")
+        elif not columns.has_demand and (columns.fields or columns.table.periods) and "deadline" not in main.roles:
+            used.append(columns)
+        else:
+            name_unused_table(columns.table, notes)
+    return used
+
+
+def related_tables(
+    main: Columns, others: list[Columns], loose: Loose, headings: Headings, options: ReadOptions, notes: Notes
+) -> list[Columns]:
+    """The tables that can bear on the plan. A fault in any other must not stop the run."""
+    if not others:
+        return []
+    given = {*options.values, *(["model"] if options.model else [])}
+    given |= {headings.role(row.at(row.filled()[0])) or "" for _, row in loose}
+    for columns in (main, *others):
+        leads = {row.cells[0] or row.at(row.filled()[0]) for row in columns.table.body}
+        leads |= {
+            cell
+            for role in ("item", "field")
+            if role in columns.roles
+            for cell in columns.table.column(columns.roles[role])
+        }
+        given |= {*columns.roles, columns.table.subject or "", *(headings.role(lead) or "" for lead in leads)}
+    demanded = _names(main)
+    related = []
+    for columns in others:
+        fields = {*columns.fields, *([columns.table.subject] if columns.table.periods else [])}
+        names = _names(columns) if fields <= set(ITEM_FIELDS) and not columns.lists_alloys else set()
+        if fields <= set(DESCRIPTIVE_FIELDS) and not given & _GIVE_MEANING:
+            name_unused_table(columns.table, notes)
+        elif _are_strangers(names, demanded, headings):
+            name_unused_table(columns.table, notes, "which names no item of the demand")
+        else:
+            related.append(columns)
+    return related
+
+
+def _names(columns: Columns) -> set[str]:
+    cells = {columns.table.header.at(column) for column in columns.items}
+    cells |= set(columns.table.column(columns.roles["item"])) if "item" in columns.roles else set()
+    return {loosely(text_of(cell)) for cell in cells}
+
+
+def _are_strangers(names: set[str], demanded: set[str], headings: Headings) -> bool:
+    """Rows that are named after fields name no items, so they say nothing either way."""
+    names, demanded = ({name for name in group if not headings.kind(name)} for group in (names, demanded))
+    return bool(demanded) and len(names) > 1 and not names & {*demanded, "warehouse"}
+
+
+def _other_subject(columns: Columns, headings: Headings) -> tuple[str, str] | None:
+    """The kind and the text of a title such as `Purchase orders`, unless the figures are headed as demand."""
+    table = columns.table
+    if "demand" in columns.roles and not is_any_amount(text_of(table.header.at(columns.roles["demand"]))):
+        return None
+    kinds = ((kind, title) for title in table.titles if (kind := headings.kind(title)))
+    kind, title = next(kinds, ("demand", ""))
+    return (kind, title) if kind != "demand" and kind in (*COLUMN_FIELDS, STOCK, DERIVED, RULE) else None
+
+
+def _retitle(columns: Columns, headings: Headings) -> None:
+    kind, title = (columns.has_demand and not columns.items and _other_subject(columns, headings)) or ("", "")
+    if kind == RECEIPTS and columns.has_periods:
+        columns.retitle(RECEIPTS, title)
+    elif kind in (STOCK, "initial_inventory") and not columns.has_periods:
+        names = columns.table.column(columns.roles["item"]) if "item" in columns.roles else []
+        if names and len(set(names)) == len(names) and "initial_inventory" not in columns.roles:
+            columns.retitle("initial_inventory", title)
+            columns.remarks.append(("Headings taken to mean", f"{quoted(title)}, the initial inventory"))
+
+
+def _is_bill(columns: Columns) -> bool:
+    table = columns.table
+    texts = [*table.titles, *(text_of(table.header.at(column)) for column in columns.spare)]
+    return table.subject != "demand" and not table.periods and any(map(COMPONENTS.within, texts))
+
+
+def _is_changeovers(columns: Columns) -> bool:
+    """Its columns are `from` and `to`, or `from item` and `to item`, and they hold no dates."""
+    header = columns.table.header
+    texts = {squeezed(text_of(header.at(column))): column for column in columns.spare}
+    pairs = [(column, texts.get(f"to{text[4:]}")) for text, column in texts.items() if text.startswith("from")]
+    is_paired = any(second is not None for _, second in pairs)
+    return is_paired and "item" not in columns.roles and set(columns.fields) <= {"setup_time", "setup_cost"}
+
+
+def _two_demands(first: Columns, second: Columns) -> InputError:
+    one, other = first.table, second.table
+    advice = "keep one of them" if one.sheet is other.sheet else "choose one with --sheet"
+    for title in other.titles[:1]:
+        if title not in one.titles:
+            advice += f", or say {column_flag('ignore', title)}, or {column_flag(RECEIPTS, title)} if this is supply"
+    return other.corner.fault(f"this table of demand is the second, after that at {one.corner}; {advice}")
+
+
+def _no_demand(sheets: list[Sheet], tables: list[Columns]) -> InputError:
+    for columns in tables:
+        if any(columns.table.sheet is sheet for sheet in sheets):
+            table = columns.table
+            seen = ", ".join(quoted(table.header.at(column)) for column in table.header.filled()[:8])
+            advice = "name it with --demand-column"
+            if any(columns.holds_numbers(column) and not table.is_unnamed(column) for column in columns.spare):
+                advice += ", or say --layout " + ("items-across" if "period" in columns.roles else "wide")
+                advice += f" if each column is {'an item' if 'period' in columns.roles else 'a period'}"
+            return table.corner.fault(f"no demand column{' among ' * bool(seen)}{seen}; {advice}")
+    for sheet in sheets:
+        for row in sheet.rows[:1]:
+            seen = ", ".join(quoted(row.at(column)) for column in row.filled()[:8])
+            advice = "Name the columns with --demand-column, --period-column and --item-column"
+            advice += ", by heading or by position, as in '#2'"
+            if any(map(is_number, row.cells)):
+                advice += "; for a grid, say --layout wide if each row is an item, or --layout items-across"
+            cause = f"no header with a demand column or with periods was found; the first row holds {seen}"
+            return sheet.place(row, row.filled()[0]).fault(f"{cause}. {advice}")
+    return InputError("there is no data")

@@ -1,0 +1,43 @@
+"""Text as words, and lists of phrases."""
+
+import re
+import unicodedata
+
+_JOINT = re.compile(r"(?<=[a-z])(?=[A-Z][a-z])")
+_WORD = re.compile(r"[^\W\d_]+|\d+")
+_UNSEEN = re.compile("[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
+_HYPHENS = re.compile("[\u2010-\u2013\u2212]")
+
+
+def loosely(name: str) -> str:
+    """A spreadsheet drops the leading zeros of a code that it takes for a number."""
+    name = as_seen(name)
+    return name.lstrip("0") if name.isdigit() else name.casefold()
+
+
+def as_seen(name: str) -> str:
+    """Text that was pasted from a web page or a report has spaces and hyphens of other kinds."""
+    return " ".join((name if name.isascii() else _HYPHENS.sub("-", _UNSEEN.sub("", name))).split())
+
+
+def words_of(text: str) -> list[str]:
+    """In lower case and without a plural's s, so that `LeadTimes` and `lead_time` agree."""
+    words = _WORD.findall(_JOINT.sub(" ", unicodedata.normalize("NFKC", text)).casefold())
+    return [word.removesuffix("s") if len(word) > 2 else word for word in words]
+
+
+class Phrases:
+    """Phrases with commas between them. Spacing does not matter: `leadtime` is `lead time`."""
+
+    _LONGEST = 4
+
+    def __init__(self, listed: str) -> None:
+        self._keys = {"".join(words_of(phrase)) for phrase in listed.split(", ")}
+
+    def spelt_by(self, words: list[str]) -> bool:
+        return "".join(words) in self._keys
+
+    def within(self, text: str) -> bool:
+        words = words_of(text[:200])
+        spans = ((at, at + length) for at in range(len(words)) for length in range(1, self._LONGEST + 1))
+        return any(self.spelt_by(words[begin:end]) for begin, end in spans)
