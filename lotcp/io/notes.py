@@ -43,10 +43,11 @@ class Notes:
             lines.append(f"{topic}: {'; '.join(examples)}{more}." if examples else f"{topic}.")
         return tuple(sorted(lines, key=lambda line: not line.startswith(WARNING)))
 
-    def log(self) -> None:
+    def log(self, prefix: str = "") -> None:
         """As warnings, which Python shows even where logging is not set up."""
         for notice in self.notices():
-            logger.warning("%s", notice)
+            if notice.startswith(prefix):
+                logger.warning("%s", notice)
 
 
 def column_flag(role: str, heading: str) -> str:

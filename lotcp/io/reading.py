@@ -15,7 +15,7 @@ from lotcp.io.cells.loading import is_json, load
 from lotcp.io.cells.sheet import Sheet
 from lotcp.io.fields import VALUE_FIELDS, flag, with_values
 from lotcp.io.json_format import load_document, without_version
-from lotcp.io.notes import Notes
+from lotcp.io.notes import WARNING, Notes
 from lotcp.io.options import ReadOptions, require_known
 from lotcp.io.source import FilePath, naming
 from lotcp.models.catalogue import KINDS, parse
@@ -126,7 +126,11 @@ def _from_sheets(sheets: list[Sheet], options: ReadOptions) -> Problem:
     from lotcp.io.assembly.assemble import read_sheets
 
     notes = Notes()
-    problem = _with_notices(read_sheets(sheets, options, notes), notes)
+    try:
+        problem = _with_notices(read_sheets(sheets, options, notes), notes)
+    except InputError:
+        notes.log(WARNING)  # a table that was set aside may be why something is missing
+        raise
     logger.info("%s", _summary(problem))
     return problem
 

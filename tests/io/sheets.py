@@ -26,3 +26,12 @@ def read_text(folder, text, **options):
 
 def demand_of(problem):
     return {item.name: list(item.demand) for item in problem.items}
+
+
+def read_lines(folder, text, **options):
+    """A file with | between its lines, and no capacity but its own."""
+    return read_text(folder, text.replace("|", "\n") + "\n", **{"capacity": None} | options)
+
+
+def warnings_of(problem):
+    return " ".join(notice for notice in problem.notices if notice.startswith("Warning"))

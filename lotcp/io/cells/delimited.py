@@ -57,9 +57,12 @@ def _begin_with_periods(lines: list[str]) -> bool:
     """Whether lines such as 1,40 and 2,70 and 3,10 count the periods, perhaps in several blocks."""
     pairs = [re.fullmatch(r"([0-9]{1,6}),[0-9]+", line) for line in lines if line[:1].isdigit()]
     leads = [int(pair[1]) for pair in pairs if pair]
-    if len(leads) < max(3, len(pairs)) or leads[2] != leads[0] + 2:
+    if len(leads) < max(2, len(pairs)) or leads[1] != leads[0] + 1:
         return False
-    return all(later in (earlier + 1, leads[0]) for earlier, later in pairwise(leads))
+    # Two lines are enough if they count from the start; otherwise the third must go on counting.
+    if leads[2:3] != [leads[0] + 2] and (len(leads) > 2 or leads[0] != 1):
+        return False
+    return all(later > earlier or later == leads[0] for earlier, later in pairwise(leads))
 
 
 def _split(line: str, separator: str) -> list[str]:

@@ -50,8 +50,10 @@ def gather(sheets: list[Sheet], options: ReadOptions, notes: Notes) -> tuple[Fac
             if columns.lists_alloys:
                 read_alloys(columns, facts)
             review_spares(columns, headings, notes)
+        titles = {title for columns in tables for title in columns.table.titles if headings.kind(title)}
         for sheet, row in loose:
-            read_setting(sheet, row, headings, facts, holds_settings(sheet))
+            if len(row.filled()) > 1 or row.at(row.filled()[0]) not in titles:
+                read_setting(sheet, row, headings, facts, holds_settings(sheet))
     if main.table.sheet.errors_look_empty and BLANK_DEMAND in notes:
         notes.say(
             WARNING + "in this format an error such as #N/A looks empty, and is read as 0; .xlsx tells them apart"

@@ -37,6 +37,12 @@ def unmatched(label: str, horizon: Horizon) -> str:
     return f"the periods here, such as {quoted(label)}, do not match those of the demand, {span}"
 
 
+def _doubtful_block(caption: Place) -> Exception:
+    more, less = (column_flag(role, caption.text) for role in ("demand", "ignore"))
+    cause = f"the figures under {quoted(caption.text)} may be something other than those above"
+    return caption.fault(f"{cause}; say {more} if they are more demand, or name their field so, or say {less}")
+
+
 class Record(NamedTuple):
     row: Row
     item: str
@@ -61,7 +67,7 @@ class Records:
             self.table.body = unsigned(self.table, self.table.body, columns.items or self._summed, self._notes)
         self._sort_rows()
         self._number_unlabelled_rows()
-        self.sparse = self._item is not None and self._period is not None
+        self.sparse = self._period is not None and (self._item is not None or columns.is_thinned)
 
     def runs(self) -> tuple[list[list[str]], dict[str, Place]]:
         runs: dict[str, list[str]] = {}
@@ -83,13 +89,17 @@ class Records:
             return
         sheet, state = self.table.sheet, self._facts.state
         seen: set[str] = set()
+        names_items = any(name != "capacity" for name, _, _ in fields)  # and not a machine
         for (row, item, label), position in zip(self.records, positions, strict=True):
             if label and position is None:
                 self._notes.add(outside(self.columns), f"{quoted(label)} in {Place(sheet, row, self._period or 0)}")
                 continue
-            if item and item not in seen:
+            if item and names_items and item not in seen:
                 seen.add(item)
                 self._facts.named_at.setdefault(item, self.columns.place(row, "item"))
+            elif item and not label and row.at(self.columns.roles.get("initial_inventory")):
+                topic = WARNING + "an item's stock stands in several rows, and is counted once"
+                self._notes.add(topic, self.columns.place(row, "initial_inventory"))
             for name, column, heading in fields:
                 state(item, name, position, Place(sheet, row, column), heading)
 
@@ -147,7 +157,7 @@ class Records:
             skip(self.table, row, TOTALS, self._notes)
         elif not is_dated and self._is_aside(row, bool(empty), after_gap):
             skip(self.table, row, STRAYS, self._notes)
-            if self.records and len(row.filled()) == 1 and not is_number(first_place(self.table, row).value):
+            if len(row.filled()) == 1 and not is_number(first_place(self.table, row).value):
                 self._captions.append(row)
         elif empty:
             raise keys[empty[0]].fault(f"the {empty[0]} is empty")
@@ -212,11 +222,9 @@ class Records:
         if self.columns.has_demand:
             self._require_no_bare_total()
             self._require_no_period_numbers()
-        for row in self._captions[:1]:
-            if row.number < self.records[-1].row.number:
-                caption = first_place(self.table, row)
-                flags = f"{column_flag('demand', caption.text)} or {column_flag('ignore', caption.text)}"
-                raise caption.fault(f"the figures under {quoted(caption.text)} may not be more periods; say {flags}")
+        for row in self._captions:
+            if self.records[0].row.number < row.number < self.records[-1].row.number:
+                raise _doubtful_block(first_place(self.table, row))
         rows = [self.table.header, *(record.row for record in self.records)]
         for earlier, row in pairwise(rows):
             if row.number > earlier.number + 1:
@@ -278,12 +286,18 @@ class Records:
         if self.sparse or self._facts.grouped:
             at = bisect(self._captions, earlier.number, key=lambda caption: caption.number)
             if at < len(self._captions) and self._captions[at].number < row.number:
-                topic = WARNING + "added to the demand above, though under another title"
-                self._notes.name(topic, f"the rows after {quoted(first_place(self.table, self._captions[at]).value)}")
+                self._repeated_under(first_place(self.table, self._captions[at]))
             self._notes.add("Repeated periods, added up", f"rows {earlier.number} and {row.number}")
         else:
             cause = f"the period {quoted(label)} is in row {earlier.number} too"
             raise self.columns.place(row, "period").fault(f"{cause}; {self._advice_on_repeats()}")
+
+    def _repeated_under(self, caption: Place) -> None:
+        """Where the first rows have a caption too, the list is grouped, as by customer."""
+        if self._captions[0].number > self.records[0].row.number:
+            raise _doubtful_block(caption)
+        topic = WARNING + "added to the demand above, though under another title"
+        self._notes.add(topic, f"the rows after {quoted(caption.value)}")
 
     def _advice_on_repeats(self) -> str:
         texts = [column for column in self.columns.spare if len(set(self.table.column(column))) > 1]

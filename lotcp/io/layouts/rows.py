@@ -26,8 +26,7 @@ def skip(table: Table, row: Row, topic: str, notes: Notes) -> None:
 
 def note_cell(place: Place, topic: str, notes: Notes) -> None:
     """A stray such as `Lead time, 2` is a rule that the plan breaks."""
-    has_figure = any(map(is_number, place.row.cells[place.column + 1 :]))
-    if topic == STRAYS and has_figure and looks_like_rule(text_of(place.value)):
+    if topic == STRAYS and len(place.row.filled()) > 1 and looks_like_rule(text_of(place.value)):
         notes.name(NOT_APPLIED, f"{quoted(place.value)} in {place}")
     else:
         notes.add(topic, f"{quoted(place.value)} in {place}")

@@ -68,7 +68,7 @@ def _block(above: Table, title: Row, rows: list[Row], values: list[int], heading
 
 def _with_period_heading(table: Table, headings: Headings, notes: Notes) -> Table:
     """A lone heading over 1, 2, 3 is the title of the figures beside them."""
-    column, *more = table.header.filled()
+    column, *more = table.header.filled() or [0]
     title = table.header.at(column)
     if more or table.positions or headings.role(title) not in COLUMN_FIELDS:
         return table
@@ -77,5 +77,8 @@ def _with_period_heading(table: Table, headings: Headings, notes: Notes) -> Tabl
     if len(rows) < 2 or not (counts_up(cells) or all(labels.is_named_period(text_of(cell)) for cell in cells)):
         return table
     where = table.sheet.place(rows[0], column)
-    notes.name("Read as periods, with the figures beside them", f"the cells under {quoted(title)}, from {where}")
+    other = " (--decimal comma reads each row as one number)" * (
+        table.sheet.separator == "," and len(table.header.cells) == 1
+    )
+    notes.name("Read as periods, with the figures beside them", f"the cells under {quoted(title)}, from {where}{other}")
     return replace(table, header=table.header.with_cell(column, "period").with_cell(column + 1, title))

@@ -3,15 +3,16 @@
 from lotcp.engine.errors import InputError
 from lotcp.io.cells.numbers import is_number
 from lotcp.io.cells.sheet import Sheet, quoted, text_of
-from lotcp.io.fields import DESCRIPTIVE_FIELDS, ITEM_FIELDS, RECEIPTS
+from lotcp.io.fields import DESCRIPTIVE_FIELDS, ITEM_FIELDS, PAST_DUE, RECEIPTS
 from lotcp.io.notes import Notes, column_flag
 from lotcp.io.options import ReadOptions
 from lotcp.io.tables.columns import Columns
+from lotcp.io.tables.finding import is_bare
 from lotcp.io.tables.leftovers import name_unused_table
 from lotcp.io.tables.survey import Loose
 from lotcp.io.vocabulary.headings import COLUMN_FIELDS, Headings, is_any_amount, squeezed
 from lotcp.io.vocabulary.kinds import DERIVED, RULE, STOCK
-from lotcp.io.vocabulary.rules import COMPONENTS
+from lotcp.io.vocabulary.rules import COMPONENTS, names_machines
 from lotcp.io.vocabulary.words import loosely
 
 _GIVE_MEANING = {"capacity", "period_length", "furnace_capacity", "loads_per_day", "model"}
@@ -24,10 +25,12 @@ def choose_tables(
     """The tables to read. The first is that of the demand, or of the orders."""
     rivals = [columns for columns in tables if columns.has_demand or "deadline" in columns.roles]
     fit = [columns for columns in rivals if chosen is None or columns.table.sheet is chosen]
-    fit = [columns for columns in fit if not _other_subject(columns, headings) and not _is_bill(columns)] or fit
+    plain = [columns for columns in fit if not (_other_subject(columns, headings) or _is_plant_data(columns))]
+    fit = plain if any(columns.has_periods or columns.table.subject == "demand" for columns in plain) else fit
     fit = [columns for columns in fit if columns.has_periods] or fit
     titled = [columns.table.sheet for columns in fit if columns.table.subject == "demand"]
     fit = [columns for columns in fit if any(columns.table.sheet is sheet for sheet in titled)] or fit
+    fit = [columns for columns in fit if columns.table.positions or not is_bare(columns.table.header, headings)] or fit
     if not fit:
         raise _no_demand([chosen] if chosen else sheets, tables)
     fit = [columns for columns in fit if columns.table.body] or fit[:1]
@@ -95,17 +98,18 @@ def _are_strangers(names: set[str], demanded: set[str], headings: Headings) -> b
 def _other_subject(columns: Columns, headings: Headings) -> tuple[str, str] | None:
     """The kind and the text of a title such as `Purchase orders`, unless the figures are headed as demand."""
     table = columns.table
-    if "demand" in columns.roles and not is_any_amount(text_of(table.header.at(columns.roles["demand"]))):
-        return None
     kinds = ((kind, title) for title in table.titles if (kind := headings.kind(title)))
     kind, title = next(kinds, ("demand", ""))
+    heading = table.header.at(columns.roles.get("demand"))
+    if heading and not is_any_amount(text_of(heading)) and not headings.is_own(title):
+        return None
     return (kind, title) if kind != "demand" and kind in (*COLUMN_FIELDS, STOCK, DERIVED, RULE) else None
 
 
 def _retitle(columns: Columns, headings: Headings) -> None:
     kind, title = (columns.has_demand and not columns.items and _other_subject(columns, headings)) or ("", "")
-    if kind == RECEIPTS and columns.has_periods:
-        columns.retitle(RECEIPTS, title)
+    if kind in COLUMN_FIELDS and kind not in (*columns.roles, "initial_inventory", PAST_DUE) and columns.has_periods:
+        columns.retitle(kind, title)
     elif kind in (STOCK, "initial_inventory") and not columns.has_periods:
         names = columns.table.column(columns.roles["item"]) if "item" in columns.roles else []
         if names and len(set(names)) == len(names) and "initial_inventory" not in columns.roles:
@@ -113,19 +117,23 @@ def _retitle(columns: Columns, headings: Headings) -> None:
             columns.remarks.append(("Headings taken to mean", f"{quoted(title)}, the initial inventory"))
 
 
-def _is_bill(columns: Columns) -> bool:
+def _is_plant_data(columns: Columns) -> bool:
+    """A bill of materials, or machines by period."""
     table = columns.table
+    if table.periods:
+        return table.subject is None and names_machines(text_of(table.header.at(columns.roles.get("item"))))
     texts = [*table.titles, *(text_of(table.header.at(column)) for column in columns.spare)]
-    return table.subject != "demand" and not table.periods and any(map(COMPONENTS.within, texts))
+    return table.subject != "demand" and any(map(COMPONENTS.within, texts))
 
 
 def _is_changeovers(columns: Columns) -> bool:
-    """Its columns are `from` and `to`, or `from item` and `to item`, and they hold no dates."""
+    """Its columns are `from` and `to`, or `from item` and `to item`, and no other names an item."""
     header = columns.table.header
-    texts = {squeezed(text_of(header.at(column))): column for column in columns.spare}
-    pairs = [(column, texts.get(f"to{text[4:]}")) for text, column in texts.items() if text.startswith("from")]
-    is_paired = any(second is not None for _, second in pairs)
-    return is_paired and "item" not in columns.roles and set(columns.fields) <= {"setup_time", "setup_cost"}
+    texts = {squeezed(text_of(header.at(column))): column for column in header.filled()}
+    stems = [text[4:] for text in texts if text.startswith("from") and f"to{text[4:]}" in texts]
+    pair = [texts[end + stem] for stem in stems[:1] for end in ("from", "to")]
+    is_paired = bool(pair) and columns.roles.get("item", pair[0]) in pair and columns.roles.get("period") not in pair
+    return is_paired and set(columns.fields) <= {"setup_time", "setup_cost"}
 
 
 def _two_demands(first: Columns, second: Columns) -> InputError:

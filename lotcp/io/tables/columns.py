@@ -18,6 +18,7 @@ from lotcp.io.vocabulary.headings import (
     is_total,
     likely_field,
     mentions_total,
+    position_in,
     squeezed,
 )
 
@@ -32,6 +33,8 @@ class Columns:
     spare: list[int] = field(default_factory=list)
     chosen_by: set[int] = field(default_factory=set)
     """The columns by which the caller chose rows."""
+    is_thinned: bool = False
+    """Some rows were taken out, so a period may be missing or repeated as in a long table."""
     doubt: InputError | None = None
     remarks: list[tuple[str, str]] = field(default_factory=list)
     """The doubt stops the run and the remarks become notices, but only if the table is used."""
@@ -103,9 +106,12 @@ def assign_columns(table: Table, headings: Headings, layout: str | None) -> Colu
         (rank, column), *others = sorted(claimed)
         if others and others[0][0] == rank:
             both = f"{quoted(table.header.at(column))} and {quoted(table.header.at(others[0][1]))}"
-            flags = " or ".join(column_flag(role, table.reference(at)) for at in (column, others[0][1]))
+            names = [table.reference(at) for at in (column, others[0][1])]
+            # Positions are those of the table of demand.
+            can_name = "demand" in claims or table.periods or not any(map(position_in, names))
+            advice = "say " + " or ".join(column_flag(role, name) for name in names) if can_name else "rename one"
             if role not in (RECEIPTS, PAST_DUE):
-                cause = f"{both} could each be the {in_words(role)} column; say {flags}"
+                cause = f"{both} could each be the {in_words(role)} column; {advice}"
                 columns.doubt = columns.doubt or table.heading(others[0][1]).fault(cause)
         columns.roles[role] = column
         columns.spare += [other for _, other in others]

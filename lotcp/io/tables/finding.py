@@ -10,6 +10,7 @@ from lotcp.io.cells.sheet import Place, Row, Sheet, Value, quoted, text_of
 from lotcp.io.fields import VALUE_FIELDS
 from lotcp.io.periods import labels
 from lotcp.io.vocabulary.headings import COLUMN_FIELDS, ROLES, Headings, squeezed
+from lotcp.io.vocabulary.rules import looks_like_rule, names_machines
 
 SEARCHED_ROWS = 100
 SAMPLED_CELLS = 200
@@ -83,7 +84,7 @@ def find_tables(sheet: Sheet, headings: Headings) -> tuple[list[Table], list[Row
     for begin, end in pairwise([0, *starts, len(rows)]):
         block = rows[begin:end]
         at = _header_position(block, headings)
-        if at is None:
+        if at is None or _stands_amid_figures(block, at, headings):
             outside += block
             continue
         above = [row.at(row.filled()[0]) for row in block[:at] if len(row.filled()) == 1]
@@ -107,9 +108,21 @@ def _starts_anew(rows: list[Row], at: int, headings: Headings) -> bool:
     titled = len(rows[at].filled()) == 1 and at + 1 < len(rows) and rows[at + 1].number == rows[at].number + 1
     row, below = rows[at + titled], rows[at + titled + 1 : at + titled + 4]
     roles = {headings.role(cell) for cell in row.cells[:100] if isinstance(cell, str)} & set(ROLES)
-    if not roles or not below or (not titled and _is_header_again(rows, at)):
+    texts = {cell for cell in row.cells[:100] if isinstance(cell, str) and not labels.readings(cell)}
+    # The header of a table of machines or of components, in which few headings have a role.
+    is_foreign = (
+        len(texts) == len(row.filled()) and sum(bool(headings.role(t)) or looks_like_rule(t) for t in texts) > 1
+    )
+    is_foreign |= len(texts) == 1 and names_machines(min(texts)) and sum(map(_is_named_period, row.cells[:100])) > 1
+    if not (roles or is_foreign) or not below or (not titled and _is_header_again(rows, at)):
         return False
+    if is_foreign and not any(map(is_number, texts)) and any(map(is_number, below[0].cells)):
+        return True
     return len(roles) > 1 or bool(roles & {"item", "period"} and _period_columns(row, below, headings))
+
+
+def _is_named_period(cell: Value) -> bool:
+    return labels.is_named_period(text_of(cell))
 
 
 def _is_header_again(rows: list[Row], at: int) -> bool:
@@ -129,6 +142,19 @@ def _header_position(block: list[Row], headings: Headings) -> int | None:
         if merit > best_merit:
             best, best_merit = at, merit
     return best
+
+
+def _stands_amid_figures(block: list[Row], at: int, headings: Headings) -> bool:
+    """A row of a grid without headings may count 3, 4, 5 by chance. Only years can stand above true periods."""
+    if not at or not is_bare(block[at], headings) or _roles_in(block[at - 1], headings):
+        return False
+    above = [block[at - 1].at(column) for column in block[at].filled() if is_number(block[at].at(column))]
+    return all(map(is_number, above)) and not all(re.fullmatch(r"(19|20)\d\d", text_of(cell)) for cell in above)
+
+
+def is_bare(header: Row, headings: Headings) -> bool:
+    """Whether nothing but the counting of its numbers makes a row a header."""
+    return not any(headings.role(cell) or _is_named_period(cell) for cell in header.cells)
 
 
 def _begins_data(row: Row, roles: set[str | None], header: Row, header_merit: float) -> bool:

@@ -53,7 +53,8 @@ def review_spares(columns: Columns, headings: Headings, notes: Notes) -> None:
         if not cells or column in columns.chosen_by:
             continue
         text, numeric = text_of(heading.value), columns.holds_numbers(column)
-        advice = f"or say {column_flag('ignore', table.reference(column))}"
+        can_name = columns.has_demand or table.reference(column) == text
+        advice = f"or say {column_flag('ignore', table.reference(column))}" if can_name else "or remove the column"
         meant = headings.near_miss(heading.value) if numeric and not headings.role(heading.value) else None
         if meant and meant not in columns.roles:
             raise heading.fault(f"unknown column {quoted(text)}; did you mean '{meant}'? If so correct it, {advice}")

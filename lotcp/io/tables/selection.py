@@ -114,5 +114,6 @@ def _keep_rows(
     if not any(verdicts.values()):
         cause = f"no row meets {asked!r}; the column holds {', '.join(map(quoted, list(verdicts)[:8]))}"
         columns.doubt, kept = table.heading(column).fault(cause), []
+    columns.is_thinned |= len(kept) < len(table.body)
     table.body = kept
     columns.chosen_by.add(column)

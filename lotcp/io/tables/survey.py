@@ -7,7 +7,7 @@ from lotcp.io.cells.sheet import CellFault, Row, Sheet, text_of
 from lotcp.io.notes import AS_ASKED, WARNING, Notes
 from lotcp.io.tables.blocks import split_blocks
 from lotcp.io.tables.columns import Columns, assign_columns
-from lotcp.io.tables.finding import SEARCHED_ROWS, Table, find_tables, holds_settings
+from lotcp.io.tables.finding import SEARCHED_ROWS, Table, find_tables, holds_settings, is_bare
 from lotcp.io.tables.headless import Found, bare_grid, with_positions
 from lotcp.io.tables.leftovers import name_unused_sheet
 from lotcp.io.vocabulary.headings import Headings, squeezed
@@ -88,9 +88,16 @@ def _apply_shape(
     with_demand = [at for at in filled if any(map(holds_demand, found[at][1][0]))]
     at = [*named, *with_demand, *filled][0]
     sheet, parts = found[at]
-    if layout and not parts[0] and (at in named or not with_demand):
+    is_headless = all(_counts_by_chance(table, headings) for table in parts[0])
+    if layout and is_headless and (at in named or with_demand in ([], [at])):
         parts = bare_grid(sheet, layout, notes) or parts
     found[at] = sheet, with_positions(sheet, parts, headings.positions) if headings.positions else parts
+
+
+def _counts_by_chance(table: Table, headings: Headings) -> bool:
+    """Two numbers such as 7, 8 are too few to make a header. Periods would start at 1, or be years."""
+    labels = [text_of(table.header.at(column)) for column in table.periods]
+    return len(labels) == 2 and is_bare(table.header, headings) and labels[0] != "1" and len(labels[0]) < 4
 
 
 def _require_own_headings(sheets: list[Sheet], headings: Headings) -> None:

@@ -12,7 +12,7 @@ _KINDS = {
     "demand": Phrases(
         "demand, requirement, gross requirement, gross req, sale, sales order, customer order, customer demand, "
         "customer, forecast, order, so, co, fc, fcst, issue, goods issue, outbound, outgoing, consumption, call off, "
-        "independent requirement, dependent requirement, dependent demand, indreq, depreq, cusord, ordres, "
+        "independent requirement, dependent requirement, dependent demand, indreq, depreq, cus ord, ordres, "
         "reservation, bedarf, kundenauftrag, prognose, besoin, commande client, demanda, pedido de venta"
     ),
     RECEIPTS: Phrases(
@@ -32,7 +32,8 @@ _KINDS = {
         "projected balance, projected on hand inventory, proj on hand, pab, available balance, available to promise, "
         "atp, closing stock, closing inventory, closing balance, ending inventory, ending stock, end inventory, "
         "net requirement, net req, planned order, planned order receipt, planned order release, planned receipt, "
-        "planned release, planned production, pldord, purrqs, purchase requisition, mps, cumulative demand, planauftrag"
+        "planned release, planned production, "
+        "pldord, pur rqs, purchase requisition, mps, cumulative demand, planauftrag"
     ),
     CANCELLED: Phrases("cancelled, canceled, void, voided, deleted, rejected, storniert, annulé, cancelado"),
     RULE: Phrases(RULE_NAMES),
@@ -42,12 +43,14 @@ _FILLERS = {*words_of("open firm firmed confirmed scheduled sched expected relea
 TYPE_HEADINGS = Phrases("type, kind, element, movement, transaction, direction, flow, category, source, typ, art, tipo")
 STATUS_HEADINGS = Phrases("status, statut, estado")
 SITE_HEADINGS = Phrases("site, plant, location, warehouse, depot, factory, scenario, version, werk")
+LATE_DEMAND = Phrases("backorder, backlog, past due, overdue, late order")
 SURELY_SUPPLY = Phrases("order, receipt, po, on order, in transit")
 """Other words for supply may be a kind of item, as in Purchase beside Make."""
 
 NOT_AN_ITEM = Phrases(
     "receipts, purchase order, production order, work order, planned order, on order, open po, in transit, on hand, "
-    "incoming, inbound, projected, lead time, safety stock, opening stock, closing stock, inventory"
+    "incoming, inbound, projected, lead time, safety stock, opening stock, closing stock, inventory, hours, overtime, "
+    "price, cost"
 )
 """Within a longer name, these only raise a suspicion."""
 
