@@ -50,8 +50,8 @@ def net_receipts(facts: Facts) -> dict[str, float]:
 def _by_item(facts: Facts, field: str) -> list[tuple[str, Statement]]:
     owners = [(name, stated) for name, stated in facts.statements.pop(field, {}).items() if stated.values]
     for name, statement in owners:
-        if name == EVERYONE and len(facts.demand) > 1:
-            cause = f"{quoted(statement.heading)} names no item, but the file has several"
+        if name not in facts.demand and (name != EVERYONE or len(facts.demand) > 1):
+            cause = f"{quoted(statement.heading)} does not say which of the items it is for"
             raise statement.fault(f"{cause}; add the item, or {_advice(facts, field)}")
     return [(name or next(iter(facts.demand)), statement) for name, statement in owners]
 

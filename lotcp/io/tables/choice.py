@@ -61,13 +61,10 @@ def related_tables(
     given = {*options.values, *(["model"] if options.model else [])}
     given |= {headings.role(row.at(row.filled()[0])) or "" for _, row in loose}
     for columns in (main, *others):
-        leads = {row.cells[0] or row.at(row.filled()[0]) for row in columns.table.body}
-        leads |= {
-            cell
-            for role in ("item", "field")
-            if role in columns.roles
-            for cell in columns.table.column(columns.roles[role])
-        }
+        # A field may name a row of a wide table, or a setting among the rows of any other.
+        table, names_at = columns.table, [at for role, at in columns.roles.items() if role in ("item", "field")]
+        leads = {row.at(row.filled()[0]) for row in table.body if len(row.cells) - row.cells.count(None) == 2}
+        leads |= {cell for column in names_at if table.periods for cell in table.column(column)}
         given |= {*columns.roles, columns.table.subject or "", *(headings.role(lead) or "" for lead in leads)}
     demanded = _names(main)
     related = []

@@ -175,7 +175,7 @@ class Headings:
         if plain and (plain[1] == _CALLERS_RANK or squeezed(_bare(text)) not in _TIME_OF):
             return plain
         stem = squeezed(without_unit(text))
-        if unit_of(text).clock and (stem in _TIME_OF or (not stem and is_for_one_piece(text))):
+        if (stem in _TIME_OF or (not stem and is_for_one_piece(text))) and unit_of(text).clock:
             return _TIME_OF.get(stem, "unit_time"), _WITH_UNIT_RANK
         role, rank = self._meanings.get(stem, ("", 0))
         is_measured = role.removeprefix(WAREHOUSE) in (*TIME_FIELDS, *RATE_FIELDS) or role.endswith("_cost")
