@@ -101,6 +101,7 @@ WARNED = {
     "machines by period": ("item,W1,W2|A,1,2||machine,W1,W2|Saw,9,9|Drill,9,9", "'machine'"),
     "unknown types": ("item,week,type,qty|A,1,ZA,5|A,2,ZB,3", "'type' holds 'ZA', 'ZB'"),
     "another date": ("Qty,Date,Needed|5,2027-01-04,2027-03-08|6,2027-01-11,2027-03-01", "--column period=Needed"),
+    "projected stock": ("Week,0,1,2|Gross requirements,,5,6|Projected on hand,9,4,0", "no opening stock is given"),
     "stock in two places": ("item,W1,W2|A,1,2||item,bin,on hand|A,x,5|A,y,5", "counted once: cell C6"),
 }
 

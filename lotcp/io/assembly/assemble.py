@@ -23,7 +23,7 @@ from lotcp.io.fields import (
 )
 from lotcp.io.layouts.facts import EVERYONE, Facts, Statement
 from lotcp.io.layouts.gather import gather
-from lotcp.io.notes import Notes
+from lotcp.io.notes import WARNING, Notes
 from lotcp.io.options import ReadOptions
 from lotcp.models.catalogue import parse
 from lotcp.models.problem import Problem
@@ -142,6 +142,9 @@ class _Assembly:
         """Supply what follows from the rest, and say what is missing."""
         data, known = self.data, {*self.stated, *self.values}
         self.values = {field: value for field, value in self.values.items() if field not in self.used_values}
+        if (shown := self.facts.stock_shown) and "initial_inventory" not in known:
+            topic = f"{WARNING}no opening stock is given (see {flag('initial_inventory')}), though a row shows stock"
+            self.facts.notes.name(topic, f"{quoted(shown.value)} in {shown}")
         if self.model in ("delivery", "foundry", "parallel-machines"):
             return
         if "quantities" not in known and any(not d.is_integer() for item in self.items for d in item["demand"]):

@@ -57,6 +57,8 @@ class Facts:
         self.headings: dict[str, dict[str, None]] = {}
         """All that the file calls each field."""
         self.demand: dict[str, list[float]] = {}
+        self.stock_shown: Place | None = None
+        """A row of projected stock that was left out, and may imply an opening stock."""
         self.sparse = False
         """The demand comes from a long table."""
         self.without_demand: set[str] = set()

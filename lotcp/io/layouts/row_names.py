@@ -12,7 +12,7 @@ from lotcp.io.layouts.rows import first_place
 from lotcp.io.notes import AS_ASKED, DERIVED_ROWS, NOT_APPLIED, WARNING, column_flag, where_flag
 from lotcp.io.tables.columns import Columns
 from lotcp.io.vocabulary.headings import COLUMN_FIELDS, PLAIN_WORDS, Headings, squeezed
-from lotcp.io.vocabulary.kinds import DERIVED, NOT_AN_ITEM, RULE, STOCK, kind_of
+from lotcp.io.vocabulary.kinds import BALANCES, DERIVED, NOT_AN_ITEM, RULE, STOCK, kind_of
 from lotcp.io.vocabulary.rules import looks_like_rule
 from lotcp.io.vocabulary.units import unit_of
 
@@ -33,6 +33,7 @@ class NamedRow(NamedTuple):
 class RowNames:
     def __init__(self, columns: Columns, headings: Headings, facts: Facts) -> None:
         self._columns, self._table, self._headings, self._notes = columns, columns.table, headings, facts.notes
+        self._facts = facts
         self._subject = self._table.subject or "demand"
         self._title = self._table.title_of(self._subject, headings)
         self._promises_items = headings.role(self._table.header.at(columns.roles.get("item"))) == "item"
@@ -50,6 +51,8 @@ class RowNames:
             entry = self._meaning(row)
             if any(is_number(row.at(column)) for column in self._table.periods):
                 self._remember(entry)
+            if entry.field is None:
+                self._notice_stock(row)
             named.append(entry)
         return named
 
@@ -65,6 +68,13 @@ class RowNames:
             if self._capacity is not None:
                 self._notes.say(WARNING + "the row of capacities is there twice, and is read as ONE machine")
             self._capacity = entry.row
+
+    def _notice_stock(self, row: Row) -> None:
+        roles = self._columns.roles
+        name = self._table.sheet.place(row, roles.get("field", roles.get("item", 0)))
+        is_balance = self._headings.kind(name.value) == DERIVED and BALANCES.within(name.text)
+        if is_balance and any(is_number(cell) and text_of(cell) != "0" for cell in row.cells):
+            self._facts.stock_shown = self._facts.stock_shown or name
 
     def _second_capacity(self, earlier: Row, row: Row) -> Exception:
         texts = [at for at in row.filled() if at not in self._table.periods and row.at(at) != earlier.at(at)]

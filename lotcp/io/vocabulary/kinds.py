@@ -43,6 +43,7 @@ _FILLERS = {*words_of("open firm firmed confirmed scheduled sched expected relea
 TYPE_HEADINGS = Phrases("type, kind, element, movement, transaction, direction, flow, category, source, typ, art, tipo")
 STATUS_HEADINGS = Phrases("status, statut, estado")
 SITE_HEADINGS = Phrases("site, plant, location, warehouse, depot, factory, scenario, version, werk")
+BALANCES = Phrases("on hand, balance, stock, inventory, available, pab")
 LATE_DEMAND = Phrases("backorder, backlog, past due, overdue, late order")
 SURELY_SUPPLY = Phrases("order, receipt, po, on order, in transit")
 """Other words for supply may be a kind of item, as in Purchase beside Make."""
