@@ -136,6 +136,11 @@ def test_a_change_to_the_demand_is_said(tmp_path, name):
     assert re.search("supply|Past due|negative|count", " ".join(read_lines(tmp_path, READ[name][0]).notices))
 
 
+def test_an_unknown_block_is_not_added_to_the_receipts(tmp_path):
+    with pytest.raises(lotcp.InputError, match="cell A7: the figures under 'Preise'"):
+        read_lines(tmp_path, "item,week,qty|A,1,5||Receipts|A,1,3||Preise|A,1,9")
+
+
 def test_harmless_columns_are_named_without_a_warning(tmp_path):
     headings = [*"abcdefgh", "lead time", "machine"]
     problem = read_lines(tmp_path, f"item,{','.join(headings)},W1,W2|A,{'x,' * 8}0,Saw,1,2")

@@ -40,7 +40,7 @@ def unmatched(label: str, horizon: Horizon) -> str:
 def _doubtful_block(caption: Place) -> Exception:
     more, less = (column_flag(role, caption.text) for role in ("demand", "ignore"))
     cause = f"the figures under {quoted(caption.text)} may be something other than those above"
-    return caption.fault(f"{cause}; say {more} if they are more demand, or name their field so, or say {less}")
+    return caption.fault(f"{cause}; say {more} if they are demand, or name their field so, or say {less}")
 
 
 class Record(NamedTuple):
@@ -83,6 +83,8 @@ class Records:
         positions = self._positions(horizon)
         if self.columns.has_demand:
             self._read_demand(positions)
+        elif RECEIPTS in self.columns.roles and self.records:
+            self._require_one_block()  # receipts add up, so no contradiction would show a second block
         header = self.table.header
         fields = [(name, at, text_of(header.at(at))) for name, at in self.columns.fields.items() if name != "demand"]
         if not fields:
@@ -222,9 +224,7 @@ class Records:
         if self.columns.has_demand:
             self._require_no_bare_total()
             self._require_no_period_numbers()
-        for row in self._captions:
-            if self.records[0].row.number < row.number < self.records[-1].row.number:
-                raise _doubtful_block(first_place(self.table, row))
+        self._require_one_block()
         rows = [self.table.header, *(record.row for record in self.records)]
         for earlier, row in pairwise(rows):
             if row.number > earlier.number + 1:
@@ -238,6 +238,11 @@ class Records:
                     f"or {column_flag('ignore', self.table.reference(column))}"
                 )
         self.records = [record._replace(label=str(number)) for number, record in enumerate(self.records, 1)]
+
+    def _require_one_block(self) -> None:
+        for row in self._captions:
+            if self.records[0].row.number < row.number < self.records[-1].row.number:
+                raise _doubtful_block(first_place(self.table, row))
 
     def _require_no_period_numbers(self) -> None:
         """Headings that have slipped by a column put `demand` over 1, 2, 3."""
