@@ -5,9 +5,10 @@ import logging
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from itertools import pairwise
 
-from lotcp.io.cells.sheet import Place, Unreadable, Value, quoted
+from lotcp.io.cells.sheet import Place, Unreadable, Value, quoted, text_of
 from lotcp.models.schema import LARGEST_NUMBER
 
 logger = logging.getLogger("lotcp")
@@ -36,6 +37,8 @@ def readings(text: str) -> dict[str, float]:
     plain = plain.replace("\u2019", "'").replace("\u2212", "-").strip(_CURRENCY)
     if plain in _DASHES:  # how accounting formats show zero
         return {".": 0.0, ",": 0.0}
+    if plain.endswith("-"):  # how SAP shows a negative number
+        plain = f"-{plain[:-1].rstrip()}"
     return {
         mark: float(re.sub(rf"[^-+\deE{mark}]", "", plain).replace(",", "."))
         for mark, spelling in _SPELLINGS.items()
@@ -48,6 +51,14 @@ def is_number(value: Value) -> bool:
     return isinstance(value, float) or (isinstance(value, str) and value not in _DASHES and bool(readings(value)))
 
 
+def counts_up(cells: Sequence[Value]) -> bool:
+    """Whether the cells are whole numbers that rise by one, as those of periods do."""
+    texts = [text_of(cell) for cell in cells]
+    if len(texts) < 2 or not all(text.isdecimal() and len(text) < 9 for text in texts):
+        return False
+    return all(int(b) == int(a) + 1 or (int(a) in (12, 52, 53) and int(b) == 1) for a, b in pairwise(texts))
+
+
 class Numbers:
     """Reads one file's numbers. A spelling such as 1.234 is settled by the file's other numbers, or refused.
 
@@ -55,9 +66,13 @@ class Numbers:
     """
 
     def __init__(
-        self, others: Callable[[], Iterable[Iterable[Value]]], decimal: str | None, in_plan: bool = False
+        self,
+        others: Callable[[], Iterable[Iterable[Value]]],
+        decimal: str | None,
+        in_plan: bool = False,
+        say: Callable[[str], None] = lambda sentence: logger.warning("%s.", sentence),
     ) -> None:
-        self._others = others
+        self._others, self._say = others, say
         self._decimal = decimal
         self._lowest = -LARGEST_NUMBER if in_plan else 0.0
         self._flag = "--plan-decimal" if in_plan else "--decimal"
@@ -118,6 +133,6 @@ class Numbers:
             plain = [float(str(cell)) for cell in group if isinstance(cell, float) or _WHOLE.fullmatch(str(cell))]
             if padded and 100 <= max(plain, default=0) < 1000:
                 marks |= {"." if "," in text else "," for text in padded}
-                logger.warning("%r is read as a number of thousands; %s says otherwise.", padded[0], self._flag)
+                self._say(f"{padded[0]!r} is read as a number of thousands; {self._flag} says otherwise")
             doubtful |= any(plain) and any("." in text for text in padded)
         return marks, doubtful

@@ -3,12 +3,16 @@
 from lotcp.io.cells.sheet import quoted
 from lotcp.io.fields import LOT_FIELDS, WAREHOUSE
 from lotcp.io.layouts.facts import EVERYONE, Facts
+from lotcp.io.notes import WARNING
+from lotcp.io.vocabulary.words import as_seen, loosely
 
 
 def reconcile_names(facts: Facts) -> None:
     """Give every statement an owner that has demand. An item that only other tables name has none."""
     if facts.sparse:
         _merge_spellings(facts)
+    else:
+        _name_twins(facts)
     others = [name for name in facts.named_at if name not in facts.demand]
     if EVERYONE in facts.demand and (others or len(facts.demand) > 1):
         if len(others) != 1 or len(facts.demand) > 1:
@@ -16,9 +20,9 @@ def reconcile_names(facts: Facts) -> None:
         facts.demand = {others.pop(): facts.demand[EVERYONE]}
     folded: dict[str, list[str]] = {}
     for name in facts.demand:
-        folded.setdefault(_loosely(name), []).append(name)
+        folded.setdefault(loosely(name), []).append(name)
     for name in others:
-        alike = folded.get(_loosely(name), [])
+        alike = folded.get(loosely(name), [])
         if len(alike) == 1 and not any(alike[0] in owners and name in owners for owners in facts.statements.values()):
             _transfer(facts, name, alike[0])
             if name.casefold() != alike[0].casefold():
@@ -31,20 +35,23 @@ def reconcile_names(facts: Facts) -> None:
             facts.notes.add("Items without demand", quoted(name))
 
 
-def _loosely(name: str) -> str:
-    """A spreadsheet drops the leading zeros of a code that it takes for a number."""
-    return name.lstrip("0") if name.isdigit() else name.casefold()
+def _name_twins(facts: Facts) -> None:
+    first_spelling: dict[str, str] = {}
+    for name in facts.demand:
+        if (first := first_spelling.setdefault(as_seen(name), name)) != name:
+            topic = WARNING + "planned as two items, though the names look alike"
+            facts.notes.add(topic, f"{quoted(name)} in {facts.named_at[name]} and {quoted(first)}")
 
 
 def _merge_spellings(facts: Facts) -> None:
     """In a long table, `Bolt` and `BOLT` are one item, unless both have demand in one period."""
     first_spelling: dict[str, str] = {}
     for name, demand in list(facts.demand.items()):
-        first = first_spelling.setdefault(name.casefold(), name)
+        first = first_spelling.setdefault(as_seen(name).casefold(), name)
         if first == name:
             continue
         pairs = list(zip(facts.demand[first], demand, strict=True))
-        if any(one and other for one, other in pairs):
+        if as_seen(name) != as_seen(first) and any(one and other for one, other in pairs):
             cause = f"{quoted(name)} and {quoted(first)} differ only in case; spell them alike, or rename one"
             raise facts.named_at[name].fault(cause)
         facts.demand[first] = [one + other for one, other in pairs]
@@ -58,7 +65,7 @@ def _transfer(facts: Facts, old: str, new: str) -> None:
         statement = owners.pop(old, None)
         if statement and owners.setdefault(new, statement) is not statement and statement.place:
             for period, value in statement.values.items():
-                facts.state(new, field, period, statement.place, value)
+                facts.state(new, field, period, statement.cells.get(period, statement.place), statement.heading, value)
 
 
 def _make_warehouse(facts: Facts, name: str) -> None:

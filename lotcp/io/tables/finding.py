@@ -3,15 +3,17 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import islice, pairwise
 
 from lotcp.io.cells.numbers import is_number
-from lotcp.io.cells.sheet import Place, Row, Sheet, Value, text_of
+from lotcp.io.cells.sheet import Place, Row, Sheet, Value, quoted, text_of
 from lotcp.io.fields import VALUE_FIELDS
-from lotcp.io.layouts import labels
-from lotcp.io.layouts.headings import COLUMN_FIELDS, ROLES, Headings, squeezed
+from lotcp.io.periods import labels
+from lotcp.io.vocabulary.headings import COLUMN_FIELDS, ROLES, Headings, squeezed
+from lotcp.io.vocabulary.rules import looks_like_rule, names_machines
 
 SEARCHED_ROWS = 100
+SAMPLED_CELLS = 200
 
 _SETTINGS_TITLES = ("settings", "setting", "parameters", "options")
 _INDEX_HEADING = re.compile(r"|unnamed(: ?\d+)?|index|level_0|#", re.IGNORECASE)
@@ -27,6 +29,33 @@ class Table:
     """The field that the sheet's name or the table's title announces."""
     periods: list[int] = field(default_factory=list)
     """The columns that are periods, in a wide table."""
+    titles: list[str] = field(default_factory=list)
+    """The lone texts above it, the nearest first, and then the sheet's name."""
+    positions: dict[int, str] = field(default_factory=dict)
+    """The roles of the columns that the caller names by position."""
+    is_block: bool = False
+    """It stands under a title amid another table, and has borrowed that table's header."""
+
+    @property
+    def name(self) -> str:
+        row = self.body[0] if self.body and (self.is_block or not self.header.filled()) else self.header
+        title = f" {quoted(self.titles[0])}" if self.titles and self.titles[0] != self.sheet.name else ""
+        return f"the table{title} at {self.sheet.place(row, next(iter(row.filled()), 0))}"
+
+    @property
+    def corner(self) -> Place:
+        row = self.header if self.header.filled() or not self.body else self.body[0]
+        return Place(self.sheet, row, next(iter(row.filled()), 0))
+
+    def reference(self, column: int) -> str:
+        """How a flag can name a column: by its heading, or else by its position."""
+        text = text_of(self.header.at(column))
+        is_unique = sum(squeezed(text_of(cell)) == squeezed(text) for cell in self.header.cells) == 1
+        return text if text and is_unique else f"#{column + 1 - self.sheet.index_columns}"
+
+    def title_of(self, name: str | None, headings: Headings) -> str:
+        """The title that announces a field, which may give its unit."""
+        return next((title for title in self.titles if headings.kind(title) == name), next(iter(self.titles), ""))
 
     def heading(self, column: int) -> Place:
         return Place(self.sheet, self.header, column)
@@ -36,6 +65,9 @@ class Table:
 
     def column(self, column: int) -> list[Value]:
         return [cell for row in self.body if (cell := row.at(column)) is not None]
+
+    def sample(self, column: int) -> list[Value]:
+        return list(islice((cell for row in self.body if (cell := row.at(column)) is not None), SAMPLED_CELLS))
 
 
 def holds_settings(sheet: Sheet) -> bool:
@@ -52,15 +84,15 @@ def find_tables(sheet: Sheet, headings: Headings) -> tuple[list[Table], list[Row
     for begin, end in pairwise([0, *starts, len(rows)]):
         block = rows[begin:end]
         at = _header_position(block, headings)
-        if at is None:
+        if at is None or _stands_amid_figures(block, at, headings):
             outside += block
             continue
         above = [row.at(row.filled()[0]) for row in block[:at] if len(row.filled()) == 1]
-        titles = [headings.role(title) for title in (*reversed(above), sheet.name)]
-        subject = next((title for title in titles if title in COLUMN_FIELDS), None)
+        titles = [text for title in (*reversed(above), sheet.name) if (text := text_of(title))]
+        subject = next((role for role in map(headings.role, titles) if role in COLUMN_FIELDS), None)
         header = block[at]
         body = [row for row in block[at + 1 :] if row.cells != header.cells]
-        tables.append(Table(sheet, header, body, subject, _period_columns(header, body[:3], headings)))
+        tables.append(Table(sheet, header, body, subject, _period_columns(header, body[:3], headings), titles))
         outside += block[:at]
     if any(table.body for table in tables):
         outside += [table.header for table in tables if not table.body]
@@ -76,9 +108,21 @@ def _starts_anew(rows: list[Row], at: int, headings: Headings) -> bool:
     titled = len(rows[at].filled()) == 1 and at + 1 < len(rows) and rows[at + 1].number == rows[at].number + 1
     row, below = rows[at + titled], rows[at + titled + 1 : at + titled + 4]
     roles = {headings.role(cell) for cell in row.cells[:100] if isinstance(cell, str)} & set(ROLES)
-    if not roles or not below or (not titled and _is_header_again(rows, at)):
+    texts = {cell for cell in row.cells[:100] if isinstance(cell, str) and not labels.readings(cell)}
+    # The header of a table of machines or of components, in which few headings have a role.
+    is_foreign = (
+        len(texts) == len(row.filled()) and sum(bool(headings.role(t)) or looks_like_rule(t) for t in texts) > 1
+    )
+    is_foreign |= len(texts) == 1 and names_machines(min(texts)) and sum(map(_is_named_period, row.cells[:100])) > 1
+    if not (roles or is_foreign) or not below or (not titled and _is_header_again(rows, at)):
         return False
+    if is_foreign and not any(map(is_number, texts)) and any(map(is_number, below[0].cells)):
+        return True
     return len(roles) > 1 or bool(roles & {"item", "period"} and _period_columns(row, below, headings))
+
+
+def _is_named_period(cell: Value) -> bool:
+    return labels.is_named_period(text_of(cell))
 
 
 def _is_header_again(rows: list[Row], at: int) -> bool:
@@ -98,6 +142,19 @@ def _header_position(block: list[Row], headings: Headings) -> int | None:
         if merit > best_merit:
             best, best_merit = at, merit
     return best
+
+
+def _stands_amid_figures(block: list[Row], at: int, headings: Headings) -> bool:
+    """A row of a grid without headings may count 3, 4, 5 by chance. Only years can stand above true periods."""
+    if not at or not is_bare(block[at], headings) or _roles_in(block[at - 1], headings):
+        return False
+    above = [block[at - 1].at(column) for column in block[at].filled() if is_number(block[at].at(column))]
+    return all(map(is_number, above)) and not all(re.fullmatch(r"(19|20)\d\d", text_of(cell)) for cell in above)
+
+
+def is_bare(header: Row, headings: Headings) -> bool:
+    """Whether nothing but the counting of its numbers makes a row a header."""
+    return not any(headings.role(cell) or _is_named_period(cell) for cell in header.cells)
 
 
 def _begins_data(row: Row, roles: set[str | None], header: Row, header_merit: float) -> bool:

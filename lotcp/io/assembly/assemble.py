@@ -5,14 +5,25 @@ from typing import Any
 
 from lotcp.engine.errors import InputError, suggest
 from lotcp.io import limits
+from lotcp.io.assembly.conversion import convert_units
+from lotcp.io.assembly.model_choice import choose_model
+from lotcp.io.assembly.names import reconcile_names
+from lotcp.io.assembly.netting import add_past_due, net_receipts
+from lotcp.io.assembly.resolve import ABSENT, advice_on, may_be_empty, resolve
 from lotcp.io.cells.sheet import Place, Sheet, quoted
-from lotcp.io.fields import ITEM_FIELDS, LOT_FIELDS, WAREHOUSE, fields_of, flag, in_words, with_values
+from lotcp.io.fields import (
+    DESCRIPTIVE_FIELDS,
+    ITEM_FIELDS,
+    LOT_FIELDS,
+    WAREHOUSE,
+    fields_of,
+    flag,
+    in_words,
+    with_values,
+)
 from lotcp.io.layouts.facts import EVERYONE, Facts, Statement
 from lotcp.io.layouts.gather import gather
-from lotcp.io.layouts.model_choice import choose_model
-from lotcp.io.layouts.names import reconcile_names
-from lotcp.io.layouts.notes import Notes
-from lotcp.io.layouts.resolve import ABSENT, advice_on, may_be_empty, resolve
+from lotcp.io.notes import WARNING, Notes
 from lotcp.io.options import ReadOptions
 from lotcp.models.catalogue import parse
 from lotcp.models.problem import Problem
@@ -21,15 +32,17 @@ logger = logging.getLogger("lotcp")
 
 UNNAMED_ITEM = "Item"
 
-_DESCRIPTIVE = ("unit_time", "setup_time", "weight", "cores", "alloy")
-"""Item data that means nothing without a capacity, and so may be left out."""
 
-
-def read_sheets(sheets: list[Sheet], options: ReadOptions) -> Problem:
-    notes = Notes()
+def read_sheets(sheets: list[Sheet], options: ReadOptions, notes: Notes) -> Problem:
     facts, tables = gather(sheets, options, notes)
     reconcile_names(facts)
+    convert_units(facts, options.values, options.period_step)
+    add_past_due(facts)
+    arrivals = net_receipts(facts)
     data = _Assembly(facts, options).instance()
+    for name, item in zip(facts.demand, data.get("items", ()), strict=True):
+        if name in arrivals and isinstance(stock := item.get("initial_inventory", 0.0), int | float):
+            item["initial_inventory"] = stock + arrivals[name]
     limits.require_instance_size(data)
     try:
         problem = parse(data)
@@ -39,7 +52,6 @@ def read_sheets(sheets: list[Sheet], options: ReadOptions) -> Problem:
         raise (InputError(f"{place}: {error}", error.path) if place else error) from None
     for table in tables:
         logger.info("Read %s.", table)
-    notes.log()
     return problem
 
 
@@ -77,13 +89,13 @@ class _Assembly:
             else:
                 self._shared_field(field, owners[EVERYONE])
         self._complete()
-        return with_values(data, self.values)
+        return with_values(data, self.values, facts.notes)
 
     def _leave_out(self, field: str, place: Place) -> None:
-        if not (self.chosen or field in _DESCRIPTIVE):
+        if not (self.chosen or field in DESCRIPTIVE_FIELDS):
             cause = f"the {self.model} model, which the other data calls for, has no {in_words(field)}"
             raise place.fault(f"{cause}; remove it, or choose with --model")
-        self.facts.notes.add(f"Not part of the {self.model} model, and not used", in_words(field))
+        self.facts.notes.name(f"Not part of the {self.model} model, and not used", in_words(field))
 
     def _resolve(self, field: str, owner: str, statement: Statement, fallback: Any) -> Any:
         value = resolve(field, owner, statement, fallback, self.facts)
@@ -99,10 +111,13 @@ class _Assembly:
             own = owners.get(name, Statement()) if name else Statement()
             value = self._resolve(field, name, own, given if common is ABSENT else common)
             value = common if value is ABSENT else value
+            if value is ABSENT and given is not ABSENT:
+                value = given
+                self.used_values.add(field)
             if value is not ABSENT:
                 item[field] = value
                 self.facts.places["items", at, field] = own.place or general.place or self.facts.named_at[name]
-            elif given is ABSENT and not may_be_empty(field):
+            elif not may_be_empty(field):
                 place = next(iter(own.blanks.values()), self.facts.named_at[name])
                 strangers = [other for other in owners if other in self.facts.without_demand]
                 hint = suggest(name, strangers) if strangers else ""
@@ -127,6 +142,9 @@ class _Assembly:
         """Supply what follows from the rest, and say what is missing."""
         data, known = self.data, {*self.stated, *self.values}
         self.values = {field: value for field, value in self.values.items() if field not in self.used_values}
+        if (shown := self.facts.stock_shown) and "initial_inventory" not in known:
+            topic = f"{WARNING}no opening stock is given (see {flag('initial_inventory')}), though a row shows stock"
+            self.facts.notes.name(topic, f"{quoted(shown.value)} in {shown}")
         if self.model in ("delivery", "foundry", "parallel-machines"):
             return
         if "quantities" not in known and any(not d.is_integer() for item in self.items for d in item["demand"]):
