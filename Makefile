@@ -3,13 +3,16 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint clean
+.PHONY: demo test soak lint clean
 
 demo: $(VENV)/.has-lotcp
 	$(BIN)/lotcp solve examples/wagner_whitin.json
 
 test: $(VENV)/.has-test
 	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile
+
+soak: $(VENV)/.has-test
+	$(BIN)/python -m tests.campaign
 
 lint: $(VENV)/.has-lint
 	$(BIN)/ruff check .

@@ -10,7 +10,7 @@ from lotcp.engine.errors import InputError, suggest
 from lotcp.models.problem import Problem
 from lotcp.models.single_item import SingleItem
 from lotcp.propagators.item.filters import FILTERS
-from lotcp.solving.backends.highs import load
+from lotcp.solving.backends.highs import apart, load
 
 
 def _propagated(problem: SingleItem, *filters: str) -> tuple[float, float]:
@@ -41,7 +41,7 @@ def _separate(problem: SingleItem) -> float:
 
 def _linear_relaxation(problem: SingleItem) -> float:
     highs = load(aggregated(problem).program, relaxed=True)
-    highs.run()
+    apart(highs.run)
     return highs.getObjectiveValue()
 
 

@@ -13,7 +13,7 @@ import highspy
 import numpy as np
 
 from lotcp.engine.arrays import Floats
-from lotcp.solving.backends.highs import load
+from lotcp.solving.backends.highs import apart, load
 from lotcp.solving.backends.program import Program
 from lotcp.solving.result import Plan
 
@@ -37,7 +37,7 @@ class Form:
         values = values[: len(program.cost)]
         low, high = (np.where(program.integer, values.round(), side) for side in (program.low, program.high))
         highs = load(dataclasses.replace(program, low=low, high=high), relaxed=True)
-        highs.run()
+        apart(highs.run)
         if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
             values = np.array(highs.getSolution().col_value)
         return self.plan_of(values)

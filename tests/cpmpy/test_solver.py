@@ -6,6 +6,7 @@ from cpmpy.solvers.solver_interface import ExitStatus
 
 import lotcp
 from lotcp.cpmpy import CPM_lotcp, LotSizing, register
+from lotcp.modelling.model import flatten
 from tests.cpmpy.models import item
 
 
@@ -65,7 +66,7 @@ def test_items_keep_their_variables_whatever_the_order_of_adding():
     solver.minimize(total)
     assert solver.solve(threads=1)
     assert total.value() == solver.objective_value() == 23
-    flat = solver.native_model._flatten()
+    flat = flatten(solver.native_model)
     assert (len(flat.items.first), len(flat.free), len(flat.rows.low)) == (2, 0, 3)
 
 
@@ -93,7 +94,7 @@ def test_wide_variables_get_no_boolean_for_each_value():
     solver = CPM_lotcp(
         cp.Model(one.constraint, cp.AllDifferent(lots), (lots[0] == 5) | (lots[0] == 1001), minimize=one.cost)
     )
-    assert len(solver.native_model._flatten().free) < 20
+    assert len(flatten(solver.native_model).free) < 20
     assert solver.solve(threads=1)
     assert (lots.value().tolist(), solver.objective_value()) == ([1001, 999, 1000], 1)
 

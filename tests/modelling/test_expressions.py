@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import lotcp
+from lotcp.modelling.expressions import evaluate
 
 GRID = np.arange(12.0).reshape(3, 4) ** 2 - 20
 WEIGHTS = np.arange(8.0).reshape(4, 2) - 3
@@ -34,7 +35,7 @@ OPERATIONS = [
 def test_expressions_behave_as_numpy_arrays_do(operation):
     expression, expected = operation(lotcp.Model().reals((3, 4)), lotcp.stack), operation(GRID, np.stack)
     assert expression.shape == np.shape(expected)
-    np.testing.assert_allclose(expression._evaluate(GRID.ravel()), expected)
+    np.testing.assert_allclose(evaluate(expression, GRID.ravel()), expected)
 
 
 def test_indexing_and_stacking_variables_gives_variables():

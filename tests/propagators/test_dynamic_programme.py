@@ -79,7 +79,7 @@ def test_an_exact_grid_gives_the_least_cost_and_filters_setups_fully(pruned):
 @pytest.mark.parametrize("adjust", [one_capacity, one_minimum_lot])
 def test_so_does_the_grid_of_one_lot_size(adjust, monkeypatch):
     # On quantities this small the grid would be chosen instead.
-    monkeypatch.setattr("lotcp.propagators.dynamic.state_grid._common_divisor", lambda *_: 0.0)
+    monkeypatch.setattr("lotcp.propagators.dynamic.state_grid.common_divisor", lambda *_: 0.0)
     pruned = cases(periods=3, largest=7, without="lower_bounds", adjust=adjust, prune="setup")
     check(exact, pruned, consistent=["setup", "cost.low"])
 

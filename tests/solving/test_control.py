@@ -112,6 +112,7 @@ def test_highs_gives_the_same_answer_in_a_worker_process(monkeypatch):
 
 @pytest.mark.parametrize("engine", ["cp", "mip"])
 def test_the_caller_can_use_highs_with_any_thread_count_afterwards(engine):
+    highspy.Highs.resetGlobalScheduler(True)  # Other tests run HiGHS themselves.
     model = lotcp.Model()
     model.maximize(model.reals(high=3))
     lotcp.solve(model, engine=engine, threads=2)

@@ -93,4 +93,4 @@ def _with_copies(rows: Rows, columns: Columns, gates: Ints) -> tuple[Rows, Colum
     entries = np.tile(np.arange(count), 2), np.append(copies, rows.variables[gates]), np.append(ones, -ones)
     links = rows_from_entries(*entries, -np.inf * ones, 0 * ones)
     added = (0 * ones, ones, ones > 0, 0 * ones, columns.item[amounts], columns.period[amounts])
-    return join_rows([rows._replace(variables=variables), links]), Columns(*map(np.append, columns, added))
+    return join_rows([rows._replace(variables=variables), links]), Columns._make(map(np.append, columns, added))

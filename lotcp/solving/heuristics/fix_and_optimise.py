@@ -5,6 +5,7 @@ See Helber and Sahling, "A fix-and-optimize approach for the multi-level capacit
 
 import math
 import time
+from typing import Any
 
 import numpy as np
 
@@ -20,7 +21,7 @@ STEP_WORK = 250_000.0
 """Regions grow while they are solved within this much work, and shrink otherwise."""
 
 # A region has a good plan already, and is too small to repay restarts or heuristics that solve MIPs.
-SETTINGS = {
+SETTINGS: dict[str, Any] = {
     "mip_allow_restart": False,
     "mip_detect_symmetry": False,
     "mip_heuristic_run_feasibility_jump": False,
@@ -60,7 +61,11 @@ class FixAndOptimise(Heuristic):
     def _by_mip(self, part: Task) -> tuple[float, bool]:
         # A run with a node limit must repeat exactly, so nothing in it may go by the clock.
         is_timed, began = part.run.options.node_limit is None, time.perf_counter()
-        limits = {"node_limit": NODES, "seconds": 3e-6 * STEP_WORK if is_timed else math.inf, "gap": 1e-6}
+        limits: dict[str, Any] = {
+            "node_limit": NODES,
+            "seconds": 3e-6 * STEP_WORK if is_timed else math.inf,
+            "gap": 1e-6,
+        }
         outcome = solve_by_mip(part, False, is_whole=False, source=self.name, **limits, **SETTINGS)
         counted = 10 * len(part.flat.lows) + (20 + len(part.flat.lows) / 20) * outcome.iterations
         return 1e6 * (time.perf_counter() - began) if is_timed else counted, outcome.finished

@@ -84,7 +84,8 @@ class Regions:
         """By item: how soon a random spread from this variable meets it. Short rows pass on more than long ones."""
         flat, count = self._flat, len(self._flat.items.first)
         rows, item = flat.rows, flat.locality.item
-        pull, variables, strength = np.zeros(count + 1), np.array([start]), np.ones(1)
+        pull, variables = np.zeros(count + 1), np.array([start])
+        strength: np.ndarray = np.ones(1)
         if item[start] >= 0:
             variables = np.flatnonzero(item == item[start])
             strength, pull[item[start]] = np.full(len(variables), 1 / len(variables)), np.inf

@@ -63,16 +63,14 @@ class JointLevels(Levels):
         super().__init__(task, common, gates, round_work, priced=common)
         flat = task.flat
         scratch = ("work", "tables", "window", "regrets")
-        self.pricing = pricing
         self._pricings = [
             pricing._replace(**{name: getattr(pricing, name).copy() for name in scratch}) for _ in range(self.lanes)
         ]
-        self._own_prices = flat.prices
         self._prices, self._highs, self._plan = flat.prices.copy(), flat.highs.copy(), np.zeros(len(flat.lows))
 
     def _pricer(self, shares: Floats, may_open: Bools, multipliers: Floats) -> Callable[[int, int, int], None]:
         flat = self.task.flat
-        given = (self.gates, shares, may_open, self._own_prices, flat.lows, flat.highs)
+        given = (self.gates, shares, may_open, flat.prices, flat.lows, flat.highs)
         written = (self._prices, self._highs, self._plan, self.item_prices, self.used)
         return lambda lane, first, last: _price_items(flat.items, self._pricings[lane], first, last, *given, *written)
 

@@ -88,10 +88,7 @@ class Levels(ABC):
         price = self.price(np.zeros(self.gates.shape), is_open, multipliers)
         return price + float(self.costs[is_open].sum())
 
-    def common_costs(self, multipliers: Floats) -> Floats:
-        return self.costs
-
-    def excess(self, openness: Callable[[], Floats]) -> Floats:
+    def excess(self) -> Floats:
         """By multiplier: how far the last round's plans go beyond its limit."""
         return np.empty(0)
 

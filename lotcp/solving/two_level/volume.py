@@ -3,7 +3,6 @@ subgradient method"."""
 
 import math
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
@@ -17,9 +16,6 @@ BLEND = 0.15
 # A step is this share of the one that would reach the target if the bound rose linearly.
 FIRST_PACE, MOST_PACE = 0.1, 2.0
 ON_SUCCESS, ON_FAILURE = 1.3, 0.72
-
-LEAST_BUDGET = 1e-3
-"""Where multipliers take all of a common setup's cost, this much is still split, so that the shares keep shape."""
 
 MOST_HASTE = 1000.0
 
@@ -45,16 +41,15 @@ class Ascent:
     """Raises the bound of the plans that open all of `must_open` and no more than `may_open`."""
 
     def __init__(self, levels: Levels, must_open: Bools, may_open: Bools, start: Split) -> None:
-        self._levels, self._must_open, self._may_open = levels, must_open, may_open
-        self._undecided, self._budgets = may_open & ~must_open, np.zeros(len(may_open))
-        self._frame = (levels.gates, self._budgets, start.weight)
-        self._shares = np.where(self._undecided[levels.gates], start.shares, 0.0)
+        self._levels, self._may_open = levels, may_open
+        undecided, self._paid = may_open & ~must_open, float(levels.costs[must_open].sum())
+        self._frame = (levels.gates, undecided * levels.costs, start.weight)
+        self._shares = np.where(undecided[levels.gates], start.shares, 0.0)
         self._trial, self._scratch = np.empty_like(self._shares), np.zeros((SCRATCH_ROWS, len(may_open)))
         self.multipliers, self._pace, self._target = start.multipliers, FIRST_PACE, math.inf
-        paid, self._budgets[:] = self._split_costs(self.multipliers)
-        self.bound = paid + levels.price(self._shares, may_open, self.multipliers)
+        self.bound = self._paid + levels.price(self._shares, may_open, self.multipliers)
         self._average = (levels.used if start.average is None else start.average).copy()
-        self._excess = levels.excess(partial(self._opened, self._shares, self._budgets))
+        self._excess = levels.excess()
         self._haste = np.ones(len(self.multipliers))
         """A multiplier moves faster for as long as it keeps going one way."""
 
@@ -87,31 +82,15 @@ class Ascent:
         step = self._pace * (self._target - self.bound) / max(length, 1e-2)
         multipliers = np.clip(self.multipliers + step * drift, limits.low, limits.high)
         step_shares(*self._frame, self._shares, self._average, step, self._scratch, self._trial)
-        paid, budgets = self._split_costs(multipliers)
-        if (budgets != self._budgets).any():
-            self._trial *= (budgets / np.where(self._undecided, self._budgets, 1.0))[levels.gates]
-        bound = paid + levels.price(self._trial, self._may_open, multipliers)
+        bound = self._paid + levels.price(self._trial, self._may_open, multipliers)
         blend(self._average, levels.used, BLEND)
-        excess = levels.excess(partial(self._opened, self._trial, budgets))
+        excess = levels.excess()
         self._haste = np.clip(
             self._haste * np.where(can_move & (excess * self._excess > 0), 1.15, 0.6), 1.0, MOST_HASTE
         )
         self._excess += BLEND * (excess - self._excess)
         if bound > self.bound:
             self.bound, self.multipliers, self._shares, self._trial = bound, multipliers, self._trial, self._shares
-            self._budgets[:] = budgets
             self._pace = min(self._pace * ON_SUCCESS, MOST_PACE)
         else:
             self._pace *= ON_FAILURE
-
-    def _split_costs(self, multipliers: Floats) -> tuple[float, Floats]:
-        """The least that the common setups cost beyond what is shared out, and what is."""
-        costs = self._levels.common_costs(multipliers)
-        budgets = self._undecided * np.maximum(costs, LEAST_BUDGET * self._levels.costs)
-        self._is_paid = self._must_open | (self._undecided & (costs < budgets))
-        return float((costs - budgets)[self._is_paid].sum()), budgets
-
-    def _opened(self, shares: Floats, budgets: Floats) -> Floats:
-        """By common setup: the part of it that the last round's plans pay for."""
-        paid = np.bincount(self._levels.gates.ravel(), (shares * self._levels.used).ravel(), len(budgets))
-        return np.where(self._is_paid, 1.0, paid / np.where(self._undecided, budgets, 1.0))

@@ -87,7 +87,7 @@ class WarehouseLevels(Levels):
             self._retailers, first, last, sources, shares, self._scratch[lane], *written
         )
 
-    def excess(self, openness: Callable[[], Floats]) -> Floats:
+    def excess(self) -> Floats:
         return np.full(len(self.multipliers.first), self._from_stock.sum() - self.stock)
 
     def _multiplier_constant(self, multipliers: Floats) -> float:

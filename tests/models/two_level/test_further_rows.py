@@ -3,7 +3,6 @@ import pytest
 
 import lotcp
 from lotcp.solving import strategy
-from lotcp.solving.two_level import diving
 from tests.models.two_level.cases import random_instance
 
 
@@ -30,16 +29,13 @@ def with_further_rows(seed):
 
 
 @pytest.fixture
-def multipliers_alone(monkeypatch):
-    """Multipliers on a model of any size, and no general search after them."""
-    monkeypatch.setattr(diving, "FEWEST_SETUPS", 20)
-    monkeypatch.setattr(diving, "PLAN_WORK", 10_000)
-    monkeypatch.setattr(strategy, "_take_turns", lambda task, **_: None)
-    monkeypatch.setattr(strategy, "_can_couple", lambda task: True)
+def first_order(monkeypatch):
+    monkeypatch.setattr(strategy, "MOST_SIMPLEX_ROWS", -1)
+    monkeypatch.setattr(strategy, "MOST_LP_ROWS", 0)
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_multipliers_give_valid_bounds(multipliers_alone, seed):
+def test_multipliers_give_valid_bounds(first_order, seed):
     model = with_further_rows(seed)
     exact, priced = (lotcp.solve(model, engine=engine, threads=1, node_limit=300) for engine in ("mip", "cp"))
     if exact.status == "infeasible":
@@ -49,10 +45,10 @@ def test_multipliers_give_valid_bounds(multipliers_alone, seed):
         assert priced.bound <= exact.cost + 1e-6
 
 
-def test_multipliers_narrow_the_gap_under_a_shared_capacity(multipliers_alone):
+def test_multipliers_narrow_the_gap_under_a_shared_capacity(first_order):
     problem = lotcp.generate("jrp-20x12", 0)
     model = problem.to_model()
     model.add(sum(item.production for item in model.items) <= 2000)
-    result = lotcp.solve(model, engine="cp", threads=1)
+    result = lotcp.solve(model, engine="cp", threads=1, node_limit=300)
     assert result.bound > 1.005 * lotcp.solve(problem, engine="cp", threads=1).cost
     assert result.gap < 0.06
