@@ -15,14 +15,14 @@ from lotcp.propagators.linking.relaxation import Relaxation
 from lotcp.solving.backends.formulation import has_whole_vertices
 from lotcp.solving.backends.linear_relaxation import LinearRelaxation
 from lotcp.solving.backends.program import Outcome
-from lotcp.solving.heuristics.diving import Diving
+from lotcp.solving.heuristics.auction_search import AuctionSearch
+from lotcp.solving.heuristics.diving import Diving, RoundingUp
 from lotcp.solving.heuristics.elastic import ElasticSearch
 from lotcp.solving.heuristics.fix_and_optimise import FixAndOptimise
 from lotcp.solving.heuristics.in_parallel import parallel_heuristics
 from lotcp.solving.heuristics.item_subsets import SUBSET_ITEMS, SubsetSearch
 from lotcp.solving.heuristics.iterated_search import IteratedSearch
 from lotcp.solving.heuristics.neighbourhood_search import NeighbourhoodSearch
-from lotcp.solving.heuristics.rounding import Rounding
 from lotcp.solving.heuristics.row_repair import RowRepair
 from lotcp.solving.search.by_cpsat import solve_by_cpsat
 from lotcp.solving.search.by_mip import is_well_scaled, solve_by_mip
@@ -42,6 +42,7 @@ MOST_SIMPLEX_ROWS = 200
 MOST_LP_ROWS = 2500
 """Unless the facility-location LP is so small that it is quicker still, and exact."""
 MOST_MASTER_ENTRIES = 30_000_000
+MANY_ITEMS = 1.5 * SUBSET_ITEMS
 MOST_SETUP_PAIRS = 60_000
 """Up to this many pairs of periods, over all items, HiGHS gets the facility-location form."""
 
@@ -83,28 +84,34 @@ def methods(task: Task) -> Iterator[Method]:
 def _relaxation(task: Task, root: Domains) -> Relaxation:
     flat, stop = task.flat, task.run.should_stop
     if len(flat.items.first) and "coupling" not in task.run.options.without:
-        parts = task.decomposition
+        parts, count = task.decomposition, len(flat.items.first)
         rows = len(parts.rows.low)
-        suits_simplex = (
-            rows <= MOST_SIMPLEX_ROWS and rows * (len(flat.free) + 4 * len(flat.items.first)) <= MOST_MASTER_ENTRIES
-        )
+        suits_simplex = rows <= MOST_SIMPLEX_ROWS and rows * (len(flat.free) + 4 * count) <= MOST_MASTER_ENTRIES
         is_small = (flat.items.periods**2).sum() / 2 + len(flat.rows.low) <= MOST_LP_ROWS
-        if (suits_simplex or not is_small) and (pricing := parts.pricing()):
-            if suits_simplex and not len(parts.gates):
+        # The simplex master cannot follow a branch on a general integer.
+        has_counts = (flat.highs - flat.lows)[flat.decisions].max() > 1
+        if (not is_small or (suits_simplex and not has_counts)) and (pricing := task.pricing()):
+            # Where pricing is dear there is no hope of a proof, which is all that the simplex does better.
+            is_dear = len(parts.diagrams.ranges) and (count > MANY_ITEMS or pricing.rough is not pricing)
+            if suits_simplex and not len(parts.gates) and (is_small or not is_dear):
                 return Coupling(flat.items, pricing, parts.rows, flat.prices, flat.offset, root, stop)
-            return FirstOrderCoupling(
-                flat.items, pricing, parts.rows, parts.prices, flat.offset, parts.gates, root, stop
-            )
+            master = task.first_order_master(pricing)
+            assert master
+            return FirstOrderCoupling(master, flat.offset, root, stop)
     return LinearRelaxation(flat, task.run, facility_location=True)
 
 
 def _heuristics(portfolio: Portfolio) -> Iterator[Heuristic]:
     """At each turn, the first of these that wants it takes it. If none does, the last."""
-    relaxation, is_whole = portfolio.tree.relaxation, portfolio.role == "model"
-    may_use_mip = is_whole and _may_use_mip(portfolio.task)
-    if isinstance(relaxation, FirstOrderCoupling):
-        yield Rounding(portfolio, MOST_SIMPLEX_ROWS)
+    task, relaxation, is_whole = portfolio.task, portfolio.tree.relaxation, portfolio.role == "model"
+    may_use_mip, is_first_order = is_whole and _may_use_mip(task), isinstance(relaxation, FirstOrderCoupling)
+    if is_first_order or (is_whole and isinstance(relaxation, Coupling)):
+        is_plain = not is_first_order and len(task.flat.decisions) == len(task.flat.setups)
+        yield AuctionSearch(portfolio, is_last_resort=is_plain and not len(task.decomposition.diagrams.ranges))
+    if is_whole:
+        yield RoundingUp(portfolio)
         yield RowRepair(portfolio)
+    if is_first_order:
         if may_use_mip:
             yield FixAndOptimise(portfolio, by_mip=True)
         if is_whole:
@@ -112,8 +119,7 @@ def _heuristics(portfolio: Portfolio) -> Iterator[Heuristic]:
         yield Diving(portfolio)
         return
     if is_whole:
-        yield RowRepair(portfolio)
-        yield ElasticSearch(portfolio, share=0.8)
+        yield ElasticSearch(portfolio, share=0.6)
     if _has_many_items(portfolio):
         yield SubsetSearch(portfolio)
         return
@@ -128,6 +134,8 @@ def _heuristics(portfolio: Portfolio) -> Iterator[Heuristic]:
 def _tree_allowance(portfolio: Portfolio) -> float:
     """The complete search gets little while heuristics pay; then a run at a quick proof; then its share."""
     spent = portfolio.heuristic_work
+    if portfolio.is_root_rising:
+        return 0.5 * spent - (TURN if portfolio.task.incumbent.cost < math.inf else 2 * SECOND)
     if _has_many_items(portfolio) or isinstance(portfolio.tree.relaxation, FirstOrderCoupling):
         return 0.1 * spent - 20 * TURN
     return 0.25 * spent if portfolio.is_fruitful else max(0.7 * spent, min(2 * spent, QUICK_PROOF))
@@ -195,7 +203,7 @@ def _may_use_mip(task: Task) -> bool:
 
 
 def _has_many_items(portfolio: Portfolio) -> bool:
-    is_many = len(portfolio.task.flat.items.first) > 1.5 * SUBSET_ITEMS
+    is_many = len(portfolio.task.flat.items.first) > MANY_ITEMS
     return is_many and portfolio.role != "subset" and isinstance(portfolio.tree.relaxation, Coupling)
 
 

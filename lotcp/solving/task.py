@@ -7,6 +7,8 @@ from typing import Any
 
 from lotcp.engine.run import Run
 from lotcp.modelling.flat import FlatModel
+from lotcp.propagators.dynamic.pricing import Pricing
+from lotcp.propagators.linking.first_order_master import FirstOrderMaster
 from lotcp.solving.decomposition.linking import Decomposition, decompose
 from lotcp.solving.incumbent import Incumbent
 
@@ -18,6 +20,8 @@ class Task:
     capped: FlatModel
     """With the bounds as declared, and a cap on each item's closing stock."""
     incumbent: Incumbent
+    is_part: bool = False
+    """Whether it is cut out of a larger model, so that its bounds prove nothing."""
 
     @property
     def run(self) -> Run:
@@ -26,6 +30,14 @@ class Task:
     @functools.cached_property
     def decomposition(self) -> Decomposition:
         return decompose(self.flat, self.capped)
+
+    def pricing(self) -> Pricing | None:
+        pricing = self.decomposition.pricing()
+        return pricing.rough if pricing and self.is_part else pricing
+
+    def first_order_master(self, pricing: Pricing | None = None) -> FirstOrderMaster | None:
+        parts, pricing = self.decomposition, pricing or self.pricing()
+        return pricing and FirstOrderMaster(self.flat.items, pricing, parts.rows, parts.prices, parts.gates)
 
 
 def charged(name: str) -> Callable[[Callable[..., None]], Callable[..., None]]:

@@ -18,7 +18,7 @@ ROUTES = {
     "first order with HiGHS": ({}, FIRST_ORDER | NO_TWO_LEVELS),
     "linear relaxation with HiGHS": ({}, UNPRICED | NO_TWO_LEVELS),
     "linear relaxation": ({"engine": "cp", "without": ["coupling"]}, {}),
-    "item subsets": ({"engine": "cp"}, NO_TWO_LEVELS | {"lotcp.solving.strategy.SUBSET_ITEMS": 1}),
+    "item subsets": ({"engine": "cp"}, NO_TWO_LEVELS | {"lotcp.solving.strategy.MANY_ITEMS": 1}),
     "mip": ({"engine": "mip"}, {}),
     "facility location": ({"engine": "mip", "method": "facility-location"}, {}),
     "cpsat": ({"engine": "cpsat"}, {}),

@@ -23,7 +23,7 @@ NONE = -1
 FLAG, AMOUNT, PERIOD, FLAG_POSITION, FIRST_ARC, NODES = range(6)
 WEIGHT, IS_LOT, LOW, HIGH, LEAST_IF_ANY = range(5)
 SOURCE, TARGET, VALUE = range(3)
-RELAXED, EXACT = range(2)
+RELAXED, EXACT, COARSE = range(3)
 
 
 class Diagrams(NamedTuple):
@@ -41,7 +41,8 @@ class Diagrams(NamedTuple):
     levels: Floats
     windows: Ints
     """By grid and production variable: where the levels at which that period may close begin, and end, in `levels`.
-    A third number, in an item's first period, is its level 0. The RELAXED grid ignores the ends of ranges."""
+    A third number, in an item's first period, is its level 0. The RELAXED grid ignores the ends of ranges.
+    The COARSE one keeps them, but has only some of the EXACT one's levels: it gives good plans soon, and no bound."""
     frames: Ints
     """Scratch, by layer of one item."""
 

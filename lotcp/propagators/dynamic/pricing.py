@@ -11,8 +11,19 @@ import numpy as np
 
 from lotcp.engine.arrays import Bools, Floats, Ints
 from lotcp.engine.jit import bare_kernel, inner_kernel
+from lotcp.engine.late_binding import address_of, call_at
 from lotcp.propagators.dynamic.diagram_paths import set_terms, sweep_backward, sweep_forward, table_size, trace_path
-from lotcp.propagators.dynamic.diagrams import AMOUNT, EXACT, FLAG, FLAG_POSITION, NONE, Diagrams, no_diagrams
+from lotcp.propagators.dynamic.diagrams import (
+    AMOUNT,
+    COARSE,
+    EXACT,
+    FLAG,
+    FLAG_POSITION,
+    NONE,
+    RELAXED,
+    Diagrams,
+    no_diagrams,
+)
 from lotcp.propagators.dynamic.grid_paths import backward, forward, trace
 from lotcp.propagators.dynamic.state_grid import IDLE_SETUP, LEAST_LOT, StateGrid, StateGrids
 from lotcp.propagators.dynamic.wagner_whitin import SCRATCH_ROWS, setup_regrets, wagner_whitin
@@ -49,6 +60,16 @@ class Pricing(NamedTuple):
     diagrams: Diagrams
     steps: Ints
     """One number: the work done on diagrams."""
+    diagram_kernel: int = 0
+    """The address of `_price_by_diagram`, if any item needs it."""
+    is_rough: bool = False
+    """Whether to use coarse grids where there are any. Prices are then no bounds."""
+
+    @property
+    def rough(self) -> "Pricing":
+        """Itself, unless some item has a coarse grid."""
+        has_coarse = len(self.diagrams.windows) > COARSE and self.diagrams.windows[COARSE].any()
+        return self._replace(is_rough=True) if has_coarse and not self.is_rough else self
 
 
 def new_pricing(
@@ -92,7 +113,7 @@ def new_pricing(
             most_states = max(most_states, grid.offsets[-1])
     periods, is_exact = items.periods.max(initial=0), np.where(has_diagram, is_compiled_exactly, is_exact)
     members, blocks = _members(items, compiled)
-    return Pricing(
+    pricing = Pricing(
         need,
         highs.copy(),
         never_idle,
@@ -111,6 +132,9 @@ def new_pricing(
         compiled,
         np.zeros(1, np.int64),
     )
+    if not has_diagram.any():
+        return pricing
+    return pricing._replace(diagram_kernel=address_of(_price_by_diagram, items, pricing, 0, *[need] * 4, True))
 
 
 def take_diagram_work(pricing: Pricing) -> float:
@@ -170,7 +194,7 @@ def price_item(
     """
     x, T = items.first[item], items.periods[item]
     if pricing.diagrams.first_layer[item + 1] > pricing.diagrams.first_layer[item]:
-        return _price_by_diagram(items, pricing, item, prices, lo, hi, plan, with_regrets)
+        return call_at(pricing.diagram_kernel, (items, pricing, item, prices, lo, hi, plan, with_regrets))
     has_grid = pricing.places[item + 1, 0] > pricing.places[item, 0]
     if pricing.is_simple[item]:
         if not wagner_whitin(pricing.need[x:], prices[x:], lo[x:], hi[x:], T, pricing.work, plan[x:]):
@@ -201,23 +225,28 @@ def price_item(
     return _fill_stock(items, item, prices, plan)
 
 
-@inner_kernel
+@bare_kernel
 def _price_by_diagram(
     items: Items, pricing: Pricing, item: int, prices: Floats, lo: Floats, hi: Floats, plan: Floats, with_regrets: bool
 ) -> float:
     """The exact grid is large, so it is climbed only if the best path on the relaxed one breaks a range."""
     diagrams, x, eps, terms = pricing.diagrams, items.first[item], items.tolerance[item], pricing.work
     set_terms(items, diagrams, item, prices, terms)
-    for grid in range(2):
+    last = x + items.periods[item] - 1
+    grid = COARSE if pricing.is_rough and diagrams.windows[COARSE, last, 1] else RELAXED
+    while True:
         best, steps = sweep_forward(
             diagrams, item, x, grid, prices, lo, hi, eps, terms, pricing.tables[0], pricing.window
         )
         pricing.steps[0] += steps * (1 + with_regrets)
-        if best == math.inf:
+        if best == math.inf and grid != COARSE:
             return math.inf
-        fits = trace_path(diagrams, item, x, grid, prices, lo, hi, eps, terms, pricing.tables[0], plan)
-        if fits or not diagrams.windows[EXACT, x + items.periods[item] - 1, 1]:
+        fits = best < math.inf and trace_path(
+            diagrams, item, x, grid, prices, lo, hi, eps, terms, pricing.tables[0], plan
+        )
+        if fits or grid == EXACT or not diagrams.windows[EXACT, last, 1]:
             break
+        grid = EXACT
     flags, price = pricing.blocks[item, 1] - pricing.blocks[item, 0], _fill_stock(items, item, prices, plan)
     if with_regrets:
         sweep_backward(

@@ -46,13 +46,13 @@ class Mixture(NamedTuple):
 
 
 @inner_kernel
-def _gradient(by_row: Floats, r: int, activity: float) -> float:
+def gradient(by_row: Floats, r: int, activity: float) -> float:
     shifted = activity + by_row[r, MULTIPLIER] / by_row[r, PENALTY]
     return by_row[r, PENALTY] * (shifted - min(max(shifted, by_row[r, LOW]), by_row[r, HIGH]))
 
 
 @inner_kernel
-def _price(mixture: Mixture, v: int, field: int) -> float:
+def price_variable(mixture: Mixture, v: int, field: int) -> float:
     price = mixture.by_variable[OBJECTIVE, v]
     for entry in range(mixture.starts[v], mixture.starts[v + 1]):
         price += mixture.by_row[mixture.rows[entry], field] * mixture.coefficients[entry]
@@ -61,7 +61,7 @@ def _price(mixture: Mixture, v: int, field: int) -> float:
 
 
 @inner_kernel
-def _note_change(mixture: Mixture, v: int, change: float, count: int) -> int:
+def note_change(mixture: Mixture, v: int, change: float, count: int) -> int:
     for entry in range(mixture.starts[v], mixture.starts[v + 1]):
         r = mixture.rows[entry]
         if mixture.by_row[r, CHANGE] == 0:
@@ -80,10 +80,10 @@ def _take_step(mixture: Mixture, count: int, slope: float, longest: float) -> fl
         derivative, curvature, steepest = slope, 0.0, 0.0
         for r in touched:
             change = by_row[r, CHANGE]
-            gradient = _gradient(by_row, r, by_row[r, ACTIVITY] + step * change)
-            derivative += (gradient - by_row[r, GRADIENT]) * change
+            push = gradient(by_row, r, by_row[r, ACTIVITY] + step * change)
+            derivative += (push - by_row[r, GRADIENT]) * change
             steepest += by_row[r, PENALTY] * change * change
-            curvature += by_row[r, PENALTY] * change * change * (gradient != 0)
+            curvature += by_row[r, PENALTY] * change * change * (push != 0)
         if abs(derivative) <= -1e-3 * slope or (derivative < 0 and step == longest):
             break
         short, long = (step, long) if derivative < 0 else (short, step)
@@ -92,7 +92,7 @@ def _take_step(mixture: Mixture, count: int, slope: float, longest: float) -> fl
             step = (short + long) / 2
     for r in touched:
         by_row[r, ACTIVITY] += step * by_row[r, CHANGE]
-        by_row[r, GRADIENT], by_row[r, CHANGE] = _gradient(by_row, r, by_row[r, ACTIVITY]), 0.0
+        by_row[r, GRADIENT], by_row[r, CHANGE] = gradient(by_row, r, by_row[r, ACTIVITY]), 0.0
     return step
 
 
@@ -103,7 +103,7 @@ def _visit(items: Items, pricing: Pricing, mixture: Mixture, item: int, lo: Floa
     size, values, plan = len(variables), mixture.by_variable[VALUE], mixture.by_variable[PLAN]
     plans, prices = mixture.plans[PLANS * mixture.first[item] :], mixture.local
     for position, v in enumerate(variables):
-        prices[position] = _price(mixture, v, GRADIENT)
+        prices[position] = price_variable(mixture, v, GRADIENT)
     best = price_item(items, pricing, item, mixture.by_variable[PRICE], lo, hi, plan, item < 0)
     worst, away, toward, lightest, mean = -math.inf, 0, -1, 0, 0.0
     for slot in range(PLANS):
@@ -127,7 +127,7 @@ def _visit(items: Items, pricing: Pricing, mixture: Mixture, item: int, lo: Floa
     for position, v in enumerate(variables):
         change = plans[toward * size + position] - plans[away * size + position]
         if change:
-            count, slope = _note_change(mixture, v, change, count), slope + change * prices[position]
+            count, slope = note_change(mixture, v, change, count), slope + change * prices[position]
     step = _take_step(mixture, count, slope, weights[away] * (slope < 0))
     weights[toward] += step
     weights[away] -= step
@@ -149,24 +149,32 @@ def _merge_away(plans: Floats, weights: Floats, size: int, slot: int, away: int)
     return other if away == slot else away
 
 
+@inner_kernel
+def move_free_variables(mixture: Mixture, lo: Floats, hi: Floats) -> float:
+    """One exact step for each. Returns about what that saves."""
+    values, saving = mixture.by_variable[VALUE], 0.0
+    for v in mixture.free:
+        price = price_variable(mixture, v, GRADIENT)
+        way, room = (-1.0, values[v] - lo[v]) if price > 0 else (1.0, hi[v] - values[v])
+        if price and room > 0:
+            step = _take_step(mixture, note_change(mixture, v, way, 0), -abs(price), min(room, 1e15))
+            values[v] = min(max(values[v] + way * step, lo[v]), hi[v])
+            saving += abs(price) * step
+    return saving
+
+
 @bare_kernel
 def sweep(items: Items, pricing: Pricing, mixture: Mixture, order: Ints, lo: Floats, hi: Floats) -> tuple[float, float]:
     """Returns two residuals, both as costs: what the items could still save at their prices, and the rows' penalty."""
-    by_row, values, saving, penalty = mixture.by_row, mixture.by_variable[VALUE], 0.0, 0.0
+    by_row, saving, penalty = mixture.by_row, 0.0, 0.0
     for item in order:
         saving += _visit(items, pricing, mixture, item, lo, hi)
-    for v in mixture.free:
-        price = _price(mixture, v, GRADIENT)
-        way, room = (-1.0, values[v] - lo[v]) if price > 0 else (1.0, hi[v] - values[v])
-        if price and room > 0:
-            step = _take_step(mixture, _note_change(mixture, v, way, 0), -abs(price), min(room, 1e15))
-            values[v] = min(max(values[v] + way * step, lo[v]), hi[v])
-            saving += abs(price) * step
+    saving += move_free_variables(mixture, lo, hi)
     for r in range(len(by_row)):
         move = by_row[r, GRADIENT] - by_row[r, MULTIPLIER]
         penalty += move * move / by_row[r, PENALTY]
         by_row[r, MULTIPLIER] += DAMPING * move
-        by_row[r, GRADIENT] = _gradient(by_row, r, by_row[r, ACTIVITY])
+        by_row[r, GRADIENT] = gradient(by_row, r, by_row[r, ACTIVITY])
     return saving, penalty
 
 
@@ -184,7 +192,7 @@ def obey_bounds(items: Items, pricing: Pricing, mixture: Mixture, lo: Floats, hi
             total += weights[slot]
         if not total:
             for v in variables:
-                _price(mixture, v, MULTIPLIER)
+                price_variable(mixture, v, MULTIPLIER)
             plan = mixture.by_variable[PLAN]
             if price_item(items, pricing, item, mixture.by_variable[PRICE], lo, hi, plan, item < 0) == math.inf:
                 return False
@@ -205,7 +213,7 @@ def obey_bounds(items: Items, pricing: Pricing, mixture: Mixture, lo: Floats, hi
         for entry in range(mixture.starts[v], mixture.starts[v + 1]):
             by_row[mixture.rows[entry], ACTIVITY] += mixture.coefficients[entry] * values[v]
     for r in range(len(by_row)):
-        by_row[r, GRADIENT] = _gradient(by_row, r, by_row[r, ACTIVITY])
+        by_row[r, GRADIENT] = gradient(by_row, r, by_row[r, ACTIVITY])
     return True
 
 
@@ -217,7 +225,7 @@ def lagrangian_bound(items: Items, pricing: Pricing, mixture: Mixture, lo: Float
         by_row[r, CHANGE] = by_row[r, MULTIPLIER]
     for v in mixture.free:
         # A variable with a long way to go, such as overtime, caps the multiplier of its only row.
-        price, entry = _price(mixture, v, CHANGE), mixture.starts[v]
+        price, entry = price_variable(mixture, v, CHANGE), mixture.starts[v]
         room = mixture.by_variable[VALUE, v] - lo[v] if price > 0 else hi[v] - mixture.by_variable[VALUE, v]
         if mixture.starts[v + 1] == entry + 1 and room > 1:
             by_row[mixture.rows[entry], CHANGE] -= price / mixture.coefficients[entry]
@@ -227,9 +235,9 @@ def lagrangian_bound(items: Items, pricing: Pricing, mixture: Mixture, lo: Float
             by_row[r, CHANGE] = side = 0.0
         bound, size = bound - by_row[r, CHANGE] * side, size + abs(by_row[r, CHANGE] * side)
     for v in mixture.variables:
-        _price(mixture, v, CHANGE)
+        price_variable(mixture, v, CHANGE)
     for v in mixture.free:
-        price = _price(mixture, v, CHANGE)
+        price = price_variable(mixture, v, CHANGE)
         side = lo[v] if price > 0 else hi[v]
         if abs(side) < math.inf or abs(price) > NEGLIGIBLE * (1 + abs(mixture.by_variable[OBJECTIVE, v])):
             bound, size = bound + price * side, size + abs(price * side)

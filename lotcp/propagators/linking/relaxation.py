@@ -17,9 +17,14 @@ class Relaxation(Propagator):
     regrets: Floats
     """By Boolean: how much the bound rises, at least, if it leaves its relaxed value."""
     is_solved = False
+    is_precise = True
+    """False if more work on the last solve could raise its bound."""
     work = 0.0
     """Effort spent so far, in microseconds of a typical machine. Counted, not timed, so that runs repeat."""
 
     def probe(self, domains: Domains) -> float:
         """A bound under the current domains, found cheaply and without filtering. May spoil `values`."""
         raise NotImplementedError
+
+    def refine(self) -> None:
+        """Have the next propagation work on a bound that is not precise."""

@@ -74,7 +74,7 @@ def build_diagrams(
     arcs, ranges = np.zeros((most_arcs, 3), np.int64), np.zeros((most_arcs, 2))
     scratch = np.full(len(rows.low), -1), np.zeros((2, d.MOST_NODES + 1, d.MOST_OPEN_ROWS))
     is_exact, is_too_wide, is_weak = np.zeros((3, count), bool)
-    windows, levels, size = np.zeros((2, len(flat.lows), 3), np.int64), [np.empty(0)], 0
+    windows, levels, size = np.zeros((3, len(flat.lows), 3), np.int64), [np.empty(0)], 0
     for item, span in spans.items():
         begin, end, x = first_layer[item], first_layer[item + 1], items.first[item]
         if layers[begin, d.FIRST_ARC] + 4 * d.MOST_NODES * (end - begin) >= len(arcs):
@@ -175,7 +175,7 @@ def _entries_by_layer(rows: Rows, slot: Ints, layers: int, lows: Floats, highs: 
 def _grids(
     flat: FlatModel, item: int, span: Floats, period: Ints, amounts: Floats, ranges: Floats, most_states: int
 ) -> tuple[list[Floats], bool, bool]:
-    """The relaxed grid, and the exact one if it is needed and small; whether that is exact; and whether it is weak."""
+    """The relaxed grid, and finer ones if they are needed and small; whether they are exact; whether they are weak."""
     (bottom, top, empty), step, eps = span, flat.items.step[item], flat.items.tolerance[item]
     weight, is_inflow = amounts[:, d.WEIGHT], (amounts[:, d.WEIGHT] != 0) & (amounts[:, d.IS_LOT] == 0)
     base = np.where(is_inflow, np.where(weight > 0, amounts[:, d.LOW], amounts[:, d.HIGH]), 0.0)
@@ -195,6 +195,15 @@ def _grids(
     spacing = common_divisor(np.append(breakpoints, sizes), eps)
     if spacing and reach.sum() / spacing <= most_states and top[-1] / spacing <= most_states:
         even = np.arange(round(top[-1] / spacing) + 1) * spacing
-        return [breakpoints, even], not step or is_whole_lot or spacing % step == 0, False
+        grids = [breakpoints, even, *_coarse_grid(breakpoints, np.unique(sizes), spacing, len(even))]
+        return grids, not step or is_whole_lot or spacing % step == 0, False
     is_tight = is_capped & (most < np.where(is_inflow, need[period] - eps, LOOSE_LIMIT * need.mean()))
     return [breakpoints], not step, bool(is_tight.any() or (least > eps).any())
+
+
+def _coarse_grid(breakpoints: Floats, sizes: Floats, spacing: float, exact_levels: int) -> list[Floats]:
+    """The levels within a lot or two of a breakpoint, each lot at an end of its range. None unless they are few."""
+    pairs = np.add.outer(sizes, sizes).ravel() if len(sizes) <= 3 else sizes
+    levels = np.unique(np.round(np.add.outer(breakpoints, np.concatenate([[0.0], sizes, -sizes, pairs])) / spacing))
+    levels = levels[(levels >= 0) & (levels < exact_levels)]
+    return [levels * spacing] if 3 * len(levels) < exact_levels else []

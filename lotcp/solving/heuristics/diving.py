@@ -1,10 +1,12 @@
-"""First plans: by diving from the relaxation, or with every setup open."""
+"""First plans: by diving from the relaxation, by rounding it up, or with every setup open."""
 
 import numpy as np
 
 from lotcp.solving.search.completion import Completion
-from lotcp.solving.search.portfolio import Heuristic
+from lotcp.solving.search.portfolio import TURN, Heuristic
 from lotcp.solving.task import Task
+
+DIVE_WORK = 1e6
 
 
 def open_all_setups(task: Task) -> None:
@@ -12,6 +14,23 @@ def open_all_setups(task: Task) -> None:
         Completion(task.flat, task.incumbent, "all setups").finish(
             task.flat.setups, task.flat.highs[task.flat.setups], 50
         )
+
+
+class RoundingUp(Heuristic):
+    """Once others have failed: the Booleans that the relaxation uses, then all of them. An LP does the rest."""
+
+    name = "rounding up"
+    _tries = 0
+
+    def wants_turn(self) -> bool:
+        return self.task.incumbent.values is None and self.portfolio.heuristic_work > 4 * TURN and self._tries < 2
+
+    def step(self) -> float:
+        flat, booleans = self.task.flat, self.tree.completion.booleans
+        is_up = (self.tree.root_values[booleans] > 1e-3) | bool(self._tries)
+        self._tries += 1
+        values = np.where(is_up, flat.highs[booleans], flat.lows[booleans])
+        return 1000 + self.tree.completion.finish(booleans, values, 30, self.name)
 
 
 class Diving(Heuristic):
@@ -31,7 +50,8 @@ class Diving(Heuristic):
             tree.completion.finish(booleans, np.ceil(relaxed - 1e-6), 30)
         seeded = (relaxed % 1 > 1e-6) & (self.rng.random(len(booleans)) < 0.3 * bool(self._dives))
         values = np.floor(relaxed + self.rng.random(len(booleans)))[seeded]
+        work = DIVE_WORK * (1 + self._dives)
         nodes = 100 + len(booleans) // 2 + 20 * self._dives
-        tree.search_under(booleans[seeded], values, nodes, self.name, diving=self._dives % 2 == 0)
+        tree.search_under(booleans[seeded], values, nodes, self.name, diving=self._dives % 2 == 0, work=work)
         self._dives += 1
         return tree.work - before + 300

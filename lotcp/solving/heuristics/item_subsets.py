@@ -26,6 +26,7 @@ class SubsetSearch(Heuristic):
 
     def step(self) -> float:
         task = self.task
+        task.run.count("nodes")
         best = task.incumbent.values
         values = self._relaxed if best is None else best
         subset = self._choose(values, is_first=best is None)
@@ -59,7 +60,7 @@ class SubsetSearch(Heuristic):
         typical = np.partition(ease, min(count - 1, SUBSET_ITEMS))[min(count - 1, SUBSET_ITEMS)]
         key = (ease + min(typical, 1e30) / 2 + 1e-9) * rng.lognormal(0, 0.3 if is_first else 1.0, count)
         is_torn = np.bincount(item[in_view & unsettled], minlength=count) > 0
-        key[is_torn] *= 0.0 if is_first else 0.15
+        key[is_torn] = 0.0 if is_first else 0.15 * key[is_torn]
         size = SUBSET_ITEMS
         if is_first:
             size = int(max(size, is_torn.sum() + SUBSET_ITEMS // 2) * 1.5**self._failures)

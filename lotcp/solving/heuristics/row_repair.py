@@ -5,13 +5,15 @@ in it that mends most and breaks least, and propagates. See Salvagnin, Roberti a
 heuristic for mixed integer programming".
 """
 
+import itertools
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
 from lotcp.engine.arrays import Bools, Floats, Ints
 from lotcp.engine.branching import Branch, split
-from lotcp.engine.domains import Conflict, Domains
+from lotcp.engine.domains import Domains
 from lotcp.engine.jit import bare_kernel, inner_kernel
 from lotcp.engine.search import Search
 from lotcp.engine.space import Space
@@ -20,14 +22,13 @@ from lotcp.modelling.spaces import defining_propagators
 from lotcp.propagators.rows import Rows, row_of_entries
 from lotcp.solving.backends.formulation import linearised
 from lotcp.solving.search.completion import Completion
-from lotcp.solving.search.portfolio import Heuristic
+from lotcp.solving.search.portfolio import ResumableHeuristic
 
 MOST_FAILURES = 200
 
 
-class RowRepair(Heuristic):
+class RowRepair(ResumableHeuristic):
     name = "row repair"
-    _tries = 0
 
     def wants_turn(self) -> bool:
         has_logic = len(self.tree.completion.booleans) > len(self.task.flat.setups)
@@ -38,7 +39,7 @@ class RowRepair(Heuristic):
             and self.portfolio.is_due(self)
         )
 
-    def step(self) -> float:
+    def _search(self) -> Iterator[float]:
         flat, run = self.task.flat, self.task.run
         rows, completion = linearised(flat)[0], Completion(flat, self.task.incumbent, self.name)
         booleans, is_boolean = completion.booleans, np.zeros(len(flat.lows), bool)
@@ -49,8 +50,7 @@ class RowRepair(Heuristic):
             row_of_entries(rows)[order],
             rows.coefficients[order],
         )
-        prices = flat.prices * self.rng.uniform(1, 1.1, len(flat.lows)) + 1e-9 * self.rng.random(len(flat.lows))
-        scratch, last = np.zeros((2, len(rows.low))), [0]
+        prices, scratch, last = np.zeros(len(flat.lows)), np.zeros((2, len(rows.low))), [0]
         space = Space(flat.domains(), defining_propagators(flat), run.should_stop)
 
         def rule(domains: Domains) -> Branch | None:
@@ -61,23 +61,20 @@ class RowRepair(Heuristic):
             search.failures += MOST_FAILURES // 4
             return None
 
-        search = Search(space, rule)
-        # The relaxation's setups first, then more and more of the others.
-        is_open = (self.tree.root_values[flat.setups] > 1e-3) | (
-            self.rng.random(len(flat.setups)) < self._tries % 4 / 3
-        )
-        self._tries += 1
-        try:
+        for attempt in itertools.count():
+            prices[:] = flat.prices * self.rng.uniform(1, 1.1, len(prices)) + 1e-9 * self.rng.random(len(prices))
+            # The relaxation's setups first, then more and more of the others.
+            is_open = (self.tree.root_values[flat.setups] > 1e-3) | (
+                self.rng.random(len(flat.setups)) < attempt % 4 / 3
+            )
+            space.domains.trail.push()
             space.domains.tighten(flat.setups, low=np.minimum(is_open, flat.highs[flat.setups]))
-        except Conflict:
-            return 1000.0
-        while (
-            not (search.finished or search.failures > MOST_FAILURES or run.should_stop())
-            and self.task.incumbent.cost == math.inf
-        ):
-            search.advance(run.should_stop, 1, pause=False)
-        run.count("nodes", search.nodes)
-        return 1000 + completion.work + (search.nodes + space.propagations) * (20 + len(rows.variables) / 150)
+            search = Search(space, rule)
+            while not (search.finished or search.failures > MOST_FAILURES):
+                before = completion.work
+                search.advance(run.should_stop, 1, pause=False)
+                yield 100 + completion.work - before + len(rows.variables) / 40
+            space.domains.trail.pop_to(0)
 
 
 @bare_kernel

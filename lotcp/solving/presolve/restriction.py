@@ -49,7 +49,7 @@ class Restriction:
         capped = with_bounds(part, whole.capped.lows[kept], whole.capped.highs[kept])
         if held is not None:
             capped, part = _holding(part, capped, position[held], values[held], whole)
-        self.task = Task(part, capped, Incumbent(capped, whole.run, lambda *_: None))
+        self.task = Task(part, capped, Incumbent(capped, whole.run, lambda *_: None), is_part=True)
         if values is whole.incumbent.values:
             self.task.incumbent.offer(values[kept], "whole model")
 

@@ -61,13 +61,6 @@ class BranchAndBound:
             self.root_values, self.root_regrets = self.relaxation.values.copy(), self.relaxation.regrets.copy()
         return domains.lows.item(-1)
 
-    def propagate(self) -> None:
-        """At a heuristic's own node. Leaves the relaxation's values up to date."""
-        self._nodes += 1
-        self.task.run.count("nodes")
-        self.space.propagate()
-        self.relaxation.propagate(self.space.domains)
-
     def grow(self, work: float) -> None:
         """Carry on the complete search for about this much work."""
         self._set_mode("search", probing=True, diving=False)
@@ -78,23 +71,23 @@ class BranchAndBound:
             )
         self._advance(self.search, 0)
 
-    def search_under(self, variables: Ints, values: Floats, nodes: int, source: str, diving: bool = False) -> bool:
+    def search_under(
+        self, variables: Ints, values: Floats, nodes: int, source: str, diving: bool = False, work: float = 1e6
+    ) -> bool:
         """The ordinary search under temporary assignments. Returns whether it was exhaustive."""
         self._set_mode(source, probing=False, diving=diving)
-        domains = self.space.domains
+        domains, incumbent, until = self.space.domains, self.task.incumbent, self.work + work
         domains.trail.push()
         try:
             domains.tighten(variables, values, values)
-            search = Search(self.space, self._rule, self.task.flat.objective_variable, self._cutoff)
-            if diving:
-                # A dive ends at its first plan.
-                known = self.task.incumbent.cost
-                while search.nodes < nodes and not search.finished and self.task.incumbent.cost == known:
-                    self._advance(search, 1, pause=False)
-                    if self.task.run.should_stop():
-                        break
-            else:
-                self._advance(search, nodes)
+            search, known = (
+                Search(self.space, self._rule, self.task.flat.objective_variable, self._cutoff),
+                incumbent.cost,
+            )
+            while search.nodes < nodes and self.work < until and not (search.finished or self.task.run.should_stop()):
+                self._advance(search, 1 if diving else min(10, nodes - search.nodes), pause=False)
+                if diving and incumbent.cost < known:
+                    break
             return search.finished
         except Conflict:
             self._nodes += 1

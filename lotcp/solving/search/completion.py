@@ -54,7 +54,10 @@ class Completion:
         if not relaxation.is_solved:
             raise Unresolved
         values = np.clip(relaxation.values, domains.lows, domains.highs)
-        if branch := self._mend_lots(domains, values) or self._mend_fractions(values, INTEGRALITY):
+        if branch := self._mend_lots(domains, values):
+            return branch
+        if branch := self._mend_fractions(values, INTEGRALITY):
+            self._offer_rounded_up(values)
             return branch
         if closes(self.incumbent.offer(values, self.source), domains):
             return None
@@ -68,9 +71,9 @@ class Completion:
     def work(self) -> float:
         return self._relaxation.work if "_relaxation" in vars(self) else 0.0
 
-    def finish(self, variables: Ints, values: Floats, nodes: int = 200) -> None:
-        """As a heuristic, search a little under these assignments, apart from any search in progress."""
-        space = self._side_space
+    def finish(self, variables: Ints, values: Floats, nodes: int = 200, source: str | None = None) -> float:
+        """As a heuristic, search a little under these assignments, apart from any search in progress. Returns work."""
+        space, before, self.source = self._side_space, self.work, source or self.source
         space.domains.trail.push()
         try:
             space.domains.tighten(variables, values, values)
@@ -80,6 +83,7 @@ class Completion:
             pass
         finally:
             space.domains.trail.pop_to(0)
+        return self.work - before + len(space.domains.lows) / 10
 
     def finish_once(self, variables: Ints, values: Floats) -> None:
         """`finish`, unless these values were the last to be tried."""
@@ -103,6 +107,13 @@ class Completion:
         values = np.clip(0.0, domains.lows, domains.highs)
         write_flows(self.flat.items, domains.lows, domains.highs, values)
         return self.incumbent.offer(values, self.source)
+
+    def _offer_rounded_up(self, values: Floats) -> None:
+        """Counts such as trucks or containers can usually go up without breaking a row."""
+        counts, rounded = self.flat.free[self.flat.integer[self.flat.free]], values.copy()
+        rounded[counts] = np.ceil(values[counts] - INTEGRALITY)
+        if (rounded != values).any():
+            self.incumbent.offer(rounded, self.source)
 
     def _mend_lots(self, domains: Domains, values: Floats) -> Branch | None:
         items, x = self.flat.items, self._blocks[0]

@@ -1,8 +1,9 @@
 """A relaxation at the root, then heuristics and the complete search by turns."""
 
+import functools
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -22,6 +23,11 @@ MEMORY = 2e6
 """The work after which a heuristic's turn counts half."""
 
 LEAST_SHARE = 0.12
+"""Of the heuristics' work, for each. It dwindles once a trial has gone by without a gain."""
+TRIAL_WORK = 500_000.0
+
+LEAST_RISE = 0.02
+"""The root is refined for as long as that closes this share of the gap."""
 
 Role = Literal["model", "restricted", "subset", "elastic"]
 
@@ -33,6 +39,8 @@ class Heuristic(ABC):
     """Whether it gains from the root's being filtered again after each better plan."""
     work = gain = 0.0
     """Of its recent turns: the older a turn, the less it counts."""
+    fruitless_work = 0.0
+    """Since its last better plan."""
 
     def __init__(self, portfolio: "Portfolio") -> None:
         self.portfolio, self.task, self.tree, self.rng = portfolio, portfolio.task, portfolio.tree, portfolio.rng
@@ -43,6 +51,25 @@ class Heuristic(ABC):
     @abstractmethod
     def step(self) -> float:
         """Try for a first plan, or a better one, for a fraction of a second. Returns the work spent."""
+
+
+class ResumableHeuristic(Heuristic):
+    """A long search that is carried on a turn at a time."""
+
+    @abstractmethod
+    def _search(self) -> Iterator[float]:
+        """Yields the work of each node, for ever."""
+
+    @functools.cached_property
+    def _nodes(self) -> Iterator[float]:
+        return self._search()
+
+    def step(self) -> float:
+        spent, known = 0.0, self.task.incumbent.cost
+        while spent < TURN and self.task.incumbent.cost == known and not self.task.run.should_stop():
+            spent += next(self._nodes)
+            self.task.run.count("nodes")
+        return spent
 
 
 class Recipe(NamedTuple):
@@ -66,6 +93,8 @@ class Portfolio:
         self.bound, self.root_cutoff = -math.inf, math.nan
         self.tree_work = self.heuristic_work = self._last_success = 0.0
         self._filter_root()
+        self.is_root_rising = not self.tree.relaxation.is_precise
+        """Whether the tree's turns still go to the root's bound."""
         self._heuristics = list(recipe.heuristics(self))
 
     @property
@@ -83,18 +112,19 @@ class Portfolio:
     def run(self, work: float = math.inf, until: Callable[[], bool] = bool) -> None:
         """Until the work since the start exceeds this."""
         while not self.is_done and self.work <= work and not until():
-            if self.tree_work <= self.recipe.tree_allowance(self):
-                self._grow_tree(min(TURN, TURN / 10 + self.work / 4))
-            else:
+            if self.tree_work > self.recipe.tree_allowance(self):
                 self.improve()
+            elif self.is_root_rising:
+                self._refine_root()
+            else:
+                self._grow_tree(min(TURN, TURN / 10 + self.work / 4))
 
     def is_due(self, heuristic: Heuristic) -> bool:
         """Whether it has had less than its share of the recent work. Shares follow what each has gained for it."""
         rates = [each.gain / each.work for each in self._heuristics if each.work > MEMORY / 100]
         own = heuristic.gain / heuristic.work / sum(rates) if heuristic.work and sum(rates) else 1 / max(len(rates), 1)
-        return heuristic.work <= min(max(own, LEAST_SHARE), 1 - LEAST_SHARE) * sum(
-            each.work for each in self._heuristics
-        )
+        least = LEAST_SHARE / max(1.0, heuristic.fruitless_work / TRIAL_WORK)
+        return heuristic.work <= min(max(own, least), 1 - LEAST_SHARE) * sum(each.work for each in self._heuristics)
 
     def improve(self) -> None:
         before = self.task.incumbent.cost
@@ -105,8 +135,9 @@ class Portfolio:
         for each in self._heuristics:
             each.work, each.gain = (value * 0.5 ** (work / MEMORY) for value in (each.work, each.gain))
         heuristic.work += work
+        heuristic.fruitless_work += work
         if self.task.incumbent.cost < before:
-            self._last_success = self.heuristic_work
+            self._last_success, heuristic.fruitless_work = self.heuristic_work, 0.0
             heuristic.gain += before - self.task.incumbent.cost if before < math.inf else 0.0
         if any(each.refilters for each in self._heuristics) and not self.task.run.should_stop():
             self._filter_root()
@@ -125,6 +156,15 @@ class Portfolio:
             self.tree.grow(work)
         self.tree_work += self.tree.work - before + 100
         self.prove(self.tree.search.bound, "search")
+
+    def _refine_root(self) -> None:
+        before, work, relaxation = self.bound, self.tree.work, self.tree.relaxation
+        relaxation.refine()
+        self.root_cutoff = math.nan
+        self._filter_root()
+        self.tree_work += self.tree.work - work + 100
+        gap = min(self.task.incumbent.cost - before, 0.1 * abs(before))
+        self.is_root_rising = not relaxation.is_precise and self.bound - before > LEAST_RISE * gap
 
     def _filter_root(self) -> None:
         """A lower cutoff lets the root's filters fix more, for the heuristics and the tree alike."""
