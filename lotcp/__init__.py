@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from lotcp.io.reading import read
     from lotcp.io.saving import save_instance
     from lotcp.modelling.expressions import stack
+    from lotcp.modelling.functions.piecewise import piecewise
     from lotcp.modelling.model import Model
     from lotcp.report.page import save_report
     from lotcp.solving.result import Result
@@ -30,6 +31,7 @@ _HOMES = {
     "Result": "lotcp.solving.result",
     "check": "lotcp.io.plans.reading",
     "generate": "lotcp.generators.families",
+    "piecewise": "lotcp.modelling.functions.piecewise",
     "read": "lotcp.io.reading",
     "read_plan": "lotcp.io.plans.reading",
     "save_instance": "lotcp.io.saving",
@@ -50,6 +52,7 @@ __all__ = [
     "Result",
     "check",
     "generate",
+    "piecewise",
     "read",
     "read_plan",
     "save_instance",

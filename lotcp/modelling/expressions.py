@@ -9,6 +9,9 @@ from numpy.typing import ArrayLike
 
 from lotcp.engine.arrays import Floats, Ints
 from lotcp.engine.errors import InputError
+from lotcp.modelling.dispatch import HANDLERS, Dispatching
+from lotcp.modelling.labels.alignment import aligned, is_pandas, values_of
+from lotcp.modelling.labels.axes import Axes, by_position, merged, moved, padded, reorderings, tidy
 
 Terms = tuple[Ints, Floats]
 """Variables and their coefficients. The last axis runs over the terms of one expression."""
@@ -16,7 +19,7 @@ Terms = tuple[Ints, Floats]
 
 def numbers(values: Any, what: str = "a constant") -> Floats:
     try:
-        array = np.asarray(values, dtype=float)
+        array = np.asarray(values_of(values) if is_pandas(values) else values, dtype=float)
     except (TypeError, ValueError):
         raise InputError(f"{what} must be a number or an array of numbers, not {values!r:.60}") from None
     if np.isnan(array).any():
@@ -24,15 +27,13 @@ def numbers(values: Any, what: str = "a constant") -> Floats:
     return array
 
 
-class Expression:
+class Expression(Dispatching):
     """An array of linear expressions. Comparing two gives constraints for `Model.add`."""
 
-    # NumPy then leaves `array + expression` to the methods here.
-    __array_ufunc__ = None
     __hash__ = None  # type: ignore[assignment]
 
-    def __init__(self, owner: object, constant: Floats, parts: Sequence[Terms] = ()) -> None:
-        self._owner, self._constant = owner, constant
+    def __init__(self, owner: object, constant: Floats, parts: Sequence[Terms] = (), axes: Axes = ()) -> None:
+        self._owner, self._constant, self._axes = owner, constant, axes
         # Joined on demand, so that adding up thousands of expressions copies each once.
         self._parts = list(parts)
 
@@ -61,13 +62,19 @@ class Expression:
         """Apply a NumPy operation that only picks and moves entries."""
         picks = np.asarray(move(np.arange(self.size).reshape(self.shape)))
         terms = [side.reshape(self.size, side.shape[-1])[picks] for side in self._terms()]
-        return type(self)(self._owner, np.asarray(self._constant.ravel()[picks]), [(terms[0], terms[1])])
+        axes = moved(self._axes, self.shape, move)
+        return type(self)(self._owner, np.asarray(self._constant.ravel()[picks]), [(terms[0], terms[1])], axes)
+
+    def _labelled(self, axes: Axes) -> Self:
+        return type(self)(self._owner, self._constant, self._parts, axes)
 
     def __getitem__(self, key: Any) -> Self:
+        key = by_position(key, self._axes) if self._axes else key
         whole = (*key, slice(None)) if isinstance(key, tuple) else (key, slice(None))
         variables, coefficients = self._terms()
         constant = np.asarray(self._constant[key])
-        return type(self)(self._owner, constant, [(variables[whole], coefficients[whole])])
+        axes = moved(self._axes, self.shape, lambda array: array[key]) if self._axes and constant.ndim else ()
+        return type(self)(self._owner, constant, [(variables[whole], coefficients[whole])], axes)
 
     def __len__(self) -> int:
         return len(self._constant)
@@ -97,13 +104,14 @@ class Expression:
             np.moveaxis(side, list(summed), last).reshape(*constant.shape, count * side.shape[-1])
             for side in self._terms()
         ]
-        return Expression(self._owner, constant, [(terms[0], terms[1])])
+        kept = [None if at in summed else each for at, each in enumerate(self._axes) if keepdims or at not in summed]
+        return Expression(self._owner, constant, [(terms[0], terms[1])], tidy(kept))
 
     def cumsum(self, axis: int = -1) -> "Expression":
         """Running totals, along the last axis unless told otherwise."""
-        moved = self._rearranged(lambda array: np.moveaxis(array, axis, -1))
-        totals = moved @ np.triu(np.ones((moved.shape[-1],) * 2))
-        return totals._rearranged(lambda array: np.moveaxis(array, -1, axis))
+        lines = self._labelled(())._rearranged(lambda array: np.moveaxis(array, axis, -1))
+        totals = lines @ np.triu(np.ones((lines.shape[-1],) * 2))
+        return totals._rearranged(lambda array: np.moveaxis(array, -1, axis))._labelled(self._axes)
 
     def shift(self, periods: int = 1, fill: ArrayLike = 0.0) -> "Expression":
         """Move entries later along the last axis, or earlier if `periods` is negative. `fill` takes their place."""
@@ -111,12 +119,14 @@ class Expression:
             raise InputError(f"shift needs an array and a whole number of periods, not {self!r} and {periods!r}")
         source = np.arange(self.shape[-1]) - periods
         inside = (source >= 0) & (source < self.shape[-1])
-        return self[..., np.where(inside, source, 0)] * inside + np.where(inside, 0.0, numbers(fill, "a fill"))
+        shifted = self._labelled(())[..., np.where(inside, source, 0)]._labelled(self._axes)
+        return shifted * inside + np.where(inside, 0.0, data_for(self, fill, "a fill")[0])
 
     def __add__(self, other: "Operand") -> "Expression":
-        other = as_expression(other)
+        other = matched(self, other)
         constant = np.asarray(self._constant + other._constant)
-        return Expression(common_owner(self, other), constant, self._parts + other._parts)
+        axes = merged(constant.shape, self._axes, other._axes)
+        return Expression(common_owner(self, other), constant, self._parts + other._parts, axes)
 
     __radd__ = __add__
 
@@ -124,7 +134,7 @@ class Expression:
         return self * -1.0
 
     def __sub__(self, other: "Operand") -> "Expression":
-        return self + -as_expression(other)
+        return self + -matched(self, other)
 
     def __rsub__(self, other: "Operand") -> "Expression":
         return -self + other
@@ -132,30 +142,26 @@ class Expression:
     def __mul__(self, factor: ArrayLike) -> "Expression":
         if isinstance(factor, Expression):
             raise InputError("a product of two variables is not linear; `Model.implies` may say what you mean")
-        scale = numbers(factor, "a coefficient")
+        scale, axes = data_for(self, factor, "a coefficient")
         if np.isinf(scale).any():
             raise InputError("a coefficient is infinite")
         variables, coefficients = self._terms()
         coefficients = coefficients * scale[..., None]
         parts = [(_spread(variables, coefficients.shape[:-1]), coefficients)]
-        return Expression(self._owner, np.asarray(self._constant * scale), parts)
+        constant = np.asarray(self._constant * scale)
+        return Expression(self._owner, constant, parts, merged(constant.shape, self._axes, axes))
 
     __rmul__ = __mul__
 
     def __truediv__(self, divisor: ArrayLike) -> "Expression":
         with np.errstate(divide="ignore"):
-            return self * (1 / numbers(divisor, "a divisor"))
+            return self * (1 / (divisor if is_pandas(divisor) else numbers(divisor, "a divisor")))  # type: ignore[operator]
 
     def __matmul__(self, matrix: ArrayLike) -> "Expression":
-        weights = numbers(matrix, "a coefficient")
-        if weights.ndim not in (1, 2) or self.shape[-1:] != weights.shape[:1]:
-            raise InputError(f"shapes {self.shape} and {weights.shape} do not match for @")
-        return (self * weights).sum(-1) if weights.ndim == 1 else (self[..., None] * weights).sum(-2)
+        return HANDLERS[np.matmul](self, matrix)
 
     def __rmatmul__(self, matrix: ArrayLike) -> "Expression":
-        if self.ndim > 2:
-            raise InputError(f"@ needs one or two dimensions on its right, not {self.ndim}")
-        return (self.T @ numbers(matrix, "a coefficient").T).T
+        return HANDLERS[np.matmul](matrix, self)
 
     def __le__(self, other: "Operand") -> "Constraint":
         return Constraint(self - other, -np.inf, 0.0)
@@ -173,9 +179,6 @@ class Expression:
 
     def __bool__(self) -> NoReturn:
         raise InputError("an expression has no truth value; after a solve, use `result.value(expression)`")
-
-    def __repr__(self) -> str:
-        return f"{type(self).__name__}(shape={self.shape})"
 
 
 class Variables(Expression):
@@ -205,9 +208,21 @@ class Constraint:
     def __bool__(self) -> NoReturn:
         raise InputError("a constraint has no truth value; write a <= x <= b as two constraints")
 
+    def __and__(self, _other: object) -> NoReturn:
+        raise InputError("& and | join Booleans, not constraints; add both, or tie each to a Boolean with `implies`")
 
-def variables_at(owner: object, indices: Ints) -> Variables:
-    return Variables(owner, np.zeros(indices.shape), [(indices[..., None], np.ones((*indices.shape, 1)))])
+    __or__ = __rand__ = __ror__ = __and__
+
+    def __repr__(self) -> str:
+        return HANDLERS[repr](self)
+
+
+def variables_at(owner: object, indices: Ints, axes: Axes = ()) -> Variables:
+    return Variables(owner, np.zeros(indices.shape), [(indices[..., None], np.ones((*indices.shape, 1)))], axes)
+
+
+def axes_of(expression: Expression) -> Axes:
+    return expression._axes
 
 
 def linear_parts(expression: Expression) -> tuple[Ints, Floats, Any]:
@@ -225,7 +240,27 @@ def as_expression(operand: Any) -> Expression:
         return operand
     if isinstance(operand, list | tuple) and any(isinstance(entry, Expression | list | tuple) for entry in operand):
         return stack(operand)
+    # What NumPy makes of a list of expressions.
+    if isinstance(operand, np.ndarray) and operand.dtype == object and operand.size:
+        return stack(operand.ravel()).reshape(operand.shape)
     return Expression(None, numbers(operand))
+
+
+def data_for(expression: Expression, data: Any, what: str) -> tuple[Floats, Axes]:
+    """Numbers to combine with the expression, in the order of its labels; and their own."""
+    values, axes = aligned(data, expression._axes, what) if is_pandas(data) else (data, ())
+    return numbers(values, what), axes
+
+
+def matched(expression: Expression, operand: Any) -> Expression:
+    """The operand in the order of the expression's labels."""
+    if is_pandas(operand):
+        values, axes = data_for(expression, operand, "a constant")
+        return Expression(None, values, axes=axes)
+    other = as_expression(operand)
+    for dimension, order in reorderings(expression._axes, other._axes):
+        other = other[(slice(None),) * dimension + (order,)]
+    return other
 
 
 def common_owner(*expressions: Expression) -> object:
@@ -240,7 +275,9 @@ def common_owner(*expressions: Expression) -> object:
 
 def stack(arrays: Any, axis: int = 0) -> Any:
     """Join expressions of one shape along a new axis, as `numpy.stack` does. Variables stay variables."""
-    entries = [as_expression(entry) for entry in arrays]
+    entries = list(arrays)
+    lead = next((entry for entry in entries if isinstance(entry, Expression) and entry._axes), None)
+    entries = [as_expression(entry) if lead is None else matched(lead, entry) for entry in entries]
     if len({entry.shape for entry in entries}) != 1:
         raise InputError(f"stack needs expressions of one shape, not {sorted({entry.shape for entry in entries})}")
     constant = np.stack([entry._constant for entry in entries], axis)
@@ -252,9 +289,9 @@ def stack(arrays: Any, axis: int = 0) -> Any:
         coefficients[position, ..., : own_variables.shape[-1]] = own_coefficients
     place = axis % constant.ndim
     kind = Variables if all(isinstance(entry, Variables) for entry in entries) else Expression
-    return kind(
-        common_owner(*entries), constant, [(np.moveaxis(variables, 0, place), np.moveaxis(coefficients, 0, place))]
-    )
+    axes = padded(merged(entries[0].shape, *(entry._axes for entry in entries)), entries[0].ndim)
+    parts = [(np.moveaxis(variables, 0, place), np.moveaxis(coefficients, 0, place))]
+    return kind(common_owner(*entries), constant, parts, tidy([*axes[:place], None, *axes[place:]]))
 
 
 def _spread(side: Any, shape: tuple[int, ...]) -> Any:

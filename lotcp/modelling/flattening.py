@@ -9,6 +9,7 @@ from lotcp.modelling.components import Component, bill_of
 from lotcp.modelling.draft import Draft
 from lotcp.modelling.expressions import Expression, as_expression, evaluate, linear_parts, stack
 from lotcp.modelling.flat import FlatModel, lay_out_items, round_inwards
+from lotcp.modelling.functions.linearisation import linearise, unused_extrema
 from lotcp.modelling.posting import absorb_bounds
 from lotcp.modelling.rounded_data import ease_items, ease_rows
 from lotcp.propagators.items import COSTS, TOTAL, cost_variables
@@ -16,17 +17,22 @@ from lotcp.propagators.rows import join_rows
 
 
 def flatten_draft(draft: Draft) -> FlatModel:
+    # This comes first, as it may add Booleans.
+    definitions = linearise(draft, draft.sign * objective_of(draft)) if draft.extrema else []
     size = draft.size + 1
     lows, highs, integer = np.zeros(size), np.full(size, math.inf), np.zeros(size, bool)
     lows[-1] = -math.inf
     for indices, low, high, is_integer in draft.free:
         lows[indices], highs[indices], integer[indices] = low, high, is_integer
+    unused = unused_extrema(draft)
+    lows[unused], highs[unused], integer[unused] = 0.0, 0.0, False
     posted, cost_error = ease_items(draft.item_data, draft.tolerance)
     items = lay_out_items(posted, lows, highs, integer)
-    rows = absorb_bounds(ease_rows(join_rows(draft.rows), items, integer, draft.tolerance), items, lows, highs, integer)
+    rows = ease_rows(join_rows(draft.rows + definitions), items, integer, draft.tolerance)
+    rows = absorb_bounds(rows, items, lows, highs, integer)
     round_inwards(lows, highs, integer)
     objective, offset = np.zeros(size), 0.0
-    if draft.objective is None and not _components(draft):
+    if draft.objective is None and not draft.added_costs and not _components(draft):
         objective[cost_variables(items, TOTAL)] = 1.0
     else:
         variables, weights, offset = linear_parts(draft.sign * objective_of(draft))
@@ -38,8 +44,11 @@ def flatten_draft(draft: Draft) -> FlatModel:
 
 
 def objective_of(draft: Draft) -> Expression:
-    if draft.objective is not None:
-        return draft.objective
+    base = _item_costs(draft) if draft.objective is None else draft.objective
+    return sum((draft.sign * cost for cost in draft.added_costs), base)
+
+
+def _item_costs(draft: Draft) -> Expression:
     plain = [item.cost for item in draft.items if not isinstance(item, Component)]
     # Stacking would pad every cost to the length of a component's.
     return sum((item.cost for item in _components(draft)), stack(plain).sum() if plain else as_expression(0.0))

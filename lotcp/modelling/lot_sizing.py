@@ -12,6 +12,8 @@ from lotcp.engine.arrays import Floats
 from lotcp.engine.errors import InputError
 from lotcp.engine.tolerances import PLAN_CHECK
 from lotcp.modelling.expressions import Variables, variables_at
+from lotcp.modelling.labels.alignment import is_pandas, lined_up, values_of
+from lotcp.modelling.labels.axes import Axis, label_text, tidy
 from lotcp.propagators.items import BACKLOG, BLOCKS, COSTS, INVENTORY, PRODUCTION, SETUP, TOTAL
 
 # The rows of an item's table. The first four are the cost rates of its four blocks of variables.
@@ -40,6 +42,7 @@ class ItemData:
     initial_inventory: float
     step: float
     integer: bool
+    period_labels: Axis | None = None
 
     @property
     def periods(self) -> int:
@@ -51,27 +54,43 @@ class ItemData:
 
 
 def item_data(
-    name: str, first: int, fields: dict[str, Any], initial_inventory: float, lot_multiple: float | None, integer: bool
+    name: str,
+    first: int,
+    fields: dict[str, Any],
+    initial_inventory: float,
+    lot_multiple: float | None,
+    integer: bool,
+    labels: Axis | None = None,
 ) -> ItemData:
     if np.ndim(fields["demand"]) != 1 or not len(fields["demand"]):
         raise InputError(f"item {name!r}, demand: must be a list with one number for each period")
     table = np.empty((len(FIELDS), len(fields["demand"])))
     for row, field in enumerate(FIELDS):
+        value = fields[field]
+        if is_pandas(value):
+            value = lined_up(values_of(value), 0, value.index, labels, f"item {name!r}, {field}")[0]
         try:
-            table[row] = _with_none_as_infinity(fields[field])
+            table[row] = _with_none_as_infinity(value)
         except (TypeError, ValueError):
             raise InputError(f"item {name!r}, {field}: must be a number, or {table.shape[1]} of them") from None
     valid = (table >= 0) & ((table < math.inf) | _MAY_BE_ABSENT)
     if not valid.all():
         row, period = np.argwhere(~valid)[0]
         cause = f"must be a finite number of at least 0, not {table[row, period]:g}"
-        raise InputError(f"item {name!r}, {FIELDS[row]}, period {period + 1}: {cause}")
+        label = period + 1 if labels is None else label_text(labels.labels[period])
+        raise InputError(f"item {name!r}, {FIELDS[row]}, period {label}: {cause}")
     if not (np.ndim(initial_inventory) == 0 and 0 <= initial_inventory < math.inf):
         raise InputError(f"item {name!r}, initial_inventory: must be a finite number of at least 0")
     if lot_multiple is not None and not (np.ndim(lot_multiple) == 0 and 0 < lot_multiple < math.inf):
         raise InputError(f"item {name!r}, lot_multiple: must be a finite number above 0")
     return ItemData(
-        name, first, table, float(initial_inventory), _step(lot_multiple, integer, table[_DEMAND].sum()), integer
+        name,
+        first,
+        table,
+        float(initial_inventory),
+        _step(lot_multiple, integer, table[_DEMAND].sum()),
+        integer,
+        labels,
     )
 
 
@@ -143,7 +162,7 @@ class LotSizing:
 
     def _block(self, kind: int) -> Variables:
         start = self._data.first + kind * self._data.periods
-        return variables_at(self._owner, np.arange(start, start + self._data.periods))
+        return variables_at(self._owner, np.arange(start, start + self._data.periods), tidy([self._data.period_labels]))
 
     def _cost(self, kind: int) -> Variables:
         return variables_at(self._owner, np.array(self._data.first + BLOCKS * self._data.periods + kind))

@@ -1,6 +1,9 @@
 """The model that a user composes."""
 
+import inspect
 import math
+import os
+import sys
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -9,17 +12,31 @@ from numpy.typing import ArrayLike
 
 from lotcp.engine.branching import BranchingRule
 from lotcp.engine.domains import Conflict, Domains
-from lotcp.engine.errors import InputError
+from lotcp.engine.errors import InputError, suggest
 from lotcp.engine.propagator import Propagator
 from lotcp.engine.space import Space
 from lotcp.modelling.components import Component
+from lotcp.modelling.dispatch import have_pandas_defer
 from lotcp.modelling.draft import Draft, Shape
-from lotcp.modelling.expressions import Constraint, Expression, Operand, Variables, as_expression, stack
+from lotcp.modelling.expressions import (
+    Constraint,
+    Expression,
+    Operand,
+    Variables,
+    as_expression,
+    axes_of,
+    matched,
+    stack,
+)
 from lotcp.modelling.flat import FlatModel
 from lotcp.modelling.flattening import flatten_draft, objective_of
+from lotcp.modelling.functions import extrema, linear  # noqa: F401  (they register NumPy's functions)
+from lotcp.modelling.item_table import ItemTable, demand_rows, item_names, labels_for, spread
+from lotcp.modelling.labels.alignment import is_numbering, is_pandas
 from lotcp.modelling.lot_sizing import LotSizing, item_data
 from lotcp.modelling.side_constraints import post_lot_ranges, post_setup_spacing
 from lotcp.modelling.spaces import cost_propagators, defining_propagators
+from lotcp.modelling.text.printing import model_summary, model_text
 from lotcp.propagators.item.filters import known_filters
 
 
@@ -28,6 +45,7 @@ class Model:
 
     def __init__(self) -> None:
         self._draft = Draft()
+        have_pandas_defer()
 
     @property
     def items(self) -> tuple[LotSizing, ...]:
@@ -35,7 +53,7 @@ class Model:
 
     @property
     def objective(self) -> Expression:
-        """What is minimised or maximised: the items' costs, until `minimize` or `maximize` is called."""
+        """What is minimised or maximised: the items' costs or what replaced them, and the costs added since."""
         return objective_of(self._draft)
 
     def lot_sizing(
@@ -55,13 +73,16 @@ class Model:
         lot_multiple: float | None = None,
         backlog_cost: Any = None,
         integer: bool = True,
+        periods: Any = None,
     ) -> LotSizing:
         """Post LOTSIZING for one item. Costs and limits take one number, or one for each period.
 
-        The demand may be an expression, such as `2 * bike.production + spares` for the wheels.
+        The demand may be an expression, such as `2 * bike.production + spares` for the wheels. `periods` are labels.
         """
         if isinstance(demand, list | tuple) and any(isinstance(entry, Expression) for entry in demand):
             demand = stack(demand)
+        name = f"item {len(self._draft.items) + 1}" if name is None else name
+        demand, labels = _with_labels(name, demand, periods)
         fields = {
             "demand": np.zeros(demand.shape) if isinstance(demand, Expression) else demand,
             "setup_cost": setup_cost,
@@ -74,59 +95,98 @@ class Model:
             "min_lot": min_lot,
             "backlog_cost": backlog_cost,
         }
-        name = f"item {len(self._draft.items) + 1}" if name is None else name
         draft = self._draft
-        data = item_data(name, draft.size, fields, initial_inventory, lot_multiple, integer)
+        data = item_data(name, draft.size, fields, initial_inventory, lot_multiple, integer, labels)
         item = Component(draft, data, draft.own(demand)) if isinstance(demand, Expression) else LotSizing(draft, data)
         draft.size += data.size
         draft.items.append(item)
         draft.item_data.append(item._data)
         if isinstance(item, Component):
-            item._link(draft)
+            with draft.posting_for(f"stock of {name}"):
+                item._link(draft)
         return item
 
-    def integers(self, shape: Shape = (), low: ArrayLike = 0, high: ArrayLike = math.inf) -> Variables:
-        return self._draft.variables(shape, low, high, integer=True)
+    def lot_sizing_table(self, demand: Any, *, names: Any = None, periods: Any = None, **fields: Any) -> ItemTable:
+        """Post an item for each row of demand: an array, a DataFrame, a dict by name, or an expression.
 
-    def booleans(self, shape: Shape = ()) -> Variables:
-        return self._draft.booleans(shape)
+        The fields are those of `lot_sizing`. Each is one value for all, one for each item, or a table of items by
+        periods, which may have one row for all. A dict goes by name, and a Series or DataFrame by its labels.
+        """
+        have_pandas_defer()
+        known = [field for field in inspect.signature(self.lot_sizing).parameters if field != "name"]
+        for field in (field for field in fields if field not in known):
+            raise InputError(f"unknown field {field!r}; {suggest(field, [*known, 'names'])}")
+        rows, labels = demand_rows(demand, names, periods)
+        values = {field: spread(field, value, labels, (len(rows), len(rows[0]))) for field, value in fields.items()}
+        items = []
+        with self._draft.all_or_nothing():
+            for at, name in enumerate(item_names(labels[0], len(rows))):
+                own = {field: by_item[at] for field, by_item in values.items() if at in by_item}
+                items.append(self.lot_sizing(rows[at], name=name, periods=labels[1], **own))
+        return ItemTable(items, labels)
 
-    def reals(self, shape: Shape = (), low: ArrayLike = 0, high: ArrayLike = math.inf) -> Variables:
-        return self._draft.variables(shape, low, high, integer=False)
+    def integers(
+        self, shape: Shape = (), low: ArrayLike = 0, high: ArrayLike = math.inf, *, name: str | None = None
+    ) -> Variables:
+        return self._draft.variables(shape, low, high, True, name)
 
-    def add(self, *constraints: Constraint | Propagator | Iterable[Constraint | Propagator]) -> None:
-        """Post linear constraints, propagators, or lists of either."""
+    def booleans(self, shape: Shape = (), *, name: str | None = None) -> Variables:
+        return self._draft.booleans(shape, name)
+
+    def reals(
+        self, shape: Shape = (), low: ArrayLike = 0, high: ArrayLike = math.inf, *, name: str | None = None
+    ) -> Variables:
+        """In a shape, a list of labels or a pandas Index may stand for a length."""
+        return self._draft.variables(shape, low, high, False, name)
+
+    def add(
+        self, *constraints: Constraint | Propagator | Iterable[Constraint | Propagator], name: str | None = None
+    ) -> None:
+        """Post linear constraints, propagators, or lists of either. A name that repeats is numbered."""
         for constraint in constraints:
             if isinstance(constraint, Constraint):
-                self._draft.post(constraint)
+                self._draft.post(constraint, name=name)
             elif isinstance(constraint, Propagator):
                 if not hasattr(constraint, "scope"):
                     raise InputError(f"{constraint.name} must call super().__init__(variables)")
                 self._draft.propagators.append(constraint)
             elif isinstance(constraint, bool | np.bool_ | np.ndarray) and np.asarray(constraint).dtype == bool:
                 # What a comparison gives when a sum turns out to have no variables.
-                self._draft.post(as_expression(constraint) >= 1)
+                self._draft.post(as_expression(constraint) >= 1, name=name)
             elif isinstance(constraint, Iterable) and not isinstance(constraint, Expression | str):
-                self.add(*constraint)
+                self.add(*constraint, name=name)
             else:
                 raise InputError(f"expected a constraint such as x <= 5, or a propagator, not {constraint!r:.60}")
 
-    def implies(self, condition: Expression, consequence: Constraint | Expression) -> None:
-        """Wherever a Boolean, or its negation `~b`, is true, a constraint or another Boolean holds. Both broadcast."""
+    def implies(self, condition: Expression, consequence: Constraint | Expression, *, name: str | None = None) -> None:
+        """Wherever a Boolean, such as `b`, `~b` or `a & b`, is true, a constraint or a Boolean holds. Both broadcast."""
         constraint = consequence >= 1 if isinstance(consequence, Expression) else consequence
         if not isinstance(constraint, Constraint):
             raise InputError(f"the consequence must be a constraint or Booleans, not {consequence!r:.60}")
-        self._draft.post(constraint, condition=self._draft.own(condition))
+        if isinstance(condition, Constraint):
+            raise InputError("the condition of an implication must be Boolean, not a constraint")
+        self._draft.require_boolean(self._draft.own(condition), "the condition of an implication")
+        self._draft.post(constraint, condition=matched(constraint.expression, condition), name=name)
 
     def lot_ranges(self, item: LotSizing, ranges: Sequence[tuple[float, float]]) -> None:
         """Every lot of the item lies in one of the (least, most) ranges."""
-        post_lot_ranges(self._draft, item, ranges)
+        with self._draft.posting_for(f"lot ranges of {item.name}"):
+            post_lot_ranges(self._draft, item, ranges)
 
     def setup_spacing(self, item: LotSizing, at_least: int = 1, at_most: int | None = None) -> None:
         """Consecutive setups of the item are this many periods apart; neighbouring periods are 1 apart."""
-        post_setup_spacing(self._draft, item, at_least, at_most)
+        with self._draft.posting_for(f"setup spacing of {item.name}"):
+            post_setup_spacing(self._draft, item, at_least, at_most)
+
+    def add_cost(self, cost: Operand) -> None:
+        """Add a cost, or the sum of an array of them, to the objective. A model that maximises subtracts it."""
+        total = self._draft.own(matched(as_expression(0.0), cost)).sum()
+        if not np.isfinite(total._constant):
+            raise InputError("a cost is infinite")
+        self._draft.added_costs.append(total)
 
     def minimize(self, objective: Operand) -> None:
+        """Replace the whole objective, the items' costs included. `add_cost` adds to it."""
         self._set_objective(objective, 1.0)
 
     def maximize(self, objective: Operand) -> None:
@@ -153,11 +213,46 @@ class Model:
         space.propagate()
         return domains
 
+    def explain(self, engine: str = "auto") -> str:
+        """What structure the solver finds, which methods it will run, and what would make the model stronger."""
+        from lotcp.solving.explanation import explain
+
+        return explain(self._draft, engine)
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """Save a mixed-integer programme with the same optimum, as .lp or .mps."""
+        from lotcp.io.model_files.writing import write_model
+
+        write_model(self._draft, path)
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({model_summary(self._draft)})"
+
+    def __str__(self) -> str:
+        return model_text(self._draft)
+
     def _set_objective(self, objective: Operand, sign: float) -> None:
         expression = self._draft.own(as_expression(objective))
         if expression.size != 1:
             raise InputError(f"the objective must be one expression, not an array of shape {expression.shape}; sum it")
         self._draft.objective, self._draft.sign = expression.sum(), sign
+        caller = sys._getframe(2)
+        self._draft.added_costs, self._draft.objective_line = [], (caller.f_code.co_filename, caller.f_lineno)
+
+
+def _with_labels(name: str, demand: Any, periods: Any) -> tuple[Any, Any]:
+    """The demand without its labels, and the item's own."""
+    if getattr(demand, "ndim", 1) == 2:
+        raise InputError(f"item {name!r}, demand: must be a list, not a table; lot_sizing_table posts many items")
+    if periods is None and is_pandas(demand) and not is_numbering(demand.index):
+        periods = demand.index
+    if isinstance(demand, Expression):
+        periods = next(iter(axes_of(demand)), None) if periods is None else periods
+        demand = demand._labelled(())
+    if periods is None or not np.ndim(demand):
+        return demand, None
+    labels = labels_for(f"item {name!r}, periods", periods, len(demand), is_strict=False)
+    return demand.to_numpy() if is_pandas(demand) else demand, labels
 
 
 def draft_of(model: Model) -> Draft:

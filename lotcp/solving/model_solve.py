@@ -14,6 +14,7 @@ from lotcp.engine.run import Progress, Run
 from lotcp.engine.tolerances import FEASIBILITY
 from lotcp.modelling.expressions import Variables, numbers, variables_at
 from lotcp.modelling.flattening import cost_split
+from lotcp.modelling.functions.linearisation import with_true_extrema
 from lotcp.modelling.model import Model, draft_of, flatten
 from lotcp.solving.flat_solve import solve_flat
 from lotcp.solving.presolve.costs import with_costs_scaled
@@ -45,6 +46,9 @@ def solve_model(
         def publish(values: Floats, source: str) -> None:
             unscaled = values.copy()
             unscaled[flat.is_cost] /= run.cost_scale
+            if draft_of(model).extrema:
+                exact = with_true_extrema(draft_of(model), unscaled[:-1])[: len(values) - 1]
+                unscaled = np.append(exact, unscaled[-1] + flat.objective[:-1] @ (exact - unscaled[:-1]))
             run.offer(unscaled, source)
 
         solve_flat(flat, run, publish, None if warm_start is None else gather_hints(_hints_from(model, warm_start)))

@@ -4,12 +4,16 @@ import math
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+import numpy as np
+
 from lotcp.engine.arrays import Floats
 from lotcp.engine.errors import InputError
 from lotcp.engine.run import Progress, Run, relative_gap
 from lotcp.engine.tolerances import OPTIMALITY_GAP
 from lotcp.modelling.draft import Draft
-from lotcp.modelling.expressions import as_expression, evaluate, linear_parts
+from lotcp.modelling.expressions import as_expression, axes_of, evaluate, linear_parts
+from lotcp.modelling.functions.linearisation import with_true_extrema
+from lotcp.modelling.labels.frames import labelled_frame
 
 Plan = dict[str, Any]
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -27,7 +31,7 @@ class Result:
     engine: str
     cost_split: dict[str, float] = field(default_factory=dict, repr=False)
     reason: str | None = None
-    """Why there is no plan, when the status is `infeasible` and the cause is simple."""
+    """Why there is no plan, when the status is `infeasible` and the cause was found in time."""
     notices: tuple[str, ...] = field(default=(), repr=False)
     """What `lotcp.read` left out or assumed."""
     plan_source: str | None = field(default=None, repr=False)
@@ -47,9 +51,15 @@ class Result:
         draft, values = solution_of(self)
         expression = draft.own(as_expression(expression))
         if linear_parts(expression)[0].max(initial=-1) >= len(values) - 1:
-            raise InputError("these variables were added to the model after it was solved")
+            values = with_true_extrema(draft, values[:-1])
         value = evaluate(expression, values)
+        if np.isnan(value).any():
+            raise InputError("these variables were added to the model after it was solved")
         return value if value.ndim else float(value)
+
+    def frame(self, expression: Any) -> Any:
+        """`value` under the expression's labels, as a pandas Series or DataFrame. The last axis gives the columns."""
+        return labelled_frame(np.asarray(self.value(expression)), axes_of(as_expression(expression)))
 
     def to_dict(self) -> dict[str, Any]:
         """The result as plain JSON data."""

@@ -1,0 +1,1 @@
+"""Functions of expressions: NumPy's linear ones, and those that need variables of their own."""

@@ -1,0 +1,50 @@
+"""What a draft notes beside its variables and rows."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from lotcp.engine.arrays import Bools, Ints
+from lotcp.modelling.expressions import Expression
+from lotcp.modelling.labels.axes import Axes, label_text, padded
+from lotcp.propagators.rows import Rows
+
+
+@dataclass(frozen=True)
+class Tag:
+    """The name of an array of variables or constraints. Those of its entries are made when asked for."""
+
+    name: str
+    shape: tuple[int, ...]
+    axes: Axes = ()
+    author: Literal["named", "unnamed", "lotcp"] = "unnamed"
+
+    def label(self, dimension: int, position: int) -> str:
+        axis = padded(self.axes, len(self.shape))[dimension]
+        return str(position) if axis is None else label_text(axis.labels[position])
+
+    def entry(self, position: int) -> str:
+        if not self.shape:
+            return self.name
+        place = np.unravel_index(position, self.shape)
+        return f"{self.name}[{', '.join(self.label(dimension, int(at)) for dimension, at in enumerate(place))}]"
+
+
+@dataclass(eq=False)
+class Extremum:
+    """Variables that stand for the largest, or the least, of several expressions."""
+
+    function: Literal["max", "min", "abs", "or", "and"]
+    variables: Ints
+    arguments: Expression
+    """Variables by arguments."""
+    is_held_out: Bools
+    """By variable: whether rows keep it at or beyond every argument."""
+    is_held_in: Bools
+    """By variable: whether rows keep it from passing all of them."""
+    rows: list[Rows] = field(default_factory=list)
+
+    @property
+    def sign(self) -> float:
+        return -1.0 if self.function in ("min", "and") else 1.0
