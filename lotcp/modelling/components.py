@@ -58,7 +58,10 @@ class Component(LotSizing):
         if may_be_late.any():
             self._allow_backlog(draft, may_be_late)
         limited = np.isfinite(ceiling)
-        draft.post(self.inventory >= floor, self.inventory[limited] <= ceiling[limited])
+        with draft.posting_for(f"{'safety stock' if floor.any() else 'no shortage'} of {self.name}"):
+            draft.post(self.inventory >= floor)
+        with draft.posting_for(f"max_inventory of {self.name}"):
+            draft.post(self.inventory[limited] <= ceiling[limited])
 
     def _allow_backlog(self, draft: Draft, allowed: np.ndarray) -> None:
         variables, weights = self._beyond_echelon._terms()

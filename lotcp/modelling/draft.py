@@ -4,7 +4,7 @@ import contextlib
 import math
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -99,12 +99,17 @@ class Draft:
 
     @contextlib.contextmanager
     def all_or_nothing(self) -> Iterator[None]:
-        before = {name: value.copy() if isinstance(value, list | dict) else value for name, value in vars(self).items()}
+        before = self.copy()
         try:
             yield
         except BaseException:
-            vars(self).update(before, _declared=Declared())
+            vars(self).update(vars(before))
             raise
+
+    def copy(self) -> "Draft":
+        """One that can be posted to without changing this. Expressions still belong to this one."""
+        parts = {name: value.copy() for name, value in vars(self).items() if isinstance(value, list | dict)}
+        return replace(self, **parts, _declared=Declared())  # type: ignore[arg-type]
 
     def declared(self) -> Declared:
         self._declared.catch_up(self.size, self.item_data, self.free, self.rows)

@@ -4,15 +4,16 @@ import math
 
 import numpy as np
 
-from lotcp.engine.arrays import Floats
+from lotcp.engine.arrays import Bools, Floats
 from lotcp.modelling.components import Component, bill_of
 from lotcp.modelling.draft import Draft
 from lotcp.modelling.expressions import Expression, as_expression, evaluate, linear_parts, stack
 from lotcp.modelling.flat import FlatModel, lay_out_items, round_inwards
 from lotcp.modelling.functions.linearisation import linearise, unused_extrema
+from lotcp.modelling.lot_sizing import FIELDS
 from lotcp.modelling.posting import absorb_bounds
 from lotcp.modelling.rounded_data import ease_items, ease_rows
-from lotcp.propagators.items import COSTS, TOTAL, cost_variables
+from lotcp.propagators.items import BLOCKS, COSTS, TOTAL, cost_variables
 from lotcp.propagators.rows import join_rows
 
 
@@ -62,6 +63,27 @@ def cost_split(draft: Draft, values: Floats) -> dict[str, float]:
         components = sum(evaluate(getattr(item, f"{name}_cost"), values) for item in _components(draft))
         split[name] = float(values[starts + kind].sum() + components)
     return split
+
+
+def item_flows(draft: Draft, values: Floats) -> Floats:
+    """Demand, production, physical stock less backlog, and setups: each items by periods, and 0 beyond a horizon."""
+    flows = np.zeros((4, len(draft.items), max((data.periods for data in draft.item_data), default=0)))
+    for at, (item, data) in enumerate(zip(draft.items, draft.item_data, strict=True)):
+        made, held, late, setup = values[data.first : data.first + BLOCKS * data.periods].reshape(BLOCKS, -1)
+        demand, stock = data.table[FIELDS.index("demand")], held - late
+        if isinstance(item, Component):
+            demand, stock = evaluate(item._demand, values), evaluate(item.inventory - item.backlog, values)
+        flows[:, at, : data.periods] = demand, made, stock, setup
+    return flows.round(9) + 0.0
+
+
+def items_in_bills(draft: Draft) -> Bools:
+    """By item: whether it is a component, or draws on one."""
+    is_read = np.zeros(draft.size, bool)
+    for item in _components(draft):
+        variables, weights, _ = linear_parts(item._demand)
+        is_read[variables[weights != 0]] = is_read[item._data.first] = True
+    return np.array([is_read[data.first : data.first + data.size].any() for data in draft.item_data], bool)
 
 
 def _components(draft: Draft) -> list[Component]:

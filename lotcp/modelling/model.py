@@ -30,10 +30,11 @@ from lotcp.modelling.expressions import (
 )
 from lotcp.modelling.flat import FlatModel
 from lotcp.modelling.flattening import flatten_draft, objective_of
-from lotcp.modelling.functions import extrema, linear  # noqa: F401  (they register NumPy's functions)
+from lotcp.modelling.functions import extrema, linear  # noqa: F401  (it registers NumPy's functions)
 from lotcp.modelling.item_table import ItemTable, demand_rows, item_names, labels_for, spread
 from lotcp.modelling.labels.alignment import is_numbering, is_pandas
 from lotcp.modelling.lot_sizing import LotSizing, item_data
+from lotcp.modelling.posting import is_literal
 from lotcp.modelling.side_constraints import post_lot_ranges, post_setup_spacing
 from lotcp.modelling.spaces import cost_propagators, defining_propagators
 from lotcp.modelling.text.printing import model_summary, model_text
@@ -102,7 +103,7 @@ class Model:
         draft.items.append(item)
         draft.item_data.append(item._data)
         if isinstance(item, Component):
-            with draft.posting_for(f"stock of {name}"):
+            with draft.posting_for(f"backlog of {name}"):
                 item._link(draft)
         return item
 
@@ -159,13 +160,15 @@ class Model:
                 raise InputError(f"expected a constraint such as x <= 5, or a propagator, not {constraint!r:.60}")
 
     def implies(self, condition: Expression, consequence: Constraint | Expression, *, name: str | None = None) -> None:
-        """Wherever a Boolean, such as `b`, `~b` or `a & b`, is true, a constraint or a Boolean holds. Both broadcast."""
+        """Wherever a Boolean, such as `b`, `~b` or `a & b`, is true, the consequence holds. Both broadcast."""
         constraint = consequence >= 1 if isinstance(consequence, Expression) else consequence
         if not isinstance(constraint, Constraint):
             raise InputError(f"the consequence must be a constraint or Booleans, not {consequence!r:.60}")
         if isinstance(condition, Constraint):
             raise InputError("the condition of an implication must be Boolean, not a constraint")
         self._draft.require_boolean(self._draft.own(condition), "the condition of an implication")
+        if not is_literal(condition):
+            condition = extrema.maximum(condition, Expression(self._draft, np.zeros(())))
         self._draft.post(constraint, condition=matched(constraint.expression, condition), name=name)
 
     def lot_ranges(self, item: LotSizing, ranges: Sequence[tuple[float, float]]) -> None:

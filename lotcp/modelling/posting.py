@@ -9,23 +9,23 @@ from lotcp.modelling.expressions import Constraint, Expression
 from lotcp.propagators.items import COSTS, Items, cost_variables, spans
 from lotcp.propagators.rows import ALWAYS, Rows, row_of_entries, rows_from_entries, take_rows
 
-_NOT_A_LITERAL = "the condition of an implication must be Boolean variables, or their negation with ~"
+
+def is_literal(condition: Expression) -> bool:
+    """Whether each entry is one variable, or 1 less one."""
+    signs, offsets = condition._terms()[1].ravel(), condition._constant.ravel()
+    return len(signs) == len(offsets) and bool(
+        (((signs == 1) & (offsets == 0)) | ((signs == -1) & (offsets == 1))).all()
+    )
 
 
 def rows_of(constraint: Constraint, condition: Expression | None = None) -> Rows:
+    """`condition` must pass `is_literal`."""
     expression = constraint.expression
     flags = triggers = None
     if condition is not None:
         expression = expression + np.zeros(condition.shape)
         literals = condition + np.zeros(expression.shape)
-        flags, signs = literals._terms()[0].ravel(), literals._terms()[1].ravel()
-        offsets = literals._constant.ravel()
-        if (
-            len(flags) != literals.size
-            or not (((signs == 1) & (offsets == 0)) | ((signs == -1) & (offsets == 1))).all()
-        ):
-            raise InputError(_NOT_A_LITERAL)
-        triggers = 1 - offsets
+        flags, triggers = literals._terms()[0].ravel(), 1 - literals._constant.ravel()
     variables, coefficients = expression._terms()
     constant = expression._constant.ravel()
     low, high = (
@@ -39,7 +39,7 @@ def absorb_bounds(rows: Rows, items: Items, lows: Floats, highs: Floats, integer
     """Turn rows on one variable into its bounds, and drop rows that say nothing."""
     flags = rows.condition[rows.condition != ALWAYS]
     if not (integer[flags] & (lows[flags] >= 0) & (highs[flags] <= 1)).all():
-        raise InputError(_NOT_A_LITERAL)
+        raise InputError("the condition of an implication must be Boolean")
     # An infinite side that can never be met is restated as 0 >= 1.
     impossible = np.isposinf(rows.low) | np.isneginf(rows.high)
     rows.coefficients[np.repeat(impossible, np.diff(rows.starts))] = 0.0

@@ -43,6 +43,8 @@ class Extremum:
     """By variable: whether rows keep it at or beyond every argument."""
     is_held_in: Bools
     """By variable: whether rows keep it from passing all of them."""
+    has_choice: Bools
+    """By variable: whether those take Booleans."""
     rows: list[Rows] = field(default_factory=list)
 
     @property

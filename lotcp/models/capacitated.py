@@ -16,6 +16,7 @@ from lotcp.modelling.expressions import stack
 from lotcp.modelling.model import Model
 from lotcp.models.audit import Audit
 from lotcp.models.composed import Composition
+from lotcp.models.diagnosis import least_output, rules_behind
 from lotcp.models.item import Item
 from lotcp.models.item_problem import ItemProblem
 from lotcp.models.schema import Amount, PerPeriod, per_period, require_length
@@ -43,7 +44,7 @@ class Capacitated(ItemProblem):
         items = self._post_items(model)
         production, setup = stack([item.production for item in items]), stack([item.setup for item in items])
         unit_time, setup_time = [item.unit_time for item in self.items], [item.setup_time for item in self.items]
-        model.add(unit_time @ production + setup_time @ setup <= self.capacity)
+        model.add(unit_time @ production + setup_time @ setup <= self.capacity, name="capacity")
         return self._composition(model, items)
 
     def search(self, run: Run) -> None:
@@ -55,16 +56,15 @@ class Capacitated(ItemProblem):
 
     def _capacity_obstacle(self) -> str | None:
         """The first period by which the work that cannot wait, with one setup an item, exceeds all capacity."""
-        floor = self._field("min_inventory")
-        due = self._field("demand").cumsum(axis=1) + floor - self._field("initial_inventory")
-        due[np.isfinite(self._field("backlog_cost")) & (floor == 0)] = 0.0
-        due = np.maximum(np.maximum.accumulate(due, axis=1), self._field("min_production").cumsum(axis=1))
+        due = least_output(self._field)
         needed, available = self._time_taken(due), self._capacities.cumsum()
         # The check allows each period a little more time, and each item a little less stock.
         leeway = PLAN_CHECK * (np.arange(1, self.periods + 1) + self._field("unit_time").sum(axis=0))
         for t in np.flatnonzero(needed > available * (1 + 1e-12) + leeway)[:1]:
             work, short = number(needed[t]), number(needed[t] - available[t])
-            return f"by period {self._labels[t]}, demand and setups need {work} of capacity, {short} more than there is"
+            rules = rules_behind(self._field, self.items, t, self._time_taken, available + leeway)
+            need = f"demand and setups need {work} of capacity, {short} more than there is"
+            return f"by period {self._labels[t]}, {need}{rules}"
         return None
 
     @property

@@ -10,14 +10,16 @@ from lotcp.engine.arrays import Floats
 from lotcp.engine.run import Run
 from lotcp.engine.tolerances import PLAN_CHECK
 from lotcp.modelling.expressions import stack
+from lotcp.modelling.labels.axes import axis_of
 from lotcp.modelling.lot_sizing import LotSizing
-from lotcp.modelling.model import Model
+from lotcp.modelling.model import Model, draft_of
 from lotcp.models.audit import Audit, audit_lots, audit_stock, closing_stock, plan_array
 from lotcp.models.composed import ComposedProblem, Composition
 from lotcp.models.diagnosis import item_obstacle
 from lotcp.models.item import Item, Lots, require_one_horizon
 from lotcp.models.schema import Name, per_period
 from lotcp.models.views import Cell, Flows, Table
+from lotcp.solving.infeasibility.conflict import why_infeasible
 from lotcp.solving.model_solve import Hints, as_numbers
 from lotcp.solving.result import Plan
 
@@ -51,7 +53,11 @@ class ItemProblem(ComposedProblem):
         return per_period([getattr(item, name) for item in self.items], self.periods)
 
     def _post_items(self, model: Model) -> list[LotSizing]:
-        return [model.lot_sizing(item.demand, name=item.name, **self._lot_fields(item)) for item in self.items]
+        periods = axis_of(self._labels, is_strict=False)
+        return [
+            model.lot_sizing(item.demand, name=item.name, periods=periods, **self._lot_fields(item))
+            for item in self.items
+        ]
 
     def _lot_fields(self, owner: Lots) -> dict[str, Any]:
         return {name: getattr(owner, name) for name in _LOT_FIELDS} | {"integer": self._is_integer}
@@ -70,6 +76,8 @@ class ItemProblem(ComposedProblem):
         super().search(run)
         if run.plan is None and (reason := self._obstacle()):
             run.prove_infeasible(reason)
+        elif run.plan is None and run.bound == np.inf:
+            run.reason = why_infeasible(draft_of(self.to_model()), run)
 
     def _obstacle(self) -> str | None:
         """A simple cause that proves the instance infeasible, if there is one."""

@@ -16,6 +16,7 @@ from lotcp.modelling.expressions import stack
 from lotcp.modelling.model import Model, draft_of
 from lotcp.models.audit import Audit, audit_lots, audit_stock, closing_stock, plan_array
 from lotcp.models.composed import Composition, Value
+from lotcp.models.diagnosis import least_output, rules_behind
 from lotcp.models.item import Item, Lots
 from lotcp.models.item_problem import ItemProblem
 from lotcp.models.schema import per_period
@@ -105,17 +106,15 @@ class WarehouseRetailers(ItemProblem):
         """The first period by which the retailers need more than the warehouse can have had."""
         names = ("min_inventory", "max_production", "backlog_cost")
         floor, most, late = per_period([getattr(self.warehouse, name) for name in names], self.periods)
-        floors = self._field("min_inventory")
-        due = self._field("demand").cumsum(axis=1) + floors - self._field("initial_inventory")
-        due[np.isfinite(self._field("backlog_cost")) & (floors == 0)] = 0.0
-        due = np.maximum(np.maximum.accumulate(due, axis=1), self._field("min_production").cumsum(axis=1))
-        short = due.sum(axis=0) + floor - self.warehouse.initial_inventory - most.cumsum()
+        due, spare = least_output(self._field), self.warehouse.initial_inventory + most.cumsum() - floor
+        short = due.sum(axis=0) - spare
         short[(late < math.inf) & (floor == 0)] = 0.0
         leeway = PLAN_CHECK * (len(self.items) + 1 + self.periods) + 1e-12 * due.sum(axis=0)
         for t in np.flatnonzero(short > leeway)[:1]:
-            return (
-                f"by period {self._labels[t]}, the retailers need {number(short[t])} more than the warehouse can send"
-            )
+            rules = rules_behind(self._field, self.items, t, lambda made: made.sum(axis=0), spare + leeway)
+            kept = f" if it keeps its safety stock of {number(floor[t])}" * bool(floor[t])
+            need = f"the retailers need {number(short[t])} more than the warehouse can send"
+            return f"by period {self._labels[t]}, {need}{kept}{rules}"
         return None
 
     def _warehouse_alone(self, plan: Plan) -> SingleItem:

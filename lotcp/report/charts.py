@@ -12,7 +12,7 @@ from matplotlib import style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from lotcp.models.problem import Problem
+from lotcp.models.model_view import Subject
 from lotcp.models.views import Flows, Usage
 from lotcp.report import drawing, plots
 from lotcp.report.gantt import lanes_of
@@ -34,7 +34,7 @@ class Chart(NamedTuple):
     svg: str
 
 
-def charts(problem: Problem, result: Result, flows: Flows | None) -> list[Chart]:
+def charts(problem: Subject, result: Result, flows: Flows | None) -> list[Chart]:
     drawn = []
     if result.plan and (bars := problem.schedule(result.plan)):
         height = 1.2 + 0.4 * min(len(lanes_of(bars)), 20)

@@ -11,6 +11,8 @@ import numpy as np
 from lotcp.io.atomic import write_atomically
 from lotcp.io.notes import WARNING
 from lotcp.io.source import FilePath
+from lotcp.modelling.model import Model
+from lotcp.models.model_view import ModelView, subject_of
 from lotcp.models.problem import Problem
 from lotcp.models.views import Flows, Table
 from lotcp.report import wording
@@ -20,7 +22,7 @@ SHOWN_CELLS = 4000
 """Of each table. The rest of a large plan is reached item by item."""
 
 
-def save_report(problem: Problem, result: Result, path: FilePath, *, title: str | None = None) -> None:
+def save_report(problem: Problem | Model, result: Result, path: FilePath, *, title: str | None = None) -> None:
     """Write the report as HTML. The file is replaced whole or not at all."""
     from jinja2 import Environment, StrictUndefined
 
@@ -31,19 +33,26 @@ def save_report(problem: Problem, result: Result, path: FilePath, *, title: str 
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
     environment.filters |= {"amount": wording.amount, "percent": wording.percent, "cell": wording.cell_text}
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    flows = problem.flows(result.plan) if result.plan else None
+    subject = subject_of(problem, result)
+    is_model = isinstance(subject, ModelView)
+    maximises = isinstance(subject, ModelView) and subject.draft.sign < 0
+    # Shares of the cost mean nothing where a model's own terms are a gain.
+    costs = result.cost_split if not is_model or result.cost_split.get("other", 0.0) >= 0 else {}
+    flows = subject.flows(result.plan) if result.plan else None
     page = environment.from_string((assets / "page.html").read_text("utf-8")).render(
-        title=title or f"Plan for a {problem.model} instance",
-        model=problem.model,
+        title=title or ("Plan for a model" if is_model else f"Plan for a {subject.model} instance"),
+        model=subject.model,
+        maximises=maximises,
+        is_model=is_model,
         result=result,
-        verdict=wording.verdict(result),
+        verdict=wording.verdict(result, maximises),
         notices=[(notice, notice.startswith(WARNING)) for notice in result.notices],
         credits=wording.credits(result),
-        costs={kind: cost for kind, cost in result.cost_split.items() if cost > 0},
-        lot_for_lot=_lot_for_lot(problem, result),
-        charts=charts(problem, result, flows),
+        costs={kind: cost for kind, cost in costs.items() if cost > 0},
+        lot_for_lot=None if isinstance(subject, ModelView) else _lot_for_lot(subject, result),
+        charts=charts(subject, result, flows),
         items=_item_data(flows) if flows and len(flows.names) > 1 else None,
-        tables=[_top_of(table) for table in problem.tables(result.plan) if table.length] if result.plan else [],
+        tables=[_top_of(table) for table in subject.tables(result.plan) if table.length] if result.plan else [],
         style=(assets / "page.css").read_text("utf-8"),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),

@@ -9,6 +9,7 @@ from matplotlib.ticker import FuncFormatter
 from lotcp.engine.errors import InputError, suggest
 from lotcp.io.plans.periods import period_names
 from lotcp.io.plans.reading import read_plan
+from lotcp.models.model_view import Subject
 from lotcp.models.problem import Problem
 from lotcp.models.views import Bar, Flows, Usage
 from lotcp.report import drawing
@@ -56,7 +57,11 @@ def plot_progress(result: Result, *, ax: Axes | None = None) -> Axes:
         values = np.array([getattr(step, name) for step in (*result.history, result)], dtype=float)
         changes = np.flatnonzero(np.isfinite(values) & (values != np.append(np.nan, values[:-1]))).tolist()
         ax.step(seconds, values, where="post", color=colour, label=label, marker="o", markersize=4, markevery=changes)
-        near += [value for value in values[changes] if ends and 0.7 * min(ends) <= value <= 1.3 * max(ends)]
+        near += [
+            value
+            for value in values[changes]
+            if ends and min(ends) - 0.3 * abs(min(ends)) <= value <= max(ends) + 0.3 * abs(max(ends))
+        ]
     if near:
         margin = max(0.1 * (max(near) - min(near)), 1e-4 * max(near), 1e-3)
         ax.set_ylim(min(near) - margin, max(near) + margin)
@@ -68,7 +73,7 @@ def plot_progress(result: Result, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def item_rows(problem: Problem, flows: Flows) -> list[int]:
+def item_rows(problem: Subject, flows: Flows) -> list[int]:
     """The rows that are items. A warehouse's row repeats its retailers' goods, so a total leaves it out."""
     rows = {name: row for row, name in enumerate(flows.names)}
     return [rows[item.name] for item in vars(problem)["items"]]
@@ -102,6 +107,6 @@ def draw_usage(ax: Axes, usage: Usage) -> Axes:
     return ax
 
 
-def draw_schedule(ax: Axes, problem: Problem, bars: list[Bar]) -> Axes:
+def draw_schedule(ax: Axes, problem: Subject, bars: list[Bar]) -> Axes:
     draw_gantt(ax, bars, period_names(problem) if "items" in vars(problem) else None)
     return ax

@@ -24,10 +24,10 @@ def cost_split(costs: dict[str, float]) -> str:
     return " + ".join(f"{kind} {number(cost)}" for kind, cost in costs.items() if cost)
 
 
-def verdict(result: Result) -> str:
+def verdict(result: Result, maximises: bool = False) -> str:
     """What the status means for this run."""
     if result.status == "optimal":
-        return "no plan costs less"
+        return "no plan is worth more" if maximises else "no plan costs less"
     if result.status == "infeasible":
         return result.reason or "no plan keeps every rule"
     stop = "interrupted" if result.interrupted else "stopped"

@@ -24,22 +24,31 @@ def solve_flat(
     """`publish` hears of each better solution and passes it to the run. `hints` are values from an earlier plan."""
     if run.should_stop() and hints is None:
         return
+    task = presolved(flat, run, publish, hints)
+    if task is None:
+        return
+    for method in methods(task):
+        if run.should_stop():
+            return
+        method(task)
+
+
+def presolved(
+    flat: FlatModel, run: Run, publish: Callable[[Floats, str], object], hints: tuple[Ints, Floats] | None = None
+) -> Task | None:
+    """None if presolve proves that there is no solution."""
     incumbent = Incumbent(flat, run, publish)
     try:
         with run.charging("propagation"):
             capped, tight = presolve(flat, run.should_stop, run.watcher)
     except Conflict:
         run.prove(math.inf, "propagation")
-        return
+        return None
     run.prove(tight.lows[-1], "propagation")
     task = Task(tight, capped, incumbent)
     if hints is not None:
         _warm_start(task, *hints)
-    task = _bounded_by_cost(task)
-    for method in methods(task):
-        if run.should_stop():
-            return
-        method(task)
+    return _bounded_by_cost(task)
 
 
 def _bounded_by_cost(task: Task) -> Task:

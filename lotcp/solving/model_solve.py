@@ -17,6 +17,7 @@ from lotcp.modelling.flattening import cost_split
 from lotcp.modelling.functions.linearisation import with_true_extrema
 from lotcp.modelling.model import Model, draft_of, flatten
 from lotcp.solving.flat_solve import solve_flat
+from lotcp.solving.infeasibility.conflict import why_infeasible
 from lotcp.solving.presolve.costs import with_costs_scaled
 from lotcp.solving.result import Plan, Result, result_of
 
@@ -52,6 +53,8 @@ def solve_model(
             run.offer(unscaled, source)
 
         solve_flat(flat, run, publish, None if warm_start is None else gather_hints(_hints_from(model, warm_start)))
+        if run.plan is None and run.bound == np.inf and not watcher:
+            run.reason = why_infeasible(draft_of(model), run)
     values, split = run.plan, {}
     if values is not None and model.items and sign > 0:
         split = cost_split(draft_of(model), values)

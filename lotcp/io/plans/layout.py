@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import Any, Protocol, cast
 
 from lotcp.io.cells.sheet import Sheet
+from lotcp.models.model_view import Subject
 from lotcp.models.problem import Problem
 from lotcp.models.views import Table
 from lotcp.solving.result import Plan
@@ -24,5 +25,5 @@ def is_plan_of_lots(problem: Problem) -> bool:
     return problem.model not in _MODULES
 
 
-def layout_of(problem: Problem) -> PlanLayout:
+def layout_of(problem: Subject) -> PlanLayout:
     return cast(PlanLayout, import_module(f"lotcp.io.plans.{_MODULES.get(problem.model, 'lots')}"))

@@ -14,6 +14,9 @@ from lotcp.io.json_format import load_document, without_version
 from lotcp.io.options import DECIMAL_MARKS, ReadOptions
 from lotcp.io.plans.layout import layout_of
 from lotcp.io.source import naming
+from lotcp.modelling.model import Model
+from lotcp.models.model_audit import audit_production, audit_result
+from lotcp.models.model_view import ModelView, Subject, subject_of
 from lotcp.models.problem import Problem
 from lotcp.solving.result import Plan, Result
 
@@ -34,15 +37,25 @@ class Check:
         return {"feasible": self.feasible, "cost": self.cost, "cost_split": self.cost_split, "broken": [*self.broken]}
 
 
-def check(problem: Problem, plan: Any) -> Check:
+def check(problem: Problem | Model, plan: Any) -> Check:
     """Price a plan and list the rules that it breaks. `plan` is anything that `read_plan` accepts."""
-    audit = problem.audit(read_plan(problem, plan))
+    subject = subject_of(problem)
+    if isinstance(subject, ModelView):
+        whole = audit_result(subject.draft, plan) if isinstance(plan, Result) else None
+        audit = whole or audit_production(subject.draft, subject.production(read_plan(problem, plan)))
+    else:
+        audit = subject.audit(read_plan(subject, plan))
     return Check(audit.cost, audit.costs, tuple(audit.broken))
 
 
-def read_plan(problem: Problem, source: Any, *, decimal: str | None = None, encoding: str | None = None) -> Plan:
+def read_plan(
+    problem: Problem | Model, source: Any, *, decimal: str | None = None, encoding: str | None = None
+) -> Plan:
     """A plan from a file, a DataFrame, a Result or a dict. It fits the instance, but may break its rules."""
-    mark = DECIMAL_MARKS.get(ReadOptions(decimal=decimal).decimal or "")
+    return _read(subject_of(problem), source, DECIMAL_MARKS.get(ReadOptions(decimal=decimal).decimal or ""), encoding)
+
+
+def _read(problem: Subject, source: Any, mark: str | None, encoding: str | None) -> Plan:
     if not isinstance(source, str | os.PathLike):
         sheets = frames_in(source)
         if sheets is not None:
@@ -56,7 +69,7 @@ def read_plan(problem: Problem, source: Any, *, decimal: str | None = None, enco
         return _well_formed(problem, layout_of(problem).from_sheets(problem, sheets, mark))
 
 
-def _from_data(problem: Problem, data: Any) -> Plan:
+def _from_data(problem: Subject, data: Any) -> Plan:
     """A saved result, or a bare plan."""
     if not isinstance(data, dict):
         raise InputError("a plan must be an object with named fields, such as a saved result")
@@ -79,12 +92,12 @@ def _from_data(problem: Problem, data: Any) -> Plan:
     return plan if problem.model == "parallel-machines" else plan | {key: [plan[key][rows[name]] for name in names]}
 
 
-def _well_formed(problem: Problem, plan: Any) -> Plan:
+def _well_formed(problem: Subject, plan: Any) -> Plan:
     if not isinstance(plan, dict):
         raise InputError("plan: must be an object with named fields", ("plan",))
     try:
         with np.errstate(over="raise", invalid="raise"):
-            problem.audit(plan)
+            (problem.production if isinstance(problem, ModelView) else problem.audit)(plan)
     except (FloatingPointError, OverflowError):
         raise InputError("the plan holds a number that is too large to price") from None
     return plan

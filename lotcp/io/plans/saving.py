@@ -8,6 +8,8 @@ from lotcp.io.cells.writing import SHEET_ROWS, csv_bytes, require_room, workbook
 from lotcp.io.json_format import dump_document
 from lotcp.io.plans.layout import is_plan_of_lots, layout_of
 from lotcp.io.source import FilePath, naming
+from lotcp.modelling.model import Model
+from lotcp.models.model_view import ModelView, Subject, subject_of
 from lotcp.models.problem import Problem
 from lotcp.models.views import Cell, Table
 from lotcp.solving.result import Result
@@ -15,22 +17,26 @@ from lotcp.solving.result import Result
 SUFFIXES = (".json", ".csv", ".xlsx")
 
 
-def save_plan(problem: Problem, result: Result, path: FilePath) -> None:
+def save_plan(problem: Problem | Model, result: Result, path: FilePath) -> None:
     """Write a result as .json, or its plan as .csv or .xlsx. The file is replaced whole or not at all."""
     suffix = suffix_of(path, SUFFIXES)
+    subject = subject_of(problem, result)
     with naming(path):
         if suffix == ".json":
-            content = result_document(problem, result).encode()
+            content = result_document(subject, result).encode()
         elif result.plan is None:
             raise InputError(f"there is no plan to write: the status is {result.status}")
+        elif isinstance(subject, ModelView):
+            first, *others = subject.tables(result.plan)
+            content = csv_bytes(first) if suffix == ".csv" else workbook_bytes([first, _summary(result), *others])
         elif suffix == ".csv":
-            content = csv_bytes(layout_of(problem).to_table(problem, result.plan))
+            content = csv_bytes(layout_of(subject).to_table(subject, result.plan))
         else:
-            views = [] if is_plan_of_lots(problem) else problem.tables(result.plan)
+            views = [] if is_plan_of_lots(subject) else subject.tables(result.plan)
             views = [view for view in views if 0 < view.length < SHEET_ROWS]
             if result.notices:
                 views.insert(0, Table("Notices", ["notice"], [[text] for text in result.notices], len(result.notices)))
-            content = workbook_bytes([layout_of(problem).to_table(problem, result.plan), _summary(result), *views])
+            content = workbook_bytes([layout_of(subject).to_table(subject, result.plan), _summary(result), *views])
     write_atomically(path, content)
 
 
@@ -42,13 +48,14 @@ def require_savable(problem: Problem, path: FilePath) -> None:
             require_room(Table("Plan", ["plan"], [], layout_of(problem).table_length(problem)))
 
 
-def result_document(problem: Problem, result: Result) -> str:
+def result_document(problem: Subject, result: Result) -> str:
     """The result as JSON, with the names that its rows and columns stand for."""
     fields = vars(problem)
     names: dict[str, Any] = {"item_names": [item.name for item in fields["items"]]} if "items" in fields else {}
     if fields.get("period_labels"):
         names["period_labels"] = fields["period_labels"]
-    return dump_document({"model": problem.model} | names | result.to_dict())
+    variables = {"variables": problem.variables()} if isinstance(problem, ModelView) else {}
+    return dump_document({"model": problem.model} | names | result.to_dict() | variables)
 
 
 def _summary(result: Result) -> Table:

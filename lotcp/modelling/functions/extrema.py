@@ -123,6 +123,6 @@ def _extremum(function: Any, arguments: Expression) -> Expression:
     with draft.posting_for(f"{function}{len(draft.extrema) + 1}"):
         result = draft.variables(shape, low.reshape(shape), high.reshape(shape), is_boolean, axes=axes)
     if result.size:
-        draft.extrema.append(Extremum(function, result.indices.ravel(), arguments, *np.zeros((2, result.size), bool)))
+        draft.extrema.append(Extremum(function, result.indices.ravel(), arguments, *np.zeros((3, result.size), bool)))
     # Not `Variables`: a propagator would see values that the rows may hold from one side only.
     return result + 0.0

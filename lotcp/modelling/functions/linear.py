@@ -22,7 +22,7 @@ from lotcp.modelling.expressions import (
 from lotcp.modelling.labels.alignment import is_pandas, lined_up, values_of
 from lotcp.modelling.labels.axes import Axis, axis_of, merged, padded, tidy
 
-_OPERATORS = {
+_OPERATORS: dict[Any, tuple[str, str]] = {
     np.add: ("__add__", "__radd__"),
     np.subtract: ("__sub__", "__rsub__"),
     np.multiply: ("__mul__", "__rmul__"),
@@ -63,8 +63,10 @@ def _divide(array: Any, divisor: Any) -> Expression:
 
 @implements(np.matmul)
 def _matmul(left: Any, right: Any) -> Expression:
+    if isinstance(left, Expression) and isinstance(right, Expression):
+        raise InputError("a product of two variables is not linear")
     if isinstance(left, Expression):
-        return left * right if isinstance(right, Expression) else _weighted(left, right)
+        return _weighted(left, right)
     if right.ndim > 2:
         raise InputError(f"@ needs one or two dimensions on its right, not {right.ndim}")
     return _weighted(right.T, left.T if is_pandas(left) else numbers(left, "a coefficient").T).T

@@ -98,6 +98,7 @@ def _hold_in(draft: Draft, extremum: Extremum, cells: Bools) -> None:
     is_unbounded = is_open & np.isinf(highs).any(axis=1) & (np.isinf(highs) <= np.isfinite(lows)).all(axis=1)
     if is_unbounded.any():
         post(largest[is_unbounded] <= _ceiling(arguments[is_unbounded], lows[is_unbounded], highs[is_unbounded]))
+    extremum.has_choice[np.flatnonzero(cells)[is_open]] = True
     largest, arguments = largest[is_open], arguments[is_open]
     with draft.posting_for(f"{extremum.function} choice"):
         chosen = draft.booleans(len(largest) if count == 2 else arguments.shape)

@@ -91,7 +91,8 @@ def by_position(key: Any, axes: Axes) -> Any:
 def moved(axes: Axes, shape: Shape, move: Callable[[Any], Any]) -> Axes:
     """After an operation that only picks and moves entries. An axis keeps its labels if it is still an axis."""
     claims: dict[int, list[Axis]] = {}
-    fixed, result = [], ()
+    fixed: list[Axis] = []
+    result: Shape = ()
     for dimension, axis in enumerate(axes):
         if axis is None:
             continue

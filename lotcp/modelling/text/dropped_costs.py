@@ -12,8 +12,13 @@ from lotcp.propagators.items import BLOCKS, COSTS
 
 def warn_of_dropped_costs(draft: Draft) -> None:
     """Only a whole model can tell, as a budget may follow the objective. The warning points to the objective's line."""
-    if draft.objective_line is None:
-        return
+    if draft.objective_line and (message := dropped_costs(draft)):
+        warnings.warn_explicit(message, UserWarning, *draft.objective_line)
+
+
+def dropped_costs(draft: Draft) -> str | None:
+    if draft.objective is None:
+        return None
     is_read = np.zeros(draft.size + 1, bool)
     for expression in (objective_of(draft), *(extremum.arguments for extremum in draft.extrema)):
         variables, weights, _ = linear_parts(expression)
@@ -26,10 +31,10 @@ def warn_of_dropped_costs(draft: Draft) -> None:
         if not is_read[data.first + data.size - COSTS : data.first + data.size].any()
         and np.nan_to_num(data.table[:BLOCKS], posinf=0.0).any()
     ]
-    if names:
-        whose = f"item {names[0]!r}" + f" and {len(names) - 1:,} more" * (len(names) > 1)
-        message = (
-            f"the objective leaves out the costs of {whose}: minimize and maximize replace it. "
-            "To add to it, use model.add_cost(extra); if the costs are not meant to count, leave them out of the items"
-        )
-        warnings.warn_explicit(message, UserWarning, *draft.objective_line)
+    if not names:
+        return None
+    whose = f"item {names[0]!r}" + f" and {len(names) - 1:,} more" * (len(names) > 1)
+    return (
+        f"the objective leaves out the costs of {whose}, as minimize and maximize replace it; "
+        "to add to it, use model.add_cost(extra), and if these costs should not count, leave them out of the items"
+    )

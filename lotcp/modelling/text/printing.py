@@ -28,6 +28,10 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
+def listed(count: int, text_of: Callable[[int], str]) -> str:
+    return ", ".join(_abridged(count, 4, text_of, "{:,} more"))
+
+
 @implements(repr)
 def describe(subject: Expression | Constraint) -> str:
     array = subject.expression if isinstance(subject, Constraint) else subject

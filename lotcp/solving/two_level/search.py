@@ -41,17 +41,21 @@ MOST_STORED_SHARES = 50_000_000
 @charged(SOURCE)
 def solve_two_level(task: Task) -> None:
     """Does nothing unless the model has two levels. Leaves the run unsettled if it has more to it than that."""
-    items = task.flat.items
-    if len(items.first) < 2 or np.ptp(items.periods) or "coupling" in task.run.options.without:
-        return
-    levels = warehouse_levels(task) or joint_levels(task)
-    if levels is None or levels.constant == -math.inf:
+    if (levels := levels_of(task)) is None:
         return
     with ThreadPoolExecutor(levels.lanes) as pool, contextlib.suppress(Stopped):
         levels.pool = pool if levels.lanes > 1 else None
         _CommonSetupSearch(levels).run()
         if not task.run.should_stop() and not isinstance(levels, JointLevels):
             descend(levels)
+
+
+def levels_of(task: Task) -> Levels | None:
+    items = task.flat.items
+    if len(items.first) < 2 or np.ptp(items.periods) or "coupling" in task.run.options.without:
+        return None
+    levels = warehouse_levels(task) or joint_levels(task)
+    return None if levels is None or levels.constant == -math.inf else levels
 
 
 @dataclass(frozen=True)

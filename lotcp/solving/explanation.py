@@ -1,0 +1,145 @@
+"""`Model.explain`. It takes a solve as far as the root, and reports what presolve and the strategy made of it."""
+
+import math
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from lotcp.engine.arrays import Ints
+from lotcp.engine.options import Options
+from lotcp.engine.run import Run
+from lotcp.modelling.draft import Draft
+from lotcp.modelling.flattening import flatten_draft
+from lotcp.modelling.text.dropped_costs import dropped_costs
+from lotcp.modelling.text.names import variable_name
+from lotcp.modelling.text.printing import counted, figure, listed, model_summary
+from lotcp.propagators.items import PRODUCTION, block
+from lotcp.solving.backends.formulation import has_whole_vertices, linearised
+from lotcp.solving.backends.linear_relaxation import LinearRelaxation
+from lotcp.solving.flat_solve import presolved
+from lotcp.solving.infeasibility.conflict import why_infeasible
+from lotcp.solving.search.by_mip import is_well_scaled
+from lotcp.solving.search.portfolio import Portfolio
+from lotcp.solving.strategy import RECIPE, Method, methods
+from lotcp.solving.task import Task
+from lotcp.solving.two_level.search import levels_of, solve_two_level
+
+MOST_SECONDS = 10.0
+ROOT_SECONDS = 1.0
+
+TAKING_TURNS = "take turns"
+DESCRIPTIONS = {
+    "solve separately": "each item by its own dynamic programme",
+    "search depth first": "depth-first search with the items' filters",
+    "solve two level": "branch and bound on the common setups, with each item's best plan under them",
+    "solve by mip": "HiGHS on the whole model",
+    "solve by cpsat": "CP-SAT on the whole model",
+    TAKING_TURNS: "branch and bound and heuristics, by turns",
+}
+"""By the name of the strategy's function. One that is not here is shown by that name."""
+
+
+def explain(draft: Draft, engine: str) -> str:
+    run = Run(Options(engine, time_limit=MOST_SECONDS, threads=1), judge=lambda values: values.item(-1))
+    task = presolved(flatten_draft(draft), run, run.offer)
+    heading = f"Model with {model_summary(draft)}"
+    if task is None:
+        return (
+            f"{heading}\nPropagation proves that it has no plan; {why_infeasible(draft, run) or 'no cause was found'}."
+        )
+    plan = [method for method in methods(task) if method is not solve_two_level or levels_of(task)]
+    portfolio = _at_root(task) if TAKING_TURNS in map(_name, plan) else None
+    sections = {
+        "Structure": [*_structure(draft, task, portfolio)],
+        f"Methods of engine {engine}, each if those before it leave a gap": [*_methods(draft, plan, portfolio)],
+        "What would make it stronger": [*_advice(draft, task, portfolio)] or ["nothing that lotcp can see"],
+    }
+    return "\n".join([heading, *("\n  - ".join([title, *lines]) for title, lines in sections.items())])
+
+
+def _name(method: Method) -> str:
+    return (method.func if isinstance(method, partial) else method).__name__.replace("_", " ").strip()
+
+
+def _at_root(task: Task) -> Portfolio:
+    run = task.run
+    run.options = Options(run.options.engine, time_limit=MOST_SECONDS - run.remaining() + ROOT_SECONDS, threads=1)
+    return Portfolio(task, RECIPE, seed=0)
+
+
+def _structure(draft: Draft, task: Task, portfolio: Portfolio | None) -> Iterator[str]:
+    flat, items = task.flat, task.flat.items
+    if len(items.first):
+        stepped = int((items.step > 0).sum())
+        kinds = {"with whole lots or multiples": stepped, "continuous": len(items.first) - stepped}
+        quantities = ", ".join(f"{count:,} {kind}" for kind, count in kinds.items() if count)
+        yield f"{counted(len(items.first), 'item')} over {counted(int(items.periods.max()), 'period')}: {quantities}"
+    if flat.bill is not None:
+        depth = int(flat.bill.depth.max()) + 1
+        yield f"a bill of materials: {counted(len(flat.bill.components), 'component')}, {counted(depth, 'level')}"
+    open_setups = int((flat.lows < flat.highs)[flat.setups].sum())
+    others = int((flat.lows < flat.highs)[flat.decisions].sum()) - open_setups
+    rows = counted(len(flat.rows.low), "row")
+    yield f"presolve leaves {counted(open_setups, 'setup')} and {counted(others, 'other integer')} open, and {rows}"
+    if portfolio and not isinstance(portfolio.tree.relaxation, LinearRelaxation):
+        parts = task.decomposition
+        yield f"{counted(len(parts.rows.low), 'linking row')} to price; other rows are redundant or inside an item"
+        if len(parts.gates):
+            yield f"{counted(len(np.unique(parts.gates)), 'shared Boolean')}, copied into the items that depend on them"
+    if draft.extrema:
+        held = sum(int((each.is_held_in | each.is_held_out).sum()) for each in draft.extrema)
+        yield f"maxima, minima and kinks: {held:,} in use, {len(_choices(draft)):,} of them not convex"
+
+
+def _methods(draft: Draft, plan: list[Method], portfolio: Portfolio | None) -> Iterator[str]:
+    for name in map(_name, plan):
+        text = DESCRIPTIONS.get(name, name)
+        if name == TAKING_TURNS and portfolio:
+            heuristics = ", ".join(dict.fromkeys(each.name for each in RECIPE.heuristics(portfolio)))
+            text += f"\n    relaxation: {portfolio.tree.relaxation.source}"
+            if math.isfinite(portfolio.bound):
+                text += f", with a first bound of {figure(float(f'{draft.sign * portfolio.bound:.7g}'))}"
+            text += f"\n    heuristics: {heuristics}"
+        yield text
+
+
+def _advice(draft: Draft, task: Task, portfolio: Portfolio | None) -> Iterator[str]:
+    flat = task.flat
+
+    def names(variables: Ints) -> str:
+        return listed(len(variables), lambda at: variable_name(draft, int(variables[at])))
+
+    if message := dropped_costs(draft):
+        yield message
+    lots = block(flat.items, PRODUCTION)
+    if len(unbounded := np.unique(flat.owner[lots[np.isinf(flat.highs[lots])]])):
+        whose = listed(len(unbounded), lambda at: repr(draft.item_data[unbounded[at]].name))
+        yield f"give max_production to {whose}: lots without a limit can be neither priced nor given a big M"
+    if len(loose := np.unique(linearised(flat)[1].variables)):
+        loose = loose[np.isinf(flat.highs[loose] - flat.lows[loose])]
+        yield f"bound {names(loose)}: the relaxations leave out implications that have no big M"
+    if len(choices := _choices(draft)):
+        yield f"{names(choices)}: not convex as used, so Booleans and a big M are needed; tight bounds help"
+    if flat.propagators:
+        whose = listed(len(flat.propagators), lambda at: flat.propagators[at].name)
+        yield f"say with linear constraints what you can of {whose}: relaxations cannot see into a propagator"
+    if not is_well_scaled(flat):
+        yield "use larger units of quantity: lots can be so large that HiGHS cannot be trusted with them"
+    is_charged = flat.integer[flat.free] & (flat.prices[flat.free] > 0)
+    if len(flat.setups) and not flat.prices[flat.setups].any() and is_charged.any():
+        yield (
+            f"no item has a setup cost, but {names(flat.free[is_charged])} cost something: "
+            "what every lot of an item pays belongs in its setup_cost, where its filters see it"
+        )
+    if portfolio and (flat.items.step == 1).any() and not has_whole_vertices(flat):
+        yield "pass integer=False if lots need not be whole: under these constraints, whole lots take a search"
+    is_used = flat.prices != 0
+    is_used[np.concatenate([flat.rows.variables, flat.rows.condition, *(p.scope for p in flat.propagators)])] = True
+    if len(idle := flat.free[~is_used[flat.free] & (task.capped.lows < task.capped.highs)[flat.free]]):
+        yield f"{names(idle)}: in no cost and tied to no other variable; is a constraint missing?"
+
+
+def _choices(draft: Draft) -> Ints:
+    """The extrema that need Booleans."""
+    return np.concatenate([np.empty(0, np.int64), *(each.variables[each.has_choice] for each in draft.extrema)])

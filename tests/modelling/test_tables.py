@@ -1,0 +1,177 @@
+import subprocess
+import sys
+import time
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import lotcp
+from lotcp.modelling.expressions import evaluate
+from lotcp.modelling.model import flatten
+
+WEEKS = ["W1", "W2", "W3"]
+DEMAND = pd.DataFrame([[4, 0, 6], [3, 5, 2], [1, 7, 2]], index=["oats", "rye", "bran"], columns=WEEKS)
+BY_ITEM = pd.Series({"bran": 3.0, "oats": 1.0, "rye": 2.0})
+BY_WEEK = pd.Series({"W3": 30.0, "W1": 10.0, "W2": 20.0})
+GRID = np.arange(9.0).reshape(3, 3) ** 2
+TABLE = pd.DataFrame(GRID + 1, DEMAND.index, WEEKS).iloc[[2, 0, 1], ::-1]
+ITEMS, PERIODS = np.array([[1.0], [2], [3]]), np.array([10.0, 20, 30])
+
+
+def same(one, other):
+    one, other = flatten(one), flatten(other)
+    pairs = zip((one.lows, one.highs, *one.items), (other.lows, other.highs, *other.items), strict=True)
+    return all(np.array_equal(*pair) for pair in pairs)
+
+
+@pytest.mark.parametrize(
+    ("value", "expected"),
+    [
+        (5, 5),
+        ([1, 2, 3], ITEMS),
+        (ITEMS, ITEMS),
+        ([[10, 20, 30]], PERIODS),
+        (GRID, GRID),
+        (BY_ITEM, ITEMS),
+        (BY_WEEK, PERIODS),
+        (TABLE, GRID + 1),
+        (TABLE.T, GRID + 1),
+        ({"rye": [1, 2, 3], "oats": BY_WEEK}, [PERIODS, [1, 2, 3], [0, 0, 0]]),
+    ],
+)
+def test_a_table_posts_what_single_items_would(value, expected):
+    table, singles = lotcp.Model(), lotcp.Model()
+    table.lot_sizing_table(DEMAND, setup_cost=value, initial_inventory=BY_ITEM, lot_multiple=[None, 2, None])
+    for at, costs in enumerate(np.broadcast_to(expected, (3, 3))):
+        fields = {"setup_cost": costs, "initial_inventory": at + 1, "lot_multiple": 2 if at == 1 else None}
+        singles.lot_sizing(DEMAND.to_numpy()[at], **fields)
+    assert same(table, singles)
+
+
+def test_new_fields_of_an_item_pass_through():
+    class Extended(lotcp.Model):
+        def lot_sizing(self, demand, *, name=None, periods=None, routes=None, lead_time=0):
+            seen.append((routes, lead_time))
+            return super().lot_sizing(demand, name=name, periods=periods)
+
+    seen, routes = [], [{"name": "a"}, {"name": "b"}]
+    Extended().lot_sizing_table([[1, 2], [3, 4]], routes=routes, lead_time=[1, 0])
+    assert seen == [(routes, 1), (routes, 0)]
+
+
+@pytest.mark.parametrize(
+    ("operation", "expected"),
+    [
+        (lambda x: x * BY_ITEM, GRID * ITEMS),
+        (lambda x: BY_ITEM * x, GRID * ITEMS),
+        (lambda x: BY_WEEK - x / BY_ITEM, PERIODS - GRID / ITEMS),
+        (lambda x: TABLE * x + TABLE.T, (GRID + 1) ** 2),
+        (lambda x: BY_ITEM @ x + BY_WEEK, ITEMS[:, 0] @ GRID + PERIODS),
+        (lambda x: np.dot(BY_ITEM, x), ITEMS[:, 0] @ GRID),
+        (lambda x: x @ BY_WEEK * BY_ITEM, GRID @ PERIODS * ITEMS[:, 0]),
+        (lambda x: TABLE.T @ x * BY_WEEK, (GRID + 1).T[::-1] @ GRID * PERIODS),
+        (lambda x: (x.sum(axis=0) <= BY_WEEK).expression, GRID.sum(axis=0) - PERIODS),
+        (lambda x: (x == TABLE).expression, -np.ones((3, 3))),
+        (lambda x: x.T * BY_WEEK, (GRID * PERIODS).T),
+        (lambda x: x.cumsum().shift()[:, 1:] * BY_WEEK[["W3", "W2"]], GRID.cumsum(axis=1)[:, :2] * PERIODS[1:]),
+        (lambda x: np.diff(x) * BY_WEEK[["W3", "W2"]], np.diff(GRID) * PERIODS[1:]),
+        (lambda x: (x[:, 1:] - x[:, :-1]) * BY_ITEM, np.diff(GRID) * ITEMS),
+        (lambda x: x[::-1] + x, GRID[::-1] + GRID),
+        (lambda x: x[["bran", "oats"], "W2"] * BY_ITEM.drop("rye"), GRID[[2, 0], 1] * [3, 1]),
+        (lambda x: np.concatenate([x[1:], x[:1]]) * BY_ITEM, (GRID * ITEMS)[[1, 2, 0]]),
+        (lambda x: np.where(TABLE > 9, x, BY_ITEM), np.where(GRID > 8, GRID, ITEMS)),
+        (lambda x: x * pd.Series([1, 2, 3]), GRID * [1, 2, 3]),
+    ],
+)
+def test_pandas_data_goes_by_label(operation, expected):
+    np.testing.assert_allclose(evaluate(operation(lotcp.Model().reals(DEMAND.axes)), GRID.ravel()), expected)
+
+
+def test_arrays_with_the_same_labels_meet_by_label():
+    model = lotcp.Model()
+    x, y = model.reals(WEEKS, high=BY_WEEK), model.reals(BY_WEEK.index, high=25)
+    model.add(x == y)
+    model.maximize(np.minimum(BY_WEEK - 1, y).sum())
+    assert lotcp.solve(model, threads=1).frame(y).to_dict() == pytest.approx({"W1": 9.5, "W2": 19.5, "W3": 25}, abs=0.5)
+
+
+def test_pandas_still_multiplies_its_own():
+    lotcp.Model()
+    assert BY_ITEM @ BY_ITEM[::-1] == 14
+
+
+def test_results_come_back_under_their_labels():
+    model, demand = lotcp.Model(), DEMAND.set_axis(pd.date_range("2025-01-06", periods=3, name="day"), axis=1)
+    items = model.lot_sizing_table(demand, holding_cost=1)
+    result = lotcp.solve(model, threads=1)
+    pd.testing.assert_frame_equal(result.frame(items.production), demand.astype(float), check_freq=False)
+    assert result.frame(items.cost).to_dict() == dict.fromkeys(items.names, 0)
+    assert (
+        result.frame(items["rye"].production)["2025-01-07"] == result.value(items.production["rye", "2025-01-07"]) == 5
+    )
+    assert result.frame(lotcp.stack([items.production] * 2)).loc[(1, "bran")].tolist() == [1, 7, 2]
+    assert isinstance(result.value(items.production), np.ndarray)
+
+
+def test_a_table_of_dependent_demand():
+    model = lotcp.Model()
+    goods = model.lot_sizing_table(DEMAND, holding_cost=2)
+    bill = pd.DataFrame({"rye": [1, 0], "bran": [0, 2], "oats": [1, 1]}, index=["bag", "label"])
+    parts = model.lot_sizing_table(bill @ goods.production, holding_cost={"bag": 1, "label": 0.5})
+    made = lotcp.solve(model, threads=1).frame(parts.production)
+    pd.testing.assert_frame_equal(made, (bill @ DEMAND).astype(float))
+
+
+def test_a_single_item_with_other_labels_goes_by_position_as_it_always_has():
+    item = lotcp.Model().lot_sizing(DEMAND.loc["oats"])
+    with pytest.warns(UserWarning, match="going by position"):
+        assert (item.production * BY_ITEM).shape == (3,)
+
+
+@pytest.mark.parametrize(
+    ("mistake", "message"),
+    [
+        (lambda m: m.lot_sizing_table(DEMAND, setup_cost=BY_ITEM.drop("rye")), "setup_cost: .*data lacks 'rye'"),
+        (lambda m: m.lot_sizing_table(DEMAND, setup_cost={"ray": 1}), "did you mean 'rye'"),
+        (lambda m: m.lot_sizing_table(DEMAND[:2], setup_cost=[1, 2, 3]), "needs 2: one for each item; for one value a"),
+        (lambda m: m.lot_sizing_table(DEMAND, setupcost=1), "did you mean 'setup_cost'"),
+        (lambda m: m.lot_sizing_table(DEMAND.replace(5, np.nan)), "item 'rye', demand, period W2"),
+        (lambda m: m.lot_sizing_table(DEMAND.reset_index()), "demand: must be a number"),
+        (lambda m: m.lot_sizing_table(DEMAND, names=["a", "b", "a"]), "2 items are named 'a'"),
+        (lambda m: m.lot_sizing_table(DEMAND, periods=["a"]), "periods: must be a list of 3"),
+        (lambda m: m.lot_sizing_table([1, 2]), "a row for each item"),
+        (lambda m: m.lot_sizing_table([[1, 2], [3]]), "one length"),
+        (lambda m: m.lot_sizing(DEMAND), "lot_sizing_table"),
+        (lambda m: BY_WEEK @ m.reals(DEMAND.axes), "labels do not match"),
+        (
+            lambda m: m.reals(DEMAND.axes) * BY_ITEM.rename({"rye": "Rye"}),
+            "data lacks 'rye', and the model lacks 'Rye'",
+        ),
+        (lambda m: m.reals(WEEKS) + pd.concat([BY_WEEK, BY_WEEK[:1]]), "repeats 'W3'"),
+        (lambda m: m.reals(WEEKS)["W4"], "'W4' is not there"),
+        (lambda m: m.reals(-1), "a shape is"),
+    ],
+)
+def test_mistakes_are_explained_and_post_no_item(mistake, message):
+    model = lotcp.Model()
+    with pytest.raises(lotcp.InputError, match=message):
+        mistake(model)
+    assert not model.items
+
+
+def test_pandas_is_not_imported_unless_used():
+    script = (
+        "import sys, lotcp; m = lotcp.Model(); t = m.lot_sizing_table({'a': [1, 2]}, periods=['x', 'y']);"
+        "m.add([2] @ t.production <= 5); str(m); sys.exit('pandas' in sys.modules)"
+    )
+    assert subprocess.run([sys.executable, "-c", script]).returncode == 0
+
+
+def test_a_large_table_is_quick_to_post():
+    demand = pd.DataFrame(np.ones((10_000, 52))).rename(index=str, columns=str)
+    began, model = time.process_time(), lotcp.Model()
+    items = model.lot_sizing_table(demand, setup_cost=demand["0"], holding_cost=demand)
+    model.add(demand["0"] @ items.production + items.setup.sum(axis=0) <= 50_000, name="capacity")
+    assert len(str(model)) < 3000
+    assert time.process_time() - began < 10
