@@ -92,8 +92,8 @@ def test_arrays_with_the_same_labels_meet_by_label():
     model = lotcp.Model()
     x, y = model.reals(WEEKS, high=BY_WEEK), model.reals(BY_WEEK.index, high=25)
     model.add(x == y)
-    model.maximize(np.minimum(BY_WEEK - 1, y).sum())
-    assert lotcp.solve(model, threads=1).frame(y).to_dict() == pytest.approx({"W1": 9.5, "W2": 19.5, "W3": 25}, abs=0.5)
+    model.maximize(np.minimum(BY_WEEK - 1, y).sum() - y.sum() / 10)
+    assert lotcp.solve(model, threads=1).frame(y).to_dict() == pytest.approx({"W1": 9, "W2": 19, "W3": 25})
 
 
 def test_pandas_still_multiplies_its_own():

@@ -17,11 +17,11 @@ def test_expressions_and_constraints_read_as_they_were_written():
     flags = model.booleans(2)
     assert repr(2 * items.production["A", "June"] - overtime[0] + 1.5) == "2 production[A, June] - overtime[May] + 1.5"
     assert repr(-items.cost[1] <= 3) == "-cost[B] <= 3"
-    assert repr(abs(overtime[0] - 1) + (flags[0] & ~flags[1])) == "abs(overtime[May] - 1) + (bool1[0] & -bool1[1] + 1)"
-    assert repr(items.setup.sum(axis=0) >= overtime).splitlines() == [
+    assert repr(abs(overtime[0] - 1) + (flags[0] & ~flags[1])) == "abs(overtime[May] - 1) + (bool1[0] & ~bool1[1])"
+    assert repr(items.setup.sum(axis=0) >= overtime / 5).splitlines() == [
         "Constraint of shape (2,)",
-        "  [May]  setup[A, May] + setup[B, May] - overtime[May] >= 0",
-        "  [June]  setup[A, June] + setup[B, June] - overtime[June] >= 0",
+        "  [May]  setup[A, May] + setup[B, May] - 0.2 overtime[May] >= 0",
+        "  [June]  setup[A, June] + setup[B, June] - 0.2 overtime[June] >= 0",
     ]
     assert repr(model.reals(1000, name="x").sum()).endswith("x[5] + (993 more) + x[999]")
 

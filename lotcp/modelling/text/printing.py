@@ -155,7 +155,14 @@ def _term(draft: Draft, index: int, depth: int) -> str:
     extremum = draft.extrema[at]
     variables, weights, constant = linear_parts(extremum.arguments[index - extremum.variables[0]])
     count = 1 if extremum.function == "abs" else len(constant)
-    arguments = _abridged(count, 4, lambda k: _sum(draft, variables[k], weights[k], constant[k], depth + 1))
-    if extremum.function in ("or", "and"):
+    is_logic = extremum.function in ("or", "and")
+
+    def argument(k: int) -> str:
+        if is_logic and constant[k] == 1 and weights[k][weights[k] != 0].tolist() == [-1]:
+            return f"~{_sum(draft, variables[k], -weights[k], 0.0, depth + 1)}"
+        return _sum(draft, variables[k], weights[k], constant[k], depth + 1)
+
+    arguments = _abridged(count, 4, argument)
+    if is_logic:
         return f"({(' | ' if extremum.function == 'or' else ' & ').join(arguments)})"
     return f"{extremum.function}({', '.join(arguments)})"

@@ -1,0 +1,56 @@
+import numpy as np
+import pytest
+
+import lotcp
+from lotcp.solving.explanation import DESCRIPTIONS
+
+
+def items_of(model, **fields):
+    demand = np.random.default_rng(0).integers(1, 9, (3, 5))
+    return model.lot_sizing_table(demand, **{"setup_cost": 9, "holding_cost": 1, "integer": False} | fields)
+
+
+def linked(model):
+    items = items_of(model)
+    model.add(items.production.sum(axis=0) + items.setup.sum(axis=0) <= 25)
+
+
+def joint(model):
+    model.add(items_of(model).setup <= (trucks := model.booleans(5)))
+    model.add_cost(20 * trucks)
+
+
+def supplied(model):
+    model.lot_sizing(items_of(model).production.sum(axis=0), setup_cost=30, holding_cost=0.5, integer=False)
+
+
+def loose(model):
+    items = items_of(model)
+    model.implies(items.setup[0, 1], model.reals(low=-np.inf, name="debt") >= items.production[1, 1])
+    model.add(lotcp.Propagator(items.inventory[0]))
+    model.reals(name="forgotten")
+
+
+@pytest.mark.parametrize(
+    ("build", "engine", "phrases"),
+    [
+        (items_of, "auto", ["3 items over 5 periods", "its own dynamic programme", "nothing that lotcp can see"]),
+        (items_of, "mip", ["HiGHS on the whole model"]),
+        (items_of, "cpsat", ["CP-SAT on the whole model"]),
+        (linked, "cp", ["linking rows to price", "relaxation: coupling, with a first bound of", "heuristics: "]),
+        (joint, "auto", ["common setups"]),
+        (supplied, "auto", ["1 component, 2 levels"]),
+        (loose, "auto", ["give max_production to 'item 1'", "bound debt", "Propagator", "forgotten: in no cost"]),
+        (lambda m: m.minimize(items_of(m).setup.sum()), "auto", ["add_cost"]),
+        (lambda m: m.add_cost(np.minimum(items_of(m).production[0, 1], 4)), "auto", ["1 of them not convex"]),
+        (lambda m: items_of(m, max_production=1), "auto", ["no plan", "max_production of 1"]),
+        (lambda m: None, "auto", ["0 items"]),
+    ],
+)
+def test_the_explanation_has_the_solvers_facts(build, engine, phrases):
+    model = lotcp.Model()
+    build(model)
+    text = model.explain(engine)
+    assert [phrase for phrase in phrases if phrase not in text] == []
+    assert ("common setups" in text) == (build in (joint, supplied))
+    assert not any(f"- {name}\n" in text for name in DESCRIPTIONS)
