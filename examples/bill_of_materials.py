@@ -67,7 +67,7 @@ def build(plant: Plant = BICYCLES) -> lotcp.Model:
     setup = lotcp.stack([items[i].setup for i in sorted(items)])
     overtime = model.reals(plant.capacity.shape)
     model.add(plant.unit_time @ production + plant.setup_time @ setup <= plant.capacity + overtime)
-    model.minimize(model.objective + (plant.overtime_cost @ overtime).sum())
+    model.add_cost(plant.overtime_cost @ overtime)
     return model
 
 

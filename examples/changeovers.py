@@ -28,18 +28,18 @@ PIGMENTS = Orders(
 def build(orders: Orders = PIGMENTS) -> lotcp.Model:
     model = lotcp.Model()
     count, periods = orders.due.shape
-    items = [model.lot_sizing(due, holding_cost=orders.holding_cost, max_production=1) for due in orders.due]
-    production, setup = lotcp.stack([item.production for item in items]), lotcp.stack([item.setup for item in items])
+    items = model.lot_sizing_table(orders.due, holding_cost=orders.holding_cost, max_production=1)
+    production, setup = items.production, items.setup
 
     # The machine's state flows from each period's item to the next period's.
     move = model.reals((count, count, periods - 1))
     model.add(setup.sum(axis=0) == 1, move.sum(axis=1) == setup[:, :-1], move.sum(axis=0) == setup[:, 1:])
-    model.minimize(model.objective + (orders.changeover_cost[:, :, None] * move).sum())
+    model.add_cost(orders.changeover_cost[:, :, None] * move)
 
     # It changes over only to make something, and so cannot pass through a third item because that is cheaper.
     start = setup[:, 1:] - move[range(count), range(count)]
     model.add(start <= production[:, 1:])
-    model.add([item.inventory[-1] == 0 for item in items])
+    model.add(items.inventory[:, -1] == 0)
 
     for item, due, starts in zip(items, orders.due, start, strict=True):
         model.add(stock_or_start(item, due, starts, t) for t in range(periods))

@@ -18,14 +18,13 @@ STORE = 130
 
 def build() -> lotcp.Model:
     model = lotcp.Model()
-    items = [model.lot_sizing(demand, name=name, setup_cost=200, holding_cost=1) for name, demand in DEMAND.items()]
-    production, setup = lotcp.stack([item.production for item in items]), lotcp.stack([item.setup for item in items])
-    inventory = lotcp.stack([item.inventory for item in items])
+    items = model.lot_sizing_table(DEMAND, setup_cost=200, holding_cost=1)
 
-    overtime = model.reals(setup.shape[1], high=MOST_OVERTIME)
-    model.add(HOURS_PER_UNIT @ production + SETUP_HOURS * setup.sum(axis=0) <= REGULAR_HOURS + overtime)
-    model.add(SPACE_PER_UNIT @ inventory <= STORE)
-    model.minimize(model.objective + OVERTIME_RATE * overtime.sum())
+    hours = HOURS_PER_UNIT @ items.production + SETUP_HOURS * items.setup.sum(axis=0)
+    overtime = model.reals(hours.shape, high=MOST_OVERTIME, name="overtime")
+    model.add(hours <= REGULAR_HOURS + overtime, name="hours")
+    model.add(SPACE_PER_UNIT @ items.inventory <= STORE, name="store")
+    model.add_cost(OVERTIME_RATE * overtime)
     return model
 
 

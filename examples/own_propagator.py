@@ -29,8 +29,7 @@ class OneAtATime(lotcp.Propagator):
 
 def build_products() -> lotcp.Model:
     model = lotcp.Model()
-    for name, demand in DEMAND.items():
-        model.lot_sizing(demand, name=name, setup_cost=120, holding_cost=1, max_inventory=70)
+    model.lot_sizing_table(DEMAND, setup_cost=120, holding_cost=1, max_inventory=70)
     return model
 
 

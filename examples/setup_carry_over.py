@@ -16,18 +16,15 @@ CAPACITY = 100
 
 def build() -> lotcp.Model:
     model = lotcp.Model()
-    items = [
-        model.lot_sizing(demand, name=name, setup_cost=cost, holding_cost=2)
-        for (name, demand), cost in zip(DEMAND.items(), SETUP_COST, strict=True)
-    ]
-    production, setup = lotcp.stack([item.production for item in items]), lotcp.stack([item.setup for item in items])
+    items = model.lot_sizing_table(DEMAND, setup_cost=SETUP_COST, holding_cost=2)
+    setup = items.setup
 
     # A setup that is carried into a period takes no time, and its cost is refunded.
     carried = model.booleans(setup.shape)
     fresh = setup - carried
     model.add(carried <= setup, carried <= setup.shift(), carried.sum(axis=0) <= 1)
-    model.add(production.sum(axis=0) + SETUP_TIME @ fresh <= CAPACITY)
-    model.minimize(model.objective - (SETUP_COST @ carried).sum())
+    model.add(items.production.sum(axis=0) + SETUP_TIME @ fresh <= CAPACITY, name="capacity")
+    model.add_cost(-SETUP_COST @ carried)
 
     # It lasts right through a period only if nothing else is set up in it.
     undisturbed = model.booleans(setup.shape[1])

@@ -138,3 +138,18 @@ def _by_name(field: str, values: Mapping[Any, Any], axis: Axis | None) -> dict[i
     for name in (name for name in map(label_text, values) if name not in positions):
         raise InputError(f"{field}: no item is named {name!r}; {suggest(name, list(positions)[:30])}")
     return {positions[label_text(name)]: value for name, value in values.items()}
+
+
+def single_demand(name: str, demand: Any, periods: Any) -> tuple[Any, Any]:
+    """One item's demand without its labels, and the item's own."""
+    if getattr(demand, "ndim", 1) == 2:
+        raise InputError(f"item {name!r}, demand: must be a list, not a table; lot_sizing_table posts many items")
+    if periods is None and is_pandas(demand) and not is_numbering(demand.index):
+        periods = demand.index
+    if isinstance(demand, Expression):
+        periods = next(iter(axes_of(demand)), None) if periods is None else periods
+        demand = demand._labelled(())
+    if periods is None or not np.ndim(demand):
+        return demand, None
+    labels = labels_for(f"item {name!r}, periods", periods, len(demand), is_strict=False)
+    return demand.to_numpy() if is_pandas(demand) else demand, labels

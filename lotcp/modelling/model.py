@@ -24,15 +24,13 @@ from lotcp.modelling.expressions import (
     Operand,
     Variables,
     as_expression,
-    axes_of,
     matched,
     stack,
 )
 from lotcp.modelling.flat import FlatModel
 from lotcp.modelling.flattening import flatten_draft, objective_of
 from lotcp.modelling.functions import extrema, linear  # noqa: F401  (it registers NumPy's functions)
-from lotcp.modelling.item_table import ItemTable, demand_rows, item_names, labels_for, spread
-from lotcp.modelling.labels.alignment import is_numbering, is_pandas
+from lotcp.modelling.item_table import ItemTable, demand_rows, item_names, single_demand, spread
 from lotcp.modelling.lot_sizing import LotSizing, item_data
 from lotcp.modelling.posting import is_literal
 from lotcp.modelling.side_constraints import post_lot_ranges, post_setup_spacing
@@ -83,7 +81,7 @@ class Model:
         if isinstance(demand, list | tuple) and any(isinstance(entry, Expression) for entry in demand):
             demand = stack(demand)
         name = f"item {len(self._draft.items) + 1}" if name is None else name
-        demand, labels = _with_labels(name, demand, periods)
+        demand, labels = single_demand(name, demand, periods)
         fields = {
             "demand": np.zeros(demand.shape) if isinstance(demand, Expression) else demand,
             "setup_cost": setup_cost,
@@ -241,21 +239,6 @@ class Model:
         self._draft.objective, self._draft.sign = expression.sum(), sign
         caller = sys._getframe(2)
         self._draft.added_costs, self._draft.objective_line = [], (caller.f_code.co_filename, caller.f_lineno)
-
-
-def _with_labels(name: str, demand: Any, periods: Any) -> tuple[Any, Any]:
-    """The demand without its labels, and the item's own."""
-    if getattr(demand, "ndim", 1) == 2:
-        raise InputError(f"item {name!r}, demand: must be a list, not a table; lot_sizing_table posts many items")
-    if periods is None and is_pandas(demand) and not is_numbering(demand.index):
-        periods = demand.index
-    if isinstance(demand, Expression):
-        periods = next(iter(axes_of(demand)), None) if periods is None else periods
-        demand = demand._labelled(())
-    if periods is None or not np.ndim(demand):
-        return demand, None
-    labels = labels_for(f"item {name!r}, periods", periods, len(demand), is_strict=False)
-    return demand.to_numpy() if is_pandas(demand) else demand, labels
 
 
 def draft_of(model: Model) -> Draft:

@@ -16,8 +16,9 @@ from lotcp.modelling.text.names import variable_name
 from lotcp.models.audit import Audit
 from lotcp.models.views import number
 from lotcp.propagators.items import BACKLOG, INVENTORY, PRODUCTION, block, derive_all
-from lotcp.solving.infeasibility.conflict import solve_draft, why_infeasible
+from lotcp.solving.infeasibility.conflict import why_infeasible
 from lotcp.solving.infeasibility.rules import rules_of
+from lotcp.solving.infeasibility.trials import attempt, by_search
 from lotcp.solving.result import Result, solution_of
 from lotcp.solving.verification import rejecting_propagator
 
@@ -59,7 +60,7 @@ def audit_production(draft: Draft, production: list[Floats]) -> Audit:
 
     fixed = draft.copy()
     fixed.post(variables_at(fixed, lots) == made, name="the plan's lots")
-    run = solve_draft(fixed, "auto", MOST_SECONDS)
+    run = attempt(fixed, by_search, "auto", MOST_SECONDS)
     if run.plan is not None:
         return _priced(draft, with_true_extrema(draft, run.plan[:-1]))
     if run.bound < math.inf:

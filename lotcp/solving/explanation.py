@@ -35,7 +35,7 @@ DESCRIPTIONS = {
     "solve two level": "branch and bound on the common setups, with each item's best plan under them",
     "solve by mip": "HiGHS on the whole model",
     "solve by cpsat": "CP-SAT on the whole model",
-    TAKING_TURNS: "branch and bound and heuristics, by turns",
+    TAKING_TURNS: "branch and bound and heuristics by turns; under auto, HiGHS may get a turn too",
 }
 """By the name of the strategy's function. One that is not here is shown by that name."""
 
@@ -126,7 +126,7 @@ def _advice(draft: Draft, task: Task, portfolio: Portfolio | None) -> Iterator[s
         yield f"say with linear constraints what you can of {whose}: relaxations cannot see into a propagator"
     if not is_well_scaled(flat):
         yield "use larger units of quantity: lots can be so large that HiGHS cannot be trusted with them"
-    is_charged = flat.integer[flat.free] & (flat.prices[flat.free] > 0)
+    is_charged = flat.integer[flat.free] & (flat.prices[flat.free] > 0) & (flat.locality.item[flat.free] >= 0)
     if len(flat.setups) and not flat.prices[flat.setups].any() and is_charged.any():
         yield (
             f"no item has a setup cost, but {names(flat.free[is_charged])} cost something: "

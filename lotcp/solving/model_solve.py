@@ -12,7 +12,7 @@ from lotcp.engine.errors import InputError
 from lotcp.engine.options import Options
 from lotcp.engine.run import Progress, Run
 from lotcp.engine.tolerances import FEASIBILITY
-from lotcp.modelling.expressions import Variables, numbers, variables_at
+from lotcp.modelling.expressions import Variables, data_for, numbers, variables_at
 from lotcp.modelling.flattening import cost_split
 from lotcp.modelling.functions.linearisation import with_true_extrema
 from lotcp.modelling.model import Model, draft_of, flatten
@@ -71,7 +71,7 @@ def gather_hints(hints: Hints) -> tuple[Ints, Floats]:
     variables, values = [np.empty(0, np.int64)], [np.empty(0)]
     for array, given in hints:
         try:
-            values.append(np.broadcast_to(numbers(given, "a warm start"), array.shape).ravel())
+            values.append(np.broadcast_to(data_for(array, given, "a warm start")[0], array.shape).ravel())
         except ValueError:
             raise InputError(f"a warm start of shape {np.shape(given)} does not fit {array!r}") from None
         variables.append(array.indices.ravel())

@@ -94,7 +94,7 @@ def test_lots_that_no_other_values_fit_are_refused_with_the_conflict():
     model = lotcp.Model()
     item, extra = model.lot_sizing([4, 6], name="A"), model.reals(2)
     model.add(item.production <= 3 + extra, name="line")
-    model.add(extra.sum() <= 2, name="budget")
+    model.add(extra.sum() <= 3, name="budget")
     [broken] = lotcp.check(model, {"production": [[4, 6]]}).broken
     assert "line[0], line[1]; budget" in broken
 

@@ -64,7 +64,7 @@ def test_logic_matches_enumeration(seed):
     model.implies(condition, consequence)
     model.minimize(goal)
     values, condition, consequence = build(np.array(list(itertools.product([False, True], repeat=4))).T)
-    assert lotcp.solve(model, threads=1).cost == pytest.approx(values[~condition | consequence].min())
+    assert lotcp.solve(model, threads=1).cost == pytest.approx(min(values[~condition | consequence], default=None))
     assert len(flatten(model).free) == 9
 
 

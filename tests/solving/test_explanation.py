@@ -24,10 +24,15 @@ def supplied(model):
     model.lot_sizing(items_of(model).production.sum(axis=0), setup_cost=30, holding_cost=0.5, integer=False)
 
 
+class Anything(lotcp.Propagator):
+    def propagate(self, domains):
+        pass
+
+
 def loose(model):
     items = items_of(model)
     model.implies(items.setup[0, 1], model.reals(low=-np.inf, name="debt") >= items.production[1, 1])
-    model.add(lotcp.Propagator(items.inventory[0]))
+    model.add(Anything(items.inventory[0]))
     model.reals(name="forgotten")
 
 
@@ -40,7 +45,7 @@ def loose(model):
         (linked, "cp", ["linking rows to price", "relaxation: coupling, with a first bound of", "heuristics: "]),
         (joint, "auto", ["common setups"]),
         (supplied, "auto", ["1 component, 2 levels"]),
-        (loose, "auto", ["give max_production to 'item 1'", "bound debt", "Propagator", "forgotten: in no cost"]),
+        (loose, "auto", ["give max_production to 'item 1'", "bound debt", "Anything", "forgotten: in no cost"]),
         (lambda m: m.minimize(items_of(m).setup.sum()), "auto", ["add_cost"]),
         (lambda m: m.add_cost(np.minimum(items_of(m).production[0, 1], 4)), "auto", ["1 of them not convex"]),
         (lambda m: items_of(m, max_production=1), "auto", ["no plan", "max_production of 1"]),

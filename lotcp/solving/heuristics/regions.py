@@ -50,7 +50,7 @@ class Regions:
         distance = np.abs(
             np.where(period < 0, rng.uniform(0, self._horizon, len(period)), period) - period[seed] + rng.uniform(-1, 1)
         )
-        own_rank = np.where(item < 0, 0, rank[item]) + rng.random(len(item)) / 2
+        own_rank = np.append(rank, 0)[item] + rng.random(len(item)) / 2
         if reach := SHAPES[self._shape] * self._horizon:
             by_time = (
                 np.sort(np.abs(np.arange(self._horizon) - period[seed]))[min(max(int(reach), 2), self._horizon) - 1] + 1

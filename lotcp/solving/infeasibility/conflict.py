@@ -9,21 +9,22 @@ from collections import deque
 import numpy as np
 
 from lotcp.engine.arrays import Bools, Ints
-from lotcp.engine.errors import InputError
 from lotcp.engine.options import Options
 from lotcp.engine.run import Run
 from lotcp.engine.tolerances import FEASIBILITY
 from lotcp.modelling.draft import Draft
 from lotcp.modelling.expressions import as_expression
-from lotcp.modelling.flattening import flatten_draft, items_in_bills
+from lotcp.modelling.flattening import items_in_bills
 from lotcp.modelling.text.printing import figure
 from lotcp.propagators.rows import row_of_entries, rows_from_entries, take_rows
-from lotcp.solving.flat_solve import solve_flat
 from lotcp.solving.infeasibility.rules import rules_of
+from lotcp.solving.infeasibility.trials import Prover, attempt, by_propagation, by_relaxation, by_search
 
 MOST_SECONDS = 5.0
-MOST_TRIALS = 80
-"""Of each stage. A conflict that takes more is too large to be listed rule by rule anyway."""
+MOST_FAILURES = 14
+"""In a row, to drop several rules at once. Such a conflict is too large to be listed rule by rule anyway."""
+MOST_SEARCHED = 200
+"""A conflict among more rules is measured by its relaxation, if that has it too."""
 MOST_LISTED = 8
 
 
@@ -34,13 +35,6 @@ def why_infeasible(draft: Draft, run: Run) -> str | None:
     search = _ConflictSearch(draft, run)
     search.shrink()
     return search.reason()
-
-
-def solve_draft(draft: Draft, engine: str, seconds: float) -> Run:
-    """The run's plan is the values of all variables."""
-    run = Run(Options(engine, time_limit=max(seconds, 0.0), threads=1), judge=lambda values: values.item(-1))
-    solve_flat(flatten_draft(draft), run, run.offer)
-    return run
 
 
 class _ConflictSearch:
@@ -56,32 +50,36 @@ class _ConflictSearch:
         self._is_least = True
 
     def shrink(self) -> None:
+        """The quick provers do what they can first, as a search takes long to show that the rest has a plan."""
         periods = np.concatenate([np.empty(0, np.int64), *(rules.periods for rules in self._rules)])
-        count = 0
-        for keys in (self._array, periods * len(self._rules) + self._array, np.arange(len(periods))):
-            units = np.unique(keys[self._kept])
-            if len(units) > count:
-                self._is_least = self._filter(keys, units)
-            count = len(np.unique(keys[self._kept]))
-
-    def _filter(self, keys: Ints, units: Ints) -> bool:
-        """Later units go first, which leaves the earliest conflict. Returns whether each that stays is needed."""
-        waiting, is_least = deque([units[len(units) // 2 :], units[: len(units) // 2]]), True
-        for _ in range(MOST_TRIALS):
-            # A fifth of the time is kept for measuring the conflict.
-            if not waiting or self._run.interrupted or self._clock.remaining() < self._seconds / 5:
-                break
-            chunk = waiting.popleft()
-            if not len(chunk):
+        for prover in (by_propagation, by_relaxation, by_search):
+            if prover is not by_search and self._attempt(self._with_only(self._kept), prover).bound < math.inf:
                 continue
+            count = 0
+            for keys in (self._array, periods * len(self._rules) + self._array, np.arange(len(periods))):
+                units = np.unique(keys[self._kept])
+                if len(units) > count:
+                    self._is_least = self._filter(keys, units, prover)
+                count = len(np.unique(keys[self._kept]))
+            if self._kept.sum() > MOST_SEARCHED and prover is by_relaxation:
+                return
+
+    def _filter(self, keys: Ints, units: Ints, prover: Prover) -> bool:
+        """Later units go first, which leaves the earliest conflict. Returns whether each that stays is needed."""
+        waiting, is_least, failures = deque(_halves(units)), True, 0
+        # A fifth of the time is kept for measuring the conflict.
+        while waiting and not self._run.interrupted and self._clock.remaining() > self._seconds / 5:
+            chunk = waiting.popleft()
             kept = self._kept & ~np.isin(keys, chunk)
-            trial = self._solved(self._with_only(kept))
-            if trial and trial.bound == math.inf:
-                self._kept = kept
-            elif len(chunk) > 1:
-                waiting += [chunk[len(chunk) // 2 :], chunk[: len(chunk) // 2]]
-            elif not trial or trial.plan is None:
-                is_least = False
+            trial = self._attempt(self._with_only(kept), prover)
+            if trial.bound == math.inf:
+                self._kept, failures = kept, 0
+            elif len(chunk) == 1:
+                is_least &= trial.plan is not None
+            elif (failures := failures + 1) > MOST_FAILURES:
+                return False
+            else:
+                waiting += _halves(chunk)
         return is_least and not waiting
 
     def _with_only(self, kept: Bools) -> Draft:
@@ -93,12 +91,8 @@ class _ConflictSearch:
                 rules.drop(trial, ~own)
         return trial
 
-    def _solved(self, trial: Draft) -> Run | None:
-        try:
-            return solve_draft(trial, self._engine, min(self._seconds / 5, self._clock.remaining()))
-        except InputError:
-            # A rule that was dropped had made a condition Boolean.
-            return None
+    def _attempt(self, trial: Draft, prover: Prover) -> Run:
+        return attempt(trial, prover, self._engine, min(self._seconds / 5, self._clock.remaining()))
 
     def reason(self) -> str | None:
         parts = [(at, np.flatnonzero(own)) for at, own in enumerate(np.split(self._kept, self._ends[:-1])) if own.any()]
@@ -128,9 +122,15 @@ class _ConflictSearch:
             np.append(rows.coefficients, np.repeat([1.0, -1.0], count)),
         )
         trial.rows.append(rows_from_entries(*entries, rows.low, rows.high, rows.condition, rows.trigger))
-        run = self._solved(trial)
-        if run is None or not FEASIBILITY < run.bound < math.inf:
+        run = self._attempt(trial, by_relaxation) if self._kept.sum() > MOST_SEARCHED else None
+        if run is None or run.bound <= FEASIBILITY:
+            run = self._attempt(trial, by_search)
+        if not FEASIBILITY < run.bound < math.inf:
             return ""
         least = float(f"{run.cost if run.settled else run.bound:.6g}")
         amount = f"{'at least ' * (not run.settled)}{figure(least)}{' in all' * (count > 1)}"
         return f". To end this conflict, {rules.name(chosen)} would have to give way by {amount}"
+
+
+def _halves(units: Ints) -> list[Ints]:
+    return [half for half in (units[len(units) // 2 :], units[: len(units) // 2]) if len(half)]

@@ -128,7 +128,7 @@ class ItemLimits(Rules):
         is_run = len(periods) > 2 and periods[-1] - periods[0] < len(periods)
         when = f"{labels[0]} to {labels[-1]}" if is_run else listed(len(labels), labels.__getitem__)
         title = _TITLES.get(self._field, self._field) + ("" if self._is_demand else _figure_of(self._limits[chosen]))
-        during = f"{'up to' if self._is_demand else 'in'} period{'s' * (len(periods) > 1)} {when}"
+        during = f"in periods {when}" if len(periods) > 1 else f"{'up to' if self._is_demand else 'in'} period {when}"
         return f"{title} for {_item_names(self._draft, items)} {during}"
 
     def excess(self, lows: Floats, highs: Floats) -> Floats:
