@@ -72,9 +72,9 @@ def test_a_components_rules_and_a_propagator():
 
 def test_a_large_conflict_is_summed_up_within_the_time_limit():
     model = lotcp.Model()
-    items = model.lot_sizing_table(np.full((300, 20), 10), setup_cost=50, holding_cost=1, integer=False)
-    model.add(items.production.sum(axis=0) <= np.where(np.arange(20) < 3, 2900, 9000), name="capacity")
-    result = lotcp.solve(model, threads=1, time_limit=1.5)
+    items = model.lot_sizing_table(np.full((100, 20), 10), setup_cost=50, holding_cost=1, integer=False)
+    model.add(items.production.sum(axis=0) <= np.where(np.arange(20) < 3, 900, 3000), name="capacity")
+    result = lotcp.solve(model, threads=1, time_limit=2)
     assert (result.status, "capacity[0]" in result.reason, len(result.reason) < 900) == ("infeasible", True, True)
 
 

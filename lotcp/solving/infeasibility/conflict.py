@@ -41,8 +41,10 @@ class _ConflictSearch:
     def __init__(self, draft: Draft, run: Run) -> None:
         self._draft, self._run, self._rules = draft, run, rules_of(draft)
         self._engine = "cp" if run.options.engine in ("cp", "paper") else "mip"
-        self._seconds = min(MOST_SECONDS, run.remaining())
-        self._clock = Run(Options(time_limit=self._seconds, threads=1), judge=float)
+        seconds = max(min(MOST_SECONDS, run.remaining()), 0.0)
+        self._clock = Run(Options(time_limit=seconds, threads=1), judge=float)
+        self._slice = seconds / 5
+        """The most that one trial may take. The last slice is kept for measuring the conflict."""
         sizes = [len(rules.periods) for rules in self._rules]
         self._array = np.repeat(np.arange(len(sizes)), sizes)
         self._ends = np.cumsum(sizes, dtype=np.int64)
@@ -67,8 +69,7 @@ class _ConflictSearch:
     def _filter(self, keys: Ints, units: Ints, prover: Prover) -> bool:
         """Later units go first, which leaves the earliest conflict. Returns whether each that stays is needed."""
         waiting, is_least, failures = deque(_halves(units)), True, 0
-        # A fifth of the time is kept for measuring the conflict.
-        while waiting and not self._run.interrupted and self._clock.remaining() > self._seconds / 5:
+        while waiting and not self._run.interrupted and self._clock.remaining() > self._slice:
             chunk = waiting.popleft()
             kept = self._kept & ~np.isin(keys, chunk)
             trial = self._attempt(self._with_only(kept), prover)
@@ -91,8 +92,9 @@ class _ConflictSearch:
                 rules.drop(trial, ~own)
         return trial
 
-    def _attempt(self, trial: Draft, prover: Prover) -> Run:
-        return attempt(trial, prover, self._engine, min(self._seconds / 5, self._clock.remaining()))
+    def _attempt(self, trial: Draft, prover: Prover, may_use_all: bool = False) -> Run:
+        left = self._clock.remaining() - (0.0 if may_use_all else self._slice)
+        return attempt(trial, prover, self._engine, min(self._slice, left))
 
     def reason(self) -> str | None:
         parts = [(at, np.flatnonzero(own)) for at, own in enumerate(np.split(self._kept, self._ends[:-1])) if own.any()]
@@ -122,9 +124,9 @@ class _ConflictSearch:
             np.append(rows.coefficients, np.repeat([1.0, -1.0], count)),
         )
         trial.rows.append(rows_from_entries(*entries, rows.low, rows.high, rows.condition, rows.trigger))
-        run = self._attempt(trial, by_relaxation) if self._kept.sum() > MOST_SEARCHED else None
+        run = self._attempt(trial, by_relaxation, may_use_all=True) if self._kept.sum() > MOST_SEARCHED else None
         if run is None or run.bound <= FEASIBILITY:
-            run = self._attempt(trial, by_search)
+            run = self._attempt(trial, by_search, may_use_all=True)
         if not FEASIBILITY < run.bound < math.inf:
             return ""
         least = float(f"{run.cost if run.settled else run.bound:.6g}")
