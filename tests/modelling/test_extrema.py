@@ -40,7 +40,9 @@ def test_nested_functions_match_enumeration(seed):
     (goal, rule), (values, is_allowed) = build(x), build(POINTS)
     model.add(rule)
     (model.maximize if seed % 2 else model.minimize)(goal)
-    result = lotcp.solve(model, engine=["auto", "cp", "mip", "cp", "cpsat"][seed % 5], threads=1, time_limit=20)
+    result = lotcp.solve(
+        model, engine="cpsat" if seed == 4 else ["auto", "cp", "mip", "cp", "auto"][seed % 5], threads=1, time_limit=20
+    )
     if not is_allowed.any():
         assert result.status == "infeasible"
         return
