@@ -12,10 +12,12 @@ from lotcp.engine.errors import InputError
 from lotcp.engine.options import Options
 from lotcp.engine.run import Progress, Run
 from lotcp.engine.tolerances import FEASIBILITY
-from lotcp.modelling.expressions import Variables, numbers, variables_at
+from lotcp.modelling.expressions import Variables, data_for, numbers, variables_at
 from lotcp.modelling.flattening import cost_split
+from lotcp.modelling.functions.linearisation import with_true_extrema
 from lotcp.modelling.model import Model, draft_of, flatten
 from lotcp.solving.flat_solve import solve_flat
+from lotcp.solving.infeasibility.conflict import why_infeasible
 from lotcp.solving.presolve.costs import with_costs_scaled
 from lotcp.solving.result import Plan, Result, result_of
 
@@ -45,9 +47,14 @@ def solve_model(
         def publish(values: Floats, source: str) -> None:
             unscaled = values.copy()
             unscaled[flat.is_cost] /= run.cost_scale
+            if draft_of(model).extrema:
+                exact = with_true_extrema(draft_of(model), unscaled[:-1])[: len(values) - 1]
+                unscaled = np.append(exact, unscaled[-1] + flat.objective[:-1] @ (exact - unscaled[:-1]))
             run.offer(unscaled, source)
 
         solve_flat(flat, run, publish, None if warm_start is None else gather_hints(_hints_from(model, warm_start)))
+        if run.plan is None and run.bound == np.inf and not watcher:
+            run.reason = why_infeasible(draft_of(model), run)
     values, split = run.plan, {}
     if values is not None and model.items and sign > 0:
         split = cost_split(draft_of(model), values)
@@ -64,7 +71,7 @@ def gather_hints(hints: Hints) -> tuple[Ints, Floats]:
     variables, values = [np.empty(0, np.int64)], [np.empty(0)]
     for array, given in hints:
         try:
-            values.append(np.broadcast_to(numbers(given, "a warm start"), array.shape).ravel())
+            values.append(np.broadcast_to(data_for(array, given, "a warm start")[0], array.shape).ravel())
         except ValueError:
             raise InputError(f"a warm start of shape {np.shape(given)} does not fit {array!r}") from None
         variables.append(array.indices.ravel())
