@@ -29,7 +29,8 @@ def flatten_draft(draft: Draft) -> FlatModel:
     lows[unused], highs[unused], integer[unused] = 0.0, 0.0, False
     posted, cost_error = ease_items(draft.item_data, draft.tolerance)
     items = lay_out_items(posted, lows, highs, integer)
-    rows = ease_rows(join_rows(draft.rows + definitions), items, integer, draft.tolerance)
+    is_boolean = integer & (lows >= 0) & (highs <= 1)
+    rows = ease_rows(join_rows(draft.rows + definitions), items, integer, is_boolean, draft.tolerance)
     rows = absorb_bounds(rows, items, lows, highs, integer)
     round_inwards(lows, highs, integer)
     objective, offset = np.zeros(size), 0.0

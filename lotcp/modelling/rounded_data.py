@@ -97,7 +97,7 @@ def _misses_a_limit(table: Floats, item: ItemData, allowance: float, noise: floa
     return bool(((gaps > noise) & (gaps <= allowance + rounding_error(moduli) * span / moduli)).any())
 
 
-def ease_rows(rows: Rows, items: Items, integer: Bools, tolerance: float) -> Rows:
+def ease_rows(rows: Rows, items: Items, integer: Bools, is_boolean: Bools, tolerance: float) -> Rows:
     """Move the sides of rows outwards by what rounding could have done to the numbers that meet in them."""
     owner, row, lots = owners(items), row_of_entries(rows), block(items, PRODUCTION)
     steps, flow_errors = np.zeros((2, len(integer)))
@@ -118,4 +118,10 @@ def ease_rows(rows: Rows, items: Items, integer: Bools, tolerance: float) -> Row
     in_steps = row_sums(rows, (~integer & (steps == 0))[rows.variables].astype(float)) == 0
     easing = np.where(in_steps, np.clip(error, 0.98 * tolerance, MOST_EASING), np.minimum(error, 0.98 * tolerance))
     easing[~untidy | ((rows.low == rows.high) & ~in_steps)] = 0.0
-    return rows._replace(low=rows.low - easing, high=rows.high + easing)
+    # A big M grows instead, so that what its Boolean forbids stays at exactly 0.
+    way = np.isinf(rows.low) * (rows.high == 0) * -1.0 + np.isinf(rows.high) * (rows.low == 0)
+    gives_room = way[row] * rows.coefficients > 0
+    is_big_m = gives_room & is_boolean[rows.variables] & (row_sums(rows, gives_room.astype(float)) == 1)[row]
+    coefficients = rows.coefficients + is_big_m * (way * easing)[row]
+    easing[row[is_big_m]] = 0.0
+    return rows._replace(coefficients=coefficients, low=rows.low - easing, high=rows.high + easing)

@@ -92,7 +92,7 @@ def _relaxation(task: Task, root: Domains) -> Relaxation:
         has_counts = (flat.highs - flat.lows)[flat.decisions].max() > 1
         if (not is_small or (suits_simplex and not has_counts)) and (pricing := task.pricing()):
             # Where pricing is dear there is no hope of a proof, which is all that the simplex does better.
-            is_dear = len(parts.diagrams.ranges) and (count > MANY_ITEMS or pricing.rough is not pricing)
+            is_dear = pricing.rough is not pricing or (len(parts.diagrams.ranges) and min(count, rows) > MANY_ITEMS)
             if suits_simplex and not len(parts.gates) and (is_small or not is_dear):
                 return Coupling(flat.items, pricing, parts.rows, flat.prices, flat.offset, root, stop)
             master = task.first_order_master(pricing)
