@@ -135,7 +135,9 @@ def _tree_allowance(portfolio: Portfolio) -> float:
     """The complete search gets little while heuristics pay; then a run at a quick proof; then its share."""
     spent = portfolio.heuristic_work
     if portfolio.is_root_rising:
-        return 0.5 * spent - (TURN if portfolio.task.incumbent.cost < math.inf else 2 * SECOND)
+        is_rough = portfolio.tree.relaxation.headroom > 0.02 * abs(portfolio.bound)
+        head_start = SECOND * (is_rough and portfolio.role == "model")
+        return head_start + 0.5 * spent - (TURN if portfolio.task.incumbent.cost < math.inf else 0.5 * spent + TURN)
     if _has_many_items(portfolio) or isinstance(portfolio.tree.relaxation, FirstOrderCoupling):
         return 0.1 * spent - 20 * TURN
     return 0.25 * spent if portfolio.is_fruitful else max(0.7 * spent, min(2 * spent, QUICK_PROOF))
@@ -150,24 +152,25 @@ def _take_turns(task: Task) -> None:
     portfolio.run(work=HEAD_START / 5)
     if portfolio.is_done:
         return
-    helpers = parallel_heuristics(task, RECIPE)
-    is_large = _has_many_items(portfolio) or not _suits_facility_location(task)
-    if _may_use_mip(task) and not (is_large and task.incumbent.cost < math.inf) and not _has_many_items(portfolio):
+    helpers, is_large = parallel_heuristics(task, RECIPE), not _suits_facility_location(task)
+    if _may_use_mip(task) and not _has_many_items(portfolio):
         portfolio.run(work=HEAD_START)
-        if helpers:
+        if helpers and not is_large:
             helpers[0] = _hand_over(portfolio, is_alone=True)
+        elif is_large:
+            # HiGHS is slow to find a plan here, and its plans are poor; but any is better than none.
+            with alongside(run, helpers):
+                portfolio.run(LONG_START / 2)
+                if task.incumbent.cost == math.inf:
+                    _hand_over(portfolio, is_alone=False)()
+                portfolio.run()
+            return
         else:
-            is_long = _only_setups_matter(portfolio)
-            portfolio.run(
-                LONG_START,
-                until=lambda: (
-                    portfolio.work > LONG_START / 6
-                    if task.incumbent.cost == math.inf
-                    else not (is_long or portfolio.is_fruitful)
-                ),
-            )
-            if not portfolio.is_done:
-                _hand_over(portfolio, is_alone=False)()
+            portfolio.run(LONG_START / 6, until=lambda: task.incumbent.cost < math.inf)
+            if task.incumbent.cost < math.inf:
+                is_long = _only_setups_matter(portfolio)
+                portfolio.run(LONG_START, until=lambda: not (is_long or portfolio.is_fruitful))
+            _hand_over(portfolio, is_alone=False)()
     with alongside(run, helpers):
         portfolio.run()
 
@@ -187,10 +190,16 @@ def _hand_over(portfolio: Portfolio, is_alone: bool) -> Callable[[], None]:
 
     def falls_behind(outcome: Outcome) -> bool:
         """The more of our gap it has closed, the longer it may take."""
-        closed = 1 - (run.cost - max(outcome.bound, bound)) / (cost - bound) if cost - bound < math.inf else 1.0
+        closed = (
+            1 - (run.cost - max(outcome.bound, bound)) / (cost - bound)
+            if cost < math.inf
+            else 0.2 + (run.cost < math.inf) / 10
+        )
         return run.elapsed() - began > left * (PROBATION + closed)
 
     def hand_over() -> None:
+        if portfolio.is_done:
+            return
         solve_by_mip(
             task, _suits_facility_location(task), flat=flat, cutoff=cutoff, seconds=0.7 * left, gives_up=falls_behind
         )

@@ -80,7 +80,7 @@ class FirstOrderCoupling(Relaxation):
     def _solve(self, domains: Domains, rounds: int) -> None:
         master, until, bounded_at = self.master, self.master.work + ROOT_WORK, self.master.work
         self.is_solved = master.obey(domains)
-        self._bound, self.is_precise = -math.inf if self.is_solved else math.inf, False
+        self._bound = -math.inf if self.is_solved else math.inf
         for left in reversed(range(rounds * self.is_solved)):
             residual, cost = master.sweep(SWEEPS, self._should_stop), master.cost + self._offset
             is_last = not left or master.work > until or self._should_stop()
@@ -90,8 +90,8 @@ class FirstOrderCoupling(Relaxation):
                 bounded_at, self._bound_work = master.work, master.work - before
                 if bound + self._offset > self._bound:
                     self._bound, self._bound_prices = bound + self._offset, prices
-            self.is_precise = max(residual, abs(cost - self._bound)) <= PRECISION * abs(cost)
-            if is_last or self.is_precise or self._bound > domains.highs[-1]:
+            self.headroom = max(residual, abs(cost - self._bound))
+            if is_last or self.headroom <= PRECISION * abs(cost) or self._bound > domains.highs[-1]:
                 break
         values, self.work = master.values[: len(self.values)], master.work
         self.values = np.where(np.abs(values - np.round(values)) < 1e-9, np.round(values), values)

@@ -17,8 +17,8 @@ class Relaxation(Propagator):
     regrets: Floats
     """By Boolean: how much the bound rises, at least, if it leaves its relaxed value."""
     is_solved = False
-    is_precise = True
-    """False if more work on the last solve could raise its bound."""
+    headroom = 0.0
+    """A guess at how far more work on the last solve could raise its bound."""
     work = 0.0
     """Effort spent so far, in microseconds of a typical machine. Counted, not timed, so that runs repeat."""
 
@@ -27,4 +27,4 @@ class Relaxation(Propagator):
         raise NotImplementedError
 
     def refine(self) -> None:
-        """Have the next propagation work on a bound that is not precise."""
+        """Have the next propagation work on a bound that has headroom."""

@@ -37,11 +37,10 @@ from lotcp.propagators.rows import activity_range, row_sums
 TRIES = 3
 """Programmes for one move."""
 
-LEAST_PENALTY, PENALTY_GROWTH = 0.3, 1.04
-"""As a share of the first-order master's first penalties; and the factor from one round of bids to the next."""
-PACE = 0.5
-"""The share of a row's penalty, on its excess and one typical term, by which its multiplier rises."""
-SETTLING_ROUNDS, MOST_ROUNDS = 3, 120
+LEAST_PENALTY = 0.4
+"""As a share of the first-order master's first penalties."""
+GROWTH, MOST_ROUNDS = 0.08, 60
+"""Of the penalties from one round of bids to the next, and in one auction, both at a pace of 1."""
 ROUND_ITEMS = 200
 
 
@@ -63,28 +62,31 @@ class Auction:
         self._tolerances = np.where(row_sums(rows, is_loose[rows.variables]) > 0, self._terms / 100, FEASIBILITY / 2)
         self._queue, self._must = np.empty(0, np.int64), True
 
-    def run(self, haste: float = 1.0) -> Iterator[bool]:
-        """Yields after each round whether all rows hold, and ends once they do or it gives up. Haste costs quality."""
+    def run(self, pace: float, stiffness: float, settling_rounds: int) -> Iterator[bool]:
+        """Yields after each round whether all rows hold, and ends once they do or it gives up.
+
+        A broken row's multiplier rises by `pace` times its penalty on its excess and one typical term.
+        """
         by_row, ages = self.master.mixture.by_row, np.zeros(len(self._terms))
         multipliers, penalties, activities = (by_row[:, field] for field in (MULTIPLIER, PENALTY, ACTIVITY))
-        penalties[:] = LEAST_PENALTY * haste * self._penalties
+        penalties[:] = LEAST_PENALTY * stiffness * self._penalties
         count = len(self.master.items.first)
         if self._must:
             self._replan(self._rng.permutation(count))
         self._must = False
-        for _ in range(SETTLING_ROUNDS):
+        for _ in range(settling_rounds):
             multipliers += (by_row[:, GRADIENT] - multipliers) / 5
             self._replan(self._rng.permutation(count))
             yield False
-        for _ in range(MOST_ROUNDS * math.ceil(math.sqrt(count / ROUND_ITEMS))):
+        for _ in range(int(MOST_ROUNDS / pace * max(1.0, count / ROUND_ITEMS) ** 0.5)):
             excess = activities - np.clip(activities, by_row[:, LOW], by_row[:, HIGH])
             is_broken = np.abs(excess) > self._tolerances
             if not is_broken.any():
                 yield True
                 return
             ages = np.where(is_broken, ages + 1, ages / 2)
-            multipliers += PACE * penalties * (excess + np.sign(excess) * is_broken * self._terms * (1 + ages / 5))
-            penalties *= PENALTY_GROWTH
+            multipliers += pace * penalties * (excess + np.sign(excess) * is_broken * self._terms * (1 + ages / 5))
+            penalties *= 1 + GROWTH * pace
             if not len(self._queue):
                 self._queue = self._rng.permutation(count)
             self._replan(self._queue[:ROUND_ITEMS])
@@ -95,8 +97,6 @@ class Auction:
         """Take back half of what the bids have added to the prices."""
         by_row = self.master.mixture.by_row
         by_row[:, MULTIPLIER] += (self._multipliers - by_row[:, MULTIPLIER]) / 2
-        by_row[:, PENALTY] = LEAST_PENALTY * self._penalties
-        self._replan(self._queue[:0])
 
     def _replan(self, order: Ints) -> None:
         master = self.master

@@ -10,19 +10,19 @@ import numpy as np
 from lotcp.engine.domains import Conflict
 from lotcp.engine.space import Space
 from lotcp.modelling.spaces import defining_propagators
+from lotcp.propagators.linking.augmented_lagrangian import MULTIPLIER
 from lotcp.propagators.linking.first_order import PRECISION, SWEEPS, FirstOrderCoupling
 from lotcp.propagators.linking.first_order_master import FirstOrderMaster
 from lotcp.solving.heuristics.auction import Auction
 from lotcp.solving.heuristics.rounding import round_shared
 from lotcp.solving.heuristics.shared_integers import SharedIntegers, find_shared_integers
 from lotcp.solving.heuristics.shared_moves import SharedMoves
-from lotcp.solving.search.portfolio import TURN, Portfolio, ResumableHeuristic
+from lotcp.solving.search.portfolio import TRIAL_WORK, TURN, Portfolio, ResumableHeuristic
 
 ROOT_ROUNDS = 20
 PATIENCE = 12
 """Auctions without a better plan, after which the search starts again from the root."""
-MOST_MOVE_WORK = 500_000.0
-"""Between two auctions."""
+FIRST_PACE, LEAST_PACE = 0.6, 0.15
 
 
 class AuctionSearch(ResumableHeuristic):
@@ -32,30 +32,35 @@ class AuctionSearch(ResumableHeuristic):
         """As a last resort it runs only while other heuristics have tried and found no plan."""
         super().__init__(portfolio)
         self._is_last_resort, self._completion = is_last_resort, self.tree.completion
+        self._auctions = 0
         self._master: FirstOrderMaster | None = None
-        self._is_first_try = not is_last_resort
+        self._has_priority, self._is_able = not is_last_resort, True
+        """It has priority until an auction first fails to improve."""
 
     def wants_turn(self) -> bool:
         is_needed = self.task.incumbent.values is None and self.portfolio.heuristic_work > 0
-        return self._is_first_try or ((is_needed or not self._is_last_resort) and self.portfolio.is_due(self))
+        is_due = (is_needed or not self._is_last_resort) and self.portfolio.is_due(self)
+        return self._is_able and (self._has_priority or is_due)
 
     def _search(self) -> Iterator[float]:
         for _ in self._attempts():
-            master, self._is_first_try = self._master, self._is_first_try and self._master is not None
-            yield 100 + master.work if master else TURN
-            if master:
-                master.work = 0.0
+            assert self._master
+            work, self._master.work = self._master.work, 0.0
+            yield 100 + work
+        self._is_able = False
+        yield TURN
 
     def _attempts(self) -> Iterator[object]:
         relaxation, flat = self.tree.relaxation, self.task.flat
         root = relaxation.master if isinstance(relaxation, FirstOrderCoupling) else self.task.first_order_master()
         space = Space(flat.domains(), defining_propagators(flat), self.task.run.should_stop)
         self._master = root = root and root.fork()
-        while not (root and root.obey(space.domains)):
-            yield None
-        # Booleans that no item's programme decides are beyond the auction.
+        if not (root and root.obey(space.domains)):
+            return
+        # Bids seldom meet many equations at once, and cannot move Booleans that no item's programme decides.
         loose = np.setdiff1d(self._completion.booleans, root.pricing.members)
-        self._is_first_try &= bool((flat.locality.item[loose] >= 0).sum() < len(flat.setups) / 2)
+        if (root.rows.low == root.rows.high).sum() + len(loose) / 2 > len(flat.setups) / 2:
+            self._has_priority, self.fruitless_work = False, 4 * TRIAL_WORK
         for _ in range(ROOT_ROUNDS * (not isinstance(relaxation, FirstOrderCoupling))):
             if root.sweep(SWEEPS, self.task.run.should_stop) < 10 * PRECISION * abs(root.cost + flat.offset):
                 break
@@ -69,7 +74,7 @@ class AuctionSearch(ResumableHeuristic):
             with contextlib.suppress(Conflict):
                 yield from self._attempt(root, shared, space, attempt)
             space.domains.trail.pop_to(0)
-            self._is_first_try = False
+            self._has_priority = False
 
     def _attempt(self, root: FirstOrderMaster, shared: SharedIntegers, space: Space, attempt: int) -> Iterator[object]:
         master, incumbent, moves = self._master, self.task.incumbent, None
@@ -78,26 +83,24 @@ class AuctionSearch(ResumableHeuristic):
             self._keep_some_of_the_best(shared, space, attempt)
             noise = self.rng.normal(0, 0.15 * bool(attempt), count) + 0.1 * attempt * (incumbent.values is None)
             yield from round_shared(master, shared, space, noise, self.task.run.should_stop)
-            master.sweep(SWEEPS // 2, self.task.run.should_stop)
             master.lows[:], master.highs[:] = root.lows, root.highs
+            master.mixture.by_row[:, MULTIPLIER] = root.mixture.by_row[:, MULTIPLIER]
             moves = SharedMoves(master, shared, root.values[shared.variables], self.rng)
-        auction, best, failures, batch = Auction(master, self.rng), math.inf, 0, 4
+        auction, best, failures = Auction(master, self.rng), math.inf, 0
         while failures < PATIENCE:
-            haste = 3.0 if incumbent.values is None else self.rng.lognormal(0, 0.5)
-            for is_sound in auction.run(haste):
+            # Each auction takes more time than the last, for a better plan. Shared integers move heavy loads.
+            pace, self._auctions = max(FIRST_PACE / (1 + self._auctions) ** 0.5, LEAST_PACE), self._auctions + 1
+            stiffness = self.rng.lognormal(0, 0.4) * (0.5 if moves else 1.0)
+            for is_sound in auction.run(pace, stiffness, settling_rounds=10 if moves else 3):
+                if moves and not is_sound:
+                    moves.try_some()
                 yield is_sound
             cost = master.cost + self.task.flat.offset
-            if cost < incumbent.cutoff and (is_sound or incumbent.values is None):
+            if cost < incumbent.cutoff:
                 self._offer(master, shared)
-            failures = 0 if is_sound and cost < best else failures + (1 if is_sound else PATIENCE // 2)
-            best, self._is_first_try = min(best, cost) if is_sound else best, False
+            failures = 0 if is_sound and cost < best else failures + (1 if is_sound else PATIENCE // 3)
+            best, self._has_priority = min(best, cost) if is_sound else best, self._has_priority and not failures
             auction.ease()
-            spent, tried = 0.0, 0
-            while moves and spent < MOST_MOVE_WORK and tried < 2 * count:
-                moves.try_some(batch)
-                spent, tried = spent + master.work, tried + batch
-                batch = int(np.clip(batch * TURN / 2 / master.work, 1, min(2 * batch, count)))
-                yield None
 
     def _keep_some_of_the_best(self, shared: SharedIntegers, space: Space, attempt: int) -> None:
         """Later dives keep the best plan's shared integers outside a random window, and so end elsewhere."""

@@ -12,9 +12,10 @@ from lotcp.propagators.linking.first_order_master import FirstOrderMaster
 from lotcp.solving.heuristics.shared_integers import SharedIntegers
 
 LEAST_DOUBT = 0.03
-BATCH_SHARE = 0.25
-"""Of the integers in doubt, at most this share is rounded at once, unless that would take too long."""
-DIVE_WORK = 1.5e6
+BATCH_SHARE, SPACING = 0.25, 4
+"""Of the integers in doubt, at most this share is rounded at once, and one of a group in this many periods."""
+MOST_WORK = 400_000.0
+"""After this, the rest go to their nearest values."""
 SWEEPS = 8
 
 
@@ -22,27 +23,28 @@ def round_shared(
     master: FirstOrderMaster, shared: SharedIntegers, space: Space, noise: Floats, should_stop: Callable[[], bool]
 ) -> Iterator[None]:
     """Yields after each batch, and leaves all of them fixed in the space. Raises Conflict."""
-    domains, variables, began = space.domains, shared.variables, master.work
+    domains, variables, spent = space.domains, shared.variables, 0.0
     while True:
         values = np.clip(master.values[variables], domains.low(variables), domains.high(variables))
         fraction = values % 1
         open_ = np.flatnonzero(np.minimum(fraction, 1 - fraction) > LEAST_DOUBT)
-        if not len(open_):
+        if not len(open_) or spent > MOST_WORK:
             break
         open_ = open_[np.argsort(-(fraction + noise)[open_], kind="stable")]
-        lateness = max(1.0, (master.work - began) / DIVE_WORK)
-        place = shared.group[open_] * (shared.period.max() + 2) + shared.period[open_] // math.ceil(5 / lateness**2)
-        batch = open_[np.sort(np.unique(place, return_index=True)[1])[: math.ceil(BATCH_SHARE * lateness * len(open_))]]
+        place = shared.group[open_] * (shared.period.max() + 2) + shared.period[open_] // SPACING
+        batch = open_[np.sort(np.unique(place, return_index=True)[1])[: math.ceil(BATCH_SHARE * len(open_))]]
         # The largest go up, which lowers their rivals. Slivers go down only once nothing larger is left.
         is_up = (fraction + noise)[batch] >= min(0.5, max(0.25, (fraction + noise)[batch[0]] - 0.1))
         batch, is_up = (batch[is_up], is_up[is_up]) if is_up[0] else (batch, is_up)
+        before = master.work
         _decide(master, space, variables[batch], np.floor(values[batch]), is_up)
         master.sweep(SWEEPS, should_stop)
+        spent += master.work - before
         yield
     while len(open_ := np.flatnonzero(~domains.is_fixed(variables))):
-        values = np.clip(np.round(values), domains.low(variables), domains.high(variables))
+        values = np.clip(np.round(master.values[variables] + 0.1), domains.low(variables), domains.high(variables))
         if not _holds(master, space, variables[open_], values[open_], values[open_]):
-            last = open_[np.argsort(-values[open_], kind="stable")[: math.ceil(len(open_) / 2)]]
+            last = open_[np.argsort(-master.values[variables[open_]], kind="stable")[: math.ceil(len(open_) / 2)]]
             while not _holds(master, space, variables[last], values[last], values[last]):
                 if len(last) == 1:
                     is_top = values[last] == domains.high(variables[last])

@@ -31,6 +31,7 @@ class RowRepair(ResumableHeuristic):
     name = "row repair"
 
     def wants_turn(self) -> bool:
+        """Not before another heuristic has had a turn."""
         has_logic = len(self.tree.completion.booleans) > len(self.task.flat.setups)
         return (
             has_logic

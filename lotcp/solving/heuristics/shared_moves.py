@@ -18,6 +18,7 @@ from lotcp.solving.heuristics.shared_integers import SharedIntegers
 NO_MOVE = -1
 HEAT = 0.01
 """A move may raise the cost by about this share of its integers' own."""
+SWEEPS = 6
 SAMPLE = 24
 """After this many items, and each doubling, a move is dropped if the rest are unlikely to save it."""
 
@@ -38,11 +39,14 @@ class SharedMoves:
         can_give[variables] = 0.0
         self._is_hard = (row_sums(master.rows, can_give[master.rows.variables]) == 0).astype(np.int64)
         self._saved, self._changed = np.zeros(len(values)), np.zeros(2 * len(master.items.first), np.int64)
+        self._count = 4.0
         self._order = np.lexsort((shared.period, shared.group))
         self._keys = shared.group * (shared.period.max() + 6) + shared.period
 
-    def try_some(self, count: int) -> None:
+    def try_some(self) -> None:
+        """For about as long as a few sweeps take."""
         master, shared, rng = self._master, self._shared, self._rng
+        count = math.ceil(self._count)
         values = master.values[shared.variables]
         odds = (values > shared.low) * (0.3 + np.minimum(np.abs(values - self._appeal), 1)) + 1e-9
         down = rng.choice(len(odds), count, p=odds / odds.sum())
@@ -62,6 +66,7 @@ class SharedMoves:
         scratch = (self._closers, self._is_hard, self._saved, self._changed)
         programmes = _try_moves(*state, moves, HEAT * rng.exponential(size=count), *scratch)
         master.count_sweeps(programmes / len(master.items.first))
+        self._count *= min(2.0, SWEEPS * len(master.items.first) / (programmes + count)) ** 0.5
         master.work += 200 + len(odds) / 5
 
 

@@ -93,8 +93,7 @@ class Portfolio:
         self.bound, self.root_cutoff = -math.inf, math.nan
         self.tree_work = self.heuristic_work = self._last_success = 0.0
         self._filter_root()
-        self.is_root_rising = not self.tree.relaxation.is_precise
-        """Whether the tree's turns still go to the root's bound."""
+        self._root_rise = math.inf
         self._heuristics = list(recipe.heuristics(self))
 
     @property
@@ -109,6 +108,12 @@ class Portfolio:
     def is_fruitful(self) -> bool:
         return self.task.incumbent.values is None or self.heuristic_work < 2 * self._last_success + PATIENCE
 
+    @property
+    def is_root_rising(self) -> bool:
+        """Whether the tree's turns still go to the root's bound."""
+        gap = min(self.task.incumbent.cost - self.bound, 0.1 * abs(self.bound))
+        return not self.tree.search.nodes and min(self._root_rise, self.tree.relaxation.headroom / 5) > LEAST_RISE * gap
+
     def run(self, work: float = math.inf, until: Callable[[], bool] = bool) -> None:
         """Until the work since the start exceeds this."""
         while not self.is_done and self.work <= work and not until():
@@ -121,10 +126,14 @@ class Portfolio:
 
     def is_due(self, heuristic: Heuristic) -> bool:
         """Whether it has had less than its share of the recent work. Shares follow what each has gained for it."""
-        rates = [each.gain / each.work for each in self._heuristics if each.work > MEMORY / 100]
-        own = heuristic.gain / heuristic.work / sum(rates) if heuristic.work and sum(rates) else 1 / max(len(rates), 1)
-        least = LEAST_SHARE / max(1.0, heuristic.fruitless_work / TRIAL_WORK)
-        return heuristic.work <= min(max(own, least), 1 - LEAST_SHARE) * sum(each.work for each in self._heuristics)
+        rivals = [each for each in self._heuristics if each.work > MEMORY / 100 or each is heuristic]
+        total_rate = sum(each.gain / each.work for each in rivals if each.work)
+
+        def claim(each: Heuristic) -> float:
+            earned = each.gain / each.work / total_rate if each.work and total_rate else 0.0
+            return earned + LEAST_SHARE / max(1.0, each.fruitless_work / TRIAL_WORK)
+
+        return heuristic.work * sum(map(claim, rivals)) <= claim(heuristic) * sum(each.work for each in rivals) + 1
 
     def improve(self) -> None:
         before = self.task.incumbent.cost
@@ -163,8 +172,7 @@ class Portfolio:
         self.root_cutoff = math.nan
         self._filter_root()
         self.tree_work += self.tree.work - work + 100
-        gap = min(self.task.incumbent.cost - before, 0.1 * abs(before))
-        self.is_root_rising = not relaxation.is_precise and self.bound - before > LEAST_RISE * gap
+        self._root_rise = self.bound - before if before > -math.inf else math.inf
 
     def _filter_root(self) -> None:
         """A lower cutoff lets the root's filters fix more, for the heuristics and the tree alike."""
