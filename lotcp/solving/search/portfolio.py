@@ -133,7 +133,9 @@ class Portfolio:
             earned = each.gain / each.work / total_rate if each.work and total_rate else 0.0
             return earned + LEAST_SHARE / max(1.0, each.fruitless_work / TRIAL_WORK)
 
-        return heuristic.work * sum(map(claim, rivals)) <= claim(heuristic) * sum(each.work for each in rivals) + 1
+        # One claim is left for those that have not had a turn of late.
+        share = claim(heuristic) / (sum(map(claim, rivals)) + LEAST_SHARE / 2)
+        return heuristic.work <= share * sum(each.work for each in self._heuristics)
 
     def improve(self) -> None:
         before = self.task.incumbent.cost
