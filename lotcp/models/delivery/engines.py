@@ -21,7 +21,8 @@ def run_engine(book: OrderBook, run: Run) -> None:
     if method not in (None, "position-mip"):
         from lotcp.models.delivery.paper.methods import run_heuristic
 
-        run_heuristic(book, run, method)
+        with run.charging(method.replace("-", " ")):
+            run_heuristic(book, run, method)
         return
     before = run.elapsed()
     run.offer(earliest_deadline_plan(book), "deadline rule")
@@ -44,7 +45,8 @@ def run_engine(book: OrderBook, run: Run) -> None:
         _search(joint, check_seconds, may_call_mip=engine == "auto")
         return
     # A programme stops short of a proof where a solver's tolerances blur a midnight.
-    interleave(run, [SteppedSearch(enumerate_sequences(one)) for one in joint.incumbents if not one.is_settled], 0.0)
+    unsettled = [incumbent for incumbent in joint.incumbents if not incumbent.is_settled]
+    interleave(run, [SteppedSearch("tree search", enumerate_sequences(one)) for one in unsettled], 0.0)
 
 
 def _search(joint: JointIncumbent, check_seconds: float, may_call_mip: bool) -> None:

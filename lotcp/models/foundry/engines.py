@@ -40,7 +40,8 @@ def _paper(plant: MeltShop, run: Run, method: str | None) -> None:
     elif method in ("full-mip", "penalised"):
         full_mip(plant, run, best, penalised=method == "penalised", warm=warm)
     else:
-        relax_and_fix(plant, run, best)
+        with run.charging("relax-and-fix"):
+            relax_and_fix(plant, run, best)
 
 
 def _ours(plant: MeltShop, run: Run) -> None:

@@ -100,8 +100,10 @@ def _around_fixed_positions(shop: Shop, priority: Floats) -> Ints:
 def _approximate(incumbent: PartIncumbent) -> None:
     shop, run = incumbent.shop, incumbent.run
     if len(shop.day) == 1 and not incumbent.shop_is_settled:
-        incumbent.offer(algorithm_1(shop), "algorithm 1")
+        with run.charging("algorithm 1"):
+            incumbent.offer(algorithm_1(shop), "algorithm 1")
     if not incumbent.shop_is_settled:
-        bound, sequence = algorithm_2(shop, run, run.remaining() * (0.5 if position_model_fits(shop) else 1))
+        with run.charging("algorithm 2"):
+            bound, sequence = algorithm_2(shop, run, run.remaining() * (0.5 if position_model_fits(shop) else 1))
         incumbent.offer(sequence, "algorithm 2")
         incumbent.prove(bound, LP_SOURCE)

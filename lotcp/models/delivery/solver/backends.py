@@ -67,7 +67,8 @@ def solve_parts(
             if formulation is None:
                 logger.info("This instance is too large for the integer programme of engine %s.", run.options.engine)
             else:
-                _solve(incumbent, formulation, share)
+                with run.charging(formulation.name):
+                    _solve(incumbent, formulation, share)
             ran_out = formulation is not None and before - run.remaining() >= 0.9 * share
             had[incumbent] = share if ran_out else math.inf
 

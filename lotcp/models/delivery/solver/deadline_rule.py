@@ -12,8 +12,9 @@ SOURCE = "deadline rule"
 
 
 def apply_deadline_rule(incumbent: PartIncumbent) -> None:
-    incumbent.offer(deadline_sequence(incumbent.shop), SOURCE)
-    incumbent.prove(rule_bound(incumbent.shop), SOURCE)
+    with incumbent.run.charging(SOURCE):
+        incumbent.offer(deadline_sequence(incumbent.shop), SOURCE)
+        incumbent.prove(rule_bound(incumbent.shop), SOURCE)
 
 
 def deadline_sequence(shop: Shop) -> Ints:

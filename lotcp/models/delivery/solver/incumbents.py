@@ -14,7 +14,6 @@ from lotcp.models.delivery.check import jobs_of
 from lotcp.models.delivery.data import OrderBook
 from lotcp.models.delivery.solver.shop import ShopPart, split
 from lotcp.models.delivery.solver.timing import sequence_cost
-from lotcp.solving.result import Plan
 
 SAME_COST = 1e-9
 """The relative difference below which a search does not tell two costs apart."""
@@ -31,9 +30,6 @@ class JointIncumbent:
             self.sequences[job.machine].append(job.order.name)
         self.incumbents = [PartIncumbent(self, part) for part in split(book)]
         self.report_bound("cheapest shipping")
-
-    def plan_with(self, changed: dict[int, list[str]]) -> Plan:
-        return {"sequences": [list(changed.get(j, names)) for j, names in enumerate(self.sequences)]}
 
     def report_bound(self, source: str) -> None:
         self.run.prove(math.fsum(incumbent.bound for incumbent in self.incumbents), source)
@@ -105,10 +101,9 @@ class PartIncumbent:
             return true_cost < math.inf
         joint, book = self._joint, self._joint.book
         changed = {j: self.part.names(book, j, row) for j, row in zip(self.part.machines, rows, strict=True)}
-        plan = joint.plan_with(changed)
         self.rows, self.true_cost = rows, true_cost
-        joint.sequences = joint.plan_with(changed)["sequences"]
-        self.run.offer(plan, source)
+        joint.sequences = [changed.get(j, names) for j, names in enumerate(joint.sequences)]
+        self.run.offer({"sequences": [list(names) for names in joint.sequences]}, source)
         return True
 
     def _common_sequence(self, book: OrderBook) -> Ints:

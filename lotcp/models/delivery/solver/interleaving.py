@@ -14,11 +14,25 @@ EFFORT_A_NODE = 100
 
 @dataclass
 class SteppedSearch:
-    """`steps` yields the effort of each step. That is an estimate and not a clock, so one thread repeats exactly."""
+    """`steps` yields the effort of each step. That is an estimate and not a clock, so one thread repeats exactly.
 
-    steps: Iterator[int]
+    A search that goes on to another method yields that method's name, for the statistics.
+    """
+
+    method: str
+    steps: Iterator[int | str]
     share: float = 1.0
     spent: float = 0.0
+
+    def advance(self, run: Run) -> int | None:
+        """The effort of one more step, or None at the end."""
+        while True:
+            with run.charging(self.method):
+                step = next(self.steps, None)
+                if not isinstance(step, str):
+                    run.count("nodes", 0 if step is None else max(1, step // EFFORT_A_NODE))
+                    return step
+            self.method = step
 
 
 def interleave(run: Run, tasks: list[SteppedSearch], reserve: float, most_effort: float = math.inf) -> None:
@@ -37,9 +51,7 @@ def interleave(run: Run, tasks: list[SteppedSearch], reserve: float, most_effort
                     if not waiting:
                         return
                     task = waiting.pop(min(range(len(waiting)), key=lambda k: waiting[k].spent))
-                effort = next(task.steps, None)
-                if effort is not None:
-                    run.count("nodes", max(1, effort // EFFORT_A_NODE))
+                if (effort := task.advance(run)) is not None:
                     spent += effort
                     task.spent += effort / task.share
                     with lock:

@@ -26,33 +26,37 @@ ANNEALING_SHARE = 0.3
 def search_tasks(joint: JointIncumbent) -> list[SteppedSearch]:
     options = joint.run.options
     incumbents = [incumbent for incumbent in joint.incumbents if not incumbent.is_settled]
-    tasks = [SteppedSearch(_prove(incumbent, 1 / len(incumbents))) for incumbent in incumbents]
+    tasks = [SteppedSearch("time prices", _prove(incumbent, 1 / len(incumbents))) for incumbent in incumbents]
     for number, incumbent in enumerate(incumbents):
         staggered = incumbent.part.staggered
         for lane in range(max(1, -(-options.threads // len(incumbents)) - 1)):
             random = np.random.default_rng([options.seed, number, lane])
-            tasks.append(SteppedSearch(anneal(incumbent, random), ANNEALING_SHARE))
+            tasks.append(SteppedSearch("annealing", anneal(incumbent, random), ANNEALING_SHARE))
             if staggered:
-                tasks.append(SteppedSearch(anneal_each(incumbent, staggered, random.spawn(1)[0])))
+                tasks.append(SteppedSearch("annealing", anneal_each(incumbent, staggered, random.spawn(1)[0])))
         if staggered:
-            tasks.append(SteppedSearch(enumerate_sequences(incumbent)))
+            tasks.append(SteppedSearch("tree search", enumerate_sequences(incumbent)))
     return tasks
 
 
-def _prove(incumbent: PartIncumbent, room: float) -> Iterator[int]:
-    for effort in _bound_and_search(incumbent, room):
-        if incumbent.shop_is_settled:
+def _prove(incumbent: PartIncumbent, room: float) -> Iterator[int | str]:
+    for step in _bound_and_search(incumbent, room):
+        if incumbent.shop_is_settled and not isinstance(step, str):
             break
-        yield effort
+        yield step
     if not incumbent.part.is_exact and not incumbent.part.staggered:
+        yield "tree search"
         yield from enumerate_sequences(incumbent)
 
 
-def _bound_and_search(incumbent: PartIncumbent, room: float) -> Iterator[int]:
+def _bound_and_search(incumbent: PartIncumbent, room: float) -> Iterator[int | str]:
     cost_to_go = yield from _price_time(incumbent, room)
+    yield "subset search"
     yield from beam_pass(incumbent, cost_to_go, 8)
     if path_bound.suits(incumbent.shop, room):
+        yield "path relaxation"
         cost_to_go = yield from _price_orders(incumbent, cost_to_go)
+        yield "subset search"
     width, widest = 32, max(32, int(room * min(WIDEST, MOST_TRAIL_ENTRIES // len(incumbent.sequence))))
     while width < 4 * widest:
         yield from beam_pass(incumbent, cost_to_go, min(width, widest))

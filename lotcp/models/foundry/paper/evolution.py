@@ -51,12 +51,13 @@ class Individual(NamedTuple):
 
 def evolve(plant: MeltShop, run: Run, best: PenalisedBest) -> None:
     """The best of ten runs, as the paper reports, or of as many as there is time for."""
-    if run.options.threads == 1:
-        for number in range(RUNS):
+
+    def one_run(number: int) -> None:
+        with run.charging("evolution"):
             _one_run(plant, run, best, number)
-    else:
-        with ThreadPoolExecutor(run.options.threads) as pool:
-            list(pool.map(lambda number: _one_run(plant, run, best, number), range(RUNS)))
+
+    with ThreadPoolExecutor(run.options.threads) as pool:
+        list((pool.map if run.options.threads > 1 else map)(one_run, range(RUNS)))
 
 
 def newborn(plant: MeltShop) -> Individual:

@@ -23,14 +23,15 @@ def full_mip(plant: MeltShop, run: Run, best: PenalisedBest, *, penalised: bool 
     source = "penalised MIP" if penalised else "full MIP"
     model = LoadProgram(plant, plant.days, core_penalty(plant) if penalised else None)
     program = model.builder.build()
-    solve_mip(
-        program,
-        run,
-        start=model.values(best.schedule, len(program.cost)) if warm and run.plan else None,
-        threads=run.options.threads,
-        on_solution=lambda values: best.submit(model.schedule(values), source),
-        on_bound=lambda bound: run.prove(bound, source),
-    )
+    with run.charging(source):
+        solve_mip(
+            program,
+            run,
+            start=model.values(best.schedule, len(program.cost)) if warm and run.plan else None,
+            threads=run.options.threads,
+            on_solution=lambda values: best.submit(model.schedule(values), source),
+            on_bound=lambda bound: run.prove(bound, source),
+        )
 
 
 def relax_and_fix(plant: MeltShop, run: Run, best: PenalisedBest) -> None:

@@ -16,6 +16,11 @@ MOST_ENTRIES = 3_000_000
 
 def solve_by_states(plant: MeltShop, run: Run) -> None:
     """A state is the alloy in the furnace, the pieces poured and the cores gone. Gives up if states are too many."""
+    with run.charging(SOURCE):
+        _sweep_loads(plant, run)
+
+
+def _sweep_loads(plant: MeltShop, run: Run) -> None:
     fillings = _fillings(plant)
     if fillings is None:
         return

@@ -52,18 +52,24 @@ class LocalSearch:
 
     def improve(self, effort: int, core_price: Floats, guide: Floats | None) -> None:
         """Anneal the order of the loads if cores bind, then their counts, then the pieces."""
-        if math.isfinite(self.lp.solve(self.best.schedule.melts)) and self.lp.daily_prices()[1].any():
-            self._reorder(effort)
+        with self.run.charging("reordering"):
+            cores_bind = math.isfinite(self.lp.solve(self.best.schedule.melts)) and self.lp.daily_prices()[1].any()
+        if cores_bind:
+            melts = apart(lambda: self._reordered(effort))
+            with self.run.charging("reordering"):
+                self.pour(melts, 5 * effort, "reordering")
         if self.has_flows:
-            self._recount(effort, core_price, guide)
-        self.polish(self.best.schedule, 5 * effort, 10 ** self.rng.uniform(-1.3, 0), "polishing")
+            with self.run.charging("annealing"):
+                self._recount(effort, core_price, guide)
+        with self.run.charging("polishing"):
+            self.polish(self.best.schedule, 5 * effort, 10 ** self.rng.uniform(-1.3, 0), "polishing")
 
-    def _reorder(self, effort: int) -> None:
+    def _reordered(self, effort: int) -> Ints:
         plant, best = self.plant, self.best
         heat = self.rng.uniform(0.2, 1) * max((best.cost - self.run.bound) / plant.loads, plant.setup.mean() / 4)
         trials = effort * min(2 * plant.loads**2, 300, 20_000 // plant.loads + 1)
-        melts = apart(lambda: self.lp.improved(best.schedule.melts, self.rng, trials, heat))
-        self.pour(melts, 5 * effort, "reordering")
+        with self.run.charging("reordering"):
+            return self.lp.improved(best.schedule.melts, self.rng, trials, heat)
 
     def _recount(self, effort: int, core_price: Floats, guide: Floats | None) -> None:
         """Starts from the best schedule's counts, or from a rounding of `guide`, which are fractional ones."""

@@ -45,17 +45,19 @@ class FoundrySearch:
     def start(self) -> None:
         plant, run, first = self.plant, self.run, self.lines[0]
         run.prove(plant.fixed_cost + (plant.setup.min() if plant.initial < 0 else 0), "first setup")
-        melts = melts_of(plant, apportioned(plant, loads_due(plant)))
-        self.best.submit(poured_greedily(plant, melts), "first pour")
-        if not first.pour(melts, 1, "first pour"):
-            return
+        with run.charging("first pour"):
+            melts = melts_of(plant, apportioned(plant, loads_due(plant)))
+            self.best.submit(poured_greedily(plant, melts), "first pour")
+            if not first.pour(melts, 1, "first pour"):
+                return
         guess = first.lp.daily_prices()
         per_load = cells_per_load(plant) if first.has_flows else 0
         if not per_load or run.plan is None:
             self._relax()
         if per_load and not run.should_stop():
-            self.prices = PatternMaster(plant, run, per_load, self.each)
-            self.prices.start_from(*guess)
+            with run.charging("day-level prices"):
+                self.prices = PatternMaster(plant, run, per_load, self.each)
+                self.prices.start_from(*guess)
             self.enumeration = PatternEnumeration(
                 plant, run, self.prices, partial(first.pour_days, source="day-level search")
             )
@@ -73,10 +75,13 @@ class FoundrySearch:
         if not prices or not enumeration:
             return
         if not prices.converged:
-            prices.learn(counts_of(self.plant, self.best.schedule.melts))
-            prices.improve(100 * self.effort, 60 * self.effort // (self.lines[0].scale + self.plant.days // LONG) + 1)
+            rounds = 60 * self.effort // (self.lines[0].scale + self.plant.days // LONG) + 1
+            with self.run.charging("day-level prices"):
+                prices.learn(counts_of(self.plant, self.best.schedule.melts))
+                prices.improve(100 * self.effort, rounds)
         if (prices.thorough or prices.converged) and (not enumeration.exhausted or self.closed_at is not prices.best):
-            enumeration.improve(self.effort)
+            with self.run.charging("day-level search"):
+                enumeration.improve(self.effort)
             self.closed_at = prices.best
 
     def _improve_plan(self) -> None:
@@ -90,8 +95,9 @@ class FoundrySearch:
         """With loads and castings continuous, a linear programme is a first bound and a test of the stock limits."""
         if self.run.should_stop():
             return
-        lp = LinearProgram(LoadProgram(self.plant, detailed=0).builder.build())
-        ending = lp.solve(self.run)
+        with self.run.charging("linear relaxation"):
+            lp = LinearProgram(LoadProgram(self.plant, detailed=0).builder.build())
+            ending = lp.solve(self.run)
         if ending == "optimal":
             self.run.prove(lp.bound()[0], "linear relaxation")
         elif ending == "infeasible":

@@ -39,10 +39,11 @@ def repeat_baplsp(context: Context, worker: int) -> None:
     mean_holding, best_cost = shop.holding_cost.mean(axis=1), math.inf
     batch = max(1, min(500, 2_000_000 // (shop.demand.size * len(shop.initial))))
     while not run.should_stop():
-        runs = batch if options.node_limit is None else min(batch, options.node_limit - run.statistics["nodes"])
-        runs = max(runs, 0)
-        run.count("nodes", runs)
-        cost, successes = best_of(runs, best_cost, best, draft, shop, mean_holding, few, stream)
+        left = batch if options.node_limit is None else options.node_limit - run.statistics["nodes"]
+        runs = max(min(batch, left), 0)
+        with run.charging("BAPLSP/F"):
+            run.count("nodes", runs)
+            cost, successes = best_of(runs, best_cost, best, draft, shop, mean_holding, few, stream)
         run.count("successful runs", successes)
         if cost < best_cost:
             best_cost = cost

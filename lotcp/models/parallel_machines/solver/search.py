@@ -22,11 +22,14 @@ def _anneal_and_prove(context: Context, worker: int) -> None:
     tree = None if worker else BranchAndPrice(context, may_use_mip=run.options.engine == "auto")
     while not run.should_stop():
         if tree and tree.has_work and tree.work < _tree_share(annealer) * (tree.work + annealer.work):
-            tree.step()
+            with run.charging("branch and price"):
+                tree.step()
             annealer.guide = tree.favourites
         else:
-            annealer.step()
-    annealer.report()
+            with run.charging("annealing"):
+                annealer.step()
+    with run.charging("annealing"):
+        annealer.report()
 
 
 def _tree_share(annealer: PopulationAnnealer) -> float:
