@@ -6,11 +6,11 @@ from typing import Any
 
 from lotcp.engine.errors import InputError, suggest
 from lotcp.engine.options import Options, available_cores
-from lotcp.engine.run import BrokenPlan, Progress, Run, cost_scale
+from lotcp.engine.run import Progress, Run, cost_scale
 from lotcp.engine.tolerances import OPTIMALITY_GAP
 from lotcp.modelling.model import Model, draft_of
 from lotcp.modelling.text.dropped_costs import warn_of_dropped_costs
-from lotcp.models.problem import Problem
+from lotcp.models.problem import Problem, judge_of
 from lotcp.models.schema import cost_range, with_costs_times
 from lotcp.propagators.item.filters import known_filters
 from lotcp.solving.model_solve import solve_model
@@ -49,14 +49,7 @@ def solve(
         raise InputError(f"expected an instance from lotcp.read, or a Model, not {type(problem).__name__}")
     _require_method(method, engine, problem.methods)
     scale = cost_scale(*cost_range(problem))
-
-    def judge(plan: Plan) -> float:
-        audit = problem.audit(plan)
-        if audit.broken:
-            raise BrokenPlan(audit.broken[0])
-        return audit.cost * scale
-
-    run = Run(options, judge, scale)
+    run = Run(options, judge_of(problem, scale), scale)
     run.on_plan, run.on_progress = on_plan, on_progress
     start: Any = warm_start.plan if isinstance(warm_start, Result) else warm_start
     with run.catching_interrupts():

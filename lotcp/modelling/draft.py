@@ -19,6 +19,7 @@ from lotcp.modelling.declared import Declared, FreeArray
 from lotcp.modelling.expressions import Constraint, Expression, Variables, as_expression, data_for, variables_at
 from lotcp.modelling.labels.axes import Axes, axis_of, merged, tidy
 from lotcp.modelling.lot_sizing import ItemData, LotSizing
+from lotcp.modelling.origin import Origin
 from lotcp.modelling.posting import rows_of
 from lotcp.modelling.records import Extremum, Tag
 from lotcp.propagators.rows import Rows
@@ -42,6 +43,7 @@ class Draft:
     """1 to minimise, -1 to maximise."""
     tolerance: float = FEASIBILITY
     """How far the check of a solution lets a rule be broken."""
+    origin: Origin | None = None
     added_costs: list[Expression] = field(default_factory=list)
     objective_line: tuple[str, int] | None = None
     """The file and line that set the objective."""

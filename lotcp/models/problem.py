@@ -1,9 +1,10 @@
 """What every kind of instance provides."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import Any, ClassVar
 
-from lotcp.engine.run import Run
+from lotcp.engine.run import BrokenPlan, Run
 from lotcp.models.audit import Audit
 from lotcp.models.schema import Schema
 from lotcp.models.views import Bar, Flows, Table, Usage
@@ -51,3 +52,15 @@ class Problem(Schema, ABC):
     def lot_for_lot(self) -> Plan | None:
         """The plan that makes each period's need in that period, feasible or not, where that has a meaning."""
         return None
+
+
+def judge_of(problem: Problem, scale: float = 1.0) -> Callable[[Plan], float]:
+    """For a `Run`: a plan's cost by the independent check, times `scale`."""
+
+    def judge(plan: Plan) -> float:
+        audit = problem.audit(plan)
+        if audit.broken:
+            raise BrokenPlan(audit.broken[0])
+        return audit.cost * scale
+
+    return judge

@@ -9,6 +9,7 @@ from lotcp.engine.arrays import Floats, Ints
 from lotcp.engine.domains import Conflict
 from lotcp.engine.run import Run
 from lotcp.modelling.flat import FlatModel
+from lotcp.modelling.origin import Origin
 from lotcp.propagators.items import PRODUCTION, block
 from lotcp.solving.heuristics.diving import open_all_setups
 from lotcp.solving.incumbent import Incumbent
@@ -19,7 +20,11 @@ from lotcp.solving.task import Task
 
 
 def solve_flat(
-    flat: FlatModel, run: Run, publish: Callable[[Floats, str], object], hints: tuple[Ints, Floats] | None = None
+    flat: FlatModel,
+    run: Run,
+    publish: Callable[[Floats, str], object],
+    hints: tuple[Ints, Floats] | None = None,
+    origin: Origin | None = None,
 ) -> None:
     """`publish` hears of each better solution and passes it to the run. `hints` are values from an earlier plan."""
     if run.should_stop() and hints is None:
@@ -27,7 +32,7 @@ def solve_flat(
     task = presolved(flat, run, publish, hints)
     if task is None:
         return
-    for method in methods(task):
+    for method in methods(task, origin):
         if run.should_stop():
             return
         method(task)

@@ -52,7 +52,8 @@ def solve_model(
                 unscaled = np.append(exact, unscaled[-1] + flat.objective[:-1] @ (exact - unscaled[:-1]))
             run.offer(unscaled, source)
 
-        solve_flat(flat, run, publish, None if warm_start is None else gather_hints(_hints_from(model, warm_start)))
+        hints = None if warm_start is None else gather_hints(_hints_from(model, warm_start))
+        solve_flat(flat, run, publish, hints, None if watcher else draft_of(model).origin)
         if run.plan is None and run.bound == np.inf and not watcher:
             run.reason = why_infeasible(draft_of(model), run)
     values, split = run.plan, {}

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from lotcp.engine.domains import Domains
+from lotcp.modelling.origin import Origin
 from lotcp.propagators.linking.coupling import Coupling
 from lotcp.propagators.linking.first_order import FirstOrderCoupling
 from lotcp.propagators.linking.relaxation import Relaxation
@@ -24,6 +25,8 @@ from lotcp.solving.heuristics.item_subsets import SUBSET_ITEMS, SubsetSearch
 from lotcp.solving.heuristics.iterated_search import IteratedSearch
 from lotcp.solving.heuristics.neighbourhood_search import NeighbourhoodSearch
 from lotcp.solving.heuristics.row_repair import RowRepair
+from lotcp.solving.origin.repair import part_by_mip, part_by_search
+from lotcp.solving.origin.search import solve_from_origin
 from lotcp.solving.search.by_cpsat import solve_by_cpsat
 from lotcp.solving.search.by_mip import is_well_scaled, solve_by_mip
 from lotcp.solving.search.depth_first import search_depth_first
@@ -56,9 +59,11 @@ QUICK_PROOF = 1.5 * SECOND
 """The work within which the complete search proves most of what it proves at all."""
 PROBATION = 0.12
 """The share of the time left that HiGHS gets without having to show progress."""
+ORIGIN_SHARES = (0.2, *[0.05] * 8)
+"""Of the run, for each call of the solver of a model's origin: without prices on the added rules, and then with."""
 
 
-def methods(task: Task) -> Iterator[Method]:
+def methods(task: Task, origin: Origin | None = None) -> Iterator[Method]:
     """Each runs if those before it have left the run unsettled."""
     flat, options = task.flat, task.run.options
     if options.engine == "paper":
@@ -72,6 +77,9 @@ def methods(task: Task) -> Iterator[Method]:
     if options.method == "chronological":
         yield partial(search_depth_first, without=options.without, guided=False)
         return
+    if origin and options.engine in ("auto", "cp") and options.method is None:
+        solve_part = part_by_mip if _may_use_mip(task) else partial(part_by_search, RECIPE)
+        yield partial(solve_from_origin, origin=origin, shares=ORIGIN_SHARES, solve_part=solve_part)
     if is_linked_by_costs_alone(flat) and "dynamic_programme" not in options.without:
         yield solve_separately
     if is_separable(flat):

@@ -37,7 +37,9 @@ class FoundryModel(Model):
                 backlog_cost=item.backlog_cost,
             )
         daily = self.castings.reshape((len(weight), foundry.days, foundry.loads_per_day)).sum(axis=2)
-        self.add(stack([item.production for item in self.items]) == daily)
+        self._production = stack([item.production for item in self.items])
+        self._setups = stack([item.setup for item in self.items])
+        self.add(self._production == daily)
         self._post_furnace()
         self._post_core_shop()
         setup_cost = np.array([alloy.setup_cost for alloy in foundry.alloys])
@@ -81,9 +83,9 @@ class FoundryModel(Model):
         melts = np.array([[name == alloy for name in names] for alloy in self._names], dtype=float)
         changes = np.diff(melts, prepend=self._standing()[:, None]).clip(0)
         used = np.append(0, (np.array([item.cores for item in self._foundry.items]) @ castings).cumsum())
-        made = zip(self.items, daily_totals(self._foundry, castings), strict=True)
+        made = daily_totals(self._foundry, castings)
         own = [(self.melts, melts), (self.changes, changes), (self.castings, castings), (self._cores_used, used)]
-        return [*own, *((item.production, row) for item, row in made)]
+        return [*own, (self._production, made), (self._setups, made > 0)]
 
 
 def compose(model: FoundryModel) -> Composition:

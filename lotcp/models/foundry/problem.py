@@ -3,11 +3,13 @@
 from typing import ClassVar, Literal
 
 from lotcp.engine.run import Run
+from lotcp.modelling.model import Model, draft_of
 from lotcp.models.audit import Audit
 from lotcp.models.composed import ComposedProblem, Composition
 from lotcp.models.foundry.check import audit_plan
 from lotcp.models.foundry.composition import FoundryModel, compose
 from lotcp.models.foundry.data import FoundryFields
+from lotcp.models.foundry.origin import FoundryOrigin
 from lotcp.models.foundry.views import PlanViews
 from lotcp.models.views import Bar, Flows, Table, Usage
 from lotcp.solving.result import Plan
@@ -27,6 +29,11 @@ class Foundry(FoundryFields, ComposedProblem):
 
     def compose(self) -> Composition:
         return compose(FoundryModel(self))
+
+    def to_model(self) -> Model:
+        model = FoundryModel(self)
+        draft_of(model).origin = FoundryOrigin(self, model)
+        return model
 
     def search(self, run: Run) -> None:
         # Imported here, so that reading or checking a plan does not load the solvers.

@@ -3,8 +3,8 @@
 import numpy as np
 
 from lotcp.engine.arrays import Floats, Ints
-from lotcp.modelling.expressions import Expression, Variables, stack
-from lotcp.modelling.model import Model
+from lotcp.modelling.expressions import Expression, Variables, evaluate, stack
+from lotcp.modelling.model import Model, draft_of
 from lotcp.modelling.rounded_data import is_untidy
 from lotcp.models.composed import Composition, Value
 from lotcp.models.parallel_machines.allowances import allowances
@@ -12,7 +12,7 @@ from lotcp.models.parallel_machines.check import durations, production, read_run
 from lotcp.models.parallel_machines.data import MachineFields
 from lotcp.models.parallel_machines.solver.schedule import Schedule, plan_of, setups_of_flow
 from lotcp.models.parallel_machines.solver.workload import FREE, initial_products, output_per_period
-from lotcp.solving.model_solve import Hints
+from lotcp.solving.model_solve import Hints, gather_hints
 from lotcp.solving.result import Plan
 
 
@@ -32,11 +32,13 @@ class FlowModel(Model):
         items, machines, periods = plant.items, plant.machines, len(plant.items[0].demand)
         overtime, shortage, _ = allowances(plant)
         self._length = plant.period_length + overtime
+        self._spares: list[tuple[Variables, Expression]] = []
         for item, rate, short in zip(items, output_per_period(plant), shortage, strict=True):
             fields = {field: getattr(item, field) for field in ("holding_cost", "min_inventory", "max_inventory")}
             fields["initial_inventory"] = item.initial_inventory + short
             self.lot_sizing(item.demand, name=item.name, max_production=machines * rate, integer=False, **fields)
         self._production = stack([item.production for item in self.items])
+        self._setups = stack([item.setup for item in self.items])
 
         self.flow = self.integers((len(items), len(items), periods), 0, machines)
         changes = ~np.eye(len(items), dtype=bool)[..., None]
@@ -62,6 +64,7 @@ class FlowModel(Model):
             return time
         spare = self.reals(time.shape, 0, self._plant.machines * self._length)
         self.add(time == spare)
+        self._spares.append((spare, time))
         return spare
 
     def _plan_of(self, value: Value) -> Plan:
@@ -79,8 +82,12 @@ class FlowModel(Model):
         places = runs.product[..., 0], runs.product[..., 1], np.arange(flow.shape[2])
         np.add.at(flow, places, 1)
         np.add.at(before, places, durations(plant, runs)[0][..., 0] * runs.changes)
-        setup = stack([item.setup for item in self.items])
-        return [(self.flow, flow), (self._before, before), (self._production, made), (setup, made > 0)]
+        hints = [(self.flow, flow), (self._before, before), (self._production, made), (self._setups, made > 0)]
+        values = np.zeros(draft_of(self).size)
+        for spare, time in self._spares:
+            np.put(values, *gather_hints(hints))
+            hints.append((spare, evaluate(time, values).clip(0)))
+        return hints
 
 
 def _share_out(needed: Floats, setups: Ints, available: Floats) -> Floats:
@@ -99,6 +106,5 @@ def _share_out(needed: Floats, setups: Ints, available: Floats) -> Floats:
     return work
 
 
-def compose(plant: MachineFields) -> Composition:
-    model = FlowModel(plant)
+def compose(model: FlowModel) -> Composition:
     return Composition(model, model._plan_of, model._hints_of)

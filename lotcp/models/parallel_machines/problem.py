@@ -3,12 +3,14 @@
 from typing import ClassVar, Literal
 
 from lotcp.engine.run import Run
+from lotcp.modelling.model import Model, draft_of
 from lotcp.models.audit import Audit
 from lotcp.models.composed import ComposedProblem, Composition
 from lotcp.models.parallel_machines import views
 from lotcp.models.parallel_machines.check import audit_plan, read_runs
-from lotcp.models.parallel_machines.composition import compose
+from lotcp.models.parallel_machines.composition import FlowModel, compose
 from lotcp.models.parallel_machines.data import MachineFields
+from lotcp.models.parallel_machines.origin import MachinesOrigin
 from lotcp.models.parallel_machines.paper.baplsp import VARIANTS, repeat_baplsp
 from lotcp.models.parallel_machines.solver.feasibility import obvious_bound, obvious_conflict
 from lotcp.models.parallel_machines.solver.schedule import Context
@@ -29,7 +31,12 @@ class ParallelMachines(MachineFields, ComposedProblem):
         return audit_plan(self, plan)
 
     def compose(self) -> Composition:
-        return compose(self)
+        return compose(FlowModel(self))
+
+    def to_model(self) -> Model:
+        model = FlowModel(self)
+        draft_of(model).origin = MachinesOrigin(self, model)
+        return model
 
     def search(self, run: Run) -> None:
         shop, options = workload_of(self), run.options
