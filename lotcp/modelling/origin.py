@@ -14,7 +14,7 @@ from lotcp.engine.run import Run
 
 
 class Restatement(NamedTuple):
-    """An instance that admits the plan of every solution of the model, and charges `prices @ values` for it."""
+    """An instance that admits the plan of every solution within given bounds, and charges `prices @ values` for it."""
 
     prices: Floats
     judge: Callable[[Any], float]

@@ -78,7 +78,7 @@ def methods(task: Task, origin: Origin | None = None) -> Iterator[Method]:
         yield partial(search_depth_first, without=options.without, guided=False)
         return
     if origin and options.engine in ("auto", "cp") and options.method is None:
-        solve_part = part_by_mip if _may_use_mip(task) else partial(part_by_search, RECIPE)
+        solve_part = part_by_mip if _may_use_mip(task) else part_by_search
         yield partial(solve_from_origin, origin=origin, shares=ORIGIN_SHARES, solve_part=solve_part)
     if is_linked_by_costs_alone(flat) and "dynamic_programme" not in options.without:
         yield solve_separately

@@ -9,7 +9,7 @@ import lotcp
 from lotcp.models.foundry.generate import generate as foundry
 from lotcp.models.parallel_machines.generate import generate as parallel_machines
 from lotcp.solving.origin import repair
-from tests.models.foundry.cases import tiny
+from tests.models.foundry.cases import tiny, two_loads
 from tests.models.parallel_machines.cases import random_data
 
 LARGE = {"foundry": foundry(20, 5, seed=1), "parallel machines": parallel_machines(6, 3, 20)}
@@ -52,6 +52,7 @@ def change(model, rng):
         lambda: model.add(item.inventory[t] >= level),
         lambda: model.add(item.backlog[t] <= level),
         lambda: model.add(item.production[t] == 0),
+        lambda: model.add(item.production <= 1 + level),
         lambda: model.add(item.setup.sum() <= 1),
         lambda: model.add(stock <= 2 * level),
         lambda: model.add(changes.sum() <= rng.randint(0, 2)),
@@ -106,17 +107,18 @@ def test_an_unchanged_model_gets_the_plan_of_its_instance(kind):
 
 @pytest.mark.parametrize("kind", LARGE)
 def test_a_stock_limit_is_solved_as_part_of_the_instance(kind):
-    model = lotcp.read(LARGE[kind]).to_model()
-    free = solve(model, node_limit=100)
-    item = max(model.items, key=lambda item: free.value(item.inventory).max())
-    model.add(item.inventory <= 0.8 * free.value(item.inventory).max())
-    result = solve(model, node_limit=500)
-    assert result.gap < 0.1
+    data = LARGE[kind]
+    model, (first, *others) = lotcp.read(data).to_model(), data["items"]
+    most = 0.8 * solve(model, node_limit=100).value(model.items[0].inventory).max()
+    model.add(model.items[0].inventory <= most)
+    limited = lotcp.read(data | {"items": [first | {"max_inventory": most}, *others]})
+    own, result = (solve(either, node_limit=150) for either in (limited, model))
+    assert (result.cost, result.bound) == pytest.approx((own.cost, own.bound))
     assert "repair: calls" not in result.statistics
 
 
 @pytest.mark.parametrize(("kind", "engine"), [("foundry", "auto"), ("foundry", "cp"), ("parallel machines", "auto")])
-def test_a_ban_is_repaired_and_the_run_repeats(kind, engine):
+def test_a_ban_is_kept_and_the_run_repeats(kind, engine):
     model = lotcp.read(LARGE[kind]).to_model()
     free = solve(model, node_limit=100)
     made = np.array([free.value(item.production) for item in model.items])
@@ -142,3 +144,23 @@ def test_other_engines_and_named_methods_leave_the_origin_alone(options):
     model = lotcp.read(foundry(4, 2, days=2, loads_per_day=2, seed=0)).to_model()
     assert not any(name.startswith("load states") for name in solve(model, node_limit=20, **options).statistics)
     assert any(name.startswith("load states") for name in solve(model, node_limit=20).statistics)
+
+
+def test_a_users_propagator_judges_the_origins_plans():
+    class NeverFirst(lotcp.Propagator):
+        def propagate(self, domains):
+            domains.tighten(self.scope, high=0)
+
+    model = lotcp.read(two_loads()).to_model()
+    model.add(NeverFirst(model.melts[1, 0]))
+    result = solve(model)
+    assert (result.status, result.cost) == ("optimal", solve(model, engine="mip").cost)
+    assert result.cost > solve(lotcp.read(two_loads())).cost
+
+
+@pytest.mark.parametrize("kind", LARGE)
+def test_a_warm_start_is_kept_on_two_threads(kind):
+    model = lotcp.read(LARGE[kind]).to_model()
+    model.minimize(model.objective + model.items[0].setup.sum())
+    first = solve(model, node_limit=60)
+    assert lotcp.solve(model, threads=2, warm_start=first, time_limit=0.3).cost <= first.cost

@@ -25,22 +25,19 @@ class MachinesOrigin(InstanceOrigin):
         return self._flow.transpose(1, 0, 2)[~self._stays].reshape(len(self._flow), -1)
 
     def neighbourhood(self, values: Floats, variable: int, share: float, rng: np.random.Generator) -> Bools:
-        """In a window of periods, a few products may be sequenced afresh and their other changeovers may move."""
+        """Within a window, either every changeover may move a little or a few products may be sequenced afresh."""
         is_used, (products, _, periods) = values[self._flow] > 0.5, self._flow.shape
         focus, period = self._place(variable, rng)
         tall = rng.uniform(0.3, 1)
-        width = min(max(4, math.ceil(periods * share ** (1 - tall))), periods)
-        first = np.clip(period - rng.integers(width), 0, periods - width)
-        in_window = (first <= np.arange(periods)) & (np.arange(periods) < first + width)
-        # Products that follow one another on a machine can trade time.
-        follows = is_used[..., in_window].sum(axis=2) > 0
-        is_chosen = np.isin(np.arange(products), focus)
-        while is_chosen.sum() < min(max(2, products * share ** (tall / 2)), products):
-            odds = np.where((follows | follows.T)[is_chosen].any(axis=0), 3.0, 1.0) * ~is_chosen
-            is_chosen[rng.choice(products, p=odds / odds.sum())] = True
-        is_near = is_used @ (np.abs(np.subtract.outer(np.arange(periods), np.arange(periods))) <= MOST_SHIFT)
-        is_open = (np.outer(is_chosen, is_chosen) | self._stays)[..., None]
-        is_open = (is_open | (is_near & np.logical_or.outer(is_chosen, is_chosen)[..., None])) & in_window
+        if rng.random() < 0.5:
+            in_window = _window(periods, period, share**0.15, rng)
+            is_open = _shifted(is_used, 1 + int(MOST_SHIFT * share**0.5))
+        else:
+            in_window = _window(periods, period, share ** (1 - tall), rng)
+            is_chosen = _related(is_used[..., in_window], focus, max(2, products * share ** (tall / 2)), rng)
+            is_open = _shifted(is_used, MOST_SHIFT) & np.logical_or.outer(is_chosen, is_chosen)[..., None]
+            is_open |= np.outer(is_chosen, is_chosen)[..., None]
+        is_open = (is_open | self._stays[..., None]) & in_window
         released = np.ones(self.size, bool)
         released[self._flow], released[self._before] = is_open, is_open | is_used
         return released
@@ -52,3 +49,24 @@ class MachinesOrigin(InstanceOrigin):
         for _, product, period in np.argwhere(self.blocks == variable):
             return [product], period
         return [], int(rng.integers(self._flow.shape[2]))
+
+
+def _window(periods: int, period: int, share: float, rng: np.random.Generator) -> Bools:
+    """Mostly before the period, as no demand may be late."""
+    width = min(max(4, math.ceil(periods * share)), periods)
+    first = np.clip(period - rng.integers(width // 3, width), 0, periods - width)
+    return (first <= np.arange(periods)) & (np.arange(periods) < first + width)
+
+
+def _shifted(is_used: Bools, most: int) -> Bools:
+    periods = np.arange(is_used.shape[2])
+    return is_used @ (np.abs(periods[:, None] - periods) <= most)
+
+
+def _related(is_used: Bools, products: list[int], count: float, rng: np.random.Generator) -> Bools:
+    """These products and more, most often those that follow them on a machine, with which they can trade time."""
+    follows, is_chosen = is_used.sum(axis=2) > 0, np.isin(np.arange(len(is_used)), products)
+    while is_chosen.sum() < min(count, len(is_chosen)):
+        odds = np.where((follows | follows.T)[is_chosen].any(axis=0), 3.0, 1.0) * ~is_chosen
+        is_chosen[rng.choice(len(odds), p=odds / odds.sum())] = True
+    return is_chosen

@@ -9,12 +9,13 @@ from lotcp.engine.arrays import Floats
 from lotcp.engine.domains import Conflict
 from lotcp.modelling.origin import Origin
 from lotcp.propagators.items import PRODUCTION, block
-from lotcp.solving.heuristics.fix_and_optimise import NODES, SETTINGS, STEP_WORK
+from lotcp.solving.backends.linear_relaxation import LinearRelaxation
+from lotcp.solving.heuristics.fix_and_optimise import NODES, SETTINGS
 from lotcp.solving.incumbent import Incumbent
-from lotcp.solving.origin.softening import Violations, softened, violations, with_stock_derived
+from lotcp.solving.origin.softening import Violations, softened, violations, with_free_setups_open, with_stock_derived
 from lotcp.solving.presolve.restriction import Restriction
+from lotcp.solving.search.branch_and_bound import BranchAndBound
 from lotcp.solving.search.by_mip import solve_by_mip
-from lotcp.solving.search.portfolio import Portfolio, Recipe
 from lotcp.solving.task import Task
 
 SOURCE = "repair"
@@ -42,17 +43,17 @@ def part_by_mip(part: Task) -> bool:
     return solve_by_mip(part, False, is_whole=False, node_limit=NODES, seconds=seconds, gap=1e-4, **SETTINGS).finished
 
 
-def part_by_search(recipe: Recipe, part: Task) -> bool:
-    portfolio = Portfolio(part, recipe, 0, "subset")
-    portfolio.run(STEP_WORK)
-    return portfolio.is_done
+def part_by_search(part: Task) -> bool:
+    tree = BranchAndBound(part, lambda task, _: LinearRelaxation(task.flat, task.run))
+    return tree.search_under(np.empty(0, np.int64), np.empty(0), NODES, SOURCE)
 
 
 class PlanRepair:
     def __init__(self, task: Task, origin: Origin, solve: PartSolver, start: Floats) -> None:
-        self._task, self._flat, self._origin, self._solve = task, task.incumbent.flat, origin, solve
+        self._task, self._origin, self._solve = task, origin, solve
+        self._flat = with_free_setups_open(task.incumbent.flat)
         self._rng = np.random.default_rng([task.run.options.seed, origin.size])
-        self._start = self._values = start
+        self._start, self._values = start, start.copy()
         self._reward = FIRST_REWARD
         self._share = min(max(FIRST_VARIABLES / len(self._flat.decisions), FIRST_SHARE), 1.0)
 
@@ -68,7 +69,8 @@ class PlanRepair:
     def _step(self) -> bool:
         flat, best = self._flat, self._task.incumbent
         if best.values is not None and (best.cost <= self._values[-1] or self._reward > MOST_REWARD):
-            self._values = best.values
+            self._values = best.values.copy()
+        np.maximum.at(self._values, flat.setups, flat.lows[flat.setups])
         faults, cost = violations(flat, self._values), self._values[-1]
         reward = min(min(self._reward, MOST_REWARD) * (abs(cost) or 1.0), best.cost - cost)
         soft, start = softened(flat, self._values, faults, reward)

@@ -1,4 +1,4 @@
-"""A model in which the rules that some values break may stay broken, at a price and by no more than they are."""
+"""The rules that a plan of the origin breaks, and a model in which they may stay broken at a price."""
 
 import dataclasses
 from typing import NamedTuple
@@ -10,6 +10,7 @@ from lotcp.engine.tolerances import FEASIBILITY, ROUNDOFF
 from lotcp.modelling.flat import FlatModel
 from lotcp.propagators.items import derive_all, relocate
 from lotcp.propagators.rows import ALWAYS, Rows, join_rows, row_of_entries, row_sums, rows_from_entries
+from lotcp.solving.presolve.bounds import with_bounds
 
 LEAST_EXCESS = 0.01
 """A smaller excess is priced as if it were this large, which keeps penalties within what an LP can handle."""
@@ -31,6 +32,14 @@ def with_stock_derived(flat: FlatModel, values: Floats) -> Floats:
     return values
 
 
+def with_free_setups_open(flat: FlatModel) -> FlatModel:
+    """A setup that costs nothing, and that no rule names, only gives a search something needless to branch on."""
+    named = [flat.plain_rows.variables, flat.rows.condition, *(propagator.scope for propagator in flat.propagators)]
+    lows, free = flat.lows.copy(), np.setdiff1d(flat.setups[flat.prices[flat.setups] == 0], np.concatenate(named))
+    lows[free] = flat.highs[free]
+    return with_bounds(flat, lows, flat.highs)
+
+
 def violations(flat: FlatModel, values: Floats) -> Violations:
     beyond = np.abs(values - np.clip(values, flat.lows, flat.highs)) > FEASIBILITY + ROUNDOFF * np.abs(values)
     outside = np.flatnonzero(beyond[:-1])
@@ -45,9 +54,9 @@ def violations(flat: FlatModel, values: Floats) -> Violations:
 
 
 def softened(flat: FlatModel, values: Floats, faults: Violations, reward: float) -> tuple[FlatModel, Floats]:
-    """The model with a slack for each violation, and the values as a solution of it, at the same cost.
+    """The model with a slack for each violation, as large as that at most, and the values as a solution.
 
-    Mending every violation saves `reward`, in equal parts.
+    They cost the same there. Mending every violation saves `reward`, in equal parts.
     """
     rows, broken, excess = faults
     if not len(broken):

@@ -26,8 +26,13 @@ class OriginRun(Run):
     It ends after its share of them, unless it has no plan yet or the model has one that is as good as its own.
     """
 
-    def __init__(self, origin: Origin, instance: Restatement, surcharge: float, completion: Completion) -> None:
-        """The model charges at least `surcharge` more for a plan than the instance does."""
+    def __init__(
+        self, origin: Origin, instance: Restatement, surcharge: float, completion: Completion, is_relaxation: bool
+    ) -> None:
+        """The model charges at least `surcharge` more for a plan than the instance does.
+
+        An instance that is no relaxation of the model proves nothing, and never gets more than its share.
+        """
         self._origin, self._instance, self._surcharge, self._completion = origin, instance, surcharge, completion
         self._incumbent, self._outer = completion.incumbent, completion.incumbent.run
         # A gap that is closed here must be closed for the model too, whose costs are rounded otherwise or lower.
@@ -36,7 +41,8 @@ class OriginRun(Run):
         self.values: Floats | None = None
         """The best plan as values of the model's variables. They may break what was added to it."""
         self._end, self._is_binding = math.inf, False
-        self.on_plan, self.on_progress = self._adopt, self._pass_bound
+        self._is_relaxation = is_relaxation
+        self.on_plan, self.on_progress = self._adopt, self._pass_bound if is_relaxation else None
 
     def solve(self, share: float, known: list[Floats]) -> None:
         """From the best of the known values."""
@@ -54,7 +60,8 @@ class OriginRun(Run):
         return self._outer.remaining()
 
     def should_stop(self) -> bool:
-        is_spent = self.plan is not None and not self._is_binding and self._used() >= self._end
+        may_go_on = self._is_relaxation and (self.plan is None or self._is_binding)
+        is_spent = not may_go_on and self._used() >= self._end
         return is_spent or self.halted or self.settled or self._outer.should_stop()
 
     def count(self, name: str, amount: int = 1) -> None:
@@ -83,13 +90,10 @@ class OriginRun(Run):
         self._is_binding = incumbent.cost <= target
 
     def _complete(self, values: Floats, source: str) -> None:
-        """Keep the plan's decisions, but open the setups that nothing depends on."""
         flat = self._completion.flat
         kept = flat.decisions[flat.decisions < self._origin.size]
-        is_named = np.isin(kept, flat.plain_rows.variables) | np.isin(kept, flat.rows.condition)
-        wanted = np.where(is_named | (flat.prices[kept] > 0), np.round(values[kept]), np.inf)
         self._completion.source, nodes = source, 20 + len(flat.decisions) - len(kept)
-        self._completion.finish(kept, wanted.clip(flat.lows[kept], flat.highs[kept]), nodes)
+        self._completion.finish(kept, values[kept].round().clip(flat.lows[kept], flat.highs[kept]), nodes)
 
     def _pass_bound(self, _: Progress) -> None:
         outer = self._outer
