@@ -30,6 +30,7 @@ ROOT_SECONDS = 1.0
 
 TAKING_TURNS = "take turns"
 DESCRIPTIONS = {
+    "solve from origin": "the solver of the instance that the model was made from, and repair of its plans",
     "solve separately": "each item by its own dynamic programme",
     "search depth first": "depth-first search with the items' filters",
     "solve two level": "branch and bound on the common setups, with each item's best plan under them",
@@ -48,7 +49,7 @@ def explain(draft: Draft, engine: str) -> str:
         return (
             f"{heading}\nPropagation proves that it has no plan; {why_infeasible(draft, run) or 'no cause was found'}."
         )
-    plan = [method for method in methods(task) if method is not solve_two_level or levels_of(task)]
+    plan = [method for method in methods(task, draft.origin) if method is not solve_two_level or levels_of(task)]
     portfolio = _at_root(task) if TAKING_TURNS in map(_name, plan) else None
     sections = {
         "Structure": [*_structure(draft, task, portfolio)],

@@ -55,7 +55,7 @@ def solve_model(
         hints = None if warm_start is None else gather_hints(_hints_from(model, warm_start))
         solve_flat(flat, run, publish, hints, None if watcher else draft_of(model).origin)
         if run.plan is None and run.bound == np.inf and not watcher:
-            run.reason = why_infeasible(draft_of(model), run)
+            run.reason = run.reason or why_infeasible(draft_of(model), run)
     values, split = run.plan, {}
     if values is not None and model.items and sign > 0:
         split = cost_split(draft_of(model), values)

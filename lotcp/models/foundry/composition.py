@@ -22,9 +22,9 @@ class FoundryModel(Model):
         self._foundry, self._names = foundry, [alloy.name for alloy in foundry.alloys]
         weight = np.array([item.weight for item in foundry.items])
         in_a_load = np.floor((foundry.furnace_capacity + metal_allowance(foundry) + FEASIBILITY) / weight)
-        self.melts = self.booleans((len(self._names), foundry.loads))
-        self.changes = self.booleans(self.melts.shape)
-        self.castings = self.integers((len(weight), foundry.loads), 0, in_a_load[:, None])
+        self.melts = self.booleans((len(self._names), foundry.loads), name="melts")
+        self.changes = self.booleans(self.melts.shape, name="changes")
+        self.castings = self.integers((len(weight), foundry.loads), 0, in_a_load[:, None], name="castings")
         for item, demand, most in zip(foundry.items, daily_demand(foundry), in_a_load, strict=True):
             self.lot_sizing(
                 demand,

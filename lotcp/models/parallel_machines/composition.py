@@ -40,7 +40,7 @@ class FlowModel(Model):
         self._production = stack([item.production for item in self.items])
         self._setups = stack([item.setup for item in self.items])
 
-        self.flow = self.integers((len(items), len(items), periods), 0, machines)
+        self.flow = self.integers((len(items), len(items), periods), 0, machines, name="flow")
         changes = ~np.eye(len(items), dtype=bool)[..., None]
         self.set_up, self.changeovers = self.flow.sum(axis=1), (self.flow * changes).sum(axis=0)
         self.add(self.set_up[:, 0].sum() == machines)

@@ -92,8 +92,8 @@ class OriginRun(Run):
     def _complete(self, values: Floats, source: str) -> None:
         flat = self._completion.flat
         kept = flat.decisions[flat.decisions < self._origin.size]
-        self._completion.source, nodes = source, 20 + len(flat.decisions) - len(kept)
-        self._completion.finish(kept, values[kept].round().clip(flat.lows[kept], flat.highs[kept]), nodes)
+        nodes = 20 + len(flat.decisions) - len(kept)
+        self._completion.finish(kept, values[kept].round().clip(flat.lows[kept], flat.highs[kept]), nodes, source)
 
     def _pass_bound(self, _: Progress) -> None:
         outer = self._outer
