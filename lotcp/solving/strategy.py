@@ -46,6 +46,8 @@ MOST_LP_ROWS = 2500
 """Unless the facility-location LP is so small that it is quicker still, and exact."""
 MOST_MASTER_ENTRIES = 30_000_000
 MANY_ITEMS = 1.5 * SUBSET_ITEMS
+MOST_DIVING_VARIABLES = 10_000
+"""Beyond this, first-order nodes are too dear for a dive on one Boolean at a time."""
 MOST_SETUP_PAIRS = 60_000
 """Up to this many pairs of periods, over all items, HiGHS gets the facility-location form."""
 
@@ -110,33 +112,31 @@ def _relaxation(task: Task, root: Domains) -> Relaxation:
 
 
 def _heuristics(portfolio: Portfolio) -> Iterator[Heuristic]:
-    """At each turn, the first of these that wants it takes it. If none does, the last."""
+    """They get their first turns in this order. The last one steps in if none is able."""
     task, relaxation, is_whole = portfolio.task, portfolio.tree.relaxation, portfolio.role == "model"
     may_use_mip, is_first_order = is_whole and _may_use_mip(task), isinstance(relaxation, FirstOrderCoupling)
-    if is_first_order or (is_whole and isinstance(relaxation, Coupling)):
-        is_plain = not is_first_order and len(task.flat.decisions) == len(task.flat.setups)
+    is_simplex = isinstance(relaxation, Coupling)
+    if is_first_order or (is_whole and is_simplex):
+        is_plain = is_simplex and len(task.flat.decisions) == len(task.flat.setups)
         yield AuctionSearch(portfolio, is_last_resort=is_plain and not len(task.decomposition.diagrams.ranges))
     if is_whole:
-        yield RoundingUp(portfolio)
         yield RowRepair(portfolio)
-    if is_first_order:
-        if may_use_mip:
-            yield FixAndOptimise(portfolio, by_mip=True)
-        if is_whole:
-            yield FixAndOptimise(portfolio, by_mip=False, is_last=True)
-        yield Diving(portfolio)
-        return
-    if is_whole:
-        yield ElasticSearch(portfolio, share=0.6)
+        yield RoundingUp(portfolio)
+        if not is_first_order:
+            yield ElasticSearch(portfolio)
     if _has_many_items(portfolio):
         yield SubsetSearch(portfolio)
         return
-    yield Diving(portfolio)
     if may_use_mip and not _only_setups_matter(portfolio):
         yield FixAndOptimise(portfolio, by_mip=True)
-    if is_whole and isinstance(relaxation, Coupling):
-        yield IteratedSearch(portfolio, share=0.8)
-    yield NeighbourhoodSearch(portfolio)
+    if not is_first_order:
+        yield NeighbourhoodSearch(portfolio)
+    elif is_whole:
+        yield FixAndOptimise(portfolio, by_mip=False)
+    if is_whole and is_simplex:
+        yield IteratedSearch(portfolio)
+    if not (is_first_order and is_whole and len(task.flat.lows) > MOST_DIVING_VARIABLES):
+        yield Diving(portfolio, weight=1.0 if is_simplex else 0.05 if is_first_order else 0.3)
 
 
 def _tree_allowance(portfolio: Portfolio) -> float:

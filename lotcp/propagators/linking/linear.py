@@ -49,52 +49,59 @@ class Linear(Propagator):
 
 
 @inner_kernel
-def _notice(agenda: Agenda, v: int, lo: Floats, hi: Floats) -> bool:
-    if agenda.seen[v, 0] == lo[v] and agenda.seen[v, 1] == hi[v]:
-        return False
-    agenda.seen[v, 0], agenda.seen[v, 1] = lo[v], hi[v]
-    for entry in range(agenda.starts[v], agenda.starts[v + 1]):
-        agenda.is_due[agenda.rows[entry]] = True
-    return True
+def _notice(agenda: Agenda, v: int, lo: Floats, hi: Floats) -> None:
+    if agenda.seen[v, 0] != lo[v] or agenda.seen[v, 1] != hi[v]:
+        agenda.seen[v, 0], agenda.seen[v, 1] = lo[v], hi[v]
+        for entry in range(agenda.starts[v], agenda.starts[v + 1]):
+            agenda.is_due[agenda.rows[entry]] = True
 
 
 @brief_kernel
 def _filter_until_still(rows: Rows, agenda: Agenda, scope: Ints, lo: Floats, hi: Floats, integer: Bools) -> int:
+    seen, is_due = agenda.seen, agenda.is_due
     for v in scope:
-        _notice(agenda, v, lo, hi)
+        if seen[v, 0] != lo[v] or seen[v, 1] != hi[v]:
+            _notice(agenda, v, lo, hi)
     for _ in range(2):
-        has_moved = False
-        for row in range(len(rows.low)):
-            if agenda.is_due[row]:
-                if not _filter_row(rows, row, lo, hi, integer):
+        for row in range(len(is_due)):
+            if is_due[row]:
+                is_due[row] = False
+                if not _filter_row(rows, agenda, row, lo, hi, integer):
+                    is_due[row] = True
                     return FAILED
-                agenda.is_due[row] = False
-                for entry in range(rows.starts[row], rows.starts[row + 1]):
-                    has_moved |= _notice(agenda, rows.variables[entry], lo, hi)
-                has_moved |= rows.condition[row] != ALWAYS and _notice(agenda, rows.condition[row], lo, hi)
-        if not has_moved:
-            return STILL
-    return MOVING
+    for row in range(len(is_due)):
+        if is_due[row]:
+            return MOVING
+    return STILL
 
 
 @inner_kernel
-def _filter_row(rows: Rows, row: int, lo: Floats, hi: Floats, integer: Bools) -> bool:
+def _filter_row(rows: Rows, agenda: Agenda, row: int, lo: Floats, hi: Floats, integer: Bools) -> bool:
     flag, trigger = rows.condition[row], rows.trigger[row]
     if flag != ALWAYS and not lo[flag] <= trigger <= hi[flag]:
         return True
     enforce = flag == ALWAYS or lo[flag] == hi[flag]
     for side in range(2):
         sign, limit = (-1.0, -rows.low[row]) if side else (1.0, rows.high[row])
-        if limit < math.inf and not _at_most_limit(rows, row, sign, limit, enforce, lo, hi, integer):
+        if limit < math.inf and not _at_most_limit(rows, agenda, row, sign, limit, enforce, lo, hi, integer):
             if not enforce:
                 lo[flag] = hi[flag] = 1 - trigger
+                _notice(agenda, flag, lo, hi)
             return not enforce
     return True
 
 
 @inner_kernel
 def _at_most_limit(
-    rows: Rows, row: int, sign: float, limit: float, enforce: bool, lo: Floats, hi: Floats, integer: Bools
+    rows: Rows,
+    agenda: Agenda,
+    row: int,
+    sign: float,
+    limit: float,
+    enforce: bool,
+    lo: Floats,
+    hi: Floats,
+    integer: Bools,
 ) -> bool:
     least, size, unbounded, widest = 0.0, abs(limit), 0, 0.0
     for entry in range(rows.starts[row], rows.starts[row + 1]):
@@ -115,11 +122,12 @@ def _at_most_limit(
     for entry in range(rows.starts[row], rows.starts[row + 1]):
         v, a = rows.variables[entry], sign * rows.coefficients[entry]
         end = lo[v] if a > 0 else hi[v]
-        if unbounded and abs(end) < math.inf:
+        if abs(end) < math.inf if unbounded else abs(a) * (hi[v] - lo[v]) <= slack:
             continue
         value = (0.0 if unbounded else end) + slack / a
         if not (
             at_most(lo, hi, integer, v, value, eps / a) if a > 0 else at_least(lo, hi, integer, v, value, -eps / a)
         ):
             return False
+        _notice(agenda, v, lo, hi)
     return True

@@ -30,7 +30,7 @@ class LinearRelaxation(Relaxation):
         self._booleans = self.scope[flat.highs[self.scope] - flat.lows[self.scope] == 1]
         self._root = self._sent = np.array([flat.lows[self._columns], flat.highs[self._columns]])
         self._bound, self._reduced = -math.inf, np.zeros(len(flat.lows))
-        self._iteration_work = 20 + len(formulation.program.row_low) / 50
+        self._iteration_work = 20 + len(formulation.program.row_low) / 25
         free = np.full(len(self._loose.low), math.inf)
         self._loose_rows = self._lp.add_rows(-free, free, *self._loose[:3])
 

@@ -17,7 +17,7 @@ from lotcp.solving.heuristics.auction import Auction
 from lotcp.solving.heuristics.rounding import round_shared
 from lotcp.solving.heuristics.shared_integers import SharedIntegers, find_shared_integers
 from lotcp.solving.heuristics.shared_moves import SharedMoves
-from lotcp.solving.search.portfolio import TRIAL_WORK, TURN, Portfolio, ResumableHeuristic
+from lotcp.solving.search.portfolio import TURN, Portfolio, ResumableHeuristic
 
 ROOT_ROUNDS = 20
 PATIENCE = 12
@@ -37,10 +37,12 @@ class AuctionSearch(ResumableHeuristic):
         self._has_priority, self._is_able = not is_last_resort, True
         """It has priority until an auction first fails to improve."""
 
-    def wants_turn(self) -> bool:
+    def is_able(self) -> bool:
         is_needed = self.task.incumbent.values is None and self.portfolio.heuristic_work > 0
-        is_due = (is_needed or not self._is_last_resort) and self.portfolio.is_due(self)
-        return self._is_able and (self._has_priority or is_due)
+        return self._is_able and (is_needed or not self._is_last_resort)
+
+    def insists(self) -> bool:
+        return self._has_priority
 
     def _search(self) -> Iterator[float]:
         for _ in self._attempts():
@@ -60,7 +62,7 @@ class AuctionSearch(ResumableHeuristic):
         # Bids seldom meet many equations at once, and cannot move Booleans that no item's programme decides.
         loose = np.setdiff1d(self._completion.booleans, root.pricing.members)
         if (root.rows.low == root.rows.high).sum() + len(loose) / 2 > len(flat.setups) / 2:
-            self._has_priority, self.fruitless_work = False, 4 * TRIAL_WORK
+            self._has_priority, self.weight = False, 0.1
         for _ in range(ROOT_ROUNDS * (not isinstance(relaxation, FirstOrderCoupling))):
             if root.sweep(SWEEPS, self.task.run.should_stop) < 10 * PRECISION * abs(root.cost + flat.offset):
                 break

@@ -3,7 +3,7 @@
 import numpy as np
 
 from lotcp.solving.search.completion import Completion
-from lotcp.solving.search.portfolio import TURN, Heuristic
+from lotcp.solving.search.portfolio import TURN, Heuristic, Portfolio
 from lotcp.solving.task import Task
 
 DIVE_WORK = 1e6
@@ -22,7 +22,7 @@ class RoundingUp(Heuristic):
     name = "rounding up"
     _tries = 0
 
-    def wants_turn(self) -> bool:
+    def is_able(self) -> bool:
         return self.task.incumbent.values is None and self.portfolio.heuristic_work > 4 * TURN and self._tries < 2
 
     def step(self) -> float:
@@ -37,10 +37,17 @@ class Diving(Heuristic):
     """Once even from a known plan, and then for as long as there is none."""
 
     name = "diving"
-    _dives = 0
 
-    def wants_turn(self) -> bool:
-        return self.task.incumbent.values is None or not self._dives or not len(self.task.flat.decisions)
+    def __init__(self, portfolio: Portfolio, weight: float = 1.0) -> None:
+        """Where nodes are dear, a low weight gives it shorter dives as well as fewer."""
+        super().__init__(portfolio)
+        self.weight, self._dives = weight, 0
+
+    def is_able(self) -> bool:
+        return self.task.incumbent.values is None or self.insists() or not len(self.task.flat.decisions)
+
+    def insists(self) -> bool:
+        return not self._dives and self.weight > 0.1
 
     def step(self) -> float:
         """After a first failure, start from a few random roundings, so as not to fail in the same place."""
@@ -50,7 +57,7 @@ class Diving(Heuristic):
             tree.completion.finish(booleans, np.ceil(relaxed - 1e-6), 30)
         seeded = (relaxed % 1 > 1e-6) & (self.rng.random(len(booleans)) < 0.3 * bool(self._dives))
         values = np.floor(relaxed + self.rng.random(len(booleans)))[seeded]
-        work = DIVE_WORK * (1 + self._dives)
+        work = DIVE_WORK * self.weight * (1 + self._dives)
         nodes = 100 + len(booleans) // 2 + 20 * self._dives
         tree.search_under(booleans[seeded], values, nodes, self.name, diving=self._dives % 2 == 0, work=work)
         self._dives += 1

@@ -23,16 +23,12 @@ PENALTY = 300.0
 
 class ElasticSearch(Heuristic):
     name = "feasibility search"
+    weight = 4.0
+    _elastic: Portfolio | None = None
 
-    def __init__(self, portfolio: Portfolio, share: float) -> None:
-        """It gets this share of the heuristics' work, once the first dive has failed."""
-        super().__init__(portfolio)
-        self._share = share
-        self._elastic: Portfolio | None = None
-
-    def wants_turn(self) -> bool:
-        is_due = (self._elastic.work if self._elastic else 0.0) < self._share * self.portfolio.heuristic_work
-        return self.task.incumbent.cost == math.inf and self.portfolio.bound > -math.inf and is_due
+    def is_able(self) -> bool:
+        is_stuck = self.task.incumbent.cost == math.inf and self.portfolio.heuristic_work > 0
+        return is_stuck and self.portfolio.bound > -math.inf
 
     def step(self) -> float:
         self._elastic = self._elastic or self.portfolio.nested(
@@ -41,12 +37,9 @@ class ElasticSearch(Heuristic):
         elastic, before = self._elastic, self._elastic.work
         elastic.run(before + TURN, until=lambda: self.task.incumbent.cost < math.inf)
         spent = elastic.work - before
-        if not spent:
-            # It has nothing left to search; the charge hands the turn back.
-            elastic.tree_work += TURN
         is_beyond_every_plan = elastic.bound > self.task.flat.highs[-1] + 1e-6 * abs(elastic.bound)
         self.portfolio.prove(math.inf if is_beyond_every_plan else elastic.bound, self.name)
-        return spent
+        return spent or TURN
 
 
 def _elastic_task(task: Task, bound: float) -> Task:

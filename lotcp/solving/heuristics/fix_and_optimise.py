@@ -33,19 +33,20 @@ SETTINGS: dict[str, Any] = {
 
 
 class FixAndOptimise(Heuristic):
-    def __init__(self, portfolio: Portfolio, by_mip: bool, is_last: bool = False) -> None:
-        """By HiGHS, or by a portfolio of our own. Unless it is the last resort, it gets turns as it earns them."""
+    def __init__(self, portfolio: Portfolio, by_mip: bool) -> None:
+        """By HiGHS, or by a portfolio of our own."""
         super().__init__(portfolio)
         self.name = "fix and optimise with HiGHS" if by_mip else "fix and optimise"
-        self._solve, self._is_last = self._by_mip if by_mip else self._by_search, is_last
+        self._solve = self._by_mip if by_mip else self._by_search
         self._regions = Regions(self.task.flat, self.tree.completion.booleans, self.rng)
 
-    def wants_turn(self) -> bool:
-        return self.task.incumbent.values is not None and (self._is_last or self.portfolio.is_due(self))
+    def is_able(self) -> bool:
+        return self.task.incumbent.values is not None
 
     def step(self) -> float:
         best, before = self.task.incumbent.values, self.task.incumbent.cost
-        assert best is not None
+        if best is None:
+            return STEP_WORK
         region = self._regions.choose(np.abs(best - self.tree.root_values))
         work = 3000 + len(best) / 10
         try:

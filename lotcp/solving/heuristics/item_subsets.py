@@ -21,13 +21,17 @@ class SubsetSearch(Heuristic):
 
     def __init__(self, portfolio: Portfolio) -> None:
         super().__init__(portfolio)
-        self._relaxed, self._failures = self.tree.root_values.copy(), 0
+        self._relaxed, self._failures, self._steps = self.tree.root_values.copy(), 0, 0
         derive_all(self.task.flat.items, self._relaxed)
+
+    def insists(self) -> bool:
+        """Its first plan is built on the relaxation's, and is usually the best."""
+        return not self._steps
 
     def step(self) -> float:
         task = self.task
         task.run.count("nodes")
-        best = task.incumbent.values
+        best, self._steps = task.incumbent.values if self._steps else None, self._steps + 1
         values = self._relaxed if best is None else best
         subset = self._choose(values, is_first=best is None)
         is_kept = np.isin(np.arange(len(task.flat.items.first) + 1), subset)

@@ -29,16 +29,16 @@ class _Position(Incumbent):
 
 class IteratedSearch(Heuristic):
     name = "iterated search"
+    weight = 4.0
 
-    def __init__(self, portfolio: Portfolio, share: float) -> None:
-        """It takes this share of the turns once the other heuristics are no longer fruitful."""
+    def __init__(self, portfolio: Portfolio) -> None:
         super().__init__(portfolio)
-        task, self._share, self._failures = self.task, share, 0
+        task, self._failures = self.task, 0
         self._position = _Position(task.flat, task.run, task.incumbent.offer)
         self._descents, self._kicks = Neighbourhoods(task.flat, self.rng), Neighbourhoods(task.flat, self.rng)
 
-    def wants_turn(self) -> bool:
-        return not self.portfolio.is_fruitful and self.rng.random() < self._share
+    def is_able(self) -> bool:
+        return not self.portfolio.is_fruitful
 
     def step(self) -> float:
         position, before = self._position.values, self._own_tree.work

@@ -18,6 +18,9 @@ class NeighbourhoodSearch(Heuristic):
         super().__init__(portfolio)
         self._neighbourhoods = Neighbourhoods(self.task.flat, self.rng)
 
+    def is_able(self) -> bool:
+        return self.task.incumbent.values is not None and len(self._neighbourhoods.booleans) > 0
+
     def step(self) -> float:
         before = self.tree.work
         search_neighbourhood(self.tree, self._neighbourhoods, self.name)

@@ -22,7 +22,7 @@ from lotcp.modelling.spaces import defining_propagators
 from lotcp.propagators.rows import Rows, row_of_entries
 from lotcp.solving.backends.formulation import linearised
 from lotcp.solving.search.completion import Completion
-from lotcp.solving.search.portfolio import ResumableHeuristic
+from lotcp.solving.search.portfolio import TURN, ResumableHeuristic
 
 MOST_FAILURES = 200
 
@@ -30,15 +30,11 @@ MOST_FAILURES = 200
 class RowRepair(ResumableHeuristic):
     name = "row repair"
 
-    def wants_turn(self) -> bool:
-        """Not before another heuristic has had a turn."""
-        has_logic = len(self.tree.completion.booleans) > len(self.task.flat.setups)
-        return (
-            has_logic
-            and self.portfolio.heuristic_work > 0
-            and self.task.incumbent.values is None
-            and self.portfolio.is_due(self)
-        )
+    def is_able(self) -> bool:
+        return len(self.tree.completion.booleans) > len(self.task.flat.setups) and self.task.incumbent.values is None
+
+    def insists(self) -> bool:
+        return self.work < 4 * TURN
 
     def _search(self) -> Iterator[float]:
         flat, run = self.task.flat, self.task.run

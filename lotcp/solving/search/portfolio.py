@@ -37,6 +37,8 @@ class Heuristic(ABC):
     """As the source of its plans, and in the statistics."""
     refilters = False
     """Whether it gains from the root's being filtered again after each better plan."""
+    weight = 1.0
+    """The factor on its share of the turns while it gains nothing."""
     work = gain = 0.0
     """Of its recent turns: the older a turn, the less it counts."""
     fruitless_work = 0.0
@@ -45,8 +47,13 @@ class Heuristic(ABC):
     def __init__(self, portfolio: "Portfolio") -> None:
         self.portfolio, self.task, self.tree, self.rng = portfolio, portfolio.task, portfolio.tree, portfolio.rng
 
-    def wants_turn(self) -> bool:
+    def is_able(self) -> bool:
+        """Whether it could help now."""
         return True
+
+    def insists(self) -> bool:
+        """Whether it takes the next turn, whatever its share."""
+        return False
 
     @abstractmethod
     def step(self) -> float:
@@ -124,22 +131,19 @@ class Portfolio:
             else:
                 self._grow_tree(min(TURN, TURN / 10 + self.work / 4))
 
-    def is_due(self, heuristic: Heuristic) -> bool:
-        """Whether it has had less than its share of the recent work. Shares follow what each has gained for it."""
-        rivals = [each for each in self._heuristics if each.work > MEMORY / 100 or each is heuristic]
-        total_rate = sum(each.gain / each.work for each in rivals if each.work)
+    def _next_heuristic(self) -> Heuristic:
+        """The one furthest below its share of the recent work. Shares follow what each has gained for it."""
+        able = [each for each in self._heuristics if each.is_able()] or self._heuristics[-1:]
+        total_rate = sum(each.gain / each.work for each in able if each.work)
 
-        def claim(each: Heuristic) -> float:
+        def load(each: Heuristic) -> float:
             earned = each.gain / each.work / total_rate if each.work and total_rate else 0.0
-            return earned + LEAST_SHARE / max(1.0, each.fruitless_work / TRIAL_WORK)
+            return each.work / (earned + each.weight * LEAST_SHARE / max(1.0, each.fruitless_work / TRIAL_WORK))
 
-        # One claim is left for those that have not had a turn of late.
-        share = claim(heuristic) / (sum(map(claim, rivals)) + LEAST_SHARE / 2)
-        return heuristic.work <= share * sum(each.work for each in self._heuristics)
+        return next((each for each in able if each.insists()), min(able, key=load))
 
     def improve(self) -> None:
-        before = self.task.incumbent.cost
-        heuristic = next((each for each in self._heuristics if each.wants_turn()), self._heuristics[-1])
+        before, heuristic = self.task.incumbent.cost, self._next_heuristic()
         with self.task.run.charging(heuristic.name):
             work = heuristic.step()
         self.heuristic_work += work
