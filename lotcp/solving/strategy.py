@@ -147,7 +147,7 @@ def _tree_allowance(portfolio: Portfolio) -> float:
         head_start = SECOND * (is_rough and portfolio.role == "model")
         return head_start + 0.5 * spent - (TURN if portfolio.task.incumbent.cost < math.inf else 0.5 * spent + TURN)
     if _has_many_items(portfolio) or isinstance(portfolio.tree.relaxation, FirstOrderCoupling):
-        return 0.1 * spent - 20 * TURN
+        return 0.1 * spent - 20 * TURN - portfolio.tree.root_work * (not _has_many_items(portfolio))
     return 0.25 * spent if portfolio.is_fruitful else max(0.7 * spent, min(2 * spent, QUICK_PROOF))
 
 

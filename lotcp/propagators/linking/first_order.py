@@ -31,6 +31,7 @@ PRECISION = 3e-5
 
 class FirstOrderCoupling(Relaxation):
     source = "first-order coupling"
+    suits_probing = False
 
     def __init__(
         self, master: FirstOrderMaster, offset: float, root: Domains, should_stop: Callable[[], bool] = bool
@@ -71,11 +72,6 @@ class FirstOrderCoupling(Relaxation):
             self.work = master.work
         lo[-1] = max(lo[-1], self._bound)
         domains.commit(self._touched)
-
-    def probe(self, domains: Domains) -> float:
-        self._solve(domains, 1)
-        self._solved_under[:] = math.nan
-        return self._bound
 
     def _solve(self, domains: Domains, rounds: int) -> None:
         master, until, bounded_at = self.master, self.master.work + ROOT_WORK, self.master.work

@@ -17,6 +17,7 @@ class Relaxation(Propagator):
     regrets: Floats
     """By Boolean: how much the bound rises, at least, if it leaves its relaxed value."""
     is_solved = False
+    suits_probing = True
     headroom = 0.0
     """A guess at how far more work on the last solve could raise its bound."""
     work = 0.0

@@ -5,6 +5,7 @@ in it that mends most and breaks least, and propagates. See Salvagnin, Roberti a
 heuristic for mixed integer programming".
 """
 
+import dataclasses
 import itertools
 import math
 from collections.abc import Iterator
@@ -24,7 +25,10 @@ from lotcp.solving.backends.formulation import linearised
 from lotcp.solving.search.completion import Completion
 from lotcp.solving.search.portfolio import TURN, ResumableHeuristic
 
-MOST_FAILURES = 200
+MOST_FAILURES = 100
+"""Since the search last got further than before."""
+FURTHER_SETUPS = (0.0, 1.0, 0.3, 0.6)
+"""By attempt: the share that is opened of the setups that the relaxation does not use."""
 
 
 class RowRepair(ResumableHeuristic):
@@ -48,26 +52,28 @@ class RowRepair(ResumableHeuristic):
             rows.coefficients[order],
         )
         prices, scratch, last = np.zeros(len(flat.lows)), np.zeros((2, len(rows.low))), [0]
-        space = Space(flat.domains(), defining_propagators(flat), run.should_stop)
+        costless = dataclasses.replace(
+            flat, objective=np.zeros(len(flat.lows)), offset=float(np.clip(0, flat.lows[-1], flat.highs[-1]))
+        )
+        space = Space(flat.domains(), defining_propagators(costless), run.should_stop)
 
         def rule(domains: Domains) -> Branch | None:
             v = last[0] = _best_flip(rows, *columns, is_boolean, prices, domains.lows, domains.highs, last[0], scratch)
             if v >= 0:
                 return split(v, domains.lows[v], up_first=prices[v] >= 0)
             completion.finish(booleans, np.where(prices >= 0, domains.lows, domains.highs)[booleans], 30)
-            search.failures += MOST_FAILURES // 4
+            search.failures += MOST_FAILURES // 2
             return None
 
-        for attempt in itertools.count():
+        for share in itertools.cycle(FURTHER_SETUPS):
             prices[:] = flat.prices * self.rng.uniform(1, 1.1, len(prices)) + 1e-9 * self.rng.random(len(prices))
-            # The relaxation's setups first, then more and more of the others.
-            is_open = (self.tree.root_values[flat.setups] > 1e-3) | (
-                self.rng.random(len(flat.setups)) < attempt % 4 / 3
-            )
+            is_open = (self.tree.root_values[flat.setups] > 1e-3) | (self.rng.random(len(flat.setups)) < share)
             space.domains.trail.push()
             space.domains.tighten(flat.setups, low=np.minimum(is_open, flat.highs[flat.setups]))
-            search = Search(space, rule)
-            while not (search.finished or search.failures > MOST_FAILURES):
+            search, deepest, forgiven = Search(space, rule), 0, 0
+            while not (search.finished or search.failures > forgiven + MOST_FAILURES):
+                if len(space.domains.trail.levels) > deepest + 10:
+                    deepest, forgiven = len(space.domains.trail.levels), search.failures
                 before = completion.work
                 search.advance(run.should_stop, 1, pause=False)
                 yield 100 + completion.work - before + len(rows.variables) / 40

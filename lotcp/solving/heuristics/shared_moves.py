@@ -65,7 +65,7 @@ class SharedMoves:
         state = (master.items, master.rough_pricing, master.mixture, shared, master.lows, master.highs)
         scratch = (self._closers, self._is_hard, self._saved, self._changed)
         programmes = _try_moves(*state, moves, HEAT * rng.exponential(size=count), *scratch)
-        master.count_sweeps(programmes / len(master.items.first))
+        master.count_sweeps(2 * programmes / len(master.items.first))
         self._count *= min(2.0, SWEEPS * len(master.items.first) / (programmes + count)) ** 0.5
         master.work += 200 + len(odds) / 5
 

@@ -63,7 +63,7 @@ class BranchAndBound:
 
     def grow(self, work: float) -> None:
         """Carry on the complete search for about this much work."""
-        self._set_mode("search", probing=True, diving=False)
+        self._set_mode("search", probing=self.relaxation.suits_probing, diving=False)
         run, until = self.task.run, self.work + work
         while self.work < until and not self.search.finished and not run.should_stop():
             self._advance(
