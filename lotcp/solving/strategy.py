@@ -25,6 +25,7 @@ from lotcp.solving.heuristics.item_subsets import SUBSET_ITEMS, SubsetSearch
 from lotcp.solving.heuristics.iterated_search import IteratedSearch
 from lotcp.solving.heuristics.neighbourhood_search import NeighbourhoodSearch
 from lotcp.solving.heuristics.row_repair import RowRepair
+from lotcp.solving.heuristics.slope_scaling import SlopeScaling
 from lotcp.solving.origin.repair import part_by_mip, part_by_search
 from lotcp.solving.origin.search import solve_from_origin
 from lotcp.solving.search.by_cpsat import solve_by_cpsat
@@ -122,6 +123,7 @@ def _heuristics(portfolio: Portfolio) -> Iterator[Heuristic]:
     if is_whole:
         yield RowRepair(portfolio)
         yield RoundingUp(portfolio)
+        yield SlopeScaling(portfolio)
         if not is_first_order:
             yield ElasticSearch(portfolio)
     if _has_many_items(portfolio):

@@ -10,6 +10,7 @@ from lotcp.modelling.flat import FlatModel
 from lotcp.propagators.items import BLOCKS, block, spans
 from lotcp.propagators.rows import ALWAYS, Rows, activity_range, join_rows, row_of_entries, rows_from_entries, take_rows
 from lotcp.solving.backends.program import Program, ProgramBuilder
+from lotcp.solving.backends.tightening import is_net_stock, largest_lots, with_physical_stock
 
 MOST_SHARES = 1_500_000
 """The facility-location form falls back on the aggregated one rather than exceed this many extra columns."""
@@ -38,13 +39,16 @@ def formulate(flat: FlatModel, facility_location: bool = False) -> Formulation:
     rows, loose = linearised(flat)
     if has_whole_vertices(flat):
         integer[x] = False
-    builder.columns(len(unused), flat.prices, np.where(unused, 0, flat.lows), np.where(unused, 0, flat.highs), integer)
-    builder.put(
-        builder.rows(len(rows.low), rows.low, rows.high)[row_of_entries(rows)], rows.variables, rows.coefficients
-    )
-    _add_items(builder, flat)
+    balances = with_physical_stock(flat, rows)
+    prices, size = balances.prices, len(unused)
+    builder.columns(size, prices[:size], np.where(unused, 0, flat.lows), np.where(unused, 0, flat.highs), integer)
+    builder.columns(len(balances.lows), prices[size:], balances.lows, balances.highs)
+    own = balances.rows
+    builder.put(builder.rows(len(own.low), own.low, own.high)[row_of_entries(own)], own.variables, own.coefficients)
+    is_net = is_net_stock(flat)
+    _add_items(builder, flat, largest_lots(flat, rows, x, flat.setups), is_net)
     if facility_location:
-        _add_shares(builder, flat)
+        _add_shares(builder, flat, is_net)
     return Formulation(builder.build(), loose)
 
 
@@ -94,8 +98,8 @@ def has_whole_vertices(flat: FlatModel) -> bool:
     )
 
 
-def _add_items(builder: ProgramBuilder, flat: FlatModel) -> None:
-    items, highs, raising = flat.items, flat.highs, may_pay_to_raise(flat)
+def _add_items(builder: ProgramBuilder, flat: FlatModel, highs: Floats, is_net: Bools) -> None:
+    items, raising = flat.items, may_pay_to_raise(flat)
     x, held, late, setup = (block(items, kind) for kind in range(BLOCKS))
     item = flat.owner[x]
     opens = x == items.first[item]
@@ -113,7 +117,7 @@ def _add_items(builder: ProgramBuilder, flat: FlatModel) -> None:
         builder.put(links, flags[bounded], -highs[variables[bounded]])
 
     # A setup can stand for "makes a lot" only if nothing could want it without one.
-    has_minimum = (items.min_lot[x] > 0) & (highs[x] > 0)
+    has_minimum = (items.min_lot[x] > 0) & (flat.highs[x] > 0)
     own_flag = has_minimum & raising[setup]
     makes = setup.copy()
     makes[own_flag] = builder.columns(int(own_flag.sum()), high=1, integer=True)
@@ -123,7 +127,7 @@ def _add_items(builder: ProgramBuilder, flat: FlatModel) -> None:
     minimum = builder.rows(int(has_minimum.sum()), low=0)
     builder.put(minimum, x[has_minimum])
     builder.put(minimum, makes[has_minimum], -items.min_lot[x[has_minimum]])
-    at_most_if(x[highs[x] > 0], makes[highs[x] > 0])
+    at_most_if(x[flat.highs[x] > 0], makes[flat.highs[x] > 0])
 
     step = items.step[item]
     stepped = (step > 0) & ((step != 1) | ~flat.integer[x])
@@ -133,7 +137,7 @@ def _add_items(builder: ProgramBuilder, flat: FlatModel) -> None:
     builder.put(multiples, counts, -step[stepped])
 
     # Inventory and backlog together must be forbidden wherever netting them could hurt.
-    either = (highs[held] > 0) & (highs[late] > 0) & (raising[held] | raising[late])
+    either = (highs[held] > 0) & (highs[late] > 0) & (raising[held] | raising[late]) & ~is_net
     in_stock = builder.columns(int(either.sum()), high=1, integer=True)
     not_late = builder.rows(len(in_stock), high=highs[late[either]])
     builder.put(not_late, late[either])
@@ -150,13 +154,16 @@ def may_pay_to_raise(flat: FlatModel) -> Bools:
     return raising | bool(flat.propagators)
 
 
-def _add_shares(builder: ProgramBuilder, flat: FlatModel) -> None:
+def _add_shares(builder: ProgramBuilder, flat: FlatModel, is_net: Bools) -> None:
     """Krarup and Bilde's form: the share of each period's demand that each period makes, first in, first out."""
     items = flat.items
     x, held, late, setup = (block(items, kind) for kind in range(BLOCKS))
     item, period = flat.owner[x], flat.setup_periods
     demand = np.concatenate([np.empty(0)] + [_net_demand(flat, index) for index in range(len(items.first))])
     allows_backlog = (np.bincount(item, flat.highs[late], len(items.first)) > 0)[item]
+    # Where backlog is only a device for a demand that varies, shares would bind nothing.
+    is_plain = np.bincount(item, is_net, len(items.first)) == 0
+    demand *= is_plain[item]
     served = np.flatnonzero(demand > items.tolerance[item] + NEGLIGIBLE)
     reach = np.where(allows_backlog, items.periods[item], period + 1)[served]
     if reach.sum() > MOST_SHARES:
@@ -176,7 +183,7 @@ def _add_shares(builder: ProgramBuilder, flat: FlatModel) -> None:
     # An item that may close with surplus or backlog makes more, or less, than its shares.
     closing = np.cumsum(items.periods) - 1
     surplus = flat.highs[held[closing]] + np.bincount(item, items.demand[x] - demand, len(closing)) - items.initial
-    lots = builder.rows(len(x), 0, np.where((surplus > items.tolerance)[item], np.inf, 0.0))
+    lots = builder.rows(len(x), 0, np.where(((surplus > items.tolerance) | ~is_plain)[item], np.inf, 0.0))
     builder.put(lots, x)
     builder.put(lots[source], shares, -demand[target])
     owed = served[allows_backlog[served]]

@@ -38,7 +38,7 @@ class FixAndOptimise(Heuristic):
         super().__init__(portfolio)
         self.name = "fix and optimise with HiGHS" if by_mip else "fix and optimise"
         self._solve = self._by_mip if by_mip else self._by_search
-        self._regions = Regions(self.task.flat, self.tree.completion.booleans, self.rng)
+        self._regions = Regions(self.task.flat, self.rng)
 
     def is_able(self) -> bool:
         return self.task.incumbent.values is not None
@@ -47,7 +47,7 @@ class FixAndOptimise(Heuristic):
         best, before = self.task.incumbent.values, self.task.incumbent.cost
         if best is None:
             return STEP_WORK
-        region = self._regions.choose(np.abs(best - self.tree.root_values))
+        region = self._regions.choose(np.minimum(np.abs(best - self.tree.root_values), 1.0))
         work = 3000 + len(best) / 10
         try:
             part = Restriction(self.task, region.items, region.free, best, region.held)
@@ -56,7 +56,9 @@ class FixAndOptimise(Heuristic):
             return work
         spent, is_solved = self._solve(part.task)
         part.merge(self.name)
-        self._regions.adapt(is_solved and spent < STEP_WORK, before - self.task.incumbent.cost, work + spent)
+        self._regions.adapt(
+            spent < STEP_WORK * (1 if is_solved else 0.4), before - self.task.incumbent.cost, work + spent
+        )
         return work + spent
 
     def _by_mip(self, part: Task) -> tuple[float, bool]:

@@ -4,17 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lotcp.engine.arrays import Floats, Ints
+from lotcp.engine.arrays import Bools, Floats, Ints
 from lotcp.modelling.flat import FlatModel
 from lotcp.propagators.items import spans
+from lotcp.propagators.rows import row_of_entries, row_sums
 
-SHAPES = (1.0, 0.5, 0.25, 0.0)
-"""The share of the horizon that a window covers. At 0, it is as short as taking all items makes it."""
+SHAPES = ((1.0, 0), (1.0, 500), (0.5, 0), (0.5, 500), (0.25, 500), (0.0, 500))
+"""The share of the horizon that a window covers: at 0, it is as short as taking all items makes it. And the periods of
+further items whose quantities may move, though their integers are held."""
 
-FIRST_SIZE = 60
+FIRST_SIZE = 40
 GROWTH = 1.15
-MOST_BYSTANDERS = 600
-"""Periods of further items whose quantities may move, though their Booleans are held."""
 
 
 class Region(NamedTuple):
@@ -24,14 +24,17 @@ class Region(NamedTuple):
 
 
 class Regions:
-    """Each shape's size, in Booleans, follows how hard its regions are, and its turns follow what it gains."""
+    """Each shape's size, in integers, follows how hard its regions are, and its turns follow what it gains."""
 
-    def __init__(self, flat: FlatModel, booleans: Ints, rng: np.random.Generator) -> None:
+    def __init__(self, flat: FlatModel, rng: np.random.Generator) -> None:
         self._flat, self._rng = flat, rng
-        self._booleans = booleans[flat.lows[booleans] < flat.highs[booleans]]
-        self._item, self._period = (labels[self._booleans] for labels in flat.locality)
+        self._integers = flat.decisions[(flat.lows < flat.highs)[flat.decisions]]
+        self._item, self._period = (labels[self._integers] for labels in flat.locality)
+        has_items = row_sums(flat.rows, (flat.locality.item[flat.rows.variables] >= 0).astype(float)) > 0
+        self._is_detached = flat.locality.item < 0
+        self._is_detached[flat.rows.variables[has_items[row_of_entries(flat.rows)]]] = False
         self._horizon = int(flat.items.periods.max(initial=1))
-        first_size = FIRST_SIZE * max(1.0, len(self._booleans) / max(len(flat.setups), 1)) ** 0.5
+        first_size = FIRST_SIZE * max(1.0, len(self._integers) / max(len(flat.setups), 1)) ** 0.5
         self._sizes, self._shape = np.full(len(SHAPES), first_size), 0
         self._gains, self._works = np.zeros(len(SHAPES)), np.zeros(len(SHAPES))
 
@@ -39,44 +42,52 @@ class Regions:
         """`doubt` is, by variable, how far the relaxation disagrees with the plan."""
         flat, rng, item, period = self._flat, self._rng, self._item, self._period
         rates = self._gains / (self._works + 1)
-        weights = rates + (rates.max() / 3 or 1.0)
+        weights = np.where(self._works > 0, rates + (rates.max() / 6 or 1.0), 10 * rates.max() or 10.0)
         self._shape = int(rng.choice(len(SHAPES), p=weights / weights.sum()))
         size, count = int(self._sizes[self._shape]), len(flat.items.first)
         if not len(item):
-            return Region(np.arange(count), flat.free, self._booleans)
-        odds = doubt[self._booleans] + doubt[self._booleans].mean() + 1e-9
+            return Region(np.arange(count), flat.free, self._integers)
+        odds = doubt[self._integers] + doubt[self._integers].mean() + 1e-9
         seed = int(rng.choice(len(odds), p=odds / odds.sum()))
-        rank = self._ranks(self._booleans.item(seed))
+        rank = self._ranks(self._integers.item(seed))
         distance = np.abs(
             np.where(period < 0, rng.uniform(0, self._horizon, len(period)), period) - period[seed] + rng.uniform(-1, 1)
         )
         own_rank = np.append(rank, 0)[item] + rng.random(len(item)) / 2
-        if reach := SHAPES[self._shape] * self._horizon:
+        window, bystanders = SHAPES[self._shape]
+        if reach := window * self._horizon:
             by_time = (
                 np.sort(np.abs(np.arange(self._horizon) - period[seed]))[min(max(int(reach), 2), self._horizon) - 1] + 1
             )
             key = own_rank + np.where(distance <= by_time, 0.0, count * distance)
         else:
             key = distance + own_rank / (count + 1)
-        # Shared Booleans follow the items that are released with them, and do not count towards the size.
+        # Shared integers follow the items that are released with them, and do not count towards the size.
         counted = np.flatnonzero(item >= 0) if (item >= 0).any() else np.arange(len(item))
         released = counted[np.argsort(key[counted], kind="stable")[:size]]
         last_rank = rank[item[released]].max() if count else 0
-        is_kept = rank <= last_rank + MOST_BYSTANDERS // self._horizon
+        is_kept = rank <= last_rank + bystanders // self._horizon
         is_held = np.ones(len(item), bool)
         is_held[released] = False
         is_held[(item < 0) & (distance <= distance[released].max()) & (len(counted) < len(item))] = False
-        is_kept = np.append(is_kept, True)
-        return Region(
-            np.flatnonzero(is_kept[:-1]),
-            flat.free[is_kept[flat.locality.item[flat.free]]],
-            self._booleans[is_held & is_kept[item]],
-        )
+        free = self._free_variables_of(is_kept)
+        held = self._integers[is_held]
+        held = held[np.isin(held, free) | np.append(is_kept, False)[flat.owner[held]]]
+        return Region(np.flatnonzero(is_kept), free, held)
+
+    def _free_variables_of(self, is_kept: Bools) -> Ints:
+        """The items' own, the shared ones in their rows, and those in no item's row."""
+        flat, item = self._flat, self._flat.locality.item
+        is_wanted = np.append(is_kept, False)[item]
+        reached = np.unique(flat.rows_with(np.flatnonzero(is_wanted)))
+        near = flat.rows.variables[spans(flat.rows.starts[reached], np.diff(flat.rows.starts)[reached])]
+        is_wanted[near[item[near] < 0]] = True
+        return flat.free[(is_wanted | self._is_detached)[flat.free]]
 
     def adapt(self, was_easy: bool, gain: float, work: float) -> None:
         shape = self._shape
         self._sizes[shape] = np.clip(
-            self._sizes[shape] * GROWTH ** (1 if was_easy else -2), 10, len(self._booleans) + 10
+            self._sizes[shape] * GROWTH ** (1 if was_easy else -1 if gain else -2), 10, len(self._integers) + 10
         )
         self._gains[shape], self._works[shape] = 0.7 * self._gains[shape] + gain, 0.7 * self._works[shape] + work
 

@@ -6,16 +6,16 @@ from collections.abc import Callable
 
 import numpy as np
 
-from lotcp.engine.arrays import Floats
+from lotcp.engine.arrays import Floats, Ints
 from lotcp.engine.domains import Conflict, Domains
 from lotcp.engine.jit import bare_kernel
 from lotcp.engine.space import Space, Watcher
-from lotcp.engine.tolerances import FEASIBILITY, ROUNDOFF
+from lotcp.engine.tolerances import FEASIBILITY, NEGLIGIBLE, ROUNDOFF
 from lotcp.modelling.flat import FlatModel
 from lotcp.modelling.physical import physical_form
 from lotcp.modelling.spaces import defining_propagators
-from lotcp.propagators.items import PRODUCTION, Items, block
-from lotcp.propagators.rows import row_of_entries, row_sums, take_rows
+from lotcp.propagators.items import BACKLOG, PRODUCTION, Items, block
+from lotcp.propagators.rows import ALWAYS, row_of_entries, row_sums, take_rows
 from lotcp.solving.decomposition.splits import Splits, may_skip_periods, shrinking_splits
 from lotcp.solving.presolve.surplus import Surplus, useful_levels
 
@@ -42,19 +42,29 @@ def presolve(
     space.propagate()
     closing = flat.items.first + 2 * flat.items.periods - 1
     highs, capped, splits = flat.highs.copy(), 0, shrinking_splits(flat)
+    for _ in range(MOST_ROUNDS):
+        late, most_late = _most_backlog(flat, domains)
+        if not len(late):
+            break
+        highs[late] = np.minimum(highs[late], np.where(most_late > 0, np.inf, 0.0))
+        domains.tighten(late, high=most_late)
+        space.propagate()
     surplus = flat.bill and Surplus(flat, flat.bill, physical_form(flat, flat.bill))
     for _ in range(MOST_ROUNDS):
         caps = np.empty(len(closing))
         useful, items = _useful_levels(flat, domains, splits)
         _closing_stock_caps(items, useful, flat.prices, caps)
         if surplus:
-            caps = np.minimum(caps, surplus.closing_stock_caps(domains, cost))
+            by_bill, largest_lots = surplus.caps(domains, cost)
+            caps = np.minimum(caps, by_bill)
         highs[closing] = np.minimum(highs[closing], np.where(flat.integer[closing], np.round(caps), caps))
         domains.tighten(closing, high=highs[closing])
         space.propagate()
         capped, before = int(np.isfinite(caps).sum()), capped
         if capped in (before, len(caps)):
             break
+    if surplus:
+        domains.tighten(block(flat.items, PRODUCTION), high=largest_lots)
     _round_stock_to_lots(flat, domains)
     _bound_by_dominance(flat, domains, splits)
     space.propagate()
@@ -91,6 +101,29 @@ def _with_reachable_sides(flat: FlatModel) -> FlatModel:
         rounded = np.floor((side + FEASIBILITY / 2 + ROUNDOFF * np.nan_to_num(np.abs(side))) / step) * step
         sides.append(np.where(moves_in_steps, np.minimum(rounded, side), side))
     return dataclasses.replace(flat, rows=rows._replace(low=-sides[0], high=sides[1]))
+
+
+def _most_backlog(flat: FlatModel, domains: Domains) -> tuple[Ints, Floats]:
+    """Better bounds from rows on stock less backlog. A row alone does not know that one of the two is 0."""
+    late, rows = block(flat.items, BACKLOG), flat.rows
+    late = late[domains.highs[late] > 0]
+    if not len(late) or not len(rows.variables):
+        return late[:0], np.empty(0)
+    held_of, row, most = np.full(len(flat.lows), -1), row_of_entries(rows), domains.highs.copy()
+    held_of[late] = late - flat.items.periods[flat.owner[late]]
+    is_candidate = (held_of[rows.variables] >= 0) & (rows.condition == ALWAYS)[row]
+    for sign, side in ((1.0, rows.low), (-1.0, -rows.high)):
+        weights = sign * rows.coefficients
+        on_late = is_candidate & (weights < 0) & np.isfinite(side)[row]
+        on_late &= (row_sums(rows, on_late.astype(float)) == 1)[row]
+        held, weight = np.full(len(side), -1), np.zeros(len(side))
+        held[row[on_late]], weight[row[on_late]] = held_of[rows.variables[on_late]], -weights[on_late]
+        ends = np.where(weights > 0, domains.highs[rows.variables], domains.lows[rows.variables])
+        rest = row_sums(rows, weights * np.where(on_late | (rows.variables == held[row]), 0.0, ends))
+        owed = np.maximum(rest - side, 0.0)[row[on_late]] / weight[row[on_late]]
+        np.minimum.at(most, rows.variables[on_late], np.where(owed > NEGLIGIBLE, owed * (1 + 100 * ROUNDOFF), 0.0))
+    late = late[most[late] < 0.99 * domains.highs[late]]
+    return late, most[late]
 
 
 def _round_stock_to_lots(flat: FlatModel, domains: Domains) -> None:

@@ -9,7 +9,7 @@ from lotcp.engine.domains import Conflict
 from lotcp.engine.tolerances import FEASIBILITY
 from lotcp.modelling.flat import FlatModel, round_inwards
 from lotcp.modelling.posting import absorb_bounds
-from lotcp.propagators.items import relocate, select, sizes, spans
+from lotcp.propagators.items import BACKLOG, INVENTORY, block, relocate, select, sizes, spans
 from lotcp.propagators.rows import ALWAYS, Rows, substitute, take_rows
 from lotcp.solving.incumbent import Incumbent
 from lotcp.solving.presolve.bounds import presolve, with_bounds
@@ -87,8 +87,23 @@ def _holding(
     # The plan that the rest comes from keeps its rows only within the tolerance.
     is_empty = np.diff(rows.starts) == 0
     rows = take_rows(rows, ~is_empty | (rows.low > FEASIBILITY) | (rows.high < -FEASIBILITY))
-    rows = absorb_bounds(rows, part.items, lows, highs, part.integer)
+    rows = absorb_bounds(_without_net_limits(rows, part, lows, highs), part.items, lows, highs, part.integer)
     round_inwards(lows, highs, part.integer)
     if (lows > highs).any():
         raise Conflict
     return presolve(dataclasses.replace(part, lows=lows, highs=highs, rows=rows), whole.run.should_stop)
+
+
+def _without_net_limits(rows: Rows, part: FlatModel, lows: Floats, highs: Floats) -> Rows:
+    """A row on nothing but one period's stock less its backlog becomes bounds on both, which pricing keeps."""
+    late_of = np.full(len(lows), -1)
+    late_of[block(part.items, INVENTORY)] = block(part.items, BACKLOG)
+    pairs = np.flatnonzero((np.diff(rows.starts) == 2) & (rows.condition == ALWAYS))
+    held, late = rows.variables[rows.starts[pairs]], rows.variables[rows.starts[pairs] + 1]
+    weight = rows.coefficients[rows.starts[pairs]]
+    fits = (late_of[held] == late) & (weight == -rows.coefficients[rows.starts[pairs] + 1])
+    least, most = np.sort(np.array([rows.low[pairs], rows.high[pairs]]) / weight, axis=0)[:, fits]
+    for variables, low, high in ((held[fits], least, most), (late[fits], -most, -least)):
+        np.maximum.at(lows, variables, np.where(low > FEASIBILITY / 10, low, 0.0))
+        np.minimum.at(highs, variables, np.maximum(high, 0.0))
+    return take_rows(rows, ~np.isin(np.arange(len(rows.low)), pairs[fits]))

@@ -13,7 +13,7 @@ import numpy as np
 
 from lotcp.engine.arrays import Bools, Floats
 from lotcp.engine.domains import Domains
-from lotcp.modelling.bill import Bill
+from lotcp.modelling.bill import NO_VARIABLE, Bill
 from lotcp.modelling.flat import FlatModel
 from lotcp.modelling.physical import Physical
 from lotcp.propagators.items import BLOCKS, PRODUCTION, SETUP, block, spans
@@ -80,8 +80,8 @@ class Surplus:
         lows[falling], highs[stocks] = physical.lows[falling], physical.highs[stocks]
         return lows, highs
 
-    def closing_stock_caps(self, domains: Domains, cost: float) -> Floats:
-        """By item, on its echelon stock. Plans dearer than `cost` are of no interest."""
+    def caps(self, domains: Domains, cost: float) -> tuple[Floats, Floats]:
+        """By item, on its closing echelon stock; and on each lot. Plans dearer than `cost` are of no interest."""
         physical, items = self.physical, self.flat.items
         lows, highs = self.bounds(domains)
         useful = useful_levels(physical.rows, physical.lows, lows, highs)
@@ -92,7 +92,7 @@ class Surplus:
             highs[dear] = np.minimum(highs[dear], lows[dear] + spare / physical.prices[dear])
         least, most = (physical.demand + side for side in activity_range(self._other_draws, lows, highs))
         rigid = self._rigid_production(useful, lows, highs, least)
-        made, caps = np.zeros((2, len(items.first)))
+        (made, caps), largest = np.zeros((2, len(items.first))), np.full(len(lows), math.inf)
         for item, (x, periods, step) in enumerate(zip(items.first, items.periods, items.step, strict=True)):
             lots, held = slice(x, x + periods), slice(x + periods, x + 2 * periods)
             drawn = sum(amount * made[user] for user, amount in self._users[item].items())
@@ -104,7 +104,11 @@ class Surplus:
                 need = np.ceil((need - items.tolerance[item]) / step) * step
             made[item] = min(need + rigid[item], highs[lots].sum(), unmet[-1] + highs[held][-1])
             caps[item] = made[item] + items.initial[item] - items.demand[lots].sum()
-        return np.where(caps > items.tolerance, caps, 0.0)
+            if not self._blocks[item] and (physical.late[lots] == NO_VARIABLE).all():
+                # What is not rigid is made for a later demand, or to be held.
+                remaining = np.maximum(most[lots], 0.0)[::-1].cumsum()[::-1] + max(useful[held].max(), 0.0)
+                largest[lots] = remaining + drawn + rigid[item]
+        return np.where(caps > items.tolerance, caps, 0.0), largest[self._lots]
 
     def _rigid_production(self, useful: Floats, lows: Floats, highs: Floats, least_demand: Floats) -> Floats:
         """By item: the most of its production that can be rigid."""
