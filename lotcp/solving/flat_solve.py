@@ -14,6 +14,7 @@ from lotcp.propagators.items import PRODUCTION, block
 from lotcp.solving.heuristics.diving import open_all_setups
 from lotcp.solving.incumbent import Incumbent
 from lotcp.solving.presolve.bounds import presolve
+from lotcp.solving.presolve.definitions import without_names
 from lotcp.solving.search.completion import Completion
 from lotcp.solving.strategy import methods
 from lotcp.solving.task import Task
@@ -29,7 +30,7 @@ def solve_flat(
     """`publish` hears of each better solution and passes it to the run. `hints` are values from an earlier plan."""
     if run.should_stop() and hints is None:
         return
-    task = presolved(flat, run, publish, hints)
+    task = presolved(flat, run, publish, hints, keeps_names=origin is not None)
     if task is None:
         return
     for method in methods(task, origin):
@@ -39,18 +40,22 @@ def solve_flat(
 
 
 def presolved(
-    flat: FlatModel, run: Run, publish: Callable[[Floats, str], object], hints: tuple[Ints, Floats] | None = None
+    flat: FlatModel,
+    run: Run,
+    publish: Callable[[Floats, str], object],
+    hints: tuple[Ints, Floats] | None = None,
+    keeps_names: bool = False,
 ) -> Task | None:
     """None if presolve proves that there is no solution."""
-    incumbent = Incumbent(flat, run, publish)
     try:
         with run.charging("propagation"):
-            capped, tight = presolve(flat, run.should_stop, run.watcher)
+            plain, definitions = (flat, []) if keeps_names or run.watcher else without_names(flat)
+            capped, tight = presolve(plain, run.should_stop, run.watcher)
     except Conflict:
         run.prove(math.inf, "propagation")
         return None
     run.prove(tight.lows[-1], "propagation")
-    task = Task(tight, capped, incumbent)
+    task = Task(tight, capped, Incumbent(flat, run, publish, definitions))
     if hints is not None:
         _warm_start(task, *hints)
     return _bounded_by_cost(task)

@@ -2,23 +2,31 @@
 
 import math
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from lotcp.engine.arrays import Floats
+from lotcp.engine.arrays import Floats, Ints
 from lotcp.engine.run import Run, cutoff_below
 from lotcp.engine.tolerances import FEASIBILITY, OPTIMALITY_GAP
 from lotcp.modelling.flat import FlatModel
 from lotcp.propagators.items import derive_all
+from lotcp.propagators.rows import Rows, row_sums
 from lotcp.solving.verification import broken_rule
 
 
 class Incumbent:
     """Candidates come as values for all variables; only production, setups and free variables are read."""
 
-    def __init__(self, flat: FlatModel, run: Run, publish: Callable[[Floats, str], object]) -> None:
-        self.flat, self.run = flat, run
+    def __init__(
+        self,
+        flat: FlatModel,
+        run: Run,
+        publish: Callable[[Floats, str], object],
+        definitions: Sequence[tuple[Ints, Rows]] = (),
+    ) -> None:
+        """`definitions` are of the variables that presolve has replaced."""
+        self.flat, self.run, self._definitions = flat, run, definitions
         self.values: Floats | None = None
         self.cost = math.inf
         self._publish = publish
@@ -58,6 +66,8 @@ class Incumbent:
         for item in np.flatnonzero((flat.items.step == 0) & (flat.items.tolerance > FEASIBILITY)).tolist():
             _remove_drift(flat, item, values)
         derive_all(flat.items, values)
+        for names, sums in self._definitions:
+            values[names] = sums.low + row_sums(sums, sums.coefficients * values[sums.variables])
         values[-1] = 0.0
         values[-1] = (flat.objective * values).sum() + flat.offset
         return values

@@ -60,6 +60,9 @@ LONG_START = 12 * SECOND
 """What it gets where setups are all there is to decide. There its plans are better, but HiGHS's cuts may prove more."""
 QUICK_PROOF = 1.5 * SECOND
 """The work within which the complete search proves most of what it proves at all."""
+WIDE_GAP = 0.1
+"""Where our own search leaves more, its relaxation is a poor guide, and HiGHS goes first."""
+MOST_HAND_OVER = 0.6
 PROBATION = 0.12
 """The share of the time left that HiGHS gets without having to show progress."""
 ORIGIN_SHARES = (0.2, *[0.05] * 8)
@@ -100,8 +103,8 @@ def _relaxation(task: Task, root: Domains) -> Relaxation:
         suits_simplex = rows <= MOST_SIMPLEX_ROWS and rows * (len(flat.free) + 4 * count) <= MOST_MASTER_ENTRIES
         is_small = (flat.items.periods**2).sum() / 2 + len(flat.rows.low) <= MOST_LP_ROWS
         # The simplex master cannot follow a branch on a general integer.
-        has_counts = (flat.highs - flat.lows)[flat.decisions].max() > 1
-        if (not is_small or (suits_simplex and not has_counts)) and (pricing := task.pricing()):
+        suits_simplex &= bool((flat.highs - flat.lows)[flat.decisions].max() <= 1)
+        if (suits_simplex or not is_small) and (pricing := task.pricing()):
             # Where pricing is dear there is no hope of a proof, which is all that the simplex does better.
             is_dear = pricing.rough is not pricing or (len(parts.diagrams.ranges) and min(count, rows) > MANY_ITEMS)
             if suits_simplex and not len(parts.gates) and (is_small or not is_dear):
@@ -177,7 +180,7 @@ def _take_turns(task: Task) -> None:
             return
         else:
             portfolio.run(LONG_START / 6, until=lambda: task.incumbent.cost < math.inf)
-            if task.incumbent.cost < math.inf:
+            if run.cost - run.bound < WIDE_GAP * abs(run.cost) < math.inf:
                 is_long = _only_setups_matter(portfolio)
                 portfolio.run(LONG_START, until=lambda: not (is_long or portfolio.is_fruitful))
             _hand_over(portfolio, is_alone=False)()
@@ -211,7 +214,12 @@ def _hand_over(portfolio: Portfolio, is_alone: bool) -> Callable[[], None]:
         if portfolio.is_done:
             return
         solve_by_mip(
-            task, _suits_facility_location(task), flat=flat, cutoff=cutoff, seconds=0.7 * left, gives_up=falls_behind
+            task,
+            _suits_facility_location(task),
+            flat=flat,
+            cutoff=cutoff,
+            seconds=MOST_HAND_OVER * left,
+            gives_up=falls_behind,
         )
 
     return hand_over

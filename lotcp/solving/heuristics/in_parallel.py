@@ -6,6 +6,8 @@ import queue
 from collections.abc import Callable
 from functools import partial
 
+import numpy as np
+
 from lotcp.engine.arrays import Floats
 from lotcp.engine.run import Run
 from lotcp.solving.incumbent import Incumbent
@@ -47,13 +49,21 @@ def _improve_in_worker(task: Task, recipe: Recipe, seed: int) -> None:
                 shared = task.incumbent.values
                 outbox.put(shared)
             try:
-                values = inbox.get(timeout=0.02)
+                news = inbox.get(timeout=0.02)
             except queue.Empty:
                 continue
-            if values is None:
+            if news is None:
                 return
             run.count("plans from workers")
-            task.incumbent.offer(values, SOURCE)
+            _offer_with_change(task.incumbent, *news, SOURCE)
+
+
+def _offer_with_change(incumbent: Incumbent, values: Floats, before: Floats | None, source: str) -> None:
+    """Two cores seldom change the same part of a plan, so what one has changed often fits the other's plan too."""
+    own = incumbent.values
+    if before is not None and own is not None and own[-1] < before[-1]:
+        incumbent.offer(np.where(values != before, values, own), source)
+    incumbent.offer(values, source)
 
 
 def serve() -> None:
@@ -61,9 +71,12 @@ def serve() -> None:
     flat, capped, options, recipe, seed = inbox.get()
     run = Run(dataclasses.replace(options, time_limit=math.inf, node_limit=None), lambda values: values.item(-1))
 
+    last: list[Floats | None] = [None]
+
     def publish(values: Floats, source: str) -> None:
         if source != "parent":
-            send(values)
+            send((values, last[0]))
+        last[0] = values
 
     incumbent = Incumbent(flat, run, publish)
 

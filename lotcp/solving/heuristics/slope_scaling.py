@@ -11,7 +11,7 @@ import numpy as np
 
 from lotcp.engine.tolerances import INTEGRALITY
 from lotcp.solving.backends.formulation import formulate
-from lotcp.solving.search.portfolio import TURN, ResumableHeuristic
+from lotcp.solving.search.portfolio import TRIAL_WORK, TURN, ResumableHeuristic
 
 LEAST_GAP = 0.1
 """It runs while the gap is wider than this."""
@@ -19,6 +19,7 @@ LEAST_USE = 0.03
 """Added to each integer's use, so that one that is shut can open again."""
 ROUNDS = 3
 """Between two plans."""
+PATIENCE = 4
 
 
 class SlopeScaling(ResumableHeuristic):
@@ -31,6 +32,10 @@ class SlopeScaling(ResumableHeuristic):
         is_wide = cost == math.inf or cost - bound > LEAST_GAP * abs(cost)
         return self._is_able and is_wide and (self.portfolio.heuristic_work > 4 * TURN or cost < math.inf)
 
+    def insists(self) -> bool:
+        """Its plans are often far better than one that was found for want of any."""
+        return self.task.incumbent.values is not None and self.fruitless_work < TRIAL_WORK
+
     def _search(self) -> Iterator[float]:
         from lotcp.solving.backends.highs_lp import LinearProgram  # HiGHS takes a while to load.
 
@@ -40,20 +45,25 @@ class SlopeScaling(ResumableHeuristic):
         is_charge = (prices > 0) | np.isin(integers, flat.setups)
         scaled, failures = (prices > 0) & (flat.highs[integers] - lows == 1), 0
         use = np.clip(self.tree.root_values[integers] - lows, 0, 1) / 2 + LEAST_USE
-        while failures < 3:
+        row, rounding = np.repeat(np.arange(len(program.row_low)), np.diff(program.starts)), np.zeros(len(program.cost))
+        limits, caution = np.flatnonzero(np.isinf(program.row_low)), 1.0
+        while failures < PATIENCE:
             for _ in range(ROUNDS):
+                # Rows keep room for what rounding up took last time, such as the rest of each setup time.
+                taken = np.bincount(row, program.coefficients * rounding[program.columns], len(program.row_low))
+                lp.set_sides(limits, -np.inf, (program.row_high - caution * np.maximum(taken, 0.0))[limits])
                 lp.set_costs(integers[scaled], (prices / (use + LEAST_USE))[scaled])
                 before, ending = lp.iterations, lp.solve(self.task.run)
                 yield (20 + len(program.row_low) / 200) * (lp.iterations - before) + len(program.columns)
-                if ending != "optimal":
-                    break
-                values = lp.values[integers]
-                use = values - lows
-            if ending != "optimal":
-                break
+                if ending == "optimal":
+                    values = lp.values[integers]
+                    rounded = np.where(is_charge, np.ceil(values - INTEGRALITY), np.floor(values + INTEGRALITY))
+                    use, rounding[integers] = values - lows, rounded - values
+                else:
+                    caution /= 2
             known = self.task.incumbent.cost
-            rounded = np.where(is_charge, np.ceil(values - INTEGRALITY), np.floor(values + INTEGRALITY))
-            yield completion.finish(integers, rounded, 30, self.name)
+            if ending == "optimal":
+                yield completion.finish(integers, rounded, 30, self.name)
             failures += self.task.incumbent.cost == known
             use = (use + LEAST_USE) * self.rng.lognormal(0, 0.3, len(use))
         self._is_able = False

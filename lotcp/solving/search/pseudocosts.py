@@ -1,4 +1,4 @@
-"""Branching guided by cost: on the fractional Boolean that is expected to raise the relaxation's bound most.
+"""Branching guided by cost: on the fractional integer that is expected to raise the relaxation's bound most.
 
 The expectations are pseudocosts, begun by trying both values; see Achterberg, Koch and Martin, "Branching rules
 revisited".
@@ -33,13 +33,13 @@ class GuidedRule:
         self.diving = False
         """Whether to go for a plan, by settling the nearly settled, and not for a proof."""
         self._relaxation, self._completion = relaxation, completion
-        self._booleans = completion.booleans
-        self._weights = np.where(np.isin(self._booleans, completion.flat.branch_first), PREFERENCE, 1.0)
+        self._integers = completion.flat.decisions
+        self._weights = np.where(np.isin(self._integers, completion.flat.branch_first), PREFERENCE, 1.0)
         # A dive settles early periods first: they have no earlier one to lean on, so that is where it would fail.
-        periods = np.maximum(completion.flat.locality.period[self._booleans], 0.0)
+        periods = np.maximum(completion.flat.locality.period[self._integers], 0.0)
         self._dive_weights = self._weights / (1 + periods) ** 20
         # The last entry gathers all observations, and stands in for Booleans that have none.
-        self._history = np.zeros((len(self._booleans) + 1, 2, 2))
+        self._history = np.zeros((len(self._integers) + 1, 2, 2))
         self._ranked = np.zeros(MOST_PROBES, np.int64)
         self._scores = np.zeros(MOST_PROBES)
 
@@ -50,7 +50,7 @@ class GuidedRule:
                 break
             bounds = (domains.lows, domains.highs, relaxation.values)
             weights = self._dive_weights if self.diving else self._weights
-            count = _rank(self._booleans, *bounds, weights, self._history, self.diving, self._ranked, self._scores)
+            count = _rank(self._integers, *bounds, weights, self._history, self.diving, self._ranked, self._scores)
             if count:
                 return self._choose(domains, count)
             # The values are stale if the last decision was on a quantity, or if another search has run since.
@@ -61,16 +61,17 @@ class GuidedRule:
         return self._settle(domains) if relaxation.is_solved else self._completion(domains)
 
     def _settle(self, domains: Domains) -> Branch | None:
-        """Every Boolean is whole in the relaxation. That is the node's best plan, unless its quantities are illegal."""
+        """Every integer is whole in the relaxation. That is the node's best plan, unless its quantities are illegal."""
         completion, values = self._completion, self._relaxation.values
-        booleans = self._booleans
+        integers = self._integers
         if closes(completion.incumbent.offer(values, completion.source), domains):
             return None
+        booleans = completion.booleans
         open_ = booleans[domains.lows[booleans] < domains.highs[booleans]]
         if not len(open_):
             return completion(domains)
         completion.finish_once(
-            booleans, np.clip(np.round(values[booleans]), domains.low(booleans), domains.high(booleans))
+            integers, np.clip(np.round(values[integers]), domains.low(integers), domains.high(integers))
         )
         if domains.lows[-1] >= completion.incumbent.cutoff:
             return None
@@ -81,13 +82,14 @@ class GuidedRule:
     def _choose(self, domains: Domains, count: int) -> Branch:
         bound, cutoff = domains.lows.item(-1), domains.highs.item(-1)
         ranked = self._ranked[: count if self.probing else 1].tolist()
-        variables = [self._booleans.item(position) for position in ranked]
-        fractions = [self._relaxation.values.item(v) - domains.lows.item(v) for v in variables]
+        variables = [self._integers.item(position) for position in ranked]
+        fractions = [self._relaxation.values.item(v) % 1 for v in variables]
+        floors = [math.floor(self._relaxation.values.item(v)) for v in variables]
         best, best_score, best_bounds = 0, -math.inf, (bound, bound)
         for rank, position in enumerate(ranked):
             score, bounds = self._scores.item(rank), (bound, bound)
             if self.probing and self._history[position, :, _COUNT].min() < RELIABLE_AFTER:
-                bounds = self._probe(domains, position, fractions[rank])
+                bounds = self._probe(domains, position, floors[rank], fractions[rank])
                 gains = [max(side - bound, 1e-9 * abs(bound), 1e-12) for side in bounds]
                 score = self._weights[position] * gains[0] * gains[1] if max(bounds) <= cutoff else math.inf
             if score > best_score:
@@ -95,23 +97,23 @@ class GuidedRule:
             if score == math.inf or (self.probing and self._completion.incumbent.run.should_stop()):
                 break
         variable, fraction = variables[best], fractions[best]
-        low, learn = domains.lows.item(variable), partial(self._learn, ranked[best], bound)
-        down = Decision(variable, low, low, best_bounds[0], partial(learn, 0, fraction))
-        up = Decision(variable, low + 1, low + 1, best_bounds[1], partial(learn, 1, 1 - fraction))
+        low, learn = floors[best], partial(self._learn, ranked[best], bound)
+        down = Decision(variable, -math.inf, low, best_bounds[0], partial(learn, 0, fraction))
+        up = Decision(variable, low + 1, math.inf, best_bounds[1], partial(learn, 1, 1 - fraction))
         return (up, down) if fraction > 0.5 else (down, up)
 
-    def _probe(self, domains: Domains, position: int, fraction: float) -> tuple[float, float]:
-        variable = self._booleans.item(position)
-        low, bound, cutoff = domains.lows.item(variable), domains.lows.item(-1), domains.highs.item(-1)
-        bounds = []
+    def _probe(self, domains: Domains, position: int, floor: float, fraction: float) -> tuple[float, float]:
+        variable = self._integers.item(position)
+        low, high = domains.lows.item(variable), domains.highs.item(variable)
+        bounds, bound, cutoff = [], domains.lows.item(-1), domains.highs.item(-1)
         try:
             for side, distance in enumerate((fraction, 1 - fraction)):
                 # Only the relaxation reads this change, so it need not go through the trail.
-                domains.lows[variable] = domains.highs[variable] = low + side
+                domains.lows[variable], domains.highs[variable] = (floor + 1, high) if side else (low, floor)
                 bounds.append(max(bound, self._relaxation.probe(domains)))
                 self._learn(position, bound, side, distance, min(bounds[-1], cutoff))
         finally:
-            domains.lows[variable], domains.highs[variable] = low, low + 1
+            domains.lows[variable], domains.highs[variable] = low, high
         return bounds[0], bounds[1]
 
     def _learn(self, position: int, before: float, side: int, distance: float, after: float) -> None:
@@ -128,7 +130,7 @@ def _observe(history: Floats, position: int, side: int, gain: float) -> None:
 
 @brief_kernel
 def _rank(
-    booleans: Ints,
+    integers: Ints,
     lo: Floats,
     hi: Floats,
     values: Floats,
@@ -138,11 +140,11 @@ def _rank(
     ranked: Ints,
     scores: Floats,
 ) -> int:
-    """Put the positions of the most promising fractional Booleans in `ranked`, best first, and count them."""
+    """Put the positions of the most promising fractional integers in `ranked`, best first, and count them."""
     count = 0
-    for position, v in enumerate(booleans):
-        fraction = values[v] - lo[v]
-        if lo[v] == hi[v] or not INTEGRALITY < fraction < 1 - INTEGRALITY:
+    for position, v in enumerate(integers):
+        fraction = values[v] - np.floor(values[v])
+        if not lo[v] < values[v] < hi[v] or not INTEGRALITY < fraction < 1 - INTEGRALITY:
             continue
         score = weights[position] * fraction
         if not diving:
