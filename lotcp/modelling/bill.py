@@ -31,6 +31,8 @@ class Bill(NamedTuple):
     """By cell: physical stock less echelon stock, as these terms plus `low`."""
     late: Ints
     """By cell: the free variable that is the physical backlog, if there is one."""
+    is_late: Ints
+    """By cell: the Boolean that allows backlog and forbids stock, if there is one."""
     floor: Floats
     ceiling: Floats
     """By cell: the limits of the physical stock."""
@@ -76,5 +78,7 @@ def without_backlog_limits(rows: Rows, bill: Bill, items: Items) -> Rows:
     stock_of[stocks + np.repeat(periods, periods)] = stocks
     row, size = row_of_entries(rows), len(stock_of)
     at = np.flatnonzero(stock_of[rows.variables] >= 0)
-    is_alone = ~np.isin(row[at] * size + stock_of[rows.variables[at]], row * size + rows.variables)
+    keys = np.append(np.sort(row * size + rows.variables, kind="stable"), -1)
+    wanted = row[at] * size + stock_of[rows.variables[at]]
+    is_alone = keys[np.searchsorted(keys[:-1], wanted)] != wanted
     return take_rows(rows, np.bincount(row[at[is_alone]], minlength=len(rows.low)) == 0)

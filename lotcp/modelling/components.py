@@ -7,6 +7,7 @@ filter applies to it. One row a period keeps the physical stock, which is what r
 
 import dataclasses
 import math
+from functools import cached_property
 
 import numpy as np
 
@@ -32,7 +33,7 @@ class Component(LotSizing):
         if not np.isfinite(demand._constant).all():
             raise InputError(f"item {physical.name!r}, demand: must be finite")
         self._physical, self._opening, self._demand = physical.table, physical.initial_inventory, demand
-        self._late_variables = np.full(physical.periods, NO_VARIABLE)
+        self._late_variables, self._late_flags = np.full((2, physical.periods), NO_VARIABLE)
         drawn = _running_total(draft, demand)
         # The variable part is stock further down, so the constant part is what all plans must have drawn.
         due = np.maximum.accumulate(drawn._constant)
@@ -73,6 +74,7 @@ class Component(LotSizing):
             draft.post(self._late <= Expression(draft, most, [(variables, np.maximum(-weights, 0.0))]))
         self._beyond_echelon += self._late
         is_late = draft.booleans(int(allowed.sum()))
+        self._late_flags[allowed] = is_late.indices
         draft.post(self.inventory[allowed] <= 0, condition=is_late)
         draft.post(self._late[allowed] <= 0, condition=~is_late)
 
@@ -84,17 +86,21 @@ class Component(LotSizing):
     def backlog(self) -> Expression:  # type: ignore[override]
         return self._late
 
-    @property
-    def holding_cost(self) -> Expression:  # type: ignore[override]
-        return self._cost(INVENTORY) + self._beyond_echelon @ self._physical[_HOLDING]
+    @cached_property
+    def _holding_beyond_echelon(self) -> Expression:
+        return self._beyond_echelon @ self._physical[_HOLDING]
 
     @property
+    def holding_cost(self) -> Expression:  # type: ignore[override]
+        return self._cost(INVENTORY) + self._holding_beyond_echelon
+
+    @cached_property
     def backlog_cost(self) -> Expression:  # type: ignore[override]
         return self._late @ np.nan_to_num(self._physical[_LATE], posinf=0.0)
 
     @property
     def cost(self) -> Expression:  # type: ignore[override]
-        return super().cost + self._beyond_echelon @ self._physical[_HOLDING] + self.backlog_cost
+        return super().cost + self._holding_beyond_echelon + self.backlog_cost
 
 
 def bill_of(draft: Draft, items: Items) -> Bill | None:
@@ -105,6 +111,7 @@ def bill_of(draft: Draft, items: Items) -> Bill | None:
     components, positions, owner = list(found.values()), np.array(list(found)), owners(items)
     draws, beyond = (_as_rows([getattr(item, name) for item in components]) for name in ("_demand", "_beyond_echelon"))
     late = np.concatenate([item._late_variables for item in components])
+    is_late = np.concatenate([item._late_flags for item in components])
     may_be_drawn = owner < 0
     may_be_drawn[block(items, PRODUCTION)] = may_be_drawn[block(items, SETUP)] = True
     may_be_drawn[late] = False
@@ -116,7 +123,7 @@ def bill_of(draft: Draft, items: Items) -> Bill | None:
         depth[position] = 1 + depth[owner[draws.variables[first:last]]].max(initial=0)
     opening = np.array([item._opening for item in components])
     floor, ceiling = np.hstack([item._physical[[_FLOOR, _CEILING]] for item in components])
-    bill = Bill(positions, opening, depth[positions], draws.low, draws, beyond, late, floor, ceiling)
+    bill = Bill(positions, opening, depth[positions], draws.low, draws, beyond, late, is_late, floor, ceiling)
     return bill._replace(demand=_eased_demand(bill, items))
 
 
