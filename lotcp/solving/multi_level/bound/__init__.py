@@ -1,0 +1,1 @@
+"""The multi-commodity bound along supply paths, and the branch and bound under it."""

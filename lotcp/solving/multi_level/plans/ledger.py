@@ -1,0 +1,125 @@
+"""A plan under local search, with the tables that netting reads and the rows that it is charged for."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lotcp.engine.arrays import Floats, Ints
+from lotcp.engine.jit import inner_kernel
+from lotcp.engine.tolerances import NEGLIGIBLE
+
+MOST, LEAST, MIN_LOT, FLOOR, FORCED, LATE_PRICE, LOSABLE, LOSS_PRICE, SAFETY, SAFETY_PRICE = range(10)
+"""The fields of `Mrp.table` that are data. A price is infinite where the thing is not allowed."""
+MAKE_PRICE, SETUP_PRICE, HOLD_PRICE, HELD_SO_FAR, UNIT_COST, ROUTE_PRICE = range(10, 16)
+"""Those that follow the multipliers: three prices, the running total of the third, a unit with its components, and the
+part of the first that is due to the lot's route."""
+FIELDS = 16
+
+MULTIPLIER, STIFFNESS, STEEPEST = range(3)
+NO_COLUMN = -1
+
+
+class Mrp(NamedTuple):
+    table: Floats
+    """By field, item and period."""
+    step: Floats
+    tolerance: Floats
+    flow: Floats
+    loss: Ints
+    """Items by periods: the column of the lost sales, or NO_COLUMN."""
+
+
+class Charges(NamedTuple):
+    """The objective and the rows, by column. A follower is a free variable that is as low as its rows allow."""
+
+    prices: Floats
+    starts: Ints
+    rows: Ints
+    coefficients: Floats
+    penalty: Floats
+    """By row: MULTIPLIER, STIFFNESS and STEEPEST."""
+    follower: Ints
+    """By row: its column, or NO_COLUMN."""
+    gated: Ints
+    """By row: the cell whose setup needs the row's follower, or NO_COLUMN."""
+    rival: Ints
+    """By column: the next route of the same lot, in a ring, or NO_COLUMN."""
+    limits: Floats
+    """By free variable: its low, its high, and 1 if it is whole."""
+
+
+class Ledger(NamedTuple):
+    values: Floats
+    """The network's columns; each cell's requirement; each lot's extra beyond what it covers; each row's excess."""
+    changed: Ints
+    """The number of entries in the journal, and then the place in `values` of each."""
+    journal: Floats
+    """By entry: the value before and after."""
+    requirements: int
+    extras: int
+    excesses: int
+    """Where these begin in `values`."""
+
+
+@inner_kernel
+def write(ledger: Ledger, at: int, value: float) -> None:
+    if ledger.values[at] != value:
+        entry = ledger.changed[0] = ledger.changed[0] + 1
+        if entry < len(ledger.changed):
+            ledger.changed[entry], ledger.journal[entry, 0], ledger.journal[entry, 1] = at, ledger.values[at], value
+            ledger.values[at] = value
+
+
+@inner_kernel
+def undo(ledger: Ledger) -> None:
+    for entry in range(min(ledger.changed[0], len(ledger.changed) - 1), 0, -1):
+        ledger.values[ledger.changed[entry]] = ledger.journal[entry, 0]
+
+
+@inner_kernel
+def penalty_at(penalty: Floats, row: int, excess: float) -> float:
+    """The augmented Lagrangian's term, up to a constant. Its slope ends at the price of the row's overtime."""
+    slope = max(penalty[row, MULTIPLIER] + penalty[row, STIFFNESS] * excess, 0.0)
+    capped = min(slope, penalty[row, STEEPEST])
+    return capped * (slope - capped / 2) / penalty[row, STIFFNESS]
+
+
+@inner_kernel
+def settle(charges: Charges, ledger: Ledger) -> float:
+    """Bring rows and followers up to date with the journal. Returns the change in cost and penalties."""
+    values, total, entry = ledger.values, 0.0, 0
+    written = ledger.changed[0]
+    while entry < ledger.changed[0] < len(ledger.changed):
+        entry += 1
+        column, change = ledger.changed[entry], ledger.journal[entry, 1] - ledger.journal[entry, 0]
+        if column >= ledger.excesses and charges.follower[column - ledger.excesses] != NO_COLUMN:
+            column = charges.follower[column - ledger.excesses]
+            change = _following(charges, ledger, column, ledger.changed[entry], change) - values[column]
+            write(ledger, column, values[column] + change)
+        elif entry > written or column >= ledger.requirements:
+            continue
+        if change != 0:
+            total += charges.prices[column] * change
+            for k in range(charges.starts[column], charges.starts[column + 1]):
+                row = charges.rows[k]
+                before = values[ledger.excesses + row]
+                after = before + charges.coefficients[k] * change
+                write(ledger, ledger.excesses + row, after)
+                total += penalty_at(charges.penalty, row, after) - penalty_at(charges.penalty, row, before)
+    return total if ledger.changed[0] < len(ledger.changed) else np.inf
+
+
+@inner_kernel
+def _following(charges: Charges, ledger: Ledger, column: int, at: int, change: float) -> float:
+    """A follower's least value, after the excess `at` this place has changed."""
+    free, value = column - ledger.requirements + len(charges.limits), ledger.values[column]
+    least, is_broken = charges.limits[free, 0], ledger.values[at] > NEGLIGIBLE
+    if change > 0 and not is_broken:
+        return value
+    for k in range(charges.starts[column], charges.starts[column + 1]):
+        if charges.follower[charges.rows[k]] == column:
+            wanted = value - ledger.values[ledger.excesses + charges.rows[k]] / charges.coefficients[k]
+            least = max(least, np.ceil(wanted - NEGLIGIBLE) if charges.limits[free, 2] else wanted)
+            if least > value - NEGLIGIBLE and not is_broken:
+                return value
+    return min(least, charges.limits[free, 1])
