@@ -26,6 +26,7 @@ from lotcp.solving.heuristics.iterated_search import IteratedSearch
 from lotcp.solving.heuristics.neighbourhood_search import NeighbourhoodSearch
 from lotcp.solving.heuristics.row_repair import RowRepair
 from lotcp.solving.heuristics.slope_scaling import SlopeScaling
+from lotcp.solving.multi_level.search import LevelAnnealing, solve_multi_level, suits_levels
 from lotcp.solving.origin.repair import part_by_mip, part_by_search
 from lotcp.solving.origin.search import solve_from_origin
 from lotcp.solving.search.by_cpsat import solve_by_cpsat
@@ -88,7 +89,9 @@ def methods(task: Task, origin: Origin | None = None) -> Iterator[Method]:
     if is_separable(flat):
         yield partial(search_depth_first, without=options.without, guided=True)
         return
-    yield solve_two_level
+    # With one supplier, the two-level search is exact and quicker.
+    has_one_supplier = flat.bill is None or len(flat.bill.components) == 1
+    yield from (solve_two_level, solve_multi_level) if has_one_supplier else (solve_multi_level, solve_two_level)
     yield _take_turns
 
 
@@ -117,6 +120,8 @@ def _heuristics(portfolio: Portfolio) -> Iterator[Heuristic]:
     task, relaxation, is_whole = portfolio.task, portfolio.tree.relaxation, portfolio.role == "model"
     may_use_mip, is_first_order = is_whole and _may_use_mip(task), isinstance(relaxation, FirstOrderCoupling)
     is_simplex = isinstance(relaxation, Coupling)
+    if is_whole and suits_levels(task):
+        yield LevelAnnealing(portfolio)
     if is_first_order or (is_whole and is_simplex):
         is_plain = is_simplex and len(task.flat.decisions) == len(task.flat.setups)
         yield AuctionSearch(portfolio, is_last_resort=is_plain and not len(task.decomposition.diagrams.ranges))

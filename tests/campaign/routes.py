@@ -7,6 +7,11 @@ FIRST_ORDER = UNPRICED | {
     "lotcp.solving.decomposition.linking.MOST_PLAIN_GATES": 0,
 }
 NO_TWO_LEVELS = {"lotcp.solving.strategy.solve_two_level": lambda task, **_: None}
+ACROSS_LEVELS = NO_TWO_LEVELS | {"lotcp.solving.multi_level.search.LEAST_CELLS": 0}
+ALWAYS_BRANCHING = {
+    "lotcp.solving.multi_level.turns.NARROW_GAP": 1e9,
+    "lotcp.solving.multi_level.turns.LEAST_WORK": 2e4,
+}
 
 ROUTES = {
     "auto": ({}, {}),
@@ -19,6 +24,8 @@ ROUTES = {
     "linear relaxation with HiGHS": ({}, UNPRICED | NO_TWO_LEVELS),
     "linear relaxation": ({"engine": "cp", "without": ["coupling"]}, {}),
     "item subsets": ({"engine": "cp"}, NO_TWO_LEVELS | {"lotcp.solving.strategy.MANY_ITEMS": 1}),
+    "several levels": ({}, ACROSS_LEVELS),
+    "branching on supply paths": ({"engine": "cp"}, ACROSS_LEVELS | ALWAYS_BRANCHING),
     "mip": ({"engine": "mip"}, {}),
     "facility location": ({"engine": "mip", "method": "facility-location"}, {}),
     "cpsat": ({"engine": "cpsat"}, {}),

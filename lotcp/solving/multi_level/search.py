@@ -36,9 +36,8 @@ def solve_multi_level(task: Task) -> None:
 
 class LevelAnnealing(Heuristic):
     name = "annealing across levels"
-
-    def wants_turn(self) -> bool:
-        return self.portfolio.is_due(self)
+    weight = 3.0
+    """It gains only at the end of a long run."""
 
     def step(self) -> float:
         before = self._planner.work

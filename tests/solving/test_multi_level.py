@@ -1,0 +1,108 @@
+"""The bound along supply paths and the annealing across levels, against SCIP on small random bills."""
+
+import math
+
+import numpy as np
+import pytest
+
+import lotcp
+from lotcp.engine.domains import Conflict
+from lotcp.engine.options import Options
+from lotcp.engine.run import Run
+from lotcp.modelling.model import flatten
+from lotcp.solving.incumbent import Incumbent
+from lotcp.solving.multi_level.bound import path_bound
+from lotcp.solving.multi_level.bound.commodities import commodities_of
+from lotcp.solving.multi_level.extraction import has_levels, supply_network
+from lotcp.solving.multi_level.plans.annealing import Annealing
+from lotcp.solving.presolve.bounds import presolve
+from lotcp.solving.task import Task
+from tests.campaign.specification import compose
+from tests.solving.random_bills import peer_cost, tidy_bill, untidy_bill
+
+
+def task_of(spec):
+    """None if propagation refutes the model, or it has no levels."""
+    flat, run = flatten(compose(spec)[0]), Run(Options(), judge=lambda values: values.item(-1))
+    try:
+        capped, tight = presolve(flat, run.should_stop)
+    except Conflict:
+        return None
+    return Task(tight, capped, Incumbent(flat, run, run.offer)) if has_levels(tight) else None
+
+
+def bound_of(task, steps=150):
+    network = supply_network(task)
+    commodities = commodities_of(network)
+    if commodities is None:
+        return -math.inf
+    ascent = path_bound.PathAscent(network, commodities)
+    while not ascent.has_converged and (steps := steps - 1):
+        ascent.step()
+    return ascent.bound
+
+
+def check_bound(spec):
+    if task := task_of(spec):
+        best = peer_cost(spec)
+        assert bound_of(task) <= best + 1e-6 * abs(best) + 1e-9
+
+
+def check_netting(spec):
+    """Whatever the moves have done, the ledger's cost and its verdict on the rows are the model's."""
+    task = task_of(spec)
+    if not task:
+        return
+    network = supply_network(task)
+    annealing = Annealing(network, np.random.default_rng(0))
+    annealing.start(np.ones(network.demand.shape, bool))
+    for _ in (*annealing.cool(3, 1.0), *annealing.harden(1)):
+        pass
+    if annealing.books.is_complete and not len(annealing.penalties.broken()):
+        columns = annealing.plan()
+        cost = task.incumbent.offer(network.flat_values(columns, len(task.flat.lows)), "test")
+        assert cost == pytest.approx(network.prices @ columns + network.offset, rel=1e-6, abs=1e-9)
+
+
+@pytest.mark.parametrize("draw", [tidy_bill, untidy_bill])
+@pytest.mark.parametrize("seed", range(25))
+def test_the_bound_never_exceeds_a_plan(draw, seed):
+    check_bound(draw(seed))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_bound_holds_with_paths_left_out(seed, monkeypatch):
+    monkeypatch.setattr(path_bound, "MOST_SHARES", 15 * seed)
+    check_bound(tidy_bill(100 + seed))
+
+
+@pytest.mark.parametrize("draw", [tidy_bill, untidy_bill])
+@pytest.mark.parametrize("seed", range(30))
+def test_netting_agrees_with_the_model(draw, seed):
+    check_netting(draw(seed))
+
+
+def distribution(seed, shops=12, periods=10):
+    """A plant, three depots and their shops."""
+    rng, model = np.random.default_rng(seed), lotcp.Model()
+
+    def site(demand, setup_cost, holding_cost):
+        costs = {"setup_cost": rng.integers(setup_cost, 2 * setup_cost, periods), "holding_cost": holding_cost}
+        return model.lot_sizing(demand, integer=False, **costs).production
+
+    orders = [site(rng.integers(5, 60, periods), 40, 1) for _ in range(shops)]
+    site(sum(site(sum(orders[k::3]), 200, 0.5) for k in range(3)), 600, 0.25)
+    return model
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_a_distribution_tree_is_proved_along_its_paths(seed):
+    result = lotcp.solve(distribution(seed, 6), engine="cp", threads=1, node_limit=300)
+    assert (result.status, result.bound_source) == ("optimal", "supply paths")
+    peer = lotcp.solve(distribution(seed, 6), engine="mip", method="facility-location", threads=1, node_limit=20)
+    assert peer.bound <= result.cost * (1 + 1e-6) and result.cost <= peer.cost * (1 + 1e-6)
+
+
+def test_a_run_with_a_node_limit_repeats():
+    first, second = (lotcp.solve(distribution(5), threads=1, node_limit=6) for _ in range(2))
+    assert (first.cost, first.bound, first.statistics) == (second.cost, second.bound, second.statistics)
