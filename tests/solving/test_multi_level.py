@@ -17,8 +17,19 @@ from lotcp.solving.multi_level.extraction import has_levels, supply_network
 from lotcp.solving.multi_level.plans.annealing import Annealing
 from lotcp.solving.presolve.bounds import presolve
 from lotcp.solving.task import Task
+from tests.campaign import composed
 from tests.campaign.specification import compose
+from tests.campaign.untidy import Untidy
 from tests.solving.random_bills import peer_cost, tidy_bill, untidy_bill
+
+
+def sourced_bill(seed):
+    """Lots that are shared out among sources."""
+    data = Untidy(np.random.default_rng(seed))
+    spec = data.specification(data.items(3))
+    composed.components(data, spec)
+    composed.sources(data, spec)
+    return spec
 
 
 def task_of(spec):
@@ -76,8 +87,8 @@ def test_the_bound_holds_with_paths_left_out(seed, monkeypatch):
     check_bound(tidy_bill(100 + seed))
 
 
-@pytest.mark.parametrize("draw", [tidy_bill, untidy_bill])
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("draw", [tidy_bill, untidy_bill, sourced_bill])
+@pytest.mark.parametrize("seed", range(25))
 def test_netting_agrees_with_the_model(draw, seed):
     check_netting(draw(seed))
 

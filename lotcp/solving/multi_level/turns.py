@@ -21,11 +21,11 @@ PATIENCE = 4.0
 LEAST_WORK = 1500.0
 """But not before this much for each item and period."""
 
-BOUND_SHARE, BRANCHING_SHARE = 2.0, 3.0
+BOUND_SHARE, BRANCHING_SHARE = 1.2, 3.0
 """The work of the root's ascent, and of branching, for each unit spent on plans."""
 
-NARROW_GAP = 0.004
-"""Branching is tried only on a gap below this."""
+NARROW_GAP, UNPRICED_FACTOR = 0.004, 5.0
+"""Branching is tried only on a gap below this. Where no row binds it closes gaps that are so many times wider."""
 
 
 class _Stint:
@@ -90,7 +90,8 @@ class LevelTurns:
 
     def _may_branch(self, tree: PathTree) -> bool:
         is_ready = tree.ascent.has_converged and not tree.is_exhausted and self._branching.is_fruitful
-        return is_ready and self._gap < NARROW_GAP * abs(self._run.cost)
+        widest = NARROW_GAP * (1.0 if tree.ascent.multipliers.any() else UNPRICED_FACTOR)
+        return is_ready and self._gap < widest * abs(self._run.cost)
 
     def _plan(self) -> None:
         work, cost = self._planner.work, self._run.cost
