@@ -153,7 +153,9 @@ def _bound_by_dominance(flat: FlatModel, domains: Domains, splits: Splits) -> No
         domains.tighten(
             np.flatnonzero(is_open_ended), high=np.where(flat.integer[is_open_ended], np.ceil(useful), useful)
         )
-    setups = splits.lots + 3 * flat.items.periods[flat.owner[splits.lots]]
+    # Pricing may take a setup to mean a minimum lot, which would turn an idle one into production.
+    lots = splits.lots[flat.items.min_lot[splits.lots] == 0]
+    setups = lots + 3 * flat.items.periods[flat.owner[lots]]
     setups = setups[(flat.prices[setups] <= 0) & ~np.isin(setups, rows.variables) & ~np.isin(setups, rows.condition)]
     domains.tighten(setups, low=highs[setups])
 
