@@ -15,7 +15,6 @@ from lotcp.propagators.linking.first_order import FirstOrderCoupling
 from lotcp.propagators.linking.relaxation import Relaxation
 from lotcp.solving.backends.formulation import has_whole_vertices
 from lotcp.solving.backends.linear_relaxation import LinearRelaxation
-from lotcp.solving.backends.program import Outcome
 from lotcp.solving.heuristics.auction_search import AuctionSearch
 from lotcp.solving.heuristics.diving import Diving, RoundingUp
 from lotcp.solving.heuristics.elastic import ElasticSearch
@@ -32,6 +31,7 @@ from lotcp.solving.origin.search import solve_from_origin
 from lotcp.solving.search.by_cpsat import solve_by_cpsat
 from lotcp.solving.search.by_mip import is_well_scaled, solve_by_mip
 from lotcp.solving.search.depth_first import search_depth_first
+from lotcp.solving.search.hand_over import hand_over
 from lotcp.solving.search.portfolio import TURN, Heuristic, Portfolio, Recipe
 from lotcp.solving.search.separable import is_linked_by_costs_alone, is_separable, solve_separately
 from lotcp.solving.task import Task
@@ -63,9 +63,6 @@ QUICK_PROOF = 1.5 * SECOND
 """The work within which the complete search proves most of what it proves at all."""
 WIDE_GAP = 0.1
 """Where our own search leaves more, its relaxation is a poor guide, and HiGHS goes first."""
-MOST_HAND_OVER = 0.6
-PROBATION = 0.12
-"""The share of the time left that HiGHS gets without having to show progress."""
 ORIGIN_SHARES = (0.2, *[0.05] * 8)
 """Of the run, for each call of the solver of a model's origin: without prices on the added rules, and then with."""
 
@@ -170,64 +167,29 @@ def _take_turns(task: Task) -> None:
     portfolio.run(work=HEAD_START / 5)
     if portfolio.is_done:
         return
-    helpers, is_large = parallel_heuristics(task, RECIPE), not _suits_facility_location(task)
-    if _may_use_mip(task) and not _has_many_items(portfolio):
+    helpers, may_hand_over = parallel_heuristics(task, RECIPE), _may_use_mip(task) and not _has_many_items(portfolio)
+    if may_hand_over and helpers and _suits_facility_location(task):
         portfolio.run(work=HEAD_START)
-        if helpers and not is_large:
-            helpers[0] = _hand_over(portfolio, is_alone=True)
-        elif is_large:
-            # HiGHS is slow to find a plan here, and its plans are poor; but any is better than none.
-            with alongside(run, helpers):
-                portfolio.run(LONG_START / 2)
-                if task.incumbent.cost == math.inf:
-                    _hand_over(portfolio, is_alone=False)()
-                portfolio.run()
-            return
-        else:
-            portfolio.run(LONG_START / 6, until=lambda: task.incumbent.cost < math.inf)
-            if run.cost - run.bound < WIDE_GAP * abs(run.cost) < math.inf:
-                is_long = _only_setups_matter(portfolio)
-                portfolio.run(LONG_START, until=lambda: not (is_long or portfolio.is_fruitful))
-            _hand_over(portfolio, is_alone=False)()
+        helpers[0], may_hand_over = hand_over(portfolio, facility_location=True, is_alone=True), False
     with alongside(run, helpers):
+        if may_hand_over and _lead_until_stuck(portfolio):
+            hand_over(portfolio, _suits_facility_location(task), is_alone=False)()
         portfolio.run()
 
 
-def _hand_over(portfolio: Portfolio, is_alone: bool) -> Callable[[], None]:
-    """A call that gives HiGHS what the root's filters have left. On a shared thread it must keep ahead of our own."""
+def _lead_until_stuck(portfolio: Portfolio) -> bool:
+    """Returns whether HiGHS should now have its turn."""
     task, run = portfolio.task, portfolio.task.run
-    flat, cutoff, began, cost, bound = (
-        portfolio.tree.filtered_model(),
-        portfolio.root_cutoff,
-        run.elapsed(),
-        run.cost,
-        run.bound,
-    )
-    # A run with a node limit must repeat exactly, so nothing in it may go by the clock.
-    left = math.inf if is_alone or run.options.node_limit is not None else run.remaining()
-
-    def falls_behind(outcome: Outcome) -> bool:
-        """The more of our gap it has closed, the longer it may take."""
-        closed = (
-            1 - (run.cost - max(outcome.bound, bound)) / (cost - bound)
-            if cost < math.inf
-            else 0.2 + (run.cost < math.inf) / 10
-        )
-        return run.elapsed() - began > left * (PROBATION + closed)
-
-    def hand_over() -> None:
-        if portfolio.is_done:
-            return
-        solve_by_mip(
-            task,
-            _suits_facility_location(task),
-            flat=flat,
-            cutoff=cutoff,
-            seconds=MOST_HAND_OVER * left,
-            gives_up=falls_behind,
-        )
-
-    return hand_over
+    if not _suits_facility_location(task):
+        # At this size HiGHS is slow to find a plan, and its plans are poor; but any is better than none.
+        portfolio.run(LONG_START, until=lambda: run.cost < math.inf)
+        return run.cost == math.inf
+    portfolio.run(HEAD_START)
+    portfolio.run(LONG_START / 6, until=lambda: run.cost < math.inf)
+    if run.cost - run.bound < WIDE_GAP * abs(run.cost) < math.inf:
+        is_long = _only_setups_matter(portfolio)
+        portfolio.run(LONG_START, until=lambda: not (is_long or portfolio.is_fruitful))
+    return True
 
 
 def _may_use_mip(task: Task) -> bool:

@@ -73,7 +73,8 @@ def with_physical_stock(flat: FlatModel, rows: Rows) -> Balances:
     parts += [(own[carried] + 1, variables[carried], weights[carried])]
     parts += [(new[follows], other[follows], -np.ones(int(follows.sum()))) for other in (size + new - 1, x[cells])]
     sides = -items.demand[x[cells]] * follows
-    balances = rows_from_entries(*map(np.concatenate, zip(*parts, strict=True)), sides, sides)
+    entries = [np.concatenate(part) for part in zip(*parts, strict=True)]
+    balances = rows_from_entries(entries[0], entries[1], entries[2], sides, sides)
     holding = flat.prices[held[cells]]
     prices = flat.prices - np.bincount(variables, holding[own] * weights, size)
     prices[np.abs(prices) <= 100 * ROUNDOFF * np.abs(flat.prices)] = 0.0

@@ -55,7 +55,7 @@ def _improve_in_worker(task: Task, recipe: Recipe, seed: int) -> None:
             if news is None:
                 return
             run.count("plans from workers")
-            _offer_with_change(task.incumbent, *news, SOURCE)
+            _offer_with_change(task.incumbent, news[0], news[1], SOURCE)
 
 
 def _offer_with_change(incumbent: Incumbent, values: Floats, before: Floats | None, source: str) -> None:

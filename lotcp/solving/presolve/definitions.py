@@ -105,7 +105,7 @@ def _substituted(flat: FlatModel, entries: Ints) -> tuple[FlatModel, tuple[Ints,
     )
     least, most = activity_range(new, flat.lows, flat.highs)
     new = take_rows(new, (of_row < 0) | (least < new.low) | (most > new.high))
-    lows, highs, integer, objective = (part.copy() for part in (flat.lows, flat.highs, flat.integer, flat.objective))
+    lows, highs, objective, integer = flat.lows.copy(), flat.highs.copy(), flat.objective.copy(), flat.integer
     prices: Floats = objective[names]
     np.add.at(objective, sums.variables, np.repeat(prices, lengths) * sums.coefficients)
     lows[names] = highs[names] = objective[names] = 0.0
