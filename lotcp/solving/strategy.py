@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from lotcp.engine.domains import Domains
+from lotcp.engine.run import relative_gap
 from lotcp.modelling.origin import Origin
 from lotcp.propagators.linking.coupling import Coupling
 from lotcp.propagators.linking.first_order import FirstOrderCoupling
@@ -31,7 +32,7 @@ from lotcp.solving.origin.search import solve_from_origin
 from lotcp.solving.search.by_cpsat import solve_by_cpsat
 from lotcp.solving.search.by_mip import is_well_scaled, solve_by_mip
 from lotcp.solving.search.depth_first import search_depth_first
-from lotcp.solving.search.hand_over import hand_over
+from lotcp.solving.search.hand_over import WIDE_GAP, hand_over
 from lotcp.solving.search.portfolio import TURN, Heuristic, Portfolio, Recipe
 from lotcp.solving.search.separable import is_linked_by_costs_alone, is_separable, solve_separately
 from lotcp.solving.task import Task
@@ -61,8 +62,6 @@ LONG_START = 12 * SECOND
 """What it gets where setups are all there is to decide. There its plans are better, but HiGHS's cuts may prove more."""
 QUICK_PROOF = 1.5 * SECOND
 """The work within which the complete search proves most of what it proves at all."""
-WIDE_GAP = 0.1
-"""Where our own search leaves more, its relaxation is a poor guide, and HiGHS goes first."""
 ORIGIN_SHARES = (0.2, *[0.05] * 8)
 """Of the run, for each call of the solver of a model's origin: without prices on the added rules, and then with."""
 
@@ -168,12 +167,14 @@ def _take_turns(task: Task) -> None:
     if portfolio.is_done:
         return
     helpers, may_hand_over = parallel_heuristics(task, RECIPE), _may_use_mip(task) and not _has_many_items(portfolio)
+    # Where first-order prices are needed, HiGHS's cuts get to the facility-location bound sooner than that form does.
+    with_shares = _suits_facility_location(task) and not isinstance(portfolio.tree.relaxation, FirstOrderCoupling)
     if may_hand_over and helpers and _suits_facility_location(task):
         portfolio.run(work=HEAD_START)
-        helpers[0], may_hand_over = hand_over(portfolio, facility_location=True, is_alone=True), False
+        helpers[0], may_hand_over = hand_over(portfolio, with_shares, is_alone=True), False
     with alongside(run, helpers):
         if may_hand_over and _lead_until_stuck(portfolio):
-            hand_over(portfolio, _suits_facility_location(task), is_alone=False)()
+            hand_over(portfolio, with_shares, is_alone=False)()
         portfolio.run()
 
 
@@ -186,9 +187,13 @@ def _lead_until_stuck(portfolio: Portfolio) -> bool:
         return run.cost == math.inf
     portfolio.run(HEAD_START)
     portfolio.run(LONG_START / 6, until=lambda: run.cost < math.inf)
-    if run.cost - run.bound < WIDE_GAP * abs(run.cost) < math.inf:
-        is_long = _only_setups_matter(portfolio)
-        portfolio.run(LONG_START, until=lambda: not (is_long or portfolio.is_fruitful))
+    if run.cost < math.inf and _only_setups_matter(portfolio):
+        portfolio.run(LONG_START)
+    elif run.cost < math.inf:
+        portfolio.run(2 * HEAD_START, until=lambda: not portfolio.is_fruitful)
+        portfolio.run(
+            LONG_START, until=lambda: not portfolio.is_fruitful or relative_gap(run.cost, run.bound) > WIDE_GAP
+        )
     return True
 
 

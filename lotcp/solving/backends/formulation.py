@@ -161,8 +161,9 @@ def _add_shares(builder: ProgramBuilder, flat: FlatModel, is_net: Bools) -> None
     item, period = flat.owner[x], flat.setup_periods
     demand = np.concatenate([np.empty(0)] + [_net_demand(flat, index) for index in range(len(items.first))])
     allows_backlog = (np.bincount(item, flat.highs[late], len(items.first)) > 0)[item]
-    # Where backlog is only a device for a demand that varies, shares would bind nothing.
+    # Shares would bind nothing where backlog is only a device for a demand that varies, or all setups are fixed.
     is_plain = np.bincount(item, is_net, len(items.first)) == 0
+    is_plain &= np.bincount(item, flat.lows[setup] < flat.highs[setup], len(items.first)) > 0
     demand *= is_plain[item]
     served = np.flatnonzero(demand > items.tolerance[item] + NEGLIGIBLE)
     reach = np.where(allows_backlog, items.periods[item], period + 1)[served]

@@ -18,7 +18,7 @@ from lotcp.solving.task import Task
 
 NODES = 50
 STEP_WORK = 250_000.0
-"""Regions grow while they are solved within this much work, and shrink otherwise."""
+"""Regions grow while they are solved within this much work, and shrink otherwise. It rises while they gain nothing."""
 
 # A region has a good plan already, and is too small to repay restarts or heuristics that solve MIPs.
 SETTINGS: dict[str, Any] = {
@@ -57,16 +57,20 @@ class FixAndOptimise(Heuristic):
         spent, is_solved = self._solve(part.task)
         part.merge(self.name)
         self._regions.adapt(
-            spent < STEP_WORK * (1 if is_solved else 0.4), before - self.task.incumbent.cost, work + spent
+            spent < self._step_work * (1 if is_solved else 0.4), before - self.task.incumbent.cost, work + spent
         )
         return work + spent
+
+    @property
+    def _step_work(self) -> float:
+        return STEP_WORK + self.fruitless_work / 5
 
     def _by_mip(self, part: Task) -> tuple[float, bool]:
         # A run with a node limit must repeat exactly, so nothing in it may go by the clock.
         is_timed, began = part.run.options.node_limit is None, time.perf_counter()
         limits: dict[str, Any] = {
             "node_limit": NODES,
-            "seconds": 3e-6 * STEP_WORK if is_timed else math.inf,
+            "seconds": 3e-6 * self._step_work if is_timed else math.inf,
             "gap": 1e-6,
         }
         outcome = solve_by_mip(part, False, is_whole=False, source=self.name, **limits, **SETTINGS)
@@ -76,5 +80,5 @@ class FixAndOptimise(Heuristic):
     def _by_search(self, part: Task) -> tuple[float, bool]:
         part.run.count("nodes")
         inner = self.portfolio.nested(part, "subset")
-        inner.run(STEP_WORK)
+        inner.run(self._step_work)
         return inner.work + inner.tree.root_work + 5 * len(part.flat.lows), inner.is_done

@@ -3,14 +3,15 @@
 import math
 from collections.abc import Callable
 
+from lotcp.engine.run import relative_gap
 from lotcp.solving.backends.program import Outcome
 from lotcp.solving.search.by_mip import solve_by_mip
 from lotcp.solving.search.portfolio import Portfolio
 
 PROBATION, MOST_SHARE = 0.12, 0.6
 """Of the time left on a shared thread: what HiGHS gets without showing progress, and what it gets at most."""
-SHARE_FOR_A_PLAN = 0.3
-"""What it gets beyond its probation if there is no plan yet."""
+WIDE_GAP, WIDE_PROBATION = 0.015, 0.45
+"""The wider the gap, the likelier it is that HiGHS's own heuristics find a better plan. They need this long."""
 
 
 def hand_over(portfolio: Portfolio, facility_location: bool, is_alone: bool) -> Callable[[], None]:
@@ -19,11 +20,11 @@ def hand_over(portfolio: Portfolio, facility_location: bool, is_alone: bool) -> 
     flat, cutoff, cost, bound = portfolio.tree.filtered_model(), portfolio.root_cutoff, run.cost, run.bound
     # A run with a node limit must repeat exactly, so nothing in it may go by the clock.
     began, left = run.elapsed(), math.inf if is_alone or run.options.node_limit is not None else run.remaining()
+    probation = max(PROBATION, WIDE_PROBATION * min(relative_gap(cost, bound) / WIDE_GAP, 1.0) ** 2)
 
     def falls_behind(outcome: Outcome) -> bool:
-        is_closing = 0 < cost - bound < math.inf
-        closed = 1 - (run.cost - max(outcome.bound, bound)) / (cost - bound) if is_closing else SHARE_FOR_A_PLAN
-        return run.elapsed() - began > left * (PROBATION + closed)
+        closed = 1 - (run.cost - max(outcome.bound, bound)) / (cost - bound) if 0 < cost - bound < math.inf else 0.0
+        return run.elapsed() - began > left * (probation + closed)
 
     def solve() -> None:
         if not portfolio.is_done:
