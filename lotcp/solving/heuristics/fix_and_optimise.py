@@ -69,7 +69,7 @@ class FixAndOptimise(Heuristic):
         # A run with a node limit must repeat exactly, so nothing in it may go by the clock.
         is_timed, began = part.run.options.node_limit is None, time.perf_counter()
         limits: dict[str, Any] = {
-            "node_limit": NODES,
+            "node_limit": int(NODES * self._step_work / STEP_WORK),
             "seconds": 3e-6 * self._step_work if is_timed else math.inf,
             "gap": 1e-6,
         }
