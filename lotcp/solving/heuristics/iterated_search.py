@@ -17,6 +17,8 @@ from lotcp.solving.search.portfolio import Heuristic, Portfolio
 from lotcp.solving.task import Task
 
 FAILURES_BEFORE_KICK = 6
+SHARE = 0.75
+"""Of the turns, once the other heuristics are no longer fruitful."""
 
 
 class _Position(Incumbent):
@@ -29,7 +31,6 @@ class _Position(Incumbent):
 
 class IteratedSearch(Heuristic):
     name = "iterated search"
-    weight = 4.0
 
     def __init__(self, portfolio: Portfolio) -> None:
         super().__init__(portfolio)
@@ -39,6 +40,10 @@ class IteratedSearch(Heuristic):
 
     def is_able(self) -> bool:
         return not self.portfolio.is_fruitful
+
+    def insists(self) -> bool:
+        """Its gains come only after many steps, so it cannot earn its turns."""
+        return self.rng.random() < SHARE
 
     def step(self) -> float:
         position, before = self._position.values, self._own_tree.work
