@@ -8,18 +8,24 @@ import math
 from collections.abc import Callable, Iterator
 from functools import partial
 
+import numpy as np
+
 from lotcp.engine.domains import Domains
 from lotcp.engine.run import relative_gap
+from lotcp.modelling.flat import FlatModel
 from lotcp.modelling.origin import Origin
+from lotcp.propagators.dynamic.diagrams import FLAG
 from lotcp.propagators.linking.coupling import Coupling
 from lotcp.propagators.linking.first_order import FirstOrderCoupling
 from lotcp.propagators.linking.relaxation import Relaxation
+from lotcp.propagators.rows import row_sums
 from lotcp.solving.backends.formulation import has_whole_vertices
 from lotcp.solving.backends.linear_relaxation import LinearRelaxation
 from lotcp.solving.heuristics.auction_search import AuctionSearch
 from lotcp.solving.heuristics.diving import Diving, RoundingUp
 from lotcp.solving.heuristics.elastic import ElasticSearch
 from lotcp.solving.heuristics.fix_and_optimise import FixAndOptimise
+from lotcp.solving.heuristics.held_demand import HeldDemand, drawn_variables
 from lotcp.solving.heuristics.in_parallel import parallel_heuristics
 from lotcp.solving.heuristics.item_subsets import SUBSET_ITEMS, SubsetSearch
 from lotcp.solving.heuristics.iterated_search import IteratedSearch
@@ -110,7 +116,7 @@ def _relaxation(task: Task, root: Domains) -> Relaxation:
                 return Coupling(flat.items, pricing, parts.rows, flat.prices, flat.offset, root, stop)
             master = task.first_order_master(pricing)
             assert master
-            return FirstOrderCoupling(master, flat.offset, root, stop)
+            return FirstOrderCoupling(master, flat.offset, root, SECOND / (5 if _defies_pricing(task) else 1), stop)
     return LinearRelaxation(flat, task.run, facility_location=True)
 
 
@@ -121,13 +127,18 @@ def _heuristics(portfolio: Portfolio) -> Iterator[Heuristic]:
     is_simplex = isinstance(relaxation, Coupling)
     if is_whole and suits_levels(task):
         yield LevelAnnealing(portfolio)
+    defies_pricing, has_logic = is_first_order and _defies_pricing(task), _has_logic(task.flat)
+    if is_whole and is_first_order and len(drawn_variables(task)):
+        yield HeldDemand(portfolio)
     if is_first_order or (is_whole and is_simplex):
         is_plain = is_simplex and len(task.flat.decisions) == len(task.flat.setups)
-        yield AuctionSearch(portfolio, is_last_resort=is_plain and not len(task.decomposition.diagrams.ranges))
+        is_last_resort = is_plain and not len(task.decomposition.diagrams.ranges)
+        yield AuctionSearch(portfolio, weight=0.1 if defies_pricing else 1.0, is_last_resort=is_last_resort)
     if is_whole:
-        yield RowRepair(portfolio)
+        if not has_logic:
+            yield SlopeScaling(portfolio, goes_first=defies_pricing)
+        yield RowRepair(portfolio, weight=4.0 if has_logic else 0.5)
         yield RoundingUp(portfolio)
-        yield SlopeScaling(portfolio)
         if not is_first_order:
             yield ElasticSearch(portfolio)
     if _has_many_items(portfolio):
@@ -150,7 +161,7 @@ def _tree_allowance(portfolio: Portfolio) -> float:
     spent = portfolio.heuristic_work
     if portfolio.is_root_rising:
         is_rough = portfolio.tree.relaxation.headroom > 0.02 * abs(portfolio.bound)
-        head_start = SECOND * (is_rough and portfolio.role == "model")
+        head_start = SECOND * (is_rough and portfolio.role == "model" and not _defies_pricing(portfolio.task))
         return head_start + 0.5 * spent - (TURN if portfolio.task.incumbent.cost < math.inf else 0.5 * spent + TURN)
     if _has_many_items(portfolio) or isinstance(portfolio.tree.relaxation, FirstOrderCoupling):
         return 0.1 * spent - 20 * TURN - portfolio.tree.root_work * (not _has_many_items(portfolio))
@@ -195,6 +206,21 @@ def _lead_until_stuck(portfolio: Portfolio) -> bool:
             LONG_START, until=lambda: not portfolio.is_fruitful or relative_gap(run.cost, run.bound) > WIDE_GAP
         )
     return True
+
+
+def _defies_pricing(task: Task) -> bool:
+    """Whether much of what belongs to single items has to be priced: equations, Booleans, or demands that vary."""
+    flat, parts = task.flat, task.decomposition
+    others = np.setdiff1d(flat.decisions[len(flat.setups) :], parts.diagrams.layers[:, FLAG])
+    booleans = (flat.highs - flat.lows)[others] == 1
+    count = (parts.rows.low == parts.rows.high).sum() + booleans.sum() / 2 + 2 * len(drawn_variables(task))
+    return bool(count > len(flat.setups) / 2)
+
+
+def _has_logic(flat: FlatModel) -> bool:
+    """Whether equations on Booleans alone are common, so that rounding them up gives no plan."""
+    is_whole = row_sums(flat.rows, (~flat.integer[flat.rows.variables]).astype(float)) == 0
+    return bool((is_whole & (flat.rows.low == flat.rows.high)).sum() > len(flat.setups) / 10)
 
 
 def _may_use_mip(task: Task) -> bool:

@@ -22,8 +22,6 @@ SWEEPS = 10
 """In a round, after which there may be a bound."""
 
 ROOT_ROUNDS, NODE_ROUNDS = 60, 3
-ROOT_WORK = 1e6
-"""Of one solve at the root, which goes on from where it was each time that it is refined."""
 
 PRECISION = 3e-5
 """A solve ends once the residuals, and the bound's distance from the solution, are this share of the bound."""
@@ -34,8 +32,14 @@ class FirstOrderCoupling(Relaxation):
     suits_probing = False
 
     def __init__(
-        self, master: FirstOrderMaster, offset: float, root: Domains, should_stop: Callable[[], bool] = bool
+        self,
+        master: FirstOrderMaster,
+        offset: float,
+        root: Domains,
+        most_work: float,
+        should_stop: Callable[[], bool] = bool,
     ) -> None:
+        """`most_work` is for one solve. The root goes on from where it was each time that it is refined."""
         size, (members, blocks) = len(root.lows), (master.pricing.members, master.pricing.blocks)
         flags, free = members[spans(blocks[:-1, 0], blocks[:-1, 1] - blocks[:-1, 0])], master.mixture.free
         flags, free = flags[flags < size], free[free < size]
@@ -47,7 +51,7 @@ class FirstOrderCoupling(Relaxation):
         self._touched = np.concatenate([self.scope, free, [size - 1]])
         self._solved_under = np.full((2, len(self.scope)), math.nan)
         self._bound, self._bound_prices, self._bound_work = -math.inf, np.empty(0), 0.0
-        self._rounds = ROOT_ROUNDS
+        self._rounds, self._most_work = ROOT_ROUNDS, most_work
 
     def refine(self) -> None:
         self._solved_under[:], self._rounds = math.nan, ROOT_ROUNDS
@@ -74,7 +78,7 @@ class FirstOrderCoupling(Relaxation):
         domains.commit(self._touched)
 
     def _solve(self, domains: Domains, rounds: int) -> None:
-        master, until, bounded_at = self.master, self.master.work + ROOT_WORK, self.master.work
+        master, until, bounded_at = self.master, self.master.work + self._most_work, self.master.work
         self.is_solved = master.obey(domains)
         self._bound = -math.inf if self.is_solved else math.inf
         for left in reversed(range(rounds * self.is_solved)):

@@ -29,7 +29,7 @@ class FirstOrderMaster:
         self.work, self.scale = 0.0, 1.0
         """`scale` is the factor by which the penalties have moved from their first values."""
         self._rng = np.random.default_rng(0)
-        self._sweep_work = 10 + 0.05 * items.periods.sum() + 0.005 * len(pricing.levels) * items.periods.mean()
+        self._sweep_work = 10 + 0.05 * items.periods.sum() + 0.012 * len(pricing.levels) * items.periods.mean()
         entries = len(rows.variables) + len(self.mixture.variables) + len(rows.low)
         self._sweep_work += 0.01 * entries + 0.05 * len(self.mixture.free)
 

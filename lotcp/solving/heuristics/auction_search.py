@@ -28,18 +28,19 @@ FIRST_PACE, LEAST_PACE = 0.6, 0.15
 class AuctionSearch(ResumableHeuristic):
     name = "auction"
 
-    def __init__(self, portfolio: Portfolio, is_last_resort: bool = False) -> None:
-        """As a last resort it runs only while other heuristics have tried and found no plan."""
+    def __init__(self, portfolio: Portfolio, weight: float, is_last_resort: bool) -> None:
+        """As a last resort, or with a low weight, it runs only while other heuristics have tried and found no plan."""
         super().__init__(portfolio)
         self._is_last_resort, self._completion = is_last_resort, self.tree.completion
         self._auctions = 0
         self._master: FirstOrderMaster | None = None
-        self._has_priority, self._is_able = not is_last_resort, True
+        self.weight, self._is_able = weight, True
+        self._has_priority = weight >= 1 and not is_last_resort
         """It has priority until an auction first fails to improve."""
 
     def is_able(self) -> bool:
         is_needed = self.task.incumbent.values is None and self.portfolio.heuristic_work > 0
-        return self._is_able and (is_needed or not self._is_last_resort)
+        return self._is_able and (is_needed or (self.weight >= 1 and not self._is_last_resort))
 
     def insists(self) -> bool:
         return self._has_priority
@@ -59,10 +60,6 @@ class AuctionSearch(ResumableHeuristic):
         self._master = root = root and root.fork()
         if not (root and root.obey(space.domains)):
             return
-        # Bids seldom meet many equations at once, and cannot move Booleans that no item's programme decides.
-        loose = np.setdiff1d(self._completion.booleans, root.pricing.members)
-        if (root.rows.low == root.rows.high).sum() + len(loose) / 2 > len(flat.setups) / 2:
-            self._has_priority, self.weight = False, 0.1
         for _ in range(ROOT_ROUNDS * (not isinstance(relaxation, FirstOrderCoupling))):
             if root.sweep(SWEEPS, self.task.run.should_stop) < 10 * PRECISION * abs(root.cost + flat.offset):
                 break

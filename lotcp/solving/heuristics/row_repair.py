@@ -23,7 +23,7 @@ from lotcp.modelling.spaces import defining_propagators
 from lotcp.propagators.rows import Rows, row_of_entries
 from lotcp.solving.backends.formulation import linearised
 from lotcp.solving.search.completion import Completion
-from lotcp.solving.search.portfolio import TURN, ResumableHeuristic
+from lotcp.solving.search.portfolio import TURN, Portfolio, ResumableHeuristic
 
 MOST_FAILURES = 100
 """Since the search last got further than before."""
@@ -34,11 +34,15 @@ FURTHER_SETUPS = (0.0, 1.0, 0.3, 0.6)
 class RowRepair(ResumableHeuristic):
     name = "row repair"
 
+    def __init__(self, portfolio: Portfolio, weight: float) -> None:
+        super().__init__(portfolio)
+        self.weight = weight
+
     def is_able(self) -> bool:
         return len(self.tree.completion.booleans) > len(self.task.flat.setups) and self.task.incumbent.values is None
 
     def insists(self) -> bool:
-        return self.work < 4 * TURN
+        return self.weight > 1 and self.work < 4 * TURN
 
     def _search(self) -> Iterator[float]:
         flat, run = self.task.flat, self.task.run

@@ -11,7 +11,9 @@ import numpy as np
 
 from lotcp.engine.tolerances import INTEGRALITY
 from lotcp.solving.backends.formulation import formulate
-from lotcp.solving.search.portfolio import TRIAL_WORK, TURN, ResumableHeuristic
+from lotcp.solving.search.by_mip import accept_solution
+from lotcp.solving.search.completion import Completion
+from lotcp.solving.search.portfolio import TRIAL_WORK, TURN, Portfolio, ResumableHeuristic
 
 LEAST_GAP = 0.1
 """It runs while the gap is wider than this."""
@@ -24,37 +26,41 @@ PATIENCE = 4
 
 class SlopeScaling(ResumableHeuristic):
     name = "slope scaling"
-    _is_able = True
+
+    def __init__(self, portfolio: Portfolio, goes_first: bool) -> None:
+        """Unless it goes first, it waits until others have had a try."""
+        super().__init__(portfolio)
+        self._goes_first, self._failures = goes_first, 0
 
     def is_able(self) -> bool:
-        """Once others have had a try."""
         cost, bound = self.task.incumbent.cost, self.portfolio.bound
         is_wide = cost == math.inf or cost - bound > LEAST_GAP * abs(cost)
-        return self._is_able and is_wide and (self.portfolio.heuristic_work > 4 * TURN or cost < math.inf)
+        is_time = self._goes_first or self.portfolio.heuristic_work > 4 * TURN or cost < math.inf
+        return self._failures < PATIENCE and is_wide and is_time
 
     def insists(self) -> bool:
-        """Its plans are often far better than one that was found for want of any."""
-        return self.task.incumbent.values is not None and self.fruitless_work < TRIAL_WORK
+        return not self._failures and (self._goes_first or self.fruitless_work < TRIAL_WORK)
 
     def _search(self) -> Iterator[float]:
         from lotcp.solving.backends.highs_lp import LinearProgram  # HiGHS takes a while to load.
 
-        flat, completion = self.task.flat, self.tree.completion
+        flat, completion = self.task.flat, Completion(self.task.flat, self.task.incumbent, self.name)
         program, integers = formulate(flat).program, flat.decisions
         lp, prices, lows = LinearProgram(program), program.cost[integers], flat.lows[integers]
         is_charge = (prices > 0) | np.isin(integers, flat.setups)
-        scaled, failures = (prices > 0) & (flat.highs[integers] - lows == 1), 0
+        scaled = (prices > 0) & (flat.highs[integers] - lows == 1)
         use = np.clip(self.tree.root_values[integers] - lows, 0, 1) / 2 + LEAST_USE
         row, rounding = np.repeat(np.arange(len(program.row_low)), np.diff(program.starts)), np.zeros(len(program.cost))
         limits, caution = np.flatnonzero(np.isinf(program.row_low)), 1.0
-        while failures < PATIENCE:
+        iteration_work = 20 + len(program.row_low) / 200
+        while True:
             for _ in range(ROUNDS):
                 # Rows keep room for what rounding up took last time, such as the rest of each setup time.
                 taken = np.bincount(row, program.coefficients * rounding[program.columns], len(program.row_low))
                 lp.set_sides(limits, -np.inf, (program.row_high - caution * np.maximum(taken, 0.0))[limits])
                 lp.set_costs(integers[scaled], (prices / (use + LEAST_USE))[scaled])
                 before, ending = lp.iterations, lp.solve(self.task.run)
-                yield (20 + len(program.row_low) / 200) * (lp.iterations - before) + len(program.columns)
+                yield iteration_work * (lp.iterations - before) + len(program.columns)
                 if ending == "optimal":
                     values = lp.values[integers]
                     rounded = np.where(is_charge, np.ceil(values - INTEGRALITY), np.floor(values + INTEGRALITY))
@@ -63,8 +69,12 @@ class SlopeScaling(ResumableHeuristic):
                     caution /= 2
             known = self.task.incumbent.cost
             if ending == "optimal":
-                yield completion.finish(integers, rounded, 30, self.name)
-            failures += self.task.incumbent.cost == known
+                lp.set_bounds(integers, rounded, rounded)
+                lp.set_sides(limits, -np.inf, program.row_high[limits])
+                before, ending = lp.iterations, lp.solve(self.task.run)
+                if ending == "optimal":
+                    accept_solution(completion, lp.values[: len(flat.lows)], program.cost @ lp.values + program.offset)
+                lp.set_bounds(integers, lows, flat.highs[integers])
+            self._failures += self.task.incumbent.cost == known
+            yield iteration_work * (lp.iterations - before) + len(program.columns)
             use = (use + LEAST_USE) * self.rng.lognormal(0, 0.3, len(use))
-        self._is_able = False
-        yield TURN

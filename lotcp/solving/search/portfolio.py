@@ -118,7 +118,8 @@ class Portfolio:
     @property
     def is_root_rising(self) -> bool:
         """Whether the tree's turns still go to the root's bound."""
-        gap = min(self.task.incumbent.cost - self.bound, 0.1 * abs(self.bound))
+        cost = self.task.incumbent.cost
+        gap = cost - self.bound if cost < math.inf else 0.1 * abs(self.bound)
         return not self.tree.search.nodes and min(self._root_rise, self.tree.relaxation.headroom / 5) > LEAST_RISE * gap
 
     def run(self, work: float = math.inf, until: Callable[[], bool] = bool) -> None:

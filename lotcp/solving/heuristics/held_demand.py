@@ -1,0 +1,59 @@
+"""For demands that depend on free variables: hold those, plan the items as plain ones, and let an LP move them again.
+
+Transfers, substitutions and optional orders make pricing weak. With their values given, it is as strong as ever.
+"""
+
+import contextlib
+import math
+
+import numpy as np
+
+from lotcp.engine.arrays import Ints
+from lotcp.engine.domains import Conflict
+from lotcp.propagators.dynamic.diagrams import AMOUNT, FLAG
+from lotcp.solving.presolve.restriction import Restriction
+from lotcp.solving.search.portfolio import Heuristic, Portfolio
+from lotcp.solving.task import Task
+
+PLAN_WORK = 400_000.0
+
+
+def drawn_variables(task: Task) -> Ints:
+    """The free variables in demands that no item's programme decides."""
+    flat = task.flat
+    if flat.bill is None:
+        return np.empty(0, np.int64)
+    drawn = np.intersect1d(flat.bill.draws.variables, flat.free[(flat.lows < flat.highs)[flat.free]])
+    return np.setdiff1d(drawn, task.decomposition.diagrams.layers[:, [FLAG, AMOUNT]]) if len(drawn) else drawn
+
+
+class HeldDemand(Heuristic):
+    name = "held demand"
+
+    def __init__(self, portfolio: Portfolio) -> None:
+        super().__init__(portfolio)
+        self._drawn, self._steps, self._last_cost = drawn_variables(self.task), 0, math.inf
+
+    def is_able(self) -> bool:
+        return not self._steps or self.task.incumbent.cost < self._last_cost
+
+    def insists(self) -> bool:
+        """First with the variables at 0, and then whenever others have found a far better plan."""
+        return not self._steps or self._last_cost - self.task.incumbent.cost > 0.05 * abs(self.task.incumbent.cost)
+
+    def step(self) -> float:
+        task, flat, best, work = self.task, self.task.flat, self.task.incumbent.values, 1.0 * len(self.task.flat.lows)
+        values = best if self._steps and best is not None else np.clip(0.0, flat.lows, flat.highs)
+        self._steps += 1
+        task.run.count("nodes")
+        with contextlib.suppress(Conflict):
+            items, none = np.arange(len(flat.items.first)), np.empty(0, np.int64)
+            part = Restriction(task, items, np.setdiff1d(flat.free, self._drawn), values, held=none)
+            inner = self.portfolio.nested(part.task, "restricted")
+            inner.run(PLAN_WORK)
+            part.merge(self.name)
+            work += inner.work + inner.tree.root_work
+        if (found := task.incumbent.values) is not None and found is not best:
+            work += self.tree.completion.finish(flat.decisions, found[flat.decisions], 30, self.name)
+        self._last_cost = task.incumbent.cost
+        return work
