@@ -8,8 +8,7 @@ from lotcp.engine.errors import InputError, suggest
 from lotcp.engine.options import Options, available_cores
 from lotcp.engine.run import BrokenPlan, Progress, Run, cost_scale
 from lotcp.engine.tolerances import OPTIMALITY_GAP
-from lotcp.modelling.model import Model, draft_of
-from lotcp.modelling.text.dropped_costs import warn_of_dropped_costs
+from lotcp.modelling.model import Model
 from lotcp.models.problem import Problem
 from lotcp.models.schema import cost_range, with_costs_times
 from lotcp.propagators.item.filters import known_filters
@@ -43,7 +42,6 @@ def solve(
     options = Options(engine, method, time_limit, gap, cores, seed, node_limit, known_filters(without))
     if isinstance(problem, Model):
         _require_method(method, engine, METHODS)
-        warn_of_dropped_costs(draft_of(problem))
         return solve_model(problem, options, warm_start, on_plan, on_progress)
     if not isinstance(problem, Problem):
         raise InputError(f"expected an instance from lotcp.read, or a Model, not {type(problem).__name__}")

@@ -77,6 +77,10 @@ class Component(LotSizing):
         draft.post(self._late[allowed] <= 0, condition=~is_late)
 
     @property
+    def _ordered(self) -> Floats:
+        return np.maximum(self._demand._constant, 0.0)
+
+    @property
     def inventory(self) -> Expression:  # type: ignore[override]
         return self._block(INVENTORY) + self._beyond_echelon
 
@@ -181,10 +185,13 @@ def _with_stock_for_production(draft: Draft, expression: Expression) -> Expressi
     tables = np.hstack([np.empty((len(FIELDS), 0))] + [posted[owner].table for owner in used.tolist()])
     horizon[lots], need[lots] = np.repeat(periods, periods), tables[_DEMAND]
     may_be_late[lots] = np.isfinite(tables[_LATE])
-    need[firsts[used]] -= [posted[owner].initial_inventory for owner in used.tolist()]
+    # Until the first lot can arrive, the stock is known.
+    for data in (posted[owner] for owner in used.tolist()):
+        need[data.first + data.lead_time] += data.table[_DEMAND, : data.lead_time].sum() - data.initial_inventory
+        horizon[data.first : data.first + data.lead_time] = 0
 
     on_lot = np.where(horizon[variables] > 0, weights, 0.0)
-    opening = np.where(variables > firsts[owners], on_lot, 0.0)
+    opening = np.where(horizon[variables - 1] > 0, on_lot, 0.0)
     held = variables + horizon[variables]
     late = held + horizon[variables]
     parts = [(variables, weights - on_lot), (held, on_lot), (held - 1, -opening)]

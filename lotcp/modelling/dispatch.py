@@ -1,6 +1,5 @@
 """How NumPy and pandas hand their operations over to expressions."""
 
-import functools
 import sys
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -68,21 +67,10 @@ class Dispatching:
         return HANDLERS[repr](self)
 
 
-def have_pandas_defer() -> None:
-    """pandas leaves every operator but `@` to an operand of higher priority, and `@` would drop the labels unseen.
-
-    So `@` is made to do the same, for expressions alone.
-    """
-    pandas = sys.modules.get("pandas")
-    for kind in (pandas.Series, pandas.DataFrame) if pandas else ():
-        if not hasattr(kind.__matmul__, "defers_to_lotcp"):
-            kind.__matmul__ = _deferring(kind.__matmul__)
-
-
-def _deferring(matmul: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
-    @functools.wraps(matmul)
-    def deferring(data: Any, other: Any) -> Any:
-        return NotImplemented if isinstance(other, Dispatching) else matmul(data, other)
-
-    vars(deferring)["defers_to_lotcp"] = True
-    return deferring
+def refuse_pandas_product() -> None:
+    """pandas hands over every operator but `@`, for which it takes an expression apart and drops the labels unseen."""
+    if sys._getframe(2).f_code.co_name == "dot" and sys._getframe(2).f_globals["__name__"].startswith("pandas."):
+        raise InputError(
+            "pandas cannot put a Series or DataFrame to the left of `@` with an expression; "
+            "write np.dot(data, expression), which goes by label, or data.to_numpy() @ expression"
+        )

@@ -5,7 +5,7 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,8 +20,11 @@ from lotcp.modelling.expressions import Constraint, Expression, Variables, as_ex
 from lotcp.modelling.labels.axes import Axes, axis_of, merged, tidy
 from lotcp.modelling.lot_sizing import ItemData, LotSizing
 from lotcp.modelling.posting import rows_of
-from lotcp.modelling.records import Extremum, Tag
+from lotcp.modelling.records import Extremum, Home, Tag
 from lotcp.propagators.rows import Rows
+
+if TYPE_CHECKING:
+    from lotcp.modelling.fields.extended_item import ExtendedItem
 
 Shape = Any
 """As in NumPy, but a list of labels or a pandas Index may stand for a length."""
@@ -32,6 +35,9 @@ class Draft:
     size: int = 0
     items: list[LotSizing] = field(default_factory=list)
     item_data: list[ItemData] = field(default_factory=list)
+    extended: dict[int, "ExtendedItem"] = field(default_factory=dict)
+    """By position: what the user holds of an item that has more to it than its LOTSIZING, which is in `items`."""
+    homes: list[Home] = field(default_factory=list)
     free: list[FreeArray] = field(default_factory=list)
     rows: list[Rows] = field(default_factory=lambda: [rows_of(as_expression([]) <= 0)])
     propagators: list[Propagator] = field(default_factory=list)
@@ -43,8 +49,6 @@ class Draft:
     tolerance: float = FEASIBILITY
     """How far the check of a solution lets a rule be broken."""
     added_costs: list[Expression] = field(default_factory=list)
-    objective_line: tuple[str, int] | None = None
-    """The file and line that set the objective."""
     extrema: list[Extremum] = field(default_factory=list)
     variable_tags: list[tuple[int, Tag]] = field(default_factory=list)
     """For each of `free`, with its first index."""
@@ -76,6 +80,10 @@ class Draft:
         self.free.append((indices, lows.copy(), highs.copy(), integer))
         self.size += indices.size
         return array
+
+    def whole_items(self) -> list[LotSizing]:
+        """As the user holds them."""
+        return [self.extended.get(position, item) for position, item in enumerate(self.items)]
 
     def booleans(self, shape: Shape, name: str | None = None) -> Variables:
         return self.variables(shape, 0, 1, True, name)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from lotcp.engine.arrays import Floats, Ints
 from lotcp.engine.errors import InputError
-from lotcp.modelling.dispatch import HANDLERS, Dispatching
+from lotcp.modelling.dispatch import HANDLERS, Dispatching, refuse_pandas_product
 from lotcp.modelling.labels.alignment import aligned, is_pandas, values_of
 from lotcp.modelling.labels.axes import Axes, by_position, merged, moved, padded, reorderings, tidy
 
@@ -80,6 +80,7 @@ class Expression(Dispatching):
         return len(self._constant)
 
     def __iter__(self) -> Iterator[Self]:
+        refuse_pandas_product()
         return (self[position] for position in range(len(self)))
 
     def reshape(self, *shape: Any) -> Self:

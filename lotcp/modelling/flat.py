@@ -36,6 +36,8 @@ class FlatModel:
     """How much less a solution may cost on the data as it was given; see `rounded_data`."""
     bill: Bill | None = None
     """What the rows say of components, stated outright. Drop it when variables are renumbered or replaced."""
+    homes: Locality | None = None
+    """What is known of `locality` from the items' fields. It too goes by the variables' numbers."""
 
     @property
     def objective_variable(self) -> int:
@@ -70,7 +72,7 @@ class FlatModel:
 
     @cached_property
     def locality(self) -> Locality:
-        return locality_of(self.items, self.plain_rows)
+        return locality_of(self.items, self.plain_rows, self.homes)
 
     @cached_property
     def columns(self) -> tuple[Ints, Ints]:

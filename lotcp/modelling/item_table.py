@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 from numbers import Real
 from typing import Any
 
@@ -11,7 +12,7 @@ from lotcp.engine.errors import InputError, suggest
 from lotcp.modelling.expressions import Expression, axes_of, stack
 from lotcp.modelling.labels.alignment import aligned, is_numbering, is_pandas, lined_up, values_of
 from lotcp.modelling.labels.axes import Axis, axis_of, label_text, padded, tidy
-from lotcp.modelling.lot_sizing import LotSizing
+from lotcp.modelling.lot_sizing import ItemRoutes, LotSizing
 
 Labels = tuple[Axis | None, Axis | None]
 """Of the items, and of the periods."""
@@ -30,6 +31,21 @@ class ItemTable:
     @property
     def names(self) -> list[str]:
         return [item.name for item in self._items]
+
+    @cached_property
+    def routes(self) -> ItemRoutes:
+        """Items by routes by periods. The routes go by position, and have the first item's names."""
+        routes = [item.routes for item in self._items]
+        if len(counts := {len(each) for each in routes}) > 1:
+            raise InputError(f"these items have {min(counts)} to {max(counts)} routes; use each item's own `routes`")
+        is_alike = all(each.names == routes[0].names for each in routes)
+        axes = tidy([self._labels[0], axis_of(routes[0].names) if is_alike else None, self._labels[1]])
+
+        def gathered(name: str) -> Any:
+            return stack([getattr(each, name)._labelled(()) for each in routes])._labelled(axes)
+
+        startup = None if any(each._startup is None for each in routes) else gathered("startup")
+        return ItemRoutes(routes[0].names, gathered("production"), gathered("setup"), startup)
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_") or not isinstance(getattr(self._items[0], name, None), Expression):
@@ -56,7 +72,7 @@ class ItemTable:
 
     def __repr__(self) -> str:
         names = ", ".join(map(repr, self.names[:5])) + ", ..." * (len(self) > 5)
-        return f"ItemTable({len(self):,} items x {len(self._items[0].setup)} periods: {names})"
+        return f"ItemTable({len(self):,} items x {self._items[0]._data.periods} periods: {names})"
 
 
 def demand_rows(demand: Any, names: Any, periods: Any) -> tuple[list[Any], Labels]:
@@ -104,6 +120,9 @@ def spread(field: str, value: Any, labels: Labels, shape: tuple[int, int]) -> di
     count, periods = shape
     if isinstance(value, Mapping):
         return _by_name(field, value, labels[0])
+    if field == "routes" and isinstance(value, list | tuple) and all(isinstance(route, Mapping) for route in value):
+        routes = [{key: spread(key, each, labels, shape) for key, each in route.items()} for route in value]
+        return {at: [{key: by[at] for key, by in route.items() if at in by} for route in routes] for at in range(count)}
     if is_pandas(value):
         value = _by_label(field, value, labels)
     if isinstance(value, np.ndarray):

@@ -25,9 +25,11 @@ class Locality(NamedTuple):
         return Locality(np.where(np.isin(item, items), np.searchsorted(items, item), UNKNOWN), self.period[variables])
 
 
-def locality_of(items: Items, rows: Rows) -> Locality:
+def locality_of(items: Items, rows: Rows, known: Locality | None = None) -> Locality:
     """`rows` have no cost variables."""
     item, period = owners(items), np.full(len(items.rates), UNKNOWN)
+    if known is not None:
+        item, period = np.maximum(item, known.item), known.period.copy()
     is_free = item == UNKNOWN
     for kind in range(BLOCKS):
         period[block(items, kind)] = spans(np.zeros_like(items.periods), items.periods)

@@ -1,6 +1,7 @@
 """One LOTSIZING constraint as it is posted: its data, checked, and its variables."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -11,9 +12,9 @@ import numpy as np
 from lotcp.engine.arrays import Floats
 from lotcp.engine.errors import InputError
 from lotcp.engine.tolerances import PLAN_CHECK
-from lotcp.modelling.expressions import Variables, variables_at
+from lotcp.modelling.expressions import Expression, Variables, variables_at
 from lotcp.modelling.labels.alignment import is_pandas, lined_up, values_of
-from lotcp.modelling.labels.axes import Axis, label_text, tidy
+from lotcp.modelling.labels.axes import Axes, Axis, axis_of, label_text, tidy
 from lotcp.propagators.items import BACKLOG, BLOCKS, COSTS, INVENTORY, PRODUCTION, SETUP, TOTAL
 
 # The rows of an item's table. The first four are the cost rates of its four blocks of variables.
@@ -30,7 +31,7 @@ FIELDS = (
     "min_lot",
 )
 _DEMAND = FIELDS.index("demand")
-_MAY_BE_ABSENT = np.isin(FIELDS, ["backlog_cost", "max_production", "max_inventory"])[:, None]
+_MAY_BE_ABSENT = ("backlog_cost", "lost_sales_cost", "max_production", "max_inventory")
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,10 @@ class ItemData:
     step: float
     integer: bool
     period_labels: Axis | None = None
+    lead_time: int = 0
+    """The table is by the period of arrival, and nothing arrives in this many first periods."""
+    is_production: bool = True
+    """Whether its lots, `lead_time` periods earlier, are the item's production, and not a mixture of inflows."""
 
     @property
     def periods(self) -> int:
@@ -53,45 +58,37 @@ class ItemData:
         return BLOCKS * self.periods + COSTS
 
 
-def item_data(
-    name: str,
-    first: int,
-    fields: dict[str, Any],
-    initial_inventory: float,
-    lot_multiple: float | None,
-    integer: bool,
-    labels: Axis | None = None,
-) -> ItemData:
+def item_data(name: str, first: int, fields: dict[str, Any], labels: Axis | None = None) -> ItemData:
+    place, opening, integer = f"item {name!r}", fields["initial_inventory"], fields["integer"]
     if np.ndim(fields["demand"]) != 1 or not len(fields["demand"]):
-        raise InputError(f"item {name!r}, demand: must be a list with one number for each period")
-    table = np.empty((len(FIELDS), len(fields["demand"])))
-    for row, field in enumerate(FIELDS):
+        raise InputError(f"{place}, demand: must be a list with one number for each period")
+    table = checked_table(place, FIELDS, fields, len(fields["demand"]), labels)
+    if not (np.ndim(opening) == 0 and 0 <= opening < math.inf):
+        raise InputError(f"{place}, initial_inventory: must be a finite number of at least 0")
+    step = lot_step(place, fields["lot_multiple"], integer, table[_DEMAND].sum())
+    return ItemData(name, first, table, float(opening), step, integer, labels)
+
+
+def checked_table(
+    place: str, names: Sequence[str], fields: dict[str, Any], periods: int, labels: Axis | None
+) -> Floats:
+    """These fields by periods."""
+    table = np.empty((len(names), periods))
+    for row, field in enumerate(names):
         value = fields[field]
         if is_pandas(value):
-            value = lined_up(values_of(value), 0, value.index, labels, f"item {name!r}, {field}")[0]
+            value = lined_up(values_of(value), 0, value.index, labels, f"{place}, {field}")[0]
         try:
             table[row] = _with_none_as_infinity(value)
         except (TypeError, ValueError):
-            raise InputError(f"item {name!r}, {field}: must be a number, or {table.shape[1]} of them") from None
-    valid = (table >= 0) & ((table < math.inf) | _MAY_BE_ABSENT)
+            raise InputError(f"{place}, {field}: must be a number, or {periods} of them") from None
+    valid = (table >= 0) & ((table < math.inf) | np.array([[field in _MAY_BE_ABSENT] for field in names]))
     if not valid.all():
         row, period = np.argwhere(~valid)[0]
         cause = f"must be a finite number of at least 0, not {table[row, period]:g}"
         label = period + 1 if labels is None else label_text(labels.labels[period])
-        raise InputError(f"item {name!r}, {FIELDS[row]}, period {label}: {cause}")
-    if not (np.ndim(initial_inventory) == 0 and 0 <= initial_inventory < math.inf):
-        raise InputError(f"item {name!r}, initial_inventory: must be a finite number of at least 0")
-    if lot_multiple is not None and not (np.ndim(lot_multiple) == 0 and 0 < lot_multiple < math.inf):
-        raise InputError(f"item {name!r}, lot_multiple: must be a finite number above 0")
-    return ItemData(
-        name,
-        first,
-        table,
-        float(initial_inventory),
-        _step(lot_multiple, integer, table[_DEMAND].sum()),
-        integer,
-        labels,
-    )
+        raise InputError(f"{place}, {names[row]}, period {label}: {cause}")
+    return table
 
 
 def _with_none_as_infinity(value: Any) -> Any:
@@ -100,7 +97,9 @@ def _with_none_as_infinity(value: Any) -> Any:
     return math.inf if value is None else value
 
 
-def _step(lot_multiple: float | None, integer: bool, volume: float) -> float:
+def lot_step(place: str, lot_multiple: float | None, integer: bool, volume: float) -> float:
+    if lot_multiple is not None and not (np.ndim(lot_multiple) == 0 and 0 < lot_multiple < math.inf):
+        raise InputError(f"{place}, lot_multiple: must be a finite number above 0")
     if lot_multiple is None or not integer:
         return float(lot_multiple or integer)
     # The whole multiples of 2.5 are those of 5, and of 33.333333 those of 100, if no lot is so large as to tell.
@@ -110,8 +109,28 @@ def _step(lot_multiple: float | None, integer: bool, volume: float) -> float:
     return float(Fraction(lot_multiple).limit_denominator(10**6).numerator or 1)
 
 
+class ItemRoutes:
+    """An item's lots, setups and start-ups, as arrays of routes by the periods in which lots start."""
+
+    def __init__(
+        self, names: list[str], production: Expression, setup: Expression, startup: Expression | None = None
+    ) -> None:
+        self.names, self.production, self.setup, self._startup = names, production, setup, startup
+
+    @cached_property
+    def startup(self) -> Expression:
+        """Booleans: a setup that follows a period without one."""
+        return self.setup & ~self.setup.shift() if self._startup is None else self._startup
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def __repr__(self) -> str:
+        return f"ItemRoutes({', '.join(map(repr, self.names))})"
+
+
 class LotSizing:
-    """The variables of one item, as `Model.lot_sizing` returns them. The first four are arrays over periods."""
+    """The variables of one item, as `Model.lot_sizing` returns them. All but the costs are arrays over periods."""
 
     def __init__(self, owner: object, data: ItemData) -> None:
         self._owner, self._data = owner, data
@@ -139,6 +158,36 @@ class LotSizing:
         """Booleans. Production needs a setup, but a setup does not need production."""
         return self._block(SETUP)
 
+    @cached_property
+    def routes(self) -> ItemRoutes:
+        """An item without routes is its own one route."""
+        axes = self._route_axes([self.name])
+        lots, setups = (variables_at(self._owner, part.indices[None], axes) for part in (self.production, self.setup))
+        return ItemRoutes([self.name], lots, setups)
+
+    @cached_property
+    def startup(self) -> Expression:
+        """Booleans: a setup that follows a period without one."""
+        return self.routes.startup[0]
+
+    @property
+    def lost_sales(self) -> Expression:
+        return self._zeros()
+
+    @property
+    def shortfall(self) -> Expression:
+        """How far the stock is below the safety stock."""
+        return self._zeros()
+
+    @property
+    def deliveries(self) -> Expression:
+        """To customers, whose demand is the constant part of an expression."""
+        return self.backlog.shift() - self.backlog - self.lost_sales + self._ordered
+
+    @property
+    def _ordered(self) -> Floats:
+        return self._data.table[_DEMAND]
+
     @property
     def production_cost(self) -> Variables:
         return self._cost(PRODUCTION)
@@ -156,9 +205,30 @@ class LotSizing:
         return self._cost(SETUP)
 
     @property
+    def startup_cost(self) -> Expression:
+        return self._further_cost("startup_cost")
+
+    @property
+    def lost_sales_cost(self) -> Expression:
+        return self._further_cost("lost_sales_cost")
+
+    @property
+    def shortfall_cost(self) -> Expression:
+        return self._further_cost("shortfall_cost")
+
+    @property
     def cost(self) -> Variables:
-        """The sum of the four partial costs."""
+        """The sum of the partial costs."""
         return self._cost(TOTAL)
+
+    def _further_cost(self, _kind: str) -> Expression:
+        return Expression(self._owner, np.zeros(()))
+
+    def _zeros(self) -> Expression:
+        return Expression(self._owner, np.zeros(self._data.periods), axes=tidy([self._data.period_labels]))
+
+    def _route_axes(self, names: list[str]) -> Axes:
+        return axis_of(names, is_strict=False), self._data.period_labels
 
     def _block(self, kind: int) -> Variables:
         start = self._data.first + kind * self._data.periods

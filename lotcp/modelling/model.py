@@ -3,8 +3,8 @@
 import inspect
 import math
 import os
-import sys
-from collections.abc import Iterable, Sequence
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,8 +15,6 @@ from lotcp.engine.domains import Conflict, Domains
 from lotcp.engine.errors import InputError, suggest
 from lotcp.engine.propagator import Propagator
 from lotcp.engine.space import Space
-from lotcp.modelling.components import Component
-from lotcp.modelling.dispatch import have_pandas_defer
 from lotcp.modelling.draft import Draft, Shape
 from lotcp.modelling.expressions import (
     Constraint,
@@ -27,14 +25,16 @@ from lotcp.modelling.expressions import (
     matched,
     stack,
 )
+from lotcp.modelling.fields.item_posting import post_item
 from lotcp.modelling.flat import FlatModel
 from lotcp.modelling.flattening import flatten_draft, objective_of
 from lotcp.modelling.functions import extrema, linear  # noqa: F401  (it registers NumPy's functions)
 from lotcp.modelling.item_table import ItemTable, demand_rows, item_names, single_demand, spread
-from lotcp.modelling.lot_sizing import LotSizing, item_data
+from lotcp.modelling.lot_sizing import LotSizing
 from lotcp.modelling.posting import is_literal
 from lotcp.modelling.side_constraints import post_lot_ranges, post_setup_spacing
 from lotcp.modelling.spaces import cost_propagators, defining_propagators
+from lotcp.modelling.text.dropped_costs import dropped_costs
 from lotcp.modelling.text.printing import model_summary, model_text
 from lotcp.propagators.item.filters import known_filters
 
@@ -44,11 +44,10 @@ class Model:
 
     def __init__(self) -> None:
         self._draft = Draft()
-        have_pandas_defer()
 
     @property
     def items(self) -> tuple[LotSizing, ...]:
-        return tuple(self._draft.items)
+        return tuple(self._draft.whole_items())
 
     @property
     def objective(self) -> Expression:
@@ -71,39 +70,29 @@ class Model:
         min_lot: ArrayLike = 0.0,
         lot_multiple: float | None = None,
         backlog_cost: Any = None,
+        lost_sales_cost: Any = None,
+        receipts: ArrayLike | None = None,
+        safety_stock: ArrayLike | None = None,
+        shortfall_cost: ArrayLike | None = None,
+        shelf_life: int | None = None,
+        lead_time: int | None = None,
+        startup_cost: ArrayLike | None = None,
+        routes: Sequence[Mapping[str, Any]] | None = None,
+        rationing: bool | None = None,
         integer: bool = True,
         periods: Any = None,
     ) -> LotSizing:
         """Post LOTSIZING for one item. Costs and limits take one number, or one for each period.
 
         The demand may be an expression, such as `2 * bike.production + spares` for the wheels. `periods` are labels.
+        Each of `routes` has a `name` and any of the fields of lots, and takes from the item those that it leaves out.
         """
+        fields = dict(locals())
         if isinstance(demand, list | tuple) and any(isinstance(entry, Expression) for entry in demand):
             demand = stack(demand)
         name = f"item {len(self._draft.items) + 1}" if name is None else name
         demand, labels = single_demand(name, demand, periods)
-        fields = {
-            "demand": np.zeros(demand.shape) if isinstance(demand, Expression) else demand,
-            "setup_cost": setup_cost,
-            "unit_cost": unit_cost,
-            "holding_cost": holding_cost,
-            "min_production": min_production,
-            "max_production": max_production,
-            "min_inventory": min_inventory,
-            "max_inventory": max_inventory,
-            "min_lot": min_lot,
-            "backlog_cost": backlog_cost,
-        }
-        draft = self._draft
-        data = item_data(name, draft.size, fields, initial_inventory, lot_multiple, integer, labels)
-        item = Component(draft, data, draft.own(demand)) if isinstance(demand, Expression) else LotSizing(draft, data)
-        draft.size += data.size
-        draft.items.append(item)
-        draft.item_data.append(item._data)
-        if isinstance(item, Component):
-            with draft.posting_for(f"backlog of {name}"):
-                item._link(draft)
-        return item
+        return post_item(self._draft, name, demand, labels, fields)
 
     def lot_sizing_table(self, demand: Any, *, names: Any = None, periods: Any = None, **fields: Any) -> ItemTable:
         """Post an item for each row of demand: an array, a DataFrame, a dict by name, or an expression.
@@ -111,12 +100,12 @@ class Model:
         The fields are those of `lot_sizing`. Each is one value for all, one for each item, or a table of items by
         periods, which may have one row for all. A dict goes by name, and a Series or DataFrame by its labels.
         """
-        have_pandas_defer()
         known = [field for field in inspect.signature(self.lot_sizing).parameters if field != "name"]
         for field in (field for field in fields if field not in known):
             raise InputError(f"unknown field {field!r}; {suggest(field, [*known, 'names'])}")
         rows, labels = demand_rows(demand, names, periods)
-        values = {field: spread(field, value, labels, (len(rows), len(rows[0]))) for field, value in fields.items()}
+        shape = len(rows), len(rows[0])
+        values = {field: spread(field, value, labels, shape) for field, value in fields.items()}
         items = []
         with self._draft.all_or_nothing():
             for at, name in enumerate(item_names(labels[0], len(rows))):
@@ -237,8 +226,9 @@ class Model:
         if expression.size != 1:
             raise InputError(f"the objective must be one expression, not an array of shape {expression.shape}; sum it")
         self._draft.objective, self._draft.sign = expression.sum(), sign
-        caller = sys._getframe(2)
-        self._draft.added_costs, self._draft.objective_line = [], (caller.f_code.co_filename, caller.f_lineno)
+        self._draft.added_costs = []
+        if message := dropped_costs(self._draft):
+            warnings.warn(message, UserWarning, stacklevel=3)
 
 
 def draft_of(model: Model) -> Draft:

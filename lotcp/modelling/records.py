@@ -1,7 +1,7 @@
 """What a draft notes beside its variables and rows."""
 
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -19,6 +19,8 @@ class Tag:
     shape: tuple[int, ...]
     axes: Axes = ()
     author: Literal["named", "unnamed", "lotcp"] = "unnamed"
+    is_definition: bool = False
+    """Such rows say what variables mean, so they are never to blame for a conflict."""
 
     def label(self, dimension: int, position: int) -> str:
         axis = padded(self.axes, len(self.shape))[dimension]
@@ -29,6 +31,14 @@ class Tag:
             return self.name
         place = np.unravel_index(position, self.shape)
         return f"{self.name}[{', '.join(self.label(dimension, int(at)) for dimension, at in enumerate(place))}]"
+
+
+class Home(NamedTuple):
+    """Free variables that lotcp has made for an item, and the periods in which its programme decides them."""
+
+    variables: Ints
+    item: int
+    periods: Ints
 
 
 @dataclass(eq=False)

@@ -20,8 +20,9 @@ def post_lot_ranges(draft: Draft, item: LotSizing, ranges: Sequence[tuple[float,
     for low, high in ends[(least < 0) | (least > most)]:
         raise InputError(f"item {item.name!r}: the lot range ({low:g}, {high:g}) is negative or empty")
     # The item's own filters learn of the outermost ends.
-    min_lot = item._data.table[FIELDS.index("min_lot")]
-    np.maximum(min_lot, least.min(), out=min_lot)
+    if item._data.is_production and len(item.routes) == 1:
+        min_lot = item._data.table[FIELDS.index("min_lot")]
+        np.maximum(min_lot, least.min(), out=min_lot)
     draft.post(item.production <= most.max())
     chosen = draft.booleans((len(item.setup), len(ends)))
     draft.post(chosen.sum(axis=1) <= item.setup, item.production >= chosen @ least, item.production <= chosen @ most)

@@ -8,10 +8,11 @@ from lotcp.engine.arrays import Floats, Ints
 from lotcp.engine.errors import InputError
 from lotcp.engine.tolerances import PLAN_CHECK
 from lotcp.modelling.draft import Draft
-from lotcp.modelling.expressions import evaluate, variables_at
+from lotcp.modelling.expressions import evaluate, stack, variables_at
 from lotcp.modelling.flat import FlatModel
 from lotcp.modelling.flattening import cost_split, flatten_draft, objective_of
 from lotcp.modelling.functions.linearisation import with_true_extrema
+from lotcp.modelling.lot_sizing import ItemData
 from lotcp.modelling.text.names import variable_name
 from lotcp.models.audit import Audit
 from lotcp.models.views import number
@@ -45,21 +46,28 @@ def audit_result(draft: Draft, result: Result) -> Audit | None:
 def audit_production(draft: Draft, production: list[Floats]) -> Audit:
     """Setups and free variables get the best values that these lots allow."""
     flat = flatten_draft(draft)
-    lots, made = block(flat.items, PRODUCTION), np.concatenate([np.empty(0), *production])
+    posted, made = draft.item_data, np.concatenate([np.empty(0), *production])
+    # By the period of arrival. Where routes or lost sales leave the inflow open, this only serves to price a bad plan.
+    lots = np.concatenate([np.empty(0, np.int64), *(_lots_by_start(data) for data in posted)])
     values = _least_values(flat, lots, made)
     audit = _priced(draft, with_true_extrema(draft, values[:-1]))
     audit.flag(made < -PLAN_CHECK, lambda at: f"{variable_name(draft, lots.item(at))} is negative")
     declared, known = draft.declared(), np.concatenate([block(flat.items, kind) for kind in (INVENTORY, BACKLOG)])
     lows, highs = declared.lows.copy(), declared.highs.copy()
-    for variables in (lots, known):
+    is_known = np.array([data.is_production for data in posted], bool)
+    for variables in (lots[is_known[flat.owner[lots]]], known[is_known[flat.owner[known]]]):
         lows[variables] = highs[variables] = values[variables]
-    lows[flat.setups], highs[flat.setups] = made > PLAN_CHECK, 1.0
+    lows[flat.setups], highs[flat.setups] = values[flat.setups], 1.0
     _flag_rules(audit, draft, lows, highs)
     if audit.broken:
         return audit
 
-    fixed = draft.copy()
-    fixed.post(variables_at(fixed, lots) == made, name="the plan's lots")
+    fixed, is_own = draft.copy(), is_known[flat.owner[lots]]
+    fixed.post(variables_at(fixed, lots[is_own]) == made[is_own], name="the plan's lots")
+    for position in np.flatnonzero(~is_known).tolist():
+        routes = draft.extended[position]._extension.routes
+        total = stack([route.size * variables_at(fixed, route.counts) for route in routes]).sum(axis=0)
+        fixed.post(total == production[position], name=f"the plan's lots of {posted[position].name}")
     run = attempt(fixed, by_search, "auto", MOST_SECONDS)
     if run.plan is not None:
         return _priced(draft, with_true_extrema(draft, run.plan[:-1]))
@@ -69,10 +77,15 @@ def audit_production(draft: Draft, production: list[Floats]) -> Audit:
     return audit
 
 
+def _lots_by_start(data: ItemData) -> Ints:
+    return data.first + (np.arange(data.periods) + data.lead_time) % data.periods
+
+
 def _least_values(flat: FlatModel, lots: Ints, made: Floats) -> Floats:
     """What a plan that breaks a rule is priced on: a setup for each lot, and free variables as near 0 as may be."""
     values = np.clip(0.0, flat.lows, flat.highs)
-    values[lots], values[flat.setups] = made, made > PLAN_CHECK
+    values[lots] = made
+    values[flat.setups] = values[block(flat.items, PRODUCTION)] > PLAN_CHECK
     derive_all(flat.items, values)
     return values
 

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import repeat
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from lotcp.engine.arrays import Floats
 from lotcp.engine.errors import InputError
+from lotcp.modelling.expressions import Expression, evaluate
 from lotcp.modelling.flattening import item_flows
 from lotcp.modelling.model import Model, draft_of
 from lotcp.modelling.text.names import period_name
@@ -68,7 +70,7 @@ class ModelView:
 
     def tables(self, _plan: Plan) -> list[Table]:
         """The first is the one that a CSV file holds."""
-        tables = [self._item_table(), self._variable_table()]
+        tables = [self._item_table(), self._route_table(), self._service_table(), self._variable_table()]
         return [table for table in tables if table.length] or tables[:1]
 
     def _item_table(self) -> Table:
@@ -82,6 +84,33 @@ class ModelView:
         columns = ["item", "period", *["period_number"] * has_labels, "demand", "production", "stock", "setup"]
         return Table("Plan", columns, rows(), sum(data.periods for data in posted))
 
+    def _by_route(self) -> Iterator[tuple[str, str, Floats, Floats]]:
+        for position, item in self.draft.extended.items():
+            if len(item.routes) > 1:
+                lots, setups = (self._value(array) for array in (item.routes.production, item.routes.setup))
+                yield from zip(repeat(self.items[position].name), item.routes.names, lots, setups)
+
+    def _route_table(self) -> Table:
+        rows: list[list[Cell]] = [
+            [item, route, self._periods[period], lots.item(period), setups.item(period)]
+            for item, route, lots, setups in self._by_route()
+            for period in np.flatnonzero(setups).tolist()
+        ]
+        return Table("Routes", ["item", "route", "start", "lot", "setup"], iter(rows), len(rows))
+
+    def _service_table(self) -> Table:
+        """For the items that may lose sales, have a safety stock, or keep stock from customers."""
+        rows: list[list[Cell]] = []
+        for position, item in self.draft.extended.items():
+            if item._extension.costs.keys() & {"lost_sales_cost", "shortfall_cost", "backlog_cost"}:
+                arrays = item.deliveries, item.lost_sales, item.backlog, item.shortfall
+                series = zip(self._periods, *(self._value(array).tolist() for array in arrays), strict=False)
+                rows += [[self.items[position].name, *figures] for figures in series]
+        return Table("Service", ["item", "period", "delivered", "lost", "late", "shortfall"], iter(rows), len(rows))
+
+    def _value(self, expression: Expression) -> Floats:
+        return evaluate(expression, self._values).round(9) + 0.0
+
     def _own_variables(self) -> Iterator[tuple[Any, Floats]]:
         for (first, tag), (indices, *_) in zip(self.draft.variable_tags, self.draft.free, strict=True):
             if tag.author != "lotcp" and first + indices.size < len(self._values):
@@ -93,7 +122,8 @@ class ModelView:
         return Table("Variables", ["variable", "value"], rows, sum(values.size for _, values in arrays))
 
     def variables(self) -> dict[str, Any]:
-        return {tag.name: values.tolist() for tag, values in self._own_variables()}
+        routes = {f"production of {item} by {route}": lots.tolist() for item, route, lots, _ in self._by_route()}
+        return routes | {tag.name: values.tolist() for tag, values in self._own_variables()}
 
     def usage(self, _plan: Plan) -> list[Usage]:
         """Of each named `<=` with a row for each period. What is subtracted, as overtime is, adds to the capacity."""

@@ -13,7 +13,7 @@ from lotcp.engine.options import Options
 from lotcp.engine.run import Progress, Run
 from lotcp.engine.tolerances import FEASIBILITY
 from lotcp.modelling.expressions import Variables, data_for, numbers, variables_at
-from lotcp.modelling.flattening import cost_split
+from lotcp.modelling.flattening import cost_split, item_production
 from lotcp.modelling.functions.linearisation import with_true_extrema
 from lotcp.modelling.model import Model, draft_of, flatten
 from lotcp.solving.flat_solve import solve_flat
@@ -88,12 +88,13 @@ def _hints_from(model: Model, start: Result | Plan | Hints) -> Hints:
     if "production" not in plan or len(plan["production"]) not in (0, len(model.items)):
         raise InputError(f"a warm start needs 'production', with one row for each of the {len(model.items)} items")
     pairs = list(zip(model.items, (numbers(row, "a warm start") for row in plan["production"]), strict=False))
+    # A plan does not say which of several routes makes a lot.
+    pairs = [(item, row) for item, row in pairs if isinstance(item.production, Variables) and len(item.routes) == 1]
     return [(item.production, row) for item, row in pairs] + [(item.setup, row > 0) for item, row in pairs]
 
 
 def _plan_of(model: Model, values: Floats) -> Plan:
-    rows = [values[data.first :][: data.periods] for data in draft_of(model).item_data]
-    return {"production": [as_numbers(row) for row in rows]}
+    return {"production": [as_numbers(row) for row in item_production(draft_of(model), values)]}
 
 
 def as_numbers(values: Floats) -> list[Any]:

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from tests.campaign.fields import KINDS, add_fields
 from tests.campaign.specification import field
 from tests.campaign.untidy import Untidy
 
@@ -13,7 +14,10 @@ def draw(rng):
     spec = data.specification(data.items(int(rng.integers(1, 4))))
     for position in rng.choice(len(LINKS), int(rng.integers(1, 4)), replace=False):
         LINKS[position](data, spec)
-    return spec | {"maximize": data.chance(0.15)}
+    spec["maximize"] = data.chance(0.15)
+    if data.chance(0.3):
+        add_fields(data, spec, [kind for kind in KINDS if data.chance(0.3)])
+    return spec
 
 
 def _free(spec, low, high, whole, cost):

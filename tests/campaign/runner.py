@@ -12,7 +12,7 @@ from unittest import mock
 import numpy as np
 
 import lotcp
-from tests.campaign import composed, item_models, routes
+from tests.campaign import composed, fields, item_models, routes
 from tests.campaign.specification import compose, price, solve_apart
 
 FAMILIES = ["composed"] * 11 + ["items"] * 6 + ["foundry", "parallel_machines", "delivery"]
@@ -87,10 +87,10 @@ def _solve(case, name, options):
 def _composed(rng):
     spec = composed.draw(rng)
     model, arrays = compose(spec)
+    spec = fields.spelled_out(spec)
 
     def price_of(result):
-        production, setup = ([result.value(row) for row in arrays[kind]] for kind in ("production", "setup"))
-        return price(spec, production, setup, [result.value(row)[0] for row in arrays["free"]], 1e-4)
+        return price(spec, *fields.solution_of(spec, model, arrays, result), 1e-4)
 
     sign = -1.0 if spec["maximize"] else 1.0
     return Case(model, routes, price_of, _peer_cost(spec, spec), sign, _noise(spec, 1e-5), spec["unit"] <= 1e3)

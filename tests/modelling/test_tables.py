@@ -67,10 +67,10 @@ def test_new_fields_of_an_item_pass_through():
         (lambda x: BY_ITEM * x, GRID * ITEMS),
         (lambda x: BY_WEEK - x / BY_ITEM, PERIODS - GRID / ITEMS),
         (lambda x: TABLE * x + TABLE.T, (GRID + 1) ** 2),
-        (lambda x: BY_ITEM @ x + BY_WEEK, ITEMS[:, 0] @ GRID + PERIODS),
+        (lambda x: x.T @ BY_ITEM + BY_WEEK, ITEMS[:, 0] @ GRID + PERIODS),
         (lambda x: np.dot(BY_ITEM, x), ITEMS[:, 0] @ GRID),
         (lambda x: x @ BY_WEEK * BY_ITEM, GRID @ PERIODS * ITEMS[:, 0]),
-        (lambda x: TABLE.T @ x * BY_WEEK, (GRID + 1).T[::-1] @ GRID * PERIODS),
+        (lambda x: np.dot(TABLE.T, x) * BY_WEEK, (GRID + 1).T[::-1] @ GRID * PERIODS),
         (lambda x: (x.sum(axis=0) <= BY_WEEK).expression, GRID.sum(axis=0) - PERIODS),
         (lambda x: (x == TABLE).expression, -np.ones((3, 3))),
         (lambda x: x.T * BY_WEEK, (GRID * PERIODS).T),
@@ -118,7 +118,7 @@ def test_a_table_of_dependent_demand():
     model = lotcp.Model()
     goods = model.lot_sizing_table(DEMAND, holding_cost=2)
     bill = pd.DataFrame({"rye": [1, 0], "bran": [0, 2], "oats": [1, 1]}, index=["bag", "label"])
-    parts = model.lot_sizing_table(bill @ goods.production, holding_cost={"bag": 1, "label": 0.5})
+    parts = model.lot_sizing_table(np.dot(bill, goods.production), holding_cost={"bag": 1, "label": 0.5})
     made = lotcp.solve(model, threads=1).frame(parts.production)
     pd.testing.assert_frame_equal(made, (bill @ DEMAND).astype(float))
 
@@ -143,7 +143,9 @@ def test_a_single_item_with_other_labels_goes_by_position_as_it_always_has():
         (lambda m: m.lot_sizing_table([1, 2]), "a row for each item"),
         (lambda m: m.lot_sizing_table([[1, 2], [3]]), "one length"),
         (lambda m: m.lot_sizing(DEMAND), "lot_sizing_table"),
-        (lambda m: BY_WEEK @ m.reals(DEMAND.axes), "labels do not match"),
+        (lambda m: np.dot(BY_WEEK, m.reals(DEMAND.axes)), "labels do not match"),
+        (lambda m: BY_ITEM @ m.reals(DEMAND.axes), "write np.dot"),
+        (lambda m: DEMAND @ m.reals(DEMAND.shape[1]), "write np.dot"),
         (
             lambda m: m.reals(DEMAND.axes) * BY_ITEM.rename({"rye": "Rye"}),
             "data lacks 'rye', and the model lacks 'Rye'",
@@ -172,6 +174,6 @@ def test_a_large_table_is_quick_to_post():
     demand = pd.DataFrame(np.ones((10_000, 52))).rename(index=str, columns=str)
     began, model = time.process_time(), lotcp.Model()
     items = model.lot_sizing_table(demand, setup_cost=demand["0"], holding_cost=demand)
-    model.add(demand["0"] @ items.production + items.setup.sum(axis=0) <= 50_000, name="capacity")
+    model.add(np.dot(demand["0"], items.production) + items.setup.sum(axis=0) <= 50_000, name="capacity")
     assert len(str(model)) < 3000
     assert time.process_time() - began < 10

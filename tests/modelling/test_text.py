@@ -58,9 +58,9 @@ def test_added_costs_join_those_of_all_items_and_reduce_a_profit():
 
 def test_an_objective_that_drops_costs_keeps_its_meaning_and_warns_at_its_line():
     model, items, overtime = shop()
-    model.minimize(overtime.sum() + items["A"].cost)
     with pytest.warns(UserWarning, match="leaves out the costs of item 'B',.*add_cost") as caught:
-        assert lotcp.solve(model, threads=1).cost == 15
+        model.minimize(overtime.sum() + items["A"].cost)
+    assert lotcp.solve(model, threads=1).cost == 15
     assert caught[0].filename == __file__
 
 
@@ -70,13 +70,13 @@ def test_an_objective_that_drops_costs_keeps_its_meaning_and_warns_at_its_line()
         lambda model, items: model.minimize(model.objective + 1),
         lambda model, items: model.minimize(items.holding_cost.sum()),
         lambda model, items: model.minimize(np.max(items.cost)),
-        lambda model, items: (model.minimize(items.setup.sum()), model.add(items.cost.sum() <= 99)),
+        lambda model, items: (model.add(items.cost.sum() <= 99), model.minimize(items.setup.sum())),
         lambda model, items: (model.lot_sizing([1]), model.minimize(items.cost.sum())),
     ],
 )
 def test_other_objectives_do_not_warn(finish):
     model, items, _ = shop()
-    finish(model, items)
     with warnings.catch_warnings():
         warnings.simplefilter("error", UserWarning)
+        finish(model, items)
         assert lotcp.solve(model, threads=1).status == "optimal"

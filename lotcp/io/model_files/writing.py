@@ -17,7 +17,6 @@ from lotcp.io.source import FilePath, naming
 from lotcp.modelling.draft import Draft
 from lotcp.modelling.flat import FlatModel
 from lotcp.modelling.flattening import flatten_draft
-from lotcp.modelling.text.dropped_costs import warn_of_dropped_costs
 from lotcp.modelling.text.names import variable_name
 from lotcp.modelling.text.printing import row_text
 from lotcp.propagators.items import BACKLOG, PRODUCTION, block
@@ -35,7 +34,6 @@ MOST_SECONDS = 600.0
 def write_model(draft: Draft, path: FilePath) -> None:
     suffix = suffix_of(path, SUFFIXES)
     require_writable(path)
-    warn_of_dropped_costs(draft)
     with naming(path):
         for propagator in draft.propagators:
             raise InputError(f"the propagator {propagator.name} is code, and a file can hold only linear constraints")

@@ -1,19 +1,11 @@
 """The warning that an objective has left the items' costs out."""
 
-import warnings
-
 import numpy as np
 
 from lotcp.modelling.draft import Draft
 from lotcp.modelling.expressions import linear_parts
 from lotcp.modelling.flattening import objective_of
 from lotcp.propagators.items import BLOCKS, COSTS
-
-
-def warn_of_dropped_costs(draft: Draft) -> None:
-    """Only a whole model can tell, as a budget may follow the objective. The warning points to the objective's line."""
-    if draft.objective_line and (message := dropped_costs(draft)):
-        warnings.warn_explicit(message, UserWarning, *draft.objective_line)
 
 
 def dropped_costs(draft: Draft) -> str | None:
@@ -27,14 +19,19 @@ def dropped_costs(draft: Draft) -> str | None:
         is_read[scope] = True
     names = [
         data.name
-        for data in draft.item_data
+        for position, data in enumerate(draft.item_data)
         if not is_read[data.first + data.size - COSTS : data.first + data.size].any()
-        and np.nan_to_num(data.table[:BLOCKS], posinf=0.0).any()
+        and (np.nan_to_num(data.table[:BLOCKS], posinf=0.0).any() or _has_further_costs(draft, position))
     ]
     if not names:
         return None
     whose = f"item {names[0]!r}" + f" and {len(names) - 1:,} more" * (len(names) > 1)
     return (
         f"the objective leaves out the costs of {whose}, as minimize and maximize replace it; "
-        "to add to it, use model.add_cost(extra), and if these costs should not count, leave them out of the items"
+        "to add to it, use model.add_cost(extra), and to limit these costs instead, post that constraint first"
     )
+
+
+def _has_further_costs(draft: Draft, position: int) -> bool:
+    costs = draft.extended[position]._extension.costs.values() if position in draft.extended else ()
+    return any(linear_parts(cost)[1].any() for cost in costs)

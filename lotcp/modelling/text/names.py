@@ -7,7 +7,7 @@ from lotcp.modelling.draft import Draft
 from lotcp.modelling.labels.axes import label_text
 from lotcp.modelling.lot_sizing import ItemData
 from lotcp.modelling.records import Tag
-from lotcp.propagators.items import BACKLOG, BLOCKS, INVENTORY
+from lotcp.propagators.items import BACKLOG, BLOCKS, INVENTORY, SETUP
 
 _BLOCKS = ("production", "inventory", "backlog", "setup")
 _COSTS = ("production_cost", "holding_cost", "backlog_cost", "setup_cost", "cost")
@@ -22,9 +22,14 @@ def variable_name(draft: Draft, index: int) -> str:
     kind, period = divmod(index - data.first, data.periods)
     if kind >= BLOCKS:
         return f"{_COSTS[index - data.first - BLOCKS * data.periods]}[{data.name}]"
-    is_echelon = isinstance(draft.items[at], Component) and kind in (INVENTORY, BACKLOG)
-    label = period if data.period_labels is None else period_name(data, period)
-    return f"{'echelon_' * is_echelon}{_BLOCKS[kind]}[{data.name}, {label}]"
+    name = _BLOCKS[kind]
+    if kind in (INVENTORY, BACKLOG):
+        name = "echelon_" * isinstance(draft.items[at], Component) + name
+    elif at in draft.extended and draft.extended[at]._extension.is_split and (kind == SETUP or not data.is_production):
+        name = "inflow_setup" if kind == SETUP else "inflow"
+    else:
+        period = (period - data.lead_time) % data.periods
+    return f"{name}[{data.name}, {period if data.period_labels is None else period_name(data, period)}]"
 
 
 def period_name(data: ItemData, period: int) -> str:

@@ -77,6 +77,7 @@ def model_text(draft: Draft) -> str:
         table |= {"initial_inventory": np.array(0.0 if is_component else data.initial_inventory)}
         table |= {"lot_multiple": np.array(data.step * (data.step != data.integer))}
         given = [f"{name} {_span(values)}" for name, values in table.items() if _is_given(name, values)]
+        given += draft.extended[position]._extension.given if position in draft.extended else []
         return ", ".join(
             [f"{data.name}: {counted(data.periods, 'period')}", *["dependent demand"] * is_component, *given]
         )

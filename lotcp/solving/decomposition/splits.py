@@ -35,12 +35,13 @@ def find_splits(flat: FlatModel, rows: Rows, may_be_part: Bools) -> Splits:
 
 
 def shrinking_splits(flat: FlatModel) -> Splits:
-    """Those whose lot can shrink by any amount that it may, at no cost, as long as its parts have room."""
-    may_be_part = (flat.owner < 0) & (flat.lows >= 0) & (flat.prices >= 0) & (not flat.propagators)
+    """Those whose lot can shrink with any one of its parts, as long as that has room."""
+    may_be_part = (flat.owner < 0) & (flat.lows >= 0) & (not flat.propagators)
     splits = find_splits(flat, flat.plain_rows, may_be_part)
-    is_coarse = flat.integer[splits.parts] & ((splits.weights != 1) | (flat.items.step[flat.owner[splits.lots]] != 1))
-    may_be_part[splits.parts[is_coarse]] = False
-    return find_splits(flat, flat.plain_rows, may_be_part) if is_coarse.any() else splits
+    step = flat.items.step[flat.owner[splits.lots]]
+    is_off_step = flat.integer[splits.parts] & (step > 0) & ((splits.weights != 1) | (step != 1))
+    may_be_part[splits.parts[is_off_step]] = False
+    return find_splits(flat, flat.plain_rows, may_be_part) if is_off_step.any() else splits
 
 
 def may_skip_periods(flat: FlatModel, splits: Splits) -> Bools:
@@ -49,6 +50,11 @@ def may_skip_periods(flat: FlatModel, splits: Splits) -> Bools:
     row, variables, count = row_of_entries(rows), rows.variables, len(flat.items.first)
     is_cleared = (item >= 0) & ~flat.is_cost
     is_cleared[block(flat.items, INVENTORY)] = is_cleared[block(flat.items, BACKLOG)] = False
+    # An amount of the item's own that is no part of a lot, such as a shortfall, can stay as it is.
+    if flat.homes is not None:
+        is_other = (flat.homes.item >= 0) & ~flat.integer
+        is_other[splits.parts] = False
+        is_cleared &= ~is_other
     first = np.zeros(len(rows.low), np.int64)
     first[row] = variables
     is_apart = (
@@ -58,7 +64,9 @@ def may_skip_periods(flat: FlatModel, splits: Splits) -> Bools:
     helps = np.isfinite(np.where(rows.coefficients > 0, rows.low[row], rows.high[row]))
     is_needed = (flat.prices < 0) | (flat.lows != 0) | (period < 0)
     is_needed[variables[helps & ~holds_at_zero[row]]] = True
-    is_needed[rows.condition[(rows.condition != ALWAYS) & (rows.trigger == 0)]] = True
+    is_with_flag = (item[rows.condition] == item[first]) & (period[rows.condition] == period[first])
+    is_woken = (rows.condition != ALWAYS) & (rows.trigger == 0) & ~(holds_at_zero & is_with_flag)
+    is_needed[rows.condition[is_woken]] = True
     is_needed[
         splits.parts[(item[splits.parts] != item[splits.lots]) | (period[splits.parts] != period[splits.lots])]
     ] = True

@@ -111,6 +111,8 @@ class ItemLimits(Rules):
         if self._is_demand and not with_given:
             applies &= ~items_in_bills(draft)[item]
         self._items, self.periods = item[applies], spans(0 * lengths, lengths)[applies]
+        lead_times = np.array([data.lead_time * (kind == PRODUCTION) for data in draft.item_data])
+        self._starts = (self.periods - lead_times[self._items]) % lengths[self._items]
         self._limits = table[self._row, applies] if not self._is_demand else np.zeros(applies.sum())
         self._variables = spans(first + kind * lengths, lengths)[applies]
         self.rows = None if field == "min_lot" else _bounds_as_rows(self._variables, self._limits, is_upper)
@@ -123,8 +125,8 @@ class ItemLimits(Rules):
             trial.item_data[item] = dataclasses.replace(trial.item_data[item], table=table)
 
     def name(self, chosen: Ints) -> str:
-        posted, items, periods = self._draft.item_data, np.unique(self._items[chosen]), np.unique(self.periods[chosen])
-        labels = [period_name(posted[self._items[chosen][self.periods[chosen].argmax()]], at) for at in periods]
+        posted, items, periods = self._draft.item_data, np.unique(self._items[chosen]), np.unique(self._starts[chosen])
+        labels = [period_name(posted[self._items[chosen][self._starts[chosen].argmax()]], at) for at in periods]
         is_run = len(periods) > 2 and periods[-1] - periods[0] < len(periods)
         when = f"{labels[0]} to {labels[-1]}" if is_run else listed(len(labels), labels.__getitem__)
         title = _TITLES.get(self._field, self._field) + ("" if self._is_demand else _figure_of(self._limits[chosen]))
@@ -138,23 +140,41 @@ class ItemLimits(Rules):
 
 
 class LotSteps(Rules):
+    """An item's rule covers its routes, which count their multiples."""
+
     def __init__(self, draft: Draft) -> None:
-        self._draft, self._items = draft, np.flatnonzero([data.step for data in draft.item_data])
+        self._draft, self._counts = draft, dict[int, list[tuple[Ints, float]]]()
+        self._arrays = {first: position for position, (first, _) in enumerate(draft.variable_tags)}
+        for position, item in draft.extended.items():
+            routes = item._extension.routes if item._extension.is_split else []
+            whole = [(each.counts, each.size) for each in routes if draft.free[self._arrays[each.counts.item(0)]][3]]
+            self._counts |= {position: whole} if whole else {}
+        self._items = np.flatnonzero([data.step or at in self._counts for at, data in enumerate(draft.item_data)])
         self.periods = np.zeros(len(self._items), np.int64)
 
     def drop(self, trial: Draft, dropped: Bools) -> None:
         for item in self._items[dropped].tolist():
             trial.item_data[item] = dataclasses.replace(trial.item_data[item], step=0.0, integer=False)
+            for counts, _ in self._counts.get(item, []):
+                position = self._arrays[counts.item(0)]
+                trial.free[position] = (*trial.free[position][:3], False)
 
     def name(self, chosen: Ints) -> str:
-        steps = np.array([self._draft.item_data[item].step for item in self._items[chosen]])
+        steps = np.array([step for item in self._items[chosen].tolist() for step in self._steps(item)])
         title = "whole quantities" if (steps == 1).all() else f"lot_multiple{_figure_of(steps)}"
         return f"{title} for {_item_names(self._draft, self._items[chosen])}"
 
+    def _steps(self, item: int) -> list[float]:
+        return [size for _, size in self._counts.get(item, [])] or [self._draft.item_data[item].step]
+
     def excess(self, lows: Floats, highs: Floats) -> Floats:
-        posted = [self._draft.item_data[item] for item in self._items]
-        lots = [(lows[data.first : data.first + data.periods], data.step) for data in posted]
-        return np.array([np.abs(made - step * np.round(made / step)).max() for made, step in lots])
+        excess = np.zeros(len(self._items))
+        for at, item in enumerate(self._items.tolist()):
+            data = self._draft.item_data[item]
+            amounts = [(size * lows[counts], size) for counts, size in self._counts.get(item, [])]
+            amounts += [(lows[data.first : data.first + data.periods], data.step)] if data.step else []
+            excess[at] = max(np.abs(made - step * np.round(made / step)).max() for made, step in amounts)
+        return excess
 
 
 class Propagators(Rules):
@@ -173,6 +193,7 @@ class Propagators(Rules):
 def rules_of(draft: Draft, with_given: bool = False) -> list[Rules]:
     """Those that a modeller would rather change come first. `with_given` adds those that cannot be dropped."""
     posted = sorted(range(len(draft.rows)), key=lambda position: row_tag(draft, position).author == "lotcp")
+    posted = [position for position in posted if with_given or not row_tag(draft, position).is_definition]
     rules: list[Rules] = [PostedRows(draft, position) for position in posted if len(draft.rows[position].low)]
     for position, (indices, low, high, is_integer) in enumerate(draft.free):
         is_boolean = is_integer and (low == 0).all() and (high == 1).all()

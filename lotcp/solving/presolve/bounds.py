@@ -46,7 +46,7 @@ def presolve(
     for _ in range(MOST_ROUNDS):
         caps = np.empty(len(closing))
         useful, items = _useful_levels(flat, domains, splits)
-        _closing_stock_caps(items, useful, flat.prices, caps)
+        _closing_stock_caps(items, useful, _shrinking_prices(flat, splits), caps)
         if surplus:
             caps = np.minimum(caps, surplus.closing_stock_caps(domains, cost))
         highs[closing] = np.minimum(highs[closing], np.where(flat.integer[closing], np.round(caps), caps))
@@ -125,6 +125,13 @@ def _bound_by_dominance(flat: FlatModel, domains: Domains, splits: Splits) -> No
     domains.tighten(setups, low=highs[setups])
 
 
+def _shrinking_prices(flat: FlatModel, splits: Splits) -> Floats:
+    """By variable: the least that is saved by a unit less of it, given that a lot shrinks with one of its parts."""
+    rewards = np.zeros(len(flat.prices))
+    np.minimum.at(rewards, splits.lots, flat.prices[splits.parts] / splits.weights)
+    return flat.prices + rewards
+
+
 def _useful_levels(flat: FlatModel, domains: Domains, splits: Splits) -> tuple[Floats, Items]:
     """By variable: a value above which no constraint needs it, whatever the other variables do.
 
@@ -137,7 +144,11 @@ def _useful_levels(flat: FlatModel, domains: Domains, splits: Splits) -> tuple[F
         needed, step = np.bincount(splits.lots, splits.weights * least, len(useful)), items.step[flat.owner]
         needed = np.where(step > 0, np.ceil(needed / np.where(step > 0, step, 1.0)) * step, needed)
         may_skip = may_skip_periods(flat, splits)[flat.owner]
-        items = items._replace(min_lot=np.maximum(items.min_lot, np.where(may_skip, needed, 0.0)))
+        # A whole part of a real lot shrinks by its weight or not at all.
+        grain = np.zeros(len(useful))
+        np.maximum.at(grain, splits.lots, splits.weights * flat.integer[splits.parts] * (step[splits.lots] == 0))
+        items = items._replace(min_lot=np.maximum(items.min_lot, np.where(may_skip, needed, 0.0)) + grain)
+        useful = np.where(useful > 0, useful + grain, useful)
         useful = np.maximum(useful, np.where(may_skip | (needed == 0), -np.inf, needed))
     for propagator in flat.propagators:
         owners = flat.owner[propagator.scope[~np.isin(propagator.scope, flat.setups)]]

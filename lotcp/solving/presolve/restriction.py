@@ -44,6 +44,7 @@ class Restriction:
             flat.objective[kept],
             offset,
             branch_first=first[first >= 0],
+            homes=flat.homes and flat.homes.restricted(kept, items),
         )
         vars(part)["locality"] = flat.locality.restricted(kept, items)
         capped = with_bounds(part, whole.capped.lows[kept], whole.capped.highs[kept])
