@@ -5,7 +5,7 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,14 +17,12 @@ from lotcp.engine.propagator import Propagator
 from lotcp.engine.tolerances import FEASIBILITY
 from lotcp.modelling.declared import Declared, FreeArray
 from lotcp.modelling.expressions import Constraint, Expression, Variables, as_expression, data_for, variables_at
+from lotcp.modelling.extended_item import ExtendedItem
 from lotcp.modelling.labels.axes import Axes, axis_of, merged, tidy
 from lotcp.modelling.lot_sizing import ItemData, LotSizing
 from lotcp.modelling.posting import rows_of
 from lotcp.modelling.records import Extremum, Home, Tag
 from lotcp.propagators.rows import Rows
-
-if TYPE_CHECKING:
-    from lotcp.modelling.fields.extended_item import ExtendedItem
 
 Shape = Any
 """As in NumPy, but a list of labels or a pandas Index may stand for a length."""
@@ -35,7 +33,7 @@ class Draft:
     size: int = 0
     items: list[LotSizing] = field(default_factory=list)
     item_data: list[ItemData] = field(default_factory=list)
-    extended: dict[int, "ExtendedItem"] = field(default_factory=dict)
+    extended: dict[int, ExtendedItem] = field(default_factory=dict)
     """By position: what the user holds of an item that has more to it than its LOTSIZING, which is in `items`."""
     homes: list[Home] = field(default_factory=list)
     free: list[FreeArray] = field(default_factory=list)

@@ -8,7 +8,7 @@ from lotcp.engine.arrays import Bools, Floats
 from lotcp.modelling.components import Component, bill_of
 from lotcp.modelling.draft import Draft
 from lotcp.modelling.expressions import Expression, evaluate, linear_parts, variables_at
-from lotcp.modelling.fields.extended_item import ExtendedItem
+from lotcp.modelling.extended_item import ExtendedItem
 from lotcp.modelling.flat import FlatModel, lay_out_items, round_inwards
 from lotcp.modelling.functions.linearisation import linearise, unused_extrema
 from lotcp.modelling.locality import UNKNOWN, Locality

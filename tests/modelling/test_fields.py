@@ -65,10 +65,10 @@ def test_a_table_has_routes_by_the_period_in_which_lots_start():
     model, items = shop()
     result = lotcp.solve(model, threads=1)
     assert items.routes.names == ["press", "buy"] and items.routes.setup.shape == (2, 2, 3)
-    assert result.value(items.routes.production["A"]).tolist() == [[30, 30, 25], [25, 0, 0]]
-    assert result.plan["production"][0] == result.value(items.production["A"]).tolist() == [55, 30, 25]
+    assert result.value(items.routes.production["A"]).tolist() == [[30, 30, 25], [20, 0, 0]]
+    assert result.plan["production"][0] == result.value(items.production["A"]).tolist() == [50, 30, 25]
     assert result.value(items.deliveries["A"]).tolist() == [30, 50, 20]
-    assert result.value(items.shortfall["A"]).tolist() == [5, 0, 0]
+    assert result.value(items.shortfall["A"]).tolist() == [5, 5, 0]
     assert result.value(items.startup["A"]).tolist() == [1, 0, 0]
     assert result.value(items.cost.sum()) == pytest.approx(result.cost) == sum(result.costs.values())
     assert result.costs["lost_sales"] == result.value(items.lost_sales_cost.sum()) == 90

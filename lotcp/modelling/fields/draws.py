@@ -9,7 +9,7 @@ from lotcp.engine.arrays import Floats, Ints
 from lotcp.engine.sparse import compress
 from lotcp.modelling.draft import Draft
 from lotcp.modelling.expressions import Expression, linear_parts
-from lotcp.modelling.fields.extended_item import ExtendedItem
+from lotcp.modelling.extended_item import ExtendedItem
 
 Entries = tuple[Ints, Ints, Floats]
 """Periods, variables and coefficients."""

@@ -9,11 +9,10 @@ from lotcp.engine.arrays import Floats, Ints
 from lotcp.modelling.components import Component
 from lotcp.modelling.draft import Draft
 from lotcp.modelling.expressions import Expression
+from lotcp.modelling.extended_item import ExtendedItem, Extension, RouteLots
 from lotcp.modelling.fields import lots, stock
 from lotcp.modelling.fields.draws import on_arrivals
-from lotcp.modelling.fields.extended_item import ExtendedItem, Extension
 from lotcp.modelling.fields.item_rows import ItemRows
-from lotcp.modelling.fields.lots import RouteLots
 from lotcp.modelling.fields.reading import FURTHER_FIELDS, RouteFields, StockFields, read_routes, read_stock
 from lotcp.modelling.labels.axes import Axis
 from lotcp.modelling.lot_sizing import FIELDS, ItemData, LotSizing, item_data

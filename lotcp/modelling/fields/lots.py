@@ -5,28 +5,17 @@ own. Otherwise they are all that flows in, and one row a period splits them into
 """
 
 import copy
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from lotcp.engine.arrays import Ints
 from lotcp.engine.tolerances import NEGLIGIBLE
+from lotcp.modelling.extended_item import RouteLots
 from lotcp.modelling.fields.item_rows import ItemRows
 from lotcp.modelling.fields.reading import RouteFields
 
 _LOT_FIELDS = ("unit_cost", "setup_cost", "min_production", "max_production", "min_lot")
-
-
-class RouteLots(NamedTuple):
-    """Variables by the period in which a lot starts."""
-
-    name: str
-    lead_time: int
-    counts: Ints
-    size: float
-    """A lot is its count times this."""
-    setup: Ints
-    startup: Ints | None
 
 
 def moved(values: Any, periods: int) -> Any:

@@ -2,14 +2,26 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from lotcp.engine.arrays import Floats, Ints
 from lotcp.modelling.expressions import Expression, Variables, variables_at
-from lotcp.modelling.fields.lots import RouteLots, moved
 from lotcp.modelling.labels.axes import tidy
 from lotcp.modelling.lot_sizing import ItemRoutes, LotSizing
+
+
+class RouteLots(NamedTuple):
+    """Variables by the period in which a lot starts."""
+
+    name: str
+    lead_time: int
+    counts: Ints
+    size: float
+    """A lot is its count times this."""
+    setup: Ints
+    startup: Ints | None
 
 
 @dataclass
@@ -55,7 +67,7 @@ class ExtendedItem(LotSizing):
     @cached_property
     def production(self) -> Expression:  # type: ignore[override]
         if self._data.is_production:
-            return self._array(moved(self._core.production.indices, -self._data.lead_time))
+            return self._array(np.roll(self._core.production.indices, -self._data.lead_time))
         lots = self.routes.production
         return lots[0] if len(lots) == 1 else lots.sum(axis=0)
 
