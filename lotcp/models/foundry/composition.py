@@ -22,9 +22,9 @@ class FoundryModel(Model):
         self._foundry, self._names = foundry, [alloy.name for alloy in foundry.alloys]
         weight = np.array([item.weight for item in foundry.items])
         in_a_load = np.floor((foundry.furnace_capacity + metal_allowance(foundry) + FEASIBILITY) / weight)
-        self.melts = self.booleans((len(self._names), foundry.loads))
-        self.changes = self.booleans(self.melts.shape)
-        self.castings = self.integers((len(weight), foundry.loads), 0, in_a_load[:, None])
+        self.melts = self.booleans((len(self._names), foundry.loads), name="melts")
+        self.changes = self.booleans(self.melts.shape, name="changes")
+        self.castings = self.integers((len(weight), foundry.loads), 0, in_a_load[:, None], name="castings")
         for item, demand, most in zip(foundry.items, daily_demand(foundry), in_a_load, strict=True):
             self.lot_sizing(
                 demand,
@@ -37,7 +37,9 @@ class FoundryModel(Model):
                 backlog_cost=item.backlog_cost,
             )
         daily = self.castings.reshape((len(weight), foundry.days, foundry.loads_per_day)).sum(axis=2)
-        self.add(stack([item.production for item in self.items]) == daily)
+        self._production = stack([item.production for item in self.items])
+        self._setups = stack([item.setup for item in self.items])
+        self.add(self._production == daily)
         self._post_furnace()
         self._post_core_shop()
         setup_cost = np.array([alloy.setup_cost for alloy in foundry.alloys])
@@ -81,9 +83,9 @@ class FoundryModel(Model):
         melts = np.array([[name == alloy for name in names] for alloy in self._names], dtype=float)
         changes = np.diff(melts, prepend=self._standing()[:, None]).clip(0)
         used = np.append(0, (np.array([item.cores for item in self._foundry.items]) @ castings).cumsum())
-        made = zip(self.items, daily_totals(self._foundry, castings), strict=True)
+        made = daily_totals(self._foundry, castings)
         own = [(self.melts, melts), (self.changes, changes), (self.castings, castings), (self._cores_used, used)]
-        return [*own, *((item.production, row) for item, row in made)]
+        return [*own, (self._production, made), (self._setups, made > 0)]
 
 
 def compose(model: FoundryModel) -> Composition:

@@ -37,6 +37,8 @@ class Heuristic(ABC):
     """As the source of its plans, and in the statistics."""
     refilters = False
     """Whether it gains from the root's being filtered again after each better plan."""
+    weight = 1.0
+    """The factor on its share of the turns while it gains nothing."""
     work = gain = 0.0
     """Of its recent turns: the older a turn, the less it counts."""
     fruitless_work = 0.0
@@ -45,8 +47,13 @@ class Heuristic(ABC):
     def __init__(self, portfolio: "Portfolio") -> None:
         self.portfolio, self.task, self.tree, self.rng = portfolio, portfolio.task, portfolio.tree, portfolio.rng
 
-    def wants_turn(self) -> bool:
+    def is_able(self) -> bool:
+        """Whether it could help now."""
         return True
+
+    def insists(self) -> bool:
+        """Whether it takes the next turn, whatever its share."""
+        return False
 
     @abstractmethod
     def step(self) -> float:
@@ -93,8 +100,7 @@ class Portfolio:
         self.bound, self.root_cutoff = -math.inf, math.nan
         self.tree_work = self.heuristic_work = self._last_success = 0.0
         self._filter_root()
-        self.is_root_rising = not self.tree.relaxation.is_precise
-        """Whether the tree's turns still go to the root's bound."""
+        self._root_rise = math.inf
         self._heuristics = list(recipe.heuristics(self))
 
     @property
@@ -109,6 +115,12 @@ class Portfolio:
     def is_fruitful(self) -> bool:
         return self.task.incumbent.values is None or self.heuristic_work < 2 * self._last_success + PATIENCE
 
+    @property
+    def is_root_rising(self) -> bool:
+        """Whether the tree's turns still go to the root's bound."""
+        gap = min(self.task.incumbent.cost - self.bound, 0.1 * abs(self.bound))
+        return not self.tree.search.nodes and min(self._root_rise, self.tree.relaxation.headroom / 5) > LEAST_RISE * gap
+
     def run(self, work: float = math.inf, until: Callable[[], bool] = bool) -> None:
         """Until the work since the start exceeds this."""
         while not self.is_done and self.work <= work and not until():
@@ -119,16 +131,19 @@ class Portfolio:
             else:
                 self._grow_tree(min(TURN, TURN / 10 + self.work / 4))
 
-    def is_due(self, heuristic: Heuristic) -> bool:
-        """Whether it has had less than its share of the recent work. Shares follow what each has gained for it."""
-        rates = [each.gain / each.work for each in self._heuristics if each.work > MEMORY / 100]
-        own = heuristic.gain / heuristic.work / sum(rates) if heuristic.work and sum(rates) else 1 / max(len(rates), 1)
-        least = LEAST_SHARE / max(1.0, heuristic.fruitless_work / TRIAL_WORK)
-        return heuristic.work <= min(max(own, least), 1 - LEAST_SHARE) * sum(each.work for each in self._heuristics)
+    def _next_heuristic(self) -> Heuristic:
+        """The one furthest below its share of the recent work. Shares follow what each has gained for it."""
+        able = [each for each in self._heuristics if each.is_able()] or self._heuristics[-1:]
+        total_rate = sum(each.gain / each.work for each in able if each.work)
+
+        def load(each: Heuristic) -> float:
+            earned = each.gain / each.work / total_rate if each.work and total_rate else 0.0
+            return each.work / (earned + each.weight * LEAST_SHARE / max(1.0, each.fruitless_work / TRIAL_WORK))
+
+        return next((each for each in able if each.insists()), min(able, key=load))
 
     def improve(self) -> None:
-        before = self.task.incumbent.cost
-        heuristic = next((each for each in self._heuristics if each.wants_turn()), self._heuristics[-1])
+        before, heuristic = self.task.incumbent.cost, self._next_heuristic()
         with self.task.run.charging(heuristic.name):
             work = heuristic.step()
         self.heuristic_work += work
@@ -163,8 +178,7 @@ class Portfolio:
         self.root_cutoff = math.nan
         self._filter_root()
         self.tree_work += self.tree.work - work + 100
-        gap = min(self.task.incumbent.cost - before, 0.1 * abs(before))
-        self.is_root_rising = not relaxation.is_precise and self.bound - before > LEAST_RISE * gap
+        self._root_rise = self.bound - before if before > -math.inf else math.inf
 
     def _filter_root(self) -> None:
         """A lower cutoff lets the root's filters fix more, for the heuristics and the tree alike."""
