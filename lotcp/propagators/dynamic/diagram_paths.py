@@ -1,7 +1,6 @@
 """Shortest paths through an item's decision diagram and its levels at once, in time linear in arcs times levels.
 
-Each node has a table of costs by level. An arc moves the level within a range at a constant price a unit, so the
-best predecessor is a sliding-window minimum. Prices may be negative.
+Each node has a table of costs by level, which its arcs extend by their `moves`.
 """
 
 import math
@@ -22,18 +21,22 @@ from lotcp.propagators.dynamic.diagrams import (
     NONE,
     PERIOD,
     RELAXED,
+    SAFETY,
     SOURCE,
+    STEP,
     TARGET,
     VALUE,
     WEIGHT,
     Diagrams,
 )
+from lotcp.propagators.dynamic.moves import Move, Span, extend, residue
 from lotcp.propagators.items import Items
 
 # Columns of `frames`, whose row 0 is the start: node n's cost at level k is at SHIFT + n * (END - BEGIN) + k.
 SHIFT, BEGIN, END = range(3)
-# Rows of `terms`, by period: the price of a unit made, of one held and of one late, and the level of zero stock.
-MADE, HELD, LATE, EMPTY = range(4)
+# Rows of `terms`, by period: the price of a unit made, of one held, of one late and of one short of the safety stock;
+# the level of zero stock; and that safety stock.
+MADE, HELD, LATE, SHORT, EMPTY, SAFE = range(6)
 
 
 def table_size(items: Items, d: Diagrams) -> int:
@@ -48,12 +51,17 @@ def set_terms(items: Items, d: Diagrams, item: int, prices: Floats, terms: Float
     """With other inflows the level is not the item's own stock, whose price is then linear and moves onto its lots."""
     x, T = items.first[item], items.periods[item]
     unmet, carrying, has_inflows = -items.initial[item], 0.0, False
-    for layer in range(d.first_layer[item], d.first_layer[item + 1]):
-        has_inflows |= d.amounts[layer, WEIGHT] != 0 and d.amounts[layer, IS_LOT] == 0
     for t in range(T):
         unmet += items.demand[x + t]
         terms[MADE, t], terms[EMPTY, t] = prices[x + t], unmet
         terms[HELD, t], terms[LATE, t] = prices[x + T + t], prices[x + 2 * T + t]
+        terms[SHORT, t] = terms[SAFE, t] = 0.0
+    for layer in range(d.first_layer[item], d.first_layer[item + 1]):
+        has_inflows |= d.amounts[layer, WEIGHT] != 0 and d.amounts[layer, IS_LOT] == 0
+        if d.amounts[layer, SAFETY]:
+            t = d.layers[layer, PERIOD]
+            terms[SHORT, t] = max(prices[d.layers[layer, AMOUNT]], 0.0)
+            terms[SAFE, t] = d.amounts[layer, SAFETY] - d.ranges[d.layers[layer, FIRST_ARC], 0]
     for t in range(T - 1 if has_inflows else -1, -1, -1):
         carrying += terms[HELD, t]
         terms[MADE, t] += carrying
@@ -86,31 +94,12 @@ def sweep_forward(
         frames[at + 1, SHIFT], frames[at + 1, BEGIN], frames[at + 1, END] = size - begin, begin, end
         for state in range(size, size + d.layers[layer, NODES] * (end - begin)):
             table[state] = math.inf
-        source_end = frames[at, END]
         for arc in range(d.layers[layer, FIRST_ARC], d.layers[layer + 1, FIRST_ARC]):
-            cost, slope, least, most = _arc_terms(d, layer, arc, grid, prices, lo, hi, terms)
-            if cost < math.inf:
-                source = frames[at, SHIFT] + d.arcs[arc, SOURCE] * (source_end - frames[at, BEGIN])
-                target = size - begin + d.arcs[arc, TARGET] * (end - begin)
-                _extend(
-                    d.levels,
-                    table,
-                    source,
-                    begin,
-                    min(source_end, end),
-                    target,
-                    begin,
-                    end,
-                    1,
-                    cost,
-                    slope,
-                    least - eps,
-                    most + eps * (most > 0),
-                    window,
-                    table,
-                    False,
-                )
-                work += 8 + end - begin
+            move = _move(d, item, layer, arc, grid, prices, lo, hi, eps, terms)
+            if move.cost < math.inf:
+                source, target = _spans(d, at, arc)
+                extend(d.levels, table, source, target, 1, move, window, table, False)
+                work += 8 + (end - begin) * (1 + 2 * (move.residues > 1))
         size += d.layers[layer, NODES] * (end - begin)
         if layer + 1 == last or d.layers[layer + 1, PERIOD] > t:
             _close_period(d, layer, at + 1, d.windows[grid, x + t, 0], terms, table)
@@ -129,97 +118,65 @@ def _close_period(d: Diagrams, layer: int, at: int, lowest: int, terms: Floats, 
         for k in range(begin, end):
             stock = d.levels[k] - empty
             table[shift + k] += stock * (held if stock > 0 else late) if k >= lowest else math.inf
+        for k in range(begin, end if terms[SHORT, t] else begin):
+            table[shift + k] += terms[SHORT, t] * _lacking(terms, t, d.levels[k])
 
 
 @inner_kernel
-def _arc_terms(
-    d: Diagrams, layer: int, arc: int, grid: int, prices: Floats, lo: Floats, hi: Floats, terms: Floats
-) -> tuple[float, float, float, float]:
-    """Its fixed cost, infinite if the bounds forbid it; its cost for each unit moved; and the range of the move."""
+def _lacking(terms: Floats, t: int, level: float) -> float:
+    return max(terms[SAFE, t] - max(level - terms[EMPTY, t], 0.0), 0.0)
+
+
+@inner_kernel
+def _spans(d: Diagrams, at: int, arc: int) -> tuple[Span, Span]:
+    """Of the arc's two nodes. Levels that the later one lacks lead nowhere."""
+    frames = d.frames
+    begin, end = frames[at + 1, BEGIN], frames[at + 1, END]
+    source = frames[at, SHIFT] + d.arcs[arc, SOURCE] * (frames[at, END] - frames[at, BEGIN])
+    target = frames[at + 1, SHIFT] + d.arcs[arc, TARGET] * (end - begin)
+    return Span(source, begin, min(frames[at, END], end)), Span(target, begin, end)
+
+
+@inner_kernel
+def _move(
+    d: Diagrams,
+    item: int,
+    layer: int,
+    arc: int,
+    grid: int,
+    prices: Floats,
+    lo: Floats,
+    hi: Floats,
+    eps: float,
+    terms: Floats,
+) -> Move:
     flag, amount, value, cost = d.layers[layer, FLAG], d.layers[layer, AMOUNT], d.arcs[arc, VALUE], 0.0
     if flag != NONE:
         cost = prices[flag] * value if lo[flag] <= value <= hi[flag] else math.inf
-    if amount == NONE:
-        return cost, 0.0, 0.0, 0.0
     weight, least, most = d.amounts[layer, WEIGHT], d.ranges[arc, 0], d.ranges[arc, 1]
-    if weight == 0:
-        return cost + prices[amount] * (least if prices[amount] >= 0 else most), 0.0, 0.0, 0.0
+    if amount != NONE and weight == 0:
+        cost += prices[amount] * (least if prices[amount] >= 0 else most)
+    if weight == 0 or least > most:
+        return Move(cost if least <= most else math.inf, 0.0, -eps, 0.0, 0.0, 1)
     base, slope = _base(d, layer), prices[amount] / weight
     if d.amounts[layer, IS_LOT]:
         # The item's own production variable has all its price in `terms`.
         slope = terms[MADE, d.layers[layer, PERIOD]] + (slope if d.amounts[layer, IS_LOT] > 0 else 0.0)
-    ends = weight * (least - base), weight * (most - base)
+    ends, cost, spacing = (
+        (weight * (least - base), weight * (most - base)),
+        cost + prices[amount] * base,
+        d.spacings[item],
+    )
     if grid == RELAXED:
-        return cost + prices[amount] * base, slope, 0.0, math.inf if max(ends) > 0 else 0.0
-    return cost + prices[amount] * base, slope, min(ends), max(ends)
+        return Move(cost, slope, -eps, math.inf if max(ends) > 0 else 0.0, 0.0, 1)
+    residues = int(d.amounts[layer, STEP] / spacing + 0.5) if spacing else 1
+    return Move(cost, slope, min(ends) - eps, max(ends) + eps * (max(ends) > 0), spacing, residues)
 
 
 @inner_kernel
 def _base(d: Diagrams, layer: int) -> float:
     """The amount that moves nothing."""
     return 0.0 if d.amounts[layer, IS_LOT] else d.amounts[layer, LOW if d.amounts[layer, WEIGHT] > 0 else HIGH]
-
-
-@inner_kernel
-def _extend(
-    levels: Floats,
-    table: Floats,
-    source: int,
-    source_begin: int,
-    source_end: int,
-    target: int,
-    begin: int,
-    end: int,
-    way: int,
-    cost: float,
-    slope: float,
-    least: float,
-    most: float,
-    window: Ints,
-    opposite: Floats,
-    joins: bool,
-) -> float:
-    """Improve one node's table through an arc, up the levels if `way` is 1 and down if -1.
-
-    If `joins`, returns the cheapest whole path through the arc, given the table of the `opposite` sweep.
-    """
-    through = math.inf
-    if most <= 0:
-        for k in range(max(begin, source_begin), min(end, source_end)):
-            value = table[source + k] + cost
-            table[target + k] = min(table[target + k], value)
-            if joins:
-                through = min(through, value + opposite[target + k])
-        return through
-    j, stop = (source_begin, source_end) if way > 0 else (source_end - 1, source_begin - 1)
-    k, rate, best, head, tail = begin if way > 0 else end - 1, way * slope, math.inf, 0, 0
-    is_limited = (
-        end > begin
-        and source_end > source_begin
-        and most < levels[max(end, source_end) - 1] - levels[min(begin, source_begin)]
-    )
-    for _ in range(end - begin):
-        level = levels[k]
-        while (stop - j) * way > 0 and (level - levels[j]) * way >= least and (k - j) * way >= 0:
-            key = table[source + j] - rate * levels[j]
-            if not is_limited:
-                best = min(best, key)
-            elif key < math.inf:
-                while tail > head and table[source + window[tail - 1]] - rate * levels[window[tail - 1]] >= key:
-                    tail -= 1
-                window[tail] = j
-                tail += 1
-            j += way
-        if is_limited:
-            while head < tail and (level - levels[window[head]]) * way > most:
-                head += 1
-            best = table[source + window[head]] - rate * levels[window[head]] if head < tail else math.inf
-        value = best + cost + rate * level
-        table[target + k] = min(table[target + k], value)
-        if joins:
-            through = min(through, value + opposite[target + k])
-        k += way
-    return through
 
 
 @inner_kernel
@@ -244,30 +201,36 @@ def trace_path(
             k = level
     for t in range(d.layers[last - 1, PERIOD] + 1):
         plan[x + t] = 0.0
+    closing = k
     for layer in range(last - 1, first - 1, -1):
-        at, best, chosen, origin = layer - first, math.inf, 0, k
+        t, at, best, chosen, origin = d.layers[layer, PERIOD], layer - first, math.inf, 0, k
+        if layer + 1 < last and d.layers[layer + 1, PERIOD] > t:
+            closing = k
         for arc in range(d.layers[layer, FIRST_ARC], d.layers[layer + 1, FIRST_ARC]):
             if d.arcs[arc, TARGET] == node:
-                cost, slope, least, most = _arc_terms(d, layer, arc, grid, prices, lo, hi, terms)
-                source = frames[at, SHIFT] + d.arcs[arc, SOURCE] * (frames[at, END] - frames[at, BEGIN])
-                for j in range(min(k, frames[at, END] - 1), frames[at + 1, BEGIN] - 1, -1):
-                    move = levels[k] - levels[j]
-                    if move > most + eps * (most > 0):
+                move, source = _move(d, item, layer, arc, grid, prices, lo, hi, eps, terms), _spans(d, at, arc)[0]
+                for j in range(min(k, source.end - 1), source.begin - 1, -1):
+                    rise = levels[k] - levels[j]
+                    if rise > move.most:
                         break
-                    value = table[source + j] + cost + slope * move
+                    value = table[source.shift + j] + move.cost + move.slope * rise
                     # Of paths that differ by rounding alone, the one that moves least is likeliest to keep its range.
-                    if move >= least - eps and value + 1e-14 * abs(value) < best:
+                    is_better = rise >= move.least and value + 1e-14 * abs(value) < best
+                    if is_better and (move.residues <= 1 or residue(levels[j], move) == residue(levels[k], move)):
                         best, chosen, origin = value, arc, j
         flag, amount, weight = d.layers[layer, FLAG], d.layers[layer, AMOUNT], d.amounts[layer, WEIGHT]
-        move, least, most = levels[k] - levels[origin], d.ranges[chosen, 0], d.ranges[chosen, 1]
+        rise, least, most = levels[k] - levels[origin], d.ranges[chosen, 0], d.ranges[chosen, 1]
         if flag != NONE:
             plan[flag] = d.arcs[chosen, VALUE]
         if amount != NONE:
-            size = _base(d, layer) + move / weight if weight else least if prices[amount] >= 0 else most
-            fits = fits and least - eps <= size <= most + eps
+            size = _base(d, layer) + rise / weight if weight else least if prices[amount] >= 0 else most
+            if d.amounts[layer, SAFETY] and prices[amount] >= 0:
+                size += _lacking(terms, t, levels[closing])
+            is_in_step = not d.amounts[layer, STEP] or abs(size - np.rint(size)) * weight <= eps
+            fits = fits and is_in_step and least - eps <= size <= most + eps
             plan[amount] = size
             if d.amounts[layer, IS_LOT] > 0:
-                plan[x + d.layers[layer, PERIOD]] += move
+                plan[x + t] += rise
         k, node = origin, d.arcs[chosen, SOURCE]
     return fits
 
@@ -294,33 +257,14 @@ def sweep_backward(
         rest[state] = math.inf if state < closing else 0.0
     for layer in range(last - 1, first - 1, -1):
         t, at, position = d.layers[layer, PERIOD], layer - first, d.layers[layer, FLAG_POSITION]
-        begin, end, source_end = frames[at + 1, BEGIN], frames[at + 1, END], frames[at, END]
         if layer + 1 == last or d.layers[layer + 1, PERIOD] > t:
             _close_period(d, layer, at + 1, d.windows[grid, x + t, 0], terms, rest)
         if position != NONE:
             by_flag[0, position] = by_flag[1, position] = math.inf
         for arc in range(d.layers[layer, FIRST_ARC], d.layers[layer + 1, FIRST_ARC]):
-            cost, slope, least, most = _arc_terms(d, layer, arc, grid, prices, lo, hi, terms)
-            if cost < math.inf:
-                source = frames[at, SHIFT] + d.arcs[arc, SOURCE] * (source_end - frames[at, BEGIN])
-                target = frames[at + 1, SHIFT] + d.arcs[arc, TARGET] * (end - begin)
-                through = _extend(
-                    d.levels,
-                    rest,
-                    target,
-                    begin,
-                    end,
-                    source,
-                    begin,
-                    min(source_end, end),
-                    -1,
-                    cost,
-                    slope,
-                    least - eps,
-                    most + eps * (most > 0),
-                    window,
-                    reach,
-                    True,
-                )
+            move = _move(d, item, layer, arc, grid, prices, lo, hi, eps, terms)
+            if move.cost < math.inf:
+                source, target = _spans(d, at, arc)
+                through = extend(d.levels, rest, target, source, -1, move, window, reach, True)
                 if position != NONE:
                     by_flag[d.arcs[arc, VALUE], position] = min(by_flag[d.arcs[arc, VALUE], position], through)

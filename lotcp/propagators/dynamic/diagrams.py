@@ -21,7 +21,7 @@ MOST_OPEN_ROWS = 64
 NONE = -1
 
 FLAG, AMOUNT, PERIOD, FLAG_POSITION, FIRST_ARC, NODES = range(6)
-WEIGHT, IS_LOT, LOW, HIGH, LEAST_IF_ANY = range(5)
+WEIGHT, IS_LOT, LOW, HIGH, LEAST_IF_ANY, STEP, SAFETY = range(7)
 SOURCE, TARGET, VALUE = range(3)
 RELAXED, EXACT, COARSE = range(3)
 
@@ -34,7 +34,8 @@ class Diagrams(NamedTuple):
     layers: Ints
     """FLAG and AMOUNT are variables. NODES is the number that its arcs lead to. There is one more, for FIRST_ARC."""
     amounts: Floats
-    """By layer. IS_LOT says whether the move counts as production."""
+    """By layer. IS_LOT says whether the move counts as production, and STEP what it is a multiple of. An amount with a
+    SAFETY moves nothing, but makes up what the period's closing stock lacks of that."""
     arcs: Ints
     ranges: Floats
     """By arc: the least and the most of its amount."""
@@ -42,14 +43,18 @@ class Diagrams(NamedTuple):
     windows: Ints
     """By grid and production variable: where the levels at which that period may close begin, and end, in `levels`.
     A third number, in an item's first period, is its level 0. The RELAXED grid ignores the ends of ranges.
-    The COARSE one keeps them, but has only some of the EXACT one's levels: it gives good plans soon, and no bound."""
+    The COARSE one keeps them, but has only some of the levels needed: it gives good plans soon, and no bound."""
+    spacings: Floats
+    """By item: what the levels of those two grids are multiples of, if its moves must keep their STEP there."""
     frames: Ints
     """Scratch, by layer of one item."""
 
 
 def no_diagrams(items: int) -> Diagrams:
-    ints, floats = np.zeros((1, 6), np.int64), np.zeros((0, 5))
-    return Diagrams(np.zeros(items + 1, np.int64), ints, floats, ints, floats, np.zeros(0), ints[None], ints)
+    ints, floats = np.zeros((1, 6), np.int64), np.zeros((0, 7))
+    return Diagrams(
+        np.zeros(items + 1, np.int64), ints, floats, ints, floats, np.zeros(0), ints[None], np.zeros(0), ints
+    )
 
 
 class OwnRows(NamedTuple):

@@ -25,6 +25,7 @@ from lotcp.propagators.dynamic.diagrams import (
     no_diagrams,
 )
 from lotcp.propagators.dynamic.grid_paths import backward, forward, trace
+from lotcp.propagators.dynamic.moves import window_size
 from lotcp.propagators.dynamic.state_grid import IDLE_SETUP, LEAST_LOT, StateGrid, StateGrids
 from lotcp.propagators.dynamic.wagner_whitin import SCRATCH_ROWS, setup_regrets, wagner_whitin
 from lotcp.propagators.items import PRODUCTION, SETUP, Items, block
@@ -113,6 +114,7 @@ def new_pricing(
             most_states = max(most_states, grid.offsets[-1])
     periods, is_exact = items.periods.max(initial=0), np.where(has_diagram, is_compiled_exactly, is_exact)
     members, blocks = _members(items, compiled)
+    diagram_states = table_size(items, compiled)
     pricing = Pricing(
         need,
         highs.copy(),
@@ -124,8 +126,8 @@ def new_pricing(
         np.concatenate(layout),
         np.concatenate(limits),
         np.zeros((SCRATCH_ROWS, periods + 1)),
-        np.zeros((2, max(most_states, table_size(items, compiled)))),
-        np.zeros(max(*map(len, levels), len(compiled.levels)) + 1, np.int64),
+        np.zeros((2, max(most_states, diagram_states))),
+        np.zeros(window_size(max(*map(len, levels), min(len(compiled.levels), diagram_states))), np.int64),
         np.zeros((2, (blocks[:-1, 1] - blocks[:-1, 0]).max(initial=0))),
         members,
         blocks,
@@ -244,9 +246,10 @@ def _price_by_diagram(
         fits = best < math.inf and trace_path(
             diagrams, item, x, grid, prices, lo, hi, eps, terms, pricing.tables[0], plan
         )
-        if fits or grid == EXACT or not diagrams.windows[EXACT, last, 1]:
+        finest = EXACT if diagrams.windows[EXACT, last, 1] else RELAXED
+        if fits or grid == finest:
             break
-        grid = EXACT
+        grid = finest
     flags, price = pricing.blocks[item, 1] - pricing.blocks[item, 0], _fill_stock(items, item, prices, plan)
     if with_regrets:
         sweep_backward(

@@ -6,17 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from lotcp.engine.arrays import Bools, Floats, Ints
+from lotcp.engine.tolerances import INTEGRALITY
 from lotcp.modelling.flat import FlatModel
 from lotcp.propagators.dynamic import diagrams as d
-from lotcp.propagators.dynamic.state_grid import common_divisor
 from lotcp.propagators.rows import Rows, join_rows, row_of_entries, rows_from_entries
+from lotcp.solving.decomposition.levels import Reach, choose_grids
 
 MOST_ITEM_STATES = 100_000
 MOST_STATES = 15_000_000
 """Levels by periods, over all items, on the grids that keep every range."""
-
-LOOSE_LIMIT = 4.0
-"""Without such a grid, a limit may be ignored if it is this many times the mean need of a period."""
 
 
 class Columns(NamedTuple):
@@ -36,23 +34,37 @@ class Roles(NamedTuple):
     period: Ints
     limits: Floats
     """At production variables: on the stock plus other inflows."""
+    safety: Floats
+    """What a period's stock and this amount must add up to."""
 
 
-def build_diagrams(
-    flat: FlatModel, rows: Rows, columns: Columns, roles: Roles, is_wanted: Bools
-) -> tuple[d.Diagrams, Bools, Bools, Bools]:
-    """Also, by item: whether it is exact, whether it grew too wide, and whether it would have to ignore too much."""
+class Layering(NamedTuple):
+    diagrams: d.Diagrams
+    is_exact: Bools
+    is_too_wide: Bools
+    is_open_ended: Bools
+    """By item, as are the two before."""
+    is_ignored: Bools
+    """By variable: whether its item's bound ignores a range of it that is likely to matter."""
+
+
+def build_diagrams(flat: FlatModel, rows: Rows, columns: Columns, roles: Roles, is_wanted: Bools) -> Layering:
     items, count = flat.items, len(is_wanted)
-    is_member = roles.weights != 0
+    is_member = (roles.weights != 0) | (roles.safety > 0)
     is_member[rows.variables] = is_member[flat.setups] = True
     members = np.flatnonzero(is_member & is_wanted[columns.item] & (columns.item >= 0))
     inflows = members[(roles.weights[members] != 0) & (roles.is_lot[members] == 0)]
     inflows = inflows[np.argsort(columns.item[inflows], kind="stable")]
     by_item = np.split(inflows, np.searchsorted(columns.item[inflows], np.arange(1, count)))
-    spans = {item: _span(flat, columns, roles, item, by_item[item]) for item in np.flatnonzero(is_wanted).tolist()}
-    tops = np.zeros(count)
-    tops[list(spans)] = [span[1, -1] for span in spans.values()]
-    parts = members[roles.is_lot[members] != 0]
+    parts, tops = members[roles.is_lot[members] != 0], np.zeros(count)
+    steps = np.zeros(len(is_member))
+    steps[parts] = roles.weights[parts] * (flat.integer[parts] & (roles.is_lot[parts] > 0))
+    lattice, stock = _lattices(flat, columns.item[parts], steps[parts]), _stock_levels(flat, columns, roles)
+    reaches = {
+        item: _reach(flat, columns, roles, item, by_item[item], lattice.item(item), stock)
+        for item in np.flatnonzero(is_wanted).tolist()
+    }
+    tops[list(reaches)] = [reach.top[-1] for reach in reaches.values()]
     lot = items.first[columns.item[parts]] + roles.period[parts]
     highs, least_if_any = columns.highs.copy(), np.zeros(len(is_member))
     highs[parts] = np.minimum(
@@ -65,7 +77,8 @@ def build_diagrams(
 
     layers, first_layer, slot = _layers(rows, columns, roles.period, members, count)
     amount = layers[:-1, d.AMOUNT]
-    amounts = np.column_stack([roles.weights, roles.is_lot, columns.lows, highs, least_if_any])[amount]
+    by_variable = roles.weights, roles.is_lot, columns.lows, highs, least_if_any, steps, roles.safety
+    amounts = np.column_stack([column[amount] for column in by_variable])
     amounts[amount == d.NONE] = 0.0
     own = _entries_by_layer(
         rows, slot, len(amount), np.where(columns.is_flag, 0.0, columns.lows), np.where(columns.is_flag, 1.0, highs)
@@ -73,45 +86,65 @@ def build_diagrams(
     most_arcs = 6 * len(amount) + 4 * d.MOST_NODES * int(np.diff(first_layer).max(initial=0))
     arcs, ranges = np.zeros((most_arcs, 3), np.int64), np.zeros((most_arcs, 2))
     scratch = np.full(len(rows.low), -1), np.zeros((2, d.MOST_NODES + 1, d.MOST_OPEN_ROWS))
-    is_exact, is_too_wide, is_weak = np.zeros((3, count), bool)
+    (is_exact, is_too_wide), is_ignored = np.zeros((2, count), bool), np.zeros(len(is_member), bool)
+    spacings, most_states = np.zeros(count), min(MOST_ITEM_STATES, MOST_STATES // max(len(reaches), 1))
     windows, levels, size = np.zeros((3, len(flat.lows), 3), np.int64), [np.empty(0)], 0
-    for item, span in spans.items():
+    for item, reach in reaches.items():
         begin, end, x = first_layer[item], first_layer[item + 1], items.first[item]
         if layers[begin, d.FIRST_ARC] + 4 * d.MOST_NODES * (end - begin) >= len(arcs):
             arcs, ranges = np.vstack([arcs, arcs]), np.vstack([ranges, ranges])
         is_too_wide[item] = not d.compile_diagram(own, layers, amounts, begin, end, arcs, ranges, *scratch)
         if is_too_wide[item] or tops[item] == math.inf:
-            is_weak[item] = tops[item] == math.inf
             continue
         firsts = layers[begin : end + 1, d.FIRST_ARC]
         layer = np.repeat(np.arange(begin, end), np.diff(firsts))
-        moves = layers[layer, d.PERIOD], amounts[layer], ranges[firsts[0] : firsts[-1]]
-        grids, is_exact[item], is_weak[item] = _grids(
-            flat, item, span, *moves, min(MOST_ITEM_STATES, MOST_STATES // len(spans))
+        own_ranges, is_count = ranges[firsts[0] : firsts[-1]], amounts[layer, d.STEP] > 0
+        if is_count.any():
+            own_ranges[is_count] = np.floor(own_ranges[is_count] * [-1, 1] + INTEGRALITY) * [-1, 1]
+        grids = choose_grids(reach, layers[layer], amounts[layer], own_ranges, most_states)
+        is_exact[item], spacings[item], is_ignored[amount[layer[grids.is_ignored]]] = (
+            grids.is_exact,
+            grids.spacing,
+            True,
         )
-        for kind, grid in enumerate(grids):
-            ends = (
-                np.searchsorted(grid, span[0] - items.tolerance[item]),
-                np.searchsorted(grid, span[1] + items.tolerance[item], "right"),
-            )
-            windows[kind, x : x + span.shape[1]] = size + np.column_stack([*ends, 0 * ends[0]])
+        for kind, grid in grids.levels.items():
+            window = windows[kind, x : x + len(reach.top)]
+            window[:, 0] = size + np.searchsorted(grid, reach.bottom - reach.eps)
+            window[:, 1], window[:, 2] = size + np.searchsorted(grid, reach.top + reach.eps, "right"), size
             levels.append(grid)
             size += len(grid)
     frames = np.zeros((int(np.diff(first_layer).max(initial=0)) + 1, 3), np.int64)
     used = layers[-1, d.FIRST_ARC]
-    diagrams = d.Diagrams(
-        first_layer, layers, amounts, arcs[:used].copy(), ranges[:used].copy(), np.concatenate(levels), windows, frames
-    )
-    return diagrams, is_exact, is_too_wide, is_weak
+    graph = first_layer, layers, amounts, arcs[:used].copy(), ranges[:used].copy()
+    diagrams = d.Diagrams(*graph, np.concatenate(levels), windows, spacings, frames)
+    return Layering(diagrams, is_exact, is_too_wide, tops == math.inf, is_ignored)
 
 
-def _span(flat: FlatModel, columns: Columns, roles: Roles, item: int, inflows: Ints) -> Floats:
-    """By period: the least and the most level at its close, and the level of zero stock."""
-    items, step, eps = flat.items, flat.items.step[item], flat.items.tolerance[item]
+def _lattices(flat: FlatModel, item: Ints, steps: Floats) -> Floats:
+    """By item: what its lots are multiples of, by its own rule or because all their parts are whole."""
+    count, is_whole = len(flat.items.first), (steps > 0) & (steps % 1 == 0) & (steps < 2**53)
+    divisors = np.zeros(count, np.int64)
+    np.gcd.at(divisors, item[is_whole], steps[is_whole].astype(np.int64))
+    return np.where(flat.items.step > 0, flat.items.step, divisors * (np.bincount(item, ~is_whole, count) == 0))
+
+
+def _stock_levels(flat: FlatModel, columns: Columns, roles: Roles) -> Floats:
+    """By production variable: the stock below which a shortfall is paid for, and the least that its bound allows."""
+    stock, shortfalls = np.zeros((2, len(flat.lows))), np.flatnonzero(roles.safety)
+    lots = flat.items.first[columns.item[shortfalls]] + roles.period[shortfalls]
+    stock[:, lots] = roles.safety[shortfalls] - [columns.lows[shortfalls], columns.highs[shortfalls]]
+    return stock
+
+
+def _reach(
+    flat: FlatModel, columns: Columns, roles: Roles, item: int, inflows: Ints, step: float, stock: Floats
+) -> Reach:
+    items, eps = flat.items, flat.items.tolerance.item(item)
     x, periods = items.first[item], items.periods[item]
     low, high = (bounds[x : x + 4 * periods].reshape(4, periods) for bounds in (columns.lows, columns.highs))
     empty = np.cumsum(items.demand[x : x + periods]) - items.initial[item]
-    bottom, top = empty + np.where(low[1] > eps, low[1], -high[2]), empty + high[1]
+    safe, least_stock = empty + stock[0, x : x + periods], np.maximum(low[1], stock[1, x : x + periods])
+    bottom, top = empty + np.where(least_stock > eps, least_stock, -high[2]), empty + high[1]
     if step:
         bottom, top = np.ceil((bottom - eps) / step) * step, np.floor((top + eps) / step) * step
     top = np.minimum.accumulate(np.minimum(top, np.cumsum(high[0]))[::-1])[::-1]
@@ -123,7 +156,8 @@ def _span(flat: FlatModel, columns: Columns, roles: Roles, item: int, inflows: I
             np.maximum(bottom, floor),
             np.minimum.accumulate(np.minimum(top + most - least, ceiling)[::-1])[::-1],
         )
-    return np.array([np.maximum.accumulate(np.maximum(bottom, 0.0)), top, empty])
+    bottom, kinks = np.maximum.accumulate(np.maximum(bottom, 0.0)), np.array([empty, safe])
+    return Reach(bottom, top, kinks[(bottom < kinks) & (kinks < top)], step, eps)
 
 
 def _layers(rows: Rows, columns: Columns, period: Ints, members: Ints, count: int) -> tuple[Ints, Ints, Ints]:
@@ -170,40 +204,3 @@ def _entries_by_layer(rows: Rows, slot: Ints, layers: int, lows: Floats, highs: 
         (to_go[order] == 0).astype(np.int64),
         np.column_stack([rows.low, rows.high]),
     )
-
-
-def _grids(
-    flat: FlatModel, item: int, span: Floats, period: Ints, amounts: Floats, ranges: Floats, most_states: int
-) -> tuple[list[Floats], bool, bool]:
-    """The relaxed grid, and finer ones if they are needed and small; whether they are exact; whether they are weak."""
-    (bottom, top, empty), step, eps = span, flat.items.step[item], flat.items.tolerance[item]
-    weight, is_inflow = amounts[:, d.WEIGHT], (amounts[:, d.WEIGHT] != 0) & (amounts[:, d.IS_LOT] == 0)
-    base = np.where(is_inflow, np.where(weight > 0, amounts[:, d.LOW], amounts[:, d.HIGH]), 0.0)
-    least, most = np.sort(weight[:, None] * (ranges - base[:, None]), axis=1).T
-    is_whole_lot = not is_inflow.any() and not (amounts[:, d.IS_LOT] > 0).any()
-    zeros = empty[(bottom < empty) & (empty < top) & ~is_inflow.any()]
-    if step and not is_inflow.any():
-        zeros = np.append(np.floor((zeros + eps) / step), np.ceil((zeros - eps) / step)) * step
-    if step and is_whole_lot:
-        least, most = np.ceil((least - eps) / step) * step, np.floor((most + eps) / step) * step
-    breakpoints = np.unique(np.maximum(np.concatenate([[0.0], bottom, top, zeros]), 0.0))
-    reach, need = top - np.append(0.0, bottom[:-1]), np.diff(bottom, prepend=0.0)
-    is_capped = (most > eps) & (most < reach[period] - eps)
-    sizes = np.append(most[is_capped], least[least > eps])
-    if not len(sizes):
-        return [breakpoints], not step or not is_inflow.any(), False
-    spacing = common_divisor(np.append(breakpoints, sizes), eps)
-    if spacing and reach.sum() / spacing <= most_states and top[-1] / spacing <= most_states:
-        even = np.arange(round(top[-1] / spacing) + 1) * spacing
-        grids = [breakpoints, even, *_coarse_grid(breakpoints, np.unique(sizes), spacing, len(even))]
-        return grids, not step or is_whole_lot or spacing % step == 0, False
-    is_tight = is_capped & (most < np.where(is_inflow, need[period] - eps, LOOSE_LIMIT * need.mean()))
-    return [breakpoints], not step, bool(is_tight.any() or (least > eps).any())
-
-
-def _coarse_grid(breakpoints: Floats, sizes: Floats, spacing: float, exact_levels: int) -> list[Floats]:
-    """The levels within a lot or two of a breakpoint, each lot at an end of its range. None unless they are few."""
-    pairs = np.add.outer(sizes, sizes).ravel() if len(sizes) <= 3 else sizes
-    levels = np.unique(np.round(np.add.outer(breakpoints, np.concatenate([[0.0], sizes, -sizes, pairs])) / spacing))
-    levels = levels[(levels >= 0) & (levels < exact_levels)]
-    return [levels * spacing] if 3 * len(levels) < exact_levels else []

@@ -20,6 +20,7 @@ from lotcp.propagators.rows import (
 from lotcp.solving.backends.formulation import linearised, may_pay_to_raise
 from lotcp.solving.decomposition.layering import Columns
 from lotcp.solving.decomposition.own_rows import compile_own_rows
+from lotcp.solving.decomposition.splits import find_splits
 
 MOST_PLAIN_GATES = 200
 """Up to this many rows between an amount and a shared Boolean are priced as they are, and may suit the simplex master.
@@ -55,11 +56,15 @@ def decompose(flat: FlatModel, capped: FlatModel) -> Decomposition:
     is_own = flat.owner >= 0
     lows, highs = np.where(is_own, capped.lows, flat.lows), np.where(is_own, capped.highs, flat.highs)
     lows[flat.setups], highs[flat.setups] = flat.lows[flat.setups], flat.highs[flat.setups]
-    rows = substitute(rows, ~is_own & (lows == highs), lows)
+    # A route's lot stays an amount, though it be fixed, or can only be 0 or 1.
+    is_part = np.zeros(len(lows), bool)
+    if flat.homes is not None:
+        is_part[find_splits(flat, rows, flat.homes.item >= 0).parts] = True
+    rows = substitute(rows, ~is_own & (lows == highs) & ~(is_part & (lows > 0)), lows)
     least, most = activity_range(rows, lows, highs)
     rows = take_rows(rows, (least < rows.low) | (most > rows.high))
     columns = Columns(lows, highs, flat.integer & (lows >= 0) & (highs <= 1), flat.prices, *flat.locality)
-    columns.is_flag[is_own] = False
+    columns.is_flag[is_own | is_part] = False
     columns.is_flag[flat.setups] = True
     gates = _gate_entries(rows, columns)
     if len(gates) <= MOST_PLAIN_GATES:

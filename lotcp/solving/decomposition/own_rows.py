@@ -1,7 +1,7 @@
 """Finding the rows that concern one item alone, and that its dynamic programme can therefore keep.
 
-Three kinds qualify, whatever they stand for: rows on the item's Booleans and at most one amount; rows that split a lot
-into parts; and rows that limit the stock plus a running total of other inflows, such as lost sales.
+Four kinds qualify, whatever they stand for: rows on the item's Booleans and at most one amount; rows that split a lot
+into parts; rows that limit the stock plus a running total of other inflows, such as lost sales; and safety stocks.
 """
 
 from typing import NamedTuple
@@ -17,6 +17,9 @@ from lotcp.propagators.items import BACKLOG, INVENTORY, PRODUCTION, block
 from lotcp.propagators.rows import Rows, row_of_entries, row_sums, take_rows
 from lotcp.solving.decomposition.layering import Columns, Roles, build_diagrams
 from lotcp.solving.decomposition.splits import find_splits
+
+MOST_RANGE_ROWS = 20_000
+"""Up to this many rows that the diagrams' bound ignores are priced as well."""
 
 
 class _Inflows(NamedTuple):
@@ -38,11 +41,19 @@ def compile_own_rows(flat: FlatModel, rows: Rows, columns: Columns) -> tuple[Dia
         return no_diagrams(count), np.zeros(count, bool), item >= 0
     is_amount = is_free & ~columns.is_flag & np.isfinite(columns.lows) & (columns.item >= 0)
     splits = find_splits(flat, rows, is_amount & (columns.lows >= 0))
-    inflows = _find_inflows(
-        flat, rows, columns, item, is_amount & np.isfinite(columns.highs) & ~np.isin(np.arange(size), splits.parts)
-    )
+    may_flow = is_amount & np.isfinite(columns.highs)
+    may_flow[splits.parts] = False
+    floors, shortfalls, levels = _find_safety_stocks(flat, rows, columns, item, may_flow)
+    may_flow[shortfalls] = is_amount[shortfalls] = False
+    is_floor, safety = np.zeros(len(item), bool), np.zeros(size)
+    is_floor[floors] = True
+    inflows = _find_inflows(flat, rows, columns, np.where(is_floor, -1, item), may_flow)
+    # With other inflows the level does not tell the stock.
+    is_floor[floors] = np.bincount(item[inflows.is_balance], minlength=count)[item[floors]] == 0
+    safety[shortfalls] = levels * is_floor[floors]
     weights, is_lot, period = inflows.weights, np.zeros(size), columns.period.copy()
-    lots = np.setdiff1d(block(flat.items, PRODUCTION), splits.lots)
+    lots = block(flat.items, PRODUCTION)
+    lots = lots[np.bincount(splits.lots, minlength=size)[lots] == 0]
     weights[lots], weights[splits.parts], period[splits.parts] = 1.0, splits.weights, period[splits.lots]
     is_lot[lots], is_lot[splits.parts] = -1.0, 1.0
     is_amount = (is_amount & np.isfinite(columns.highs)) | (weights != 0)
@@ -53,24 +64,44 @@ def compile_own_rows(flat: FlatModel, rows: Rows, columns: Columns) -> tuple[Dia
     first, last = extremes(row, period[variables], len(item))
     is_range &= (row_sums(rows, on_amount.astype(float)) <= 1) & (last <= amount_period)
 
-    is_flow = (splits.is_split | inflows.is_balance) & (item >= 0)
+    is_flow = (splits.is_split | inflows.is_balance | is_floor) & (item >= 0)
     is_wanted = np.bincount(item[is_flow | is_range], minlength=count) > 0
     # A lot whose parts belong elsewhere cannot be followed.
     is_wanted[flat.owner[splits.lots[columns.item[splits.parts] != flat.owner[splits.lots]]]] = False
     is_wanted[flat.owner[splits.lots[columns.period[splits.parts] < 0]]] = False
-    roles = Roles(weights, is_lot, period, inflows.limits)
+    roles = Roles(weights, is_lot, period, inflows.limits, safety)
     for _ in range(3):
         is_range &= is_wanted[item]
-        diagrams, is_exact, is_too_wide, is_weak = build_diagrams(
-            flat, take_rows(rows, is_range), columns, roles, is_wanted
-        )
-        if not (is_too_wide | is_weak).any():
-            return diagrams, is_exact, (is_flow | is_range) & is_wanted[item]
+        layering = build_diagrams(flat, take_rows(rows, is_range), columns, roles, is_wanted)
+        is_too_wide = layering.is_too_wide
+        if not (is_too_wide | layering.is_open_ended).any():
+            is_ignored = is_range & (row_sums(rows, layering.is_ignored[variables].astype(float)) > 0)
+            is_range &= ~is_ignored | (is_ignored.sum() > MOST_RANGE_ROWS)
+            return layering.diagrams, layering.is_exact, (is_flow | is_range) & is_wanted[item]
         # Rows that stay open for many periods are the usual cause of width, and are priced instead.
         is_long = is_range & is_too_wide[item] & (last - first > 1)
         is_range &= ~is_long
-        is_wanted &= ~is_weak & (~is_too_wide | (np.bincount(item[is_long], minlength=count) > 0))
+        is_wanted &= ~layering.is_open_ended & (~is_too_wide | (np.bincount(item[is_long], minlength=count) > 0))
     return no_diagrams(count), np.zeros(count, bool), np.zeros(len(item), bool)
+
+
+def _find_safety_stocks(
+    flat: FlatModel, rows: Rows, columns: Columns, item: Ints, may_be_short: Bools
+) -> tuple[Ints, Ints, Floats]:
+    """Rows that say: a period's stock plus a shortfall is at least some level. Also these shortfalls and levels."""
+    is_held, row = np.zeros(len(may_be_short), bool), row_of_entries(rows)
+    is_held[block(flat.items, INVENTORY)] = True
+    by_stock = row_sums(rows, is_held[rows.variables].astype(float)) > 0
+    may_be_short = may_be_short & (np.bincount(rows.variables, by_stock[row], len(is_held)) == 1)
+    pairs = np.flatnonzero((np.diff(rows.starts) == 2) & by_stock & (item >= 0))
+    entry = rows.starts[pairs] + is_held[rows.variables[rows.starts[pairs]]]
+    other = 2 * rows.starts[pairs] + 1 - entry
+    short, held, weight = rows.variables[entry], rows.variables[other], rows.coefficients[entry]
+    low, high = np.sort([rows.low[pairs] / weight, rows.high[pairs] / weight], axis=0)
+    fits = may_be_short[short] & (rows.coefficients[other] == weight) & (columns.period[short] == columns.period[held])
+    fits &= (low > 0) & (high == np.inf) & ~flat.integer[np.where(fits, short, 0)]
+    fits &= np.bincount(held, fits, len(is_held))[held] == 1
+    return pairs[fits], short[fits], low[fits]
 
 
 def _find_inflows(flat: FlatModel, rows: Rows, columns: Columns, item: Ints, may_flow: Bools) -> _Inflows:
