@@ -10,7 +10,8 @@ import lotcp
 from experiments.machine import PeakMemory, hardware, versions
 from experiments.records import Record
 from experiments.solvers import PEERS, ROOT, Answer, Limits, Solver
-from experiments.suites import Trial
+from experiments.suites import Instance, Trial
+from experiments.variants import VariantInstance
 from lotcp.engine.compile_clock import compile_clock
 from lotcp.engine.run import relative_gap
 from lotcp.engine.tolerances import OPTIMALITY_GAP
@@ -27,6 +28,7 @@ _SMALL = {
     "foundry": "foundry-4x2",
     "parallel-machines": "parallel-3x2",
     "delivery": "delivery-12x2",
+    "variant": "suppliers-10x12",
 }
 
 
@@ -40,10 +42,9 @@ def measure(trial: Trial) -> tuple[Record, dict[str, Any] | None]:
     if answer.seconds < BRIEF_SECONDS or (trial.solver.name not in PEERS and compile_clock.seconds() > compiled):
         with PeakMemory() as memory:
             answer = solve(problem, trial.limits)
-    check = None if answer.plan is None else lotcp.check(problem, answer.plan)
-    cost = check.cost if check and check.feasible else None
+    cost, fault = (None, None) if answer.plan is None else _checked(problem, answer.plan)
     bound = answer.bound if answer.bound is not None and math.isfinite(answer.bound) else None
-    if check and check.broken:
+    if fault:
         status = "rejected"
     elif cost is None:
         status = "infeasible" if answer.bound == math.inf else "unknown"
@@ -51,7 +52,7 @@ def measure(trial: Trial) -> tuple[Record, dict[str, Any] | None]:
         status = (
             "optimal" if bound is not None and relative_gap(cost, min(bound, cost)) <= OPTIMALITY_GAP else "feasible"
         )
-    record = Record.of(trial, status, message=check.broken[0] if check and check.broken else None)
+    record = Record.of(trial, status, message=fault)
     record.model, record.cost, record.bound, record.seconds = problem.model, cost, bound, answer.seconds
     record.nodes, record.peak_megabytes = answer.nodes, memory.megabytes
     record.history = [*answer.history, (answer.seconds, cost, bound)]
@@ -59,8 +60,15 @@ def measure(trial: Trial) -> tuple[Record, dict[str, Any] | None]:
     return record, answer.plan
 
 
+def _checked(problem: Problem | VariantInstance, plan: dict[str, Any]) -> tuple[float | None, str | None]:
+    if isinstance(problem, VariantInstance):
+        return problem.check(plan)
+    check = lotcp.check(problem, plan)
+    return (check.cost, None) if check.feasible else (None, check.broken[0])
+
+
 @cache
-def _solve_function(solver: Solver, model: str) -> Callable[[Problem, Limits], Answer]:
+def _solve_function(solver: Solver, model: str) -> Callable[[Any, Limits], Answer]:
     if solver.name in PEERS:
         from experiments.peers import solve_by_peer
 
@@ -71,21 +79,18 @@ def _solve_function(solver: Solver, model: str) -> Callable[[Problem, Limits], A
         return partial(root_bound, solver.variant)
     # Load the kernels before any clock starts. Some methods refuse an instance that is not of their special case.
     with contextlib.suppress(lotcp.InputError):
-        _solve_by_engine(solver, lotcp.generate(_SMALL[model], 1), Limits(1.0, OPTIMALITY_GAP, 300, 1))
+        _solve_by_engine(solver, Instance(_SMALL[model], 1).load(), Limits(1.0, OPTIMALITY_GAP, 300, 1))
     return partial(_solve_by_engine, solver)
 
 
-def _solve_by_engine(solver: Solver, problem: Problem, limits: Limits) -> Answer:
-    result = lotcp.solve(
-        problem,
-        engine=solver.name,
-        method=solver.variant,
-        without=solver.without,
-        time_limit=limits.seconds,
-        gap=limits.gap,
-        node_limit=limits.nodes,
-        threads=limits.threads,
-    )
+def _solve_by_engine(solver: Solver, problem: Problem | VariantInstance, limits: Limits) -> Answer:
+    options: dict[str, Any] = {"engine": solver.name, "method": solver.variant, "without": solver.without}
+    options |= {"time_limit": limits.seconds, "gap": limits.gap, "node_limit": limits.nodes, "threads": limits.threads}
+    if isinstance(problem, VariantInstance):
+        result, plan = problem.solve(**options)
+    else:
+        result = lotcp.solve(problem, **options)
+        plan = result.plan
     bound = math.inf if result.status == "infeasible" else result.bound
     history = [(step.seconds, step.cost, step.bound) for step in result.history]
-    return Answer(result.seconds, result.plan, bound, result.statistics.get("nodes"), history)
+    return Answer(result.seconds, plan, bound, result.statistics.get("nodes"), history)

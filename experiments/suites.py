@@ -15,6 +15,7 @@ from pydantic import BaseModel, ConfigDict, PositiveFloat, PositiveInt, Validati
 
 import lotcp
 from experiments.solvers import Limits, Solver
+from experiments.variants import VariantInstance, draw_variant
 from lotcp.engine.errors import InputError
 from lotcp.engine.tolerances import OPTIMALITY_GAP
 from lotcp.io.source import naming, read_bytes
@@ -63,9 +64,9 @@ class Instance:
     def __str__(self) -> str:
         return self.name if self.seed is None else f"{self.name} seed {self.seed}"
 
-    def load(self) -> Problem:
+    def load(self) -> Problem | VariantInstance:
         if self.seed is not None:
-            return lotcp.generate(self.name, self.seed)
+            return draw_variant(self.name, self.seed) or lotcp.generate(self.name, self.seed)
         with tempfile.TemporaryDirectory() as folder:
             Path(folder, self.name).write_bytes(self.content or b"")
             return lotcp.read(Path(folder, self.name))

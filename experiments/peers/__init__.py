@@ -12,7 +12,6 @@ from experiments.peers import generated, shares
 from experiments.peers.form import Form, Search
 from experiments.solvers import Answer, Limits, Solver
 from lotcp.engine.errors import InputError, suggest
-from lotcp.models.problem import Problem
 
 FORMS: dict[str, dict[str, Callable[[Any], Form]]] = {
     "single-item": {"aggregated": generated.aggregated, "facility-location": generated.facility_location},
@@ -22,13 +21,14 @@ FORMS: dict[str, dict[str, Callable[[Any], Form]]] = {
     "foundry": {"aggregated": generated.aggregated},
     "parallel-machines": {"aggregated": generated.aggregated},
     "delivery": {"time-indexed": generated.time_indexed},
+    "variant": {"textbook": lambda instance: instance.form()},
 }
 """A peer that names no formulation gets the first."""
 
 _MODULES = {"HiGHS": "highs", "SCIP": "scip", "CP-SAT": "cpsat", "Gurobi": "gurobi", "CPLEX": "ibm_cplex"}
 
 
-def solve_by_peer(solver: Solver, problem: Problem, limits: Limits) -> Answer:
+def solve_by_peer(solver: Solver, problem: Any, limits: Limits) -> Answer:
     forms = FORMS[problem.model]
     name = solver.variant or next(iter(forms))
     if name not in forms:

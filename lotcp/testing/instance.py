@@ -9,8 +9,9 @@ import numpy as np
 
 from lotcp.engine.arrays import Floats
 from lotcp.engine.errors import InputError, suggest
+from lotcp.modelling.components import Component
 from lotcp.modelling.expressions import Expression, variables_at
-from lotcp.modelling.lot_sizing import LotSizing
+from lotcp.modelling.lot_sizing import FIELDS, ItemData, LotSizing
 from lotcp.modelling.model import Model, draft_of
 from lotcp.testing.case import Case, Row
 from lotcp.testing.names import variable_names
@@ -41,7 +42,14 @@ class Instance:
         self.case, self.model = case, Model()
         letters = string.ascii_uppercase
         self.items = [self.model.lot_sizing(**{**item, "name": letters[i]}) for i, item in enumerate(case.items)]
-        self.datas = [_data(item) for item in case.items]
+        draft = draft_of(self.model)
+        if any(isinstance(item, Component) for item in draft.items):
+            raise InputError("a case's item cannot ration its stock, nor have both backlog and early receipts")
+        self.datas = [
+            _data(_own_fields(draft.item_data[at]) if at in draft.extended else item)
+            for at, item in enumerate(case.items)
+        ]
+        self._field_rows = len(draft.rows)
         self.free = self.model.integers(len(case.free), *np.reshape(case.free, (-1, 2)).T)
         self._names = variable_names(self.model)
         self._places = {name: place for place, name in enumerate(self._names)}
@@ -80,6 +88,12 @@ class Instance:
             else:
                 flag = self._sum({row.only_if.removeprefix("~"): 1})
                 self.model.implies(1 - flag if row.only_if.startswith("~") else flag, side)
+
+
+def _own_fields(posted: ItemData) -> dict[str, Any]:
+    """Those of the LOTSIZING underneath an item with further fields."""
+    scalars = {"initial_inventory": posted.initial_inventory, "lot_multiple": posted.step or None}
+    return dict(zip(FIELDS, posted.table, strict=True)) | scalars | {"integer": posted.integer}
 
 
 def _data(item: Mapping[str, Any]) -> Data:

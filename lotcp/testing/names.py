@@ -14,12 +14,15 @@ KINDS = (*QUANTITIES, *COSTS, "free", "objective")
 
 
 def variable_names(model: Model) -> list[str]:
-    """In the engine's order. Free variables are numbered as they were created."""
+    """In the engine's order. Free variables are numbered as they were created, and an item's own apart."""
     names: dict[int, str] = {}
-    for item in model.items:
-        for kind in QUANTITIES:
-            names |= {v: f"{item.name}.{kind}[{t}]" for t, v in enumerate(getattr(item, kind).indices.tolist())}
-        names |= {getattr(item, kind).indices.item(): f"{item.name}.{kind}" for kind in COSTS}
+    further: dict[int, list[int]] = {}
+    for home in draft_of(model).homes:
+        further.setdefault(home.item, []).extend(home.variables.tolist())
+    for position, data in enumerate(draft_of(model).item_data):
+        own = [f"{kind}[{t}]" for kind in QUANTITIES for t in range(data.periods)]
+        names |= {data.first + at: f"{data.name}.{name}" for at, name in enumerate([*own, *COSTS])}
+        names |= {v: f"{data.name}.free[{count}]" for count, v in enumerate(further.get(position, []))}
     names |= {v: f"free[{count}]" for count, v in enumerate(sorted(set(range(draft_of(model).size)) - set(names)))}
     return [*(names[v] for v in range(draft_of(model).size)), "objective"]
 

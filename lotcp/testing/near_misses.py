@@ -12,7 +12,7 @@ def near_misses(instance: Instance, values: Floats) -> Floats:
     """Copies of one solution, each of which breaks a rule of one item and as little else as it can."""
     tables = [np.empty((0, len(values)))]
     for item, data in zip(instance.items, instance.datas, strict=True):
-        columns = slice(item.production.indices[0], item.cost.indices + 1)
+        columns = slice(item._data.first, item._data.first + item._data.size)
         plans = _altered(data, values[columns])
         plans = plans[~obeys_rules(data, plans)]
         tables.append(np.tile(values, (len(plans), 1)))

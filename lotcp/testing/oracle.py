@@ -9,8 +9,10 @@ import numpy as np
 from lotcp.engine.arrays import Bools, Floats
 from lotcp.engine.domains import Domains
 from lotcp.modelling.expressions import as_expression, evaluate, linear_parts
+from lotcp.modelling.model import draft_of
 from lotcp.testing.case import Case
 from lotcp.testing.fault import surely_within
+from lotcp.testing.further_variables import with_further_variables
 from lotcp.testing.instance import Instance
 from lotcp.testing.item_plans import MOST_ROWS, TooManySolutions, all_plans, most_made, tidied
 
@@ -63,6 +65,9 @@ def interval(ends: tuple[float | None, float | None]) -> tuple[float, float]:
 def assignments(instance: Instance) -> Floats:
     """Every combination of the items' plans and the free variables' values, whether or not it obeys the rows."""
     parts = [all_plans(data) for data in instance.datas]
+    draft = draft_of(instance.model)
+    for position in draft.extended:
+        parts[position] = with_further_variables(draft, position, instance._field_rows, parts[position])
     counts = [*map(len, parts), *(max(high - low + 1, 0) for low, high in instance.case.free)]
     if math.prod(max(count, 1) for count in counts) > MOST_ROWS:
         raise TooManySolutions
@@ -75,6 +80,8 @@ def assignments(instance: Instance) -> Floats:
 
 def with_objective(instance: Instance, table: Floats) -> Floats:
     costs = _sums(instance, {f"{item.name}.cost": 1 for item in instance.items}, table)
+    for item in draft_of(instance.model).extended.values():
+        costs += sum(Solutions(instance, table).value(cost) for cost in item._extension.costs.values())
     table[:, -1] = tidied(costs + _sums(instance, instance.case.objective, table))
     return table
 
@@ -98,6 +105,8 @@ def obeys_definition(instance: Instance, definition: Definition, table: Floats) 
 
 def reaches_all_plans(instance: Instance, domains: Domains) -> bool:
     """Whether the domains rule out all the large lots that the enumeration left untried."""
+    if draft_of(instance.model).extended:
+        return False
     for item, data in zip(instance.items, instance.datas, strict=True):
         closing = domains.high(item.inventory)[-1] + data.demand.sum() - data.initial_inventory
         if min(domains.high(item.production).sum(), closing) > most_made(data) + 1e-6:

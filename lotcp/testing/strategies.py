@@ -17,16 +17,27 @@ from lotcp.testing.names import KINDS, chosen_bounds, kind_of
 from lotcp.testing.oracle import Solutions, solutions
 
 FEATURES = ("backlog", "min_lot", "lot_multiple", "lower_bounds", "unlimited", "continuous", "fractional", "large")
+FURTHER = ("routes", "lead_time", "startup_cost", "receipts", "lost_sales_cost", "safety_stock", "shelf_life")
 
 
-def items(periods: int = 4, largest: int = 3, without: Iterable[str] = ()) -> st.SearchStrategy[dict[str, Any]]:
-    """Arguments for `Model.lot_sizing`: up to `periods` periods, and demands of up to `largest` units."""
+def items(
+    periods: int = 4, largest: int = 3, without: Iterable[str] = (), fields: Iterable[str] = ()
+) -> st.SearchStrategy[dict[str, Any]]:
+    """Arguments for `Model.lot_sizing`: up to `periods` periods, and demands of up to `largest` units.
+
+    Each item has some of the further `fields`, such as "routes", and then only whole quantities.
+    """
     off = frozenset([without] if isinstance(without, str) else without)
     for name in off.difference(FEATURES):
         raise InputError(f"unknown feature {name!r}; {suggest(name, FEATURES)}")
     if periods < 1 or largest < 1:
         raise InputError("periods and largest must be at least 1")
-    return _items(periods, largest, off)
+    further = [fields] if isinstance(fields, str) else list(fields)
+    for name in (name for name in further if name not in FURTHER):
+        raise InputError(f"unknown field {name!r}; {suggest(name, FURTHER)}")
+    if not further:
+        return _items(periods, largest, off)
+    return _with_fields(_items(periods, largest, off | {"continuous", "fractional", "large"}), further)
 
 
 _one_item = items
@@ -38,6 +49,7 @@ def cases(
     periods: int | None = None,
     largest: int | None = None,
     without: Iterable[str] = (),
+    fields: Iterable[str] = (),
     adjust: Callable[[dict[str, Any]], dict[str, Any]] = dict,
     free: int = 0,
     rows: int = 0,
@@ -45,16 +57,17 @@ def cases(
 ) -> st.SearchStrategy[Case]:
     """Cases with this many items and free variables, and up to `rows` linear constraints.
 
-    `without` leaves out features of the items, and `adjust` may rewrite each. `prune` names the bounds that may be
-    pruned, such as "setup" or "cost.high".
+    `without` leaves out features of the items, `fields` adds further ones, and `adjust` may rewrite each. `prune` names
+    the bounds that may be pruned, such as "setup" or "cost.high".
     """
     if min(items, free, rows) < 0 or items + free == 0:
         raise InputError("a case needs an item or a free variable, and no count can be negative")
+    periods = 2 if fields and periods is None else periods
     periods = (4 if items < 2 else 3 if items == 2 else 2) if periods is None else periods
     largest = (3 if items < 2 else 1) if largest is None else largest
     groups = (prune,) if isinstance(prune, str) else tuple(prune)
     chosen_bounds([], groups)
-    return _cases(st.tuples(*[_one_item(periods, largest, without).map(adjust)] * items), free, rows, groups)
+    return _cases(st.tuples(*[_one_item(periods, largest, without, fields).map(adjust)] * items), free, rows, groups)
 
 
 def _pick(draw: st.DrawFn, options: Sequence[Any] | np.ndarray) -> Any:
@@ -114,6 +127,29 @@ def _items(draw: st.DrawFn, most_periods: int, largest: int, off: frozenset[str]
     if is_continuous:
         item["integer"] = False
     return item
+
+
+@st.composite
+def _with_fields(draw: st.DrawFn, plain: st.SearchStrategy[dict[str, Any]], fields: list[str]) -> dict[str, Any]:
+    item = draw(plain)
+
+    def series(most: int) -> list[int]:
+        return [draw(st.integers(0, most)) for _ in item["demand"]]
+
+    values: dict[str, Callable[[], Any]] = {
+        "routes": lambda: [{}, {"unit_cost": series(4), "min_lot": series(2), "lead_time": _pick(draw, [0, 1])}],
+        "lead_time": lambda: 1,
+        "shelf_life": lambda: _pick(draw, [1, 0, 2]),
+        "receipts": lambda: series(2),
+        "safety_stock": lambda: series(2),
+    }
+    chosen = draw(st.lists(st.sampled_from(fields), min_size=1, max_size=3, unique=True))
+    item |= {name: values.get(name, lambda: series(9))() for name in chosen}
+    if "safety_stock" in item:
+        item["shortfall_cost"] = series(6)
+    if "lost_sales_cost" in item or "receipts" in item:
+        item.pop("backlog_cost", None)
+    return item | ({"rationing": False} if "backlog_cost" in item else {})
 
 
 @st.composite

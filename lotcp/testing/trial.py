@@ -171,8 +171,11 @@ class Trial:
 
     def _shown(self, values: Floats) -> str:
         lines = []
-        for item in self._instance.items:
+        draft = draft_of(self._instance.model)
+        for position, item in enumerate(draft.items):
             parts = [f"{kind} {_span(values[getattr(item, kind).indices])}" for kind in QUANTITIES]
+            if further := [v for home in draft.homes if home.item == position for v in home.variables]:
+                parts.append(f"free {_span(values[further])}")
             costs = values[item.production_cost.indices : item.cost.indices]
             lines.append(f"  {item.name}: {', '.join(parts)}, cost {values[item.cost.indices]:.12g} of {_span(costs)}")
         if self._instance.free.size:

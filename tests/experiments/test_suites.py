@@ -15,6 +15,7 @@ from experiments.root_bounds import BOUNDS
 from experiments.solvers import PEERS, ROOT, Limits, Solver
 from experiments.suites import PRESETS, Instance, Suite, Trial, load_suites
 from experiments.tables import KINDS, table
+from experiments.variants import draw_variant
 from lotcp.models.catalogue import KINDS as MODELS
 from lotcp.propagators.item.filters import FILTERS
 
@@ -37,14 +38,14 @@ def test_the_shipped_suites_name_only_what_exists_and_each_preset_covers_every_m
     for block in (block for suite in load_suites().values() for block in suite.runs):
         for family in block.families:
             kind = family.partition("-")[0]
-            problem = lotcp.generate(family if kind.startswith("C") else f"{kind}-2x2")
+            problem = draw_variant(family, 0) or lotcp.generate(family if kind.startswith("C") else f"{kind}-2x2")
             for solver in map(Solver.named, block.solvers):
                 variants = FORMS[problem.model] if solver.name in PEERS else problem.methods.get(solver.name, ())
                 assert solver.variant in (BOUNDS if solver.name == ROOT else (None, *variants))
                 assert set(solver.without) <= set(FILTERS)
             for preset in block.presets:
                 covered[preset].add(problem.model)
-    assert all(models == set(MODELS) for models in covered.values())
+    assert all(models == {*MODELS, "variant"} for models in covered.values())
 
 
 def test_a_suite_records_checked_runs_and_resumes(tmp_path, monkeypatch, capsys):

@@ -71,7 +71,10 @@ def build_diagrams(flat: FlatModel, rows: Rows, columns: Columns, roles: Roles, 
         highs[parts], np.minimum(np.minimum(highs[lot], tops[columns.item[parts]]), 1e300) / roles.weights[parts]
     )
     least_if_any[parts] = np.where(parts == lot, items.min_lot[lot], 0.0)
-    setups, ones = lot + 3 * items.periods[columns.item[parts]], np.ones(len(parts))
+    setups = lot + 3 * items.periods[columns.item[parts]]
+    # A setup that is always open need not be remembered through its period, which would double the width.
+    parts, setups = parts[columns.lows[setups] == 0], setups[columns.lows[setups] == 0]
+    ones = np.ones(len(parts))
     entries = np.tile(np.arange(len(parts)), 2), np.append(parts, setups), np.append(ones, -highs[parts])
     rows = join_rows([rows, rows_from_entries(*entries, -np.inf * ones, 0 * ones)])
 

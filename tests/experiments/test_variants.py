@@ -1,0 +1,18 @@
+import pytest
+
+from experiments.measure import measure
+from experiments.solvers import Limits, Solver
+from experiments.suites import Instance, Trial
+from experiments.variants import VARIANTS, draw_variant
+
+
+@pytest.mark.parametrize("name", VARIANTS)
+def test_a_composition_has_the_optimum_of_its_textbook_mip(name):
+    instance, limits = Instance(f"{name}-3x5", 1), Limits(60, 1e-6, None, 1)
+    ours, peer = (measure(Trial("", "", instance, Solver.named(solver), limits))[0] for solver in ("auto", "HiGHS"))
+    assert (ours.status, peer.status, ours.cost) == ("optimal", "optimal", pytest.approx(peer.cost, rel=2e-6))
+
+
+def test_the_check_rejects_lots_without_setups():
+    instance = draw_variant("start-ups-3x5", 1)
+    assert instance.check({"production": instance.variant.demand, "setup": 0 * instance.variant.demand})[1]
