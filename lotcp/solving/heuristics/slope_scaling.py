@@ -1,0 +1,70 @@
+"""Plans for models that pricing serves badly: LPs in which each fixed charge is spread over what it last carried.
+
+See Kim and Pardalos, "A solution approach to the fixed charge network flow problem using a dynamic slope scaling
+procedure". Each LP's integers are rounded up, and one more LP sets the quantities.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from lotcp.engine.tolerances import INTEGRALITY
+from lotcp.solving.backends.formulation import formulate
+from lotcp.solving.search.portfolio import TRIAL_WORK, TURN, ResumableHeuristic
+
+LEAST_GAP = 0.1
+"""It runs while the gap is wider than this."""
+LEAST_USE = 0.03
+"""Added to each integer's use, so that one that is shut can open again."""
+ROUNDS = 3
+"""Between two plans."""
+PATIENCE = 4
+
+
+class SlopeScaling(ResumableHeuristic):
+    name = "slope scaling"
+    _is_able = True
+
+    def is_able(self) -> bool:
+        """Once others have had a try."""
+        cost, bound = self.task.incumbent.cost, self.portfolio.bound
+        is_wide = cost == math.inf or cost - bound > LEAST_GAP * abs(cost)
+        return self._is_able and is_wide and (self.portfolio.heuristic_work > 4 * TURN or cost < math.inf)
+
+    def insists(self) -> bool:
+        """Its plans are often far better than one that was found for want of any."""
+        return self.task.incumbent.values is not None and self.fruitless_work < TRIAL_WORK
+
+    def _search(self) -> Iterator[float]:
+        from lotcp.solving.backends.highs_lp import LinearProgram  # HiGHS takes a while to load.
+
+        flat, completion = self.task.flat, self.tree.completion
+        program, integers = formulate(flat).program, flat.decisions
+        lp, prices, lows = LinearProgram(program), program.cost[integers], flat.lows[integers]
+        is_charge = (prices > 0) | np.isin(integers, flat.setups)
+        scaled, failures = (prices > 0) & (flat.highs[integers] - lows == 1), 0
+        use = np.clip(self.tree.root_values[integers] - lows, 0, 1) / 2 + LEAST_USE
+        row, rounding = np.repeat(np.arange(len(program.row_low)), np.diff(program.starts)), np.zeros(len(program.cost))
+        limits, caution = np.flatnonzero(np.isinf(program.row_low)), 1.0
+        while failures < PATIENCE:
+            for _ in range(ROUNDS):
+                # Rows keep room for what rounding up took last time, such as the rest of each setup time.
+                taken = np.bincount(row, program.coefficients * rounding[program.columns], len(program.row_low))
+                lp.set_sides(limits, -np.inf, (program.row_high - caution * np.maximum(taken, 0.0))[limits])
+                lp.set_costs(integers[scaled], (prices / (use + LEAST_USE))[scaled])
+                before, ending = lp.iterations, lp.solve(self.task.run)
+                yield (20 + len(program.row_low) / 200) * (lp.iterations - before) + len(program.columns)
+                if ending == "optimal":
+                    values = lp.values[integers]
+                    rounded = np.where(is_charge, np.ceil(values - INTEGRALITY), np.floor(values + INTEGRALITY))
+                    use, rounding[integers] = values - lows, rounded - values
+                else:
+                    caution /= 2
+            known = self.task.incumbent.cost
+            if ending == "optimal":
+                yield completion.finish(integers, rounded, 30, self.name)
+            failures += self.task.incumbent.cost == known
+            use = (use + LEAST_USE) * self.rng.lognormal(0, 0.3, len(use))
+        self._is_able = False
+        yield TURN
