@@ -128,7 +128,7 @@ def _advice(draft: Draft, task: Task, portfolio: Portfolio | None) -> Iterator[s
     if not is_well_scaled(flat):
         yield "use larger units of quantity: lots can be so large that HiGHS cannot be trusted with them"
     is_charged = flat.integer[flat.free] & (flat.prices[flat.free] > 0) & (flat.locality.item[flat.free] >= 0)
-    if len(flat.setups) and not flat.prices[flat.setups].any() and is_charged.any():
+    if len(flat.setups) and not draft.extended and not flat.prices[flat.setups].any() and is_charged.any():
         yield (
             f"no item has a setup cost, but {names(flat.free[is_charged])} cost something: "
             "what every lot of an item pays belongs in its setup_cost, where its filters see it"

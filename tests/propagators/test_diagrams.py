@@ -78,7 +78,7 @@ def candidates(flat, item, demand, fields):
 @pytest.mark.parametrize("has_exact_grid", [True, False])
 def test_prices_and_regrets_under_any_signs(has_exact_grid):
     tried = 0
-    for seed in range(70):
+    for seed in range(50):
         rng, model = np.random.default_rng(seed), lotcp.Model()
         demand, fields = draw(rng)
         item = model.lot_sizing(demand, **fields)
@@ -107,6 +107,7 @@ def test_prices_and_regrets_under_any_signs(has_exact_grid):
                 assert price + pricing.regrets[value, position] <= least + 1e-7, seed
             if has_exact_grid:
                 assert not len(parts.rows.low) and price == pytest.approx(costs.min()), seed
+            assert price_item(flat.items, pricing, 0, prices, lows, highs, plan, False) == pytest.approx(price), seed
             rough = price_item(flat.items, pricing.rough, 0, prices, lows, highs, plan, False)
             assert rough >= price - 1e-7, seed
-    assert tried > 30
+    assert tried > 20

@@ -43,7 +43,11 @@ def table_size(items: Items, d: Diagrams) -> int:
     item, period = np.repeat(np.arange(len(items.first)), np.diff(d.first_layer)), d.layers[:-1, PERIOD]
     x = items.first[item] + period
     widths = d.windows[:, x, 1] - np.where(period > 0, d.windows[:, x - 1, 0], d.windows[:, x, 2])
-    return 1 + int(np.bincount(item, d.layers[:-1, NODES] * widths.max(axis=0, initial=0)).max(initial=0))
+    return (
+        1
+        + 2 * len(d.frames)
+        + int(np.bincount(item, d.layers[:-1, NODES] * widths.max(axis=0, initial=0)).max(initial=0))
+    )
 
 
 @inner_kernel
@@ -112,14 +116,16 @@ def sweep_forward(
 @inner_kernel
 def _close_period(d: Diagrams, layer: int, at: int, lowest: int, terms: Floats, table: Floats) -> None:
     t, begin, end = d.layers[layer, PERIOD], d.frames[at, BEGIN], d.frames[at, END]
-    empty, held, late = terms[EMPTY, t], terms[HELD, t], -terms[LATE, t]
     for node in range(d.layers[layer, NODES]):
         shift = d.frames[at, SHIFT] + node * (end - begin)
         for k in range(begin, end):
-            stock = d.levels[k] - empty
-            table[shift + k] += stock * (held if stock > 0 else late) if k >= lowest else math.inf
-        for k in range(begin, end if terms[SHORT, t] else begin):
-            table[shift + k] += terms[SHORT, t] * _lacking(terms, t, d.levels[k])
+            table[shift + k] += closing_cost(terms, t, d.levels[k]) if k >= lowest else math.inf
+
+
+@inner_kernel
+def closing_cost(terms: Floats, t: int, level: float) -> float:
+    stock = level - terms[EMPTY, t]
+    return stock * (terms[HELD, t] if stock > 0 else -terms[LATE, t]) + terms[SHORT, t] * _lacking(terms, t, level)
 
 
 @inner_kernel
@@ -218,21 +224,39 @@ def trace_path(
                     is_better = rise >= move.least and value + 1e-14 * abs(value) < best
                     if is_better and (move.residues <= 1 or residue(levels[j], move) == residue(levels[k], move)):
                         best, chosen, origin = value, arc, j
-        flag, amount, weight = d.layers[layer, FLAG], d.layers[layer, AMOUNT], d.amounts[layer, WEIGHT]
-        rise, least, most = levels[k] - levels[origin], d.ranges[chosen, 0], d.ranges[chosen, 1]
-        if flag != NONE:
-            plan[flag] = d.arcs[chosen, VALUE]
-        if amount != NONE:
-            size = _base(d, layer) + rise / weight if weight else least if prices[amount] >= 0 else most
-            if d.amounts[layer, SAFETY] and prices[amount] >= 0:
-                size += _lacking(terms, t, levels[closing])
-            is_in_step = not d.amounts[layer, STEP] or abs(size - np.rint(size)) * weight <= eps
-            fits = fits and is_in_step and least - eps <= size <= most + eps
-            plan[amount] = size
-            if d.amounts[layer, IS_LOT] > 0:
-                plan[x + t] += rise
+        fits &= write_layer(d, layer, chosen, x, levels[k] - levels[origin], levels[closing], prices, eps, terms, plan)
         k, node = origin, d.arcs[chosen, SOURCE]
     return fits
+
+
+@inner_kernel
+def write_layer(
+    d: Diagrams,
+    layer: int,
+    arc: int,
+    x: int,
+    rise: float,
+    closing: float,
+    prices: Floats,
+    eps: float,
+    terms: Floats,
+    plan: Floats,
+) -> bool:
+    """Its Boolean and amount, given the level's rise and its period's close. Returns whether they fit the arc."""
+    flag, amount, t = d.layers[layer, FLAG], d.layers[layer, AMOUNT], d.layers[layer, PERIOD]
+    if flag != NONE:
+        plan[flag] = d.arcs[arc, VALUE]
+    if amount == NONE:
+        return True
+    weight, least, most = d.amounts[layer, WEIGHT], d.ranges[arc, 0], d.ranges[arc, 1]
+    size = _base(d, layer) + rise / weight if weight else least if prices[amount] >= 0 else most
+    if d.amounts[layer, SAFETY] and prices[amount] >= 0:
+        size += _lacking(terms, t, closing)
+    plan[amount] = size
+    if d.amounts[layer, IS_LOT] > 0:
+        plan[x + t] += rise
+    is_in_step = not d.amounts[layer, STEP] or abs(size - np.rint(size)) * weight <= eps
+    return is_in_step and least - eps <= size <= most + eps
 
 
 @inner_kernel

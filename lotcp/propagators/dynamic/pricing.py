@@ -12,6 +12,7 @@ import numpy as np
 from lotcp.engine.arrays import Bools, Floats, Ints
 from lotcp.engine.jit import bare_kernel, inner_kernel
 from lotcp.engine.late_binding import address_of, call_at
+from lotcp.propagators.dynamic.alternatives import best_alternatives, is_narrow
 from lotcp.propagators.dynamic.diagram_paths import set_terms, sweep_backward, sweep_forward, table_size, trace_path
 from lotcp.propagators.dynamic.diagrams import (
     AMOUNT,
@@ -236,7 +237,15 @@ def _price_by_diagram(
     set_terms(items, diagrams, item, prices, terms)
     last = x + items.periods[item] - 1
     grid = COARSE if pricing.is_rough and diagrams.windows[COARSE, last, 1] else RELAXED
-    while True:
+    finest, is_done, best = EXACT if diagrams.windows[EXACT, last, 1] else RELAXED, False, 0.0
+    if not with_regrets and is_narrow(diagrams, item):
+        exists, fits = best_alternatives(diagrams, item, x, prices, lo, hi, eps, terms, pricing.tables, plan)
+        pricing.steps[0] += 8 * (diagrams.first_layer[item + 1] - diagrams.first_layer[item]) + 50 * items.periods[item]
+        if not exists:
+            return math.inf
+        grid = finest if grid == RELAXED else grid
+        is_done = fits or grid == RELAXED
+    while not is_done:
         best, steps = sweep_forward(
             diagrams, item, x, grid, prices, lo, hi, eps, terms, pricing.tables[0], pricing.window
         )
@@ -246,10 +255,7 @@ def _price_by_diagram(
         fits = best < math.inf and trace_path(
             diagrams, item, x, grid, prices, lo, hi, eps, terms, pricing.tables[0], plan
         )
-        finest = EXACT if diagrams.windows[EXACT, last, 1] else RELAXED
-        if fits or grid == finest:
-            break
-        grid = finest
+        is_done, grid = (True, grid) if fits or grid == finest else (False, finest)
     flags, price = pricing.blocks[item, 1] - pricing.blocks[item, 0], _fill_stock(items, item, prices, plan)
     if with_regrets:
         sweep_backward(

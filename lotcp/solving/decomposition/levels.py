@@ -52,7 +52,8 @@ def choose_grids(reach: Reach, layers: Ints, amounts: Floats, ranges: Floats, mo
     breakpoints = np.unique(np.maximum(np.concatenate([[0.0], bottom, top, kinks]), 0.0))
     before = np.append(0.0, bottom[:-1])
     rise, need = top - before, bottom - before
-    is_capped, has_least = (most > eps) & (most < rise[period] - eps), least > eps
+    is_capped = (most > eps) & (most + np.maximum(amounts[:, d.STEP] - 3 * eps, 0.0) < rise[period] - eps)
+    has_least = least > eps
     sizes, steps = np.append(most[is_capped], least[has_least]), np.unique(amounts[:, d.STEP])
     levels, none = {d.RELAXED: breakpoints}, np.zeros(len(period), bool)
     spacing = common_divisor(np.append(breakpoints, sizes), eps) if len(sizes) or steps[-1] else 0.0
