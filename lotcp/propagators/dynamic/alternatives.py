@@ -8,7 +8,6 @@ import math
 
 from lotcp.engine.arrays import Floats
 from lotcp.engine.jit import inner_kernel
-from lotcp.propagators.dynamic.diagram_paths import MADE, closing_cost, write_layer
 from lotcp.propagators.dynamic.diagrams import (
     AMOUNT,
     FIRST_ARC,
@@ -22,6 +21,7 @@ from lotcp.propagators.dynamic.diagrams import (
     WEIGHT,
     Diagrams,
 )
+from lotcp.propagators.dynamic.layer_terms import MADE, closing_cost, write_layer
 
 # Columns of `frames` here, by layer: its cheapest arc, its cheapest that can move, and the shift of its period's table.
 IDLE, MOVING, SHIFT = range(3)

@@ -14,14 +14,11 @@ from lotcp.propagators.dynamic.diagrams import (
     FIRST_ARC,
     FLAG,
     FLAG_POSITION,
-    HIGH,
     IS_LOT,
-    LOW,
     NODES,
     NONE,
     PERIOD,
     RELAXED,
-    SAFETY,
     SOURCE,
     STEP,
     TARGET,
@@ -29,14 +26,12 @@ from lotcp.propagators.dynamic.diagrams import (
     WEIGHT,
     Diagrams,
 )
+from lotcp.propagators.dynamic.layer_terms import MADE, base_amount, closing_cost, write_layer
 from lotcp.propagators.dynamic.moves import Move, Span, extend, residue
 from lotcp.propagators.items import Items
 
 # Columns of `frames`, whose row 0 is the start: node n's cost at level k is at SHIFT + n * (END - BEGIN) + k.
 SHIFT, BEGIN, END = range(3)
-# Rows of `terms`, by period: the price of a unit made, of one held, of one late and of one short of the safety stock;
-# the level of zero stock; and that safety stock.
-MADE, HELD, LATE, SHORT, EMPTY, SAFE = range(6)
 
 
 def table_size(items: Items, d: Diagrams) -> int:
@@ -48,28 +43,6 @@ def table_size(items: Items, d: Diagrams) -> int:
         + 2 * len(d.frames)
         + int(np.bincount(item, d.layers[:-1, NODES] * widths.max(axis=0, initial=0)).max(initial=0))
     )
-
-
-@inner_kernel
-def set_terms(items: Items, d: Diagrams, item: int, prices: Floats, terms: Floats) -> None:
-    """With other inflows the level is not the item's own stock, whose price is then linear and moves onto its lots."""
-    x, T = items.first[item], items.periods[item]
-    unmet, carrying, has_inflows = -items.initial[item], 0.0, False
-    for t in range(T):
-        unmet += items.demand[x + t]
-        terms[MADE, t], terms[EMPTY, t] = prices[x + t], unmet
-        terms[HELD, t], terms[LATE, t] = prices[x + T + t], prices[x + 2 * T + t]
-        terms[SHORT, t] = terms[SAFE, t] = 0.0
-    for layer in range(d.first_layer[item], d.first_layer[item + 1]):
-        has_inflows |= d.amounts[layer, WEIGHT] != 0 and d.amounts[layer, IS_LOT] == 0
-        if d.amounts[layer, SAFETY]:
-            t = d.layers[layer, PERIOD]
-            terms[SHORT, t] = max(prices[d.layers[layer, AMOUNT]], 0.0)
-            terms[SAFE, t] = d.amounts[layer, SAFETY] - d.ranges[d.layers[layer, FIRST_ARC], 0]
-    for t in range(T - 1 if has_inflows else -1, -1, -1):
-        carrying += terms[HELD, t]
-        terms[MADE, t] += carrying
-        terms[HELD, t] = terms[LATE, t] = 0.0
 
 
 @inner_kernel
@@ -123,17 +96,6 @@ def _close_period(d: Diagrams, layer: int, at: int, lowest: int, terms: Floats, 
 
 
 @inner_kernel
-def closing_cost(terms: Floats, t: int, level: float) -> float:
-    stock = level - terms[EMPTY, t]
-    return stock * (terms[HELD, t] if stock > 0 else -terms[LATE, t]) + terms[SHORT, t] * _lacking(terms, t, level)
-
-
-@inner_kernel
-def _lacking(terms: Floats, t: int, level: float) -> float:
-    return max(terms[SAFE, t] - max(level - terms[EMPTY, t], 0.0), 0.0)
-
-
-@inner_kernel
 def _spans(d: Diagrams, at: int, arc: int) -> tuple[Span, Span]:
     """Of the arc's two nodes. Levels that the later one lacks lead nowhere."""
     frames = d.frames
@@ -164,7 +126,7 @@ def _move(
         cost += prices[amount] * (least if prices[amount] >= 0 else most)
     if weight == 0 or least > most:
         return Move(cost if least <= most else math.inf, 0.0, -eps, 0.0, 0.0, 1)
-    base, slope = _base(d, layer), prices[amount] / weight
+    base, slope = base_amount(d, layer), prices[amount] / weight
     if d.amounts[layer, IS_LOT]:
         # The item's own production variable has all its price in `terms`.
         slope = terms[MADE, d.layers[layer, PERIOD]] + (slope if d.amounts[layer, IS_LOT] > 0 else 0.0)
@@ -177,12 +139,6 @@ def _move(
         return Move(cost, slope, -eps, math.inf if max(ends) > 0 else 0.0, 0.0, 1)
     residues = int(d.amounts[layer, STEP] / spacing + 0.5) if spacing else 1
     return Move(cost, slope, min(ends) - eps, max(ends) + eps * (max(ends) > 0), spacing, residues)
-
-
-@inner_kernel
-def _base(d: Diagrams, layer: int) -> float:
-    """The amount that moves nothing."""
-    return 0.0 if d.amounts[layer, IS_LOT] else d.amounts[layer, LOW if d.amounts[layer, WEIGHT] > 0 else HIGH]
 
 
 @inner_kernel
@@ -227,36 +183,6 @@ def trace_path(
         fits &= write_layer(d, layer, chosen, x, levels[k] - levels[origin], levels[closing], prices, eps, terms, plan)
         k, node = origin, d.arcs[chosen, SOURCE]
     return fits
-
-
-@inner_kernel
-def write_layer(
-    d: Diagrams,
-    layer: int,
-    arc: int,
-    x: int,
-    rise: float,
-    closing: float,
-    prices: Floats,
-    eps: float,
-    terms: Floats,
-    plan: Floats,
-) -> bool:
-    """Its Boolean and amount, given the level's rise and its period's close. Returns whether they fit the arc."""
-    flag, amount, t = d.layers[layer, FLAG], d.layers[layer, AMOUNT], d.layers[layer, PERIOD]
-    if flag != NONE:
-        plan[flag] = d.arcs[arc, VALUE]
-    if amount == NONE:
-        return True
-    weight, least, most = d.amounts[layer, WEIGHT], d.ranges[arc, 0], d.ranges[arc, 1]
-    size = _base(d, layer) + rise / weight if weight else least if prices[amount] >= 0 else most
-    if d.amounts[layer, SAFETY] and prices[amount] >= 0:
-        size += _lacking(terms, t, closing)
-    plan[amount] = size
-    if d.amounts[layer, IS_LOT] > 0:
-        plan[x + t] += rise
-    is_in_step = not d.amounts[layer, STEP] or abs(size - np.rint(size)) * weight <= eps
-    return is_in_step and least - eps <= size <= most + eps
 
 
 @inner_kernel

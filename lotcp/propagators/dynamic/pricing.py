@@ -13,7 +13,7 @@ from lotcp.engine.arrays import Bools, Floats, Ints
 from lotcp.engine.jit import bare_kernel, inner_kernel
 from lotcp.engine.late_binding import address_of, call_at
 from lotcp.propagators.dynamic.alternatives import best_alternatives, is_narrow
-from lotcp.propagators.dynamic.diagram_paths import set_terms, sweep_backward, sweep_forward, table_size, trace_path
+from lotcp.propagators.dynamic.diagram_paths import sweep_backward, sweep_forward, table_size, trace_path
 from lotcp.propagators.dynamic.diagrams import (
     AMOUNT,
     COARSE,
@@ -26,6 +26,7 @@ from lotcp.propagators.dynamic.diagrams import (
     no_diagrams,
 )
 from lotcp.propagators.dynamic.grid_paths import backward, forward, trace
+from lotcp.propagators.dynamic.layer_terms import set_terms
 from lotcp.propagators.dynamic.moves import window_size
 from lotcp.propagators.dynamic.state_grid import IDLE_SETUP, LEAST_LOT, StateGrid, StateGrids
 from lotcp.propagators.dynamic.wagner_whitin import SCRATCH_ROWS, setup_regrets, wagner_whitin
@@ -240,7 +241,7 @@ def _price_by_diagram(
     finest, is_done, best = EXACT if diagrams.windows[EXACT, last, 1] else RELAXED, False, 0.0
     if not with_regrets and is_narrow(diagrams, item):
         exists, fits = best_alternatives(diagrams, item, x, prices, lo, hi, eps, terms, pricing.tables, plan)
-        pricing.steps[0] += 8 * (diagrams.first_layer[item + 1] - diagrams.first_layer[item]) + 50 * items.periods[item]
+        pricing.steps[0] += 25 * (diagrams.first_layer[item + 1] - diagrams.first_layer[item]) + 150 * (last - x + 1)
         if not exists:
             return math.inf
         grid = finest if grid == RELAXED else grid
