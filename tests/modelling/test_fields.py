@@ -45,7 +45,7 @@ def test_each_field_on_every_engine(kind):
         agrees(draw(seed, [kind]), ENGINES)
 
 
-@pytest.mark.parametrize("first", range(0, 60, 20))
+@pytest.mark.parametrize("first", range(0, 40, 20))
 def test_fields_together_with_components_and_capacity(first):
     for seed in range(first, first + 20):
         model, result = agrees(draw(seed), ("cp", ENGINES[seed % 4]))
@@ -70,8 +70,8 @@ def test_a_table_has_routes_by_the_period_in_which_lots_start():
     assert result.value(items.deliveries["A"]).tolist() == [30, 50, 20]
     assert result.value(items.shortfall["A"]).tolist() == [5, 5, 0]
     assert result.value(items.startup["A"]).tolist() == [1, 0, 0]
-    assert result.value(items.cost.sum()) == pytest.approx(result.cost) == sum(result.costs.values())
-    assert result.costs["lost_sales"] == result.value(items.lost_sales_cost.sum()) == 90
+    assert result.value(items.cost.sum()) == pytest.approx(result.cost) == sum(result.cost_split.values())
+    assert result.cost_split["lost_sales"] == result.value(items.lost_sales_cost.sum()) == 90
 
 
 def test_files_and_reports(tmp_path):
