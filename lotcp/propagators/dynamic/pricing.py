@@ -12,7 +12,8 @@ import numpy as np
 from lotcp.engine.arrays import Bools, Floats, Ints
 from lotcp.engine.jit import bare_kernel, inner_kernel
 from lotcp.engine.late_binding import address_of, call_at
-from lotcp.propagators.dynamic.diagram_paths import set_terms, sweep_backward, sweep_forward, table_size, trace_path
+from lotcp.propagators.dynamic.alternatives import best_alternatives, is_narrow
+from lotcp.propagators.dynamic.diagram_paths import sweep_backward, sweep_forward, table_size, trace_path
 from lotcp.propagators.dynamic.diagrams import (
     AMOUNT,
     COARSE,
@@ -25,6 +26,8 @@ from lotcp.propagators.dynamic.diagrams import (
     no_diagrams,
 )
 from lotcp.propagators.dynamic.grid_paths import backward, forward, trace
+from lotcp.propagators.dynamic.layer_terms import set_terms
+from lotcp.propagators.dynamic.moves import window_size
 from lotcp.propagators.dynamic.state_grid import IDLE_SETUP, LEAST_LOT, StateGrid, StateGrids
 from lotcp.propagators.dynamic.wagner_whitin import SCRATCH_ROWS, setup_regrets, wagner_whitin
 from lotcp.propagators.items import PRODUCTION, SETUP, Items, block
@@ -113,6 +116,7 @@ def new_pricing(
             most_states = max(most_states, grid.offsets[-1])
     periods, is_exact = items.periods.max(initial=0), np.where(has_diagram, is_compiled_exactly, is_exact)
     members, blocks = _members(items, compiled)
+    diagram_states = table_size(items, compiled)
     pricing = Pricing(
         need,
         highs.copy(),
@@ -124,8 +128,8 @@ def new_pricing(
         np.concatenate(layout),
         np.concatenate(limits),
         np.zeros((SCRATCH_ROWS, periods + 1)),
-        np.zeros((2, max(most_states, table_size(items, compiled)))),
-        np.zeros(max(*map(len, levels), len(compiled.levels)) + 1, np.int64),
+        np.zeros((2, max(most_states, diagram_states))),
+        np.zeros(window_size(max(*map(len, levels), min(len(compiled.levels), diagram_states))), np.int64),
         np.zeros((2, (blocks[:-1, 1] - blocks[:-1, 0]).max(initial=0))),
         members,
         blocks,
@@ -234,7 +238,15 @@ def _price_by_diagram(
     set_terms(items, diagrams, item, prices, terms)
     last = x + items.periods[item] - 1
     grid = COARSE if pricing.is_rough and diagrams.windows[COARSE, last, 1] else RELAXED
-    while True:
+    finest, is_done, best = EXACT if diagrams.windows[EXACT, last, 1] else RELAXED, False, 0.0
+    if not with_regrets and is_narrow(diagrams, item):
+        exists, fits = best_alternatives(diagrams, item, x, prices, lo, hi, eps, terms, pricing.tables, plan)
+        pricing.steps[0] += 25 * (diagrams.first_layer[item + 1] - diagrams.first_layer[item]) + 150 * (last - x + 1)
+        if not exists:
+            return math.inf
+        grid = finest if grid == RELAXED else grid
+        is_done = fits or grid == RELAXED
+    while not is_done:
         best, steps = sweep_forward(
             diagrams, item, x, grid, prices, lo, hi, eps, terms, pricing.tables[0], pricing.window
         )
@@ -244,9 +256,7 @@ def _price_by_diagram(
         fits = best < math.inf and trace_path(
             diagrams, item, x, grid, prices, lo, hi, eps, terms, pricing.tables[0], plan
         )
-        if fits or grid == EXACT or not diagrams.windows[EXACT, last, 1]:
-            break
-        grid = EXACT
+        is_done, grid = (True, grid) if fits or grid == finest else (False, finest)
     flags, price = pricing.blocks[item, 1] - pricing.blocks[item, 0], _fill_stock(items, item, prices, plan)
     if with_regrets:
         sweep_backward(
