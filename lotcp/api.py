@@ -1,5 +1,6 @@
 """`lotcp.solve`: one entry for every kind of instance."""
 
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any
@@ -13,6 +14,7 @@ from lotcp.modelling.text.dropped_costs import warn_of_dropped_costs
 from lotcp.models.problem import Problem
 from lotcp.models.schema import cost_range, with_costs_times
 from lotcp.propagators.item.filters import known_filters
+from lotcp.solving.infeasibility.conflict import MOST_SECONDS
 from lotcp.solving.model_solve import solve_model
 from lotcp.solving.result import Plan, Result, result_of
 from lotcp.solving.strategy import METHODS
@@ -63,8 +65,17 @@ def solve(
         if start is not None and not problem.audit(start).broken:
             run.offer(start, "warm start")
         with_costs_times(problem, scale).search(run)
+    if run.bound == math.inf and run.plan is None and _safety_stock_is_the_cause(problem, run):
+        advice = "without the safety stock there is a plan, and --shortfall-cost AMOUNT lets stock fall below it"
+        run.reason = f"{run.reason}; {advice}" if run.reason else advice
     result = result_of(run, run.plan, problem.audit(run.plan).costs if run.plan else {})
     return replace(result, notices=problem.notices)
+
+
+def _safety_stock_is_the_cause(problem: Problem, run: Run) -> bool:
+    if run.interrupted or run.remaining() <= 0 or not (eased := problem.without_safety_stock()):
+        return False
+    return solve(eased, time_limit=min(run.remaining(), MOST_SECONDS), gap=0.99, threads=1).plan is not None
 
 
 def _require_method(method: str | None, engine: str, methods: dict[str, tuple[str, ...]]) -> None:

@@ -5,7 +5,7 @@ import dataclasses
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
-from lotcp.batch.folders import SUMMARY, make_folder, plan_names
+from lotcp.batch.folders import SUMMARY, make_folder, plan_names, tables_in
 from lotcp.batch.runner import running
 from lotcp.batch.solve_file import Orders, Row, solve_file
 from lotcp.batch.worker import Failure, Job, patience
@@ -24,7 +24,8 @@ class Batch:
         self._orders, self._out = orders, out
         self._names = plan_names(files, orders.plan_suffix or "")
         if out is not None:
-            if out.resolve() in {file.parent.resolve() for file in files} | {file.resolve().parent for file in files}:
+            homes = [[file] if file.is_dir() else [file.parent, file.resolve().parent] for file in files]
+            if out.resolve() in {folder.resolve() for folders in homes for folder in folders}:
                 raise InputError(f"{out}: this folder holds the instances; choose another for the plans")
             make_folder(out)
             require_writable(out / SUMMARY)
@@ -57,9 +58,11 @@ class Batch:
         # The largest first, so that no worker is left with a long solve when the others have finished.
         for file in sorted(self.rows, key=_size, reverse=True):
             try:
-                if file.exists() and not file.is_file():
-                    raise InputError("this is not an ordinary file")
-                yield file, Job(solve_file, (file.suffix, read_bytes(file), self._orders), seconds)
+                if file.is_dir():
+                    tables = {table.name: _content(table) for table in tables_in(file) if _size(table)}
+                    yield file, Job(solve_file, ("", tables, self._orders), seconds)
+                else:
+                    yield file, Job(solve_file, (file.suffix, _content(file), self._orders), seconds)
             except InputError as error:
                 yield file, Failure.of(error)
 
@@ -71,6 +74,12 @@ class Batch:
                 row.plan_file = _as_text(self._names[file])
             except InputError as error:
                 row.status, row.message = "failed", _as_text(error)
+
+
+def _content(file: Path) -> bytes:
+    if file.exists() and not file.is_file():
+        raise InputError("this is not an ordinary file")
+    return read_bytes(file)
 
 
 def _size(file: Path) -> int:

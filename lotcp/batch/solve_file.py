@@ -3,6 +3,7 @@
 import contextlib
 import logging
 import logging.handlers
+import os
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -38,8 +39,8 @@ class Row:
     """What the reader said of the file."""
 
 
-def solve_file(suffix: str, content: bytes, orders: Orders) -> tuple[Row, bytes | None]:
-    """The file's row, and the content of its plan's file."""
+def solve_file(suffix: str, content: bytes | dict[str, bytes], orders: Orders) -> tuple[Row, bytes | None]:
+    """The file's row, and the content of its plan's file. A folder's content is its files, by name."""
     # Imported here, as the process that hands out the files has no use for the solver.
     from lotcp.api import solve
     from lotcp.io.plans.saving import require_savable, save_plan
@@ -47,7 +48,10 @@ def solve_file(suffix: str, content: bytes, orders: Orders) -> tuple[Row, bytes 
 
     plan_name = f"plan{orders.plan_suffix or '.json'}"
     with _scratch_file(f"instance{suffix}") as source, _notes() as notes:
-        source.write_bytes(content)
+        if isinstance(content, dict):
+            source.mkdir()
+        for name, part in content.items() if isinstance(content, dict) else [("", content)]:
+            (source / name).write_bytes(part)
         problem = read(source, **orders.reading)
     with _scratch_file(plan_name) as target:
         require_savable(problem, target)
@@ -69,7 +73,7 @@ def _scratch_file(name: str) -> Iterator[Path]:
         try:
             yield path
         except InputError as error:
-            raise InputError(str(error).removeprefix(f"{path}: ")) from None
+            raise InputError(str(error).removeprefix(f"{path}: ").removeprefix(f"{path}{os.sep}")) from None
 
 
 @contextlib.contextmanager

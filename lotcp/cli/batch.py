@@ -20,7 +20,9 @@ if TYPE_CHECKING:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s PATH [PATH ...] [options]"
     parser.conflict_handler = "resolve"
-    parser.add_argument("paths", nargs="+", metavar="PATH", help="a folder of instances, or one instance")
+    parser.add_argument(
+        "paths", nargs="+", metavar="PATH", help="a folder of instances, or one instance, such as a plant's folder"
+    )
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print the summary as JSON, and nothing else")
     add("--out", metavar="FOLDER", help="save each plan here as NAME.plan.FORMAT, and summary.csv")

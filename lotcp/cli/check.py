@@ -8,8 +8,10 @@ from lotcp.cli.streams import printable
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.usage = "%(prog)s INSTANCE PLAN [options]"
-    parser.add_argument("file", metavar="INSTANCE", help="the instance, with the flags that it was solved with")
+    parser.usage = "%(prog)s INSTANCE [INSTANCE ...] PLAN [options]"
+    parser.add_argument(
+        "file", nargs="+", metavar="INSTANCE", help="the instance, with the flags that it was solved with"
+    )
     parser.add_argument("plan", metavar="PLAN", help="the plan: JSON, CSV or xlsx")
     parser.add_argument("--json", action="store_true", help="print the outcome as JSON, and nothing else")
     add_plan_options(parser)

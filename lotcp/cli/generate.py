@@ -9,8 +9,9 @@ from lotcp.engine.errors import InputError
 
 _FAMILIES = (
     "C1 to C5, C1-lots to C5-lots, single-PERIODSxDEMAND[-capacitated], clsp-ITEMSxPERIODS, jrp-ITEMSxPERIODS, "
-    "owmr-RETAILERSxPERIODS, foundry-ITEMSxALLOYS, parallel-PRODUCTSxMACHINES or "
-    "delivery-ORDERSxMACHINES[-per-product|-daily]"
+    "owmr-RETAILERSxPERIODS, foundry-ITEMSxALLOYS, parallel-PRODUCTSxMACHINES, "
+    "delivery-ORDERSxMACHINES[-per-product|-daily], or the plants works, lines, assembly, network and buying, "
+    "as in works-ITEMSxPERIODS[-whole]"
 )
 
 

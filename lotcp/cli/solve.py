@@ -16,8 +16,13 @@ if TYPE_CHECKING:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.usage = "%(prog)s FILE [options]"
-    parser.add_argument("file", metavar="FILE", help="the instance: JSON, CSV, TSV or a workbook")
+    parser.usage = "%(prog)s FILE [FILE ...] [options]"
+    parser.add_argument(
+        "file",
+        nargs="+",
+        metavar="FILE",
+        help="the instance: JSON, CSV, TSV, a workbook, or several files or a folder of tables",
+    )
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print the result as JSON, and nothing else")
     add("--out", action="append", default=[], metavar="PLAN", help="save as .json, .csv or .xlsx; may be repeated")
@@ -55,12 +60,17 @@ def run(arguments: argparse.Namespace) -> int:
 def _require_outputs(arguments: argparse.Namespace) -> None:
     from lotcp.io.atomic import require_writable, suffix_of
     from lotcp.io.plans.saving import SUFFIXES
+    from lotcp.io.source import TABLE_SUFFIXES
 
     pages = [] if arguments.report is None else [(arguments.report, (".html", ".htm"))]
     for path, suffixes in [(path, SUFFIXES) for path in arguments.out] + pages:
         suffix_of(path, suffixes)
-        if os.path.exists(path) and os.path.exists(arguments.file) and os.path.samefile(path, arguments.file):
-            raise InputError(f"{path}: this is the instance itself; choose another name for the output")
+        for source in filter(os.path.exists, arguments.file):
+            if os.path.exists(path) and os.path.samefile(path, source):
+                raise InputError(f"{path}: this is the instance itself; choose another name for the output")
+            is_inside = os.path.realpath(source) == os.path.dirname(os.path.realpath(path))
+            if is_inside and path.lower().endswith(TABLE_SUFFIXES):
+                raise InputError(f"{path}: the tables in this folder are the instance; save the plan elsewhere")
         require_writable(path)
 
 
@@ -86,7 +96,8 @@ def _save(problem: "Problem", result: "Result", arguments: argparse.Namespace) -
     if arguments.report is not None:
         from lotcp.report.page import save_report
 
-        save_report(problem, result, arguments.report, title=os.path.basename(arguments.file))
+        title = ", ".join(os.path.basename(os.path.abspath(path)) for path in arguments.file)
+        save_report(problem, result, arguments.report, title=title)
         say(f"Wrote {arguments.report}.")
 
 

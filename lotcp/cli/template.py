@@ -9,7 +9,8 @@ from lotcp.engine.errors import InputError
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     models = (
-        "single-item, capacitated, joint-replenishment, warehouse-retailers, foundry, parallel-machines or delivery"
+        "single-item, capacitated, joint-replenishment, warehouse-retailers, plant, "
+        "foundry, parallel-machines or delivery"
     )
     parser.add_argument("model", metavar="MODEL", help=models)
     parser.add_argument("file", metavar="FILE", help="ends in .xlsx or .json")

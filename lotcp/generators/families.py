@@ -14,6 +14,7 @@ from lotcp.models.catalogue import parse
 from lotcp.models.delivery.generate import generate as delivery
 from lotcp.models.foundry.generate import generate as foundry
 from lotcp.models.parallel_machines.generate import generate as parallel_machines
+from lotcp.models.plant import generate as plants
 from lotcp.models.problem import Problem
 
 LARGEST_SEED = 2**31 - 1
@@ -38,6 +39,10 @@ SIZED = {
     "delivery": Sized(
         "ORDERSxMACHINES", delivery, {"": "whole-order", "-per-product": "per-product", "-daily": "daily"}
     ),
+    **{
+        draw.__name__: Sized("ITEMSxPERIODS", draw, {"": False, "-whole": True})
+        for draw in (plants.works, plants.lines, plants.assembly, plants.network, plants.buying)
+    },
 }
 
 

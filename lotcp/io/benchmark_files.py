@@ -1,4 +1,4 @@
-"""Two public benchmark formats, told apart by their first lines."""
+"""Three public benchmark formats, told apart by their first lines."""
 
 import re
 from typing import Any
@@ -11,6 +11,7 @@ TRIGEIRO_BLOCK = 15
 
 _TRIGEIRO = re.compile(r"\s*\d+ +\d+ *\n\s*[\d.]+ *\n\s*[\d.]+ *\n\s*[\d.]+( +[\d.]+){3} *\n")
 _WAREHOUSE = re.compile(r"\s*\d+ +\d+ +\d+ *\n\s*0 +[\d.]+ *\n")
+_MULTI_LEVEL = re.compile(r"\s*Modelname\n.*\nNumberOfPeriods,Items,Resources\n")
 
 
 def read_benchmark(text: str) -> tuple[str, dict[str, Any]] | None:
@@ -20,6 +21,8 @@ def read_benchmark(text: str) -> tuple[str, dict[str, Any]] | None:
         return "Trigeiro's format", _trigeiro(_Lines(text))
     if _WAREHOUSE.match(head):
         return "the one-warehouse benchmark format", _warehouse(_Lines(text))
+    if _MULTI_LEVEL.match(head):
+        return "the multi-level benchmark format", _multi_level(_Lines(text))
     return None
 
 
@@ -29,12 +32,24 @@ class _Lines:
         self._lines = re.finditer(r"\S[^\n]*", text)
         self._position = 0
 
-    def numbers(self, count: int, what: str) -> list[float]:
+    def text(self, what: str) -> str:
         line = next(self._lines, None)
         if line is None:
             raise InputError(f"the file ends before {what}")
         self._position = line.start()
-        words = line[0].split(maxsplit=count)
+        return line[0].strip()
+
+    def title(self, start: str) -> None:
+        if not self.text(f"the title {start}").startswith(start):
+            raise self.fault(f"the title {start} is due here")
+
+    def block(self, title: str, rows: int, columns: int) -> list[list[float]]:
+        self.title(title)
+        return [self.numbers(columns, f"row {row + 1} under {title}") for row in range(rows)]
+
+    def numbers(self, count: int, what: str, text: str | None = None) -> list[float]:
+        """Those of the next line, or of `text`, which is part of the last."""
+        words = (self.text(what) if text is None else text).split(maxsplit=count)
         if len(words) != count:
             raise self.fault(f"{what} needs {count} numbers, not {len(words) if len(words) < count else 'more'}")
         try:
@@ -97,3 +112,40 @@ def _warehouse(lines: _Lines) -> dict[str, Any]:
     whole = all(demand.is_integer() for item in items for demand in item["demand"])
     quantities = "integer" if whole else "continuous"
     return {"model": "warehouse-retailers", "quantities": quantities, "warehouse": warehouse, "items": items}
+
+
+def _multi_level(lines: _Lines) -> dict[str, Any]:
+    for what in ("Modelname", "the name", "NumberOfPeriods"):
+        lines.text(what)
+    sizes = lines.numbers(3, "the size")
+    if not all(1 <= size <= limits.ITEM_PERIODS and size.is_integer() for size in sizes):
+        raise lines.fault("the numbers of periods, items and resources must be whole, and at least 1")
+    periods, count, resources = map(int, sizes)
+    limits.require_size(count, periods)
+    lines.title("SetupCost,HoldingCost,LeadTime,InitialInventory")
+    fields, items = ("setup_cost", "holding_cost", "lead_time", "initial_inventory"), list[dict[str, Any]]()
+    for number in range(1, count + 1):
+        words = lines.text(f"item {number}").split(maxsplit=len(fields))
+        figures = lines.numbers(len(fields), f"item {number}", " ".join(words[: len(fields)]))
+        items.append({"name": "".join(words[len(fields) :]) or f"P{number}", **dict(zip(fields, figures, strict=True))})
+    bill = lines.block("BOM", count, count)
+    demands = lines.block("ExternalDemand", count, periods)
+    capacities = lines.block("CapacityLimits", resources, periods)
+    unit_times = lines.block("CapacityNeedsForProduction", resources, count)
+    setup_times = lines.block("CapacityNeedsForSetup", resources, count)
+    [overtime_costs] = lines.block("OverTimeCosts", 1, resources)
+    lines.require_end()
+    names = [f"R{number}" for number in range(1, resources + 1)]
+    for at, item in enumerate(items):
+        item["demand"] = demands[at]
+        item["components"] = {part["name"]: row[at] for part, row in zip(items, bill, strict=True) if row[at]}
+        item["uses"] = [
+            {"resource": name, "unit_time": unit[at], "setup_time": setup[at]}
+            for name, unit, setup in zip(names, unit_times, setup_times, strict=True)
+            if unit[at] or setup[at]
+        ]
+    centres = [
+        {"name": name, "capacity": capacity, "overtime_cost": cost}
+        for name, capacity, cost in zip(names, capacities, overtime_costs, strict=True)
+    ]
+    return {"model": "plant", "quantities": "continuous", "items": items, "resources": centres}

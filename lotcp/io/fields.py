@@ -1,7 +1,7 @@
 """The fields of the instance format, as files and flags refer to them."""
 
 import typing
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from pydantic import BaseModel
@@ -17,8 +17,18 @@ LOT_FIELDS = (
     *("setup_cost", "holding_cost", "unit_cost", "backlog_cost", "initial_inventory", "min_inventory"),
     *("max_inventory", "min_production", "max_production", "min_lot", "lot_multiple"),
 )
-ITEM_FIELDS = (*LOT_FIELDS, "unit_time", "setup_time", "alloy", "weight", "cores", "initial_backlog")
-SHARED_FIELDS = ("capacity", "joint_setup_cost", *(WAREHOUSE + name for name in LOT_FIELDS))
+PLANT_FIELDS = ("lead_time", "lost_sales_cost", "shortfall_cost", "overtime_cost", "max_overtime")
+"""Only a plant has these."""
+ROUTE_FIELDS = ("setup_cost", "unit_cost", "lead_time", "min_lot", "lot_multiple", "min_production", "max_production")
+RESOURCE_FIELDS = ("capacity", "overtime_cost", "max_overtime", "fixed_cost")
+ITEM_FIELDS = (
+    *(*LOT_FIELDS, "unit_time", "setup_time", "alloy", "weight", "cores", "initial_backlog"),
+    *("lead_time", "lost_sales_cost", "safety_stock", "shortfall_cost"),
+)
+SHARED_FIELDS = (
+    *("capacity", "joint_setup_cost", "overtime_cost", "max_overtime"),
+    *(WAREHOUSE + name for name in LOT_FIELDS),
+)
 """Fields of the whole instance that may have a column, since most can change from period to period."""
 SETTINGS = (
     *("model", "quantities", "loads_per_day", "furnace_capacity", "core_capacity", "core_shelf_days"),
@@ -26,16 +36,19 @@ SETTINGS = (
 )
 VALUE_FIELDS = (*ITEM_FIELDS, *SHARED_FIELDS, *SETTINGS)
 RECEIPTS, PAST_DUE = "receipts", "past_due"
-"""Amounts that a table may hold, and that become opening stock and the first period's demand."""
+"""Amounts that a table may hold, and that add up. Arrears become the first period's demand."""
 
 DESCRIPTIVE_FIELDS = ("unit_time", "setup_time", "weight", "cores", "alloy")
 """Item data that means nothing without a capacity, and so may be left out."""
 TIME_FIELDS = ("unit_time", "setup_time", "capacity", "period_length")
-RATE_FIELDS = ("holding_cost", "backlog_cost", "capacity")
+CLOCK_FIELDS = (*TIME_FIELDS, "max_overtime")
+RATE_FIELDS = ("holding_cost", "backlog_cost", "shortfall_cost", "capacity", "max_overtime")
 """These grow with the length of a period."""
 TEXT_FIELDS = ("model", "quantities", "alloy", "initial_alloy", "initial_setups", "shipping")
 WHOLE_FIELDS = ("loads_per_day", "core_shelf_days", "machines", "deadline")
 LIST_FIELDS = ("initial_setups", "daily_output", "shipping_cost")
+
+_RIVALS = {"backlog_cost": "lost_sales_cost", "lost_sales_cost": "backlog_cost"}
 
 
 def flag(field: str) -> str:
@@ -62,12 +75,14 @@ def _inner(schema: type[BaseModel], field: str) -> list[str]:
     return []
 
 
-def with_values(data: dict[str, Any], values: Mapping[str, Any], notes: Notes) -> dict[str, Any]:
-    """A copy of an instance, with the caller's values wherever it lacks a field."""
+def with_values(
+    data: dict[str, Any], values: Mapping[str, Any], notes: Notes, also: Collection[str] = ()
+) -> dict[str, Any]:
+    """A copy of an instance, with the caller's values wherever it lacks a field. `also` are not its model's own."""
     data, model = dict(data), data.get("model")
     if not values or not isinstance(model, str):
         return data
-    accepted = fields_of(model)
+    accepted = {*fields_of(model), *also}
     if isinstance(data.get("items"), list | tuple):
         data["items"] = [dict(item) if isinstance(item, dict) else item for item in data["items"]]
     for name, value in values.items():
@@ -75,7 +90,7 @@ def with_values(data: dict[str, Any], values: Mapping[str, Any], notes: Notes) -
         if field not in accepted:
             raise InputError(f"{flag(name)} has no meaning for the {model} model; --model chooses another")
         owners = [owner for owner in _owners(data, field) if isinstance(owner, dict)]
-        lacking = [owner for owner in owners if field.removeprefix(WAREHOUSE) not in owner]
+        lacking = [owner for owner in owners if not owner.keys() & {field.removeprefix(WAREHOUSE), _RIVALS.get(field)}]
         for owner in lacking:
             owner[field.removeprefix(WAREHOUSE)] = value
         if owners and not lacking:

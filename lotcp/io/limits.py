@@ -37,6 +37,11 @@ def require_instance_size(data: dict[str, Any]) -> None:
     demands = (item.get("demand") for item in items if isinstance(item, dict))
     periods = max((len(demand) for demand in demands if isinstance(demand, list | tuple)), default=0)
     require_size(len(items), periods)
+    routes = (item.get("routes") for item in items if isinstance(item, dict))
+    count = sum(len(listed) for listed in routes if isinstance(listed, list | tuple))
+    require_within(count * periods, ITEM_PERIODS, "routes x periods")
+    if isinstance(resources := data.get("resources"), list | tuple):
+        require_within(len(resources) * periods, ITEM_PERIODS, "resources x periods")
     for field, things in (("loads_per_day", "items x loads"), ("machines", "items x periods x machines")):
         factor = data.get(field)
         if isinstance(factor, int | float) and factor <= ITEM_PERIODS:

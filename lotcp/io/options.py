@@ -13,6 +13,7 @@ PERIOD_STEPS = ("day", "week", "month", "listed")
 FLAGGED = (
     *("setup_cost", "holding_cost", "unit_cost", "backlog_cost", "initial_inventory", "capacity", "unit_time"),
     *("setup_time", "joint_setup_cost", "warehouse_setup_cost", "warehouse_holding_cost"),
+    *("lead_time", "lost_sales_cost", "shortfall_cost", "overtime_cost"),
 )
 """The fields that the command line can supply."""
 

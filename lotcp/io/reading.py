@@ -39,7 +39,7 @@ def read(
     encoding: str | None = None,
     **values: Any,
 ) -> Problem:
-    """Load an instance from a file, a dict in the JSON format, a DataFrame, or a dict of DataFrames.
+    """Load an instance from a file, a folder or a list of files, a dict in the JSON format, or one or more DataFrames.
 
     Files are told apart by their content: JSON, CSV, TSV, workbooks, and two benchmark formats. `values`, such as
     `setup_cost=500`, supply the fields that the source lacks. The other keywords settle what a spreadsheet leaves open.
@@ -60,14 +60,18 @@ def read(
         encoding=encoding,
         values={name: _plain(value) for name, value in values.items() if value is not None},
     )
-    if isinstance(source, str | os.PathLike):
-        with naming(source), _collector_paused():
-            return _from_file(source, options)
+    paths = list(source) if isinstance(source, list | tuple) else [source]
+    if paths and all(isinstance(path, str | os.PathLike) for path in paths):
+        with _collector_paused():
+            if len(paths) > 1 or os.path.isdir(paths[0]):
+                return _from_files(paths, options)
+            with naming(paths[0]):
+                return _from_file(paths[0], options)
     if (sheets := frames_in(source)) is not None:
         return _from_sheets(sheets, options)
     if isinstance(source, dict):
         return _from_data(source, options)
-    raise InputError(f"cannot read a {type(source).__name__}; give a path, a dict or a DataFrame")
+    raise InputError(f"cannot read a {type(source).__name__}; give a path, a list of paths, a dict or a DataFrame")
 
 
 @contextlib.contextmanager
@@ -108,6 +112,15 @@ def _from_file(path: FilePath, options: ReadOptions) -> Problem:
     return _from_sheets([read_delimited(content, options.decimal)], options)
 
 
+def _from_files(paths: list[FilePath], options: ReadOptions) -> Problem:
+    from lotcp.io.cells.several_files import load_tables
+
+    notes = Notes()
+    sheets = load_tables(paths, options.encoding, options.decimal, notes)
+    with naming(paths[0]) if len(paths) == 1 else contextlib.nullcontext():
+        return _from_sheets(sheets, options, notes)
+
+
 def _from_data(data: Any, options: ReadOptions) -> Problem:
     notes = Notes()
     for name in ("sheet", "columns", "where", "layout", "decimal", "date_order", "period_step"):
@@ -122,10 +135,10 @@ def _from_data(data: Any, options: ReadOptions) -> Problem:
     return _with_notices(parse(data), notes)
 
 
-def _from_sheets(sheets: list[Sheet], options: ReadOptions) -> Problem:
+def _from_sheets(sheets: list[Sheet], options: ReadOptions, notes: Notes | None = None) -> Problem:
     from lotcp.io.assembly.assemble import read_sheets
 
-    notes = Notes()
+    notes = notes or Notes()
     try:
         problem = _with_notices(read_sheets(sheets, options, notes), notes)
     except InputError:
@@ -148,8 +161,9 @@ def _summary(problem: Problem) -> str:
         size = f"{_count(len(fields['orders']), 'order')} on {_count(len(fields['daily_output']), 'machine')}"
         return f"Model {problem.model}: {size}."
     items, labels = fields["items"], fields.get("period_labels")
-    periods = _count(len(items[0].demand), "period") + (f" ({labels[0]} to {labels[-1]})" if labels else "")
-    demand = f"total demand {number(sum(sum(item.demand) for item in items))}"
+    demands = [item.demand for item in items if item.demand]
+    periods = _count(len(demands[0]), "period") + (f" ({labels[0]} to {labels[-1]})" if labels else "")
+    demand = f"total demand {number(sum(map(sum, demands)))}"
     return (
         f"Model {problem.model}: {_count(len(items), 'item')}, {periods}, {demand}, {fields['quantities']} quantities."
     )

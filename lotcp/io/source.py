@@ -6,11 +6,14 @@ import logging
 import os
 import re
 from collections.abc import Iterator
+from pathlib import Path
 
 from lotcp.engine.errors import InputError
 from lotcp.io import limits
 
 FilePath = str | os.PathLike[str]
+
+TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".xlsb", ".ods", ".txt")
 
 logger = logging.getLogger("lotcp")
 
@@ -23,6 +26,7 @@ _MARKS = (
 )
 _NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]|(?:[\x81-\x89][\x40-\xff]){2}")
 _UTF8_LETTER = re.compile(rb"[\xc2-\xc5\xd0\xd1][\x80-\xbf]|[\xe2-\xe9][\x80-\xbf]{2}")
+_ORNAMENTS = re.compile(r"^\d+[-_. ]+(?=\D)|([-_. ]+(export|extract|data|v?\d+|\(\d+\)))+$", re.IGNORECASE)
 _CHUNK = 1 << 20
 
 
@@ -33,6 +37,24 @@ def naming(place: FilePath) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{os.fspath(place)}: {error}", error.path) from None
+
+
+def files_in(folder: Path) -> list[Path]:
+    """In the order that a person would sort them, without hidden files and those that lock an open workbook."""
+    try:
+        files = [file for file in folder.iterdir() if not file.is_dir() and not file.name.startswith((".", "~$"))]
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be read: {str(error.strerror).lower()}") from None
+    return sorted(files, key=_natural_order)
+
+
+def sheet_name(file: Path) -> str:
+    """`02_bom_2027.csv` is the sheet `bom`."""
+    return _ORNAMENTS.sub("", file.stem) or file.stem
+
+
+def _natural_order(file: Path) -> list[str | int]:
+    return [int(part) if at % 2 else part.casefold() for at, part in enumerate(re.split(r"([0-9]+)", file.name))]
 
 
 def read_bytes(path: FilePath) -> bytes:

@@ -7,11 +7,13 @@ from lotcp.io.cells.writing import workbook_bytes
 from lotcp.io.instance_sheets import instance_sheets
 from lotcp.io.json_format import dump_document
 from lotcp.io.options import require_known
+from lotcp.io.plant_sheets import plant_sheets
 from lotcp.io.source import FilePath
 from lotcp.models.views import Table
 
 _MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug"]
 _WEEKS = [f"Week {week}" for week in range(1, 9)]
+_USE = "resource unit_time setup_time"
 
 
 def _records(fields: str, *rows: tuple[Any, ...]) -> list[dict[str, Any]]:
@@ -97,6 +99,34 @@ EXAMPLES: dict[str, dict[str, Any]] = {
             ("Order E", [15, 40], 5),
         ),
     },
+    "plant": {
+        "period_labels": _WEEKS[:6],
+        "items": [
+            {"name": "Table", "demand": [10, 25, 0, 30, 20, 25], "setup_cost": 240, "holding_cost": 5}
+            | {"initial_inventory": 12, "backlog_cost": 50, "safety_stock": 4, "shortfall_cost": 8}
+            | {"components": {"Top": 1, "Leg": 4}}
+            | {"uses": _records(_USE, ("Assembly", 0.5, 2), ("Paint shop", 0.25, 1))},
+            {"name": "Stool", "demand": [0, 20, 30, 10, 0, 40], "setup_cost": 150, "holding_cost": 2}
+            | {"lost_sales_cost": 35, "components": {"Leg": 3}, "uses": _records(_USE, ("Assembly", 0.25, 1))},
+            {"name": "Top", "setup_cost": 180, "holding_cost": 2, "initial_inventory": 15, "lead_time": 1}
+            | {"receipts": [10, 0, 0, 0, 0, 0], "uses": _records(_USE, ("Saw", 0.5, 3))},
+            {"name": "Leg", "setup_cost": 10, "holding_cost": 0.25, "initial_inventory": 120}
+            | {"receipts": [0, 100, 0, 0, 0, 0]}
+            | {
+                "routes": _records(
+                    "name unit_cost lead_time min_lot uses",
+                    ("Mill", 2, 2, 300, [{"resource": "Mill"}]),
+                    ("Dealer", 2.5, 1, 50, [{"resource": "Dealer"}]),
+                )
+            },
+        ],
+        "resources": [
+            {"name": "Assembly", "capacity": 32, "overtime_cost": 30, "max_overtime": 8},
+            {"name": "Paint shop", "capacity": 16},
+            {"name": "Saw", "capacity": [30, 30, 0, 30, 30, 30]},
+            *_records("name fixed_cost", ("Mill", 120), ("Dealer", 40)),
+        ],
+    },
 }
 
 _ITEM_NOTES = (
@@ -141,6 +171,18 @@ _NOTES = {
         "Settings: daily_output has a cell for each machine, and shipping_cost one for 1, 2, ... days in transit.",
         "shipping is daily, per-product or whole-order.",
     ),
+    "plant": (
+        *_ITEM_NOTES,
+        *_LOT_NOTES,
+        "lead_time is in periods. Demand may be late at a backlog_cost, or dropped at a lost_sales_cost.",
+        "A safety_stock must be kept, unless each unit below it has a shortfall_cost.",
+        "Bill of materials: what one unit of the parent draws, in the period in which its lot starts.",
+        "Routings: a row for each operation. Rows with different names under route are alternatives.",
+        "Work centres: the time in each period, and the cost and limit of overtime. Capacity gives it by period.",
+        "Sources: each item's suppliers, with their terms. Suppliers: fixed_cost is paid in each period with an order.",
+        "Scheduled receipts: what is on order or in progress, by the period in which it arrives.",
+        "Delete the sheets that you do not need.",
+    ),
 }
 
 
@@ -152,4 +194,5 @@ def write_template(model: str, path: FilePath) -> None:
         return
     notes = [[line] for line in (*_NOTES[model], "Then run: lotcp solve FILE --report plan.html")]
     read_me = Table("Read me", ["How to fill this in"], notes, len(notes))
-    write_atomically(path, workbook_bytes([*instance_sheets(data), read_me]))
+    sheets = plant_sheets(data) if model == "plant" else instance_sheets(data)
+    write_atomically(path, workbook_bytes([*sheets, read_me]))

@@ -18,6 +18,7 @@ KINDS = {
     "delivery": "lotcp.models.delivery:Delivery",
     "parallel-machines": "lotcp.models.parallel_machines:ParallelMachines",
     "foundry": "lotcp.models.foundry:Foundry",
+    "plant": "lotcp.models.plant:Plant",
 }
 
 

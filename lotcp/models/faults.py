@@ -15,6 +15,7 @@ Path = tuple[str | int, ...]
 _CAUSES = {
     "missing": "this field is missing",
     "finite_number": "must be a finite number, not {input}",
+    "dict_type": "must be an object of names and numbers, not {input}",
     "float_type": "must be a number, not {input}",
     "int_type": "must be a whole number, not {input}",
     "int_parsing": "must be a whole number, not {input}",
@@ -49,7 +50,7 @@ def _is_echo(fault: Any) -> bool:
 
 
 def _describe(fault: Any, schema: type[BaseModel]) -> tuple[Path, str]:
-    path = tuple(step for step in fault["loc"] if step not in ("[number]", "[list]"))
+    path = tuple(step for step in fault["loc"] if step not in ("[number]", "[list]", "[key]"))
     context = fault.get("ctx", {})
     if isinstance(context.get("error"), FieldFault):
         return path + context["error"].path, str(context["error"])

@@ -9,6 +9,9 @@ from lotcp.models.schema import Schema
 from lotcp.models.views import Bar, Flows, Table, Usage
 from lotcp.solving.result import Plan
 
+HARD_SAFETY_STOCK = "_hard_safety_stock"
+"""Set by `lotcp.read` where the items' `min_inventory` is a safety stock that a shortfall cost would soften."""
+
 
 class Problem(Schema, ABC):
     """An instance, as `lotcp.read` returns it. Its fields are those of the JSON format."""
@@ -22,6 +25,13 @@ class Problem(Schema, ABC):
     def notices(self) -> tuple[str, ...]:
         """What `lotcp.read` left out or assumed. It is no field, so it is neither saved nor compared."""
         return tuple(vars(self).get("_notices", ()))
+
+    def without_safety_stock(self) -> "Problem | None":
+        """The same instance without the floors that `lotcp.read` took a safety stock for, if it took any."""
+        if not vars(self).get(HARD_SAFETY_STOCK):
+            return None
+        items = tuple(item.model_copy(update={"min_inventory": 0.0}) for item in vars(self)["items"])
+        return self.model_copy(update={"items": items, HARD_SAFETY_STOCK: False})
 
     def to_dict(self) -> dict[str, Any]:
         """The instance as plain JSON data, which `lotcp.read` accepts."""

@@ -106,4 +106,5 @@ def with_costs_times(data: Data, factor: float) -> Data:
 
     if factor == 1:
         return data
-    return data.model_construct(**{name: scaled(name, getattr(data, name)) for name in type(data).model_fields})
+    fields = {name: scaled(name, getattr(data, name)) for name in type(data).model_fields}
+    return data.model_construct(data.model_fields_set, **fields)

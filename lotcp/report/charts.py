@@ -19,6 +19,7 @@ from lotcp.report.gantt import lanes_of
 from lotcp.solving.result import Result
 
 _WIDTH_INCHES = 10.5
+_MOST_USAGES = 12
 _SETTINGS = {
     "svg.fonttype": "none",
     "svg.hashsalt": "lotcp",
@@ -45,7 +46,7 @@ def charts(problem: Subject, result: Result, flows: Flows | None) -> list[Chart]
         caption = flows.names[rows[0]] if len(rows) == 1 else f"The sum of all {len(rows):,} items."
         svg = _svg(partial(plots.draw_flows, flows=flows, rows=rows), 2.9)
         drawn.append(Chart("production", "Production and stock against demand", caption, svg))
-    for usage in problem.usage(result.plan) if result.plan else ():
+    for usage in _busiest(problem.usage(result.plan)) if result.plan else ():
         title = "Capacity use" + ("" if usage.resource.lower() == "capacity" else f": {usage.resource.lower()}")
         drawn.append(Chart("capacity", title, _load(usage), _svg(partial(plots.draw_usage, usage=usage), 2.3)))
     if result.cost is not None or result.bound is not None:
@@ -53,6 +54,13 @@ def charts(problem: Subject, result: Result, flows: Flows | None) -> list[Chart]
         svg = _svg(lambda ax: plots.plot_progress(result, ax=ax), 2.4)
         drawn.append(Chart("progress", "Cost and bound over time", caption, svg))
     return drawn
+
+
+def _busiest(usages: list[Usage]) -> list[Usage]:
+    """A plant may have hundreds of resources. The tables list them all."""
+    if len(usages) <= _MOST_USAGES:
+        return usages
+    return sorted(usages, key=lambda usage: -usage.used.sum() / (usage.capacity.sum() or 1.0))[:_MOST_USAGES]
 
 
 def _load(usage: Usage) -> str:

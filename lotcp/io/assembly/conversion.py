@@ -2,8 +2,9 @@
 
 from collections.abc import Collection, Iterator
 
+from lotcp.io.assembly.lead_times import to_whole_periods
 from lotcp.io.cells.sheet import quoted
-from lotcp.io.fields import RATE_FIELDS, TIME_FIELDS, WAREHOUSE, in_words
+from lotcp.io.fields import CLOCK_FIELDS, RATE_FIELDS, TIME_FIELDS, WAREHOUSE, in_words
 from lotcp.io.layouts.facts import Facts, Statement
 from lotcp.io.notes import WARNING
 from lotcp.io.periods.length import WORKING_DAYS
@@ -12,7 +13,7 @@ from lotcp.io.vocabulary.units import IN_A_YEAR, SECONDS, Unit, unit_of
 CONVERTED = "Units converted"
 UNCONVERTED = WARNING + "these units are NOT converted, and the figures are taken as they stand"
 
-_BY_THE_PIECE = ("holding_cost", "backlog_cost", "unit_cost", "unit_time")
+_BY_THE_PIECE = ("holding_cost", "backlog_cost", "lost_sales_cost", "shortfall_cost", "unit_cost", "unit_time")
 
 
 def convert_units(facts: Facts, flagged: Collection[str], period_step: str | None) -> None:
@@ -22,13 +23,15 @@ def convert_units(facts: Facts, flagged: Collection[str], period_step: str | Non
     for _, statement, unit in _stated(facts, _BY_THE_PIECE):
         if unit.pieces > 1:
             _scale(facts, statement, 1, unit.pieces, "one unit")
+    for _, statement, _ in _stated(facts, ("lead_time",)):
+        to_whole_periods(statement, facts, period_step)
     _name_the_rest(facts)
 
 
 def _stated(facts: Facts, fields: Collection[str]) -> Iterator[tuple[str, Statement, Unit]]:
-    for field, owners in facts.statements.items():
+    for field, stated in facts.every_statement():
         if field.removeprefix(WAREHOUSE) in fields:
-            yield from ((field, stated, unit_of(stated.heading)) for stated in owners.values() if stated.values)
+            yield field, stated, unit_of(stated.heading)
 
 
 def _scale(facts: Facts, statement: Statement, times: float, over: float, target: str) -> None:
@@ -46,7 +49,7 @@ def _scale(facts: Facts, statement: Statement, times: float, over: float, target
 
 def _to_one_clock(facts: Facts, flagged: Collection[str]) -> None:
     """The finest unit is taken, since 8 hours are a whole number of minutes but 2 minutes are not of hours."""
-    times = list(_stated(facts, TIME_FIELDS))
+    times = list(_stated(facts, CLOCK_FIELDS))
     given = {*flagged, *(field for field, _, _ in times)}
     if not given & {"capacity", "period_length"}:
         return
@@ -56,16 +59,26 @@ def _to_one_clock(facts: Facts, flagged: Collection[str]) -> None:
     clocks = {unit.clock: statement for _, statement, unit in times if unit.clock}
     if "unit_time" not in given and any(unit.clock for field, _, unit in times if field == "capacity"):
         facts.notes.say(WARNING + "the capacity is a time, but no unit time is given, so 1 is taken (see --unit-time)")
-    if len(clocks) < 2:
-        return
-    for clock in sorted(clocks.keys() - SECONDS.keys()):
+    for clock in sorted(clocks.keys() - SECONDS.keys()) if len(clocks) > 1 else ():
         other = next(statement for name, statement in clocks.items() if name != clock)
         both = f"{quoted(clocks[clock].heading)} and {quoted(other.heading)}"
         raise clocks[clock].fault(f"{both} differ in unit, and the hours worked are not known; give both in hours")
+    if not clocks.keys() & SECONDS.keys():
+        return
     finest = min(clocks, key=SECONDS.__getitem__)
-    for _, statement, unit in times:
-        _scale(facts, statement, SECONDS[unit.clock or finest], SECONDS[finest], finest)
-    unitless = {field for field, _, unit in times if not unit.clock} | (set(flagged) & set(TIME_FIELDS))
+    # Overtime that has no unit of its own is measured as the capacity is.
+    usual = next((unit.clock for field, _, unit in times if field == "capacity" and unit.clock), finest)
+    for _, statement, unit in _stated(facts, ("overtime_cost",)):
+        clock = f"{unit.per}s" if f"{unit.per}s" in SECONDS else usual
+        _scale(facts, statement, SECONDS[finest], SECONDS[clock], f"one {finest.removesuffix('s')}")
+    if len(clocks) < 2:
+        return
+    if "overtime_cost" in flagged:
+        facts.notes.say(f"{WARNING}--overtime-cost is taken as the cost of one {finest.removesuffix('s')}")
+    for field, statement, unit in times:
+        clock = unit.clock or (usual if field == "max_overtime" else finest)
+        _scale(facts, statement, SECONDS[clock], SECONDS[finest], finest)
+    unitless = {*(field for field, _, unit in times if not unit.clock), *flagged} & set(TIME_FIELDS)
     for field in sorted(unitless):
         facts.notes.name(f"{WARNING}the times differ in unit; those without one are taken as {finest}", in_words(field))
 
@@ -85,7 +98,7 @@ def _to_one_period(facts: Facts, period_step: str | None) -> None:
             facts.notes.name("Taken as the figure for one period", heading)
         else:
             is_daily = periods >= WORKING_DAYS
-            if field in TIME_FIELDS and (span == "day") != is_daily:
+            if field in CLOCK_FIELDS and (span == "day") != is_daily:
                 cause = f"{heading} is for a {span}, but a period is not, and the days worked are not known"
                 raise statement.fault(f"{cause}; give the {in_words(field)} of one period")
             _scale(facts, statement, periods if is_daily and span == "day" else IN_A_YEAR[span], periods, "one period")

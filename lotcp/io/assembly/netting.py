@@ -1,4 +1,4 @@
-"""Past-due demand and scheduled receipts, for models that have no field for either."""
+"""Past-due demand and scheduled receipts. Only a plant has a field for receipts; other models net them."""
 
 from lotcp.io.cells.sheet import quoted
 from lotcp.io.fields import PAST_DUE, RECEIPTS
@@ -16,6 +16,24 @@ def add_past_due(facts: Facts) -> None:
         facts.notes.name(
             "Past due, and added to the first period's demand", f"{number(total)} {_from(facts, PAST_DUE)}"
         )
+
+
+def receipts_stay_in_stock(facts: Facts) -> bool:
+    """Whether one after the first period is more than that period's demand, and so cannot be netted."""
+    demands = ((facts.demand[name], statement) for name, statement in _by_item(facts, RECEIPTS))
+    return any(t and amount > demand[t] + 1e-9 for demand, own in demands for t, amount in own.values.items())
+
+
+def receipts_by_period(facts: Facts) -> dict[str, list[float]]:
+    receipts: dict[str, list[float]] = {}
+    for name, statement in _by_item(facts, RECEIPTS):
+        for period, amount in statement.values.items():
+            receipts.setdefault(name, [0.0] * len(facts.labels))[period or 0] += amount
+    if receipts:
+        facts.notes.name(
+            f"Read as supply {_from(facts, RECEIPTS)}", f"{number(sum(map(sum, receipts.values())))} in all"
+        )
+    return receipts
 
 
 def net_receipts(facts: Facts) -> dict[str, float]:
@@ -38,7 +56,7 @@ def net_receipts(facts: Facts) -> dict[str, float]:
                     f"a receipt of {number(amount)} in period {quoted(facts.labels[period])} is more than its demand"
                 )
                 raise statement.cells[period].fault(
-                    f"{cause}, and no model here carries it over; net it off the demand yourself, or {_advice(facts)}"
+                    f"{cause}, and only the plant model carries it over; say --model plant, or {_advice(facts)}"
                 )
     shares = {"added to the opening stock": sum(opening.values()), "taken off the demand of their period": netted}
     for use, amount in shares.items():
@@ -48,7 +66,7 @@ def net_receipts(facts: Facts) -> dict[str, float]:
 
 
 def _by_item(facts: Facts, field: str) -> list[tuple[str, Statement]]:
-    owners = [(name, stated) for name, stated in facts.statements.pop(field, {}).items() if stated.values]
+    owners = [(name, stated) for name, stated in facts.statements.get(field, {}).items() if stated.values]
     for name, statement in owners:
         if name not in facts.demand and (name != EVERYONE or len(facts.demand) > 1):
             cause = f"{quoted(statement.heading)} does not say which of the items it is for"

@@ -13,6 +13,7 @@ _ONE_VALUE = (
     "initial_inventory",
     "initial_backlog",
     "lot_multiple",
+    "lead_time",
     "unit_time",
     "setup_time",
     "alloy",
@@ -21,6 +22,8 @@ _ONE_VALUE = (
 )
 _WHEN_EMPTY = {
     **dict.fromkeys(("max_inventory", "max_production", "backlog_cost", "lot_multiple")),
+    **dict.fromkeys(("lost_sales_cost", "shortfall_cost", "overtime_cost", "max_overtime")),
+    **dict.fromkeys(("safety_stock", "lead_time", "fixed_cost"), 0.0),
     **dict.fromkeys(("min_inventory", "min_production", "min_lot", "initial_inventory", "initial_backlog"), 0.0),
 }
 """An empty cell means that such a rule does not apply. An empty cost or capacity is a fault."""

@@ -69,10 +69,17 @@ class Sheet:
     """The format's reader gives an error such as #N/A as an empty cell."""
     index_columns: int = 0
     """How many columns at the left a DataFrame's index takes. Positions are counted after them."""
+    origin: str = ""
+    """Its file, where several are read together."""
+
+    @property
+    def title(self) -> str:
+        """How messages name it."""
+        return self.origin or (f"sheet {self.name!r}" if self.name else "")
 
     def address(self, row: Row, column: int) -> str:
         cell = f"cell {column_letters(column)}{row.number}"
-        return f"sheet {self.name!r}, {cell}" if self.name else cell
+        return f"{self.title}, {cell}" if self.title else cell
 
     def place(self, row: Row, column: int) -> "Place":
         return Place(self, row, column)

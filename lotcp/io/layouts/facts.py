@@ -1,9 +1,10 @@
 """What the cells of a file state, gathered from all its tables."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
-from lotcp.engine.errors import InputError
+from lotcp.engine.errors import InputError, suggest
 from lotcp.io import limits
 from lotcp.io.cells.numbers import Numbers
 from lotcp.io.cells.sheet import Place, quoted
@@ -19,6 +20,7 @@ from lotcp.io.fields import (
 )
 from lotcp.io.notes import Notes
 from lotcp.io.vocabulary.units import unit_of
+from lotcp.io.vocabulary.words import loosely
 
 EVERYONE = ""
 """The owner of a value that names no item."""
@@ -46,6 +48,29 @@ class Statement:
         return self.place.fault(cause)
 
 
+class BillLine(NamedTuple):
+    parent: Place
+    component: Place
+    quantity: float
+
+
+@dataclass
+class Operation:
+    """An item's row in a routing or in a list of its suppliers. Rows of one route and step are alternatives."""
+
+    item: Place
+    resource: Place
+    route: str
+    step: str
+    is_bought: bool
+    statements: dict[str, Statement] = field(default_factory=dict)
+
+
+class ResourceEntry(NamedTuple):
+    place: Place
+    statements: dict[str, Statement]
+
+
 class Facts:
     def __init__(self, numbers: Numbers, notes: Notes, grouped: bool) -> None:
         self.numbers, self.notes = numbers, notes
@@ -69,6 +94,29 @@ class Facts:
         """The alloys and the orders."""
         self.places: dict[tuple[str | int, ...], Place] = {}
         """The cell behind each part of the instance, by its path."""
+        self.bill: list[BillLine] = []
+        self.operations: dict[tuple[str, ...], Operation] = {}
+        self.resources: dict[str, ResourceEntry] = {}
+        """By loose name."""
+        self.resource_heading = ""
+        self.spellings: dict[str, str] = {}
+        """The item that each loose name stands for, once the names are reconciled."""
+
+    def item_named(self, text: str) -> str | None:
+        return text if text in self.demand else self.spellings.get(loosely(text))
+
+    def resource(self, place: Place) -> ResourceEntry:
+        return self.resources.setdefault(loosely(place.text), ResourceEntry(place, {}))
+
+    def every_statement(self) -> Iterator[tuple[str, Statement]]:
+        """Those that hold a value, each with its field."""
+        for name, owners in self.statements.items():
+            yield from ((name, statement) for statement in owners.values() if statement.values)
+        for fields in [
+            *(each.statements for each in self.operations.values()),
+            *(own for _, own in self.resources.values()),
+        ]:
+            yield from ((name, statement) for name, statement in fields.items() if statement.values)
 
     def new_item(self, name: str, place: Place) -> list[float]:
         limits.require_size(len(self.demand) + 1, len(self.labels))
@@ -83,10 +131,24 @@ class Facts:
         return int(number) if name in WHOLE_FIELDS and number.is_integer() else number
 
     def state(self, owner: str, name: str, period: int | None, place: Place, heading: str, value: Any = None) -> None:
-        """Record a cell, which must agree with any other that states the same thing. Receipts and arrears add up."""
         owners = self.statements.setdefault(name, {})
         key = owner if name in _OWNED else EVERYONE
         statement = owners.get(key) or owners.setdefault(key, Statement(beside_demand=self.reading_demand))
+        advice = "; for a limit on each item, use max_production" if name == "capacity" and owner else ""
+        self.record(statement, key, name, period, place, heading, value, advice)
+
+    def record(
+        self,
+        statement: Statement,
+        key: str,
+        name: str,
+        period: int | None,
+        place: Place,
+        heading: str,
+        value: Any = None,
+        advice: str = "",
+    ) -> None:
+        """Record a cell, which must agree with any other that states the same thing. Receipts and arrears add up."""
         if value is None:
             if place.value is None:
                 statement.blanks.setdefault(period, place)
@@ -106,7 +168,6 @@ class Facts:
         if earlier != value:
             whose = f" of {quoted(key)}" if key else ""
             when = "" if period is None else f" in period {quoted(self.labels[period])}"
-            advice = "; for a limit on each item, use max_production" if name == "capacity" and owner else ""
             cause = f"the {in_words(name)}{whose}{when} is {quoted(place.value)} here, but {quoted(earlier)} before"
             raise place.fault(cause + advice)
 
@@ -114,3 +175,8 @@ class Facts:
 def _scale(heading: str) -> tuple[str | None, str | None, int]:
     unit = unit_of(heading)
     return unit.clock, unit.per, unit.pieces
+
+
+def did_you_mean(name: str, known: list[str]) -> str:
+    hint = suggest(name, known[:2000]) if known else ""
+    return f" ({hint})" if hint.startswith("did") else ""

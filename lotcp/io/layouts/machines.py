@@ -1,4 +1,4 @@
-"""Telling the capacities of several machines from one capacity, which is all that a model here has."""
+"""Telling the capacities of several machines from one capacity, where no routing says which item uses which."""
 
 from collections import Counter
 
@@ -13,7 +13,8 @@ from lotcp.io.vocabulary.words import loosely
 
 def second_machine(place: Place, first: Value, advice: str) -> Exception:
     cause = f"{quoted(place.value)} has a capacity of its own beside that of {quoted(first)}"
-    return place.fault(f"{cause}, but the items can share only one; plan one machine at a time: {advice}")
+    remedy = "add a routing, with the columns item and machine, or plan one machine at a time"
+    return place.fault(f"{cause}, but nothing says which items use which; {remedy}: {advice}")
 
 
 def require_one_machine(columns: Columns, facts: Facts) -> None:

@@ -26,8 +26,12 @@ _FEWEST_TOTALLED = 4
 """Fewer numbers add up to the next one by chance, as in 10, 20, 30."""
 
 
+def holds_receipts(columns: Columns) -> bool:
+    return RECEIPTS in (*columns.roles, columns.table.subject)
+
+
 def outside(columns: Columns) -> str:
-    if RECEIPTS in (*columns.roles, columns.table.subject):
+    if holds_receipts(columns):
         return WARNING + "receipts outside the periods of the demand are NOT taken into account"
     return "Periods outside those of the demand, not used"
 
@@ -115,6 +119,11 @@ class Records:
                 raise self.table.heading(self._values[0]).fault(cause)
             return list(range(len(labelled)))
         positions = horizon.positions(labelled)
+        for at, label in enumerate(labelled if list(self.columns.fields) == [RECEIPTS] else ()):
+            if positions[at] is None and (period := horizon.containing(label)) is not None:
+                positions[at] = period
+                topic = "Receipts taken to arrive in the period that their date falls in"
+                self._notes.add(topic, f"{quoted(label)} in {quoted(horizon.labels[period])}")
         if all(position is None for position in positions):
             raise self.columns.place(self.records[0].row, "period").fault(unmatched(labelled[0], horizon))
         return positions

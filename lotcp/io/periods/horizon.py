@@ -1,5 +1,6 @@
 """The periods of an instance, from the labels in its tables."""
 
+from bisect import bisect
 from collections import Counter
 from collections.abc import Sequence
 from itertools import groupby, pairwise
@@ -44,6 +45,23 @@ class Horizon:
             return list(range(len(labels))) if same else [None] * len(labels)
         found = {label: self._steps.get(label, self._by_key.get(self._key(label))) for label in set(labels)}
         return [found[label] for label in labels]
+
+    def containing(self, label: str) -> int | None:
+        """The period that a date falls within. Dates that label periods are taken as their first days."""
+        order = self._options.date_order or (self._scale if self._scale in scales.DATES else None)
+        days = {
+            day for scale, day in scales.readings(label).items() if scale in scales.DATES and order in (None, scale)
+        }
+        if len(days) != 1 or (self._scale in scales.DATES and self._options.period_step in ("week", "month")):
+            return None
+        day = days.pop()
+        if self._scale not in scales.DATES:
+            return self._by_key.get(scales.place_of_day(day, self._scale) or "")
+        starts = sorted((key, step) for key, step in self._by_key.items() if isinstance(key, int))
+        gaps = [later - earlier for (earlier, _), (later, _) in pairwise(starts)]
+        if not gaps or not starts[0][0] <= day < starts[-1][0] + gaps[-1]:
+            return None
+        return starts[bisect(starts, day, key=lambda start: start[0]) - 1][1]
 
     def periods_in_a_year(self, heading: str) -> float | None:
         """`heading` stands above the labels, and may say what they count."""

@@ -88,6 +88,14 @@ def is_named_period(label: str) -> bool:
     return bool(readings(label)) and not re.fullmatch(r"-?\d*[.,]?\d*([eE]\+?\d+)?", label)
 
 
+def place_of_day(day: int, scale: str | None) -> int | None:
+    """The week, month or quarter that holds a day, on that scale."""
+    date = datetime.date.fromordinal(day)
+    year, week, _ = date.isocalendar()
+    places = {WEEK: year * 53 + week - 1, MONTH: date.year * 12 + date.month - 1}
+    return (places | {QUARTER: date.year * 4 + (date.month - 1) // 3}).get(scale or "")
+
+
 def _counted(word: str, digits: str) -> Readings:
     number = int(digits)
     if word in _QUARTER_WORDS:

@@ -9,7 +9,7 @@ from lotcp.models.problem import Problem
 from lotcp.models.views import Table
 from lotcp.solving.result import Plan
 
-_MODULES = {"foundry": "loads", "parallel-machines": "runs", "delivery": "sequences"}
+_MODULES = {"foundry": "loads", "parallel-machines": "runs", "delivery": "sequences", "plant": "routed_lots"}
 
 
 class PlanLayout(Protocol):
@@ -27,3 +27,9 @@ def is_plan_of_lots(problem: Problem) -> bool:
 
 def layout_of(problem: Subject) -> PlanLayout:
     return cast(PlanLayout, import_module(f"lotcp.io.plans.{_MODULES.get(problem.model, 'lots')}"))
+
+
+def route_names(problem: Subject) -> dict[str, list[str]]:
+    """For each item of a plant that has several routes."""
+    items = vars(problem)["items"] if problem.model == "plant" else ()
+    return {item.name: [route.name for route in item.routes] for item in items if len(item.routes or ()) > 1}

@@ -12,13 +12,16 @@ from lotcp.io.cells.frames import frames_in
 from lotcp.io.cells.loading import is_json, load
 from lotcp.io.json_format import load_document, without_version
 from lotcp.io.options import DECIMAL_MARKS, ReadOptions
-from lotcp.io.plans.layout import layout_of
+from lotcp.io.plans.layout import layout_of, route_names
 from lotcp.io.source import naming
 from lotcp.modelling.model import Model
 from lotcp.models.model_audit import audit_production, audit_result
 from lotcp.models.model_view import ModelView, Subject, subject_of
 from lotcp.models.problem import Problem
 from lotcp.solving.result import Plan, Result
+
+_BY_ITEM = {"foundry": ("castings",), "parallel-machines": (), "plant": ("production", "deliveries")}
+"""The parts of a plan that have a row for each item."""
 
 
 @dataclass(frozen=True)
@@ -79,7 +82,7 @@ def _from_data(problem: Subject, data: Any) -> Plan:
     plan = data.get("plan", data)
     if plan is None:
         raise InputError(f"this result holds no plan: its status is {data.get('status')!s:.20}")
-    plan = _well_formed(problem, plan)
+    plan = _with_routes_in_order(problem, _well_formed(problem, plan), data.get("route_names"))
     saved, names = data.get("item_names"), [item.name for item in vars(problem).get("items", ())]
     if not isinstance(saved, list) or saved == names or len(names) == 1:
         return plan
@@ -88,8 +91,20 @@ def _from_data(problem: Subject, data: Any) -> Plan:
     if len(saved) != len(names) or set(rows) != set(names):
         example = min(set(rows) ^ set(names), default=names[0])
         raise InputError(f"item_names: the plan and the instance differ in items such as {example!r:.60}")
-    key = "castings" if problem.model == "foundry" else "production"
-    return plan if problem.model == "parallel-machines" else plan | {key: [plan[key][rows[name]] for name in names]}
+    keys = [key for key in _BY_ITEM.get(problem.model, ("production",)) if key in plan]
+    return plan | {key: [plan[key][rows[name]] for name in names] for key in keys}
+
+
+def _with_routes_in_order(problem: Subject, plan: Plan, saved: Any) -> Plan:
+    if not isinstance(saved, dict) or not (routes := route_names(problem)):
+        return plan
+    by_route = {}
+    for item, names in routes.items():
+        order = saved.get(item, names)
+        if not isinstance(order, list) or sorted(map(str, order)) != sorted(names):
+            raise InputError(f"route_names: the plan and the instance differ in the routes of {item!r:.60}")
+        by_route[item] = [plan["by_route"][item][[*map(str, order)].index(name)] for name in names]
+    return plan | {"by_route": by_route}
 
 
 def _well_formed(problem: Subject, plan: Any) -> Plan:

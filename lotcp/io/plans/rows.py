@@ -116,5 +116,5 @@ class PlanRows:
         return period
 
     def _numeric_cells(self) -> Iterator[list[Value]]:
-        columns = [self.columns.get(name) for name in ("production", "quantity", "demand", "stock")]
+        columns = [self.columns.get(name) for name in ("production", "quantity", "demand", "delivered", "stock")]
         return ([row.at(column) for row in self.table.body] for column in columns)

@@ -6,7 +6,7 @@ from lotcp.engine.errors import InputError
 from lotcp.io.atomic import require_writable, suffix_of, write_atomically
 from lotcp.io.cells.writing import SHEET_ROWS, csv_bytes, require_room, workbook_bytes
 from lotcp.io.json_format import dump_document
-from lotcp.io.plans.layout import is_plan_of_lots, layout_of
+from lotcp.io.plans.layout import is_plan_of_lots, layout_of, route_names
 from lotcp.io.source import FilePath, naming
 from lotcp.modelling.model import Model
 from lotcp.models.model_view import ModelView, Subject, subject_of
@@ -52,6 +52,8 @@ def result_document(problem: Subject, result: Result) -> str:
     """The result as JSON, with the names that its rows and columns stand for."""
     fields = vars(problem)
     names: dict[str, Any] = {"item_names": [item.name for item in fields["items"]]} if "items" in fields else {}
+    if routes := route_names(problem):
+        names["route_names"] = routes
     if fields.get("period_labels"):
         names["period_labels"] = fields["period_labels"]
     variables = {"variables": problem.variables()} if isinstance(problem, ModelView) else {}

@@ -9,6 +9,7 @@ from lotcp.io.options import ReadOptions
 from lotcp.io.tables.columns import Columns
 from lotcp.io.tables.finding import is_bare
 from lotcp.io.tables.leftovers import name_unused_table
+from lotcp.io.tables.plant_tables import PlantTables
 from lotcp.io.tables.survey import Loose
 from lotcp.io.vocabulary.headings import COLUMN_FIELDS, Headings, is_any_amount, squeezed
 from lotcp.io.vocabulary.kinds import DERIVED, RULE, STOCK
@@ -53,12 +54,18 @@ def choose_tables(
 
 
 def related_tables(
-    main: Columns, others: list[Columns], loose: Loose, headings: Headings, options: ReadOptions, notes: Notes
+    main: Columns,
+    others: list[Columns],
+    loose: Loose,
+    plant: PlantTables,
+    headings: Headings,
+    options: ReadOptions,
+    notes: Notes,
 ) -> list[Columns]:
     """The tables that can bear on the plan. A fault in any other must not stop the run."""
     if not others:
         return []
-    given = {*options.values, *(["model"] if options.model else [])}
+    given = {*options.values, *(["model"] if options.model or plant.claims else [])}
     given |= {headings.role(row.at(row.filled()[0])) or "" for _, row in loose}
     for columns in (main, *others):
         # A field may name a row of a wide table, or a setting among the rows of any other.
@@ -66,7 +73,7 @@ def related_tables(
         leads = {row.at(row.filled()[0]) for row in table.body if len(row.cells) - row.cells.count(None) == 2}
         leads |= {cell for column in names_at if table.periods for cell in table.column(column)}
         given |= {*columns.roles, columns.table.subject or "", *(headings.role(lead) or "" for lead in leads)}
-    demanded = _names(main)
+    demanded = _names(main) | plant.component_names()
     related = []
     for columns in others:
         fields = {*columns.fields, *([columns.table.subject] if columns.table.periods else [])}

@@ -5,11 +5,12 @@ from collections import Counter
 from dataclasses import dataclass, field
 from itertools import islice, pairwise
 
-from lotcp.io.cells.numbers import is_number
+from lotcp.io.cells.numbers import counts_up, is_number
 from lotcp.io.cells.sheet import Place, Row, Sheet, Value, quoted, text_of
-from lotcp.io.fields import VALUE_FIELDS
+from lotcp.io.fields import SETTINGS, VALUE_FIELDS
 from lotcp.io.periods import labels
 from lotcp.io.vocabulary.headings import COLUMN_FIELDS, ROLES, Headings, squeezed
+from lotcp.io.vocabulary.plant import plant_role
 from lotcp.io.vocabulary.rules import looks_like_rule, names_machines
 
 SEARCHED_ROWS = 100
@@ -113,7 +114,10 @@ def _starts_anew(rows: list[Row], at: int, headings: Headings) -> bool:
     is_foreign = (
         len(texts) == len(row.filled()) and sum(bool(headings.role(t)) or looks_like_rule(t) for t in texts) > 1
     )
-    is_foreign |= len(texts) == 1 and names_machines(min(texts)) and sum(map(_is_named_period, row.cells[:100])) > 1
+    is_foreign |= len(texts) == len(row.filled()) and _plant_headings(row, headings) > 0
+    if len(texts) == 1 and names_machines(min(texts)):
+        is_counted = plant_role(min(texts)) == "resource" and counts_up(row.cells[1:100])
+        is_foreign |= is_counted or sum(map(_is_named_period, row.cells[:100])) > 1
     if not (roles or is_foreign) or not below or (not titled and _is_header_again(rows, at)):
         return False
     if is_foreign and not any(map(is_number, texts)) and any(map(is_number, below[0].cells)):
@@ -168,12 +172,21 @@ def _roles_in(row: Row, headings: Headings) -> set[str | None]:
     return {headings.role(cell) for cell in row.cells if cell is not None} & set(ROLES)
 
 
+def _plant_headings(row: Row, headings: Headings) -> int:
+    """How many headings are known, if the row is the header of a bill of materials, a routing or the like."""
+    texts = [cell for cell in row.cells[:100] if isinstance(cell, str)]
+    roles = {headings.role(text) or plant_role(text) for text in texts} - {None, "ignore", *SETTINGS}
+    return len(roles) if len(roles) > 1 and roles & {"component", "parent", "resource", "supplier"} else 0
+
+
 def _merit(row: Row, roles: set[str | None], below: list[Row], headings: Headings) -> float:
     if below and len(_roles_in(below[0], headings)) > max(1, len(roles)):
         return 0
     if periods := _period_columns(row, below, headings):
         return len(roles) + len(periods)
     has_numbers = any(map(is_number, row.cells))
+    if not has_numbers and (count := _plant_headings(row, headings)):
+        return count
     if len(roles) > 1 and not has_numbers:
         return len(roles)
     # Perhaps a title or a setting. A header has numbers below it, and is about as wide as they are.

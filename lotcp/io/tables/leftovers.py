@@ -61,7 +61,7 @@ def review_spares(columns: Columns, headings: Headings, notes: Notes) -> None:
         if numeric and table.periods and _might_be_period(table, column, text, len(cells)):
             what = f"{quoted(text)} is not a period like its neighbours" if text else "the heading is empty"
             raise heading.fault(f"{what}, but numbers stand below it; correct it, {advice}")
-        name = quoted(text) + (f" in sheet {table.sheet.name!r}" if table.sheet.name else "")
+        name = quoted(text) + (f" in {table.sheet.title}" if table.sheet.name else "")
         if table.is_unnamed(column):
             if column > min([*columns.roles.values(), *table.periods], default=0):
                 notes.name("Columns not used", f"the one under {heading}" if table.header.number else f"#{column + 1}")

@@ -10,6 +10,7 @@ from lotcp.io.tables.columns import Columns, assign_columns
 from lotcp.io.tables.finding import SEARCHED_ROWS, Table, find_tables, holds_settings, is_bare
 from lotcp.io.tables.headless import Found, bare_grid, with_positions
 from lotcp.io.tables.leftovers import name_unused_sheet
+from lotcp.io.tables.mrp_records import as_one_table
 from lotcp.io.vocabulary.headings import Headings, squeezed
 
 Loose = list[tuple[Sheet, Row]]
@@ -25,6 +26,7 @@ def survey(
         if sheet.hidden and sheet is not chosen:
             name_unused_sheet(sheet, notes)
             continue
+        sheet.rows = as_one_table(sheet.rows, headings)
         tables, outside = ([], sheet.rows) if holds_settings(sheet) else find_tables(sheet, headings)
         if sheet is not chosen and _is_ignored(sheet, tables, headings):
             notes.name(AS_ASKED, f"sheet {sheet.name!r}")

@@ -21,7 +21,8 @@ from lotcp.io.fields import (
 )
 from lotcp.io.options import require_known
 from lotcp.io.vocabulary.kinds import STOCK, kind_of
-from lotcp.io.vocabulary.units import is_for_one_piece, is_quantity_unit, unit_of, without_unit
+from lotcp.io.vocabulary.plant import PLANT_ROLES
+from lotcp.io.vocabulary.units import is_for_one_piece, is_quantity_unit, unit_of, without_span, without_unit
 from lotcp.io.vocabulary.words import Phrases, words_of
 
 COLUMN_FIELDS = ("demand", *ITEM_FIELDS, *SHARED_FIELDS, RECEIPTS, PAST_DUE)
@@ -53,6 +54,8 @@ _SYNONYMS = {
         "demands, demand qty, demand quantity, demand units, forecast demand, demand forecast",
         "quantity, qty, forecast, requirement, requirements, gross requirements, net requirements, sales, "
         "forecast qty, units, orders, volume",
+        "open quantity, open qty, outstanding quantity, outstanding qty, remaining quantity, remaining qty",
+        "order quantity, order qty, ordered quantity, ordered qty, quantity ordered, qty ordered",
     ),
     "setup_cost": ("setup costs, order cost, ordering cost, fixed cost, fixed order cost, changeover cost", "setup"),
     "holding_cost": (
@@ -64,11 +67,23 @@ _SYNONYMS = {
     "initial_inventory": (
         "initial stock, opening stock, opening inventory, starting inventory, starting stock, beginning inventory, "
         "on hand, stock on hand",
+        "on hand qty, on hand quantity, qty on hand, quantity on hand, unrestricted stock",
     ),
     "min_inventory": (
-        "min stock, safety stock",
-        "safety inventory, buffer stock, min stock level, min inventory level",
+        "min stock",
+        "min stock level, min inventory level",
     ),
+    "safety_stock": ("safety stock qty, safety stock quantity, sicherheitsbestand", "safety inventory, buffer stock"),
+    "shortfall_cost": ("safety stock penalty, safety stock shortfall cost, shortfall penalty",),
+    "lost_sales_cost": ("lost sale cost, lost sales penalty, lost sale penalty, cost of lost sales",),
+    "lead_time": (
+        "lt, lead times, lieferzeit",
+        "planned delivery time, replenishment lead time, replenishment time, planned lead time, planning lead time, "
+        "production lead time, manufacturing lead time, purchase lead time, purchasing lead time, supplier lead time, "
+        "vendor lead time, procurement lead time, fixed lead time, transit time, planlieferzeit",
+    ),
+    "overtime_cost": ("overtime costs, ot cost, cost of overtime, overtime premium",),
+    "max_overtime": ("overtime limit, overtime capacity, max ot, overtime max, overtime available",),
     "max_inventory": (
         "max stock, storage capacity, storage limit",
         "inventory capacity, stock capacity, inventory limit, stock limit, max on hand, max storage, "
@@ -79,7 +94,10 @@ _SYNONYMS = {
     "lot_multiple": ("order multiple, batch multiple, pack size",),
     "unit_time": ("processing time, time per unit, run time, production time",),
     "setup_time": ("changeover time",),
-    "capacity": ("capacities, available capacity, production capacity, available hours, available time",),
+    "capacity": (
+        "capacities, available capacity, production capacity, available hours, available time",
+        "hours available, time available",
+    ),
     "joint_setup_cost": ("joint cost, joint order cost, joint ordering cost, major setup cost",),
 }
 # What is left of a heading without its unit of time, as in `setup (min)` and `available hours`.
@@ -87,6 +105,7 @@ _TIMES = {
     "setup_time": "setup, changeover",
     "unit_time": "run, processing, cycle, cycle time",
     "capacity": "available",
+    "max_overtime": "overtime",
 }
 _TIME_OF = {stem: name for name, stems in _TIMES.items() for stem in stems.replace(" ", "").split(",")}
 # These mean a field only above one number for each item. Elsewhere they may be results, or remarks.
@@ -98,6 +117,7 @@ _CALLERS_RANK, POSITION_RANK = -1, -2
 _WITH_UNIT_RANK = 10
 _POSITION = re.compile(r"#([0-9]{1,5})")
 _QUALIFIER = re.compile(r"\s*[(\[].*[)\]]\s*$|(\s*(/|[ _]per[ _])\s*(unit|period|week|month|day|order|setup|lot))+\s*$")
+_AN_AMOUNT = re.compile(r"(open|outstanding|remaining|order|ordered)?(quantity|qty)(ordered)?")
 _TOTALS = "grand total|sub ?total|totals?|sum|summe|gesamt|gesamtsumme|totaal|totale|somme|suma|итого|合计|总计|合計"
 _TOTAL_ALONE = re.compile(rf"\W*({_TOTALS}|average|avg|mean)\W*")
 _TOTAL_WITHIN = re.compile(rf"\b({_TOTALS})\b")
@@ -120,7 +140,10 @@ def mentions_total(text: str) -> bool:
 
 def is_any_amount(heading: str) -> bool:
     """`Quantity` is the demand only for want of anything else."""
-    return squeezed(_bare(heading)) in ("quantity", "qty", "units", "volume", "orders")
+    return (
+        squeezed(_bare(heading)) in ("units", "volume", "orders")
+        or _AN_AMOUNT.fullmatch(squeezed(_bare(heading))) is not None
+    )
 
 
 def position_in(heading: str) -> int | None:
@@ -149,11 +172,12 @@ class Headings:
                     self._meanings[synonym] = (role, rank)
                     if role in LOT_FIELDS:
                         self._meanings[f"warehouse{synonym}"] = (WAREHOUSE + role, rank)
+        self._meanings["warehousesafetystock"] = (f"{WAREHOUSE}min_inventory", 1)
         self.own: list[str] = []
         self.positions: dict[int, str] = {}
         self._known: dict[str, tuple[str, int] | None] = {}
         for role, headings in own.items():
-            require_known(role, [*ROLES, *SETTINGS], "kind of column")
+            require_known(role, [*ROLES, *SETTINGS, *PLANT_ROLES], "kind of column")
             for heading in headings if isinstance(headings, list | tuple) else [headings]:
                 if (position := position_in(str(heading))) is not None and heading not in literal:
                     self.positions[position] = role
@@ -174,13 +198,17 @@ class Headings:
         plain = self._meanings.get(squeezed(_bare(text)))
         if plain and (plain[1] == _CALLERS_RANK or squeezed(_bare(text)) not in _TIME_OF):
             return plain
+        if (timed := self._meanings.get(squeezed(without_span(text)))) and timed[0] == "lead_time":
+            return timed
         stem = squeezed(without_unit(text))
         if (stem in _TIME_OF or (not stem and is_for_one_piece(text))) and unit_of(text).clock:
             return _TIME_OF.get(stem, "unit_time"), _WITH_UNIT_RANK
         role, rank = self._meanings.get(stem, ("", 0))
         is_measured = role.removeprefix(WAREHOUSE) in (*TIME_FIELDS, *RATE_FIELDS) or role.endswith("_cost")
         # `Setup cost per hour` is no setup cost.
-        fits = is_measured and (role.removeprefix(WAREHOUSE) in RATE_FIELDS or not unit_of(text).per)
+        fits = is_measured and (
+            role.removeprefix(WAREHOUSE) in (*RATE_FIELDS, "overtime_cost") or not unit_of(text).per
+        )
         return plain or ((role, rank + _WITH_UNIT_RANK) if fits else None)
 
     def is_own(self, cell: Value) -> bool:

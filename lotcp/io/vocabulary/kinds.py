@@ -57,7 +57,8 @@ NOT_AN_ITEM = Phrases(
 
 DUE_HEADINGS = Phrases(
     "due, need, needed, required, requirement, requested, request, req, delivery, deliver, ship, shipping, dispatch, "
-    "promised, promise, wanted, liefertermin, lieferdatum, bedarfstermin, fällig, livraison, entrega"
+    "promised, promise, wanted, eta, arrival, expected, finish, "
+    "liefertermin, lieferdatum, bedarfstermin, fällig, livraison, entrega"
 )
 ENTRY_HEADINGS = Phrases("order date, ordered, created, creation, entered, entry, booked, posted, placed, timestamp")
 TIME_HEADINGS = Phrases("due, date, week, wk, month, period, day, by, when")

@@ -29,6 +29,14 @@ SPANS = _table(
     year="y yr year yearly annual annually annum pa jahr",
     shift="shift",
 )
+_COUNTED = _table(
+    hour="h hr hrs hour hours",
+    day="d day days workdays tage jours",
+    week="w wk wks week weeks wochen semaines",
+    month="mth mths month months monate mois",
+)
+_WORKED = {"working", "work", "workdays", "business"}
+_COUNTING = {"in", "calendar", "periods"}
 _MEASURES = {
     "weight": _table(g="g gram grams", kg="kg kgs kilo kilos", t="t ton tons tonne tonnes", lb="lb lbs"),
     "money": _table(EUR="€ eur euro euros", USD="$ usd", GBP="£ gbp", CHF="chf", cents="ct cent cents pence"),
@@ -86,6 +94,17 @@ def without_unit(heading: str) -> str:
     while tokens and (_is_unit(tokens[-1]) or tokens[-1] in ("in", "a")):
         tokens.pop()
     return " ".join(tokens[1:] if tokens and tokens[0] in SPANS and len(tokens[0]) > 3 else tokens)
+
+
+def span_counted(heading: str) -> str | None:
+    """What a length of time is counted in, as in `lead time (weeks)`."""
+    tokens = _tokens(heading)
+    span = next((_COUNTED[token] for token in tokens if token in _COUNTED), None)
+    return "working day" if span == "day" and _WORKED & set(tokens) else span
+
+
+def without_span(heading: str) -> str:
+    return " ".join(token for token in _tokens(heading) if token not in {*_COUNTED, *_WORKED, *_COUNTING})
 
 
 def is_for_one_piece(heading: str) -> bool:

@@ -1,0 +1,154 @@
+"""From items with their own fields, and the facts about bills, routings and resources, to a plant."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from lotcp.io.assembly.resolve import ABSENT, resolve
+from lotcp.io.assembly.routes import routes_of
+from lotcp.io.cells.sheet import quoted
+from lotcp.io.fields import RESOURCE_FIELDS, flag, in_words
+from lotcp.io.layouts.facts import EVERYONE, Facts, Operation, Statement, did_you_mean
+from lotcp.io.notes import NOT_APPLIED, WARNING, column_flag
+from lotcp.io.vocabulary.words import loosely
+
+Fields = dict[str, Any]
+
+_TIMES = ("unit_time", "setup_time")
+
+
+def as_plant(data: Fields, facts: Facts, flagged: Mapping[str, Any]) -> Fields:
+    """`data` has the shape of the simpler models, with at most one capacity, one joint cost and one warehouse."""
+    items = dict(zip(facts.demand, data["items"], strict=True))
+    shared = {field: data.pop(field) for field in RESOURCE_FIELDS if field in data}
+    _add_components(items, facts)
+    is_routed = any(not operation.is_bought for operation in facts.operations.values())
+    if is_routed:
+        _require_named_capacity(facts)
+    resources = _resources(facts, shared if is_routed else {})
+    operations: dict[str, list[Operation]] = {}
+    for operation in facts.operations.values():
+        operations.setdefault(facts.item_named(operation.item.text) or "", []).append(operation)
+    for name, item in items.items():
+        times = {field: item.pop(field) for field in _TIMES if field in item}
+        if name in operations:
+            item |= routes_of(operations[name], item, times, resources, facts)
+        elif is_routed and "components" in item:
+            facts.notes.add(
+                WARNING + "made of components, but without a routing, so it takes no capacity", quoted(name)
+            )
+        if "capacity" in shared and not is_routed and (times or not facts.statements.keys() & set(_TIMES)):
+            _add_use(item, {"resource": _shared(resources, "Capacity", shared, facts), **times})
+        if not any(item["demand"]) and name in facts.without_demand:
+            del item["demand"]
+    if "capacity" not in shared and not is_routed:
+        for field in shared:
+            facts.notes.name(NOT_APPLIED, f"the {in_words(field)}, as there is no capacity")
+    if joint := data.pop("joint_setup_cost", None):
+        name = _shared(resources, "Joint setup", {"fixed_cost": joint}, facts)
+        for item in items.values():
+            _add_use(item, {"resource": name, "unit_time": 0.0})
+    if warehouse := data.pop("warehouse", None):
+        _add_warehouse(data["items"], warehouse, facts)
+    _prefer_own_shortage_rule(items, flagged)
+    return data | ({"resources": list(resources.values())} if resources else {})
+
+
+def _add_components(items: dict[str, Fields], facts: Facts) -> None:
+    positions = {name: at for at, name in enumerate(items)}
+    for parent, component, quantity in facts.bill:
+        owner, part = facts.item_named(parent.text), facts.item_named(component.text)
+        if owner is not None and part is not None:
+            components = items[owner].setdefault("components", {})
+            if part in components:
+                topic = WARNING + "a component stands twice under one parent, and is added up"
+                facts.notes.add(topic, f"{quoted(part)} in {component}")
+            components[part] = components.get(part, 0.0) + quantity
+            facts.places.setdefault(("items", positions[owner], "components"), component)
+
+
+def _require_named_capacity(facts: Facts) -> None:
+    """One capacity beside several machines may be each one's, or the sum of them."""
+    stated = facts.statements.get("capacity", {}).get(EVERYONE, Statement())
+    machines = {loosely(each.resource.text): each.resource for each in facts.operations.values() if not each.is_bought}
+    if stated.values and len(machines) > 1:
+        first, second, *_ = machines.values()
+        heading = facts.resource_heading
+        cause = f"this capacity names no machine, but the items use several, such as {quoted(first.value)} and "
+        advice = f"give each its own, or say {column_flag('ignore', heading)} if all items do share this one"
+        raise stated.fault(f"{cause}{quoted(second.value)}; {advice}")
+
+
+def _resources(facts: Facts, shared: Fields) -> dict[str, Fields]:
+    """By their loose names. `shared` supplies what a work centre lacks."""
+    used = {loosely(operation.resource.text): operation for operation in facts.operations.values()}
+    is_listed = any(not used[key].is_bought for key in facts.resources.keys() & used.keys())
+    is_listed |= bool(facts.resources) and not facts.resources.keys() & used.keys()
+    for key, operation in used.items():
+        if key in facts.resources or operation.is_bought:
+            continue
+        if is_listed and "capacity" not in shared:
+            hint = did_you_mean(operation.resource.text, [entry.place.text for entry in facts.resources.values()])
+            cause = f"no work centre is named {quoted(operation.resource.value)}{hint}"
+            raise operation.resource.fault(f"{cause}; add it to their list, or give {flag('capacity')}")
+        facts.resource(operation.resource)
+    resources = {}
+    for key, (place, statements) in facts.resources.items():
+        if key not in used:
+            facts.notes.add(WARNING + "no item uses these work centres or suppliers", quoted(place.value))
+            continue
+        resource, given = {"name": place.text}, {} if used[key].is_bought else shared
+        for field in RESOURCE_FIELDS:
+            fallback = given.get(field, ABSENT)
+            value = resolve(field, place.text, statements.get(field, Statement()), fallback, facts)
+            if (value := fallback if value is ABSENT else value) is not ABSENT:
+                resource[field] = value
+        if not (used[key].is_bought or resource.keys() & {"capacity", "fixed_cost"}):
+            facts.notes.add(
+                f"{WARNING}without a capacity, and so without a limit (see {flag('capacity')})", quoted(place.value)
+            )
+        facts.places["resources", len(resources)] = place
+        resources[key] = _with_sound_overtime(resource, facts)
+    suppliers = {key: operation for key, operation in used.items() if operation.is_bought}
+    for key in suppliers.keys() - resources.keys() if suppliers.keys() & resources.keys() else ():
+        facts.notes.add(WARNING + "not in the list of suppliers, so an order is free", quoted(used[key].resource.value))
+    return resources
+
+
+def _with_sound_overtime(resource: Fields, facts: Facts) -> Fields:
+    for field, needed in (("overtime_cost", "capacity"), ("max_overtime", "overtime_cost")):
+        if field in resource and needed not in resource and resource.pop(field):
+            facts.notes.add(
+                NOT_APPLIED, f"the {in_words(field)} of {quoted(resource['name'])}, with no {in_words(needed)}"
+            )
+    return resource
+
+
+def _shared(resources: dict[str, Fields], name: str, fields: Fields, facts: Facts) -> str:
+    """The name of a resource that the file does not name."""
+    key = f"\0{name}"
+    if key not in resources:
+        resources[key] = _with_sound_overtime({"name": name, **fields}, facts)
+        if facts.bill and "capacity" in fields and "unit_time" not in facts.statements:
+            facts.notes.say(WARNING + "no routing is given, so components take of the capacity as products do")
+    return name
+
+
+def _add_use(item: Fields, use: Fields) -> None:
+    for route in item.get("routes", [item]):
+        route["uses"] = [*route.get("uses", ()), use]
+
+
+def _add_warehouse(items: list[Fields], warehouse: Fields, facts: Facts) -> None:
+    if warehouse.pop("backlog_cost", None) is not None:
+        facts.notes.name(NOT_APPLIED, "the warehouse's backlog cost, as a plant ships only what it has")
+    for item in items:
+        item.setdefault("components", {})["warehouse"] = 1.0
+    items.append({"name": "warehouse", **warehouse})
+
+
+def _prefer_own_shortage_rule(items: dict[str, Fields], flagged: Mapping[str, Any]) -> None:
+    """A flag for late demand is not meant for the items whose sales the file says are lost, nor the other way round."""
+    for item in items.values():
+        if {"backlog_cost", "lost_sales_cost"} <= item.keys():
+            for field in [name for name in ("backlog_cost", "lost_sales_cost") if item[name] is flagged.get(name)][:1]:
+                del item[field]

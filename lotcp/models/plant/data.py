@@ -1,0 +1,178 @@
+"""The fields of a plant, and what is refused."""
+
+from collections.abc import Sequence
+from graphlib import CycleError, TopologicalSorter
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from lotcp.engine.errors import suggest
+from lotcp.models.item import Stock
+from lotcp.models.schema import (
+    Amount,
+    FieldFault,
+    Name,
+    OptionalPerPeriod,
+    PerPeriod,
+    Positive,
+    Schema,
+    Series,
+    require_length,
+    require_unique_names,
+)
+
+_SUGGESTED_AMONG = 2000
+
+
+def _whole_as_int(value: object) -> object:
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+class Use(Schema):
+    """The time that a lot takes of one resource."""
+
+    resource: Name
+    unit_time: Amount = 1.0
+    setup_time: Amount = 0.0
+
+
+class Sourcing(Schema):
+    """The costs and rules of one way to get an item."""
+
+    setup_cost: PerPeriod = 0.0
+    unit_cost: PerPeriod = 0.0
+    min_production: PerPeriod = 0.0
+    max_production: OptionalPerPeriod = None
+    min_lot: PerPeriod = 0.0
+    lot_multiple: Positive | None = None
+    lead_time: Annotated[int, BeforeValidator(_whole_as_int), Field(ge=0, le=10**9, strict=True)] = 0
+    uses: tuple[Use, ...] = ()
+
+
+class PlantRoute(Sourcing):
+    name: Name
+
+
+class PlantItem(Sourcing, Stock):
+    name: Name
+    demand: Series | None = None
+    receipts: PerPeriod = 0.0
+    safety_stock: PerPeriod = 0.0
+    shortfall_cost: OptionalPerPeriod = None
+    lost_sales_cost: OptionalPerPeriod = None
+    components: dict[Name, Amount] = Field(default_factory=dict)
+    routes: Annotated[tuple[PlantRoute, ...], Field(min_length=1)] | None = None
+
+    @model_validator(mode="after")
+    def _fields_agree(self) -> Self:
+        if _is_given(self.backlog_cost) and _is_given(self.lost_sales_cost):
+            cause = "demand is either late or lost; give backlog_cost or lost_sales_cost, not both"
+            raise FieldFault(cause, "lost_sales_cost")
+        safety = self.safety_stock
+        if _has_gaps(self.shortfall_cost) and (any(safety) if isinstance(safety, tuple) else safety):
+            cause = "needs a shortfall_cost, for each unit below it; a floor that must be kept is min_inventory"
+            raise FieldFault(cause, "safety_stock")
+        if self.routes:
+            require_unique_names(self.routes, "routes")
+        return self
+
+    def ways(self) -> Sequence[Sourcing]:
+        """Its routes, each with the item's value of what it does not say. Without routes, the item itself."""
+        if not self.routes:
+            return (self,)
+        own = {field: getattr(self, field) for field in Sourcing.model_fields}
+        return [
+            route.model_copy(update={field: own[field] for field in own.keys() - route.model_fields_set})
+            for route in self.routes
+        ]
+
+
+class Resource(Schema):
+    name: Name
+    capacity: OptionalPerPeriod = None
+    overtime_cost: OptionalPerPeriod = None
+    max_overtime: OptionalPerPeriod = None
+    fixed_cost: PerPeriod = 0.0
+
+    @model_validator(mode="after")
+    def _overtime_is_complete(self) -> Self:
+        most = self.max_overtime
+        if not _is_given(self.overtime_cost) and (any(most) if isinstance(most, tuple) else most):
+            raise FieldFault("needs an overtime_cost, which may be 0; without one there is no overtime", "max_overtime")
+        if _is_given(self.overtime_cost) and not _is_given(self.capacity):
+            raise FieldFault("needs a capacity, beyond which the time is overtime", "overtime_cost")
+        return self
+
+
+class PlantFields(Schema):
+    items: Annotated[tuple[PlantItem, ...], Field(min_length=1)]
+    resources: tuple[Resource, ...] = ()
+    quantities: Literal["integer", "continuous"] = "integer"
+    period_labels: tuple[Name, ...] | None = None
+
+    @property
+    def periods(self) -> int:
+        return next(len(item.demand) for item in self.items if item.demand)
+
+    @model_validator(mode="after")
+    def _parts_agree(self) -> Self:
+        if not any(item.demand for item in self.items):
+            raise FieldFault("no item has a demand, which also gives the number of periods", "items")
+        require_unique_names(self.items, "items")
+        require_unique_names(self.resources, "resources")
+        periods, resources = self.periods, dict.fromkeys(resource.name for resource in self.resources)
+        require_length(self.period_labels, periods, "period", "period_labels")
+        for at, resource in enumerate(self.resources):
+            _require_periods(resource, periods, "resources", at)
+        for at, item in enumerate(self.items):
+            _require_sound(item, periods, resources, "items", at)
+            for position, route in enumerate(item.routes or ()):
+                _require_sound(route, periods, resources, "items", at, "routes", position)
+        depths(self.items)
+        return self
+
+
+def depths(items: Sequence[PlantItem]) -> list[int]:
+    """Each item's low-level code: 0 for a product, and more than that of any item that it goes into."""
+    positions = {item.name: at for at, item in enumerate(items)}
+    users: dict[int, list[int]] = {}
+    for at, item in enumerate(items):
+        for name in item.components:
+            if name not in positions:
+                raise FieldFault(f"no item is named {name!r:.60}{_hint(name, positions)}", "items", at, "components")
+            users.setdefault(positions[name], []).append(at)
+    depth = [0] * len(items)
+    try:
+        for at in TopologicalSorter(users).static_order():
+            depth[at] = 1 + max((depth[user] for user in users.get(at, ())), default=-1)
+    except CycleError as error:
+        cycle = error.args[1]
+        chain = " -> ".join(f"{items[at].name!r:.60}" for at in cycle)
+        raise FieldFault(f"the components form a cycle: {chain}", "items", cycle[0], "components") from None
+    return depth
+
+
+def _is_given(value: Any) -> bool:
+    return any(entry is not None for entry in value) if isinstance(value, tuple) else value is not None
+
+
+def _require_periods(part: Schema, periods: int, *path: str | int) -> None:
+    for field in part.model_fields_set - {"uses", "routes"}:
+        require_length(getattr(part, field), periods, "period", *path, field)
+
+
+def _require_sound(way: Sourcing, periods: int, resources: dict[str, None], *path: str | int) -> None:
+    _require_periods(way, periods, *path)
+    for at, use in enumerate(way.uses):
+        if use.resource not in resources:
+            hint = _hint(use.resource, resources) or "; list it under resources"
+            raise FieldFault(f"no resource is named {use.resource!r:.60}{hint}", *path, "uses", at)
+
+
+def _hint(name: str, known: dict[str, Any]) -> str:
+    hint = suggest(name, list(known)[:_SUGGESTED_AMONG]) if known else ""
+    return f"; {hint}" if hint.startswith("did") else ""
+
+
+def _has_gaps(value: Any) -> bool:
+    return None in value if isinstance(value, tuple) else value is None

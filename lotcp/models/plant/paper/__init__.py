@@ -1,0 +1,1 @@
+"""The baseline that plans of a plant are compared with."""
