@@ -164,7 +164,7 @@ class _View:
             amounts = (
                 at for at in header.filled() if ANY_QUANTITY.spelt_by(words_of(text_of(header.at(at)).split("(")[0]))
             )
-            roles |= {"quantity_per": at for at in list(amounts)[:1]}
+            roles |= dict(zip(["quantity_per"], amounts, strict=False))
         if not (is_titled or "quantity_per" in roles or {"parent", "component"} <= roles.keys()):
             return None
         meanings = {at: self._headings.meaning(header.at(at)) or ("", 0) for at in header.filled()}

@@ -10,7 +10,7 @@ from lotcp.io.vocabulary.words import loosely, words_of
 
 
 def read_open_orders_as_receipts(tables: list[Columns], is_plant: bool, headings: Headings, notes: Notes) -> None:
-    """`Open orders` beside the demand are ours if they name a supplier, or if this is a plant and they name no customer."""
+    """`Open orders` beside the demand are ours if they name a supplier or, in a plant, no customer."""
     listed = [columns for columns in tables if columns.has_demand and columns.has_periods and not columns.items]
     for columns in listed if len(listed) > 1 else ():
         table = columns.table

@@ -1,0 +1,124 @@
+"""A plant on the public `Model`: a LOTSIZING for each item, and rows for each resource."""
+
+from typing import Any
+
+import numpy as np
+
+from lotcp.engine.arrays import Floats, Ints
+from lotcp.modelling.expressions import Expression, Variables, linear_parts, stack, variables_at
+from lotcp.modelling.labels.axes import axis_of
+from lotcp.modelling.lot_sizing import LotSizing
+from lotcp.modelling.model import Model, draft_of
+from lotcp.models.composed import Composition, Value
+from lotcp.models.plant.arrays import PlantArrays
+from lotcp.models.plant.data import PlantItem, Sourcing
+from lotcp.models.plant.ledger import ledger_of, plan_of
+from lotcp.solving.model_solve import Hints
+from lotcp.solving.result import Plan
+
+_LOT_FIELDS = tuple(field for field in Sourcing.model_fields if field != "uses")
+_STOCK_FIELDS = (
+    *("holding_cost", "initial_inventory", "min_inventory", "max_inventory", "receipts"),
+    *("safety_stock", "shortfall_cost", "backlog_cost", "lost_sales_cost"),
+)
+
+
+def compose(plant: PlantArrays) -> Composition:
+    model = Model()
+    items = _post_items(model, plant)
+    lots, setups = (_by_route(items, plant, kind) for kind in ("production", "setup"))
+    opened = _post_resources(model, plant, lots, setups)
+    late, lost = (np.flatnonzero(allowed.any(axis=1)) for allowed in (plant.may_be_late, plant.may_be_lost))
+    backlog = stack([items[at].backlog for at in late]) if len(late) else None
+    lost_sales = stack([items[at].lost_sales for at in lost]) if len(lost) else None
+
+    def plan_from(value: Value) -> Plan:
+        deliveries = plant.demand.copy()
+        if backlog is not None:
+            deliveries[late] -= np.diff(value(backlog), axis=1, prepend=0.0)
+        if lost_sales is not None:
+            deliveries[lost] -= value(lost_sales)
+        return plan_of(plant, value(lots), np.maximum(deliveries, 0.0))
+
+    def hints_of(plan: Plan) -> Hints:
+        ledger = ledger_of(plant, plan)
+        hints = [_hint(model, lots, ledger.lots), _hint(model, setups, ledger.is_lot * 1.0)]
+        hints += [(variables, ledger.is_busy[at, periods] * 1.0) for at, periods, variables in opened]
+        shortages = ((backlog, late), (lost_sales, lost))
+        return hints + [_hint(model, unmet, ledger.unmet[rows]) for unmet, rows in shortages if unmet is not None]
+
+    return Composition(model, plan_from, hints_of)
+
+
+def _post_items(model: Model, plant: PlantArrays) -> list[LotSizing]:
+    """An item is posted after those that draw on it, and the list is in the plant's order."""
+    periods, posted = axis_of(plant.labels, is_strict=False), dict[int, LotSizing]()
+    users: dict[int, list[tuple[int, float]]] = {}
+    for parent, component, quantity in zip(plant.parent.tolist(), plant.component.tolist(), plant.quantity_per.tolist(), strict=True):
+        users.setdefault(component, []).append((parent, quantity))
+    for at in np.argsort(plant.depth, kind="stable").tolist():
+        item, demand = plant.items[at], plant.demand[at]
+        draws = [posted[parent].production * quantity for parent, quantity in users.get(at, ())]
+        posted[at] = model.lot_sizing(
+            sum(draws[1:], draws[0] + demand) if draws else demand,
+            name=item.name,
+            periods=periods,
+            integer=plant.is_integer,
+            **_fields(item, plant.routes[plant.routes_of(at)], plant.may_be_late[at].any()),
+        )
+    return [posted[at] for at in range(len(plant.items))]
+
+
+def _fields(item: PlantItem, routes: list[Sourcing], may_be_late: bool) -> dict[str, Any]:
+    fields = {field: getattr(item, field) for field in _STOCK_FIELDS if getattr(item, field)}
+    # A cost of 0 allows what no cost forbids.
+    fields |= {field: 0.0 for field in _STOCK_FIELDS if field.endswith("_cost") and getattr(item, field) == 0}
+    if may_be_late:
+        # With any field of a plant given, only customers wait, and stock may be kept from them.
+        fields.setdefault("receipts", 0.0)
+    else:
+        fields.pop("backlog_cost", None)
+    if not np.any(item.safety_stock):
+        fields.pop("shortfall_cost", None)
+    ways = [{field: getattr(route, field) for field in _LOT_FIELDS} for route in routes]
+    if len(ways) == 1:
+        return fields | ways[0] | {"lead_time": ways[0]["lead_time"] or None}
+    return fields | {"routes": [way | {"name": route.name} for way, route in zip(ways, item.routes or (), strict=True)]}
+
+
+def _by_route(items: list[LotSizing], plant: PlantArrays, kind: str) -> Expression:
+    """Routes by periods."""
+    owners = zip(items, plant.route_counts.tolist(), strict=True)
+    return stack([row for item, count in owners for row in (getattr(item.routes, kind) if count > 1 else [getattr(item, kind)])])
+
+
+def _post_resources(
+    model: Model, plant: PlantArrays, lots: Expression, setups: Expression
+) -> list[tuple[int, Ints, Variables]]:
+    """Returns each resource with a fixed cost, the periods that have one, and whether it is paid in them."""
+    order = np.argsort(plant.used, kind="stable")
+    groups = np.split(order, np.searchsorted(plant.used[order], np.arange(1, len(plant.resources))))
+    opened = []
+    for at, (resource, uses) in enumerate(zip(plant.resources, groups, strict=False)):
+        routes, limited = plant.user[uses], np.flatnonzero(np.isfinite(plant.capacity[at]))
+        if len(uses) and len(limited):
+            load = (plant.unit_time[uses] @ lots[routes] + plant.setup_time[uses] @ setups[routes])[limited]
+            if (most := plant.max_overtime[at, limited]).any():
+                overtime = model.reals(len(limited), high=most, name=f"overtime of {resource.name}")
+                model.add_cost(overtime @ np.where(most > 0, plant.overtime_cost[at, limited], 0.0))
+                load = load - overtime
+            model.add(load <= plant.capacity[at, limited], name=f"capacity of {resource.name}")
+        if len(uses) and len(charged := np.flatnonzero(plant.fixed_cost[at])):
+            is_open = model.booleans(len(charged), name=f"use of {resource.name}")
+            model.add(setups[np.unique(routes)][:, charged] <= is_open, name=f"fixed cost of {resource.name}")
+            model.add_cost(is_open @ plant.fixed_cost[at, charged])
+            model.branch_first(is_open)
+            opened.append((at, charged, is_open))
+    return opened
+
+
+def _hint(model: Model, expression: Expression, values: Floats) -> tuple[Variables, Floats]:
+    """For the entries that are one variable, perhaps times the size of a pack."""
+    variables, weights, constant = linear_parts(expression)
+    is_term = (weights != 0) & (np.count_nonzero(weights, axis=-1) == 1)[..., None]
+    return variables_at(draft_of(model), variables[is_term]), (values - constant)[is_term.any(axis=-1)] / weights[is_term]
