@@ -20,6 +20,7 @@ from lotcp.modelling.expressions import Constraint, Expression, Variables, as_ex
 from lotcp.modelling.extended_item import ExtendedItem
 from lotcp.modelling.labels.axes import Axes, axis_of, merged, tidy
 from lotcp.modelling.lot_sizing import ItemData, LotSizing
+from lotcp.modelling.origin import Origin
 from lotcp.modelling.posting import rows_of
 from lotcp.modelling.records import Extremum, Home, Tag
 from lotcp.propagators.rows import Rows
@@ -46,6 +47,7 @@ class Draft:
     """1 to minimise, -1 to maximise."""
     tolerance: float = FEASIBILITY
     """How far the check of a solution lets a rule be broken."""
+    origin: Origin | None = None
     added_costs: list[Expression] = field(default_factory=list)
     extrema: list[Extremum] = field(default_factory=list)
     variable_tags: list[tuple[int, Tag]] = field(default_factory=list)

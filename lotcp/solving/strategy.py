@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from lotcp.engine.domains import Domains
+from lotcp.modelling.origin import Origin
 from lotcp.propagators.linking.coupling import Coupling
 from lotcp.propagators.linking.first_order import FirstOrderCoupling
 from lotcp.propagators.linking.relaxation import Relaxation
@@ -24,6 +25,9 @@ from lotcp.solving.heuristics.item_subsets import SUBSET_ITEMS, SubsetSearch
 from lotcp.solving.heuristics.iterated_search import IteratedSearch
 from lotcp.solving.heuristics.neighbourhood_search import NeighbourhoodSearch
 from lotcp.solving.heuristics.row_repair import RowRepair
+from lotcp.solving.heuristics.slope_scaling import SlopeScaling
+from lotcp.solving.origin.repair import part_by_mip, part_by_search
+from lotcp.solving.origin.search import solve_from_origin
 from lotcp.solving.search.by_cpsat import solve_by_cpsat
 from lotcp.solving.search.by_mip import is_well_scaled, solve_by_mip
 from lotcp.solving.search.depth_first import search_depth_first
@@ -43,6 +47,8 @@ MOST_LP_ROWS = 2500
 """Unless the facility-location LP is so small that it is quicker still, and exact."""
 MOST_MASTER_ENTRIES = 30_000_000
 MANY_ITEMS = 1.5 * SUBSET_ITEMS
+MOST_DIVING_VARIABLES = 10_000
+"""Beyond this, first-order nodes are too dear for a dive on one Boolean at a time."""
 MOST_SETUP_PAIRS = 60_000
 """Up to this many pairs of periods, over all items, HiGHS gets the facility-location form."""
 
@@ -56,9 +62,11 @@ QUICK_PROOF = 1.5 * SECOND
 """The work within which the complete search proves most of what it proves at all."""
 PROBATION = 0.12
 """The share of the time left that HiGHS gets without having to show progress."""
+ORIGIN_SHARES = (0.2, *[0.05] * 8)
+"""Of the run, for each call of the solver of a model's origin: without prices on the added rules, and then with."""
 
 
-def methods(task: Task) -> Iterator[Method]:
+def methods(task: Task, origin: Origin | None = None) -> Iterator[Method]:
     """Each runs if those before it have left the run unsettled."""
     flat, options = task.flat, task.run.options
     if options.engine == "paper":
@@ -72,6 +80,9 @@ def methods(task: Task) -> Iterator[Method]:
     if options.method == "chronological":
         yield partial(search_depth_first, without=options.without, guided=False)
         return
+    if origin and options.engine in ("auto", "cp") and options.method is None:
+        solve_part = part_by_mip if _may_use_mip(task) else part_by_search
+        yield partial(solve_from_origin, origin=origin, shares=ORIGIN_SHARES, solve_part=solve_part)
     if is_linked_by_costs_alone(flat) and "dynamic_programme" not in options.without:
         yield solve_separately
     if is_separable(flat):
@@ -102,42 +113,43 @@ def _relaxation(task: Task, root: Domains) -> Relaxation:
 
 
 def _heuristics(portfolio: Portfolio) -> Iterator[Heuristic]:
-    """At each turn, the first of these that wants it takes it. If none does, the last."""
+    """They get their first turns in this order. The last one steps in if none is able."""
     task, relaxation, is_whole = portfolio.task, portfolio.tree.relaxation, portfolio.role == "model"
     may_use_mip, is_first_order = is_whole and _may_use_mip(task), isinstance(relaxation, FirstOrderCoupling)
-    if is_first_order or (is_whole and isinstance(relaxation, Coupling)):
-        is_plain = not is_first_order and len(task.flat.decisions) == len(task.flat.setups)
+    is_simplex = isinstance(relaxation, Coupling)
+    if is_first_order or (is_whole and is_simplex):
+        is_plain = is_simplex and len(task.flat.decisions) == len(task.flat.setups)
         yield AuctionSearch(portfolio, is_last_resort=is_plain and not len(task.decomposition.diagrams.ranges))
     if is_whole:
-        yield RoundingUp(portfolio)
         yield RowRepair(portfolio)
-    if is_first_order:
-        if may_use_mip:
-            yield FixAndOptimise(portfolio, by_mip=True)
-        if is_whole:
-            yield FixAndOptimise(portfolio, by_mip=False, is_last=True)
-        yield Diving(portfolio)
-        return
-    if is_whole:
-        yield ElasticSearch(portfolio, share=0.6)
+        yield RoundingUp(portfolio)
+        yield SlopeScaling(portfolio)
+        if not is_first_order:
+            yield ElasticSearch(portfolio)
     if _has_many_items(portfolio):
         yield SubsetSearch(portfolio)
         return
-    yield Diving(portfolio)
     if may_use_mip and not _only_setups_matter(portfolio):
         yield FixAndOptimise(portfolio, by_mip=True)
-    if is_whole and isinstance(relaxation, Coupling):
-        yield IteratedSearch(portfolio, share=0.8)
-    yield NeighbourhoodSearch(portfolio)
+    if not is_first_order:
+        yield NeighbourhoodSearch(portfolio)
+    elif is_whole:
+        yield FixAndOptimise(portfolio, by_mip=False)
+    if is_whole and is_simplex:
+        yield IteratedSearch(portfolio)
+    if not (is_first_order and is_whole and len(task.flat.lows) > MOST_DIVING_VARIABLES):
+        yield Diving(portfolio, weight=1.0 if is_simplex else 0.05 if is_first_order else 0.3)
 
 
 def _tree_allowance(portfolio: Portfolio) -> float:
     """The complete search gets little while heuristics pay; then a run at a quick proof; then its share."""
     spent = portfolio.heuristic_work
     if portfolio.is_root_rising:
-        return 0.5 * spent - (TURN if portfolio.task.incumbent.cost < math.inf else 2 * SECOND)
+        is_rough = portfolio.tree.relaxation.headroom > 0.02 * abs(portfolio.bound)
+        head_start = SECOND * (is_rough and portfolio.role == "model")
+        return head_start + 0.5 * spent - (TURN if portfolio.task.incumbent.cost < math.inf else 0.5 * spent + TURN)
     if _has_many_items(portfolio) or isinstance(portfolio.tree.relaxation, FirstOrderCoupling):
-        return 0.1 * spent - 20 * TURN
+        return 0.1 * spent - 20 * TURN - portfolio.tree.root_work * (not _has_many_items(portfolio))
     return 0.25 * spent if portfolio.is_fruitful else max(0.7 * spent, min(2 * spent, QUICK_PROOF))
 
 
@@ -150,24 +162,25 @@ def _take_turns(task: Task) -> None:
     portfolio.run(work=HEAD_START / 5)
     if portfolio.is_done:
         return
-    helpers = parallel_heuristics(task, RECIPE)
-    is_large = _has_many_items(portfolio) or not _suits_facility_location(task)
-    if _may_use_mip(task) and not (is_large and task.incumbent.cost < math.inf) and not _has_many_items(portfolio):
+    helpers, is_large = parallel_heuristics(task, RECIPE), not _suits_facility_location(task)
+    if _may_use_mip(task) and not _has_many_items(portfolio):
         portfolio.run(work=HEAD_START)
-        if helpers:
+        if helpers and not is_large:
             helpers[0] = _hand_over(portfolio, is_alone=True)
+        elif is_large:
+            # HiGHS is slow to find a plan here, and its plans are poor; but any is better than none.
+            with alongside(run, helpers):
+                portfolio.run(LONG_START / 2)
+                if task.incumbent.cost == math.inf:
+                    _hand_over(portfolio, is_alone=False)()
+                portfolio.run()
+            return
         else:
-            is_long = _only_setups_matter(portfolio)
-            portfolio.run(
-                LONG_START,
-                until=lambda: (
-                    portfolio.work > LONG_START / 6
-                    if task.incumbent.cost == math.inf
-                    else not (is_long or portfolio.is_fruitful)
-                ),
-            )
-            if not portfolio.is_done:
-                _hand_over(portfolio, is_alone=False)()
+            portfolio.run(LONG_START / 6, until=lambda: task.incumbent.cost < math.inf)
+            if task.incumbent.cost < math.inf:
+                is_long = _only_setups_matter(portfolio)
+                portfolio.run(LONG_START, until=lambda: not (is_long or portfolio.is_fruitful))
+            _hand_over(portfolio, is_alone=False)()
     with alongside(run, helpers):
         portfolio.run()
 
@@ -187,10 +200,16 @@ def _hand_over(portfolio: Portfolio, is_alone: bool) -> Callable[[], None]:
 
     def falls_behind(outcome: Outcome) -> bool:
         """The more of our gap it has closed, the longer it may take."""
-        closed = 1 - (run.cost - max(outcome.bound, bound)) / (cost - bound) if cost - bound < math.inf else 1.0
+        closed = (
+            1 - (run.cost - max(outcome.bound, bound)) / (cost - bound)
+            if cost < math.inf
+            else 0.2 + (run.cost < math.inf) / 10
+        )
         return run.elapsed() - began > left * (PROBATION + closed)
 
     def hand_over() -> None:
+        if portfolio.is_done:
+            return
         solve_by_mip(
             task, _suits_facility_location(task), flat=flat, cutoff=cutoff, seconds=0.7 * left, gives_up=falls_behind
         )

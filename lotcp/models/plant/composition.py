@@ -54,7 +54,9 @@ def _post_items(model: Model, plant: PlantArrays) -> list[LotSizing]:
     """An item is posted after those that draw on it, and the list is in the plant's order."""
     periods, posted = axis_of(plant.labels, is_strict=False), dict[int, LotSizing]()
     users: dict[int, list[tuple[int, float]]] = {}
-    for parent, component, quantity in zip(plant.parent.tolist(), plant.component.tolist(), plant.quantity_per.tolist(), strict=True):
+    for parent, component, quantity in zip(
+        plant.parent.tolist(), plant.component.tolist(), plant.quantity_per.tolist(), strict=True
+    ):
         users.setdefault(component, []).append((parent, quantity))
     for at in np.argsort(plant.depth, kind="stable").tolist():
         item, demand = plant.items[at], plant.demand[at]
@@ -74,8 +76,8 @@ def _fields(item: PlantItem, routes: list[Sourcing], may_be_late: bool) -> dict[
     # A cost of 0 allows what no cost forbids.
     fields |= {field: 0.0 for field in _STOCK_FIELDS if field.endswith("_cost") and getattr(item, field) == 0}
     if may_be_late:
-        # With any field of a plant given, only customers wait, and stock may be kept from them.
-        fields.setdefault("receipts", 0.0)
+        # Only customers wait, and stock may be kept from them, for other items' lots or as a floor.
+        fields["rationing"] = True
     else:
         fields.pop("backlog_cost", None)
     if not np.any(item.safety_stock):
@@ -89,7 +91,9 @@ def _fields(item: PlantItem, routes: list[Sourcing], may_be_late: bool) -> dict[
 def _by_route(items: list[LotSizing], plant: PlantArrays, kind: str) -> Expression:
     """Routes by periods."""
     owners = zip(items, plant.route_counts.tolist(), strict=True)
-    return stack([row for item, count in owners for row in (getattr(item.routes, kind) if count > 1 else [getattr(item, kind)])])
+    return stack(
+        [row for item, count in owners for row in (getattr(item.routes, kind) if count > 1 else [getattr(item, kind)])]
+    )
 
 
 def _post_resources(
@@ -121,4 +125,6 @@ def _hint(model: Model, expression: Expression, values: Floats) -> tuple[Variabl
     """For the entries that are one variable, perhaps times the size of a pack."""
     variables, weights, constant = linear_parts(expression)
     is_term = (weights != 0) & (np.count_nonzero(weights, axis=-1) == 1)[..., None]
-    return variables_at(draft_of(model), variables[is_term]), (values - constant)[is_term.any(axis=-1)] / weights[is_term]
+    return variables_at(draft_of(model), variables[is_term]), (values - constant)[is_term.any(axis=-1)] / weights[
+        is_term
+    ]

@@ -33,20 +33,21 @@ SETTINGS: dict[str, Any] = {
 
 
 class FixAndOptimise(Heuristic):
-    def __init__(self, portfolio: Portfolio, by_mip: bool, is_last: bool = False) -> None:
-        """By HiGHS, or by a portfolio of our own. Unless it is the last resort, it gets turns as it earns them."""
+    def __init__(self, portfolio: Portfolio, by_mip: bool) -> None:
+        """By HiGHS, or by a portfolio of our own."""
         super().__init__(portfolio)
         self.name = "fix and optimise with HiGHS" if by_mip else "fix and optimise"
-        self._solve, self._is_last = self._by_mip if by_mip else self._by_search, is_last
-        self._regions = Regions(self.task.flat, self.tree.completion.booleans, self.rng)
+        self._solve = self._by_mip if by_mip else self._by_search
+        self._regions = Regions(self.task.flat, self.rng)
 
-    def wants_turn(self) -> bool:
-        return self.task.incumbent.values is not None and (self._is_last or self.portfolio.is_due(self))
+    def is_able(self) -> bool:
+        return self.task.incumbent.values is not None
 
     def step(self) -> float:
         best, before = self.task.incumbent.values, self.task.incumbent.cost
-        assert best is not None
-        region = self._regions.choose(np.abs(best - self.tree.root_values))
+        if best is None:
+            return STEP_WORK
+        region = self._regions.choose(np.minimum(np.abs(best - self.tree.root_values), 1.0))
         work = 3000 + len(best) / 10
         try:
             part = Restriction(self.task, region.items, region.free, best, region.held)
@@ -55,7 +56,9 @@ class FixAndOptimise(Heuristic):
             return work
         spent, is_solved = self._solve(part.task)
         part.merge(self.name)
-        self._regions.adapt(is_solved and spent < STEP_WORK, before - self.task.incumbent.cost, work + spent)
+        self._regions.adapt(
+            spent < STEP_WORK * (1 if is_solved else 0.4), before - self.task.incumbent.cost, work + spent
+        )
         return work + spent
 
     def _by_mip(self, part: Task) -> tuple[float, bool]:
