@@ -91,7 +91,7 @@ def _resources(facts: Facts, shared: Fields) -> dict[str, Fields]:
             cause = f"no work centre is named {quoted(operation.resource.value)}{hint}"
             raise operation.resource.fault(f"{cause}; add it to their list, or give {flag('capacity')}")
         facts.resource(operation.resource)
-    resources = {}
+    resources: dict[str, Fields] = {}
     for key, (place, statements) in facts.resources.items():
         if key not in used:
             facts.notes.add(WARNING + "no item uses these work centres or suppliers", quoted(place.value))

@@ -168,8 +168,8 @@ class _View:
         if not (is_titled or "quantity_per" in roles or {"parent", "component"} <= roles.keys()):
             return None
         meanings = {at: self._headings.meaning(header.at(at)) or ("", 0) for at in header.filled()}
-        items = [at for at, (role, rank) in meanings.items() if role == "item" and rank <= 2] or [self._item]
-        items = [at for at in items if at not in roles.values()]
+        items = [at for at, (role, rank) in meanings.items() if role == "item" and rank <= 2]
+        items = [at for at in items or [self._item] if at is not None and at not in roles.values()]
         is_sure = is_titled or "quantity_per" in marks
         if {"parent", "component"} <= roles.keys():
             return Claim(self.columns, roles)
@@ -179,7 +179,7 @@ class _View:
             return Claim(self.columns, roles | {"component": item, "item": item})
         if "level" in marks and is_sure and (part := roles.get("component", item)) is not None:
             return Claim(self.columns, roles | {"level": marks["level"], "component": part, "item": part})
-        pair = [at for at in items if at is not None and "name" not in text_of(header.at(at)).casefold()]
+        pair = [at for at in items if "name" not in text_of(header.at(at)).casefold()]
         if is_sure and is_plain and len(pair) == 2:
             return Claim(self.columns, roles | {"parent": pair[0], "component": pair[1]})
         return None

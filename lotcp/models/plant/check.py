@@ -54,7 +54,7 @@ def _audit_lots(audit: Audit, plant: PlantArrays, ledger: Ledger) -> None:
     if plant.is_integer:
         flag(~is_whole(lots), "is not whole")
     late = "would arrive after the last period, with its lead time of"
-    flag(is_lot & ~plant.arrives_in_time, late, plant.lead_time[:, None] * 1.0)
+    flag(is_lot & ~plant.arrives_in_time, late, plant.lead_time[:, None].astype(float))
     audit.charge("setup", plant.setup_cost[is_lot].sum())
     audit.charge("production", plant.unit_cost[is_lot] @ lots[is_lot])
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from lotcp.engine.arrays import Floats, Ints
+from lotcp.engine.arrays import Bools, Floats, Ints
 from lotcp.modelling.expressions import Expression, Variables, linear_parts, stack, variables_at
 from lotcp.modelling.labels.axes import axis_of
 from lotcp.modelling.lot_sizing import LotSizing
@@ -42,8 +42,8 @@ def compose(plant: PlantArrays) -> Composition:
 
     def hints_of(plan: Plan) -> Hints:
         ledger = ledger_of(plant, plan)
-        hints = [_hint(model, lots, ledger.lots), _hint(model, setups, ledger.is_lot * 1.0)]
-        hints += [(variables, ledger.is_busy[at, periods] * 1.0) for at, periods, variables in opened]
+        hints = [_hint(model, lots, ledger.lots), _hint(model, setups, ledger.is_lot)]
+        hints += [(variables, ledger.is_busy[at, periods]) for at, periods, variables in opened]
         shortages = ((backlog, late), (lost_sales, lost))
         return hints + [_hint(model, unmet, ledger.unmet[rows]) for unmet, rows in shortages if unmet is not None]
 
@@ -121,7 +121,7 @@ def _post_resources(
     return opened
 
 
-def _hint(model: Model, expression: Expression, values: Floats) -> tuple[Variables, Floats]:
+def _hint(model: Model, expression: Expression, values: Floats | Bools) -> tuple[Variables, Floats]:
     """For the entries that are one variable, perhaps times the size of a pack."""
     variables, weights, constant = linear_parts(expression)
     is_term = (weights != 0) & (np.count_nonzero(weights, axis=-1) == 1)[..., None]

@@ -127,7 +127,7 @@ def network(items: int, periods: int, whole: bool = False, *, seed: int) -> Fiel
 
     def stock(product: str, site: str, source: str, rate: float, holding: float, handling: int) -> Fields:
         trucks[site] = len(products) * handling
-        item = {"name": f"{product} at {site}", "components": {source: 1}, "uses": [{"resource": site}]}
+        item: Fields = {"name": f"{product} at {site}", "components": {source: 1}, "uses": [{"resource": site}]}
         item |= {"lead_time": 1, "initial_inventory": round(2 * rate), "holding_cost": round(holding, 2)}
         build.items.append(item | {"setup_cost": build.random.randint(handling // 8, handling)})
         return build.items[-1]
