@@ -26,13 +26,13 @@ from lotcp.modelling.expressions import (
     stack,
 )
 from lotcp.modelling.fields.item_posting import post_item
+from lotcp.modelling.fields.side_constraints import post_lot_ranges, post_setup_spacing
 from lotcp.modelling.flat import FlatModel
 from lotcp.modelling.flattening import flatten_draft, objective_of
 from lotcp.modelling.functions import extrema, linear  # noqa: F401  (it registers NumPy's functions)
 from lotcp.modelling.item_table import ItemTable, demand_rows, item_names, single_demand, spread
 from lotcp.modelling.lot_sizing import LotSizing
 from lotcp.modelling.posting import is_literal
-from lotcp.modelling.side_constraints import post_lot_ranges, post_setup_spacing
 from lotcp.modelling.spaces import cost_propagators, defining_propagators
 from lotcp.modelling.text.dropped_costs import dropped_costs
 from lotcp.modelling.text.printing import model_summary, model_text
