@@ -123,7 +123,7 @@ EXAMPLES: dict[str, dict[str, Any]] = {
         "resources": [
             {"name": "Assembly", "capacity": 32, "overtime_cost": 30, "max_overtime": 8},
             {"name": "Paint shop", "capacity": 16},
-            {"name": "Saw", "capacity": [30, 30, 0, 30, 30, 30]},
+            {"name": "Saw", "capacity": [30, 30, 20, 30, 30, 30]},
             *_records("name fixed_cost", ("Mill", 120), ("Dealer", 40)),
         ],
     },

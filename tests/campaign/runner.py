@@ -15,7 +15,7 @@ import lotcp
 from tests.campaign import composed, fields, item_models, routes
 from tests.campaign.specification import compose, price, solve_apart
 
-FAMILIES = ["composed"] * 11 + ["items"] * 6 + ["foundry", "parallel_machines", "delivery"]
+FAMILIES = ["composed"] * 10 + ["plant"] + ["items"] * 6 + ["foundry", "parallel_machines", "delivery"]
 ROUTES_A_CASE = 3
 MOST_NODES = 20_000
 

@@ -73,11 +73,9 @@ REFUSED = {
     "an unknown block": ("demand|30|55||Lager|2|3", "cell A5: the figures under 'Lager'"),
     "an unknown block in a list": ("item,week,qty|A,1,5|A,2,6||Preise|A,1,9", "cell A5: the figures under 'Preise'"),
     "whose receipts": ("item,W1,W2|A,5,6|B,1,2|On order,0,1", "cell A4: 'On order' looks like supply"),
-    "a receipt that stays in stock": ("item,W1,W2|A,5,6|Receipts,0,9", "cell C3: a receipt of 9"),
     "an unknown type": ("item,week,type,qty|A,1,ZA,5|A,1,Purchase order,3|A,2,Forecast,1", "cell C2: .*'ZA' could be"),
     "whose purchase order": ("item,week,ref,qty|A,1,SO-1,5|A,2,PO-7,3", "cell C3: .*'PO-7' could be either"),
     "mixed signs": ("week,qty|1,-5|2,7|3,-1", "cell B2: .*negative and positive"),
-    "two machines": ("item,machine,capacity,W1,W2|A,Saw,9,1,2|B,Drill,9,3,4", "cell B3: 'Drill' has a capacity"),
     "a table of machines": ("item,W1,W2|A,1,2|B,3,4||work centre,capacity|Saw,9|Drill,9", "cell A7: 'Drill' has a"),
     "machines by period": ("item,W1,W2|A,1,2||Capacity|x,W1,W2|Saw,9,9|Drill,9,9", "cell A7: 'Drill' has a capacity"),
     "two rows of capacities": (
@@ -93,10 +91,9 @@ REFUSED = {
 }
 
 WARNED = {
-    "a late column": ("item,a,b,c,d,e,f,g,LeadTime,W1,W2|A,x,x,x,x,x,x,x,2,1,2", "column 'LeadTime'"),
+    "a late column": ("item,a,b,c,d,e,f,g,ShelfLife,W1,W2|A,x,x,x,x,x,x,x,2,1,2", "column 'ShelfLife'"),
     "a setting": ("Shelf life,2||week,demand|1,5|2,6", "'Shelf life' in cell A1"),
-    "a row": ("item,W1,W2|A,1,2|Lead time,2,2", "the row 'Lead time'"),
-    "a bill of materials": ("item,W1,W2|A,1,2|B,3,4||parent,component,qty|A,B,2", "'component'"),
+    "a row": ("item,W1,W2|A,1,2|Shelf life,2,2", "the row 'Shelf life'"),
     "routings": ("item,work centre,W1,W2|A,Saw,1,2|B,Drill,3,4", "column 'work centre'"),
     "machines by period": ("item,W1,W2|A,1,2||machine,W1,W2|Saw,9,9|Drill,9,9", "'machine'"),
     "unknown types": ("item,week,type,qty|A,1,ZA,5|A,2,ZB,3", "'type' holds 'ZA', 'ZB'"),
@@ -142,6 +139,6 @@ def test_an_unknown_block_is_not_added_to_the_receipts(tmp_path):
 
 
 def test_harmless_columns_are_named_without_a_warning(tmp_path):
-    headings = [*"abcdefgh", "lead time", "machine"]
+    headings = [*"abcdefgh", "shelf life", "machine"]
     problem = read_lines(tmp_path, f"item,{','.join(headings)},W1,W2|A,{'x,' * 8}0,Saw,1,2")
     assert problem.notices == (f"Columns not used: {'; '.join(map(repr, headings))}.",)

@@ -172,6 +172,12 @@ def _keeps(aspect, was, now):
     # A parameter may gain a default. A new one needs a default, and may not move one that is passed by position.
     required = {name for name, _, default in was if default == REQUIRED}
     now = [[name, kind, REQUIRED if name in required else default] for name, kind, default in now]
+    # A command's one file may become one or more.
+    single = {name for name, kind, _ in was if kind == "positional_only"}
+    now = [
+        [name, "positional_only" if (name in single, kind) == (True, "var_positional") else kind, default]
+        for name, kind, default in now
+    ]
     by_position = [entry for entry in was if "positional" in entry[1]]
     return (
         _keeps("order", was, now)

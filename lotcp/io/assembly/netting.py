@@ -4,6 +4,7 @@ from lotcp.io.cells.sheet import quoted
 from lotcp.io.fields import PAST_DUE, RECEIPTS
 from lotcp.io.layouts.facts import EVERYONE, Facts, Statement
 from lotcp.io.notes import column_flag
+from lotcp.io.vocabulary.headings import squeezed
 from lotcp.models.views import number
 
 
@@ -29,7 +30,8 @@ def receipts_by_period(facts: Facts) -> dict[str, list[float]]:
     for name, statement in _by_item(facts, RECEIPTS):
         for period, amount in statement.values.items():
             receipts.setdefault(name, [0.0] * len(facts.labels))[period or 0] += amount
-    if receipts:
+    # Any other heading was a guess.
+    if receipts and set(map(squeezed, facts.headings[RECEIPTS])) != {"scheduledreceipts"}:
         facts.notes.name(
             f"Read as supply {_from(facts, RECEIPTS)}", f"{number(sum(map(sum, receipts.values())))} in all"
         )

@@ -3,7 +3,7 @@
 from lotcp.engine.errors import InputError
 from lotcp.io.cells.numbers import is_number
 from lotcp.io.cells.sheet import Sheet, quoted, text_of
-from lotcp.io.fields import DESCRIPTIVE_FIELDS, ITEM_FIELDS, PAST_DUE, RECEIPTS
+from lotcp.io.fields import DESCRIPTIVE_FIELDS, ITEM_FIELDS, PAST_DUE, RECEIPTS, TIME_FIELDS
 from lotcp.io.notes import Notes, column_flag
 from lotcp.io.options import ReadOptions
 from lotcp.io.tables.columns import Columns
@@ -65,7 +65,7 @@ def related_tables(
     """The tables that can bear on the plan. A fault in any other must not stop the run."""
     if not others:
         return []
-    given = {*options.values, *(["model"] if options.model or plant.claims else [])}
+    given = {*options.values, *(["model"] if options.model else [])}
     given |= {headings.role(row.at(row.filled()[0])) or "" for _, row in loose}
     for columns in (main, *others):
         # A field may name a row of a wide table, or a setting among the rows of any other.
@@ -78,7 +78,8 @@ def related_tables(
     for columns in others:
         fields = {*columns.fields, *([columns.table.subject] if columns.table.periods else [])}
         names = _names(columns) if fields <= set(ITEM_FIELDS) and not columns.lists_alloys else set()
-        if fields <= set(DESCRIPTIVE_FIELDS) and not given & _GIVE_MEANING:
+        is_timed = bool(plant.routings and fields & set(TIME_FIELDS))
+        if fields <= set(DESCRIPTIVE_FIELDS) and not (given & _GIVE_MEANING or is_timed):
             name_unused_table(columns.table, notes)
         elif _are_strangers(names, demanded, headings):
             name_unused_table(columns.table, notes, "which names no item of the demand")

@@ -114,12 +114,14 @@ def _starts_anew(rows: list[Row], at: int, headings: Headings) -> bool:
     is_foreign = (
         len(texts) == len(row.filled()) and sum(bool(headings.role(t)) or looks_like_rule(t) for t in texts) > 1
     )
-    is_foreign |= len(texts) == len(row.filled()) and _plant_headings(row, headings) > 0
     if len(texts) == 1 and names_machines(min(texts)):
         is_counted = plant_role(min(texts)) == "resource" and counts_up(row.cells[1:100])
         is_foreign |= is_counted or sum(map(_is_named_period, row.cells[:100])) > 1
-    if not (roles or is_foreign) or not below or (not titled and _is_header_again(rows, at)):
+    is_plant = not any(map(is_number, row.cells)) and _plant_headings(row, headings) > 0
+    if not (roles or is_foreign or is_plant) or not below or (not titled and _is_header_again(rows, at)):
         return False
+    if is_plant:
+        return True
     if is_foreign and not any(map(is_number, texts)) and any(map(is_number, below[0].cells)):
         return True
     return len(roles) > 1 or bool(roles & {"item", "period"} and _period_columns(row, below, headings))

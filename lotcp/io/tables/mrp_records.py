@@ -41,22 +41,40 @@ def as_one_table(given: list[Row], headings: Headings) -> list[Row]:
         return given
     for record in records:
         _take_opening_stock(record, headings)
-    keys = list(dict.fromkeys(key for record in records for key in record.captions))
+    keys = _common_keys(records, headings)
     width = max(len(row.cells) for record in records for row in (record.header, *record.rows))
 
     def widened(row: Row, cells: list[Value]) -> Row:
         return Row(row.number, [*row.cells, *[None] * (width - len(row.cells)), *cells])
 
     periods = _periods(first.header)
-    is_void = lambda at: not any(row.at(at) for record in records for row in record.rows)  # noqa: E731
-    header = [None if at < min(periods) and is_void(at) else cell for at, cell in enumerate(first.header.cells)]
-    header = [None if text_of(cell) == "0" and is_void(at) else cell for at, cell in enumerate(header)]
-    rows = [widened(Row(first.header.number, header).with_cell(first.label_column, "measure"), [*keys])]
+    start = min(at for at, label in periods.items() if label != "0")
+    filled = {at for record in records for row in record.rows for at in row.filled() if text_of(row.at(at)) != "0"}
+    header = [cell if at >= start or at in filled else None for at, cell in enumerate(first.header.cells)]
+    # The corner may say that the periods are weeks.
+    noun = [cell for cell in first.header.cells[: min(periods)] if headings.role(cell) == "period"][:1]
+    header = [None if cell in noun else cell for cell in header]
+    rows = [widened(Row(first.header.number, header).with_cell(first.label_column, "measure"), [*keys, *noun])]
     for record in records:
         for row in record.rows:
             is_first = row is record.rows[0]
             rows.append(widened(row, [record.captions.get(key) if is_first or key == _ITEM else None for key in keys]))
     return sorted([*rows, *rest], key=lambda row: row.number)
+
+
+def _common_keys(records: list[_Record], headings: Headings) -> list[str]:
+    """One caption for each field, though the records differ in their words, or only some give the unit."""
+    spellings: dict[str, list[str]] = {}
+    for key in dict.fromkeys(key for record in records for key in record.captions):
+        role = headings.role(key) or likely_field(key)
+        spellings.setdefault(role if role and role != _ITEM else key, []).append(key)
+    common = {}
+    for keys in spellings.values():
+        with_unit = [key for key in keys if "(" in key]
+        common |= {key: key if len(with_unit) > 1 else (with_unit or keys)[0] for key in keys}
+    for record in records:
+        record.captions = {common[key]: value for key, value in record.captions.items()}
+    return list(dict.fromkeys(common.values()))
 
 
 def _is_gross(cell: Value) -> bool:

@@ -5,6 +5,8 @@ import re
 import unicodedata
 from typing import NamedTuple
 
+from lotcp.io.vocabulary.words import apart
+
 SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600}
 """Days and shifts are not here, as only the plant knows how long it works."""
 IN_A_YEAR = {"day": 365, "week": 52, "month": 12, "quarter": 4, "year": 1}
@@ -98,13 +100,13 @@ def without_unit(heading: str) -> str:
 
 def span_counted(heading: str) -> str | None:
     """What a length of time is counted in, as in `lead time (weeks)`."""
-    tokens = _tokens(heading)
+    tokens = _tokens(apart(heading))
     span = next((_COUNTED[token] for token in tokens if token in _COUNTED), None)
     return "working day" if span == "day" and _WORKED & set(tokens) else span
 
 
 def without_span(heading: str) -> str:
-    return " ".join(token for token in _tokens(heading) if token not in {*_COUNTED, *_WORKED, *_COUNTING})
+    return " ".join(token for token in _tokens(apart(heading)) if token not in {*_COUNTED, *_WORKED, *_COUNTING})
 
 
 def is_for_one_piece(heading: str) -> bool:

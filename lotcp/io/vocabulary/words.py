@@ -20,9 +20,14 @@ def as_seen(name: str) -> str:
     return " ".join((name if name.isascii() else _HYPHENS.sub("-", _UNSEEN.sub("", name))).split())
 
 
+def apart(text: str) -> str:
+    """`LeadTime` as `Lead Time`."""
+    return _JOINT.sub(" ", text)
+
+
 def words_of(text: str) -> list[str]:
     """In lower case and without a plural's s, so that `LeadTimes` and `lead_time` agree."""
-    words = _WORD.findall(_JOINT.sub(" ", unicodedata.normalize("NFKC", text)).casefold())
+    words = _WORD.findall(apart(unicodedata.normalize("NFKC", text)).casefold())
     return [word.removesuffix("s") if len(word) > 2 else word for word in words]
 
 

@@ -146,7 +146,8 @@ def depths(items: Sequence[PlantItem]) -> list[int]:
         for at in TopologicalSorter(users).static_order():
             depth[at] = 1 + max((depth[user] for user in users.get(at, ())), default=-1)
     except CycleError as error:
-        cycle = error.args[1]
+        ring = error.args[1][:-1]
+        cycle = ring[ring.index(min(ring)) :] + ring[: ring.index(min(ring)) + 1]
         chain = " -> ".join(f"{items[at].name!r:.60}" for at in cycle)
         raise FieldFault(f"the components form a cycle: {chain}", "items", cycle[0], "components") from None
     return depth

@@ -175,7 +175,8 @@ def _useful_levels(flat: FlatModel, domains: Domains, splits: Splits) -> tuple[F
     if len(splits.parts):
         least = np.where(flat.integer, np.ceil(useful), useful)[splits.parts]
         needed, step = np.bincount(splits.lots, splits.weights * least, len(useful)), items.step[flat.owner]
-        needed = np.where(step > 0, np.ceil(needed / np.where(step > 0, step, 1.0)) * step, needed)
+        unit = np.where(step > 0, step, 1.0)
+        needed = np.where(step > 0, np.ceil(needed / unit) * unit, needed)
         may_skip = may_skip_periods(flat, splits)[flat.owner]
         # A whole part of a real lot shrinks by its weight or not at all.
         grain = np.zeros(len(useful))

@@ -1,0 +1,15 @@
+"""Tiny plants. They have no solver of their own, so the routes are those through the general one."""
+
+import numpy as np
+
+from tests.campaign import routes
+from tests.models.plant.cases import optimum, tiny
+
+__all__ = ["HEURISTIC", "ROUTES", "draw", "optimum"]
+
+ROUTES = routes.ROUTES | {"mrp": ({"engine": "paper", "method": "mrp"}, {})}
+HEURISTIC = routes.HEURISTIC | {"mrp"}
+
+
+def draw(rng: np.random.Generator) -> dict:
+    return tiny(int(rng.integers(2**31)))

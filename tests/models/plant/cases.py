@@ -1,0 +1,131 @@
+"""Tiny plants with any mixture of fields, and their textbook MIP, which shares no code with lotcp."""
+
+import math
+import random
+
+import highspy
+
+LARGEST_LOT = 400
+ROUTE_KEYS = (
+    "setup_cost",
+    "unit_cost",
+    "min_lot",
+    "lot_multiple",
+    "min_production",
+    "max_production",
+    "lead_time",
+    "uses",
+)
+
+
+def tiny(seed):
+    draw = random.Random(seed)
+    periods, count = draw.randint(2, 4), draw.randint(1, 3)
+
+    def series(low, high):
+        return [draw.randint(low, high) for _ in range(periods)] if draw.random() < 0.7 else draw.randint(low, high)
+
+    def maybe(chance, **fields):
+        return fields if draw.random() < chance else {}
+
+    def sourcing():
+        times = [
+            {"resource": name, "unit_time": draw.choice([0, 0.5, 1.5]), "setup_time": draw.randint(0, 2)}
+            for name in "XY"
+        ]
+        fields = maybe(0.8, setup_cost=series(0, 30)) | maybe(0.5, unit_cost=series(0, 4))
+        fields |= maybe(0.7, uses=draw.sample(times, draw.randint(0, 2))) | maybe(0.2, lead_time=draw.randint(0, 2))
+        fields |= maybe(0.2, min_lot=series(0, 8)) | maybe(0.15, lot_multiple=draw.choice([1.5, 2, 4]))
+        return (
+            fields | maybe(0.15, max_production=series(3, 12)) | maybe(0.08, min_production=[2] + [0] * (periods - 1))
+        )
+
+    items = []
+    for at in range(count):
+        item = {"name": "ABC"[at], "holding_cost": draw.choice([0, 0.5, 2])} | sourcing()
+        item |= maybe(0.4 if at else 1, demand=[draw.randint(0, 7) for _ in range(periods)])
+        item |= maybe(0.5, initial_inventory=draw.randint(0, 10)) | maybe(0.3, receipts=series(0, 4))
+        item |= maybe(0.12, min_inventory=series(0, 2)) | maybe(0.12, max_inventory=draw.randint(5, 16))
+        item |= maybe(0.7, **{draw.choice(["backlog_cost", "lost_sales_cost"]): series(0, 12)})
+        item |= maybe(0.3, safety_stock=series(0, 5), shortfall_cost=draw.randint(0, 9))
+        item["components"] = {name: draw.choice([0.5, 1, 2]) for name in "ABC"[at + 1 : count] if draw.random() < 0.6}
+        items.append(item | maybe(0.3, routes=[{"name": name} | sourcing() for name in "pq"[: draw.randint(1, 2)]]))
+    draw.shuffle(items)
+    resources = []
+    for name in "XY":
+        overtime = maybe(0.5, overtime_cost=series(0, 6), **maybe(0.5, max_overtime=series(0, 5)))
+        resources.append(
+            {"name": name} | maybe(0.7, capacity=series(4, 22), **overtime) | maybe(0.5, fixed_cost=series(0, 20))
+        )
+    return {
+        "model": "plant",
+        "quantities": draw.choice(["integer", "continuous"]),
+        "items": items,
+        "resources": resources,
+    }
+
+
+def optimum(data, plan=None):
+    """The least cost, infinite if there is no plan. With a plan, its lots and deliveries are the only choice."""
+    mip = highspy.Highs()
+    mip.silent()
+    mip.setOptionValue("mip_rel_gap", 0.0)
+    mip.setOptionValue("mip_feasibility_tolerance", 1e-8)
+    periods = next(len(item["demand"]) for item in data["items"] if "demand" in item)
+
+    def value(owner, field, t, default=0):
+        given = owner.get(field, default)
+        return given[t] if isinstance(given, list) else given
+
+    inflow = {item["name"]: [value(item, "receipts", t) for t in range(periods)] for item in data["items"]}
+    load = {(entry["name"], t): mip.addVariable(0, 0) for entry in data["resources"] for t in range(periods)}
+    used = {
+        (entry["name"], t): mip.addBinary(value(entry, "fixed_cost", t))
+        for entry in data["resources"]
+        for t in range(periods)
+    }
+    for at, item in enumerate(data["items"]):
+        routes = [{key: item[key] for key in ROUTE_KEYS if key in item} | route for route in item.get("routes", [{}])]
+        for position, route in enumerate(routes):
+            for t in range(periods):
+                add = mip.addIntegral if data["quantities"] == "integer" else mip.addVariable
+                lot, setup = add(obj=value(route, "unit_cost", t)), mip.addBinary(value(route, "setup_cost", t))
+                arrival = t + route.get("lead_time", 0)
+                mip.addConstr(lot <= value(route, "max_production", t, LARGEST_LOT) * (arrival < periods) * setup)
+                mip.addConstr(lot >= value(route, "min_lot", t) * setup)
+                mip.addConstr(lot >= value(route, "min_production", t))
+                if "lot_multiple" in route:
+                    mip.addConstr(lot == route["lot_multiple"] * mip.addIntegral())
+                if plan:
+                    made = plan["by_route"][item["name"]][position] if routes[1:] else plan["production"][at]
+                    mip.addConstr(lot == made[t])
+                if arrival < periods:
+                    inflow[item["name"]][arrival] = lot + inflow[item["name"]][arrival]
+                for name, quantity in item["components"].items():
+                    inflow[name][t] = -quantity * lot + inflow[name][t]
+                for use in route.get("uses", ()):
+                    load[use["resource"], t] = (
+                        use["unit_time"] * lot + use["setup_time"] * setup + load[use["resource"], t]
+                    )
+                    mip.addConstr(setup <= used[use["resource"], t])
+    for at, item in enumerate(data["items"]):
+        before, owed = item.get("initial_inventory", 0), 0
+        for t in range(periods):
+            stock = mip.addVariable(
+                value(item, "min_inventory", t), value(item, "max_inventory", t, math.inf), item["holding_cost"]
+            )
+            rule = next((field for field in ("backlog_cost", "lost_sales_cost") if field in item), None)
+            sent, unmet = mip.addVariable(), mip.addVariable(0, math.inf if rule else 0, value(item, rule, t))
+            mip.addConstr(stock + sent == before + inflow[item["name"]][t])
+            mip.addConstr(sent + unmet == owed + value(item, "demand", t))
+            mip.addConstr(stock + mip.addVariable(obj=item.get("shortfall_cost", 0)) >= value(item, "safety_stock", t))
+            if plan:
+                mip.addConstr(sent == plan["deliveries"][at][t])
+            before, owed = stock, unmet if rule == "backlog_cost" else 0
+    for entry in (entry for entry in data["resources"] if "capacity" in entry):
+        for t in range(periods):
+            most = value(entry, "max_overtime", t, math.inf) if "overtime_cost" in entry else 0
+            overtime = mip.addVariable(0, most, value(entry, "overtime_cost", t))
+            mip.addConstr(load[entry["name"], t] - overtime <= value(entry, "capacity", t))
+    mip.run()
+    return mip.getObjectiveValue() if mip.getModelStatus() == highspy.HighsModelStatus.kOptimal else math.inf
