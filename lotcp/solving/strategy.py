@@ -26,6 +26,7 @@ from lotcp.solving.heuristics.iterated_search import IteratedSearch
 from lotcp.solving.heuristics.neighbourhood_search import NeighbourhoodSearch
 from lotcp.solving.heuristics.row_repair import RowRepair
 from lotcp.solving.heuristics.slope_scaling import SlopeScaling
+from lotcp.solving.multi_level.search import LevelAnnealing, solve_multi_level, suits_levels
 from lotcp.solving.origin.repair import part_by_mip, part_by_search
 from lotcp.solving.origin.search import solve_from_origin
 from lotcp.solving.search.by_cpsat import solve_by_cpsat
@@ -60,6 +61,9 @@ LONG_START = 12 * SECOND
 """What it gets where setups are all there is to decide. There its plans are better, but HiGHS's cuts may prove more."""
 QUICK_PROOF = 1.5 * SECOND
 """The work within which the complete search proves most of what it proves at all."""
+WIDE_GAP = 0.1
+"""Where our own search leaves more, its relaxation is a poor guide, and HiGHS goes first."""
+MOST_HAND_OVER = 0.6
 PROBATION = 0.12
 """The share of the time left that HiGHS gets without having to show progress."""
 ORIGIN_SHARES = (0.2, *[0.05] * 8)
@@ -88,7 +92,9 @@ def methods(task: Task, origin: Origin | None = None) -> Iterator[Method]:
     if is_separable(flat):
         yield partial(search_depth_first, without=options.without, guided=True)
         return
-    yield solve_two_level
+    # With one supplier, the two-level search is exact and quicker.
+    has_one_supplier = flat.bill is None or len(flat.bill.components) == 1
+    yield from (solve_two_level, solve_multi_level) if has_one_supplier else (solve_multi_level, solve_two_level)
     yield _take_turns
 
 
@@ -100,8 +106,8 @@ def _relaxation(task: Task, root: Domains) -> Relaxation:
         suits_simplex = rows <= MOST_SIMPLEX_ROWS and rows * (len(flat.free) + 4 * count) <= MOST_MASTER_ENTRIES
         is_small = (flat.items.periods**2).sum() / 2 + len(flat.rows.low) <= MOST_LP_ROWS
         # The simplex master cannot follow a branch on a general integer.
-        has_counts = (flat.highs - flat.lows)[flat.decisions].max() > 1
-        if (not is_small or (suits_simplex and not has_counts)) and (pricing := task.pricing()):
+        suits_simplex &= bool((flat.highs - flat.lows)[flat.decisions].max() <= 1)
+        if (suits_simplex or not is_small) and (pricing := task.pricing()):
             # Where pricing is dear there is no hope of a proof, which is all that the simplex does better.
             is_dear = pricing.rough is not pricing or (len(parts.diagrams.ranges) and min(count, rows) > MANY_ITEMS)
             if suits_simplex and not len(parts.gates) and (is_small or not is_dear):
@@ -117,6 +123,8 @@ def _heuristics(portfolio: Portfolio) -> Iterator[Heuristic]:
     task, relaxation, is_whole = portfolio.task, portfolio.tree.relaxation, portfolio.role == "model"
     may_use_mip, is_first_order = is_whole and _may_use_mip(task), isinstance(relaxation, FirstOrderCoupling)
     is_simplex = isinstance(relaxation, Coupling)
+    if is_whole and suits_levels(task):
+        yield LevelAnnealing(portfolio)
     if is_first_order or (is_whole and is_simplex):
         is_plain = is_simplex and len(task.flat.decisions) == len(task.flat.setups)
         yield AuctionSearch(portfolio, is_last_resort=is_plain and not len(task.decomposition.diagrams.ranges))
@@ -177,7 +185,7 @@ def _take_turns(task: Task) -> None:
             return
         else:
             portfolio.run(LONG_START / 6, until=lambda: task.incumbent.cost < math.inf)
-            if task.incumbent.cost < math.inf:
+            if run.cost - run.bound < WIDE_GAP * abs(run.cost) < math.inf:
                 is_long = _only_setups_matter(portfolio)
                 portfolio.run(LONG_START, until=lambda: not (is_long or portfolio.is_fruitful))
             _hand_over(portfolio, is_alone=False)()
@@ -211,7 +219,12 @@ def _hand_over(portfolio: Portfolio, is_alone: bool) -> Callable[[], None]:
         if portfolio.is_done:
             return
         solve_by_mip(
-            task, _suits_facility_location(task), flat=flat, cutoff=cutoff, seconds=0.7 * left, gives_up=falls_behind
+            task,
+            _suits_facility_location(task),
+            flat=flat,
+            cutoff=cutoff,
+            seconds=MOST_HAND_OVER * left,
+            gives_up=falls_behind,
         )
 
     return hand_over
