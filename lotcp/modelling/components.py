@@ -7,6 +7,7 @@ filter applies to it. One row a period keeps the physical stock, which is what r
 
 import dataclasses
 import math
+from bisect import bisect_right
 from functools import cached_property
 
 import numpy as np
@@ -17,7 +18,7 @@ from lotcp.modelling.bill import NO_VARIABLE, Bill
 from lotcp.modelling.draft import Draft
 from lotcp.modelling.expressions import Expression
 from lotcp.modelling.lot_sizing import FIELDS, ItemData, LotSizing
-from lotcp.propagators.items import BACKLOG, INVENTORY, PRODUCTION, SETUP, Items, block, owners, spans
+from lotcp.propagators.items import BACKLOG, INVENTORY, PRODUCTION, SETUP, Items, block, owners
 from lotcp.propagators.rows import Rows, row_sums, rows_from_entries
 
 _HOLDING, _LATE, _DEMAND, _FLOOR, _CEILING = (
@@ -41,7 +42,7 @@ class Component(LotSizing):
         due = due + max(0.0, -due[0])
         variables, weights = drawn._terms()
         may_fall_short = np.isfinite(physical.table[_LATE]).any() or (weights < 0).any()
-        may_fall_short |= bool((_lowest(draft)[variables[weights > 0]] < 0).any())
+        may_fall_short |= _may_be_negative(draft, variables[weights > 0])
 
         table = physical.table.copy()
         table[_DEMAND] = np.diff(due, prepend=0.0)
@@ -68,7 +69,7 @@ class Component(LotSizing):
         variables, weights = self._beyond_echelon._terms()
         self._late = draft.variables(len(allowed), high=np.where(allowed, math.inf, 0.0))
         self._late_variables = self._late._terms()[0].ravel()
-        if (_lowest(draft)[variables[weights != 0]] >= 0).all():
+        if not _may_be_negative(draft, variables[weights != 0]):
             # Implied, but it gives the backlog a finite bound.
             most = np.maximum(-self._beyond_echelon._constant, 0.0)
             draft.post(self._late <= Expression(draft, most, [(variables, np.maximum(-weights, 0.0))]))
@@ -153,23 +154,28 @@ def _eased_demand(bill: Bill, items: Items) -> Floats:
     return np.where(is_eased, before - stock, bill.demand)
 
 
-def _lowest(draft: Draft) -> Floats:
-    lows = np.zeros(draft.size)
-    for indices, low, _, _ in draft.free:
-        lows[indices] = low
-    return lows
+def _may_be_negative(draft: Draft, variables: Ints) -> bool:
+    """Looks only at the arrays that hold these variables, or posting many components would take quadratic time."""
+    left = np.unique(variables)
+    while len(left) and (at := bisect_right(draft.variable_tags, left[-1], key=lambda tag: tag[0])):
+        first, lows = draft.variable_tags[at - 1][0], draft.free[at - 1][1].ravel()
+        left, own = np.split(left, [np.searchsorted(left, first)])
+        if (lows[own[own < first + len(lows)] - first] < 0).any():
+            return True
+    return False
 
 
 def _running_total(draft: Draft, demand: Expression) -> Expression:
     """`demand.cumsum()`, with production written as stock so that a period's total has few terms."""
     changes = _with_stock_for_production(draft, demand)
-    totals, open_ = np.zeros(draft.size), np.empty(0, np.int64)
+    names, local = np.unique(changes._terms()[0], return_inverse=True)
+    totals, open_ = np.zeros(len(names)), np.empty(0, np.int64)
     rows: list[tuple[Ints, Floats]] = []
-    for variables, weights in zip(*changes._terms(), strict=True):
+    for variables, weights in zip(local.reshape(changes._terms()[0].shape), changes._terms()[1], strict=True):
         np.add.at(totals, variables, weights)
         open_ = np.union1d(open_, variables[weights != 0])
         open_ = open_[np.abs(totals[open_]) > 1e-13 * np.abs(weights[weights != 0]).min(initial=1.0)]
-        rows.append((open_, totals[open_]))
+        rows.append((names[open_], totals[open_]))
     shape = (len(rows), max(len(variables) for variables, _ in rows))
     terms = np.zeros(shape, np.int64), np.zeros(shape)
     for period, (variables, weights) in enumerate(rows):
@@ -180,28 +186,29 @@ def _running_total(draft: Draft, demand: Expression) -> Expression:
 def _with_stock_for_production(draft: Draft, expression: Expression) -> Expression:
     """A lot is its period's demand, plus the closing stock, less the opening stock."""
     variables, weights = expression._terms()
-    posted = draft.item_data
-    if not posted:
+    used, left = list[ItemData](), np.unique(variables)
+    while len(left) and (at := bisect_right(draft.item_data, left[-1], key=lambda data: data.first)):
+        used.append(draft.item_data[at - 1])
+        left = left[: np.searchsorted(left, used[-1].first)]
+    if not used:
         return expression
-    firsts = np.array([data.first for data in posted])
-    owners = np.maximum(np.searchsorted(firsts, variables, side="right") - 1, 0)
-    used = np.unique(owners)
-    periods = np.array([posted[owner].periods for owner in used.tolist()], np.int64)
-    lots = spans(firsts[used], periods)
-    horizon, need, may_be_late = np.zeros(draft.size, np.int64), np.zeros(draft.size), np.zeros(draft.size, bool)
-    tables = np.hstack([np.empty((len(FIELDS), 0))] + [posted[owner].table for owner in used.tolist()])
-    horizon[lots], need[lots] = np.repeat(periods, periods), tables[_DEMAND]
-    may_be_late[lots] = np.isfinite(tables[_LATE])
+    firsts, periods, lead_times = np.array([(data.first, data.periods, data.lead_time) for data in used[::-1]]).T
+    need, late_cost = np.hstack([data.table[[_DEMAND, _LATE]] for data in used[::-1]])
+    starts, may_be_late = np.cumsum(periods) - periods, np.isfinite(late_cost)
     # Until the first lot can arrive, the stock is known.
-    for data in (posted[owner] for owner in used.tolist()):
-        need[data.first + data.lead_time] += data.table[_DEMAND, : data.lead_time].sum() - data.initial_inventory
-        horizon[data.first : data.first + data.lead_time] = 0
+    for data, start in zip(used[::-1], starts.tolist(), strict=True):
+        if data.lead_time < data.periods:
+            need[start + data.lead_time] += data.table[_DEMAND, : data.lead_time].sum() - data.initial_inventory
 
-    on_lot = np.where(horizon[variables] > 0, weights, 0.0)
-    opening = np.where(horizon[variables - 1] > 0, on_lot, 0.0)
-    held = variables + horizon[variables]
-    late = held + horizon[variables]
+    owners = np.maximum(np.searchsorted(firsts, variables, side="right") - 1, 0)
+    period = variables - firsts[owners]
+    is_lot = (lead_times[owners] <= period) & (period < periods[owners])
+    cells, horizon = (starts[owners] + period) * is_lot, periods[owners] * is_lot
+    on_lot = np.where(is_lot, weights, 0.0)
+    opening = np.where(period > lead_times[owners], on_lot, 0.0)
+    held = variables + horizon
+    late = held + horizon
     parts = [(variables, weights - on_lot), (held, on_lot), (held - 1, -opening)]
-    parts += [(late, -on_lot * may_be_late[variables]), (late - 1, opening * may_be_late[variables - 1])]
-    constant = expression._constant + (on_lot * need[variables]).sum(axis=-1)
+    parts += [(late, -on_lot * may_be_late[cells]), (late - 1, opening * may_be_late[cells - 1])]
+    constant = expression._constant + (on_lot * need[cells]).sum(axis=-1)
     return Expression(draft, constant, [part for part in parts if part[1].any()])

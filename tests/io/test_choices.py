@@ -86,13 +86,13 @@ def test_unrelated_sheets_are_named_and_block_nothing(tmp_path):
         Sequence=[["from", "to", "setup cost"], ["A", "B", 2], ["B", "A", 3]],
         Distances=[[None, "A", "B"], ["A", 0, 1], ["B", 2, 0]],
         Suppliers=[["name", "MOQ"], ["Acme", 5], ["Brill", "ask"]],
-        BOM=[["item", "component", "qty"], ["A", "B", 2]],
+        Moulds=[["item", "tool", "cavities"], ["A", "T1", 2]],
         Staff=[["Ann", "Bob"]],
     )
     problem = lotcp.read(path, setup_cost=9, holding_cost=1)
     assert (demand_of(problem), problem.items[0].setup_cost) == ({"A": [5, 0], "B": [0, 6]}, 9)
     assert all(name in " ".join(problem.notices) for name in ("Tools", "Distances", "Staff"))
-    assert all(name in warnings_of(problem) for name in ("Sequence", "Suppliers", "BOM"))
+    assert all(name in warnings_of(problem) for name in ("Sequence", "Suppliers", "Moulds"))
 
 
 def test_a_sheet_that_matters_can_be_left_out(tmp_path):
