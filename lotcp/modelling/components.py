@@ -168,18 +168,22 @@ def _may_be_negative(draft: Draft, variables: Ints) -> bool:
 def _running_total(draft: Draft, demand: Expression) -> Expression:
     """`demand.cumsum()`, with production written as stock so that a period's total has few terms."""
     changes = _with_stock_for_production(draft, demand)
-    names, local = np.unique(changes._terms()[0], return_inverse=True)
-    totals, open_ = np.zeros(len(names)), np.empty(0, np.int64)
-    rows: list[tuple[Ints, Floats]] = []
-    for variables, weights in zip(local.reshape(changes._terms()[0].shape), changes._terms()[1], strict=True):
-        np.add.at(totals, variables, weights)
-        open_ = np.union1d(open_, variables[weights != 0])
-        open_ = open_[np.abs(totals[open_]) > 1e-13 * np.abs(weights[weights != 0]).min(initial=1.0)]
-        rows.append((names[open_], totals[open_]))
-    shape = (len(rows), max(len(variables) for variables, _ in rows))
-    terms = np.zeros(shape, np.int64), np.zeros(shape)
-    for period, (variables, weights) in enumerate(rows):
-        terms[0][period, : len(variables)], terms[1][period, : len(variables)] = variables, weights
+    (variables, weights), horizon = changes._terms(), len(changes)
+    keys, entry = np.unique((variables * horizon + np.arange(horizon)[:, None])[weights != 0], return_inverse=True)
+    steps, (names, periods) = np.bincount(entry, weights[weights != 0], len(keys)), np.divmod(keys, horizon)
+    totals, follows = steps.astype(float), np.append(np.diff(names) == 0, False)[: len(keys)]
+    # A variable has few changes, so all variables take their next one together.
+    at = np.flatnonzero(follows & ~np.roll(follows, 1))
+    while len(at):
+        totals[at + 1] += totals[at]
+        at = at[follows[at + 1]] + 1
+    is_open = np.abs(totals) > 1e-13 * np.abs(weights[weights != 0]).min(initial=1.0)
+    lengths = (np.where(follows, np.roll(periods, -1), horizon) - periods) * is_open
+    rows = spans(periods, lengths)
+    order, counts = np.argsort(rows, kind="stable"), np.bincount(rows, minlength=horizon)
+    is_term = np.arange(counts.max()) < counts[:, None]
+    terms = np.zeros(is_term.shape, np.int64), np.zeros(is_term.shape)
+    terms[0][is_term], terms[1][is_term] = np.repeat(names, lengths)[order], np.repeat(totals, lengths)[order]
     return Expression(draft, changes._constant.cumsum(), [terms])
 
 

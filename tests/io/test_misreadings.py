@@ -60,6 +60,7 @@ READ = {
         {"demand": (8, 6), "initial_inventory": 7, "lot_multiple": 4},
     ),
     "a period called past due": ("item,week,qty|A,Past due,5|A,W1,6|A,W2,1", {"demand": (11, 1)}),
+    "stock by bin": ("item,W1,W2|A,1,2||Stock|item,bin,qty|A,x,5|A,y,5", {"initial_inventory": 10}),
     "stock as a result": ("week,demand,stock|1,5,9|2,6,3", {"initial_inventory": 0}),
     "stock as a value": ("item,stock (EUR),W1,W2|A,900,5,6", {"initial_inventory": 0}),
     "room for stock": ("week,demand,stock limit|1,5,9|2,6,9", {"max_inventory": 9}),
@@ -99,7 +100,7 @@ WARNED = {
     "unknown types": ("item,week,type,qty|A,1,ZA,5|A,2,ZB,3", "'type' holds 'ZA', 'ZB'"),
     "another date": ("Qty,Date,Needed|5,2027-01-04,2027-03-08|6,2027-01-11,2027-03-01", "--column period=Needed"),
     "projected stock": ("Week,0,1,2|Gross requirements,,5,6|Projected on hand,9,4,0", "no opening stock is given"),
-    "stock in two places": ("item,W1,W2|A,1,2||item,bin,on hand|A,x,5|A,y,5", "counted once: cell C6"),
+    "stock in two rows": ("item,W1,W2|A,1,2||item,buyer,on hand|A,x,5|A,y,5", "counted once: cell C6"),
 }
 
 

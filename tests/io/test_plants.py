@@ -114,6 +114,18 @@ READ = {
         TWO[:-1] + "Capacity,9,9,9|Overtime cost,4,4,4",
         {"B": {"uses": uses(["Capacity"])}, "Capacity": {"capacity": 9, "overtime_cost": 4}},
     ),
+    "two lead times": (
+        DEMAND + "item,production lead time,purchase lead time|A,1,|B,0,2",
+        {"A": {"lead_time": 1}, "B": {"lead_time": 2}},
+    ),
+    "a row of units": (
+        DEMAND + "item,machine,run time,setup time|,,min,h|A,Saw,3,1||machine,capacity (h)|Saw,8",
+        {"A": {"uses": uses(("Saw", 3, 60))}},
+    ),
+    "an MRP grid": (
+        "Part,Lead time,,1,2,3|A,1,Gross requirements,0,2,3|,,Scheduled receipts,0,5,0|,,Net requirements,0,0,0",
+        {"A": {"lead_time": 1, "demand": [0, 2, 3], "receipts": [0, 5, 0]}},
+    ),
     "MRP records": (
         RECORDS,
         {

@@ -3,13 +3,14 @@
 import re
 from collections.abc import Iterator
 
-from lotcp.io.cells.sheet import Place, Row, quoted
+from lotcp.io.cells.sheet import Place, Row, quoted, text_of
 from lotcp.io.layouts.facts import BillLine, Facts
 from lotcp.io.layouts.plant_rows import keyed_rows
 from lotcp.io.notes import WARNING, column_flag, where_flag
 from lotcp.io.tables.plant_tables import Claim
+from lotcp.io.vocabulary.plant import ANY_QUANTITY
 from lotcp.io.vocabulary.units import unit_of
-from lotcp.io.vocabulary.words import loosely
+from lotcp.io.vocabulary.words import loosely, words_of
 
 _LEVEL = re.compile(r"[.* _-]*(\d{1,3})")
 _NO_PARENT = ("", "-", "\u2013", "\u2014", "none", "n/a")
@@ -18,6 +19,11 @@ _NO_PARENT = ("", "-", "\u2013", "\u2014", "none", "n/a")
 def read_bill(claim: Claim, facts: Facts) -> None:
     table, versions = claim.columns.table, dict[str, str]()
     pieces = unit_of(claim.heading("quantity_per").text).pieces if "quantity_per" in claim.roles else _one(claim, facts)
+    for column in claim.columns.spare:
+        heading = table.heading(column)
+        if ANY_QUANTITY.spelt_by(words_of(heading.text)) and set(map(text_of, table.column(column))) - {"1"}:
+            use, leave = (column_flag(role, table.reference(column)) for role in ("base_quantity", "ignore"))
+            raise heading.fault(f"is {quoted(heading.value)} how many units the bill is for? Say {use}, or {leave}")
     for row, parent in _indented(claim, facts) if "level" in claim.roles else _listed(claim, facts):
         if (version := claim.name(row, "route")) != versions.setdefault(parent.text, version):
             choice = where_flag(f"{table.reference(claim.roles['route'])}={versions[parent.text]}")

@@ -9,7 +9,7 @@ from lotcp.io.layouts.rows import STRAYS, TOTALS, require_aligned, skip
 from lotcp.io.notes import Notes
 from lotcp.io.tables.plant_tables import Claim
 from lotcp.io.vocabulary.headings import is_total, mentions_total
-from lotcp.io.vocabulary.units import unit_of, without_unit
+from lotcp.io.vocabulary.units import is_clock, unit_of
 
 
 def keyed_rows(claim: Claim, key: str, owner: str | None, notes: Notes) -> Iterator[tuple[Row, Place | None]]:
@@ -50,7 +50,7 @@ class RowHeadings:
     def __init__(self, claim: Claim) -> None:
         columns, table = claim.columns, claim.columns.table
         self._texts = {role: claim.heading(role).text for role in claim.roles}
-        units = [at for at in columns.spare if (cells := set(table.sample(at))) and all(map(_is_clock, cells))]
+        units = [at for at in columns.spare if (cells := set(table.sample(at))) and all(map(is_clock, cells))]
         self._units = {
             role: column + 1 if column + 1 in units else units[0]
             for role, column in claim.roles.items()
@@ -63,7 +63,3 @@ class RowHeadings:
     def of(self, row: Row, role: str) -> str:
         unit = row.at(self._units.get(role))
         return self._texts[role] if unit is None else f"{self._texts[role]} ({text_of(unit)})"
-
-
-def _is_clock(cell: object) -> bool:
-    return isinstance(cell, str) and unit_of(cell).clock is not None and not without_unit(cell) and not is_number(cell)

@@ -14,6 +14,7 @@ from lotcp.io.fields import RECEIPTS, VALUE_FIELDS
 from lotcp.io.layouts.facts import EVERYONE, Facts
 from lotcp.io.layouts.rows import STRAYS, TOTALS, first_place, is_sum, require_aligned, skip
 from lotcp.io.layouts.signs import unsigned
+from lotcp.io.layouts.stock import add_up_stock
 from lotcp.io.notes import WARNING, column_flag
 from lotcp.io.periods import labels
 from lotcp.io.periods.horizon import Horizon
@@ -92,6 +93,9 @@ class Records:
         header = self.table.header
         fields = [(name, at, text_of(header.at(at))) for name, at in self.columns.fields.items() if name != "demand"]
         if not fields:
+            return
+        if self.columns.has_locations and self._item is not None:
+            add_up_stock(self.columns, [(row, item) for row, item, _ in self.records], self._facts)
             return
         sheet, state = self.table.sheet, self._facts.state
         seen: set[str] = set()

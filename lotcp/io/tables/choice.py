@@ -117,7 +117,8 @@ def _retitle(columns: Columns, headings: Headings) -> None:
         columns.retitle(kind, title)
     elif kind in (STOCK, "initial_inventory") and not columns.has_periods:
         names = columns.table.column(columns.roles["item"]) if "item" in columns.roles else []
-        if names and len(set(names)) == len(names) and "initial_inventory" not in columns.roles:
+        is_listed_once = len(set(names)) == len(names) or columns.has_locations
+        if names and is_listed_once and "initial_inventory" not in columns.roles:
             columns.retitle("initial_inventory", title)
             columns.remarks.append(("Headings taken to mean", f"{quoted(title)}, the initial inventory"))
 

@@ -21,6 +21,9 @@ from lotcp.io.vocabulary.headings import (
     position_in,
     squeezed,
 )
+from lotcp.io.vocabulary.plant import GROSS, LOCATIONS
+from lotcp.io.vocabulary.units import span_counted
+from lotcp.io.vocabulary.words import words_of
 
 
 @dataclass
@@ -57,6 +60,13 @@ class Columns:
         if self.has_periods or not set(self.fields) <= {"alloy", "setup_cost"}:
             return False
         return squeezed(self.table.sheet.name) == "alloys" or ("alloy" in self.roles and "item" not in self.roles)
+
+    @property
+    def has_locations(self) -> bool:
+        """Whether its only figures are stock, with a row for each bin or batch."""
+        texts = (text_of(self.table.header.at(column)) for column in self.spare)
+        is_stock = not self.has_periods and len(self.fields) < 2 and set(self.fields) <= {"demand", "initial_inventory"}
+        return is_stock and any(map(LOCATIONS.within, texts))
 
     def place(self, row: Row, role: str) -> Place:
         return Place(self.table.sheet, row, self.roles[role])
@@ -104,6 +114,8 @@ def assign_columns(table: Table, headings: Headings, layout: str | None) -> Colu
         columns.spare += [column for _, column in claims.pop("order", [])]
     for role, claimed in claims.items():
         (rank, column), *others = sorted(claimed)
+        if role == "lead_time":
+            others = [(place, other) for place, other in others if not _fills_gaps(columns, column, other)]
         if others and others[0][0] == rank:
             both = f"{quoted(table.header.at(column))} and {quoted(table.header.at(others[0][1]))}"
             names = [table.reference(at) for at in (column, others[0][1])]
@@ -136,6 +148,21 @@ def assign_columns(table: Table, headings: Headings, layout: str | None) -> Colu
     return columns
 
 
+def _fills_gaps(columns: Columns, column: int, other: int) -> bool:
+    """Item masters have one lead time for what is made and another for what is bought. This joins the two."""
+    table = columns.table
+    one, two = (text_of(table.header.at(at)) for at in (column, other))
+    rows = [at for at, row in enumerate(table.body) if text_of(row.at(other)) not in ("", "0")]
+    if span_counted(one) != span_counted(two) or any(
+        text_of(table.body[at].at(column)) not in ("", "0") for at in rows
+    ):
+        return False
+    for at in rows:
+        table.body[at] = table.body[at].with_cell(column, table.body[at].at(other))
+    columns.remarks.append(("Headings taken to mean", f"{quoted(two)}, the lead time where {quoted(one)} has none"))
+    return True
+
+
 def _find_amounts(columns: Columns, headings: Headings) -> None:
     """Headings such as `stock` or `on order` mean what they seem to only in a table of the right shape."""
     table, roles = columns.table, columns.roles
@@ -162,7 +189,8 @@ def _are_amounts(columns: Columns, column: int, role: str) -> bool:
     if role == RECEIPTS:  # a column headed PO holds the numbers of orders
         return not kinds.is_reference(text_of(table.header.at(column)))
     names = [row.at(columns.roles.get("item")) for row in table.body if row.at(column) is not None]
-    return ("item" in columns.roles and len(set(names)) == len(names)) or role == PAST_DUE
+    is_listed_once = len(set(names)) == len(names) or (role == "initial_inventory" and columns.has_locations)
+    return ("item" in columns.roles and is_listed_once) or role == PAST_DUE
 
 
 def _numeric_spares(columns: Columns) -> list[int]:
@@ -176,6 +204,13 @@ def _find_row_names(columns: Columns) -> None:
     table, roles = columns.table, columns.roles
     corners = [roles.pop(role) for role in ("period", "demand", "year") if role in roles]
     columns.spare = sorted(columns.spare + corners)
+    # The rows of an MRP record are named in a column of any heading, beside that of the items.
+    named = [c for c in columns.spare if c < table.periods[0] and table.sample(c)]
+    for column in named if "field" not in roles and ("item" in roles or len(named) > 1) else ():
+        if any(GROSS.spelt_by(words_of(text_of(cell))) for cell in table.sample(column)[:20]):
+            roles["field"] = column
+            columns.spare.remove(column)
+            break
     if "item" in roles:
         return
     beside = [c for c in columns.spare if not table.periods[0] < c < table.periods[-1] and table.column(c)]

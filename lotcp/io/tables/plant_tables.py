@@ -2,14 +2,19 @@
 
 from dataclasses import dataclass, field
 
+from lotcp.io.cells.numbers import is_number
 from lotcp.io.cells.sheet import Place, Row, quoted, text_of
 from lotcp.io.fields import ITEM_FIELDS, RESOURCE_FIELDS, ROUTE_FIELDS
 from lotcp.io.tables.columns import Columns
+from lotcp.io.tables.finding import Table
 from lotcp.io.vocabulary.headings import Headings
 from lotcp.io.vocabulary.plant import ANY_QUANTITY, BILL_TITLES, RATE, SURELY_MACHINES, plant_role
 from lotcp.io.vocabulary.rules import names_machines
+from lotcp.io.vocabulary.units import is_clock
 from lotcp.io.vocabulary.words import loosely, words_of
 
+_ITEM_RANK = 3
+"""Headings of a later rank, such as `name`, may name other things than items."""
 _TIMES = ("unit_time", "setup_time", RATE, "base_quantity")
 _OF_A_RESOURCE = {
     **{name: name for name in (*RESOURCE_FIELDS, "lead_time")},
@@ -79,6 +84,7 @@ def claim_plant_tables(tables: list[Columns], headings: Headings, capacity_is_gi
             plant.resources += [claim for claim in lists if not any(claim.columns is other for other in taken)]
     for claim in plant.claims:
         _take(claim, headings)
+        _join_row_of_units(claim.columns.table)
     for columns in {id(claim.columns): claim.columns for claim in plant.claims}.values():
         if "item" not in columns.roles or not (columns.fields or columns.table.periods):
             plant.emptied.append(columns)
@@ -116,6 +122,19 @@ def _take(claim: Claim, headings: Headings) -> None:
             columns.remarks.append(("Headings taken to mean", f"{quoted(heading)}, the {role.replace('_', ' ')}"))
 
 
+def _join_row_of_units(table: Table) -> None:
+    first = table.body[0]
+    if (
+        table.body[1:]
+        and not any(map(is_number, first.cells))
+        and first.filled()[0]
+        and any(map(is_clock, first.cells))
+    ):
+        for at in first.filled():
+            table.header = table.header.with_cell(at, f"{text_of(table.header.at(at))} ({text_of(first.at(at))})")
+        table.body = table.body[1:]
+
+
 class _View:
     """A table's headings, read in the words of a plant."""
 
@@ -147,7 +166,7 @@ class _View:
         column = self._roles.get("item")
         role, rank = self._headings.meaning(self._table.header.at(column)) or (None, 0)
         fields = set(self.columns.fields)
-        if column is None or (role == "item" and rank <= 2) or column in self._table.positions:
+        if column is None or (role == "item" and rank <= _ITEM_RANK) or column in self._table.positions:
             return column
         is_of_items = bool(fields & {*ITEM_FIELDS, "demand"} - {"setup_cost", "lead_time"})
         return column if is_of_items or not (fields or "capacity" in self._marks or self._table.periods) else None
@@ -168,7 +187,7 @@ class _View:
         if not (is_titled or "quantity_per" in roles or {"parent", "component"} <= roles.keys()):
             return None
         meanings = {at: self._headings.meaning(header.at(at)) or ("", 0) for at in header.filled()}
-        items = [at for at, (role, rank) in meanings.items() if role == "item" and rank <= 2]
+        items = [at for at, (role, rank) in meanings.items() if role == "item" and rank <= _ITEM_RANK]
         items = [at for at in items or [self._item] if at is not None and at not in roles.values()]
         is_sure = is_titled or "quantity_per" in marks
         if {"parent", "component"} <= roles.keys():

@@ -36,6 +36,7 @@ _SYNONYMS = {
         "item id, item code, item no, item number, sku, sku id, sku code, product id, product code, product no, "
         "product number, part no, part number, part id, article no, article number, material no, material number",
         "product, part, article, material, retailer, casting, items, products, item name, product name, part name",
+        "internal reference, part code, material code, material id, article code, item ref",
         "name, code",
         "store, id, description",
     ),
@@ -55,9 +56,14 @@ _SYNONYMS = {
         "quantity, qty, forecast, requirement, requirements, gross requirements, net requirements, sales, "
         "forecast qty, units, orders, volume",
         "open quantity, open qty, outstanding quantity, outstanding qty, remaining quantity, remaining qty",
+        "planned quantity, planned qty, required quantity, required qty, requirement quantity, requirement qty",
         "order quantity, order qty, ordered quantity, ordered qty, quantity ordered, qty ordered",
     ),
-    "setup_cost": ("setup costs, order cost, ordering cost, fixed cost, fixed order cost, changeover cost", "setup"),
+    "setup_cost": (
+        "setup costs, order cost, ordering cost, fixed cost, fixed order cost, changeover cost",
+        "ordering costs, order costs",
+        "setup",
+    ),
     "holding_cost": (
         "holding costs, carrying cost, storage cost, inventory cost, inventory holding cost, unit holding cost",
         "holding",
@@ -67,7 +73,7 @@ _SYNONYMS = {
     "initial_inventory": (
         "initial stock, opening stock, opening inventory, starting inventory, starting stock, beginning inventory, "
         "on hand, stock on hand",
-        "on hand qty, on hand quantity, qty on hand, quantity on hand, unrestricted stock",
+        "on hand qty, on hand quantity, qty on hand, quantity on hand, unrestricted stock, unrestricted",
     ),
     "min_inventory": (
         "min stock",
@@ -80,7 +86,8 @@ _SYNONYMS = {
         "lt, lead times, lieferzeit",
         "planned delivery time, replenishment lead time, replenishment time, planned lead time, planning lead time, "
         "production lead time, manufacturing lead time, purchase lead time, purchasing lead time, supplier lead time, "
-        "vendor lead time, procurement lead time, fixed lead time, transit time, planlieferzeit",
+        "vendor lead time, procurement lead time, fixed lead time, transit time, planlieferzeit, "
+        "planned deliv time, in-house production time",
     ),
     "overtime_cost": ("overtime costs, ot cost, cost of overtime, overtime premium",),
     "max_overtime": ("overtime limit, overtime capacity, max ot, overtime max, overtime available",),
@@ -89,8 +96,11 @@ _SYNONYMS = {
         "inventory capacity, stock capacity, inventory limit, stock limit, max on hand, max storage, "
         "max stock level, max inventory level",
     ),
-    "max_production": ("max lot, max lot size, max order quantity",),
-    "min_lot": ("min lot size, moq, min order quantity, min order, min batch",),
+    "max_production": ("max lot, max lot size, max order quantity", "max order qty, max batch size"),
+    "min_lot": (
+        "min lot size, moq, min order quantity, min order, min batch",
+        "min order qty, min lot qty, min batch size",
+    ),
     "lot_multiple": ("order multiple, batch multiple, pack size",),
     "unit_time": ("processing time, time per unit, run time, production time",),
     "setup_time": ("changeover time",),
@@ -117,7 +127,7 @@ _CALLERS_RANK, POSITION_RANK = -1, -2
 _WITH_UNIT_RANK = 10
 _POSITION = re.compile(r"#([0-9]{1,5})")
 _QUALIFIER = re.compile(r"\s*[(\[].*[)\]]\s*$|(\s*(/|[ _]per[ _])\s*(unit|period|week|month|day|order|setup|lot))+\s*$")
-_AN_AMOUNT = re.compile(r"(open|outstanding|remaining|order|ordered)?(quantity|qty)(ordered)?")
+_AN_AMOUNT = re.compile(r"(open|outstanding|remaining|order|ordered|planned|required)?(quantity|qty)(ordered)?")
 _TOTALS = "grand total|sub ?total|totals?|sum|summe|gesamt|gesamtsumme|totaal|totale|somme|suma|итого|合计|总计|合計"
 _TOTAL_ALONE = re.compile(rf"\W*({_TOTALS}|average|avg|mean)\W*")
 _TOTAL_WITHIN = re.compile(rf"\b({_TOTALS})\b")

@@ -16,11 +16,12 @@ _HEADINGS = {
     ),
     "component": Phrases(
         "component, child, child component, comp, bom component, ingredient, raw material, input, subassembly, "
-        "made from, komponente, composant, componente"
+        "made from, bom lines component, komponente, composant, componente"
     ),
     "quantity_per": Phrases(
         "quantity per, qty per, units per, per, usage, usage quantity, usage qty, usage rate, component quantity, "
-        "component qty, comp qty, child qty, child quantity, bom quantity, bom qty, coefficient, ratio, qpa"
+        "component qty, comp qty, child qty, child quantity, bom quantity, bom qty, coefficient, ratio, qpa, "
+        "bom lines quantity"
     ),
     "base_quantity": Phrases("base quantity, base qty, parent quantity, parent qty, output quantity, basismenge"),
     "level": Phrases("level, lvl, bom level, explosion level, indent level, stufe"),
@@ -75,6 +76,7 @@ OPEN_ORDERS = Phrases("open order, outstanding order, orders in progress, releas
 OPEN_QUANTITY = Phrases(
     "open quantity, open qty, outstanding quantity, outstanding qty, remaining quantity, remaining qty"
 )
+LOCATIONS = Phrases("bin, location, loc, warehouse, storage, batch, lot, serial, lagerort, lagerplatz, charge")
 CUSTOMERS = Phrases("customer, client, sold to, ship to, sales, kunde")
 GROSS = Phrases("gross requirement, gross req, gross reqt, gross demand, bruttobedarf, besoin brut")
 DEPENDENT = Phrases("dependent requirement, dependent demand, depreq, ordres, reservation, sekundärbedarf")

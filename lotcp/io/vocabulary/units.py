@@ -98,6 +98,11 @@ def without_unit(heading: str) -> str:
     return " ".join(tokens[1:] if tokens and tokens[0] in SPANS and len(tokens[0]) > 3 else tokens)
 
 
+def is_clock(cell: object) -> bool:
+    """Whether a cell holds a unit of time and nothing else."""
+    return isinstance(cell, str) and unit_of(cell).clock is not None and not without_unit(cell)
+
+
 def span_counted(heading: str) -> str | None:
     """What a length of time is counted in, as in `lead time (weeks)`."""
     tokens = _tokens(apart(heading))
