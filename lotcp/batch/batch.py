@@ -59,7 +59,7 @@ class Batch:
         for file in sorted(self.rows, key=_size, reverse=True):
             try:
                 if file.is_dir():
-                    tables = {table.name: _content(table) for table in tables_in(file) if _size(table)}
+                    tables = {table.name: _content(table) if _size(table) else b"" for table in tables_in(file)}
                     yield file, Job(solve_file, ("", tables, self._orders), seconds)
                 else:
                     yield file, Job(solve_file, (file.suffix, _content(file), self._orders), seconds)

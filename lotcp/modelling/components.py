@@ -18,7 +18,7 @@ from lotcp.modelling.bill import NO_VARIABLE, Bill
 from lotcp.modelling.draft import Draft
 from lotcp.modelling.expressions import Expression
 from lotcp.modelling.lot_sizing import FIELDS, ItemData, LotSizing
-from lotcp.propagators.items import BACKLOG, INVENTORY, PRODUCTION, SETUP, Items, block, owners
+from lotcp.propagators.items import BACKLOG, INVENTORY, PRODUCTION, SETUP, Items, block, owners, spans
 from lotcp.propagators.rows import Rows, row_sums, rows_from_entries
 
 _HOLDING, _LATE, _DEMAND, _FLOOR, _CEILING = (

@@ -10,7 +10,7 @@ from lotcp.io import limits
 from lotcp.io.cells.delimited import read_delimited
 from lotcp.io.cells.loading import is_json, load
 from lotcp.io.cells.sheet import Sheet
-from lotcp.io.notes import Notes
+from lotcp.io.notes import WARNING, Notes
 from lotcp.io.source import TABLE_SUFFIXES, FilePath, files_in, naming, sheet_name
 
 _DEFAULT_NAME = re.compile(r"(sheet|tabelle|feuil|hoja|foglio|blad|table|data|export) ?\d*", re.IGNORECASE)
@@ -37,7 +37,7 @@ def load_tables(paths: Sequence[FilePath], encoding: str | None, decimal: str | 
             is_named = any(file == Path(path) for path in paths)
             if is_named or (file.suffix.lower() != ".txt" and not str(error).endswith("the file is empty")):
                 raise
-            notes.name("Files not used", error)
+            notes.name(WARNING + "files that could not be read", f"{file.name}: {str(error).removeprefix(f'{file}: ')}")
             continue
         cells += sum(len(row.cells) for sheet in found for row in sheet.rows)
         limits.require_within(cells, limits.CELLS, "cells in all the files")

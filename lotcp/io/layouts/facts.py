@@ -154,6 +154,8 @@ class Facts:
                 statement.blanks.setdefault(period, place)
                 return
             value = self.value_of(name, place)
+        if name == "lot_multiple" and not value:  # how ERP systems say that there is none
+            return
         if name in (RECEIPTS, PAST_DUE):
             if not value:
                 return

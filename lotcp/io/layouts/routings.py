@@ -21,6 +21,7 @@ def read_routing(claim: Claim, horizon: Horizon, facts: Facts) -> None:
         _settle_steps(claim, facts)
     if kind == "resource":
         facts.resource_heading = claim.columns.table.reference(claim.roles[kind])
+        _warn_of_unread_times(claim, facts)
     own, shared = ([role for role in claim.roles if role in fields] for fields in (_OWN_FIELDS, RESOURCE_FIELDS))
     for row, item in keyed_rows(claim, kind, "item", facts.notes):
         assert item
@@ -51,6 +52,14 @@ def _settle_steps(claim: Claim, facts: Facts) -> None:
         cause = f"some items have a row for more than one {quoted(heading.value)}"
         raise heading.fault(f"{cause}; say {either}, or {column_flag('operation', name)} if it passes through all")
     facts.notes.say(f"{WARNING}a lot passes through every {quoted(heading.value)} that its item has; say {either}")
+
+
+def _warn_of_unread_times(claim: Claim, facts: Facts) -> None:
+    columns = claim.columns
+    if not (claim.roles.keys() & {"unit_time", RATE} or "unit_time" in facts.statements or columns.fields):
+        for name in map(columns.table.reference, filter(columns.holds_numbers, columns.spare)):
+            topic = f"{WARNING}the routing gives no unit time, unless it is in"
+            facts.notes.name(topic, f"{quoted(name)} ({column_flag('unit_time', name)})")
 
 
 def _read_rate(rate: Place, heading: str, operation: Operation, facts: Facts) -> None:

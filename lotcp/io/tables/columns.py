@@ -184,7 +184,7 @@ def _are_amounts(columns: Columns, column: int, role: str) -> bool:
     table = columns.table
     cells = set(table.column(column))
     values = [cell if isinstance(cell, float) else min(readings(text_of(cell)).values(), default=-1) for cell in cells]
-    if not values or min(values) < 0 or (role == "lot_multiple" and min(values) == 0):
+    if not values or min(values) < 0 or (role == "lot_multiple" and max(values) == 0):
         return False
     if role == RECEIPTS:  # a column headed PO holds the numbers of orders
         return not kinds.is_reference(text_of(table.header.at(column)))

@@ -211,6 +211,10 @@ class _View:
             own = {role: at for role, at in self._roles.items() if role in (*_TIMES, *RESOURCE_FIELDS)}
             guessed = {role: at for role, at in self._marked(*_TIMES).items() if at not in own.values()}
             roles |= guessed | own | self._marked("route", "operation")
+            # SAP heads the two times Setup and Machine.
+            beside = self._table.header.at(roles["setup_time"] + 1) if "setup_time" in roles else None
+            if text_of(beside).casefold() == "machine" and roles["setup_time"] + 1 != roles[kind]:
+                roles.setdefault("unit_time", roles["setup_time"] + 1)
         claim = Claim(self.columns, roles)
         if self._is_long:
             roles["period"] = self._roles["period"]

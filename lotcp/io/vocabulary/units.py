@@ -5,7 +5,7 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-from lotcp.io.vocabulary.words import apart
+from lotcp.io.vocabulary.words import Phrases, apart
 
 SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600}
 """Days and shifts are not here, as only the plant knows how long it works."""
@@ -37,6 +37,8 @@ _COUNTED = _table(
     week="w wk wks week weeks wochen semaines",
     month="mth mths month months monate mois",
 )
+_IN_DAYS = Phrases("planned delivery time, planned deliv time, in-house production time, planlieferzeit")
+"""SAP's fields, which count days without saying so."""
 _WORKED = {"working", "work", "workdays", "business"}
 _COUNTING = {"in", "calendar", "periods"}
 _MEASURES = {
@@ -107,6 +109,7 @@ def span_counted(heading: str) -> str | None:
     """What a length of time is counted in, as in `lead time (weeks)`."""
     tokens = _tokens(apart(heading))
     span = next((_COUNTED[token] for token in tokens if token in _COUNTED), None)
+    span = span or ("day" if _IN_DAYS.within(heading) and "periods" not in tokens else None)
     return "working day" if span == "day" and _WORKED & set(tokens) else span
 
 
