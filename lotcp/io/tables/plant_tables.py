@@ -47,8 +47,9 @@ class Claim:
     def has_several(self, *roles: str) -> bool:
         """Whether some item has rows that differ in these columns."""
         keys = [self.roles[role] for role in ("item", *roles) if role in self.roles]
-        rows = {tuple(map(row.at, keys)) for row in self.columns.table.body if any(map(row.at, keys[1:]))}
-        return len(rows) > len({row[0] for row in rows} - {None})
+        filled = (row for row in self.columns.table.body if any(map(row.at, keys[1:])))
+        rows = {tuple(loosely(text_of(row.at(key))) for key in keys) for row in filled}
+        return len(rows) > len({row[0] for row in rows} - {""})
 
 
 @dataclass

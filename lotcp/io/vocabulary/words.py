@@ -6,12 +6,13 @@ import unicodedata
 _JOINT = re.compile(r"(?<=[a-z])(?=[A-Z][a-z])")
 _WORD = re.compile(r"[^\W\d_]+|\d+")
 _UNSEEN = re.compile("[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _HYPHENS = re.compile("[\u2010-\u2013\u2212]")
 
 
 def loosely(name: str) -> str:
     """A spreadsheet drops the leading zeros of a code that it takes for a number."""
-    name = as_seen(name)
+    name = as_seen(name if name.isascii() else name.translate(_FULL_WIDTH))
     return name.lstrip("0") if name.isdigit() else name.casefold()
 
 
