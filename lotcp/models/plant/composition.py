@@ -1,11 +1,12 @@
 """A plant on the public `Model`: a LOTSIZING for each item, and rows for each resource."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from lotcp.engine.arrays import Bools, Floats, Ints
+from lotcp.engine.arrays import Bools, Floats
 from lotcp.modelling.expressions import Expression, Variables, linear_parts, stack, variables_at
+from lotcp.modelling.fields.hints import inflow_hints
 from lotcp.modelling.labels.axes import axis_of
 from lotcp.modelling.lot_sizing import LotSizing
 from lotcp.modelling.model import Model, draft_of
@@ -23,31 +24,50 @@ _STOCK_FIELDS = (
 )
 
 
+class _Block(NamedTuple):
+    """Variables for some rows of a table that the plan implies, such as the overtime of one resource."""
+
+    variables: Expression
+    cells: Any
+
+
 def compose(plant: PlantArrays) -> Composition:
     model = Model()
     items = _post_items(model, plant)
     lots, setups = (_by_route(items, plant, kind) for kind in ("production", "setup"))
-    opened = _post_resources(model, plant, lots, setups)
-    late, lost = (np.flatnonzero(allowed.any(axis=1)) for allowed in (plant.may_be_late, plant.may_be_lost))
-    backlog = stack([items[at].backlog for at in late]) if len(late) else None
-    lost_sales = stack([items[at].lost_sales for at in lost]) if len(lost) else None
+    overtime, opened = _post_resources(model, plant, lots, setups)
+    late = _of_items(items, "backlog", plant.may_be_late)
+    lost = _of_items(items, "lost_sales", plant.may_be_lost)
+    short = _of_items(items, "shortfall", plant.safety_stock > 0)
 
     def plan_from(value: Value) -> Plan:
         deliveries = plant.demand.copy()
-        if backlog is not None:
-            deliveries[late] -= np.diff(value(backlog), axis=1, prepend=0.0)
-        if lost_sales is not None:
-            deliveries[lost] -= value(lost_sales)
+        for backlog, rows in late:
+            deliveries[rows] -= np.diff(value(backlog), axis=1, prepend=0.0)
+        for lost_sales, rows in lost:
+            deliveries[rows] -= value(lost_sales)
         return plan_of(plant, value(lots), np.maximum(deliveries, 0.0))
 
     def hints_of(plan: Plan) -> Hints:
+        # Any variable that is left out costs a linear programme of the whole plant.
         ledger = ledger_of(plant, plan)
-        hints = [_hint(model, lots, ledger.lots), _hint(model, setups, ledger.is_lot)]
-        hints += [(variables, ledger.is_busy[at, periods]) for at, periods, variables in opened]
-        shortages = ((backlog, late), (lost_sales, lost))
-        return hints + [_hint(model, unmet, ledger.unmet[rows]) for unmet, rows in shortages if unmet is not None]
+        tables: list[tuple[list[_Block], Floats | Bools]] = [
+            ([_Block(lots, ...)], ledger.lots),
+            ([_Block(setups, ...)], ledger.is_lot),
+            (overtime, ledger.overtime),
+            (opened, ledger.is_busy),
+            (late + lost, ledger.unmet),
+            (short, np.maximum(plant.safety_stock - ledger.stock, 0.0)),
+        ]
+        hints = [_hint(model, variables, table[cells]) for blocks, table in tables for variables, cells in blocks]
+        return [*hints, inflow_hints(draft_of(model), hints)]
 
     return Composition(model, plan_from, hints_of)
+
+
+def _of_items(items: list[LotSizing], kind: str, applies: Bools) -> list[_Block]:
+    rows = np.flatnonzero(applies.any(axis=1))
+    return [_Block(stack([getattr(items[at], kind) for at in rows]), rows)] if len(rows) else []
 
 
 def _post_items(model: Model, plant: PlantArrays) -> list[LotSizing]:
@@ -98,11 +118,11 @@ def _by_route(items: list[LotSizing], plant: PlantArrays, kind: str) -> Expressi
 
 def _post_resources(
     model: Model, plant: PlantArrays, lots: Expression, setups: Expression
-) -> list[tuple[int, Ints, Variables]]:
-    """Returns each resource with a fixed cost, the periods that have one, and whether it is paid in them."""
+) -> tuple[list[_Block], list[_Block]]:
+    """Returns the overtime, and the Booleans that pay the fixed costs."""
     order = np.argsort(plant.used, kind="stable")
     groups = np.split(order, np.searchsorted(plant.used[order], np.arange(1, len(plant.resources))))
-    opened = []
+    extra, opened = [], []
     for at, (resource, uses) in enumerate(zip(plant.resources, groups, strict=False)):
         routes, limited = plant.user[uses], np.flatnonzero(np.isfinite(plant.capacity[at]))
         if len(uses) and len(limited):
@@ -111,14 +131,15 @@ def _post_resources(
                 overtime = model.reals(len(limited), high=most, name=f"overtime of {resource.name}")
                 model.add_cost(overtime @ np.where(most > 0, plant.overtime_cost[at, limited], 0.0))
                 load = load - overtime
+                extra.append(_Block(overtime, (at, limited)))
             model.add(load <= plant.capacity[at, limited], name=f"capacity of {resource.name}")
         if len(uses) and len(charged := np.flatnonzero(plant.fixed_cost[at])):
             is_open = model.booleans(len(charged), name=f"use of {resource.name}")
             model.add(setups[np.unique(routes)][:, charged] <= is_open, name=f"fixed cost of {resource.name}")
             model.add_cost(is_open @ plant.fixed_cost[at, charged])
             model.branch_first(is_open)
-            opened.append((at, charged, is_open))
-    return opened
+            opened.append(_Block(is_open, (at, charged)))
+    return extra, opened
 
 
 def _hint(model: Model, expression: Expression, values: Floats | Bools) -> tuple[Variables, Floats]:
