@@ -14,7 +14,7 @@ import lotcp
 
 
 @dataclass
-class Plant:
+class Factory:
     names: list[str]
     setup_cost: np.ndarray
     holding_cost: np.ndarray
@@ -28,7 +28,7 @@ class Plant:
     overtime_cost: np.ndarray
 
 
-BICYCLES = Plant(
+BICYCLES = Factory(
     names=["tourer", "racer", "frame", "wheel", "tube"],
     setup_cost=np.array([300, 400, 500, 250, 600]),
     holding_cost=np.array([9, 12, 4, 1, 0.5]),
@@ -43,7 +43,7 @@ BICYCLES = Plant(
 )
 
 
-def build(plant: Plant = BICYCLES) -> lotcp.Model:
+def build(plant: Factory = BICYCLES) -> lotcp.Model:
     model, items = lotcp.Model(), {}
     users = {i: np.flatnonzero(row) for i, row in enumerate(plant.parts)}
     # An item is posted after those that it goes into, as their production is its demand.
@@ -71,7 +71,7 @@ def build(plant: Plant = BICYCLES) -> lotcp.Model:
     return model
 
 
-def read(path: str | Path) -> Plant:
+def read(path: str | Path) -> Factory:
     """Blocks of rows, each under a title line."""
     rows = (line.split() for line in Path(path).read_text().splitlines() if line.strip())
 
@@ -85,7 +85,7 @@ def read(path: str | Path) -> Plant:
     setup_cost, holding_cost, lead_time, initial = facts[:, :4].T.astype(float)
     tables = [block(count).astype(float) for count in (items, items, resources, resources, resources, 1)]
     names = facts[:, 4].tolist()
-    return Plant(names, setup_cost, holding_cost, lead_time.astype(int), initial, *tables[:-1], tables[-1][0])
+    return Factory(names, setup_cost, holding_cost, lead_time.astype(int), initial, *tables[:-1], tables[-1][0])
 
 
 if __name__ == "__main__":

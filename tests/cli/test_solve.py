@@ -73,7 +73,7 @@ def test_no_plan(folder, capsys):
     ("arguments", "message"),
     [
         (["solve", "b.json"], "b.json: cannot be read: no such file"),
-        (["solve", "."], "this is a folder"),
+        (["solve", "."], "holds no file whose name ends in .csv"),
         ([*SOLVE, "--engine", "mpi"], "did you mean 'mip'"),
         ([*SOLVE, "--time-limit", "nan"], "the time limit must be"),
         ([*SOLVE, "--model", "foundary"], "did you mean 'foundry'"),

@@ -93,7 +93,10 @@ REFUSED = {
     "bare total": ("demand\n10\n20\n35\n40\n105\n", "cell A6: this is the sum of the rows above"),
     "a field twice": ("on hand,1,2\n\nperiod,demand,on hand\n1,5,3\n2,6,0\n", "initial inventory is given twice"),
     "header only": ("item,1,2\n", "no demand stands below"),
-    "schema fault": ("item,lot multiple,1,2\nA,0,1,2\n", "cell B2: item 'A', lot_multiple: must be more than 0"),
+    "schema fault": (
+        "item,backlog cost,lost sales cost,1,2\nA,1,2,1,2\n",
+        "cell C2: item 'A', lost_sales_cost: demand is",
+    ),
 }
 
 

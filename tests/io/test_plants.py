@@ -114,6 +114,16 @@ READ = {
         TWO[:-1] + "Capacity,9,9,9|Overtime cost,4,4,4",
         {"B": {"uses": uses(["Capacity"])}, "Capacity": {"capacity": 9, "overtime_cost": 4}},
     ),
+    "a calendar of days": (
+        "item,date,qty|A,2027-03-01,1|A,2027-03-08,2||item,machine|A,Saw||machine,date,capacity|"
+        "Saw,2027-03-01,8|Saw,2027-03-02,8|Saw,2027-03-02,8|Saw,2027-03-09,5",
+        {"Saw": {"capacity": [16, 5]}},
+    ),
+    "orders that will not come": (
+        DEMAND + "Purchase orders|item,due,qty,status|A,W2,9,Open|A,W2,4,Cancelled|A,W3,3,Received",
+        {"A": {"receipts": [0, 9, 0]}},
+    ),
+    "a table of lead times": (DEMAND + "Lead times|Item,Days|A,14", {"A": {"lead_time": 2}}),
     "two lead times": (
         DEMAND + "item,production lead time,purchase lead time|A,1,|B,0,2",
         {"A": {"lead_time": 1}, "B": {"lead_time": 2}},

@@ -7,7 +7,7 @@ from lotcp.io.assembly.resolve import ABSENT, resolve
 from lotcp.io.assembly.routes import routes_of
 from lotcp.io.cells.sheet import quoted
 from lotcp.io.fields import RESOURCE_FIELDS, flag, in_words
-from lotcp.io.layouts.facts import EVERYONE, Facts, Operation, Statement, did_you_mean
+from lotcp.io.layouts.facts import EVERYONE, Facts, RoutingStep, Statement, did_you_mean
 from lotcp.io.notes import NOT_APPLIED, WARNING, column_flag
 from lotcp.io.vocabulary.words import loosely
 
@@ -25,7 +25,7 @@ def as_plant(data: Fields, facts: Facts, flagged: Mapping[str, Any]) -> Fields:
     if is_routed:
         _require_named_capacity(facts)
     resources = _resources(facts, shared if is_routed else {})
-    operations: dict[str, list[Operation]] = {}
+    operations: dict[str, list[RoutingStep]] = {}
     for operation in facts.operations.values():
         operations.setdefault(facts.item_named(operation.item.text) or "", []).append(operation)
     for name, item in items.items():

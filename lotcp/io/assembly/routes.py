@@ -8,7 +8,7 @@ from typing import Any
 from lotcp.io.assembly.resolve import advice_on
 from lotcp.io.cells.sheet import quoted
 from lotcp.io.fields import ROUTE_FIELDS, in_words
-from lotcp.io.layouts.facts import Facts, Operation, Statement
+from lotcp.io.layouts.facts import Facts, RoutingStep, Statement
 from lotcp.io.notes import WARNING
 from lotcp.io.vocabulary.words import loosely
 
@@ -24,7 +24,7 @@ _OVER_STEPS: dict[str, Callable[[list[Any]], Any]] = {
 
 
 def routes_of(
-    operations: list[Operation], item: Fields, times: Fields, resources: dict[str, Fields], facts: Facts
+    operations: list[RoutingStep], item: Fields, times: Fields, resources: dict[str, Fields], facts: Facts
 ) -> Fields:
     """The fields to add to the item. `times` are its own, for the rows that give none."""
     is_made = any(not operation.is_bought for operation in operations)
@@ -33,7 +33,7 @@ def routes_of(
     if is_made and any(operation.is_bought for operation in operations):
         how = "each lot uses both" if partners else "a lot uses either, and draws the components in both cases"
         facts.notes.add(f"{WARNING}has a supplier and work centres; {how}", quoted(item["name"]))
-    steps: dict[str, dict[str, list[Operation]]] = {}
+    steps: dict[str, dict[str, list[RoutingStep]]] = {}
     for operation in operations:
         if not any(operation is partner for partner in partners):
             steps.setdefault(operation.route, {}).setdefault(operation.step, []).append(operation)
@@ -55,7 +55,7 @@ def routes_of(
     return {field: value for field, value in routes[0].items() if field != "name"}
 
 
-def _route(path: list[Operation], item: Fields, times: Fields, resources: dict[str, Fields], facts: Facts) -> Fields:
+def _route(path: list[RoutingStep], item: Fields, times: Fields, resources: dict[str, Fields], facts: Facts) -> Fields:
     route: Fields = {}
     for field in ROUTE_FIELDS:
         values = [value for operation in path if (value := _value(operation.statements, field)) is not None]
@@ -76,7 +76,7 @@ def _route(path: list[Operation], item: Fields, times: Fields, resources: dict[s
     return route | ({"uses": uses} if uses else {})
 
 
-def _use(operation: Operation, resource: Fields, times: Fields) -> Fields:
+def _use(operation: RoutingStep, resource: Fields, times: Fields) -> Fields:
     use = {"resource": resource["name"]}
     for field in () if operation.is_bought else ("unit_time", "setup_time"):
         value = _value(operation.statements, field)
@@ -91,7 +91,7 @@ def _value(statements: dict[str, Statement], field: str) -> Any:
     return statements[field].values.get(None) if field in statements else None
 
 
-def _lacking(operation: Operation, field: str) -> Exception:
+def _lacking(operation: RoutingStep, field: str) -> Exception:
     place = operation.statements.get(field, Statement()).blanks.get(None, operation.resource)
     whose = f"{quoted(operation.item.value)} has no {in_words(field)} at {quoted(operation.resource.value)}"
     return place.fault(f"{whose}; fill it in{advice_on(field)}")

@@ -55,7 +55,7 @@ class BillLine(NamedTuple):
 
 
 @dataclass
-class Operation:
+class RoutingStep:
     """An item's row in a routing or in a list of its suppliers. Rows of one route and step are alternatives."""
 
     item: Place
@@ -95,7 +95,7 @@ class Facts:
         self.places: dict[tuple[str | int, ...], Place] = {}
         """The cell behind each part of the instance, by its path."""
         self.bill: list[BillLine] = []
-        self.operations: dict[tuple[str, ...], Operation] = {}
+        self.operations: dict[tuple[str, ...], RoutingStep] = {}
         self.resources: dict[str, ResourceEntry] = {}
         """By loose name."""
         self.resource_heading = ""

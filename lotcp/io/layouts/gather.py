@@ -25,7 +25,7 @@ from lotcp.io.tables.leftovers import review_spares
 from lotcp.io.tables.movements import sort_movements
 from lotcp.io.tables.plant_tables import PlantTables, claim_plant_tables
 from lotcp.io.tables.selection import select_rows
-from lotcp.io.tables.supply import clear_dependent_demand, read_open_orders_as_receipts
+from lotcp.io.tables.supply import clear_dependent_demand, drop_finished_orders, read_open_orders_as_receipts
 from lotcp.io.tables.survey import Loose, survey
 from lotcp.io.vocabulary.headings import Headings, squeezed
 from lotcp.models.catalogue import KINDS
@@ -49,6 +49,8 @@ def gather(sheets: list[Sheet], options: ReadOptions, notes: Notes) -> tuple[Fac
     clear_dependent_demand(main, plant.component_names(), headings, notes)
     parts = [] if "deadline" in main.roles else sort_movements(main, headings, notes)
     tables = [main, *parts, *related_tables(main, others, loose, plant, headings, options, notes)]
+    for columns in filter(holds_receipts, tables[1 + len(parts) :]):
+        drop_finished_orders(columns, notes)
     numbers = Numbers(
         lambda: _value_cells(tables, plant, loose), DECIMAL_MARKS.get(options.decimal or ""), say=notes.say
     )
@@ -140,17 +142,17 @@ def _horizon(
     further = [
         (other.runs(), holds_receipts(other.columns)) for other in others if main.sparse and other.columns.has_periods
     ]
-    further += [(([[*own]], own), False) for own in map(period_places, plant.resources) if main.sparse and own]
+    further += [(([[*own]], own), True) for own in map(period_places, plant.resources) if main.sparse and own]
     of_demand = None
-    if any(is_supply for _, is_supply in further):
+    if any(is_dated for _, is_dated in further):
         with contextlib.suppress(InputError):
             of_demand = Horizon(runs, places, True, options, Notes())
-    for (more_runs, more_places), is_supply in further:
-        # A receipt's date may fall within a period, without being one.
+    for (more_runs, more_places), is_dated in further:
+        # The date of a receipt, or of a work centre's day, may fall within a period, without being one.
         new = {
             k: at
             for k, at in more_places.items()
-            if not (is_supply and of_demand and of_demand.containing(k) is not None)
+            if not (is_dated and of_demand and of_demand.containing(k) is not None)
         }
         runs = runs + [kept for run in more_runs if (kept := [label for label in run if label in new])]
         places = places | {label: place for label, place in new.items() if label not in places}

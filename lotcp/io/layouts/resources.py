@@ -1,7 +1,7 @@
 """Lists of work centres and suppliers: a row for each, or for each period too, or with either of them across."""
 
 from lotcp.io.cells.sheet import Place, Row, quoted, text_of
-from lotcp.io.fields import RESOURCE_FIELDS
+from lotcp.io.fields import CLOCK_FIELDS, RESOURCE_FIELDS
 from lotcp.io.layouts.facts import Facts, Statement
 from lotcp.io.layouts.plant_rows import RowHeadings, keyed_rows
 from lotcp.io.layouts.records import unmatched
@@ -22,7 +22,10 @@ def period_places(claim: Claim) -> dict[str, Place]:
         [claim.place(row, "period") for row in table.body if len(row.filled()) > 1] if "period" in claim.roles else []
     )
     places = [place for place in (*map(table.heading, table.periods), *cells) if place.value is not None]
-    return {place.text: places[0] for place in places} | {place.text: place for place in reversed(places)}
+    first: dict[str, Place] = {}
+    for place in places:
+        first.setdefault(place.text, place)
+    return first
 
 
 def read_resources(claim: Claim, horizon: Horizon, headings: Headings, facts: Facts) -> None:
@@ -30,19 +33,25 @@ def read_resources(claim: Claim, horizon: Horizon, headings: Headings, facts: Fa
     rows = [row for row, _ in keyed_rows(claim, "period" if claim.across else "resource", None, facts.notes)]
     labels = [table.heading(at) for at in table.periods]
     labels = labels or [claim.place(row, "period") for row in rows if claim.name(row, "period")]
-    periods = dict(
-        zip((label.text for label in labels), horizon.positions([label.text for label in labels]), strict=True)
-    )
-    if labels and all(period is None for period in periods.values()):
-        raise labels[0].fault(unmatched(labels[0].text, horizon))
-    for label in (label for label in labels if periods[label.text] is None):
-        facts.notes.add(_OUTSIDE, f"{quoted(label.value)} in {label}")
-    _require_distinct(labels, periods)
+    periods = _periods_of(labels, horizon, facts)
+    days: dict[tuple[int, int, str], Statement] = {}
 
     def state(owner: Place, field: str, label: str, row: Row, column: int, heading: str) -> None:
-        statement = facts.resource(owner).statements.setdefault(field, Statement())
-        if not label or periods[label] is not None:
-            facts.record(statement, owner.text, field, periods.get(label), Place(table.sheet, row, column), heading)
+        statement, period = facts.resource(owner).statements.setdefault(field, Statement()), periods.get(label)
+        place = Place(table.sheet, row, column)
+        if period is None or field not in CLOCK_FIELDS or place.value is None:
+            if not label or period is not None:
+                facts.record(statement, owner.text, field, period, place, heading)
+            return
+        # The days of a calendar add up to their period's time. Two figures for one day must agree.
+        day = days.setdefault((id(statement), period, label), Statement())
+        is_new, is_first = not day.values, days.setdefault((id(statement), period, ""), day) is day
+        facts.record(day, owner.text, field, period, place, heading)
+        if is_first and is_new:
+            facts.record(statement, owner.text, field, period, place, heading)
+        elif is_new:
+            statement.values[period] += day.values[period]
+            facts.notes.name("Times within one period, added up", table.name)
 
     subject = _AS_FIELD.get(table.subject or "", "capacity")
     title = table.title_of(table.subject, headings) if table.titles else subject
@@ -61,11 +70,12 @@ def read_resources(claim: Claim, horizon: Horizon, headings: Headings, facts: Fa
             state(claim.place(row, "resource"), field, text_of(table.header.at(column)), row, column, measure or title)
 
 
-def _require_distinct(labels: list[Place], periods: dict[str, int | None]) -> None:
-    """Five days of 8 hours agree with each other, but a week of them does not have 8 hours."""
-    first: dict[int, Place] = {}
-    for label in labels:
-        period = periods[label.text]
-        if period is not None and first.setdefault(period, label).text != label.text:
-            both = f"{quoted(label.value)} and {quoted(first[period].value)} fall in one period"
-            raise label.fault(f"{both}; give one figure for the whole of it")
+def _periods_of(labels: list[Place], horizon: Horizon, facts: Facts) -> dict[str, int | None]:
+    texts = [label.text for label in labels]
+    found = dict(zip(texts, horizon.positions(texts), strict=True))
+    periods = {text: horizon.containing(text) if period is None else period for text, period in found.items()}
+    if labels and all(period is None for period in periods.values()):
+        raise labels[0].fault(unmatched(labels[0].text, horizon))
+    for label in (label for label in labels if periods[label.text] is None):
+        facts.notes.add(_OUTSIDE, f"{quoted(label.value)} in {label}")
+    return periods

@@ -3,7 +3,7 @@
 from lotcp.io.cells.sheet import Place, Row, quoted
 from lotcp.io.fields import RESOURCE_FIELDS, ROUTE_FIELDS
 from lotcp.io.layouts.bills import base_of
-from lotcp.io.layouts.facts import Facts, Operation, Statement
+from lotcp.io.layouts.facts import Facts, RoutingStep, Statement
 from lotcp.io.layouts.plant_rows import RowHeadings, keyed_rows
 from lotcp.io.notes import WARNING, column_flag
 from lotcp.io.periods.horizon import Horizon
@@ -29,7 +29,7 @@ def read_routing(claim: Claim, horizon: Horizon, facts: Facts) -> None:
         route = resource.text if kind == "supplier" else claim.name(row, "route")
         step = claim.name(row, "operation") or resource.text
         key = (loosely(item.text), route, step, loosely(resource.text))
-        operation = facts.operations.setdefault(key, Operation(item, resource, route, step, kind == "supplier"))
+        operation = facts.operations.setdefault(key, RoutingStep(item, resource, route, step, kind == "supplier"))
         whose = f"{item.text} at {resource.text}"
         for role in own:
             place, heading = claim.place(row, role), headings.of(row, role)
@@ -62,7 +62,7 @@ def _warn_of_unread_times(claim: Claim, facts: Facts) -> None:
             facts.notes.name(topic, f"{quoted(name)} ({column_flag('unit_time', name)})")
 
 
-def _read_rate(rate: Place, heading: str, operation: Operation, facts: Facts) -> None:
+def _read_rate(rate: Place, heading: str, operation: RoutingStep, facts: Facts) -> None:
     if not (pieces := facts.numbers.read(rate)):
         raise rate.fault("the rate must be more than 0")
     statement, clock = operation.statements.setdefault("unit_time", Statement()), f"{unit_of(heading).per}s"

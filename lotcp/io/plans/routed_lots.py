@@ -9,7 +9,7 @@ from lotcp.io.plans.periods import period_cells
 from lotcp.io.plans.rows import Names, PlanRows
 from lotcp.models.plant import Plant
 from lotcp.models.plant.arrays import PlantArrays
-from lotcp.models.plant.ledger import Ledger, ledger_of, plan_of
+from lotcp.models.plant.ledger import PlantLedger, ledger_of, plan_of
 from lotcp.models.views import Cell, Table
 from lotcp.solving.result import Plan
 
@@ -60,4 +60,4 @@ def from_sheets(problem: Plant, sheets: list[Sheet], decimal: str | None) -> Pla
         if row.at(rows.columns.get("delivered")) is not None:
             before = sent.item(item, period)
             sent[item, period] = rows.quantity(rows.place(row, "delivered")) + (before if before == before else 0.0)
-    return plan_of(plant, lots, Ledger(plant, lots, sent).deliveries)
+    return plan_of(plant, lots, PlantLedger(plant, lots, sent).deliveries)

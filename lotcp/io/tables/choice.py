@@ -42,6 +42,7 @@ def choose_tables(
         if columns is main or not columns.table.body:
             continue
         _retitle(columns, headings)
+        _name_after_title(columns, headings)
         if "demand" in columns.roles and not columns.has_periods:
             columns.spare.append(columns.roles.pop("demand"))  # such as a year's demand, beside an item's costs
         if _is_changeovers(columns):
@@ -121,6 +122,18 @@ def _retitle(columns: Columns, headings: Headings) -> None:
         if names and is_listed_once and "initial_inventory" not in columns.roles:
             columns.retitle("initial_inventory", title)
             columns.remarks.append(("Headings taken to mean", f"{quoted(title)}, the initial inventory"))
+
+
+def _name_after_title(columns: Columns, headings: Headings) -> None:
+    """Under the title `Lead time`, the one column beside the items is that, though it is headed `Weeks`."""
+    table = columns.table
+    others = [column for column in table.header.filled() if column != columns.roles.get("item")]
+    if table.subject not in ITEM_FIELDS or table.periods or columns.fields or "item" not in columns.roles:
+        return
+    if len(others) == 1 and columns.holds_numbers(others[0]):
+        heading = f"{table.title_of(table.subject, headings)} ({text_of(table.header.at(others[0]))})"
+        table.header = table.header.with_cell(others[0], heading)
+        columns.roles, columns.spare = {"item": columns.roles["item"], table.subject: others[0]}, []
 
 
 def _is_plant_data(columns: Columns) -> bool:

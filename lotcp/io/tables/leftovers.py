@@ -9,7 +9,7 @@ from lotcp.io.tables.columns import Columns, counts_rows
 from lotcp.io.tables.finding import Table
 from lotcp.io.vocabulary.headings import Headings, mentions_total, squeezed
 from lotcp.io.vocabulary.kinds import STOCK, kind_of
-from lotcp.io.vocabulary.rules import looks_like_rule, names_machines
+from lotcp.io.vocabulary.rules import ALTERNATIVES, looks_like_rule, names_machines
 
 _TOP_ROWS = 5
 
@@ -72,7 +72,12 @@ def review_spares(columns: Columns, headings: Headings, notes: Notes) -> None:
 
 
 def _is_one_machine(heading: str, cells: list[Value]) -> bool:
-    return names_machines(heading) and len(set(cells)) == 1 and not is_number(cells[0])
+    return (
+        names_machines(heading)
+        and not ALTERNATIVES.within(heading)
+        and len(set(cells)) == 1
+        and not is_number(cells[0])
+    )
 
 
 def _might_be_period(table: Table, column: int, text: str, filled: int) -> bool:

@@ -68,7 +68,7 @@ def _common_keys(records: list[_Record], headings: Headings) -> list[str]:
     for key in dict.fromkeys(key for record in records for key in record.captions):
         role = headings.role(key) or likely_field(key)
         spellings.setdefault(role if role and role != _ITEM else key, []).append(key)
-    common = {}
+    common: dict[str, str] = {}
     for keys in spellings.values():
         with_unit = [key for key in keys if "(" in key]
         common |= {key: key if len(with_unit) > 1 else (with_unit or keys)[0] for key in keys}

@@ -189,7 +189,8 @@ class _View:
             return None
         meanings = {at: self._headings.meaning(header.at(at)) or ("", 0) for at in header.filled()}
         items = [at for at, (role, rank) in meanings.items() if role == "item" and rank <= _ITEM_RANK]
-        items = [at for at in items or [self._item] if at is not None and at not in roles.values()]
+        items = items or ([] if self._item is None else [self._item])
+        items = [at for at in items if at not in roles.values()]
         is_sure = is_titled or "quantity_per" in marks
         if {"parent", "component"} <= roles.keys():
             return Claim(self.columns, roles)

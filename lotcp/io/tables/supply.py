@@ -5,7 +5,8 @@ from lotcp.io.fields import RECEIPTS
 from lotcp.io.notes import WARNING, Notes, column_flag
 from lotcp.io.tables.columns import Columns
 from lotcp.io.vocabulary.headings import Headings
-from lotcp.io.vocabulary.plant import CUSTOMERS, DEPENDENT, GROSS, OPEN_ORDERS, OPEN_QUANTITY, plant_role
+from lotcp.io.vocabulary.kinds import CANCELLED, STATUS_HEADINGS, kind_of
+from lotcp.io.vocabulary.plant import CUSTOMERS, DEPENDENT, FINISHED, GROSS, OPEN_ORDERS, OPEN_QUANTITY, plant_role
 from lotcp.io.vocabulary.words import loosely, words_of
 
 
@@ -28,6 +29,20 @@ def read_open_orders_as_receipts(tables: list[Columns], is_plant: bool, headings
             columns.retitle(RECEIPTS, title)
             topic = "Read as the plant's own orders, which arrive as receipts, and not as customers' demand"
             notes.name(topic, f"{quoted(title)} ({column_flag('ignore', title)} leaves them out)")
+
+
+def drop_finished_orders(receipts: Columns, notes: Notes) -> None:
+    """What was cancelled will not come, and what has been received is in the stock already."""
+    table = receipts.table
+    for column in (at for at in receipts.spare if at not in receipts.chosen_by):
+        if STATUS_HEADINGS.within(text_of(table.header.at(column))):
+            texts = {cell for cell in table.column(column) if isinstance(cell, str)}
+            gone = {text for text in texts if kind_of(text) == CANCELLED or FINISHED.spelt_by(words_of(text))}
+            if gone:
+                undo = column_flag("ignore", table.reference(column))
+                which = f"those of {table.name} marked {', '.join(map(quoted, sorted(gone)))} ({undo} keeps them)"
+                notes.name(WARNING + "rows that are not counted as receipts", which)
+                table.body = [row for row in table.body if row.at(column) not in gone]
 
 
 def clear_dependent_demand(main: Columns, components: set[str], headings: Headings, notes: Notes) -> None:

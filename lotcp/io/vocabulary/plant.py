@@ -77,6 +77,7 @@ OPEN_QUANTITY = Phrases(
     "open quantity, open qty, outstanding quantity, outstanding qty, remaining quantity, remaining qty"
 )
 LOCATIONS = Phrases("bin, location, loc, warehouse, storage, batch, lot, serial, lagerort, lagerplatz, charge")
+FINISHED = Phrases("closed, received, fully received, delivered, complete, completed, finished, done, teco")
 CUSTOMERS = Phrases("customer, client, sold to, ship to, sales, kunde")
 GROSS = Phrases("gross requirement, gross req, gross reqt, gross demand, bruttobedarf, besoin brut")
 DEPENDENT = Phrases("dependent requirement, dependent demand, depreq, ordres, reservation, sekundärbedarf")

@@ -17,6 +17,7 @@ MACHINES = Phrases(
 COMPONENTS = Phrases("bom, bill of materials, component, parent, child, ingredient, recipe, quantity per, qty per")
 _RULES = Phrases(
     f"{RULE_NAMES}, lead, lt, delivery time, replenishment time, perishable, scrap, yield, efficiency, oee, "
+    "utilisation, utilization, availability, uptime, "
     "capacity, capacities, limit, min, max, minimum, maximum, multiple, rounding, moq, safety, buffer, stock, "
     "inventory, on hand, on order, open order, purchase order, receipt, in transit, wip, allocated, reserved, "
     "setup, holding, carrying, penalty, shortfall, shortage, discount, price break, cycle time, run rate, hours, "
@@ -24,6 +25,9 @@ _RULES = Phrases(
     "bestand, kapazität, losgröße, stückliste, rüstzeit"
 )
 _ORDER_LINES = Phrases("order line, line no, line number, line item, product line, line id, stock code, stock no")
+
+
+ALTERNATIVES = Phrases("alternative, alternate, alt, second, secondary, backup")
 
 
 def names_machines(heading: str) -> bool:

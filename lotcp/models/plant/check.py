@@ -6,7 +6,7 @@ from lotcp.engine.arrays import Bools, Floats
 from lotcp.engine.tolerances import PLAN_CHECK, ROUNDOFF
 from lotcp.models.audit import Audit, is_whole
 from lotcp.models.plant.arrays import PlantArrays
-from lotcp.models.plant.ledger import Ledger, ledger_of
+from lotcp.models.plant.ledger import PlantLedger, ledger_of
 from lotcp.models.views import number
 from lotcp.solving.result import Plan
 
@@ -31,7 +31,7 @@ def _place(plant: PlantArrays, item: int, period: int) -> str:
     return f"item {plant.items[item].name!r}, period {plant.labels[period]}"
 
 
-def _audit_lots(audit: Audit, plant: PlantArrays, ledger: Ledger) -> None:
+def _audit_lots(audit: Audit, plant: PlantArrays, ledger: PlantLedger) -> None:
     lots, is_lot, low = ledger.lots, ledger.is_lot, plant.min_production
 
     def flag(faults: Bools, rule: str, limits: Floats | None = None) -> None:
@@ -59,7 +59,7 @@ def _audit_lots(audit: Audit, plant: PlantArrays, ledger: Ledger) -> None:
     audit.charge("production", plant.unit_cost[is_lot] @ lots[is_lot])
 
 
-def _audit_stock(audit: Audit, plant: PlantArrays, ledger: Ledger) -> None:
+def _audit_stock(audit: Audit, plant: PlantArrays, ledger: PlantLedger) -> None:
     stock, floor, ceiling = ledger.stock, plant.floor, plant.ceiling
 
     def flag(faults: Bools, rule: str, limits: Floats) -> None:
@@ -77,7 +77,7 @@ def _audit_stock(audit: Audit, plant: PlantArrays, ledger: Ledger) -> None:
         audit.charge("shortfall", _charge(plant.shortfall_cost, plant.safety_stock - np.maximum(stock, 0.0), noise))
 
 
-def _audit_deliveries(audit: Audit, plant: PlantArrays, ledger: Ledger) -> None:
+def _audit_deliveries(audit: Audit, plant: PlantArrays, ledger: PlantLedger) -> None:
     sent, unmet = ledger.deliveries, ledger.unmet
     audit.flag(sent < -PLAN_CHECK, lambda i, t: f"{_place(plant, i, t)}: the delivery {number(sent[i, t])} is negative")
     audit.flag(
@@ -92,7 +92,7 @@ def _audit_deliveries(audit: Audit, plant: PlantArrays, ledger: Ledger) -> None:
             audit.charge(kind, _charge(rates, unmet, _noise(plant, ledger)))
 
 
-def _audit_resources(audit: Audit, plant: PlantArrays, ledger: Ledger) -> None:
+def _audit_resources(audit: Audit, plant: PlantArrays, ledger: PlantLedger) -> None:
     def overload(r: int, t: int) -> str:
         overtime = f" and {number(plant.max_overtime[r, t])} overtime" * bool(plant.max_overtime[r, t])
         use = f"uses {number(ledger.load[r, t])} of {number(plant.capacity[r, t])} capacity{overtime}"
@@ -105,7 +105,7 @@ def _audit_resources(audit: Audit, plant: PlantArrays, ledger: Ledger) -> None:
         audit.charge("fixed", plant.fixed_cost[ledger.is_busy].sum())
 
 
-def _noise(plant: PlantArrays, ledger: Ledger) -> Floats:
+def _noise(plant: PlantArrays, ledger: PlantLedger) -> Floats:
     """What the rounding of sums leaves. Charging for it would keep a plan that costs nothing unproved."""
     return ROUNDOFF * np.cumsum(plant.demand + ledger.drawn, axis=1)
 

@@ -12,12 +12,12 @@ from lotcp.modelling.lot_sizing import LotSizing
 from lotcp.modelling.model import Model, draft_of
 from lotcp.models.composed import Composition, Value
 from lotcp.models.plant.arrays import PlantArrays
-from lotcp.models.plant.data import PlantItem, Sourcing
+from lotcp.models.plant.data import PlantItem, RouteTerms
 from lotcp.models.plant.ledger import ledger_of, plan_of
 from lotcp.solving.model_solve import Hints
 from lotcp.solving.result import Plan
 
-_LOT_FIELDS = tuple(field for field in Sourcing.model_fields if field != "uses")
+_LOT_FIELDS = tuple(field for field in RouteTerms.model_fields if field != "uses")
 _STOCK_FIELDS = (
     *("holding_cost", "initial_inventory", "min_inventory", "max_inventory", "receipts"),
     *("safety_stock", "shortfall_cost", "backlog_cost", "lost_sales_cost"),
@@ -91,7 +91,7 @@ def _post_items(model: Model, plant: PlantArrays) -> list[LotSizing]:
     return [posted[at] for at in range(len(plant.items))]
 
 
-def _fields(item: PlantItem, routes: list[Sourcing], may_be_late: bool) -> dict[str, Any]:
+def _fields(item: PlantItem, routes: list[RouteTerms], may_be_late: bool) -> dict[str, Any]:
     fields = {field: getattr(item, field) for field in _STOCK_FIELDS if getattr(item, field)}
     # A cost of 0 allows what no cost forbids.
     fields |= {field: 0.0 for field in _STOCK_FIELDS if field.endswith("_cost") and getattr(item, field) == 0}

@@ -36,7 +36,7 @@ class Use(Schema):
     setup_time: Amount = 0.0
 
 
-class Sourcing(Schema):
+class RouteTerms(Schema):
     """The costs and rules of one way to get an item."""
 
     setup_cost: PerPeriod = 0.0
@@ -49,11 +49,11 @@ class Sourcing(Schema):
     uses: tuple[Use, ...] = ()
 
 
-class PlantRoute(Sourcing):
+class PlantRoute(RouteTerms):
     name: Name
 
 
-class PlantItem(Sourcing, Stock):
+class PlantItem(RouteTerms, Stock):
     name: Name
     demand: Series | None = None
     receipts: PerPeriod = 0.0
@@ -76,11 +76,11 @@ class PlantItem(Sourcing, Stock):
             require_unique_names(self.routes, "routes")
         return self
 
-    def ways(self) -> Sequence[Sourcing]:
+    def ways(self) -> Sequence[RouteTerms]:
         """Its routes, each with the item's value of what it does not say. Without routes, the item itself."""
         if not self.routes:
             return (self,)
-        own = {field: getattr(self, field) for field in Sourcing.model_fields}
+        own = {field: getattr(self, field) for field in RouteTerms.model_fields}
         return [
             route.model_copy(update={field: own[field] for field in own.keys() - route.model_fields_set})
             for route in self.routes
@@ -162,7 +162,7 @@ def _require_periods(part: Schema, periods: int, *path: str | int) -> None:
         require_length(getattr(part, field), periods, "period", *path, field)
 
 
-def _require_sound(way: Sourcing, periods: int, resources: dict[str, None], *path: str | int) -> None:
+def _require_sound(way: RouteTerms, periods: int, resources: dict[str, None], *path: str | int) -> None:
     _require_periods(way, periods, *path)
     for at, use in enumerate(way.uses):
         if use.resource not in resources:

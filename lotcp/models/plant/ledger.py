@@ -13,7 +13,7 @@ from lotcp.solving.model_solve import as_numbers
 from lotcp.solving.result import Plan
 
 
-class Ledger:
+class PlantLedger:
     """`lots` are routes by periods. Where `deliveries` is NaN, customers get what the stock allows."""
 
     def __init__(self, plant: PlantArrays, lots: Floats, deliveries: Floats | None = None) -> None:
@@ -67,7 +67,7 @@ def plan_of(plant: PlantArrays, lots: Floats, deliveries: Floats) -> Plan:
     }
 
 
-def ledger_of(plant: PlantArrays, plan: Any) -> Ledger:
+def ledger_of(plant: PlantArrays, plan: Any) -> PlantLedger:
     """A malformed plan raises InputError. One without `deliveries` serves customers as early as it can."""
     shape = (len(plant.items), plant.periods)
     lots = plan_array(plan, "production", shape, "items by periods")[plant.item_of]
@@ -79,4 +79,4 @@ def ledger_of(plant: PlantArrays, plan: Any) -> Ledger:
         size = (int(plant.route_counts[at]), plant.periods)
         lots[plant.routes_of(at)] = plan_array(by_route, name, size, "routes by periods, in 'by_route'")
     is_given = "deliveries" in plan
-    return Ledger(plant, lots, plan_array(plan, "deliveries", shape, "items by periods") if is_given else None)
+    return PlantLedger(plant, lots, plan_array(plan, "deliveries", shape, "items by periods") if is_given else None)

@@ -5,14 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from lotcp.engine.arrays import Floats
-from lotcp.models.plant.ledger import Ledger
+from lotcp.models.plant.ledger import PlantLedger
 from lotcp.models.views import Cell, Flows, Table, Usage
 
 _ALWAYS_SHOWN = ("Demand", "Start", "Stock", "Used")
 _ZERO_SHOWN = ("Demand", "Stock", "Used", "Capacity")
 
 
-def plan_flows(ledger: Ledger) -> Flows:
+def plan_flows(ledger: PlantLedger) -> Flows:
     """The demand includes what other items' lots draw, and production is what arrives, so the stock adds up."""
     plant = ledger.plant
     demand = plant.demand - ledger.unmet * plant.may_be_lost + ledger.drawn
@@ -20,13 +20,13 @@ def plan_flows(ledger: Ledger) -> Flows:
     return Flows([item.name for item in plant.items], plant.labels, demand, ledger.arrived + plant.receipts, stock)
 
 
-def plan_usage(ledger: Ledger) -> list[Usage]:
+def plan_usage(ledger: PlantLedger) -> list[Usage]:
     plant = ledger.plant
     limited = np.flatnonzero(np.isfinite(plant.capacity).any(axis=1)).tolist()
     return [Usage(plant.resources[at].name, plant.labels, ledger.load[at], plant.capacity[at]) for at in limited]
 
 
-def plan_tables(ledger: Ledger) -> list[Table]:
+def plan_tables(ledger: PlantLedger) -> list[Table]:
     plant = ledger.plant
     items = {
         "Demand": plant.demand,
@@ -51,7 +51,7 @@ def plan_tables(ledger: Ledger) -> list[Table]:
     ]
 
 
-def _by_period(ledger: Ledger, title: str, noun: str, names: list[str], series: dict[str, Floats]) -> Table:
+def _by_period(ledger: PlantLedger, title: str, noun: str, names: list[str], series: dict[str, Floats]) -> Table:
     """Columns that would be empty are left out."""
     rounded = {heading: values.round(6) + 0.0 for heading, values in series.items()}
     shown = {heading: values for heading, values in rounded.items() if heading in _ALWAYS_SHOWN or (values > 0).any()}
@@ -69,7 +69,7 @@ def _by_period(ledger: Ledger, title: str, noun: str, names: list[str], series: 
     return Table(title, [noun, "Period", *shown], rows(), len(names) * ledger.plant.periods)
 
 
-def _lots_by_route(ledger: Ledger) -> Table:
+def _lots_by_route(ledger: PlantLedger) -> Table:
     plant = ledger.plant
     lots = np.argwhere(ledger.is_lot & (plant.route_counts[plant.item_of] > 1)[:, None]).tolist()
     rows: Iterator[list[Cell]] = (

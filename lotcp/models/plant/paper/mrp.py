@@ -7,7 +7,7 @@ import numpy as np
 from lotcp.engine.arrays import Floats, Ints
 from lotcp.engine.tolerances import NEGLIGIBLE, PLAN_CHECK
 from lotcp.models.plant.arrays import PlantArrays, delayed, sums_by
-from lotcp.models.plant.ledger import Ledger, plan_of
+from lotcp.models.plant.ledger import PlantLedger, plan_of
 from lotcp.solving.result import Plan
 
 
@@ -17,7 +17,7 @@ def mrp_plan(plant: PlantArrays) -> Plan:
     run.explode()
     if len(plant.parent):
         run.cut_to_components()
-    return plan_of(plant, run.lots, Ledger(plant, run.lots).deliveries)
+    return plan_of(plant, run.lots, PlantLedger(plant, run.lots).deliveries)
 
 
 class _MrpRun:
