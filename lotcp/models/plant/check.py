@@ -56,7 +56,7 @@ def _audit_lots(audit: Audit, plant: PlantArrays, ledger: PlantLedger) -> None:
     late = "would arrive after the last period, with its lead time of"
     flag(is_lot & ~plant.arrives_in_time, late, plant.lead_time[:, None].astype(float))
     audit.charge("setup", plant.setup_cost[is_lot].sum())
-    audit.charge("production", plant.unit_cost[is_lot] @ lots[is_lot])
+    audit.charge("production", (plant.unit_cost * lots)[is_lot].sum())
 
 
 def _audit_stock(audit: Audit, plant: PlantArrays, ledger: PlantLedger) -> None:
@@ -112,4 +112,5 @@ def _noise(plant: PlantArrays, ledger: PlantLedger) -> Floats:
 
 def _charge(rates: Floats, amounts: Floats, noise: Floats) -> float:
     is_charged = np.isfinite(rates) & (amounts > noise)
-    return float(rates[is_charged] @ amounts[is_charged])
+    # Not a dot product, which would wake the threads of BLAS for every plan of a run.
+    return float((rates[is_charged] * amounts[is_charged]).sum())
