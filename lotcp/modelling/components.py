@@ -62,8 +62,9 @@ class Component(LotSizing):
         limited = np.isfinite(ceiling)
         with draft.posting_for(f"{'safety stock' if floor.any() else 'no shortage'} of {self.name}"):
             draft.post(self.inventory >= floor)
-        with draft.posting_for(f"max_inventory of {self.name}"):
-            draft.post(self.inventory[limited] <= ceiling[limited])
+        if limited.any():
+            with draft.posting_for(f"max_inventory of {self.name}"):
+                draft.post(self.inventory[limited] <= ceiling[limited])
 
     def _allow_backlog(self, draft: Draft, allowed: np.ndarray) -> None:
         variables, weights = self._beyond_echelon._terms()
