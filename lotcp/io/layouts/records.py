@@ -14,6 +14,7 @@ from lotcp.io.fields import RECEIPTS, VALUE_FIELDS
 from lotcp.io.layouts.facts import EVERYONE, Facts
 from lotcp.io.layouts.rows import STRAYS, TOTALS, first_place, is_sum, require_aligned, skip
 from lotcp.io.layouts.signs import unsigned
+from lotcp.io.layouts.stock import add_up_stock
 from lotcp.io.notes import WARNING, column_flag
 from lotcp.io.periods import labels
 from lotcp.io.periods.horizon import Horizon
@@ -26,8 +27,12 @@ _FEWEST_TOTALLED = 4
 """Fewer numbers add up to the next one by chance, as in 10, 20, 30."""
 
 
+def holds_receipts(columns: Columns) -> bool:
+    return RECEIPTS in (*columns.roles, columns.table.subject)
+
+
 def outside(columns: Columns) -> str:
-    if RECEIPTS in (*columns.roles, columns.table.subject):
+    if holds_receipts(columns):
         return WARNING + "receipts outside the periods of the demand are NOT taken into account"
     return "Periods outside those of the demand, not used"
 
@@ -89,6 +94,9 @@ class Records:
         fields = [(name, at, text_of(header.at(at))) for name, at in self.columns.fields.items() if name != "demand"]
         if not fields:
             return
+        if self.columns.has_locations and self._item is not None:
+            add_up_stock(self.columns, [(row, item) for row, item, _ in self.records], self._facts)
+            return
         sheet, state = self.table.sheet, self._facts.state
         seen: set[str] = set()
         names_items = any(name != "capacity" for name, _, _ in fields)  # and not a machine
@@ -115,6 +123,11 @@ class Records:
                 raise self.table.heading(self._values[0]).fault(cause)
             return list(range(len(labelled)))
         positions = horizon.positions(labelled)
+        for at, label in enumerate(labelled if list(self.columns.fields) == [RECEIPTS] else ()):
+            if positions[at] is None and (period := horizon.containing(label)) is not None:
+                positions[at] = period
+                topic = "Receipts taken to arrive in the period that their date falls in"
+                self._notes.add(topic, f"{quoted(label)} in {quoted(horizon.labels[period])}")
         if all(position is None for position in positions):
             raise self.columns.place(self.records[0].row, "period").fault(unmatched(labelled[0], horizon))
         return positions

@@ -3,12 +3,13 @@
 from lotcp.engine.errors import InputError
 from lotcp.io.cells.numbers import is_number
 from lotcp.io.cells.sheet import Sheet, quoted, text_of
-from lotcp.io.fields import DESCRIPTIVE_FIELDS, ITEM_FIELDS, PAST_DUE, RECEIPTS
+from lotcp.io.fields import DESCRIPTIVE_FIELDS, ITEM_FIELDS, PAST_DUE, RECEIPTS, TIME_FIELDS
 from lotcp.io.notes import Notes, column_flag
 from lotcp.io.options import ReadOptions
 from lotcp.io.tables.columns import Columns
 from lotcp.io.tables.finding import is_bare
 from lotcp.io.tables.leftovers import name_unused_table
+from lotcp.io.tables.plant_tables import PlantTables
 from lotcp.io.tables.survey import Loose
 from lotcp.io.vocabulary.headings import COLUMN_FIELDS, Headings, is_any_amount, squeezed
 from lotcp.io.vocabulary.kinds import DERIVED, RULE, STOCK
@@ -41,6 +42,7 @@ def choose_tables(
         if columns is main or not columns.table.body:
             continue
         _retitle(columns, headings)
+        _name_after_title(columns, headings)
         if "demand" in columns.roles and not columns.has_periods:
             columns.spare.append(columns.roles.pop("demand"))  # such as a year's demand, beside an item's costs
         if _is_changeovers(columns):
@@ -53,7 +55,13 @@ def choose_tables(
 
 
 def related_tables(
-    main: Columns, others: list[Columns], loose: Loose, headings: Headings, options: ReadOptions, notes: Notes
+    main: Columns,
+    others: list[Columns],
+    loose: Loose,
+    plant: PlantTables,
+    headings: Headings,
+    options: ReadOptions,
+    notes: Notes,
 ) -> list[Columns]:
     """The tables that can bear on the plan. A fault in any other must not stop the run."""
     if not others:
@@ -66,12 +74,13 @@ def related_tables(
         leads = {row.at(row.filled()[0]) for row in table.body if len(row.cells) - row.cells.count(None) == 2}
         leads |= {cell for column in names_at if table.periods for cell in table.column(column)}
         given |= {*columns.roles, columns.table.subject or "", *(headings.role(lead) or "" for lead in leads)}
-    demanded = _names(main)
+    demanded = _names(main) | plant.component_names()
     related = []
     for columns in others:
         fields = {*columns.fields, *([columns.table.subject] if columns.table.periods else [])}
         names = _names(columns) if fields <= set(ITEM_FIELDS) and not columns.lists_alloys else set()
-        if fields <= set(DESCRIPTIVE_FIELDS) and not given & _GIVE_MEANING:
+        is_timed = bool(plant.routings and fields & set(TIME_FIELDS))
+        if fields <= set(DESCRIPTIVE_FIELDS) and not (given & _GIVE_MEANING or is_timed):
             name_unused_table(columns.table, notes)
         elif _are_strangers(names, demanded, headings):
             name_unused_table(columns.table, notes, "which names no item of the demand")
@@ -109,9 +118,22 @@ def _retitle(columns: Columns, headings: Headings) -> None:
         columns.retitle(kind, title)
     elif kind in (STOCK, "initial_inventory") and not columns.has_periods:
         names = columns.table.column(columns.roles["item"]) if "item" in columns.roles else []
-        if names and len(set(names)) == len(names) and "initial_inventory" not in columns.roles:
+        is_listed_once = len(set(names)) == len(names) or columns.has_locations
+        if names and is_listed_once and "initial_inventory" not in columns.roles:
             columns.retitle("initial_inventory", title)
             columns.remarks.append(("Headings taken to mean", f"{quoted(title)}, the initial inventory"))
+
+
+def _name_after_title(columns: Columns, headings: Headings) -> None:
+    """Under the title `Lead time`, the one column beside the items is that, though it is headed `Weeks`."""
+    table = columns.table
+    others = [column for column in table.header.filled() if column != columns.roles.get("item")]
+    if table.subject not in ITEM_FIELDS or table.periods or columns.fields or "item" not in columns.roles:
+        return
+    if len(others) == 1 and columns.holds_numbers(others[0]):
+        heading = f"{table.title_of(table.subject, headings)} ({text_of(table.header.at(others[0]))})"
+        table.header = table.header.with_cell(others[0], heading)
+        columns.roles, columns.spare = {"item": columns.roles["item"], table.subject: others[0]}, []
 
 
 def _is_plant_data(columns: Columns) -> bool:
