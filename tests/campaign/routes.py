@@ -18,7 +18,7 @@ ROUTES = {
     "cp": ({"engine": "cp"}, {}),
     "coupling": ({"engine": "cp"}, NO_TWO_LEVELS),
     "hand-over to HiGHS": ({}, AT_ONCE | NO_TWO_LEVELS),
-    "hand-over in aggregate": ({}, AT_ONCE | NO_TWO_LEVELS | {"lotcp.solving.strategy.MOST_SETUP_PAIRS": 0}),
+    "hand-over in aggregate": ({}, AT_ONCE | NO_TWO_LEVELS | FIRST_ORDER),
     "first order": ({"engine": "cp"}, FIRST_ORDER | NO_TWO_LEVELS),
     "first order with HiGHS": ({}, FIRST_ORDER | NO_TWO_LEVELS),
     "linear relaxation with HiGHS": ({}, UNPRICED | NO_TWO_LEVELS),

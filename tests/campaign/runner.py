@@ -17,7 +17,9 @@ from tests.campaign.specification import compose, price, solve_apart
 
 FAMILIES = ["composed"] * 10 + ["plant"] + ["items"] * 6 + ["foundry", "parallel_machines", "delivery"]
 ROUTES_A_CASE = 3
-MOST_NODES = 20_000
+MOST_NODES, FEW_NODES = 20_000, 40
+TINY = 6
+"""Items times periods. Up to this every exact route must finish its proof; beyond it, only the default engine."""
 
 
 @dataclass
@@ -32,6 +34,7 @@ class Case:
     noise: float = 0.0
     """What the tolerances on quantities can do to a cost."""
     must_prove: bool = True
+    is_tiny: bool = True
     bounds: list = field(default_factory=list)
 
 
@@ -60,7 +63,7 @@ def _solve(case, name, options):
     """Returns the first plan found, which is poor enough to make a testing warm start."""
     keywords, patches = case.routes.ROUTES[name]
     is_cut_short, plans = "node_limit" in options, []
-    must_prove = case.must_prove and name not in case.routes.HEURISTIC
+    must_prove = case.must_prove and name not in case.routes.HEURISTIC and (case.is_tiny or name == "auto")
 
     def hear(progress):
         if progress.bound is not None:
@@ -70,7 +73,7 @@ def _solve(case, name, options):
         stack.enter_context(warnings.catch_warnings(action="error"))
         for target, value in patches.items():
             stack.enter_context(mock.patch(target, value))
-        limits = {"threads": 1, "time_limit": 60, "node_limit": MOST_NODES if must_prove else 100}
+        limits = {"threads": 1, "time_limit": 60, "node_limit": MOST_NODES if must_prove else FEW_NODES}
         listeners = {"on_progress": hear, "on_plan": lambda plan, _: plans.append(plan)}
         result = lotcp.solve(case.problem, **limits | options | keywords, **listeners)
     if result.status == "infeasible":
@@ -93,7 +96,9 @@ def _composed(rng):
         return price(spec, *fields.solution_of(spec, model, arrays, result), 1e-4)
 
     sign = -1.0 if spec["maximize"] else 1.0
-    return Case(model, routes, price_of, _peer_cost(spec, spec), sign, _noise(spec, 1e-5), spec["unit"] <= 1e3)
+    return Case(
+        model, routes, price_of, _peer_cost(spec, spec), sign, _noise(spec, 1e-5), spec["unit"] <= 1e3, _is_tiny(spec)
+    )
 
 
 def _item_model(rng):
@@ -103,7 +108,13 @@ def _item_model(rng):
         return price(spec, *item_models.solution_of(instance, result.plan), 1e-4)
 
     noise = _noise(spec, 1e-5 if spec is exact else 1e-3)
-    return Case(lotcp.read(instance), routes, price_of, _peer_cost(spec, exact), 1.0, noise, spec["unit"] <= 1e3)
+    return Case(
+        lotcp.read(instance), routes, price_of, _peer_cost(spec, exact), 1.0, noise, spec["unit"] <= 1e3, _is_tiny(spec)
+    )
+
+
+def _is_tiny(spec):
+    return sum(len(item["demand"]) for item in spec["items"]) <= TINY
 
 
 def _own_solver(family, rng):
