@@ -1,0 +1,80 @@
+"""Kinds of false proof, each with its right value. The campaign looks for more."""
+
+import numpy as np
+import pytest
+
+import lotcp
+from lotcp.engine.domains import Conflict, Domains
+from lotcp.solving.backends import highs_mip, trust
+from lotcp.solving.backends.highs_lp import LinearProgram
+from lotcp.solving.backends.program import ProgramBuilder, Request
+
+ENGINES = ["auto", "cp", "mip"]
+
+
+def covering_program():
+    """Its optimum takes the second column alone, for 3. With the first column in, the best is 12."""
+    builder = ProgramBuilder()
+    columns = builder.columns(4, np.array([10.0, 3, 2, 2.5]), high=1, integer=True)
+    builder.put(builder.rows(1, low=4)[[0, 0, 0, 0]], columns, np.array([2.0, 4, 3, 3]))
+    return builder.build()
+
+
+def test_a_partial_start_gives_no_bound_of_its_restriction():
+    program, start, bounds = covering_program(), np.array([1, np.nan, np.nan, np.nan]), []
+    assert not trust.fixes_every_integer(program, start)
+    request = Request(program, 10, 0.0, 0, 1, start)
+    outcome = highs_mip.run_highs(request, lambda *_: None, bounds.append, bool)
+    assert outcome.objective == pytest.approx(3)
+    assert max([*bounds, outcome.bound]) <= 3 + 1e-9
+
+
+def test_round_off_loses_no_branch():
+    domains = Domains(np.array([0.0]), np.array([179.01]), np.array([False]))
+    domains.restrict(0, 179.01000000000002, np.inf)
+    assert domains.lows[0] == pytest.approx(179.01)
+    with pytest.raises(Conflict):
+        domains.restrict(0, 179.02, np.inf)
+
+
+def test_an_lp_whose_bounds_were_refused_is_not_solved_with_stale_ones():
+    lp = LinearProgram(covering_program())
+    assert lp.solve() == "optimal"
+    lp.set_bounds(np.array([0]), [1e308], [np.inf])
+    assert lp.solve() == "unknown"
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_minutes_rounded_to_hours_cost_neither_the_plan_nor_a_setup(engine):
+    item = {"name": "A", "demand": [240, 240], "unit_time": 0.01666667, "setup_cost": 300, "holding_cost": 0.1}
+    problem = lotcp.read({"model": "capacitated", "items": [item], "capacity": 8})
+    result = lotcp.solve(problem, engine=engine, threads=1)
+    assert (result.status, result.cost) == ("optimal", pytest.approx(324))
+
+
+def test_the_check_knows_a_large_multiple():
+    item = {"name": "A", "demand": [200_000], "lot_multiple": 100_000}
+    problem = lotcp.read({"model": "single-item", "items": [item]})
+    assert lotcp.check(problem, {"production": [[200_000]]}).feasible
+    assert not lotcp.check(problem, {"production": [[200_001]]}).feasible
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("unit", [1e-6, 1e6])
+def test_costs_of_any_size_have_the_same_plan(engine, unit):
+    model = lotcp.Model()
+    items = [model.lot_sizing([4, 4], setup_cost=cost * unit, holding_cost=unit) for cost in (10, 20)]
+    model.add(items[0].production + items[1].production <= 12)
+    result = lotcp.solve(model, engine=engine, threads=1)
+    assert (result.status, result.cost) == ("optimal", pytest.approx(44 * unit))
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_a_free_setup_does_not_force_its_minimum_lot(engine):
+    model = lotcp.Model()
+    sales, parts = model.reals(2, high=1), model.reals((2, 2))
+    item = model.lot_sizing(np.array([10, 0]) + sales, holding_cost=1, min_lot=10, lot_multiple=5, integer=False)
+    model.add(parts.sum(axis=0) == item.production)
+    model.add_cost((np.array([[1], [2]]) * parts).sum())
+    result = lotcp.solve(model, engine=engine, threads=1)
+    assert (result.status, result.cost) == ("optimal", pytest.approx(10))
