@@ -73,7 +73,8 @@ class SlopeScaling(ResumableHeuristic):
                 lp.set_sides(limits, -np.inf, program.row_high[limits])
                 before, ending = lp.iterations, lp.solve(self.task.run)
                 if ending == "optimal":
-                    accept_solution(completion, lp.values[: len(flat.lows)], program.cost @ lp.values + program.offset)
+                    objective = float(program.cost @ lp.values) + program.offset
+                    accept_solution(completion, lp.values[: len(flat.lows)], objective)
                 lp.set_bounds(integers, lows, flat.highs[integers])
             self._failures += self.task.incumbent.cost == known
             yield iteration_work * (lp.iterations - before) + len(program.columns)
