@@ -1,7 +1,7 @@
 """A model as flat arrays: the form that every engine works on."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -178,3 +178,10 @@ def lay_out_items(posted: Sequence[ItemData], lows: Floats, highs: Floats, integ
 def round_inwards(lows: Floats, highs: Floats, integer: Bools) -> None:
     lows[integer] = np.ceil(lows[integer] - INTEGRALITY) + 0.0
     highs[integer] = np.floor(highs[integer] + INTEGRALITY)
+
+
+def with_bounds(flat: FlatModel, lows: Floats, highs: Floats) -> FlatModel:
+    narrowed = replace(flat, lows=lows, highs=highs)
+    # What the model has derived so far does not depend on its bounds.
+    vars(narrowed).update({name: value for name, value in vars(flat).items() if name not in vars(narrowed)})
+    return narrowed

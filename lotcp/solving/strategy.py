@@ -22,6 +22,7 @@ from lotcp.propagators.rows import row_sums
 from lotcp.solving.backends.formulation import has_whole_vertices
 from lotcp.solving.backends.linear_relaxation import LinearRelaxation
 from lotcp.solving.heuristics.auction_search import AuctionSearch
+from lotcp.solving.heuristics.dive_search import DiveSearch
 from lotcp.solving.heuristics.diving import Diving, RoundingUp
 from lotcp.solving.heuristics.elastic import ElasticSearch
 from lotcp.solving.heuristics.fix_and_optimise import FixAndOptimise
@@ -31,6 +32,7 @@ from lotcp.solving.heuristics.item_subsets import SUBSET_ITEMS, SubsetSearch
 from lotcp.solving.heuristics.iterated_search import IteratedSearch
 from lotcp.solving.heuristics.neighbourhood_search import NeighbourhoodSearch
 from lotcp.solving.heuristics.row_repair import RowRepair
+from lotcp.solving.heuristics.shared_integers import shared_variables
 from lotcp.solving.heuristics.slope_scaling import SlopeScaling
 from lotcp.solving.multi_level.search import LevelAnnealing, solve_multi_level, suits_levels
 from lotcp.solving.origin.repair import part_by_mip, part_by_search
@@ -130,6 +132,8 @@ def _heuristics(portfolio: Portfolio) -> Iterator[Heuristic]:
     defies_pricing, has_logic = is_first_order and _defies_pricing(task), _has_logic(task.flat)
     if is_whole and is_first_order and len(drawn_variables(task)):
         yield HeldDemand(portfolio)
+    if is_whole and is_first_order and not defies_pricing:
+        yield DiveSearch(portfolio, goes_first=not len(shared_variables(task.flat)))
     if is_first_order or (is_whole and is_simplex):
         is_plain = is_simplex and len(task.flat.decisions) == len(task.flat.setups)
         is_last_resort = is_plain and not len(task.decomposition.diagrams.ranges)
@@ -163,8 +167,11 @@ def _tree_allowance(portfolio: Portfolio) -> float:
         is_rough = portfolio.tree.relaxation.headroom > 0.02 * abs(portfolio.bound)
         head_start = SECOND * (is_rough and portfolio.role == "model" and not _defies_pricing(portfolio.task))
         return head_start + 0.5 * spent - (TURN if portfolio.task.incumbent.cost < math.inf else 0.5 * spent + TURN)
-    if _has_many_items(portfolio) or isinstance(portfolio.tree.relaxation, FirstOrderCoupling):
-        return 0.1 * spent - 20 * TURN - portfolio.tree.root_work * (not _has_many_items(portfolio))
+    if _has_many_items(portfolio):
+        return 0.1 * spent - 20 * TURN
+    if isinstance(portfolio.tree.relaxation, FirstOrderCoupling):
+        share = 0.1 * min(1.0, MOST_DIVING_VARIABLES / len(portfolio.task.flat.lows))
+        return share * spent - 20 * TURN - portfolio.tree.root_work
     return 0.25 * spent if portfolio.is_fruitful else max(0.7 * spent, min(2 * spent, QUICK_PROOF))
 
 

@@ -64,6 +64,8 @@ def _solve(case, name, options):
     keywords, patches = case.routes.ROUTES[name]
     is_cut_short, plans = "node_limit" in options, []
     must_prove = case.must_prove and name not in case.routes.HEURISTIC and (case.is_tiny or name == "auto")
+    # With its own methods switched off, a model is not expected to close a gap on any data.
+    may_stay_open = bool(patches) and case.routes is not routes
 
     def hear(progress):
         if progress.bound is not None:
@@ -82,7 +84,7 @@ def _solve(case, name, options):
         cost = case.price(result)
         assert abs(cost - case.sign * result.cost) <= 1e-7 * abs(cost) + case.noise, f"{result.cost} is not {cost}"
         case.best = min(case.best, cost)
-    if must_prove and not is_cut_short:
+    if must_prove and not (is_cut_short or may_stay_open):
         assert result.status in ("optimal", "infeasible"), f"left open: {result.cost}, bound {result.bound}"
     return plans[0] if plans else None
 
@@ -126,8 +128,10 @@ def _own_solver(family, rng):
 
 def _peer_cost(spec, exact):
     solution = solve_apart(exact)
+    # Huge whole lots are solved for as reals and rounded, and may then miss an equation that no whole lots meet.
+    tolerances = 1e-7 if spec is exact else 1e-5, 1e-12 if spec["integer"] else 1e-8
     try:
-        return math.inf if solution is None else price(spec, *solution, 1e-7 if spec is exact else 1e-5)
+        return math.inf if solution is None else price(spec, *solution, *tolerances)
     except AssertionError:
         return math.inf
 

@@ -203,7 +203,7 @@ def price_item(
     if pricing.is_simple[item]:
         if not wagner_whitin(pricing.need[x:], prices[x:], lo[x:], hi[x:], T, pricing.work, plan[x:]):
             return math.inf
-        price = _fill_stock(items, item, prices, plan)
+        price = _fill_stock(items, item, pricing.caps, prices, plan)
         if not has_grid or _fits(items, item, pricing.caps, pricing.never_idle, plan):
             if with_regrets:
                 setup_regrets(pricing.need[x:], prices[x:], T, pricing.work, pricing.regrets)
@@ -226,7 +226,7 @@ def price_item(
         for t in range(T):
             pricing.regrets[0, t] -= best
             pricing.regrets[1, t] -= best
-    return _fill_stock(items, item, prices, plan)
+    return _fill_stock(items, item, pricing.caps, prices, plan)
 
 
 @bare_kernel
@@ -257,7 +257,10 @@ def _price_by_diagram(
             diagrams, item, x, grid, prices, lo, hi, eps, terms, pricing.tables[0], plan
         )
         is_done, grid = (True, grid) if fits or grid == finest else (False, finest)
-    flags, price = pricing.blocks[item, 1] - pricing.blocks[item, 0], _fill_stock(items, item, prices, plan)
+    flags, price = (
+        pricing.blocks[item, 1] - pricing.blocks[item, 0],
+        _fill_stock(items, item, pricing.caps, prices, plan),
+    )
     if with_regrets:
         sweep_backward(
             diagrams, item, x, grid, prices, lo, hi, eps, terms, pricing.tables, pricing.window, pricing.regrets
@@ -272,12 +275,13 @@ def _price_by_diagram(
 
 
 @inner_kernel
-def _fill_stock(items: Items, item: int, prices: Floats, plan: Floats) -> float:
+def _fill_stock(items: Items, item: int, caps: Floats, prices: Floats, plan: Floats) -> float:
+    """A relaxed path may fall short where no backlog is allowed. It was priced as negative stock, and stays that."""
     x, T = items.first[item], items.periods[item]
     stock, price = items.initial[item], 0.0
     for v in range(x, x + T):
         stock += plan[v] - items.demand[v]
-        held, late = (stock, 0.0) if stock > 0 else (0.0, -stock)
+        held, late = (stock, 0.0) if stock > 0 or caps[v + 2 * T] == 0 else (0.0, -stock)
         plan[v + T], plan[v + 2 * T] = held, late
         price += prices[v] * plan[v] + prices[v + T] * held + prices[v + 2 * T] * late
         price += prices[v + 3 * T] * plan[v + 3 * T]

@@ -57,6 +57,9 @@ class FirstOrderMaster:
     def obey(self, domains: Domains) -> bool:
         """False if some item has no plan within the domains."""
         self.load(domains)
+        return self.obey_own_bounds()
+
+    def obey_own_bounds(self) -> bool:
         is_possible = al.obey_bounds(self.items, self.rough_pricing, self.mixture, self.lows, self.highs)
         self.count_sweeps(0.5)
         return is_possible

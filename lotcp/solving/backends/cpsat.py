@@ -12,7 +12,7 @@ from ortools.sat.python import cp_model
 from lotcp.engine.arrays import Floats
 from lotcp.engine.run import Run
 from lotcp.solving.backends.program import Program
-from lotcp.solving.backends.trust import LARGEST_SUM
+from lotcp.solving.backends.trust import LARGEST_SUM, suits_cpsat_proofs
 
 
 def run_cpsat(
@@ -30,6 +30,8 @@ def run_cpsat(
     model = _model(program, run)
     if model is None or run.remaining() <= stop_at:
         return
+    if not suits_cpsat_proofs(program):
+        on_bound = bool
     solver, options = cp_model.CpSolver(), run.options
     settings = solver.parameters
     settings.max_time_in_seconds = run.remaining() - stop_at

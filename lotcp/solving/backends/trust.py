@@ -19,7 +19,8 @@ HiGHS, read against the source of 1.16:
 
 CP-SAT, read against `synchronization.cc`, computes in whole numbers, so its bounds hold for the programme that it
 was given. It says OPTIMAL once within the gap limit, so only its bound is read, and that means nothing until it has
-a solution or has called back. Whether rounding the programme lost anything is for the caller to know.
+a solution or has called back. Whether rounding the programme lost anything is for the caller to know. With
+domains near 1e12 it has proved a plan optimal that was 11% too dear, so its bounds count only on smaller numbers.
 """
 
 import math
@@ -44,6 +45,9 @@ LARGEST_VALUE = 1e15
 LARGEST_SUM = 2.0**60
 """Of the terms of one row, for CP-SAT."""
 
+LARGEST_DOMAIN, LARGEST_EXACT_SUM = 2.0**34, 2.0**53
+"""Of a variable, and of the terms of a row or of the objective, if CP-SAT's bounds are to count."""
+
 SMALL_ENTRIES = 2000
 
 
@@ -66,6 +70,15 @@ def doubt_in_mip_bound(program: Program) -> float:
     sizes = np.where(np.isfinite(widths), np.abs(program.cost), _without_dust(program.cost))
     unseen = (sizes > 0) & (sizes * cost_scale(program.cost) < LEAST_SEEN_COST)
     return float(sizes[unseen] @ widths[unseen])
+
+
+def suits_cpsat_proofs(program: Program) -> bool:
+    reach = np.maximum(np.abs(program.low), np.abs(program.high))
+    row = np.repeat(np.arange(len(program.row_low)), np.diff(program.starts))
+    sums = np.append(
+        np.bincount(row, np.abs(program.coefficients) * reach[program.columns]), np.abs(program.cost) @ reach
+    )
+    return bool(reach.max(initial=0.0) <= LARGEST_DOMAIN and sums.max() <= LARGEST_EXACT_SUM)
 
 
 def may_presolve(program: Program) -> bool:

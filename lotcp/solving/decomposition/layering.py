@@ -12,8 +12,8 @@ from lotcp.propagators.dynamic import diagrams as d
 from lotcp.propagators.rows import Rows, join_rows, row_of_entries, rows_from_entries
 from lotcp.solving.decomposition.levels import Reach, choose_grids
 
-MOST_ITEM_STATES = 100_000
-MOST_STATES = 15_000_000
+MOST_ITEM_STATES = 400_000
+MOST_STATES = 30_000_000
 """Levels by periods, over all items, on the grids that keep every range."""
 
 
@@ -90,7 +90,7 @@ def build_diagrams(flat: FlatModel, rows: Rows, columns: Columns, roles: Roles, 
     arcs, ranges = np.zeros((most_arcs, 3), np.int64), np.zeros((most_arcs, 2))
     scratch = np.full(len(rows.low), -1), np.zeros((2, d.MOST_NODES + 1, d.MOST_OPEN_ROWS))
     (is_exact, is_too_wide), is_ignored = np.zeros((2, count), bool), np.zeros(len(is_member), bool)
-    spacings, most_states = np.zeros(count), min(MOST_ITEM_STATES, MOST_STATES // max(len(reaches), 1))
+    spacings, most_states = np.zeros(count), _most_states(list(reaches.values()))
     windows, levels, size = np.zeros((3, len(flat.lows), 3), np.int64), [np.empty(0)], 0
     for item, reach in reaches.items():
         begin, end, x = first_layer[item], first_layer[item + 1], items.first[item]
@@ -121,6 +121,14 @@ def build_diagrams(flat: FlatModel, rows: Rows, columns: Columns, roles: Roles, 
     graph = first_layer, layers, amounts, arcs[:used].copy(), ranges[:used].copy()
     diagrams = d.Diagrams(*graph, np.concatenate(levels), windows, spacings, frames)
     return Layering(diagrams, is_exact, is_too_wide, tops == math.inf, is_ignored)
+
+
+def _most_states(reaches: list[Reach]) -> int:
+    """For one item. What the small ones leave of their shares goes to the large ones."""
+    spans = [(reach.top - reach.bottom).sum() / (reach.step or 1.0) for reach in reaches]
+    sizes = np.sort(np.minimum(spans, MOST_ITEM_STATES))
+    shares = (MOST_STATES - np.cumsum(sizes) + sizes) / np.arange(len(sizes), 0, -1)
+    return int(shares[sizes > shares][:1].min(initial=MOST_ITEM_STATES))
 
 
 def _lattices(flat: FlatModel, item: Ints, steps: Floats) -> Floats:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lotcp.engine.arrays import Bools, Floats, Ints
-from lotcp.modelling.flat import FlatModel
+from lotcp.modelling.flat import FlatModel, with_bounds
 from lotcp.propagators.dynamic.diagrams import Diagrams
 from lotcp.propagators.dynamic.pricing import Pricing, new_pricing
 from lotcp.propagators.rows import (
@@ -27,6 +27,8 @@ MOST_PLAIN_GATES = 200
 
 Beyond that each amount gets a copy of the Boolean, as a big M loses that a lot, however small, needs all of it.
 """
+
+LEAST_ROUNDED = 8.0
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,7 @@ class Decomposition:
 
 
 def decompose(flat: FlatModel, capped: FlatModel) -> Decomposition:
+    flat = _with_round_limits(flat, capped)
     rows, never_idle = linearised(flat)[0], ~may_pay_to_raise(capped) if flat.items.min_lot.any() else None
     # What the rows imply for an item's quantities is unknown to its pricing, so it must not make them redundant.
     is_own = flat.owner >= 0
@@ -73,6 +76,13 @@ def decompose(flat: FlatModel, capped: FlatModel) -> Decomposition:
     rows, columns = _with_copies(rows, columns, gates)
     diagrams, is_exact, is_kept = compile_own_rows(flat, rows, columns)
     return Decomposition(capped, take_rows(rows, ~is_kept), columns.prices, shared, diagrams, is_exact, never_idle)
+
+
+def _with_round_limits(flat: FlatModel, capped: FlatModel) -> FlatModel:
+    """A limit that propagation has found for an amount is rounded up, as its fraction would ask for a finer grid."""
+    is_amount = (flat.owner < 0) & (flat.highs >= LEAST_ROUNDED)
+    highs = np.where(is_amount, np.maximum(np.minimum(np.ceil(flat.highs), capped.highs), flat.highs), flat.highs)
+    return with_bounds(flat, flat.lows, highs)
 
 
 def _gate_entries(rows: Rows, columns: Columns) -> Ints:

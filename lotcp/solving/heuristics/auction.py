@@ -106,7 +106,7 @@ class Auction:
 
 
 @inner_kernel
-def _penalty(by_row: Floats, r: int, activity: float) -> float:
+def row_penalty(by_row: Floats, r: int, activity: float) -> float:
     return al.gradient(by_row, r, activity) ** 2 / (2 * by_row[r, PENALTY])
 
 
@@ -117,10 +117,10 @@ def set_value(mixture: Mixture, v: int, value: float) -> float:
     mixture.by_variable[VALUE, v], rise = value, mixture.by_variable[OBJECTIVE, v] * change
     for entry in range(mixture.starts[v], mixture.starts[v + 1] if change else 0):
         r = mixture.rows[entry]
-        rise -= _penalty(by_row, r, by_row[r, ACTIVITY])
+        rise -= row_penalty(by_row, r, by_row[r, ACTIVITY])
         by_row[r, ACTIVITY] += mixture.coefficients[entry] * change
         by_row[r, GRADIENT] = al.gradient(by_row, r, by_row[r, ACTIVITY])
-        rise += _penalty(by_row, r, by_row[r, ACTIVITY])
+        rise += row_penalty(by_row, r, by_row[r, ACTIVITY])
     return rise
 
 
@@ -149,7 +149,7 @@ def replan(
                 rise += mixture.by_variable[OBJECTIVE, v] * (plan[v] - values[v])
         for r in mixture.touched[:count]:
             activity, change = by_row[r, ACTIVITY], by_row[r, CHANGE]
-            step = _penalty(by_row, r, activity + change) - _penalty(by_row, r, activity)
+            step = row_penalty(by_row, r, activity + change) - row_penalty(by_row, r, activity)
             by_row[r, GRADIENT] = step / change if abs(change) > FEASIBILITY else by_row[r, GRADIENT]
             by_row[r, CHANGE], rise = 0.0, rise + step
         is_kept = must or rise < -COST_ROUNDOFF * abs(best)

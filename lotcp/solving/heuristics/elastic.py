@@ -10,10 +10,10 @@ import math
 import numpy as np
 
 from lotcp.engine.arrays import Floats
+from lotcp.modelling.flat import with_bounds
 from lotcp.propagators.items import relocate
 from lotcp.propagators.rows import row_of_entries, rows_from_entries
 from lotcp.solving.incumbent import Incumbent
-from lotcp.solving.presolve.bounds import with_bounds
 from lotcp.solving.search.portfolio import TURN, Heuristic, Portfolio
 from lotcp.solving.task import Task
 
@@ -62,6 +62,7 @@ def _elastic_task(task: Task, bound: float) -> Task:
         items=relocate(flat.items, flat.items.first, widened),
         rows=rows_from_entries(entries[0], entries[1], coefficients, *rows[3:]),
         objective=widened(flat.objective, penalties),
+        homes=flat.homes and flat.homes.widened(len(row)),
     )
     tight, capped = (
         with_bounds(elastic, widened(model.lows, 0.0, -np.inf), widened(model.highs, np.inf, np.inf))

@@ -8,12 +8,13 @@ import numpy as np
 
 from lotcp.engine.arrays import Bools, Floats, Ints
 from lotcp.modelling.bill import Bill
-from lotcp.modelling.flat import FlatModel
+from lotcp.modelling.flat import FlatModel, with_bounds
 from lotcp.modelling.physical import physical_form
 from lotcp.propagators.items import BACKLOG, BLOCKS, INVENTORY, PRODUCTION, SETUP, block
 from lotcp.propagators.rows import Rows, activity_range, join_rows, row_of_entries, rows_from_entries, take_rows
 from lotcp.solving.backends.formulation import linearised
 from lotcp.solving.multi_level.network import BillArcs, LotRules
+from lotcp.solving.multi_level.own_lots import OwnLots, own_lots_of
 from lotcp.solving.task import Task
 
 
@@ -38,6 +39,7 @@ class SupplyNetwork:
     integer: Bools
     variables: Ints
     """By column: the flat model's variable, which for a component's inventory is its echelon stock."""
+    own_lots: OwnLots
     late_flags: tuple[Ints, Ints]
     """The Booleans that say that a component is late, which are no columns, and the columns of their backlog."""
     flow: Floats
@@ -57,7 +59,11 @@ class SupplyNetwork:
         """A candidate for the incumbent, which works out the stock itself."""
         values, (flags, backlogs) = np.zeros(size), self.late_flags
         values[self.variables], values[flags] = columns, columns[backlogs] > 0
-        return values
+        return self.own_lots.to_flat(values)
+
+    def columns_of(self, values: Floats) -> Floats:
+        """The setups and free variables of a solution."""
+        return self.own_lots.from_flat(values)[self.variables]
 
     def row_weights(self, rows: Rows) -> Floats:
         """By row: the multiplier for each unit of excess at which its items would feel it. Columns may be added."""
@@ -79,12 +85,16 @@ def has_levels(flat: FlatModel) -> bool:
 def supply_network(task: Task) -> SupplyNetwork:
     """For a model that `has_levels`. Limits are the declared ones, since those from propagation follow from them."""
     tight, declared, items = task.flat, task.incumbent.flat, task.flat.items
-    bill, shape = tight.bill, (len(items.first), items.periods.item(0))
-    assert bill is not None
+    bill, shape, size = tight.bill or _no_bill(), (len(items.first), items.periods.item(0)), len(tight.lows)
     flags, flagged = bill.is_late[bill.is_late >= 0], bill.late[bill.is_late >= 0]
     rows = take_rows(tight.rows, ~np.isin(tight.rows.condition, flags))
     rows = linearised(dataclasses.replace(tight, rows=rows))[0]
     physical = physical_form(dataclasses.replace(tight, rows=rows, lows=declared.lows, highs=declared.highs), bill)
+    own = own_lots_of(tight, physical.rows, physical.lows, physical.highs, bill.draws.variables)
+    own_rows, (own_lows, own_highs) = own.rows(physical.rows, size), own.bounds(physical.lows, physical.highs)
+    physical = physical._replace(rows=own_rows, prices=own.prices(physical.prices), lows=own_lows, highs=own_highs)
+    bill, min_lot, step = bill._replace(draws=own.rewritten(bill.draws, size)), items.min_lot.copy(), own.steps(tight)
+    tight, min_lot[own.split_lots] = with_bounds(tight, *own.bounds(tight.lows, tight.highs)), own.least_lots
 
     lots, held, late, setups = (block(items, kind) for kind in range(BLOCKS))
     may_be_late = (physical.late[lots] >= 0) & (physical.lows[held] <= 0)
@@ -105,12 +115,12 @@ def supply_network(task: Task) -> SupplyNetwork:
         must_set_up=(tight.lows[setups] > 0).reshape(shape),
         may_be_late=may_be_late.reshape(shape),
         min_production=physical.lows[lots].reshape(shape),
-        min_lot=items.min_lot[lots].reshape(shape),
+        min_lot=min_lot[lots].reshape(shape),
         floor=np.maximum(physical.lows[held], 0.0).reshape(shape),
-        step=items.step,
+        step=step,
         tolerance=items.tolerance,
     )
-    arcs, other_draws = _draws(tight, bill, column)
+    arcs, other_draws = _draws(tight, bill, own, column)
     rows = join_rows([_upper_sides(physical.rows, column, lows, highs), _ceilings(highs, len(lots))])
     flow = _flow(arcs, demand + physical.opening[:, None] * (np.arange(shape[1]) == 0))
     rates = np.abs(prices[: BLOCKS * len(lots)]).reshape(BLOCKS, *shape).mean(axis=2)
@@ -118,14 +128,20 @@ def supply_network(task: Task) -> SupplyNetwork:
     scale = np.maximum(scale, 1e-3 * scale.mean() or 1.0)
     links = arcs, rules, demand, other_draws, rows, _lot_limits(rules, highs)
     columns = prices, physical.offset, lows, highs, tight.integer[variables], variables
-    return SupplyNetwork(*links, *columns, (flags, column[flagged]), flow, scale)
+    return SupplyNetwork(*links, *columns, own, (flags, column[flagged]), flow, scale)
+
+
+def _no_bill() -> Bill:
+    ints, floats = np.empty(0, np.int64), np.empty(0)
+    rows = rows_from_entries(ints, ints, floats, floats, floats)
+    return Bill(ints, floats, ints, floats, rows, rows, ints, ints, floats, floats)
 
 
 def _is_arc(flat: FlatModel, bill: Bill) -> Bools:
     return np.isin(bill.draws.variables, block(flat.items, PRODUCTION)) & (bill.draws.coefficients > 0)
 
 
-def _draws(flat: FlatModel, bill: Bill, column: Ints) -> tuple[BillArcs, Rows]:
+def _draws(flat: FlatModel, bill: Bill, own: OwnLots, column: Ints) -> tuple[BillArcs, Rows]:
     count, periods, draws = len(flat.items.first), flat.items.periods.item(0), bill.draws
     is_arc, cell = _is_arc(flat, bill), column[bill.lots(flat.items)][row_of_entries(draws)]
     (user, made_in), (part, drawn_in) = (np.divmod(cells[is_arc], periods) for cells in (column[draws.variables], cell))
@@ -138,7 +154,11 @@ def _draws(flat: FlatModel, bill: Bill, column: Ints) -> tuple[BillArcs, Rows]:
     arcs = BillArcs(
         np.searchsorted(user, each), user, part, lead - periods, amount, np.searchsorted(part[into], each), into
     )
-    rest = cell[~is_arc], column[draws.variables[~is_arc]], draws.coefficients[~is_arc]
+    rest = (
+        np.append(cell[~is_arc], column[own.loss_lots]),
+        column[np.append(draws.variables[~is_arc], own.losses)],
+        np.append(draws.coefficients[~is_arc], -np.ones(len(own.losses))),
+    )
     return arcs, rows_from_entries(*rest, *np.zeros((2, count * periods)))
 
 

@@ -7,10 +7,9 @@ import numpy as np
 
 from lotcp.engine.arrays import Floats, Ints
 from lotcp.engine.tolerances import FEASIBILITY, ROUNDOFF
-from lotcp.modelling.flat import FlatModel
+from lotcp.modelling.flat import FlatModel, with_bounds
 from lotcp.propagators.items import derive_all, relocate
 from lotcp.propagators.rows import ALWAYS, Rows, join_rows, row_of_entries, row_sums, rows_from_entries
-from lotcp.solving.presolve.bounds import with_bounds
 
 LEAST_EXCESS = 0.01
 """A smaller excess is priced as if it were this large, which keeps penalties within what an LP can handle."""
@@ -80,5 +79,6 @@ def softened(flat: FlatModel, values: Floats, faults: Violations, reward: float)
         objective=widened(flat.objective, penalties),
         offset=flat.offset - float(penalties @ slack),
         bill=None,
+        homes=flat.homes and flat.homes.widened(len(broken)),
     )
     return soft, widened(values, slack)

@@ -11,7 +11,7 @@ from lotcp.engine.domains import Conflict, Domains
 from lotcp.engine.jit import bare_kernel
 from lotcp.engine.space import Space, Watcher
 from lotcp.engine.tolerances import FEASIBILITY, NEGLIGIBLE, ROUNDOFF
-from lotcp.modelling.flat import FlatModel
+from lotcp.modelling.flat import FlatModel, with_bounds
 from lotcp.modelling.physical import physical_form
 from lotcp.modelling.spaces import defining_propagators
 from lotcp.propagators.items import BACKLOG, PRODUCTION, Items, block
@@ -74,13 +74,6 @@ def presolve(
         # Echelon prices may be negative where no physical cost is.
         lows[-1] = min(max(lows[-1], surplus.physical.least_cost(*surplus.bounds(domains))), domains.highs[-1])
     return with_bounds(flat, flat.lows, highs), with_bounds(flat, lows, domains.highs)
-
-
-def with_bounds(flat: FlatModel, lows: Floats, highs: Floats) -> FlatModel:
-    narrowed = dataclasses.replace(flat, lows=lows, highs=highs)
-    # What the model has derived so far does not depend on its bounds.
-    vars(narrowed).update({name: value for name, value in vars(flat).items() if name not in vars(narrowed)})
-    return narrowed
 
 
 def _with_reachable_sides(flat: FlatModel) -> FlatModel:

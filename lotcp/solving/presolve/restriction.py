@@ -7,12 +7,12 @@ import numpy as np
 from lotcp.engine.arrays import Bools, Floats, Ints
 from lotcp.engine.domains import Conflict
 from lotcp.engine.tolerances import FEASIBILITY
-from lotcp.modelling.flat import FlatModel, round_inwards
+from lotcp.modelling.flat import FlatModel, round_inwards, with_bounds
 from lotcp.modelling.posting import absorb_bounds
 from lotcp.propagators.items import BACKLOG, INVENTORY, block, relocate, select, sizes, spans
 from lotcp.propagators.rows import ALWAYS, Rows, substitute, take_rows
 from lotcp.solving.incumbent import Incumbent
-from lotcp.solving.presolve.bounds import presolve, with_bounds
+from lotcp.solving.presolve.bounds import presolve
 from lotcp.solving.task import Task
 
 

@@ -10,10 +10,9 @@ from lotcp.engine.branching import first_of
 from lotcp.engine.domains import Conflict, Domains
 from lotcp.engine.search import Search
 from lotcp.engine.space import Space
-from lotcp.modelling.flat import FlatModel
+from lotcp.modelling.flat import FlatModel, with_bounds
 from lotcp.modelling.spaces import cost_propagators, defining_propagators
 from lotcp.propagators.linking.relaxation import Relaxation
-from lotcp.solving.presolve.bounds import with_bounds
 from lotcp.solving.search.completion import Completion
 from lotcp.solving.search.depth_first import advance
 from lotcp.solving.search.pseudocosts import GuidedRule

@@ -12,7 +12,7 @@ from lotcp.modelling.flat import FlatModel
 from lotcp.propagators.items import PRODUCTION, block
 from lotcp.solving.backends.formulation import formulate, has_whole_vertices
 from lotcp.solving.backends.program import Program
-from lotcp.solving.backends.trust import LARGEST_SUM
+from lotcp.solving.backends.trust import LARGEST_SUM, suits_cpsat_proofs
 from lotcp.solving.search.by_mip import accept_solution
 from lotcp.solving.search.completion import Completion
 from lotcp.solving.task import Task, charged
@@ -37,7 +37,8 @@ def solve_by_cpsat(task: Task) -> None:
     if scaled is None:
         return
     whole, cost_factor, is_faithful = scaled
-    is_exact, completion = is_on_grid and is_faithful, Completion(flat, task.incumbent, SOURCE)
+    is_exact = is_on_grid and is_faithful and suits_cpsat_proofs(whole)
+    completion = Completion(flat, task.incumbent, SOURCE)
 
     def accept(steps: Floats) -> None:
         values = steps / scales

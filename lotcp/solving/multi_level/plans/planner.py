@@ -84,7 +84,7 @@ class Planner:
             sweeps = int(min(FIRST_SWEEPS * GROWTH ** min(self.rounds - 1, 30), MOST_SWEEPS))
             best = None if turn % 2 else incumbent.values
             if best is not None:
-                annealing.resume(best[network.variables])
+                annealing.resume(network.columns_of(best))
             else:
                 annealing.start(everywhere if self.guide is None else self.guide > self._rng.uniform(0.3, 0.6))
             yield from annealing.cool(sweeps, 1.0 if best is None else REHEAT)

@@ -1,0 +1,137 @@
+"""Dives on whole items: from the root, and then around the best plan, with some items or some periods set free."""
+
+import contextlib
+import itertools
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from lotcp.engine.arrays import Bools, Floats
+from lotcp.engine.domains import Conflict
+from lotcp.engine.space import Space
+from lotcp.modelling.spaces import defining_propagators
+from lotcp.propagators.linking import augmented_lagrangian as al
+from lotcp.propagators.linking.first_order import FirstOrderCoupling
+from lotcp.solving.heuristics.item_dive import ItemDive
+from lotcp.solving.heuristics.rounding import round_shared
+from lotcp.solving.heuristics.shared_integers import find_shared_integers
+from lotcp.solving.search.portfolio import Portfolio, ResumableHeuristic
+
+REGIONS = ((1.0, 1.0), (1.0, 0.35), (1.0, 0.15), (0.5, 1.0), (0.2, 1.0))
+"""The shares of the items and of the periods that a dive sets free."""
+STAGES, SWEEPS = 20, 5
+MOST_LP_CELLS = 3000
+"""Up to this many items times periods, an LP sets the quantities of every dive that comes close to the best plan."""
+
+
+class DiveSearch(ResumableHeuristic):
+    name = "item dive"
+
+    def __init__(self, portfolio: Portfolio, goes_first: bool) -> None:
+        super().__init__(portfolio)
+        relaxation, flat = self.tree.relaxation, self.task.flat
+        assert isinstance(relaxation, FirstOrderCoupling)
+        self._relaxation, self._has_priority = relaxation, goes_first
+        self._master = relaxation.master
+        self._gains, self._works = np.zeros((2, len(REGIONS)))
+        self._period = np.append(flat.locality.period, flat.locality.period[self._master.gates])
+
+    def insists(self) -> bool:
+        return self._has_priority
+
+    def _search(self) -> Iterator[float]:
+        flat, incumbent = self.task.flat, self.task.incumbent
+        self._space = Space(flat.domains(), defining_propagators(flat), self.task.run.should_stop)
+        root = self._relaxation.master.fork()
+        root.obey(self._space.domains)
+        self._shared = find_shared_integers(flat, root)
+        for attempt in itertools.count():
+            region, before, spent = self._choose_region(attempt), incumbent.cost, 0.0
+            if self.portfolio.is_root_rising or not attempt:
+                root = self._relaxation.master.fork()
+                root.obey(self._space.domains)
+            self._master = master = root.fork()
+            with contextlib.suppress(Conflict):
+                for _ in self._dive(region, attempt):
+                    work, master.work = 100 + master.work, 0.0
+                    spent += work
+                    yield work
+            self._space.domains.trail.pop_to(0)
+            self._has_priority = False
+            self._gains[region] = 0.7 * self._gains[region] + (
+                before - incumbent.cost if before < math.inf else 0.0
+            ) * bool(attempt)
+            self._works[region] = 0.7 * self._works[region] + spent + 1000
+            if DEBUG:
+                print(
+                    REGIONS[region],
+                    round(spent),
+                    round(master.cost + flat.offset),
+                    round(incumbent.cost),
+                    round(self.task.run.elapsed(), 1),
+                )
+            yield 1000 + master.work + len(master.values) / 20
+
+    def _choose_region(self, attempt: int) -> int:
+        if not attempt or self.task.incumbent.values is None:
+            return 0
+        rates = self._gains / (self._works + 1)
+        odds = np.where(self._works > 0, rates + (rates.max() / 6 or 1.0), 10 * rates.max() or 10.0)
+        return int(self.rng.choice(len(REGIONS), p=odds / odds.sum()))
+
+    def _dive(self, region: int, attempt: int) -> Iterator[None]:
+        master, shared, best, flat = self._master, self._shared, self.task.incumbent.values, self.task.flat
+        domains, (share, window) = self._space.domains, REGIONS[region]
+        domains.trail.push()
+        if len(shared.variables) and best is not None and (region or self.rng.random() < 0.7):
+            domains.tighten(shared.variables, best[shared.variables], best[shared.variables])
+            self._space.propagate()
+            if not master.obey(domains):
+                return
+        elif len(shared.variables):
+            noise = self.rng.normal(0, 0.15 * bool(attempt), len(shared.variables))
+            yield from round_shared(master, shared, self._space, noise, self.task.run.should_stop)
+        is_free = np.ones(len(flat.items.first), bool)
+        if region and best is not None:
+            is_free = self.rng.random(len(is_free)) < share
+            self._hold(best, is_free, window)
+        dive = ItemDive(flat, master, self.rng)
+        if region or len(shared.variables):
+            yield from dive.relax(3 * SWEEPS)
+        yield from dive.run(round(STAGES * (share * window) ** 0.3), SWEEPS)
+        self._offer(dive)
+
+    def _hold(self, best: Floats, is_free: Bools, window: float) -> None:
+        """Hold the Booleans of the other items, and of the other periods, to the best plan."""
+        master, mixture, periods = self._master, self._master.mixture, self.task.flat.items.periods.max()
+        best, length = np.append(best, best[master.gates]), max(3, round(window * periods))
+        start = np.clip(self.rng.integers(-length // 2, periods - length // 2), 0, max(periods - length, 0))
+        sizes = np.diff(mixture.first)
+        item = np.repeat(np.arange(len(sizes)), sizes)
+        position, period = np.arange(len(item)) - mixture.first[item], self._period[mixture.variables]
+        is_flag = position < (master.pricing.blocks[:, 1] - master.pricing.blocks[:, 0])[item]
+        held = mixture.variables[is_flag & ~(is_free[item] & (start <= period) & (period < start + length))]
+        master.lows[held] = master.highs[held] = best[held]
+        is_reset = ~is_free | (window < 1)
+        mixture.weights[is_reset] = np.arange(al.PLANS) == 0
+        at = is_reset[item]
+        mixture.plans[al.PLANS * mixture.first[item[at]] + position[at]] = best[mixture.variables[at]]
+        master.values[mixture.free] = best[mixture.free]
+        if not master.obey_own_bounds():
+            raise Conflict
+
+    def _offer(self, dive: ItemDive) -> None:
+        master, flat, incumbent = self._master, self.task.flat, self.task.incumbent
+        cost, gap = master.cost + flat.offset, incumbent.cost - self.portfolio.bound
+        if dive.values is not None and dive.cost + flat.offset < incumbent.cutoff:
+            master.work += len(dive.values) / 10
+            cost = min(cost, incumbent.offer(dive.values, self.name))
+        is_small = len(flat.setups) <= MOST_LP_CELLS
+        if incumbent.cost == math.inf or (is_small and cost < incumbent.cost + gap / 50):
+            completion = self.tree.completion
+            decided = np.union1d(np.intersect1d(completion.booleans, master.pricing.members), self._shared.variables)
+            master.work += completion.finish(decided, np.round(master.values[decided]), 30, self.name)
+
+
+DEBUG = __import__("os").environ.get("DEBUG")
