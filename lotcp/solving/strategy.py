@@ -127,16 +127,17 @@ def _heuristics(portfolio: Portfolio) -> Iterator[Heuristic]:
     task, relaxation, is_whole = portfolio.task, portfolio.tree.relaxation, portfolio.role == "model"
     may_use_mip, is_first_order = is_whole and _may_use_mip(task), isinstance(relaxation, FirstOrderCoupling)
     is_simplex = isinstance(relaxation, Coupling)
-    if is_whole and suits_levels(task):
+    has_levels = is_whole and suits_levels(task)
+    if has_levels:
         yield LevelAnnealing(portfolio)
     defies_pricing, has_logic = is_first_order and _defies_pricing(task), _has_logic(task.flat)
     if is_whole and is_first_order and len(drawn_variables(task)):
         yield HeldDemand(portfolio)
-    if is_whole and is_first_order and not defies_pricing:
+    if is_whole and is_first_order and not (defies_pricing or has_levels):
         yield DiveSearch(portfolio, goes_first=not len(shared_variables(task.flat)))
     if is_first_order or (is_whole and is_simplex):
         is_plain = is_simplex and len(task.flat.decisions) == len(task.flat.setups)
-        is_last_resort = is_plain and not len(task.decomposition.diagrams.ranges)
+        is_last_resort = has_levels or (is_plain and not len(task.decomposition.diagrams.ranges))
         yield AuctionSearch(portfolio, weight=0.1 if defies_pricing else 1.0, is_last_resort=is_last_resort)
     if is_whole:
         if not has_logic:

@@ -20,7 +20,8 @@ from lotcp.solving.search.portfolio import Portfolio, ResumableHeuristic
 
 REGIONS = ((1.0, 1.0), (1.0, 0.35), (1.0, 0.15), (0.5, 1.0), (0.2, 1.0))
 """The shares of the items and of the periods that a dive sets free."""
-STAGES, SWEEPS = 20, 5
+STAGES, LATER_STAGES, SWEEPS = 16, 60, 5
+"""The first dive from the root is quick, and later ones take their time."""
 MOST_LP_CELLS = 3000
 """Up to this many items times periods, an LP sets the quantities of every dive that comes close to the best plan."""
 
@@ -58,23 +59,14 @@ class DiveSearch(ResumableHeuristic):
                     spent += work
                     yield work
             self._space.domains.trail.pop_to(0)
-            self._has_priority = False
-            self._gains[region] = 0.7 * self._gains[region] + (
-                before - incumbent.cost if before < math.inf else 0.0
-            ) * bool(attempt)
+            self._has_priority &= not attempt and incumbent.cost < before
+            gain = before - incumbent.cost if attempt and before < math.inf else 0.0
+            self._gains[region] = 0.7 * self._gains[region] + gain
             self._works[region] = 0.7 * self._works[region] + spent + 1000
-            if DEBUG:
-                print(
-                    REGIONS[region],
-                    round(spent),
-                    round(master.cost + flat.offset),
-                    round(incumbent.cost),
-                    round(self.task.run.elapsed(), 1),
-                )
             yield 1000 + master.work + len(master.values) / 20
 
     def _choose_region(self, attempt: int) -> int:
-        if not attempt or self.task.incumbent.values is None:
+        if attempt < 2 or self.task.incumbent.values is None:
             return 0
         rates = self._gains / (self._works + 1)
         odds = np.where(self._works > 0, rates + (rates.max() / 6 or 1.0), 10 * rates.max() or 10.0)
@@ -96,10 +88,11 @@ class DiveSearch(ResumableHeuristic):
         if region and best is not None:
             is_free = self.rng.random(len(is_free)) < share
             self._hold(best, is_free, window)
-        dive = ItemDive(flat, master, self.rng)
+        dive = ItemDive(flat, master, self.rng, self.rng.lognormal(0.5, 1.0) if attempt > 1 else 1.0)
         if region or len(shared.variables):
             yield from dive.relax(3 * SWEEPS)
-        yield from dive.run(round(STAGES * (share * window) ** 0.3), SWEEPS)
+        stages = STAGES * (share * window) ** 0.3 if region or not attempt else LATER_STAGES
+        yield from dive.run(round(stages), SWEEPS)
         self._offer(dive)
 
     def _hold(self, best: Floats, is_free: Bools, window: float) -> None:
@@ -132,6 +125,3 @@ class DiveSearch(ResumableHeuristic):
             completion = self.tree.completion
             decided = np.union1d(np.intersect1d(completion.booleans, master.pricing.members), self._shared.variables)
             master.work += completion.finish(decided, np.round(master.values[decided]), 30, self.name)
-
-
-DEBUG = __import__("os").environ.get("DEBUG")

@@ -21,13 +21,20 @@ from lotcp.solving.heuristics.patterns import fit_slacks, settle_patterns
 
 RESTING_SHARE = 0.2
 """Of the settled items with a single plan, a sweep visits this share."""
-FIRST_STIFFNESS, LAST_STIFFNESS = 0.5, 5.0
+FIRST_STIFFNESS, LAST_STIFFNESS = 0.3, 4.0
 """The penalties at the start and end of a dive, as multiples of the master's first ones."""
-MOST_FITS = 60
+
+MOST_FITS, LAST_FITS = 60, 12
+"""Rounds of fitting the quantities to the rows: in all, and after the first that succeeds."""
+STIFFENING, STIFFEST = 1.3, 30.0
+PATIENCE = 3
+"""The rounds for which a row stays broken before one of its items chooses again."""
+ENOUGH = 0.005
+"""Fitting ends when it gains less than this share of what the dive has cost."""
 
 
 class ItemDive:
-    def __init__(self, flat: FlatModel, master: FirstOrderMaster, rng: np.random.Generator) -> None:
+    def __init__(self, flat: FlatModel, master: FirstOrderMaster, rng: np.random.Generator, stiffness: float) -> None:
         """The master is close to its solution, and has any shared integers fixed."""
         self.master, self._flat, self._rng = master, flat, rng
         pricing, mixture, count = master.pricing, master.mixture, len(flat.items.first)
@@ -38,11 +45,11 @@ class ItemDive:
         has_diagram = np.diff(pricing.diagrams.first_layer) > 0
         self._may_mix = ~has_diagram | ((flat.items.step == 0) & (np.bincount(self._item, is_whole, count) == 0))
         self._is_open = self._is_unsettled()
-        self._penalties = mixture.by_row[:, al.PENALTY] / master.scale
+        self._penalties = stiffness * mixture.by_row[:, al.PENALTY] / master.scale
         rows, typical = master.rows, typical_values(master.items, pricing, len(master.lows))
         self._row, self._bounds = row_of_entries(rows), np.array([master.lows, master.highs])
         terms = row_sums(rows, np.abs(rows.coefficients) * typical[rows.variables])
-        self._terms, self._first_cost = TERM * terms / np.maximum(np.diff(rows.starts), 1), master.cost
+        self._most_pull, self._first_cost = 0.1 * terms / np.maximum(np.diff(rows.starts), 1), master.cost
         self.values: Floats | None = None
         """At the end: a candidate that keeps the linking rows, if one was found."""
         self.cost = math.inf
@@ -61,8 +68,8 @@ class ItemDive:
         order = np.argsort(-weights, kind="stable")
         order = order[self._is_open[order]]
         # Stages are even in the fourth root of the weights, which gives the heavy items short ones.
-        totals = np.cumsum(weights[order] ** POWER + 1e-30)
-        ends = np.unique(np.searchsorted(totals, totals[-1:] * np.arange(1, stages) / stages) + 1)
+        totals = np.cumsum(weights[order] ** 0.25 + 1e-30)
+        ends = np.unique(np.searchsorted(totals, totals.max(initial=0.0) * np.arange(1, stages) / stages) + 1)
         batches = [batch for batch in np.split(order, ends) if len(batch)] if len(order) else []
         for batch, share in zip(batches, np.linspace(0, 1, len(batches)), strict=True):
             self._stiffen(FIRST_STIFFNESS * (LAST_STIFFNESS / FIRST_STIFFNESS) ** share)
@@ -75,8 +82,9 @@ class ItemDive:
         """Rows that are broken are drawn in by as much. Where that is not enough, some of their items choose again."""
         master, rows, by_row = self.master, self.master.rows, self.master.mixture.by_row
         margins, ages = np.zeros((2, len(rows.low)))
+        last = MOST_FITS
         for fit in range(MOST_FITS):
-            self._stiffen(LAST_STIFFNESS * min(GROW**fit, STIFFEST))
+            self._stiffen(LAST_STIFFNESS * min(STIFFENING**fit, STIFFEST))
             by_row[:, al.LOW] -= np.minimum(margins, 0.0)
             by_row[:, al.HIGH] -= np.maximum(margins, 0.0)
             if len(stuck := np.flatnonzero(ages >= PATIENCE)):
@@ -90,13 +98,15 @@ class ItemDive:
             master.work += 200 + len(values) / 100
             is_broken, cost = np.abs(excess) > FEASIBILITY / 2, master.mixture.by_variable[al.OBJECTIVE] @ values
             if not is_broken.any():
-                gain = self.cost - cost
+                gain, last = self.cost - cost, min(last, fit + LAST_FITS)
                 if gain > 0:
                     self.values, self.cost = values[: len(self._flat.lows)], cost
                 if min(gain, cost - master.cost) < ENOUGH * abs(cost - self._first_cost):
                     return
+            if fit >= last:
+                return
             ages = (ages + 1) * is_broken
-            margins = DECAY * margins + PUSH * np.clip(excess, -self._terms, self._terms) * is_broken
+            margins = 0.9 * margins + 1.2 * np.clip(excess, -self._most_pull, self._most_pull) * is_broken
             margins = np.clip(margins, (rows.low - rows.high) / 2, (rows.high - rows.low) / 2)
             yield
 
@@ -150,7 +160,7 @@ class ItemDive:
         return np.asarray(self.master.mixture.weights.max(axis=1) < 1 - 1e-12)
 
     def _stiffen(self, scale: float) -> None:
-        self.master.scale, self.master.mixture.by_row[:, al.PENALTY] = scale, scale * self._penalties
+        self.master.mixture.by_row[:, al.PENALTY] = scale * self._penalties
 
     def _sweep(self, count: int) -> None:
         master, rng = self.master, self._rng
@@ -160,6 +170,3 @@ class ItemDive:
             al.sweep(master.items, master.rough_pricing, master.mixture, order, master.lows, master.highs)
             master.count_sweeps(len(order) / len(self._flags))
             master.work += 40
-
-
-POWER, GROW, STIFFEST, PATIENCE, ENOUGH, DECAY, PUSH, TERM = 0.25, 1.3, 30, 3, 0.02, 0.9, 1.2, 0.1

@@ -85,7 +85,8 @@ def has_levels(flat: FlatModel) -> bool:
 def supply_network(task: Task) -> SupplyNetwork:
     """For a model that `has_levels`. Limits are the declared ones, since those from propagation follow from them."""
     tight, declared, items = task.flat, task.incumbent.flat, task.flat.items
-    bill, shape, size = tight.bill or _no_bill(), (len(items.first), items.periods.item(0)), len(tight.lows)
+    bill, shape, size = tight.bill, (len(items.first), items.periods.item(0)), len(tight.lows)
+    assert bill is not None
     flags, flagged = bill.is_late[bill.is_late >= 0], bill.late[bill.is_late >= 0]
     rows = take_rows(tight.rows, ~np.isin(tight.rows.condition, flags))
     rows = linearised(dataclasses.replace(tight, rows=rows))[0]
@@ -129,12 +130,6 @@ def supply_network(task: Task) -> SupplyNetwork:
     links = arcs, rules, demand, other_draws, rows, _lot_limits(rules, highs)
     columns = prices, physical.offset, lows, highs, tight.integer[variables], variables
     return SupplyNetwork(*links, *columns, own, (flags, column[flagged]), flow, scale)
-
-
-def _no_bill() -> Bill:
-    ints, floats = np.empty(0, np.int64), np.empty(0)
-    rows = rows_from_entries(ints, ints, floats, floats, floats)
-    return Bill(ints, floats, ints, floats, rows, rows, ints, ints, floats, floats)
 
 
 def _is_arc(flat: FlatModel, bill: Bill) -> Bools:

@@ -12,6 +12,8 @@ PROBATION, MOST_SHARE = 0.12, 0.6
 """Of the time left on a shared thread: what HiGHS gets without showing progress, and what it gets at most."""
 WIDE_GAP, WIDE_PROBATION = 0.015, 0.45
 """The wider the gap, the likelier it is that HiGHS's own heuristics find a better plan. They need this long."""
+HOPELESS_GAP, MANY_INTEGERS = 0.1, 600
+"""But beyond both of these it spends that time on cuts at its root, and small regions gain more."""
 
 
 def hand_over(portfolio: Portfolio, facility_location: bool, is_alone: bool) -> Callable[[], None]:
@@ -21,6 +23,8 @@ def hand_over(portfolio: Portfolio, facility_location: bool, is_alone: bool) -> 
     # A run with a node limit must repeat exactly, so nothing in it may go by the clock.
     began, left = run.elapsed(), math.inf if is_alone or run.options.node_limit is not None else run.remaining()
     probation = max(PROBATION, WIDE_PROBATION * min(relative_gap(cost, bound) / WIDE_GAP, 1.0) ** 2)
+    if cost < math.inf and relative_gap(cost, bound) > HOPELESS_GAP and len(flat.decisions) > MANY_INTEGERS:
+        probation = PROBATION
 
     def falls_behind(outcome: Outcome) -> bool:
         closed = 1 - (run.cost - max(outcome.bound, bound)) / (cost - bound) if 0 < cost - bound < math.inf else 0.0

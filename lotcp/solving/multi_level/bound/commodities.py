@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lotcp.engine.arrays import Floats
+from lotcp.engine.arrays import Bools, Floats
 from lotcp.propagators.items import INVENTORY, SETUP
 from lotcp.propagators.rows import Rows, join_rows, row_of_entries, row_sums, rows_from_entries, take_rows
 from lotcp.solving.multi_level.bound.path_pricing import NEVER, RECEIVE, price_units
@@ -63,10 +63,9 @@ def commodities_of(network: SupplyNetwork) -> Commodities | None:
 
 def _net_supplies(network: SupplyNetwork, demand: Floats) -> Floats:
     """Where nothing else draws on an item, its supplies meet its next demands. Returns the stock that this holds."""
-    is_alone = (np.diff(network.arcs.into_starts) == 0) & ~np.diff(
-        network.other_draws.starts[:: demand.shape[1]]
-    ).astype(bool)
     may_be_late = network.rules.may_be_late.any(axis=1)
+    has_draws = np.diff(network.other_draws.starts[:: demand.shape[1]]) > 0
+    is_alone = (np.diff(network.arcs.into_starts) == 0) & (~has_draws | (_sells_early(network, demand) & ~may_be_late))
     held, stock = np.zeros(demand.shape), np.zeros(len(demand))
     for t in range(demand.shape[1]):
         left = np.where(is_alone, np.maximum(stock - demand[:, t], 0.0), 0.0)
@@ -75,6 +74,22 @@ def _net_supplies(network: SupplyNetwork, demand: Floats) -> Floats:
         # A later supply might go to this demand.
         is_alone &= ~(may_be_late & (demand[:, t] > 0))
     return held
+
+
+def _sells_early(network: SupplyNetwork, demand: Floats) -> Bools:
+    """By item: whether its draws are lost sales, and it never pays to lose one so as to keep stock for a later one."""
+    draws, prices = network.other_draws, network.prices
+    cell, columns = row_of_entries(draws), draws.variables
+    is_loss = (draws.coefficients == -1) & (network.lows[columns] == 0) & ~network.integer[columns]
+    is_loss &= (np.bincount(columns)[columns] == 1) & ~np.isin(columns, network.rows.variables)
+    is_loss &= np.bincount(cell)[cell] == 1
+    losable, price = np.zeros(demand.shape), np.full(demand.shape, np.nan)
+    losable.flat[cell], price.flat[cell] = np.where(is_loss, network.highs[columns], -math.inf), prices[columns]
+    # Net of the holding so far, no later loss may be dearer.
+    holding = network.blocks(prices)[INVENTORY]
+    price += holding - holding.cumsum(axis=1)
+    is_rising = price > np.fmin.accumulate(price, axis=1)
+    return np.asarray(((losable >= np.maximum(demand, 0.0)) & ~is_rising).all(axis=1))
 
 
 def _disposal_costs(network: SupplyNetwork, barred: Floats) -> Floats:
