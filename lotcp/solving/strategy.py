@@ -167,7 +167,8 @@ def _tree_allowance(portfolio: Portfolio) -> float:
     if portfolio.is_root_rising:
         is_rough = portfolio.tree.relaxation.headroom > 0.02 * abs(portfolio.bound)
         head_start = SECOND * (is_rough and portfolio.role == "model" and not _defies_pricing(portfolio.task))
-        return head_start + 0.5 * spent - (TURN if portfolio.task.incumbent.cost < math.inf else 0.5 * spent + TURN)
+        share = 0.0 if portfolio.task.incumbent.cost == math.inf else 0.25 if portfolio.is_pressed else 0.5
+        return head_start + share * spent - TURN
     if _has_many_items(portfolio):
         return 0.1 * spent - 20 * TURN
     if isinstance(portfolio.tree.relaxation, FirstOrderCoupling):

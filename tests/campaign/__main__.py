@@ -1,6 +1,7 @@
 """The long run: python -m tests.campaign [--first SEED] [--cases N] [--workers N]"""
 
 import argparse
+import logging
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
@@ -13,6 +14,7 @@ if __name__ == "__main__":
     for name, default in {"first": 1000, "cases": 20_000, "workers": available_cores()}.items():
         parser.add_argument(f"--{name}", type=int, default=default)
     args = parser.parse_args()
+    logging.disable(logging.WARNING)
     began, found = time.perf_counter(), 0
     with ProcessPoolExecutor(args.workers) as pool:
         for done, faults in enumerate(pool.map(faults_of, range(args.first, args.first + args.cases), chunksize=10), 1):

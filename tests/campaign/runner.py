@@ -75,7 +75,9 @@ def _solve(case, name, options):
         stack.enter_context(warnings.catch_warnings(action="error"))
         for target, value in patches.items():
             stack.enter_context(mock.patch(target, value))
-        limits = {"threads": 1, "time_limit": 60, "node_limit": MOST_NODES if must_prove else FEW_NODES}
+        # On huge domains CP-SAT can creep from plan to plan for a minute, within one node.
+        limits = {"threads": 1, "time_limit": 1, "node_limit": FEW_NODES}
+        limits |= {"time_limit": 60, "node_limit": MOST_NODES} if must_prove else {}
         listeners = {"on_progress": hear, "on_plan": lambda plan, _: plans.append(plan)}
         result = lotcp.solve(case.problem, **limits | options | keywords, **listeners)
     if result.status == "infeasible":

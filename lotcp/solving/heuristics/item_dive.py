@@ -153,7 +153,7 @@ class ItemDive:
     def _is_unsettled(self) -> Bools:
         master, variables = self.master, self.master.mixture.variables
         is_free = self._is_flag & (master.lows[variables] < master.highs[variables])
-        return (np.bincount(self._item, is_free, len(self._flags)) > 0) | self._is_mixed & ~self._may_mix
+        return np.logical_or(np.bincount(self._item, is_free, len(self._flags)) > 0, self._is_mixed & ~self._may_mix)
 
     @property
     def _is_mixed(self) -> Bools:

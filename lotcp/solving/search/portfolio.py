@@ -116,6 +116,10 @@ class Portfolio:
         return self.task.incumbent.values is None or self.heuristic_work < 2 * self._last_success + PATIENCE
 
     @property
+    def is_pressed(self) -> bool:
+        return any(each.is_able() and each.insists() for each in self._heuristics)
+
+    @property
     def is_root_rising(self) -> bool:
         """Whether the tree's turns still go to the root's bound."""
         cost = self.task.incumbent.cost
