@@ -35,7 +35,7 @@ class Linear(Propagator):
     def __init__(self, rows: Rows) -> None:
         conditional = np.flatnonzero(rows.condition != ALWAYS)
         variables, row = np.append(rows.variables, rows.condition[conditional]), row_of_entries(rows)
-        super().__init__(variables)
+        super().__init__(np.flatnonzero(np.bincount(variables)))
         size, order = variables.max(initial=-1) + 1, np.argsort(variables, kind="stable")
         columns = np.searchsorted(variables[order], np.arange(size + 1)), np.append(row, conditional)[order]
         self.rows, self._agenda = rows, Agenda(*columns, np.full((size, 2), np.nan), np.ones(len(rows.low), bool))

@@ -23,7 +23,7 @@ from lotcp.modelling.spaces import defining_propagators
 from lotcp.propagators.rows import Rows, row_of_entries
 from lotcp.solving.backends.formulation import linearised
 from lotcp.solving.search.completion import Completion
-from lotcp.solving.search.portfolio import TURN, Portfolio, ResumableHeuristic
+from lotcp.solving.search.portfolio import Portfolio, ResumableHeuristic
 
 MOST_FAILURES = 100
 """Since the search last got further than before."""
@@ -36,13 +36,13 @@ class RowRepair(ResumableHeuristic):
 
     def __init__(self, portfolio: Portfolio, weight: float) -> None:
         super().__init__(portfolio)
-        self.weight = weight
+        self.weight, self._is_first_attempt = weight, True
 
     def is_able(self) -> bool:
         return len(self.tree.completion.booleans) > len(self.task.flat.setups) and self.task.incumbent.values is None
 
     def insists(self) -> bool:
-        return self.weight > 1 and self.work < 4 * TURN
+        return self.weight > 1 and self._is_first_attempt
 
     def _search(self) -> Iterator[float]:
         flat, run = self.task.flat, self.task.run
@@ -80,8 +80,9 @@ class RowRepair(ResumableHeuristic):
                     deepest, forgiven = len(space.domains.trail.levels), search.failures
                 before = completion.work
                 search.advance(run.should_stop, 1, pause=False)
-                yield 100 + completion.work - before + len(rows.variables) / 40
+                yield 100 + completion.work - before + len(rows.variables) / 80
             space.domains.trail.pop_to(0)
+            self._is_first_attempt = False
 
 
 @bare_kernel

@@ -21,6 +21,9 @@ PATIENCE = 4.0
 LEAST_WORK = 1500.0
 """But not before this much for each item and period."""
 
+WIDE_GAP, WIDE_WORK = 0.1, 15_000.0
+"""Nor, under so wide a gap, is annealing before this much: the general search then has little to offer."""
+
 BOUND_SHARE, BRANCHING_SHARE = 1.2, 3.0
 """The work of the root's ascent, and of branching, for each unit spent on plans."""
 
@@ -61,7 +64,7 @@ class LevelTurns:
 
     def _take_turns(self, tree: PathTree | None) -> None:
         while not self._run.should_stop():
-            planned = self._planning.work if self._planning.is_fruitful else math.inf
+            planned = self._planning.work if self._may_plan else math.inf
             if tree and not tree.ascent.has_converged and tree.ascent.work < BOUND_SHARE * planned:
                 tree.climb_root()
                 self._planner.guide = tree.ascent.setups.copy()
@@ -87,6 +90,11 @@ class LevelTurns:
     @property
     def _gap(self) -> float:
         return min(self._run.cost - self._run.bound, 0.05 * abs(self._run.cost))
+
+    @property
+    def _may_plan(self) -> bool:
+        is_wide = self._run.cost - self._run.bound > WIDE_GAP * abs(self._run.cost)
+        return self._planning.is_fruitful or (is_wide and self._planning.work < WIDE_WORK * self._network.cells)
 
     def _may_branch(self, tree: PathTree) -> bool:
         is_ready = tree.ascent.has_converged and not tree.is_exhausted and self._branching.is_fruitful
