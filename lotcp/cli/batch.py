@@ -81,7 +81,8 @@ def _print_summary(batch: "Batch", seconds: float) -> None:
 
     lines = [["File", "Status", "Cost", "Bound", "Gap", "Seconds", ""]]
     for file, row in batch.rows.items():
-        figures = [amount(row.cost), amount(row.bound), percent(row.gap)]
+        bound, gap = (row.cost, 0.0) if row.status == "optimal" else (row.bound, row.gap)
+        figures = [amount(row.cost), amount(bound), percent(gap)]
         taken = "-" if row.seconds is None else f"{row.seconds:.2f}"
         lines.append([printable(str(file)), row.status, *figures, taken, printable(row.message or "")])
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]

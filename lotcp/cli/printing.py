@@ -1,40 +1,64 @@
 """Plans and outcomes on standard output."""
 
+import shutil
 import sys
-from collections.abc import Iterable
-from itertools import islice
+from collections.abc import Iterable, Sequence
 
-from rich import box
 from rich.console import Console
-from rich.table import Table as RichTable
 from rich.text import Text
 
 from lotcp.cli.streams import printable
+from lotcp.cli.text_tables import table_lines
 from lotcp.io.notes import WARNING
-from lotcp.models.views import Table
-from lotcp.report.wording import amount, cell_text, cost_split, credits, percent, verdict
+from lotcp.models.problem import Problem
+from lotcp.models.views import Format, Table
+from lotcp.planner.attention import ATTENTION, attention_counts
+from lotcp.planner.costs import COSTS, CostReview
+from lotcp.planner.figures import PlanFigures
+from lotcp.planner.formats import cell_text, counted, money_format
+from lotcp.planner.loads import RESOURCES
+from lotcp.planner.lots import GRID, LOTS, first_lots
+from lotcp.planner.view import PlannerView, tables_about
+from lotcp.report.wording import cost_line, credits, percent, verdict
 from lotcp.solving.result import Result
 
 SHOWN_ROWS = 120
-UNLIMITED_WIDTH = 100_000
+_FEWER_ROWS = {GRID: 40, ATTENTION: 15, RESOURCES: 15, COSTS: 10}
+"""So that every table of a large plan is within a few screens of the end."""
 
 
-def print_table(table: Table) -> None:
-    """The top of a table. Figures are never shortened to fit the terminal."""
-    rows = list(islice(table.rows, SHOWN_ROWS))
-    layout = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for position, heading in enumerate(table.columns):
-        is_text = any(isinstance(row[position], str) and row[position] for row in rows)
-        layout.add_column(Text(printable(heading)), justify="left" if is_text else "right")
-    for row in rows:
-        layout.add_row(*(Text(printable(cell_text(cell))) for cell in row))
-    console = Console(file=sys.stdout, width=UNLIMITED_WIDTH, highlight=False)
-    with console.capture() as captured:
-        console.print(Text(printable(table.title), style="bold"), layout)
-    print(*(line.rstrip() for line in captured.get().splitlines()), sep="\n")
-    if table.length > len(rows):
-        print(f"... and {table.length - len(rows):,} more rows; --out saves the whole plan")
-    print()
+def print_result(problem: Problem, result: Result, names: Sequence[str] = ()) -> None:
+    """`names` are the items and resources to show in full."""
+    facts = []
+    if result.plan is not None:
+        view = PlannerView(problem, result)
+        most_rows = _FEWER_ROWS | {LOTS: min(max(first_lots(view.lots)[1], 40), SHOWN_ROWS)} if view.lots else {}
+        for table in view.tables():
+            if table.title == GRID and view.lots and table.length == 1:
+                table = tables_about(view.lots, view.lots.items.codes[0], view.costs.money)[0]
+            print_table(table, most_rows.get(table.title, SHOWN_ROWS))
+        if view.lots:
+            print_about(view.lots, names, view.costs.money)
+            facts += _plan_facts(view.lots)
+        facts += _cost_facts(view.costs)
+    print_facts([*facts, *_solver_facts(result)])
+    # Said before the solve too, but by now a long plan has pushed that off the screen.
+    for notice in result.notices:
+        if notice.startswith(WARNING):
+            print(printable(notice))
+
+
+def print_about(figures: PlanFigures, names: Sequence[str], money: Format) -> None:
+    for name in names:
+        for table in tables_about(figures, name, money):
+            print_table(table)
+
+
+def print_table(table: Table, most_rows: int | None = None) -> None:
+    Console(file=sys.stdout, highlight=False).print(Text(printable(table.title), style="bold"), soft_wrap=True)
+    for line in table_lines(table, shutil.get_terminal_size((120, 40)).columns, most_rows):
+        print(line)
+    print(printable(table.note) + "\n" if table.note else "")
 
 
 def print_facts(facts: Iterable[tuple[str, str]]) -> None:
@@ -42,20 +66,26 @@ def print_facts(facts: Iterable[tuple[str, str]]) -> None:
         print(f"{label:<8}{printable(text)}")
 
 
-def cost_line(cost: float, costs: dict[str, float]) -> str:
-    split = cost_split(costs)
-    return f"{amount(cost)} = {split}" if split else amount(cost)
+def _plan_facts(figures: PlanFigures) -> list[tuple[str, str]]:
+    period, first, total = first_lots(figures)
+    facts = [("Lots", f"{counted(total, 'lot')}; {first:,} to start in {period}" if total else "none")]
+    return facts + [("Watch", ", ".join(counts)) for counts in [attention_counts(figures)] if counts]
 
 
-def print_outcome(result: Result) -> None:
+def _cost_facts(costs: CostReview) -> list[tuple[str, str]]:
+    facts = [("Cost", cost_line(costs.cost, costs.split, costs.money))]
+    if costs.unavoidable:
+        rest = costs.cost - costs.unavoidable
+        parts = f"{costs.text(costs.unavoidable)} of unavoidable unit cost + {costs.text(rest)}"
+        facts = [("Cost", f"{costs.text(costs.cost)} = {parts}"), ("", cost_line(rest, costs.split, costs.money))]
+    if costs.saving and costs.saving > 0:
+        facts.append(("Saving", f"{costs.text(costs.saving)} ({costs.saving_share:.1%}) over the MRP plan"))
+    return facts + [("MRP", comparison) for comparison in [costs.comparison()] if comparison]
+
+
+def _solver_facts(result: Result) -> list[tuple[str, str]]:
     facts = [("Status", f"{result.status}: {verdict(result)}")]
-    if result.cost is not None:
-        facts.append(("Cost", cost_line(result.cost, result.cost_split)))
-    if result.bound is not None:
+    if result.bound is not None and result.status != "optimal":
         gap = "" if result.gap is None else f" (gap {percent(result.gap)})"
-        facts.append(("Bound", f"{amount(result.bound)}{gap}"))
-    print_facts([*facts, ("Method", credits(result)), ("Time", f"{result.seconds:.2f} s")])
-    # Said before the solve too, but by now a long plan has pushed that off the screen.
-    for notice in result.notices:
-        if notice.startswith(WARNING):
-            print(printable(notice))
+        facts.append(("Bound", cell_text(result.bound, money_format(result.cost or result.bound)) + gap))
+    return [*facts, ("Method", credits(result)), ("Time", f"{result.seconds:.2f} s")]

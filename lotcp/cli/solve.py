@@ -5,6 +5,7 @@ import os
 import sys
 from typing import TYPE_CHECKING
 
+from lotcp.cli.check import SHOW_HELP
 from lotcp.cli.input_options import add_input_options, add_plan_options, input_options
 from lotcp.cli.search_options import add_search_options, search_options
 from lotcp.cli.streams import say, stdout_on_stderr
@@ -27,6 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--json", action="store_true", help="print the result as JSON, and nothing else")
     add("--out", action="append", default=[], metavar="PLAN", help="save as .json, .csv or .xlsx; may be repeated")
     add("--report", metavar="PAGE", help="write a self-contained .html page")
+    add("--show", action="append", default=[], metavar="NAME", help=SHOW_HELP)
     add_search_options(parser)
     resuming = parser.add_argument_group("resuming")
     resuming.add_argument("--warm-start", metavar="PLAN", help="start from a saved plan")
@@ -39,11 +41,13 @@ def run(arguments: argparse.Namespace) -> int:
     from lotcp.cli.progress import live_progress
     from lotcp.io.plans.saving import require_savable
     from lotcp.io.reading import read
+    from lotcp.planner.view import require_names
 
     options = search_options(arguments)
     _require_outputs(arguments)
     with stdout_on_stderr():
         problem = read(arguments.file, **input_options(arguments))
+        require_names(problem, arguments.show)
         for path in arguments.out:
             require_savable(problem, path)
         start = _warm_start(problem, arguments) if arguments.warm_start is not None else None
@@ -53,7 +57,7 @@ def run(arguments: argparse.Namespace) -> int:
     try:
         _save(problem, result, arguments)
     finally:
-        _print(problem, result, arguments.json)
+        _print(problem, result, arguments)
     return 1 if result.plan is None else 0
 
 
@@ -101,15 +105,12 @@ def _save(problem: "Problem", result: "Result", arguments: argparse.Namespace) -
         say(f"Wrote {arguments.report}.")
 
 
-def _print(problem: "Problem", result: "Result", as_json: bool) -> None:
-    if as_json:
+def _print(problem: "Problem", result: "Result", arguments: argparse.Namespace) -> None:
+    if arguments.json:
         from lotcp.io.plans.saving import result_document
 
         sys.stdout.write(result_document(problem, result))
         return
-    from lotcp.cli.printing import print_outcome, print_table
+    from lotcp.cli.printing import print_result
 
-    for table in problem.tables(result.plan) if result.plan else ():
-        if table.length:
-            print_table(table)
-    print_outcome(result)
+    print_result(problem, result, arguments.show)

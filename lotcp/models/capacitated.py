@@ -20,7 +20,7 @@ from lotcp.models.diagnosis import least_output, rules_behind
 from lotcp.models.item import Item
 from lotcp.models.item_problem import ItemProblem
 from lotcp.models.schema import Amount, PerPeriod, per_period, require_length
-from lotcp.models.views import Table, Usage, number
+from lotcp.models.views import Usage, number
 from lotcp.solving.result import Plan
 
 
@@ -86,8 +86,3 @@ class Capacitated(ItemProblem):
 
     def usage(self, plan: Plan) -> list[Usage]:
         return [Usage("Capacity", self._labels, self._time_taken(self._production(plan)), self._capacities)]
-
-    def tables(self, plan: Plan) -> list[Table]:
-        [usage] = self.usage(plan)
-        rows = list(zip(usage.periods, usage.used.tolist(), usage.capacity.tolist(), strict=True))
-        return [*super().tables(plan), Table("Capacity", ["Period", "Used", "Capacity"], rows, len(rows))]

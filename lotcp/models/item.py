@@ -7,6 +7,7 @@ from pydantic import model_validator
 
 from lotcp.models.schema import (
     Amount,
+    Description,
     Name,
     OptionalPerPeriod,
     PerPeriod,
@@ -57,6 +58,8 @@ class Demanded(Stock):
 
 class Item(Lots, Demanded):
     """Something that is made in lots to meet a demand."""
+
+    description: Description = None
 
 
 def require_one_horizon(items: Sequence[Demanded], period_labels: tuple[str, ...] | None) -> None:

@@ -1,6 +1,6 @@
 """What the models made of ordinary items have in common."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -18,7 +18,7 @@ from lotcp.models.composed import ComposedProblem, Composition
 from lotcp.models.diagnosis import item_obstacle
 from lotcp.models.item import Item, Lots, require_one_horizon
 from lotcp.models.schema import Name, per_period
-from lotcp.models.views import Cell, Flows, Table
+from lotcp.models.views import Flows
 from lotcp.solving.infeasibility.conflict import why_infeasible
 from lotcp.solving.model_solve import Hints, as_numbers
 from lotcp.solving.result import Plan
@@ -100,19 +100,6 @@ class ItemProblem(ComposedProblem):
         made, demand = self._production(plan), self._field("demand")
         names = [item.name for item in self.items]
         return Flows(names, self._labels, demand, made, closing_stock(self.items, made, demand))
-
-    def tables(self, plan: Plan) -> list[Table]:
-        flows = self.flows(plan)
-        may_be_late = any(item.backlog_cost is not None for item in self.items)
-
-        def rows() -> Iterator[list[Cell]]:
-            for name, *series in zip(flows.names, flows.demand, flows.production, flows.stock, strict=True):
-                for label, demand, made, stock in zip(flows.periods, *(part.tolist() for part in series), strict=True):
-                    late = [max(-stock, 0.0) or None] if may_be_late else []
-                    yield [name, label, demand, made or None, max(stock, 0.0), *late]
-
-        columns = ["Item", "Period", "Demand", "Make", "Stock", *["Late"] * may_be_late]
-        return [Table("Production", columns, rows(), flows.production.size)]
 
     def lot_for_lot(self) -> Plan:
         demand, floor = self._field("demand"), self._field("min_inventory")

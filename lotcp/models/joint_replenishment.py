@@ -16,7 +16,6 @@ from lotcp.models.audit import Audit
 from lotcp.models.composed import Composition
 from lotcp.models.item_problem import ItemProblem
 from lotcp.models.schema import PerPeriod, per_period, require_length
-from lotcp.models.views import Table
 from lotcp.solving.model_solve import Hints
 from lotcp.solving.result import Plan
 
@@ -57,11 +56,3 @@ class JointReplenishment(ItemProblem):
         audit = super().audit(plan)
         audit.charge("joint setup", self._joint_costs[self._items_ordered(plan) > 0].sum())
         return audit
-
-    def tables(self, plan: Plan) -> list[Table]:
-        tables = super().tables(plan)
-        if not self._joint_costs.any():
-            return tables
-        columns = (self._items_ordered(plan), self._production(plan).sum(axis=0), self._joint_costs)
-        rows = [row for row in zip(self._labels, *(column.tolist() for column in columns), strict=True) if row[1]]
-        return [*tables, Table("Joint orders", ["Period", "Items", "Quantity", "Joint cost"], rows, len(rows))]

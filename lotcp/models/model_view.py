@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from itertools import repeat
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -68,10 +67,12 @@ class ModelView:
     def flows(self, _plan: Plan) -> Flows | None:
         return Flows([item.name for item in self.items], self._periods, *self._series[:3]) if self.items else None
 
-    def tables(self, _plan: Plan) -> list[Table]:
-        """The first is the one that a CSV file holds."""
-        tables = [self._item_table(), self._route_table(), self._service_table(), self._variable_table()]
-        return [table for table in tables if table.length] or tables[:1]
+    def plan_table(self) -> Table:
+        """The one that a CSV file holds. A model without items has only its variables."""
+        return self._item_table() if self.items else self._variable_table()
+
+    def further_tables(self) -> list[Table]:
+        return [self._variable_table()]
 
     def _item_table(self) -> Table:
         posted, has_labels = self.draft.item_data, self.period_labels is not None
@@ -84,29 +85,38 @@ class ModelView:
         columns = ["item", "period", *["period_number"] * has_labels, "demand", "production", "stock", "setup"]
         return Table("Plan", columns, rows(), sum(data.periods for data in posted))
 
-    def _by_route(self) -> Iterator[tuple[str, str, Floats, Floats]]:
-        for position, item in self.draft.extended.items():
-            if len(item.routes) > 1:
-                lots, setups = (self._value(array) for array in (item.routes.production, item.routes.setup))
-                yield from zip(repeat(self.items[position].name), item.routes.names, lots, setups)
+    def routes(self) -> Iterator[tuple[int, str, int, Floats]]:
+        """The item, name, lead time and lots of each. An item's only route has no name."""
+        for at in range(len(self.items)):
+            if at not in self.draft.extended:
+                yield at, "", 0, self._series[1, at]
+                continue
+            routes = self.draft.extended[at]._extension.routes
+            for route in routes:
+                lots = self._padded(route.size * self._values[route.counts])
+                yield at, route.name if len(routes) > 1 else "", route.lead_time, lots
 
-    def _route_table(self) -> Table:
-        rows: list[list[Cell]] = [
-            [item, route, self._periods[period], lots.item(period), setups.item(period)]
-            for item, route, lots, setups in self._by_route()
-            for period in np.flatnonzero(setups).tolist()
-        ]
-        return Table("Routes", ["item", "route", "start", "lot", "setup"], iter(rows), len(rows))
+    def service(self) -> Floats:
+        """What is late, lost, and under the safety stock: each items by periods."""
+        series = np.zeros((3, *self._series.shape[1:]))
+        series[0] = np.maximum(-self._series[2], 0.0)
+        for at, item in self.draft.extended.items():
+            parts = item.backlog, item.lost_sales, item.shortfall
+            series[:, at] = [self._padded(self._value(part)) for part in parts]
+        return series
 
-    def _service_table(self) -> Table:
-        """For the items that may lose sales, have a safety stock, or keep stock from customers."""
-        rows: list[list[Cell]] = []
-        for position, item in self.draft.extended.items():
-            if item._extension.costs.keys() & {"lost_sales_cost", "shortfall_cost", "backlog_cost"}:
-                arrays = item.deliveries, item.lost_sales, item.backlog, item.shortfall
-                series = zip(self._periods, *(self._value(array).tolist() for array in arrays), strict=False)
-                rows += [[self.items[position].name, *figures] for figures in series]
-        return Table("Service", ["item", "period", "delivered", "lost", "late", "shortfall"], iter(rows), len(rows))
+    def item_costs(self) -> dict[str, Floats]:
+        """By kind, then by item."""
+        further = (name for item in self.draft.extended.values() for name in item._extension.costs)
+        names = ("setup_cost", "holding_cost", "production_cost", "backlog_cost", *further)
+        items = self.draft.whole_items()
+        return {
+            name.removesuffix("_cost").replace("_", " "): np.array([self._value(getattr(item, name)) for item in items])
+            for name in dict.fromkeys(names)
+        }
+
+    def _padded(self, values: Floats) -> Floats:
+        return np.pad(values, (0, self._horizon - len(values)))
 
     def _value(self, expression: Expression) -> Floats:
         return evaluate(expression, self._values).round(9) + 0.0
@@ -122,7 +132,12 @@ class ModelView:
         return Table("Variables", ["variable", "value"], rows, sum(values.size for _, values in arrays))
 
     def variables(self) -> dict[str, Any]:
-        routes = {f"production of {item} by {route}": lots.tolist() for item, route, lots, _ in self._by_route()}
+        routes = {
+            f"production of {self.items[at].name} by {name}": lots.tolist()
+            for at, item in self.draft.extended.items()
+            if len(item.routes) > 1
+            for name, lots in zip(item.routes.names, self._value(item.routes.production), strict=True)
+        }
         return routes | {tag.name: values.tolist() for tag, values in self._own_variables()}
 
     def usage(self, _plan: Plan) -> list[Usage]:

@@ -46,9 +46,9 @@ class Problem(Schema, ABC):
     def search(self, run: Run) -> None:
         """Run the chosen engine, offering plans and bounds to the run. `run.plan` may hold a warm start."""
 
-    @abstractmethod
     def tables(self, plan: Plan) -> list[Table]:
-        """The plan as it is printed."""
+        """The plan as it is printed, where it is not one of lots. `lotcp.planner` lays those out."""
+        return []
 
     def flows(self, plan: Plan) -> Flows | None:
         return None

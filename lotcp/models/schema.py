@@ -24,6 +24,8 @@ def _name_as_text(value: object) -> object:
 Amount = Annotated[float, Field(ge=0, le=LARGEST_NUMBER, strict=True)]
 Positive = Annotated[float, Field(gt=0, le=LARGEST_NUMBER, strict=True)]
 Name = Annotated[str, BeforeValidator(_name_as_text), Field(min_length=1)]
+Description = Annotated[str | None, BeforeValidator(_name_as_text)]
+"""Shown beside a name, and of no effect on the plan."""
 Series = Annotated[tuple[Amount, ...], Field(min_length=1)]
 PerPeriod = Annotated[
     Annotated[Amount, Tag("[number]")] | Annotated[tuple[Amount, ...], Tag("[list]")],

@@ -1,12 +1,22 @@
 """A plan as plain data for people: tables to print, and series to draw. Nothing here formats a page."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from typing import SupportsFloat
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple, SupportsFloat
 
 from lotcp.engine.arrays import Floats
 
 Cell = str | float | None
+
+
+class Format(NamedTuple):
+    """What a column holds. A `plain` number has as many decimals as it needs, and text is text in any column."""
+
+    kind: Literal["plain", "period", "quantity", "money", "share"] = "plain"
+    decimals: int = 0
+
+
+PLAIN, PERIOD, COUNT, SHARE = Format(), Format("period"), Format("quantity"), Format("share")
 
 
 @dataclass(frozen=True)
@@ -17,6 +27,22 @@ class Table:
     columns: Sequence[str]
     rows: Iterable[Sequence[Cell]]
     length: int
+    formats: Sequence[Format] = ()
+    """One for each column, or none."""
+    note: str = ""
+    """How to read it, in a sentence or two."""
+    keys: int = 0
+    """This many first columns name the row, and stay in view."""
+    across: int = 0
+    """This many last columns are the periods."""
+    row_formats: Mapping[str, Format] = field(default_factory=dict)
+    """For rows whose figures are of another kind than their columns, by the row's last key."""
+
+    def formats_of(self, row: Sequence[Cell]) -> Sequence[Format]:
+        formats = self.formats or [PLAIN] * len(self.columns)
+        if self.row_formats and (own := self.row_formats.get(str(row[self.keys - 1]))):
+            return [*formats[: self.keys], *[own] * (len(formats) - self.keys)]
+        return formats
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,7 @@ from lotcp.models.item import Item, Lots
 from lotcp.models.item_problem import ItemProblem
 from lotcp.models.schema import per_period
 from lotcp.models.single_item import SingleItem
-from lotcp.models.views import Flows, Table, number
+from lotcp.models.views import Flows, number
 from lotcp.solving.model_solve import Hints, as_numbers
 from lotcp.solving.result import Plan
 
@@ -136,16 +136,6 @@ class WarehouseRetailers(ItemProblem):
             np.vstack([ordered, retailers.production]),
             np.vstack([closing_stock([self.warehouse], ordered, shipped), retailers.stock]),
         )
-
-    def tables(self, plan: Plan) -> list[Table]:
-        [own] = self._warehouse_alone(plan).tables({"production": [self._orders(plan)]})
-        [retailers] = SingleItem.model_construct(items=self.items, period_labels=self.period_labels).tables(plan)
-        own_columns = ["Period", "Ship", "Order", *own.columns[4:]]
-        columns = ["Retailer", "Period", "Demand", "Order", *retailers.columns[4:]]
-        return [
-            Table("Warehouse", own_columns, (row[1:] for row in own.rows), own.length),
-            Table("Retailers", columns, retailers.rows, retailers.length),
-        ]
 
     def lot_for_lot(self) -> Plan:
         plan = super().lot_for_lot()

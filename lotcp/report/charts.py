@@ -13,13 +13,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from lotcp.models.model_view import Subject
-from lotcp.models.views import Flows, Usage
+from lotcp.models.views import Usage
 from lotcp.report import drawing, plots
 from lotcp.report.gantt import lanes_of
-from lotcp.solving.result import Result
+from lotcp.solving.result import Plan, Result
 
 _WIDTH_INCHES = 10.5
-_MOST_USAGES = 12
 _SETTINGS = {
     "svg.fonttype": "none",
     "svg.hashsalt": "lotcp",
@@ -35,32 +34,28 @@ class Chart(NamedTuple):
     svg: str
 
 
-def charts(problem: Subject, result: Result, flows: Flows | None) -> list[Chart]:
+def plan_charts(problem: Subject, plan: Plan) -> list[Chart]:
+    """For the models with a schedule. The page's script draws the items and resources of the others."""
     drawn = []
-    if result.plan and (bars := problem.schedule(result.plan)):
+    if bars := problem.schedule(plan):
         height = 1.2 + 0.4 * min(len(lanes_of(bars)), 20)
-        svg = _svg(lambda ax: plots.draw_schedule(ax, problem, bars), height)
-        drawn.append(Chart("schedule", "Schedule", "", svg))
-    if flows:
+        drawn.append(Chart("schedule", "Schedule", "", _svg(lambda ax: plots.draw_schedule(ax, problem, bars), height)))
+    if flows := problem.flows(plan):
         rows = plots.item_rows(problem, flows)
         caption = flows.names[rows[0]] if len(rows) == 1 else f"The sum of all {len(rows):,} items."
         svg = _svg(partial(plots.draw_flows, flows=flows, rows=rows), 2.9)
         drawn.append(Chart("production", "Production and stock against demand", caption, svg))
-    for usage in _busiest(problem.usage(result.plan)) if result.plan else ():
-        title = "Capacity use" + ("" if usage.resource.lower() == "capacity" else f": {usage.resource.lower()}")
+    for usage in problem.usage(plan):
+        title = f"Capacity use: {usage.resource.lower()}"
         drawn.append(Chart("capacity", title, _load(usage), _svg(partial(plots.draw_usage, usage=usage), 2.3)))
-    if result.cost is not None or result.bound is not None:
-        caption = "The optimum lies between the two lines."
-        svg = _svg(lambda ax: plots.plot_progress(result, ax=ax), 2.4)
-        drawn.append(Chart("progress", "Cost and bound over time", caption, svg))
     return drawn
 
 
-def _busiest(usages: list[Usage]) -> list[Usage]:
-    """A plant may have hundreds of resources. The tables list them all."""
-    if len(usages) <= _MOST_USAGES:
-        return usages
-    return sorted(usages, key=lambda usage: -usage.used.sum() / (usage.capacity.sum() or 1.0))[:_MOST_USAGES]
+def progress_chart(result: Result) -> Chart | None:
+    if result.cost is None and result.bound is None:
+        return None
+    svg = _svg(lambda ax: plots.plot_progress(result, ax=ax), 2.4)
+    return Chart("progress", "Cost and bound over time", "The optimum lies between the two lines.", svg)
 
 
 def _load(usage: Usage) -> str:

@@ -1,6 +1,9 @@
 """Figures and outcomes in words, shared by the terminal and the page."""
 
-from lotcp.models.views import Cell, number
+import re
+
+from lotcp.models.views import Format, number
+from lotcp.planner.formats import cell_text
 from lotcp.solving.result import Result
 
 
@@ -16,12 +19,15 @@ def percent(share: float | None) -> str:
     return "<0.0001%" if share < 1e-6 else f"{share:.4%}" if share < 1e-4 else f"{share:.2%}"
 
 
-def cell_text(cell: Cell) -> str:
-    return "" if cell is None else cell if isinstance(cell, str) else number(cell)
+def cost_line(cost: float, split: dict[str, float], money: Format) -> str:
+    parts = " + ".join(f"{kind} {cell_text(part, money)}" for kind, part in split.items() if part)
+    return cell_text(cost, money) + (f" = {parts}" if parts else "")
 
 
-def cost_split(costs: dict[str, float]) -> str:
-    return " + ".join(f"{kind} {number(cost)}" for kind, cost in costs.items() if cost)
+def stacked(period: str) -> list[str]:
+    """A period's label on two lines where it has two parts, so that a column of figures can be narrow."""
+    found = re.fullmatch(r"(\d{4})-(W?\d\d(?:-\d\d)?)|(\d\d?[./]\d\d?\.?)/?(\d{4})|(.+) (\S+)", period)
+    return [part for part in found.groups() if part] if found else [period]
 
 
 def verdict(result: Result, maximises: bool = False) -> str:

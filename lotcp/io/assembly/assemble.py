@@ -33,6 +33,7 @@ from lotcp.io.layouts.facts import EVERYONE, Facts, Statement, did_you_mean
 from lotcp.io.layouts.gather import gather
 from lotcp.io.notes import NOT_APPLIED, WARNING, Notes
 from lotcp.io.options import ReadOptions
+from lotcp.io.vocabulary.words import loosely
 from lotcp.models.catalogue import parse
 from lotcp.models.problem import HARD_SAFETY_STOCK, Problem
 
@@ -52,6 +53,7 @@ def read_sheets(sheets: list[Sheet], options: ReadOptions, notes: Notes) -> Prob
     add_past_due(facts)
     assembly = _Assembly(facts, options)
     data = assembly.instance()
+    _describe(data, facts)
     limits.require_instance_size(data)
     try:
         problem = parse(data)
@@ -203,6 +205,18 @@ class _Assembly:
         for field in ("setup_cost", "holding_cost"):
             if field not in known:
                 self.facts.notes.add("Not given, and taken as 0", f"{in_words(field)} (see {flag(field)})")
+
+
+def _describe(data: dict[str, Any], facts: Facts) -> None:
+    known = facts.descriptions
+    if known and "description" not in fields_of(data["model"]):
+        facts.notes.name(f"Not part of the {data['model']} model, and not used", "description")
+        return
+    for noun in ("item", "resource") if known else ():
+        for owner in data.get(f"{noun}s", ()):
+            name = owner["name"]
+            if (text := known.get((noun, name)) or known.get((noun, loosely(name)))) and text != name:
+                owner["description"] = text
 
 
 def _says_something(field: str, statement: Statement) -> bool:

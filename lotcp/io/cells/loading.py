@@ -8,12 +8,12 @@ from lotcp.io.json_format import looks_like_json
 from lotcp.io.source import FilePath, decode, read_bytes
 
 
-def load(path: FilePath, encoding: str | None) -> list[Sheet] | str:
+def load(path: FilePath, encoding: str | None, wanted_sheet: str | None = None) -> list[Sheet] | str:
     content = read_bytes(path)
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         from lotcp.io.cells.xlsx import read_workbook
 
-        return read_workbook(content)
+        return read_workbook(content, wanted_sheet)
     text = decode(content, encoding)
     if Path(path).suffix.lower() in (".xlsx", ".xls") and text.lstrip().startswith("<"):
         raise InputError("this is a web page or XML under a workbook's name; open it and save it as .xlsx")

@@ -44,7 +44,8 @@ def _part_key(name: str) -> str:
     return unquote(name).replace("\\", "/").lstrip("/").casefold()
 
 
-def read_workbook(content: bytes) -> list[Sheet]:
+def read_workbook(content: bytes, wanted: str | None = None) -> list[Sheet]:
+    """If a sheet has the `wanted` name, the others may be skipped."""
     if content.startswith(OLD_SIGNATURE):
         return read_other_workbook(content, ".xls")
     try:
@@ -55,14 +56,14 @@ def read_workbook(content: bytes) -> list[Sheet]:
                 size = sum(info.file_size for info in archive.infolist())
                 limits.require_within(size, limits.UNPACKED_BYTES, "bytes once unpacked")
                 return read_other_workbook(content, ".xlsb" if main in archive else ".ods")
-            return _read_sheets(archive, main)
+            return _read_sheets(archive, main, wanted)
     except InputError:
         raise
     except (*_DAMAGE, OverflowError) as error:
         raise InputError(f"the workbook is damaged or incomplete ({str(error)[:80]}); save it again") from None
 
 
-def _read_sheets(archive: _Archive, main: str) -> list[Sheet]:
+def _read_sheets(archive: _Archive, main: str, wanted: str | None) -> list[Sheet]:
     workbook = _elements(archive, main) if main in archive else Elements()
     if not workbook["workbook"]:
         raise InputError("this archive is not a workbook; save the data as .xlsx or CSV")
@@ -71,6 +72,7 @@ def _read_sheets(archive: _Archive, main: str) -> list[Sheet]:
     # An old macro module is listed as a sheet, with no part behind it.
     linked = [(sheet, *links.get(sheet.get("id", ""), ("", ""))) for sheet in workbook["sheet"]]
     listed = [(sheet, target) for sheet, kind, target in linked if kind == "worksheet"]
+    listed = [(sheet, target) for sheet, target in listed if sheet["name"] == wanted] or listed
     _require_small(archive, [target for _, target in listed], parts.get("sharedStrings"))
 
     strings = SharedStrings()

@@ -101,6 +101,8 @@ class Facts:
         self.resource_heading = ""
         self.spellings: dict[str, str] = {}
         """The item that each loose name stands for, once the names are reconciled."""
+        self.descriptions: dict[tuple[str, str], str] = {}
+        """By `item` or `resource`, and the name, both as written and loosely."""
 
     def item_named(self, text: str) -> str | None:
         return text if text in self.demand else self.spellings.get(loosely(text))

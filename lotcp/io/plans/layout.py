@@ -5,7 +5,6 @@ from typing import Any, Protocol, cast
 
 from lotcp.io.cells.sheet import Sheet
 from lotcp.models.model_view import Subject
-from lotcp.models.problem import Problem
 from lotcp.models.views import Table
 from lotcp.solving.result import Plan
 
@@ -19,10 +18,6 @@ class PlanLayout(Protocol):
     def to_table(self, problem: Any, plan: Plan) -> Table: ...
 
     def from_sheets(self, problem: Any, sheets: list[Sheet], decimal: str | None) -> Plan: ...
-
-
-def is_plan_of_lots(problem: Problem) -> bool:
-    return problem.model not in _MODULES
 
 
 def layout_of(problem: Subject) -> PlanLayout:

@@ -13,6 +13,7 @@ from lotcp.io.cells.loading import is_json, load
 from lotcp.io.json_format import load_document, without_version
 from lotcp.io.options import DECIMAL_MARKS, ReadOptions
 from lotcp.io.plans.layout import layout_of, route_names
+from lotcp.io.plans.rows import NoPlanTable
 from lotcp.io.source import naming
 from lotcp.modelling.model import Model
 from lotcp.models.model_audit import audit_production, audit_result
@@ -65,11 +66,18 @@ def _read(problem: Subject, source: Any, mark: str | None, encoding: str | None)
             return _well_formed(problem, layout_of(problem).from_sheets(problem, sheets, mark))
         return _from_data(problem, source.to_dict() if isinstance(source, Result) else source)
     with naming(source):
-        content = load(source, encoding)
+        # The other sheets of a saved workbook are several times the size of its plan.
+        content = load(source, encoding, "Plan")
         if isinstance(content, str) and is_json(source, content):
             return _from_data(problem, load_document(content))
         sheets = [read_delimited(content)] if isinstance(content, str) else content
-        return _well_formed(problem, layout_of(problem).from_sheets(problem, sheets, mark))
+        try:
+            plan = layout_of(problem).from_sheets(problem, sheets, mark)
+        except NoPlanTable:
+            if isinstance(whole := load(source, encoding), str):
+                raise
+            plan = layout_of(problem).from_sheets(problem, whole, mark)
+        return _well_formed(problem, plan)
 
 
 def _from_data(problem: Subject, data: Any) -> Plan:

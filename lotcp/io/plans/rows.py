@@ -21,6 +21,10 @@ _ALIASES = {
 _SUGGESTED_AMONG = 2000
 
 
+class NoPlanTable(InputError):
+    """None of these sheets has a plan's header."""
+
+
 class Names:
     """Finds a name even after a spreadsheet has trimmed it, dropped its leading zeros or respelt it as a date."""
 
@@ -75,7 +79,7 @@ class PlanRows:
                     self._required = [self.columns[name] for name in required]
                     self.numbers = Numbers(self._numeric_cells, decimal, in_plan=True)
                     return
-        raise InputError(
+        raise NoPlanTable(
             f"no header with the columns {', '.join(required)} was found; lotcp solve --out shows the layout"
         )
 

@@ -4,15 +4,18 @@ from typing import Any
 
 from lotcp.engine.errors import InputError
 from lotcp.io.atomic import require_writable, suffix_of, write_atomically
-from lotcp.io.cells.writing import SHEET_ROWS, csv_bytes, require_room, workbook_bytes
+from lotcp.io.cells.workbook import require_room
+from lotcp.io.cells.writing import csv_bytes
 from lotcp.io.json_format import dump_document
-from lotcp.io.plans.layout import is_plan_of_lots, layout_of, route_names
+from lotcp.io.plans.layout import layout_of, route_names
+from lotcp.io.plans.sheets import plan_workbook
 from lotcp.io.source import FilePath, naming
 from lotcp.modelling.model import Model
 from lotcp.models.model_view import ModelView, Subject, subject_of
 from lotcp.models.problem import Problem
-from lotcp.models.views import Cell, Table
-from lotcp.solving.result import Result
+from lotcp.models.views import Table
+from lotcp.planner.view import PlannerView
+from lotcp.solving.result import Plan, Result
 
 SUFFIXES = (".json", ".csv", ".xlsx")
 
@@ -26,17 +29,9 @@ def save_plan(problem: Problem | Model, result: Result, path: FilePath) -> None:
             content = result_document(subject, result).encode()
         elif result.plan is None:
             raise InputError(f"there is no plan to write: the status is {result.status}")
-        elif isinstance(subject, ModelView):
-            first, *others = subject.tables(result.plan)
-            content = csv_bytes(first) if suffix == ".csv" else workbook_bytes([first, _summary(result), *others])
-        elif suffix == ".csv":
-            content = csv_bytes(layout_of(subject).to_table(subject, result.plan))
         else:
-            views = [] if is_plan_of_lots(subject) else subject.tables(result.plan)
-            views = [view for view in views if 0 < view.length < SHEET_ROWS]
-            if result.notices:
-                views.insert(0, Table("Notices", ["notice"], [[text] for text in result.notices], len(result.notices)))
-            content = workbook_bytes([layout_of(subject).to_table(subject, result.plan), _summary(result), *views])
+            table = _plan_table(subject, result.plan)
+            content = csv_bytes(table) if suffix == ".csv" else plan_workbook(table, PlannerView(subject, result))
     write_atomically(path, content)
 
 
@@ -60,8 +55,6 @@ def result_document(problem: Subject, result: Result) -> str:
     return dump_document({"model": problem.model} | names | result.to_dict() | variables)
 
 
-def _summary(result: Result) -> Table:
-    rows: list[list[Cell]] = [["status", result.status], ["cost", result.cost]]
-    rows += [[f"{kind} cost", cost] for kind, cost in result.cost_split.items()]
-    rows += [["bound", result.bound], ["gap", result.gap], ["engine", result.engine], ["seconds", result.seconds]]
-    return Table("Summary", ["figure", "value"], rows, len(rows))
+def _plan_table(subject: Subject, plan: Plan) -> Table:
+    """The one that is read back."""
+    return subject.plan_table() if isinstance(subject, ModelView) else layout_of(subject).to_table(subject, plan)

@@ -187,7 +187,7 @@ class Headings:
         self.positions: dict[int, str] = {}
         self._known: dict[str, tuple[str, int] | None] = {}
         for role, headings in own.items():
-            require_known(role, [*ROLES, *SETTINGS, *PLANT_ROLES], "kind of column")
+            require_known(role, [*ROLES, *SETTINGS, *PLANT_ROLES, "description"], "kind of column")
             for heading in headings if isinstance(headings, list | tuple) else [headings]:
                 if (position := position_in(str(heading))) is not None and heading not in literal:
                     self.positions[position] = role

@@ -10,6 +10,7 @@ from lotcp.engine.errors import suggest
 from lotcp.models.item import Stock
 from lotcp.models.schema import (
     Amount,
+    Description,
     FieldFault,
     Name,
     OptionalPerPeriod,
@@ -62,6 +63,7 @@ class PlantItem(RouteTerms, Stock):
     lost_sales_cost: OptionalPerPeriod = None
     components: dict[Name, Amount] = Field(default_factory=dict)
     routes: Annotated[tuple[PlantRoute, ...], Field(min_length=1)] | None = None
+    description: Description = None
 
     @model_validator(mode="after")
     def _fields_agree(self) -> Self:
@@ -93,6 +95,7 @@ class Resource(Schema):
     overtime_cost: OptionalPerPeriod = None
     max_overtime: OptionalPerPeriod = None
     fixed_cost: PerPeriod = 0.0
+    description: Description = None
 
     @model_validator(mode="after")
     def _overtime_is_complete(self) -> Self:

@@ -16,8 +16,8 @@ from lotcp.models.plant.data import PlantFields
 from lotcp.models.plant.diagnosis import plant_obstacle
 from lotcp.models.plant.ledger import ledger_of
 from lotcp.models.plant.paper.mrp import mrp_plan
-from lotcp.models.plant.views import plan_flows, plan_tables, plan_usage
-from lotcp.models.views import Flows, Table, Usage
+from lotcp.models.plant.views import plan_flows, plan_usage
+from lotcp.models.views import Flows, Usage
 from lotcp.solving.infeasibility.conflict import why_infeasible
 from lotcp.solving.result import Plan
 
@@ -72,9 +72,6 @@ class Plant(PlantFields, ComposedProblem):
 
     def lot_for_lot(self) -> Plan:
         return mrp_plan(self._arrays)
-
-    def tables(self, plan: Plan) -> list[Table]:
-        return plan_tables(ledger_of(self._arrays, plan))
 
     def flows(self, plan: Plan) -> Flows:
         return plan_flows(ledger_of(self._arrays, plan))

@@ -1,0 +1,131 @@
+"""What follows from a plan of lots, in one form for every model."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from lotcp.engine.arrays import Floats, Ints
+from lotcp.engine.tolerances import PLAN_CHECK
+from lotcp.models.plant.arrays import delayed, sums_by
+from lotcp.models.views import Cell
+
+
+@dataclass(frozen=True)
+class Names:
+    """The items, or the resources."""
+
+    noun: str
+    codes: Sequence[str]
+    descriptions: Sequence[str | None] = ()
+
+    @cached_property
+    def headings(self) -> list[str]:
+        return [self.noun, *["Description"] * any(self.descriptions)]
+
+    def description(self, at: int) -> str | None:
+        return self.descriptions[at] or None if self.descriptions else None
+
+    def cells(self, at: int) -> list[Cell]:
+        return [self.codes[at], self.description(at)][: len(self.headings)]
+
+
+@dataclass(frozen=True)
+class Routes:
+    """A row for each route, in the order of their items. `lots` are by the period in which they start."""
+
+    item: Ints
+    names: Sequence[str]
+    lead_time: Ints
+    lots: Floats
+
+    @classmethod
+    def direct(cls, lots: Floats) -> "Routes":
+        """One nameless route for each item, without a lead time."""
+        return cls(np.arange(len(lots)), [""] * len(lots), np.zeros(len(lots), np.int64), lots)
+
+
+@dataclass(frozen=True)
+class Loads:
+    """Resources by periods. Overtime is the part of running and setups that lies beyond the capacity."""
+
+    names: Names
+    running: Floats
+    setups: Floats
+    capacity: Floats
+    """Infinite where there is no limit."""
+    overtime_cost: Floats
+    fixed_cost: Floats
+    lots: Floats
+    """How many use it, where that is known."""
+
+    @classmethod
+    def of(cls, names: Sequence[str], periods: int, **series: Floats) -> "Loads":
+        """What is not given is nothing, or no limit."""
+        shape = (len(names), periods)
+        absent = dict.fromkeys(("running", "setups", "overtime_cost", "fixed_cost", "lots"), np.zeros(shape))
+        given = {name: np.reshape(values, shape) for name, values in series.items()}
+        return cls(Names("Resource", names), **(absent | {"capacity": np.full(shape, np.inf)} | given))
+
+    @cached_property
+    def total(self) -> Floats:
+        return self.running + self.setups
+
+    @cached_property
+    def overtime(self) -> Floats:
+        return without_dust(np.maximum(self.total - self.capacity, 0.0))
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlanFigures:
+    """Series are items by periods. `stock`, `late` and `shortfall` are at each period's close."""
+
+    items: Names
+    periods: Sequence[str]
+    routes: Routes
+    loads: Loads
+    opening: Floats
+    demand: Floats
+    receipts: Floats
+    stock: Floats
+    late: Floats
+    lost: Floats
+    safety_stock: Floats
+    shortfall: Floats
+    bill: Sequence[tuple[int, int, float]] = ()
+    """Parent, component and quantity. A parent comes before the lines of its components."""
+    costs: dict[str, Floats] = field(default_factory=dict)
+    """By kind, then by item and period; or in one column, where the periods are not known."""
+    unavoidable: dict[str, Floats] = field(default_factory=dict)
+    """By the check's kind of cost, then by item: the unit cost that every plan with these deliveries pays."""
+
+    @cached_property
+    def started(self) -> Floats:
+        return sums_by(self.routes.item, self.routes.lots, len(self.demand))
+
+    @cached_property
+    def arrived(self) -> Floats:
+        return sums_by(self.routes.item, delayed(self.routes.lots, self.routes.lead_time), len(self.demand))
+
+    @cached_property
+    def drawn(self) -> Floats:
+        drawn = np.zeros_like(self.demand)
+        for parent, component, quantity in self.bill:
+            drawn[component] += quantity * self.started[parent]
+        return drawn
+
+    @cached_property
+    def issued(self) -> Floats:
+        """What leaves the stock."""
+        return self.demand + self.drawn - self.lost - np.diff(self.late, prepend=0.0)
+
+
+def without_dust(values: Floats) -> Floats:
+    """What the check cannot tell from nothing is nothing to show."""
+    return np.where(np.abs(values) > PLAN_CHECK, values, 0.0)
+
+
+def charged(rates: Floats, amounts: Floats) -> Floats:
+    """An infinite rate stands for something that is not allowed, and so is not priced."""
+    return np.where(np.isfinite(rates), rates, 0.0) * np.maximum(amounts, 0.0)

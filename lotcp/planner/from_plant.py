@@ -1,0 +1,70 @@
+"""The figures of a plant's plan."""
+
+import numpy as np
+
+from lotcp.models.plant import Plant
+from lotcp.models.plant.arrays import PlantArrays, sums_by
+from lotcp.models.plant.ledger import PlantLedger, ledger_of
+from lotcp.planner.figures import Loads, Names, PlanFigures, Routes, charged, without_dust
+from lotcp.planner.unit_costs import unavoidable_cost
+from lotcp.solving.result import Plan
+
+
+def plant_figures(problem: Plant, plan: Plan) -> PlanFigures:
+    plant = PlantArrays(problem)
+    ledger = ledger_of(plant, plan)
+    lots, shortfall = without_dust(ledger.lots), np.maximum(plant.safety_stock - np.maximum(ledger.stock, 0.0), 0.0)
+    lines = np.argsort(plant.depth[plant.parent], kind="stable")
+    figures = PlanFigures(
+        items=Names("Item", [item.name for item in plant.items], [item.description for item in plant.items]),
+        periods=plant.labels,
+        routes=Routes(plant.item_of, _route_names(plant), plant.lead_time, lots),
+        loads=_loads(plant, ledger),
+        opening=plant.opening,
+        demand=plant.demand,
+        receipts=plant.receipts,
+        stock=without_dust(ledger.stock),
+        late=without_dust(ledger.unmet * ~plant.may_be_lost),
+        lost=without_dust(ledger.unmet * plant.may_be_lost),
+        safety_stock=np.maximum(plant.safety_stock, plant.floor),
+        shortfall=without_dust(shortfall),
+        bill=list(
+            zip(*(part[lines].tolist() for part in (plant.parent, plant.component, plant.quantity_per)), strict=True)
+        ),
+        costs={
+            "setup": plant.by_item(plant.setup_cost * ledger.is_lot),
+            "holding": charged(plant.holding_cost, ledger.stock),
+            "production": plant.by_item(plant.unit_cost * lots),
+            "backlog": charged(plant.backlog_cost, ledger.unmet),
+            "lost sales": charged(plant.lost_sales_cost, ledger.unmet),
+            "shortfall": charged(plant.shortfall_cost, shortfall),
+        },
+    )
+    prices = np.where(plant.arrives_in_time & (plant.max_production > 0), plant.unit_cost, np.inf).min(axis=1)
+    least = np.minimum.reduceat(prices, plant.first_route)
+    figures.unavoidable["production"] = unavoidable_cost(figures, least, plant.floor[:, -1])
+    return figures
+
+
+def _route_names(plant: PlantArrays) -> list[str]:
+    """An item that is its own route is known by where it is made, or bought."""
+    return [
+        route.name if item.routes else ", ".join(dict.fromkeys(use.resource for use in route.uses))  # type: ignore[attr-defined]
+        for route, item in zip(plant.routes, (plant.items[at] for at in plant.item_of), strict=True)
+    ]
+
+
+def _loads(plant: PlantArrays, ledger: PlantLedger) -> Loads:
+    count, is_lot = len(plant.resources), ledger.is_lot[plant.user]
+    setups = sums_by(plant.used, plant.setup_time[:, None] * is_lot, count)
+    # A route may name one resource in several operations, and is still one lot there.
+    users, used = np.unique(np.stack([plant.user, plant.used]), axis=1)
+    return Loads(
+        Names("Resource", [each.name for each in plant.resources], [each.description for each in plant.resources]),
+        running=ledger.load - setups,
+        setups=setups,
+        capacity=plant.capacity,
+        overtime_cost=charged(plant.overtime_cost, ledger.overtime),
+        fixed_cost=plant.fixed_cost * ledger.is_busy,
+        lots=sums_by(used, ledger.is_lot[users] * 1.0, count),
+    )

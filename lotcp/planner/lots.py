@@ -1,0 +1,69 @@
+"""What to make and order: as a list, and as a grid."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from lotcp.engine.arrays import Floats
+from lotcp.engine.tolerances import PLAN_CHECK
+from lotcp.models.views import PERIOD, PLAIN, Cell, Table
+from lotcp.planner.figures import PlanFigures
+from lotcp.planner.formats import blanked, quantity_format
+
+LOTS, GRID = "Make and order", "Items by period"
+THE_END = "the end"
+
+
+def lot_table(figures: PlanFigures) -> Table:
+    routes, periods, items = figures.routes, figures.periods, figures.items
+    starts, lots = np.nonzero(routes.lots.T > 0)
+    has_routes = any(routes.names)
+    has_arrivals = has_routes or bool(routes.lead_time.any())
+
+    def rows() -> Iterator[list[Cell]]:
+        supplied, issued = _supplied(figures), figures.issued.cumsum(axis=1)
+        for start, route in zip(starts.tolist(), lots.tolist(), strict=True):
+            item, arrival = routes.item.item(route), start + routes.lead_time.item(route)
+            used_up = int(issued[item].searchsorted(supplied[route, start] - PLAN_CHECK))
+            yield [
+                periods[start],
+                *items.cells(item),
+                *[routes.names[route] or None] * has_routes,
+                routes.lots.item(route, start),
+                *[periods[arrival]] * has_arrivals,
+                periods[used_up] if used_up < len(periods) else THE_END,
+            ]
+
+    names, dates = [*items.headings, *["Route"] * has_routes], [*["Arrives"] * has_arrivals, "Lasts until"]
+    formats = [PERIOD, *[PLAIN] * len(names), quantity_format(routes.lots), *[PERIOD] * len(dates)]
+    note = "Every lot, by the period in which it starts." if len(lots) else "Nothing has to be made or ordered."
+    return Table(LOTS, ["Start", *names, "Quantity", *dates], rows(), len(lots), formats, note, keys=2)
+
+
+def _supplied(figures: PlanFigures) -> Floats:
+    """By route and start: all of the item that has come in, up to and with that lot."""
+    routes, count = figures.routes, len(figures.periods)
+    level = figures.opening[:, None] + np.cumsum(figures.receipts + figures.arrived, axis=1) - figures.arrived
+    supplied = np.zeros_like(routes.lots)
+    for route, (item, lead) in enumerate(zip(routes.item.tolist(), routes.lead_time.tolist(), strict=True)):
+        if lead < count:
+            level[item, lead:] += routes.lots[route, : count - lead]
+            supplied[route, : count - lead] = level[item, lead:]
+    return supplied
+
+
+def grid_table(figures: PlanFigures) -> Table:
+    items, started = figures.items, figures.started
+    rows = ([*items.cells(at), float(lots.sum()), *blanked(lots)] for at, lots in enumerate(started))
+    keys, across = len(items.headings), len(figures.periods)
+    formats = [PLAIN] * keys + [quantity_format(started)] * (1 + across)
+    note = "The quantity to start in each period."
+    return Table(GRID, [*items.headings, "Total", *figures.periods], rows, len(started), formats, note, keys, across)
+
+
+def first_lots(figures: PlanFigures) -> tuple[str, int, int]:
+    """The first period with a lot, how many start in it, and how many in all."""
+    counts = (figures.routes.lots > 0).sum(axis=0)
+    first = int((counts > 0).argmax())
+    label = figures.periods[first]
+    return label if label[0].isalpha() else f"period {label}", int(counts[first]), int(counts.sum())

@@ -1,0 +1,116 @@
+"""Pegging: the demand that each lot serves, if what came in first goes out first."""
+
+from collections import deque
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from lotcp.engine.tolerances import PLAN_CHECK
+from lotcp.models.views import COUNT, PERIOD, PLAIN, Cell, Table
+from lotcp.planner.figures import PlanFigures
+from lotcp.planner.formats import quantity_format
+
+PEGGING = "Pegging"
+
+
+class _Supply(NamedTuple):
+    arrival: int
+    source: str
+    quantity: float
+    route: str | None = None
+    start: int | None = None
+
+
+class _Need(NamedTuple):
+    user: str
+    due: int | None
+    issued: int
+    quantity: float
+
+
+def pegging_table(figures: PlanFigures, items: Sequence[int]) -> Table:
+    periods, has_routes = figures.periods, any(figures.routes.names)
+    parents: dict[int, list[tuple[int, float]]] = {}
+    for parent, component, quantity in figures.bill:
+        parents.setdefault(component, []).append((parent, quantity))
+    pegs = [
+        (item, *peg)
+        for item in items
+        for peg in _matched(_supplies(figures, item), _needs(figures, item, parents.get(item, [])))
+    ]
+    has_delays = bool(figures.late[list(items)].any())
+
+    def rows() -> Iterator[list[Cell]]:
+        for item, supply, need, quantity in pegs:
+            delay = 0 if need.due is None else max(need.issued, supply.arrival) - need.due
+            yield [
+                *figures.items.cells(item),
+                *(supply.source, None if supply.start is None else periods[supply.start]),
+                *[supply.route] * has_routes,
+                *(supply.quantity, need.user, None if need.due is None else periods[need.due], quantity),
+                *[delay or None] * has_delays,
+            ]
+
+    amount = quantity_format(np.array([quantity for *_, quantity in pegs]))
+    columns = dict.fromkeys(figures.items.headings, PLAIN) | {"Supply": PLAIN, "Start": PERIOD}
+    columns |= {"Route": PLAIN} if has_routes else {}
+    columns |= {"Size": amount, "Serves": PLAIN, "Needed in": PERIOD, "Quantity": amount}
+    columns |= {"Periods late": COUNT} if has_delays else {}
+    note = "What each lot serves, if what came in first is used first."
+    return Table(PEGGING, list(columns), rows(), len(pegs), list(columns.values()), note, keys=1)
+
+
+def _supplies(figures: PlanFigures, item: int) -> list[_Supply]:
+    routes = figures.routes
+    supplies = [_Supply(-1, "Opening stock", float(figures.opening[item]))]
+    supplies += [_Supply(t, f"Receipt, {figures.periods[t]}", each) for t, each in _filled(figures.receipts[item])]
+    for route in range(*routes.item.searchsorted([item, item + 1])):
+        lead, name = routes.lead_time.item(route), routes.names[route] or None
+        supplies += [_Supply(t + lead, "Lot", lot, name, t) for t, lot in _filled(routes.lots[route])]
+    return sorted(supplies, key=lambda supply: supply.arrival)
+
+
+def _needs(figures: PlanFigures, item: int, parents: list[tuple[int, float]]) -> list[_Need]:
+    """In the order in which they are met. Customers who have waited longest are served first."""
+    needs = [
+        _Need(f"Lot of {figures.items.codes[parent]}", t, t, quantity * lot)
+        for parent, quantity in parents
+        for t, lot in _filled(figures.started[parent])
+    ]
+    owed: deque[tuple[int, float]] = deque()
+    total = 0.0
+    series = (figures.demand[item].tolist(), figures.late[item].tolist(), figures.lost[item].tolist())
+    for t, (demand, late, lost) in enumerate(zip(*series, strict=True)):
+        owed.append((t, demand))
+        sent, total = total + demand - late - lost, late
+        while owed and sent > PLAN_CHECK:
+            due, quantity = owed.popleft()
+            needs.append(_Need("Demand", due, t, min(quantity, sent)))
+            if quantity > sent:
+                owed.appendleft((due, quantity - sent))
+            sent -= quantity
+        if not late:
+            owed.clear()
+    return [*sorted(needs, key=lambda need: need.issued), _Need("Closing stock", None, len(figures.periods), np.inf)]
+
+
+def _matched(supplies: list[_Supply], needs: list[_Need]) -> Iterator[tuple[_Supply, _Need, float]]:
+    """The last need has no end."""
+    waiting = iter(needs)
+    need = next(waiting)
+    wanted = need.quantity
+    for supply in supplies:
+        left = supply.quantity
+        while left > PLAN_CHECK:
+            taken = min(left, wanted)
+            if taken > PLAN_CHECK:
+                yield supply, need, taken
+            left, wanted = left - taken, wanted - taken
+            if wanted <= 0:
+                need = next(waiting)
+                wanted = need.quantity
+
+
+def _filled(values: np.ndarray) -> Iterator[tuple[int, float]]:
+    return ((t, value) for t, value in enumerate(values.tolist()) if value > 0)

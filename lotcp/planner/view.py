@@ -1,0 +1,120 @@
+"""Which tables a plan has, and in which order. Every output takes them from here."""
+
+from dataclasses import replace
+from functools import cached_property
+
+from lotcp.engine.errors import InputError, suggest
+from lotcp.models.item_problem import ItemProblem
+from lotcp.models.model_view import ModelView, Subject
+from lotcp.models.plant import Plant
+from lotcp.models.problem import Problem
+from lotcp.models.views import Format, Table
+from lotcp.planner.attention import attention_table
+from lotcp.planner.costs import CostReview, MrpPlan
+from lotcp.planner.figures import Names, PlanFigures
+from lotcp.planner.from_flows import flow_figures, model_figures
+from lotcp.planner.from_items import item_figures
+from lotcp.planner.from_plant import plant_figures
+from lotcp.planner.loads import load_table, resource_table
+from lotcp.planner.lots import grid_table, lot_table
+from lotcp.planner.pegging import PEGGING, pegging_table
+from lotcp.planner.records import record_table
+from lotcp.solving.result import Plan, Result
+
+MOST_PEGGED = 300_000
+"""Items by periods. A larger plan is pegged only item by item."""
+
+
+class PlannerView:
+    """Of a result that has a plan. A table's rows can be read once, so each call makes new tables."""
+
+    def __init__(self, subject: Subject, result: Result) -> None:
+        assert result.plan is not None and result.cost is not None
+        self.subject, self.result, self._plan, self._cost = subject, result, result.plan, result.cost
+        self.figures = figures_of(subject, result.plan)
+        self.lots = self.figures if isinstance(subject, Plant | ItemProblem | ModelView) else None
+        """The figures, unless the model has tables of its own."""
+        self.left_out = [PEGGING] if self.lots and self.lots.demand.size > MOST_PEGGED else []
+        """The titles of the details that are too large to work out."""
+
+    @cached_property
+    def costs(self) -> CostReview:
+        subject, split = self.subject, self.result.cost_split
+        if isinstance(subject, ModelView):
+            # Shares of the cost mean nothing where a model's own terms are a gain.
+            is_cost = subject.draft.sign > 0 and bool(split) and split.get("other", 0.0) >= 0
+            return CostReview(self._cost, split, self.lots) if is_cost else CostReview(self._cost, {}, None)
+        plan = subject.lot_for_lot()
+        figures = None if plan is None else figures_of(subject, plan)
+        return CostReview(
+            self._cost, split, self.lots, MrpPlan(subject.audit(plan), figures) if plan and figures else None
+        )
+
+    def tables(self) -> list[Table]:
+        """The plan as a whole. A table that is added here appears in the terminal, the workbook and the report."""
+        tables: list[Table | None] = []
+        if figures := self.lots:
+            money = self.costs.money
+            tables += [lot_table(figures), grid_table(figures), attention_table(figures, money)]
+            tables += [resource_table(figures, money) if figures.loads.names.codes else None, self.costs.table()]
+        own = self.subject.further_tables() if isinstance(self.subject, ModelView) else self.subject.tables(self._plan)
+        return [table for table in tables if table] + [table for table in own if table.length]
+
+    def details(self) -> list[Table]:
+        """Tables to look one item or resource up in. The first column names it."""
+        if (figures := self.figures) is None:
+            return []
+        items, resources = range(len(figures.items.codes)), range(len(figures.loads.names.codes))
+        tables = [record_table(figures, items)]
+        if self.lots and PEGGING not in self.left_out:
+            tables.append(pegging_table(figures, items))
+        return [table for table in [*tables, load_table(figures, self.costs.money, resources)] if table.length]
+
+
+def figures_of(subject: Subject, plan: Plan) -> PlanFigures | None:
+    if isinstance(subject, Plant):
+        return plant_figures(subject, plan)
+    if isinstance(subject, ItemProblem):
+        return item_figures(subject, plan)
+    if (flows := subject.flows(plan)) is None:
+        return None
+    return model_figures(subject, plan, flows) if isinstance(subject, ModelView) else flow_figures(flows)
+
+
+def tables_about(figures: PlanFigures, name: str, money: Format) -> list[Table]:
+    """An item's MRP record and pegging, or a resource's load."""
+    items, resources, tables = figures.items, figures.loads.names, []
+    if name in items.codes:
+        at = items.codes.index(name)
+        tables.append(_of_one(record_table(figures, [at]), "MRP record", items, at))
+        tables.append(_of_one(pegging_table(figures, [at]), "Pegging", items, at))
+    if name in resources.codes:
+        at = resources.codes.index(name)
+        tables.append(_of_one(load_table(figures, money, [at]), "Load", resources, at))
+    return tables
+
+
+def _of_one(table: Table, subject: str, names: Names, at: int) -> Table:
+    """With the name in the title, and not in every row."""
+    skipped = len(names.headings)
+    return replace(
+        table,
+        title=f"{subject} of {names.codes[at]}" + f" ({names.description(at)})" * bool(names.description(at)),
+        columns=table.columns[skipped:],
+        rows=(row[skipped:] for row in table.rows),
+        formats=table.formats[skipped:],
+        keys=max(table.keys - skipped, 0),
+    )
+
+
+def require_names(problem: Problem, names: list[str]) -> None:
+    """Raise, before there is a plan, if `tables_about` would not know one of them."""
+    if not names:
+        return
+    plan = problem.lot_for_lot()
+    if plan is None or (figures := figures_of(problem, plan)) is None:
+        raise InputError(f"--show is for plants and the item models, not for {problem.model}")
+    known = [*figures.items.codes, *figures.loads.names.codes]
+    for name in sorted(set(names) - set(known)):
+        hint = suggest(name, known[:2000])
+        raise InputError(f"--show: no item or resource is named {name!r:.60}" + f"; {hint}" * (len(hint) < 200))
