@@ -39,7 +39,7 @@ class Table:
     """For rows whose figures are of another kind than their columns, by the row's last key."""
 
     def formats_of(self, row: Sequence[Cell]) -> Sequence[Format]:
-        formats = self.formats or [PLAIN] * len(self.columns)
+        formats = self.formats or [PLAIN] * len(row)
         if self.row_formats and (own := self.row_formats.get(str(row[self.keys - 1]))):
             return [*formats[: self.keys], *[own] * (len(formats) - self.keys)]
         return formats

@@ -28,7 +28,7 @@ class Names:
         return self.descriptions[at] or None if self.descriptions else None
 
     def cells(self, at: int) -> list[Cell]:
-        return [self.codes[at], self.description(at)][: len(self.headings)]
+        return [self.codes[at], self.description(at)] if len(self.headings) > 1 else [self.codes[at]]
 
 
 @dataclass(frozen=True)

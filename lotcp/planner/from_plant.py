@@ -66,5 +66,5 @@ def _loads(plant: PlantArrays, ledger: PlantLedger) -> Loads:
         capacity=plant.capacity,
         overtime_cost=charged(plant.overtime_cost, ledger.overtime),
         fixed_cost=plant.fixed_cost * ledger.is_busy,
-        lots=sums_by(used, ledger.is_lot[users] * 1.0, count),
+        lots=sums_by(used, ledger.is_lot[users].astype(float), count),
     )

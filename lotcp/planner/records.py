@@ -27,7 +27,7 @@ def record_table(figures: PlanFigures, items: Sequence[int]) -> Table:
         "Lost": figures.lost,
         "Lots to start": figures.started,
     }
-    is_shown = {name: values.any(axis=1) for name, values in series.items()}
+    is_shown = {name: np.count_nonzero(values, axis=1) > 0 for name, values in series.items()}
     is_shown |= {"Lots arriving": has_lead_time, "Lots to start": has_lead_time, "Lots": ~has_lead_time}
     is_shown |= {"Demand": is_shown["Demand"] | ~is_shown["Drawn by others"], _STOCK: np.ones_like(has_lead_time)}
     shown = [(at, name) for at in items for name in series if is_shown[name][at]]

@@ -26,7 +26,7 @@ def folder(tmp_path, monkeypatch):
 def test_the_plan_and_its_cost_split(capsys):
     assert main(SOLVE) == 0
     out = capsys.readouterr().out
-    assert "864 = setup 579 + holding 285" in out
+    assert "864.00 = setup 579.00 + holding 285.00" in out
     assert all(part in out for part in ("optimal", "plan from", "bound from", r"[b]Bolt\x1b[2J"))
     assert "\x1b" not in out
 

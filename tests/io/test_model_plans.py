@@ -40,7 +40,8 @@ def test_files_hold_physical_stock_and_variables_and_keep_text_as_text(solved, t
     for suffix in (".json", ".csv", ".xlsx"):
         lotcp.save_plan(model, result, tmp_path / f"plan{suffix}")
     book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
-    assert book.sheetnames == ["Plan", "Summary", "Variables"]
+    assert book.sheetnames[:3] == ["Plan", "Summary", "Make and order"]
+    assert [row[0] for row in book["Variables"].values][1] == f"{FORMULA}[0]"
     assert all(cell.data_type != "f" for sheet in book for row in sheet.iter_rows() for cell in row)
     assert [row[5] for row in book["Plan"].values if row[0] == "part"] == result.value(
         model.items[2].inventory
@@ -52,7 +53,7 @@ def test_files_hold_physical_stock_and_variables_and_keep_text_as_text(solved, t
 def test_a_report_shows_named_limits_and_escapes_names(solved, tmp_path):
     lotcp.save_report(*solved, tmp_path / "plan.html")
     page = (tmp_path / "plan.html").read_text(encoding="utf-8")
-    assert "Capacity use: &lt;script&gt;" in page
+    assert '"resource-name">&lt;script&gt;' in page
     assert "<script>alert" not in page
 
 
@@ -63,7 +64,7 @@ def test_a_model_without_items_that_maximises(tmp_path):
     lotcp.save_plan(model, result, tmp_path / "plan.csv")
     lotcp.save_report(model, result, tmp_path / "plan.html")
     assert (tmp_path / "plan.csv").read_text().split() == ["variable,value", "x,7"]
-    assert "No plan is worth more" in (tmp_path / "plan.html").read_text(encoding="utf-8")
+    assert "no plan is worth more" in (tmp_path / "plan.html").read_text(encoding="utf-8")
     assert lotcp.check(model, result).cost == 7
 
 

@@ -5,7 +5,9 @@ import re
 from lotcp.io.cells.sheet import Unreadable, text_of
 from lotcp.io.layouts.facts import Facts
 from lotcp.io.tables.columns import Columns
+from lotcp.io.tables.finding import Table, holds_settings
 from lotcp.io.tables.plant_tables import PlantTables
+from lotcp.io.tables.survey import Loose
 from lotcp.io.vocabulary.headings import Headings, squeezed
 from lotcp.io.vocabulary.words import loosely
 
@@ -14,10 +16,21 @@ _HEADING = re.compile(rf"(?:{_OF})?(?:short)?(?:(description|descr?|designation)
 _NOUNS = {"item": "item", "parent": "item", "component": "item", "resource": "resource", "supplier": "resource"}
 
 
-def is_glossary(columns: Columns, headings: Headings) -> bool:
-    """Whether a table holds nothing but items and their descriptions."""
-    is_pair = list(columns.roles) == ["item"] and len(columns.spare) == 1 and not columns.table.periods
-    return is_pair and not columns.doubt and bool(_candidates(columns, headings))
+def read_glossaries(loose: Loose, headings: Headings, facts: Facts) -> Loose:
+    """Sheets of nothing but items and their descriptions have no figures, and so no table. Returns the other rows."""
+    read = []
+    for sheet in {id(sheet): sheet for sheet, _ in loose}.values():
+        header, *body = sheet.rows
+        if len(header.filled()) != 2 or holds_settings(sheet) or any(len(row.filled()) > 2 for row in body):
+            continue
+        key, column = header.filled()
+        columns = Columns(Table(sheet, header, body, None), {"item": key}, spare=[column])
+        is_glossary = headings.role(header.at(key)) == "item" and _candidates(columns, headings)
+        is_whole = sum(own is sheet for own, _ in loose) == len(sheet.rows)
+        if is_glossary and is_whole and _read(columns, key, column, "item", facts):
+            facts.notes.name("Read only for the items' descriptions", sheet.title)
+            read.append(sheet)
+    return [(sheet, row) for sheet, row in loose if not any(sheet is other for other in read)]
 
 
 def read_descriptions(tables: list[Columns], plant: PlantTables, headings: Headings, facts: Facts) -> None:

@@ -8,7 +8,7 @@ from lotcp.io.cells.numbers import Numbers
 from lotcp.io.cells.sheet import CellFault, Sheet, Value, quoted, text_of
 from lotcp.io.fields import TEXT_FIELDS, VALUE_FIELDS, in_words
 from lotcp.io.layouts.bills import read_bill
-from lotcp.io.layouts.descriptions import is_glossary, read_descriptions
+from lotcp.io.layouts.descriptions import read_descriptions, read_glossaries
 from lotcp.io.layouts.facts import Facts
 from lotcp.io.layouts.lists import read_alloys, read_orders, read_setting
 from lotcp.io.layouts.machines import require_one_machine, say_if_capacity_repeats
@@ -44,10 +44,6 @@ def gather(sheets: list[Sheet], options: ReadOptions, notes: Notes) -> tuple[Fac
     found = [columns for columns in found if not any(columns is emptied for emptied in plant.emptied)]
     is_plant = bool(plant.claims) or options.model == "plant" or any("lead_time" in c.roles for c in found)
     read_open_orders_as_receipts(found, is_plant, headings, notes)
-    glossaries = [c for c in found if any(other.has_demand for other in found) and is_glossary(c, headings)]
-    found = [columns for columns in found if not any(columns is glossary for glossary in glossaries)]
-    for columns in glossaries:
-        notes.name("Read only for the items' descriptions", columns.table.name)
     main, *others = choose_tables(found, sheets, chosen, headings, notes)
     if main.doubt:
         raise main.doubt
@@ -68,7 +64,8 @@ def gather(sheets: list[Sheet], options: ReadOptions, notes: Notes) -> tuple[Fac
             read_orders(main, facts)
         else:
             loose += _read_periodic([c for c in tables if not c.lists_alloys], plant, headings, options, facts)
-        read_descriptions([*glossaries, *tables, *plant.emptied], plant, headings, facts)
+        loose = read_glossaries(loose, headings, facts)
+        read_descriptions([*tables, *plant.emptied], plant, headings, facts)
         for columns in plant.emptied:
             review_spares(columns, headings, notes)
         for columns in tables:

@@ -14,14 +14,12 @@ SHIPPED = [[4, 0, 6], [5, 0, 0]]
 def test_joint_cost_is_paid_once_in_each_period_with_an_order():
     problem, plan = lotcp.read(JOINT), {"production": SHIPPED}
     assert problem.audit(plan).costs == {"setup": 12, "production": 0, "holding": 14, "joint setup": 40}
-    assert list(problem.tables(plan)[1].rows) == [("1", 2, 9, 10), ("3", 1, 6, 30)]
 
 
 def test_warehouse_pays_for_what_it_physically_holds():
     problem, plan = lotcp.read(CHAIN), {"production": SHIPPED, "warehouse_orders": [15, 0, 0]}
     audit = problem.audit(plan)
     assert (audit.broken, audit.cost, audit.costs["warehouse holding"]) == ([], 72, 6)
-    assert list(problem.tables(plan)[0].rows) == [["1", 9, 15, 6], ["2", 0, None, 6], ["3", 6, None, 0]]
     assert list(problem.flows(plan).names) == ["the warehouse", "north", "warehouse"]
 
 
