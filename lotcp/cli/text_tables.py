@@ -13,6 +13,7 @@ from lotcp.report.wording import stacked
 _GAP = "  "
 _DESCRIPTION = 28
 _FEWEST_PERIODS = 4
+_MOST_BLOCKS = 6
 
 
 def table_lines(table: Table, width: int, most_rows: int | None = None) -> Iterator[str]:
@@ -29,7 +30,7 @@ def table_lines(table: Table, width: int, most_rows: int | None = None) -> Itera
         lines = stacked(heading) if at >= first_period else [heading]
         columns.append(_aligned([printable(line) for line in lines], cells, is_text))
     blocks = list(_blocks(columns, table, width))
-    shown = blocks[: max(3 * most_rows // max(len(rows), 1), 1)] if most_rows else blocks
+    shown = blocks[: min(3 * most_rows // max(len(rows), 1), _MOST_BLOCKS)] if most_rows else blocks
     for at, block in enumerate(shown if rows else ()):
         yield from [""] * bool(at)
         yield from _lines([columns[column] for column in block])

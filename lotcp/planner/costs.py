@@ -35,7 +35,7 @@ class CostReview:
         self._apart_by_item: Floats = sum(apart.values(), np.zeros(len(figures.demand) if figures else 0))
         self.unavoidable = float(self._apart_by_item.sum())
         rest = {kind: part - float(np.sum(apart.get(kind, 0.0))) for kind, part in split.items()}
-        self.split = {kind: part for kind, part in rest.items() if self._shows(part)}
+        self.split = {kind.replace("_", " "): part for kind, part in rest.items() if self._shows(part)}
         """Without the unavoidable cost."""
         self.mrp_cost = mrp.audit.cost if mrp else None
         self.mrp_fault = mrp.audit.broken[0] if mrp and mrp.audit.broken else None

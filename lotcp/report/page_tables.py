@@ -41,7 +41,7 @@ class PageTables:
             group.append(self._numbered(cells, table.formats_of(row)[skipped:]))
         if table.formats:
             is_text = [format.kind in ("plain", "period") for format in table.formats[skipped:]]
-        texts, shown = list(self._texts), max(20, SHOWN_CELLS // len(columns))
+        texts, shown = list(self._texts), max(10, round(SHOWN_CELLS // len(columns), -1 if table.across else -2))
         periods_from = len(columns) - table.across
         layout = {"isText": is_text, "across": table.across, "step": shown, "missing": table.length - held}
         self._data.append({"title": table.title, "columns": columns, "groups": groups} | layout)
