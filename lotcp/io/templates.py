@@ -137,6 +137,7 @@ _ITEM_NOTES = (
 _LOT_NOTES = (
     "More columns for Items: unit_cost, backlog_cost, initial_inventory, min_inventory, max_inventory,",
     "min_production, max_production, min_lot and lot_multiple. An empty limit does not apply.",
+    "A column description, beside the items, is shown beside their names in the plan.",
 )
 _NOTES = {
     "single-item": (*_ITEM_NOTES, *_LOT_NOTES),

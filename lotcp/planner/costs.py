@@ -1,6 +1,6 @@
 """What a plan costs, by kind and by item, and what it saves over the MRP plan."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +9,7 @@ from lotcp.engine.arrays import Floats
 from lotcp.models.audit import Audit
 from lotcp.models.views import COUNT, PLAIN, Cell, Format, Table
 from lotcp.planner.figures import PlanFigures
-from lotcp.planner.formats import blanked, cell_text, money_format
+from lotcp.planner.formats import cell_text, money_format
 
 COSTS = "Cost by item"
 
@@ -88,15 +88,16 @@ class CostReview:
         items, has_shared = figures.items, any(map(self._shows, shared.values()))
         lots = np.bincount(figures.routes.item, (figures.routes.lots > 0).sum(axis=1), len(total))
 
-        def cells(amounts: Floats) -> list[Cell]:
-            return blanked(np.where(amounts.round(self.money.decimals) != 0, amounts, 0.0))
+        def cells(amounts: Sequence[float]) -> list[Cell]:
+            pairs = zip(columns, amounts, strict=True)
+            return [float(amount) if self._shows(amount) or heading == "Total" else None for heading, amount in pairs]
 
         def rows() -> Iterator[list[Cell]]:
             amounts = np.stack(list(columns.values()), axis=1)
             for at in np.argsort(-total, kind="stable").tolist():
-                yield [*items.cells(at), lots.item(at), *cells(amounts[at])]
+                yield [*items.cells(at), lots.item(at), *cells(amounts[at].tolist())]
             if has_shared:
-                rest = cells(np.array([shared.get(heading, 0.0) for heading in columns]))
+                rest = cells([shared.get(heading, 0.0) for heading in columns])
                 yield ["(shared)", *[None] * len(items.headings), *rest]
 
         notes = ["The dearest first."]

@@ -9,7 +9,7 @@ from lotcp.planner.figures import Names
 from lotcp.planner.formats import cell_text
 from lotcp.report.wording import stacked
 
-SHOWN_CELLS = 3000
+SHOWN_CELLS = 1600
 """Of each table, until the reader asks for more."""
 HELD_CELLS = 6_000_000
 """Of each table. A page with more is too large to mail or to open."""

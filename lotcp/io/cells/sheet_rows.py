@@ -1,6 +1,7 @@
 """A table's rows as a worksheet's XML, in which text stays text. openpyxl takes five times as long over them."""
 
 import datetime
+import math
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from html import escape
@@ -18,6 +19,7 @@ Look = Literal["", "shaded", "wrapped", "heading", "figures' heading"]
 
 _NOT_FOR_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 _COUNTED = re.compile(r"[1-9][0-9]{0,7}")
+_TALLEST_ROW = 409
 _SERIAL_EPOCH = datetime.date(1899, 12, 30)
 
 
@@ -29,12 +31,13 @@ class SheetRows:
         self._styles: dict[tuple[str, bool, Look, bool], int] = {}
         self._cells: dict[tuple[Cell, Format, Look], str] = {}
 
-    def xml(self, rows: Iterable[Sequence[Cell]], letters: Sequence[str]) -> Iterator[str]:
+    def xml(self, rows: Iterable[Sequence[Cell]], letters: Sequence[str], widths: Sequence[int]) -> Iterator[str]:
         table, known = self._table, self._cells
         # A filter's button goes under the heading, where it hides nothing.
         yield '<row r="1" ht="32" customHeight="1">' if table.formats else '<row r="1">'
         yield "".join(f'<c r="{letters[at]}1"{self._heading(at)}' for at in range(len(table.columns))) + "</row>"
         is_grouped, is_shaded, owner = _is_grouped(table), True, None
+        wrapping = [(at, width) for at, width in enumerate(widths) if width >= WRAPPED_BEYOND]
         for number, row in enumerate(rows, 2):
             if is_grouped and row[0] != owner:
                 is_shaded, owner = not is_shaded, row[0]
@@ -44,7 +47,7 @@ class SheetRows:
                 for letter, cell, format in zip(letters, row, table.formats_of(row), strict=False)
                 if cell is not None or look
             )
-            yield f'<row r="{number}">{"".join(cells)}</row>'
+            yield f'<row r="{number}"{_height(row, wrapping) if wrapping else ""}>{"".join(cells)}</row>'
         if table.note and not table.length:
             yield f'<row r="2"><c r="A2"{self._text(table.note, "")}</row>'
 
@@ -65,7 +68,7 @@ class SheetRows:
         elif not isinstance(cell, str):
             xml = f' s="{self._style(_number_format(format), look)}"><v>{plain(cell)}</v></c>'
         elif format.kind != "period":
-            xml = self._text(cell, look or ("wrapped" if len(cell) > WRAPPED_BEYOND and not self._table.across else ""))
+            xml = self._text(cell, "wrapped" if len(cell) > WRAPPED_BEYOND and not self._table.across else look)
         elif cell in self._dates:
             xml = self._date(*self._dates[cell], look)
         elif _COUNTED.fullmatch(cell):
@@ -96,7 +99,9 @@ class SheetRows:
                 cell.font = Font(name="Calibri", size=11, bold=True, family=2)
             if is_heading or look == "shaded":
                 cell.fill = PatternFill("solid", fgColor="D9E4F2" if is_heading else "F0F3F7")
-            cell.alignment = Alignment(side, "top" if is_heading else None, wrap_text=look == "wrapped")
+            cell.alignment = Alignment(
+                side, "top" if is_heading or look == "wrapped" else None, wrap_text=look == "wrapped"
+            )
             self._styles[key] = cell.style_id
         return self._styles[key]
 
@@ -105,6 +110,12 @@ def heading_format(dates: Dates) -> str:
     """Days across a sheet go without their year, if that leaves no doubt, so that more of them fit."""
     (first, code), (last, _) = min(dates.values()), max(dates.values())
     return code if "d" not in code else "d mmm" if (last - first).days < 365 else "d mmm yy"
+
+
+def _height(row: Sequence[Cell], wrapping: list[tuple[int, int]]) -> str:
+    """Not every spreadsheet makes room for wrapped text by itself."""
+    lines = max(math.ceil(len(str(row[at])) / (0.9 * width)) if at < len(row) else 1 for at, width in wrapping)
+    return f' ht="{min(15 * lines, _TALLEST_ROW)}" customHeight="1"' if lines > 1 else ""
 
 
 def _is_grouped(table: Table) -> bool:

@@ -17,8 +17,8 @@ SHEET_ROWS, SHEET_COLUMNS = 1_048_576, 16_384
 
 _NO_ROWS = re.compile(rb"<sheetData\s*(?:/>|>\s*</sheetData>)")
 _MEASURED_ROWS = 2000
-_WIDEST_BESIDE_PERIODS, _WIDEST_LONE_COLUMN = 36, 110
-_UPRIGHT_PAGE, _LANDSCAPE_PAGE = 105, 180
+_WIDEST_BESIDE_PERIODS, _WIDEST_LONE_COLUMN = 36, 100
+_UPRIGHT_PAGE, _LANDSCAPE_PAGE = 95, 180
 """In characters, at about three quarters of the size on screen."""
 
 
@@ -82,9 +82,8 @@ def _lay_out(sheet: Any, table: Table, dates: Dates) -> bytes:
     if table.formats and table.length:
         sheet.auto_filter.ref = f"A1:{letters[-1]}{table.length + 1}"
     _set_up_pages(sheet, table, widths, letters)
-    return b"".join(
-        row.encode(errors="replace") for row in SheetRows(sheet, table, dates).xml(chain(top, rows), letters)
-    )
+    lines = SheetRows(sheet, table, dates).xml(chain(top, rows), letters, widths)
+    return b"".join(line.encode(errors="replace") for line in lines)
 
 
 def _widths(table: Table, rows: list[Sequence[Cell]], dates: Dates) -> list[int]:
@@ -110,7 +109,7 @@ def _set_up_pages(sheet: Any, table: Table, widths: list[int], letters: list[str
     pages = math.ceil((width - repeated) / (_LANDSCAPE_PAGE - repeated))
     sheet.page_setup.orientation = "portrait" if width <= _UPRIGHT_PAGE else "landscape"
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
-    sheet.page_setup.fitToWidth = pages if table.across or width > 1.2 * _LANDSCAPE_PAGE else 1
+    sheet.page_setup.fitToWidth = pages if table.across or width > 1.1 * _LANDSCAPE_PAGE else 1
     sheet.page_setup.fitToHeight = 0
     sheet.page_margins.left = sheet.page_margins.right = 0.4
     sheet.page_margins.top = sheet.page_margins.bottom = 0.8

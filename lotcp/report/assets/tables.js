@@ -25,7 +25,8 @@ class Rows {
     this.box = box;
     this.table = box.querySelector("table");
     this.more = box.querySelector("button");
-    this.more.addEventListener("click", () => this.draw(this.shown + 4 * this.step));
+    this.more.addEventListener("click", () => this.draw(this.shown + 9 * this.step));
+    this.table.parentNode.addEventListener("scroll", () => (this.isScrolled = true));
     this.isMarked = () => false;
     this.matches = null;
     this.group = 0;
@@ -42,8 +43,9 @@ class Rows {
     const start = this.period?.value;
     const isFound = (row) => row.some((cell, at) => this.isText[at] && this.matches[cell]);
     this.rows = this.groups[this.group].filter((row) => (!start || row[0] == start) && (!this.matches || isFound(row)));
+    // Scrolling lays the whole page out, which is worth saving as it opens.
+    if (this.isScrolled) this.table.parentNode.scrollTop = 0;
     this.draw(this.step);
-    this.table.parentNode.scrollTop = 0;
   }
 
   text(row, heading) {
