@@ -18,7 +18,7 @@ from lotcp.planner.figures import PlanFigures
 from lotcp.planner.formats import cell_text, counted, money_format
 from lotcp.planner.loads import RESOURCES
 from lotcp.planner.lots import GRID, LOTS, first_lots
-from lotcp.planner.view import PlannerView, tables_about
+from lotcp.planner.view import PlannerView, result_tables, tables_about
 from lotcp.report.wording import cost_line, credits, percent, verdict
 from lotcp.solving.result import Result
 
@@ -30,7 +30,10 @@ _FEWER_ROWS = {GRID: 40, ATTENTION: 15, RESOURCES: 15, COSTS: 10}
 def print_result(problem: Problem, result: Result, names: Sequence[str] = ()) -> None:
     """`names` are the items and resources to show in full."""
     facts = []
-    if result.plan is not None:
+    if result.plan is None:
+        for table in result_tables(result):
+            print_table(table, SHOWN_ROWS)
+    else:
         view = PlannerView(problem, result)
         most_rows = _FEWER_ROWS | {LOTS: min(max(first_lots(view.lots)[1], 40), SHOWN_ROWS)} if view.lots else {}
         for table in view.tables():

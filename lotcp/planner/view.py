@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cached_property
+from typing import Protocol, runtime_checkable
 
 from lotcp.engine.errors import InputError, suggest
 from lotcp.models.item_problem import ItemProblem
@@ -23,6 +24,18 @@ from lotcp.solving.result import Plan, Result
 
 MOST_PEGGED = 300_000
 """Items by periods. A larger plan is pegged only item by item."""
+
+
+@runtime_checkable
+class HasTables(Protocol):
+    """A kind of result with more to show, from a package that this one cannot import."""
+
+    def tables(self) -> list[Table]: ...
+
+
+def result_tables(result: Result) -> list[Table]:
+    """These are shown without a plan too."""
+    return result.tables() if isinstance(result, HasTables) else []
 
 
 class PlannerView:
@@ -52,13 +65,15 @@ class PlannerView:
 
     def tables(self) -> list[Table]:
         """The plan as a whole. A table that is added here appears in the terminal, the workbook and the report."""
-        tables: list[Table | None] = []
-        if figures := self.lots:
-            money = self.costs.money
-            tables += [lot_table(figures), grid_table(figures), attention_table(figures, money)]
-            tables += [resource_table(figures, money) if figures.loads.names.codes else None, self.costs.table()]
-        own = self.subject.further_tables() if isinstance(self.subject, ModelView) else self.subject.tables(self._plan)
-        return [table for table in tables if table] + [table for table in own if table.length]
+        subject, added = self.subject, result_tables(self.result)
+        own = subject.further_tables() if isinstance(subject, ModelView) else subject.tables(self._plan)
+        own = [table for table in own if table.length]
+        if (figures := self.lots) is None:
+            return own + added
+        money = self.costs.money
+        first = [lot_table(figures), grid_table(figures), attention_table(figures, money)]
+        sums = [resource_table(figures, money) if figures.loads.names.codes else None, self.costs.table()]
+        return [*first, *added, *filter(None, sums), *own]
 
     def details(self) -> list[Table]:
         """Tables to look one item or resource up in. The first column names it."""

@@ -17,7 +17,7 @@ from lotcp.planner.figures import Names
 from lotcp.planner.formats import cell_text, counted, money_format
 from lotcp.planner.loads import LOAD, RESOURCES
 from lotcp.planner.lots import first_lots
-from lotcp.planner.view import PlannerView
+from lotcp.planner.view import PlannerView, result_tables
 from lotcp.report import wording
 from lotcp.report.page_tables import PageTables
 from lotcp.solving.result import Result
@@ -61,6 +61,7 @@ def save_report(problem: Problem | Model, result: Result, path: FilePath, *, tit
         notices=[(notice, notice.startswith(WARNING)) for notice in result.notices],
         credits=wording.credits(result),
         plan=_plan_parts(view) if view else None,
+        without_plan=[] if view else list(map(PageTables().add, result_tables(result))),
         charts=plan_charts(subject, result.plan) if result.plan and view and not view.lots else [],
         progress=progress_chart(result),
         style=(assets / "page.css").read_text("utf-8"),
