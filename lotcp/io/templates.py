@@ -3,7 +3,7 @@
 from typing import Any
 
 from lotcp.io.atomic import suffix_of, write_atomically
-from lotcp.io.cells.writing import workbook_bytes
+from lotcp.io.cells.workbook import workbook_bytes
 from lotcp.io.instance_sheets import instance_sheets
 from lotcp.io.json_format import dump_document
 from lotcp.io.options import require_known
@@ -137,6 +137,7 @@ _ITEM_NOTES = (
 _LOT_NOTES = (
     "More columns for Items: unit_cost, backlog_cost, initial_inventory, min_inventory, max_inventory,",
     "min_production, max_production, min_lot and lot_multiple. An empty limit does not apply.",
+    "A column description, beside the items, is shown beside their names in the plan.",
 )
 _NOTES = {
     "single-item": (*_ITEM_NOTES, *_LOT_NOTES),

@@ -8,6 +8,7 @@ from lotcp.io.cells.numbers import Numbers
 from lotcp.io.cells.sheet import CellFault, Sheet, Value, quoted, text_of
 from lotcp.io.fields import TEXT_FIELDS, VALUE_FIELDS, in_words
 from lotcp.io.layouts.bills import read_bill
+from lotcp.io.layouts.descriptions import read_descriptions, read_glossaries
 from lotcp.io.layouts.facts import Facts
 from lotcp.io.layouts.lists import read_alloys, read_orders, read_setting
 from lotcp.io.layouts.machines import require_one_machine, say_if_capacity_repeats
@@ -63,6 +64,8 @@ def gather(sheets: list[Sheet], options: ReadOptions, notes: Notes) -> tuple[Fac
             read_orders(main, facts)
         else:
             loose += _read_periodic([c for c in tables if not c.lists_alloys], plant, headings, options, facts)
+        loose = read_glossaries(loose, headings, facts)
+        read_descriptions([*tables, *plant.emptied], plant, headings, facts)
         for columns in plant.emptied:
             review_spares(columns, headings, notes)
         for columns in tables:
