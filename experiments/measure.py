@@ -13,6 +13,7 @@ from experiments.solvers import PEERS, ROOT, Answer, Limits, Solver
 from experiments.suites import Instance, Trial
 from experiments.variants import VariantInstance
 from lotcp.engine.compile_clock import compile_clock
+from lotcp.engine.interpreter import interpreter
 from lotcp.engine.run import relative_gap
 from lotcp.engine.tolerances import OPTIMALITY_GAP
 from lotcp.models.problem import Problem
@@ -34,6 +35,7 @@ _SMALL = {
 
 def measure(trial: Trial) -> tuple[Record, dict[str, Any] | None]:
     """The trial's record, and its plan. The cost is always the checker's, whoever made the plan."""
+    interpreter.retire()
     problem = trial.instance.load()
     solve = _solve_function(trial.solver, problem.model)
     compiled = compile_clock.seconds()

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from lotcp.engine.errors import InputError, suggest
+from lotcp.engine.interpreter import interpreter
 from lotcp.engine.options import Options, available_cores
 from lotcp.engine.run import Progress, Run, cost_scale
 from lotcp.engine.tolerances import OPTIMALITY_GAP
@@ -42,12 +43,23 @@ def solve(
     """
     cores = available_cores() if threads is None else threads
     options = Options(engine, method, time_limit, gap, cores, seed, node_limit, known_filters(without))
-    if isinstance(problem, Model):
-        _require_method(method, engine, METHODS)
-        return solve_model(problem, options, warm_start, on_plan, on_progress)
-    if not isinstance(problem, Problem):
+    if not isinstance(problem, Problem | Model):
         raise InputError(f"expected an instance from lotcp.read, or a Model, not {type(problem).__name__}")
-    _require_method(method, engine, problem.methods)
+    _require_method(method, engine, METHODS if isinstance(problem, Model) else problem.methods)
+    # A run with a node limit must repeat exactly, whatever has been compiled before it.
+    with interpreter.allowed(engine == "auto" and node_limit is None):
+        if isinstance(problem, Model):
+            return solve_model(problem, options, warm_start, on_plan, on_progress)
+        return _solve_instance(problem, options, warm_start, on_plan, on_progress)
+
+
+def _solve_instance(
+    problem: Problem,
+    options: Options,
+    warm_start: Any,
+    on_plan: Callable[[Plan, Progress], None] | None,
+    on_progress: Callable[[Progress], None] | None,
+) -> Result:
     scale = cost_scale(*cost_range(problem))
     run = Run(options, judge_of(problem, scale), scale)
     run.on_plan, run.on_progress = on_plan, on_progress

@@ -3,6 +3,11 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from lotcp.engine.interpreter import interpreter
+
+# What a test exercises must not depend on which kernels happen to be compiled.
+interpreter.retire()
+
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )

@@ -10,10 +10,13 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import caching, event
+from numba.core import caching, event, types
+from numba.core.dispatcher import OmittedArg
 from numba.core.runtime import rtsys
 
-from lotcp.engine.compile_clock import compile_clock
+# No machine code depends on these, and in this form they stay out of `source_key`.
+import lotcp.engine.compile_clock
+import lotcp.engine.interpreter
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -48,7 +51,22 @@ def _compiled(function: Function, **options: bool) -> Function:
         # Numba raises if the function has no source file.
         with contextlib.suppress(RuntimeError, OSError):
             dispatcher._cache = _SourceKeyedCache(function)
+            dispatcher._compile_for_args = functools.partial(_code_for, dispatcher, dispatcher._compile_for_args)
     return cast(Function, dispatcher)
+
+
+def _code_for(dispatcher: Any, load_or_compile: Callable[..., Any], *arguments: Any) -> Any:
+    """Numba asks this for something to call, whenever it has no machine code in memory for the arguments' types."""
+    interpreter = lotcp.engine.interpreter.interpreter
+    if interpreter.is_willing:
+        signature = tuple(
+            types.Omitted(value.value) if isinstance(value, OmittedArg) else dispatcher.typeof_pyval(value)
+            for value in arguments
+        )
+        if not dispatcher._cache.holds(signature, dispatcher.targetctx):
+            given = [value.value if isinstance(value, OmittedArg) else value for value in arguments]
+            return lambda *_: interpreter.call(dispatcher, *given)
+    return load_or_compile(*arguments)
 
 
 class _CheckedFiles(caching.IndexDataCacheFile):
@@ -113,6 +131,15 @@ class _SourceKeyedCache(caching.FunctionCache):
         name = f"{self._impl.filename_base}.{key}"
         self._cache_file = _CheckedFiles(self._cache_path, name, key)
         self._shipped = _CheckedFiles(str(source.parent / "__pycache__"), name, key)
+        self._missing: set[Any] = set()
+
+    def holds(self, signature: Any, context: Any) -> bool:
+        if signature not in self._missing:
+            key = self._index_key(signature, context.codegen())
+            if key in self._cache_file._load_index() or key in self._shipped._load_index():
+                return True
+            self._missing.add(signature)
+        return False
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         # Numba would first import everything that compiling needs, which takes longer than most solves.
@@ -155,10 +182,10 @@ def _source(path: Path) -> bytes:
 
 class _CompileListener(event.Listener):
     def on_start(self, _event: event.Event) -> None:
-        compile_clock.start()
+        lotcp.engine.compile_clock.compile_clock.start_compiling()
 
     def on_end(self, _event: event.Event) -> None:
-        compile_clock.stop()
+        lotcp.engine.compile_clock.compile_clock.stop_compiling()
 
 
 event.register("numba:compile", _CompileListener())

@@ -21,7 +21,10 @@ def address_of(function: Any, *examples: Any) -> int:
     signature = tuple(map(numba.typeof, examples))
     function.compile(signature)
     compiled = function.overloads[signature]
-    return int(compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name))
+    address = int(compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name))
+    # The caller may be interpreted.
+    _plain_functions[address] = function
+    return address
 
 
 def call_at(address: int, arguments: tuple[Any, ...]) -> float:

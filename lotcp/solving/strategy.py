@@ -11,6 +11,7 @@ from functools import partial
 import numpy as np
 
 from lotcp.engine.domains import Domains
+from lotcp.engine.interpreter import interpreter
 from lotcp.engine.run import relative_gap
 from lotcp.modelling.flat import FlatModel
 from lotcp.modelling.origin import Origin
@@ -68,6 +69,8 @@ LONG_START = 12 * SECOND
 """What it gets where setups are all there is to decide. There its plans are better, but HiGHS's cuts may prove more."""
 QUICK_PROOF = 1.5 * SECOND
 """The work within which the complete search proves most of what it proves at all."""
+UNCOMPILED_SECONDS = 3.0
+"""HiGHS goes first for this long while our own search is not compiled, which a quick proof makes needless."""
 ORIGIN_SHARES = (0.2, *[0.05] * 8)
 """Of the run, for each call of the solver of a model's origin: without prices on the added rules, and then with."""
 
@@ -97,6 +100,8 @@ def methods(task: Task, origin: Origin | None = None) -> Iterator[Method]:
     # With one supplier, the two-level search is exact and quicker.
     has_one_supplier = flat.bill is None or len(flat.bill.components) == 1
     yield from (solve_two_level, solve_multi_level) if has_one_supplier else (solve_multi_level, solve_two_level)
+    if interpreter.is_standing_in and _may_use_mip(task):
+        yield partial(solve_by_mip, facility_location=True, seconds=min(UNCOMPILED_SECONDS, task.run.remaining() / 5))
     yield _take_turns
 
 
