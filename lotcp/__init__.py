@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from lotcp.modelling.expressions import stack
     from lotcp.modelling.functions.piecewise import piecewise
     from lotcp.modelling.model import Model
+    from lotcp.replanning.replan import replan
     from lotcp.report.page import save_report
     from lotcp.solving.result import Result
 
@@ -34,6 +35,7 @@ _HOMES = {
     "piecewise": "lotcp.modelling.functions.piecewise",
     "read": "lotcp.io.reading",
     "read_plan": "lotcp.io.plans.reading",
+    "replan": "lotcp.replanning.replan",
     "save_instance": "lotcp.io.saving",
     "save_plan": "lotcp.io.plans.saving",
     "save_report": "lotcp.report.page",
@@ -55,6 +57,7 @@ __all__ = [
     "piecewise",
     "read",
     "read_plan",
+    "replan",
     "save_instance",
     "save_plan",
     "save_report",

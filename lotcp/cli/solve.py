@@ -3,7 +3,7 @@
 import argparse
 import os
 import sys
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from lotcp.cli.input_options import add_input_options, add_plan_options, input_options
 from lotcp.cli.search_options import add_search_options, search_options
@@ -31,30 +31,59 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     resuming = parser.add_argument_group("resuming")
     resuming.add_argument("--warm-start", metavar="PLAN", help="start from a saved plan")
     add_plan_options(resuming)
+    add = parser.add_argument_group("replanning").add_argument
+    add("--previous", metavar="PLAN", help="an earlier run's saved plan: start from it, and list what changes")
+    add("--freeze", type=int, metavar="N", help="keep its lots in the first N periods (default: 0)")
+    add("--thaw", nargs="+", action="extend", metavar="ITEM", help="leave these items unfrozen")
+    add("--shift", type=int, metavar="N", help="the periods gone by since then (default: as the labels say)")
     add_input_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from lotcp.api import solve
     from lotcp.cli.progress import live_progress
     from lotcp.io.plans.saving import require_savable
     from lotcp.io.reading import read
 
     options = search_options(arguments)
     _require_outputs(arguments)
+    _require_replanning(arguments)
     with stdout_on_stderr():
         problem = read(arguments.file, **input_options(arguments))
         for path in arguments.out:
             require_savable(problem, path)
         start = _warm_start(problem, arguments) if arguments.warm_start is not None else None
         with live_progress(arguments.time_limit) as on_progress:
-            result = solve(problem, **options, warm_start=start, on_progress=on_progress)
+            result = _solve(problem, arguments, **options, warm_start=start, on_progress=on_progress)
     # The files come first, so that a closed pipe cannot lose them; and a full disk must not lose the plan.
     try:
         _save(problem, result, arguments)
     finally:
         _print(problem, result, arguments.json)
     return 1 if result.plan is None else 0
+
+
+def _solve(problem: "Problem", arguments: argparse.Namespace, **options: Any) -> "Result":
+    if arguments.previous is None:
+        from lotcp.api import solve
+
+        return solve(problem, **options)
+    from lotcp.replanning.replan import replan
+
+    options |= {"freeze": arguments.freeze or 0, "shift": arguments.shift, "decimal": arguments.plan_decimal}
+    return replan(problem, arguments.previous, thaw=arguments.thaw or (), **options)
+
+
+def _require_replanning(arguments: argparse.Namespace) -> None:
+    if arguments.previous is None:
+        for flag in ("freeze", "thaw", "shift"):
+            if getattr(arguments, flag) is not None:
+                raise InputError(f"--{flag} needs the earlier plan: add --previous PLAN")
+        return
+    if arguments.warm_start is not None:
+        raise InputError("--previous gives the plan to start from, so leave out --warm-start")
+    for path in filter(os.path.exists, arguments.out):
+        if os.path.exists(arguments.previous) and os.path.samefile(path, arguments.previous):
+            raise InputError(f"{path}: this is the previous plan, which a second try would need; choose another name")
 
 
 def _require_outputs(arguments: argparse.Namespace) -> None:
@@ -107,9 +136,13 @@ def _print(problem: "Problem", result: "Result", as_json: bool) -> None:
 
         sys.stdout.write(result_document(problem, result))
         return
-    from lotcp.cli.printing import print_outcome, print_table
+    from lotcp.cli.printing import print_facts, print_outcome, print_table
+    from lotcp.replanning.result import replan_facts, replan_tables
 
     for table in problem.tables(result.plan) if result.plan else ():
         if table.length:
             print_table(table)
+    for table in replan_tables(result):
+        print_table(table)
     print_outcome(result)
+    print_facts(replan_facts(result))

@@ -10,9 +10,10 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import caching, event, types
+from numba.core import caching, event
 from numba.core.dispatcher import OmittedArg
 from numba.core.runtime import rtsys
+from numba.core.types.misc import Omitted
 
 # No machine code depends on these, and in this form they stay out of `source_key`.
 import lotcp.engine.compile_clock
@@ -22,6 +23,9 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 _PACKAGE_PARENT = Path(__file__).parents[2]
 _OWN_IMPORT = re.compile(rb"^from (lotcp[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+
+unsaved_folders: set[str] = set()
+"""Where this process has failed to save a kernel."""
 
 
 def kernel(function: Function) -> Function:
@@ -60,7 +64,7 @@ def _code_for(dispatcher: Any, load_or_compile: Callable[..., Any], *arguments: 
     interpreter = lotcp.engine.interpreter.interpreter
     if interpreter.is_willing:
         signature = tuple(
-            types.Omitted(value.value) if isinstance(value, OmittedArg) else dispatcher.typeof_pyval(value)
+            Omitted(value.value) if isinstance(value, OmittedArg) else dispatcher.typeof_pyval(value)
             for value in arguments
         )
         if not dispatcher._cache.holds(signature, dispatcher.targetctx):
@@ -149,8 +153,10 @@ class _SourceKeyedCache(caching.FunctionCache):
         return data and self._impl.rebuild(context, data)
 
     def save_overload(self, signature: Any, data: Any) -> None:
-        with contextlib.suppress(OSError):
+        try:
             super().save_overload(signature, data)
+        except OSError:
+            unsaved_folders.add(self._cache_path)
 
 
 @functools.cache

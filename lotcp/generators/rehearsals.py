@@ -1,0 +1,100 @@
+"""Short solves that between them call every kernel, with every type of argument, for `lotcp compile`.
+
+Each has one thread and a node limit, so it takes the same path on any machine.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lotcp.api import solve
+from lotcp.generators.families import generate
+from lotcp.io.templates import EXAMPLES
+from lotcp.modelling.model import Model
+from lotcp.models.catalogue import parse
+from lotcp.models.problem import Problem
+
+GENERAL = "item models, plant and Model"
+
+
+class Rehearsal(NamedTuple):
+    build: Callable[[], Problem | Model]
+    nodes: int
+    options: dict[str, Any]
+
+    def run(self) -> None:
+        solve(self.build(), threads=1, node_limit=self.nodes, time_limit=600, **self.options)
+
+
+def _family(name: str, nodes: int, changes: dict[str, Any] | None = None, **options: Any) -> Rehearsal:
+    return Rehearsal(lambda: parse(generate(name).to_dict() | (changes or {})), nodes, options)
+
+
+def _template(model: str, nodes: int, **options: Any) -> Rehearsal:
+    return Rehearsal(partial(parse, {"model": model} | EXAMPLES[model]), nodes, options)
+
+
+def _items(count: int, periods: int, **fields: Any) -> tuple[Model, Any]:
+    model, demand = Model(), np.random.default_rng(0).integers(10, 60, (count, periods))
+    return model, model.lot_sizing_table(demand, setup_cost=150, holding_cost=1, **fields)
+
+
+def _trucks() -> Model:
+    """General integers, for the first-order master."""
+    model, items = _items(12, 26)
+    trucks = model.integers(26, high=20)
+    model.add(items.production.sum(axis=0) <= 170 * trucks)
+    model.add_cost(90 * trucks)
+    return model
+
+
+def _stock_budget() -> Model:
+    """A row that the item's dynamic programme can only filter for."""
+    model, items = _items(1, 5, max_production=70)
+    model.add(items.inventory.sum() <= 60)
+    return model
+
+
+def _changeovers() -> Model:
+    """Equations on Booleans, for the heuristics that mend them."""
+    model, random = Model(), np.random.default_rng(0)
+    due = np.zeros((3, 10))
+    due[random.integers(0, 3, 8), np.arange(2, 10)] = 1
+    state, move = model.booleans((3, 10)), model.booleans((3, 3, 9))
+    model.add(model.lot_sizing_table(due, holding_cost=10).production <= state)
+    model.add(state.sum(axis=0) == 1, move.sum(axis=1) == state[:, :-1], move.sum(axis=0) == state[:, 1:])
+    model.add_cost((random.integers(10, 99, (3, 3)) * (1 - np.eye(3)))[:, :, None] * move)
+    return model
+
+
+REHEARSALS: dict[str, list[Rehearsal]] = {
+    GENERAL: [
+        _template("single-item", 20),
+        _template("single-item", 20, engine="paper"),
+        _template("capacitated", 100),
+        _template("plant", 10, engine="cp"),
+        _family("jrp-8x10", 50),
+        _family("owmr-8x10", 50),
+        _family("network-12x8", 30, engine="cp"),
+        _family("assembly-8x8", 10, engine="cp"),
+        Rehearsal(_trucks, 30, {}),
+        Rehearsal(_stock_budget, 20, {"engine": "cp", "method": "chronological"}),
+        Rehearsal(_changeovers, 100, {"without": ["coupling"]}),
+    ],
+    "foundry": [
+        _template("foundry", 100),
+        _family("foundry-20x4", 150, {"core_capacity": 160}),
+        _template("foundry", 5, engine="paper", method="evolution"),
+    ],
+    "parallel-machines": [
+        _template("parallel-machines", 100),
+        _template("parallel-machines", 5, engine="paper"),
+    ],
+    "delivery": [
+        _family("delivery-12x3", 500, {"shipping_cost": [5, 9, 2, 7, 1, 6]}),
+        _family("delivery-12x3-per-product", 2000),
+        _family("delivery-12x3-daily", 100),
+    ],
+}
