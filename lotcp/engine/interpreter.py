@@ -57,7 +57,8 @@ class Interpreter:
 
     def call(self, kernel: Any, *arguments: Any) -> Any:
         arrays = list(arrays_in(arguments))
-        if sum(array.size for array in arrays) > MOST_ENTRIES:
+        # NumPy would add up single precision in single precision, where compiled code widens it.
+        if sum(array.size for array in arrays) > MOST_ENTRIES or any(array.dtype == np.float32 for array in arrays):
             self.retire()
             return kernel(*arguments)
         if not self.calls:
@@ -68,8 +69,9 @@ class Interpreter:
         compile_clock.start()
         try:
             return interpret(kernel, *arguments)
-        except (ArithmeticError, ValueError):
+        except Exception:
             # Python refuses what machine code takes in its stride, such as a division by zero.
+            # A true fault is raised again by the compiled kernel.
             for array, copy in before:
                 array[...] = copy
             self.retire()
@@ -96,13 +98,21 @@ def arrays_in(values: tuple[Any, ...]) -> Iterator[np.ndarray]:
 def _plain(kernel: Any) -> Callable[..., Any]:
     """The kernel's source function, among globals in which the kernels that it calls are plain too."""
     source = kernel.py_func
-    names = dict(source.__globals__)
-    for name in _names_in(source.__code__):
-        if names.get(name) is not kernel and hasattr(names.get(name), "py_func"):
-            names[name] = _plain(names[name])
-    plain = types.FunctionType(source.__code__, names, source.__name__, source.__defaults__, source.__closure__)
-    names[source.__name__] = plain
-    return plain
+    used = _names_in(source.__code__)
+
+    def plain_value(value: Any) -> Any:
+        # To call an inner kernel from Python would crash, so none may be left, even behind a module's name.
+        if isinstance(value, types.ModuleType) and value.__name__.startswith("lotcp."):
+            return types.SimpleNamespace(**plain_names(vars(value)))
+        if value is kernel:
+            return lambda *arguments: _plain(kernel)(*arguments)
+        return _plain(value) if hasattr(value, "py_func") else value
+
+    def plain_names(names: dict[str, Any]) -> dict[str, Any]:
+        return {name: plain_value(names[name]) for name in used & names.keys()}
+
+    names = source.__globals__ | plain_names(source.__globals__)
+    return types.FunctionType(source.__code__, names, source.__name__, source.__defaults__, source.__closure__)
 
 
 def _names_in(code: types.CodeType) -> set[str]:

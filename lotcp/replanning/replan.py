@@ -1,6 +1,7 @@
 """`lotcp.replan`."""
 
 import dataclasses
+import logging
 import shlex
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -15,6 +16,7 @@ from lotcp.engine.run import Progress, Run, relative_gap
 from lotcp.engine.tolerances import OPTIMALITY_GAP
 from lotcp.io.notes import SHOWN_EXAMPLES, WARNING, Notes
 from lotcp.io.plans.named_lots import read_named_lots
+from lotcp.modelling.text.printing import counted
 from lotcp.models.problem import Problem
 from lotcp.replanning.changes import changes_between
 from lotcp.replanning.lots import LotTable, lot_table
@@ -25,6 +27,8 @@ from lotcp.replanning.shortages import Shortage, first_of_each_item, misfits, sh
 from lotcp.replanning.start import near_earlier_plan
 from lotcp.solving.infeasibility.conflict import MOST_SECONDS
 from lotcp.solving.result import Plan, Result
+
+logger = logging.getLogger("lotcp")
 
 START_SHARE = 0.2
 """Of the time and node limits, for fitting the earlier plan to the new data."""
@@ -57,9 +61,9 @@ def replan(
     is_held = ~table.rows_of(thawed)
     saved = read_named_lots(previous, decimal)
     shift = int(shift_between(saved.periods, table.periods, shift, notes))
-    notes.say(f"Period {table.periods[0]} is the earlier plan's period number {shift + 1}")
     earlier = match(saved, table, shift, freeze, notes)
     notes.log()
+    logger.info("The horizon has moved on by %s since the earlier plan.", counted(shift, "period"))
 
     replanning = _Replanning(table, earlier, is_held & earlier.is_known, freeze, options)
     result, frozen_periods = replanning.solve(), tuple(table.periods[:freeze])
@@ -112,7 +116,9 @@ class _Replanning:
 
         result = solve(frozen, **self._options | limits | self._callbacks(later), warm_start=start.plan)
         history, interrupted = tuple(map(later, result.history)), result.interrupted or start.interrupted
-        return self._exact(dataclasses.replace(result, history=history, interrupted=interrupted), frozen)
+        source = "the earlier plan's setups" if result.plan_source == "warm start" else result.plan_source
+        result = dataclasses.replace(result, history=history, interrupted=interrupted, plan_source=source)
+        return self._exact(result, frozen)
 
     def _start(self) -> Result:
         near, plan = near_earlier_plan(self._table, self._earlier, self.is_frozen)

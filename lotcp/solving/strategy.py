@@ -97,11 +97,11 @@ def methods(task: Task, origin: Origin | None = None) -> Iterator[Method]:
     if is_separable(flat):
         yield partial(search_depth_first, without=options.without, guided=True)
         return
+    if interpreter.is_standing_in and _may_use_mip(task):
+        yield partial(solve_by_mip, facility_location=True, seconds=min(UNCOMPILED_SECONDS, task.run.remaining() / 5))
     # With one supplier, the two-level search is exact and quicker.
     has_one_supplier = flat.bill is None or len(flat.bill.components) == 1
     yield from (solve_two_level, solve_multi_level) if has_one_supplier else (solve_multi_level, solve_two_level)
-    if interpreter.is_standing_in and _may_use_mip(task):
-        yield partial(solve_by_mip, facility_location=True, seconds=min(UNCOMPILED_SECONDS, task.run.remaining() / 5))
     yield _take_turns
 
 

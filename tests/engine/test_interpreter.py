@@ -1,0 +1,110 @@
+import json
+import subprocess
+import sys
+
+import numba
+import numpy as np
+import pytest
+
+import lotcp
+from lotcp.engine import compile_clock as clock
+from lotcp.engine import interpreter as interpreting
+from lotcp.engine import jit
+from lotcp.io.templates import EXAMPLES
+from lotcp.solving.heuristics import auction
+from tests.campaign.routes import FIRST_ORDER
+
+pytestmark = pytest.mark.skipif(numba.config.DISABLE_JIT, reason="nothing is compiled")
+
+MODELS = ["capacitated", "plant", "single-item", "joint-replenishment", "warehouse-retailers", "delivery"]
+FIRST_RUN = """
+import json, sys, lotcp
+from lotcp.engine import jit
+from lotcp.engine.compile_clock import compile_clock
+from lotcp.io.templates import EXAMPLES
+jit._CheckedFiles._load_index = lambda self: {}
+results = [lotcp.solve(lotcp.read({"model": model} | EXAMPLES[model]), threads=1) for model in sys.argv[1:]]
+print(json.dumps([compile_clock.kernels, [result.to_dict() for result in results]]))
+"""
+
+
+def test_the_templates_are_proved_optimal_without_compiling():
+    done = subprocess.run([sys.executable, "-c", FIRST_RUN, *MODELS], capture_output=True, text=True, check=True)
+    compiled, results = json.loads(done.stdout)
+    assert compiled == 0
+    for model, result in zip(MODELS, results, strict=True):
+        best = lotcp.solve(lotcp.read({"model": model} | EXAMPLES[model]), engine="mip", threads=1)
+        assert (result["status"], result["cost"]) == ("optimal", pytest.approx(best.cost))
+
+
+def test_the_first_order_kernels_give_the_same_run_interpreted(monkeypatch):
+    """They call inner kernels through a module's name."""
+
+    def solve():
+        return lotcp.solve(lotcp.generate("clsp-4x6"), engine="cp", threads=1, node_limit=8)
+
+    for name, value in FIRST_ORDER.items():
+        monkeypatch.setattr(name, value)
+    compiled, calls = solve(), []
+    kernel = auction._replan_all
+    monkeypatch.setattr(
+        auction, "_replan_all", lambda *given: calls.append(1) or interpreting.interpret(kernel, *given)
+    )
+    assert solve().statistics == compiled.statistics and calls
+
+
+@pytest.fixture
+def interpreter(monkeypatch):
+    monkeypatch.setattr(interpreting, "interpreter", interpreting.Interpreter())
+    monkeypatch.setattr(jit._CheckedFiles, "_load_index", lambda self: {})
+    monkeypatch.setattr(jit._CheckedFiles, "save", lambda *_: None)
+    with interpreting.interpreter.allowed(True):
+        yield interpreting.interpreter
+
+
+@pytest.fixture
+def share():
+    @jit.bare_kernel
+    def share(counts, parts=2):
+        counts[0] += 1
+        return 1.0 / parts + counts[0]
+
+    return share
+
+
+def test_a_small_call_is_interpreted_until_the_time_is_used(interpreter, share):
+    counts = np.zeros(1)
+    assert type(share(counts)) is float and not share.overloads and interpreter.is_standing_in
+    interpreter.seconds_left = 0
+    assert share(counts) == 2.5 and share.overloads
+
+
+@pytest.mark.parametrize("counts", [np.zeros(interpreting.MOST_ENTRIES + 1), np.zeros(1, np.float32)])
+def test_a_call_that_is_large_or_in_single_precision_is_compiled(interpreter, share, counts):
+    assert share(counts) == 1.5
+    assert share.overloads and not interpreter.is_willing
+
+
+def test_what_python_refuses_is_undone_and_compiled(interpreter, share):
+    counts = np.zeros(1)
+    assert share(counts, 0) == np.inf and counts[0] == 1
+
+
+@pytest.mark.parametrize(("options", "expected"), [({}, True), ({"node_limit": 9}, False), ({"engine": "cp"}, False)])
+def test_only_a_run_that_need_not_repeat_may_interpret(options, expected, monkeypatch):
+    own, seen = interpreting.Interpreter(), set()
+    monkeypatch.setattr("lotcp.api.interpreter", own)
+    problem = lotcp.read({"model": "single-item"} | EXAMPLES["single-item"])
+    lotcp.solve(problem, on_progress=lambda _: seen.add(own.is_willing), **options)
+    assert seen == {expected} and not own.is_willing
+
+
+def test_a_long_compilation_reports_its_progress(monkeypatch, caplog):
+    now, watch = [0.0], clock.CompileClock()
+    monkeypatch.setattr(clock, "time", type("Time", (), {"perf_counter": lambda: now[0]}))
+    with caplog.at_level("INFO", "lotcp"):
+        for _ in range(4):
+            watch.start_compiling()
+            now[0] += 4
+            watch.stop_compiling()
+    assert caplog.messages[1:] == ["Still compiling the solver: 3 functions in 12 s."]
