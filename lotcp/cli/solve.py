@@ -137,12 +137,13 @@ def _print(problem: "Problem", result: "Result", as_json: bool) -> None:
         sys.stdout.write(result_document(problem, result))
         return
     from lotcp.cli.printing import print_facts, print_outcome, print_table
-    from lotcp.replanning.result import replan_facts, replan_tables
+    from lotcp.replanning.result import ReplanResult
 
     for table in problem.tables(result.plan) if result.plan else ():
         if table.length:
             print_table(table)
-    for table in replan_tables(result):
+    for table in result.tables() if isinstance(result, ReplanResult) else ():
         print_table(table)
     print_outcome(result)
-    print_facts(replan_facts(result))
+    if isinstance(result, ReplanResult):
+        print_facts(result.facts())

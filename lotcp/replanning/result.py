@@ -30,42 +30,38 @@ class ReplanResult(Result):
         }
         return super().to_dict() | {"replan": replan}
 
+    def tables(self) -> list[Table]:
+        """The changes and the shortages, where there are any."""
+        has_routes = any(change.route for change in self.changes)
+        changes: list[list[Cell]] = [
+            [item, *[route] * has_routes, period, f"{kind}, from {origin}" if origin else kind, before, after]
+            for item, route, period, kind, before, after, origin in self.changes
+        ]
+        tables = [
+            Table(
+                "Changes", ["Item", *["Route"] * has_routes, "Period", "Change", "Before", "Now"], changes, len(changes)
+            ),
+            Table(
+                "Not covered by frozen lots",
+                ["Item", "Period", "Lack", "Quantity", "Frozen"],
+                self.shortages,
+                len(self.shortages),
+            ),
+        ]
+        return [table for table in tables if table.length]
+
+    def facts(self) -> list[tuple[str, str]]:
+        """Labelled lines to go under the status."""
+        facts = []
+        if self.frozen_periods:
+            meaning = "the status and the bound are for plans that keep their lots"
+            thawed = f", but for {len(self.thawed):,} thawed" * bool(self.thawed)
+            facts.append(("Frozen", f"{span_in_words(self.frozen_periods)}{thawed}; {meaning}"))
+        if self.plan is not None:
+            kinds = ", ".join(f"{n:,} {kind}" for kind, n in Counter(each.kind for each in self.changes).most_common())
+            facts.append(("Changes", kinds or "none"))
+        return facts
+
 
 def span_in_words(periods: tuple[str, ...]) -> str:
     return f"period {periods[0]}" if len(periods) == 1 else f"periods {periods[0]} to {periods[-1]}"
-
-
-def replan_tables(result: Result) -> list[Table]:
-    """Those that have rows. Any other result has none."""
-    if not isinstance(result, ReplanResult):
-        return []
-    has_routes = any(change.route for change in result.changes)
-    changes: list[list[Cell]] = [
-        [item, *[route] * has_routes, period, f"{kind}, from {origin}" if origin else kind, before, after]
-        for item, route, period, kind, before, after, origin in result.changes
-    ]
-    tables = [
-        Table("Changes", ["Item", *["Route"] * has_routes, "Period", "Change", "Before", "Now"], changes, len(changes)),
-        Table(
-            "Not covered by frozen lots",
-            ["Item", "Period", "Lack", "Quantity", "Frozen"],
-            result.shortages,
-            len(result.shortages),
-        ),
-    ]
-    return [table for table in tables if table.length]
-
-
-def replan_facts(result: Result) -> list[tuple[str, str]]:
-    """Labelled lines to go under the status."""
-    if not isinstance(result, ReplanResult):
-        return []
-    facts = []
-    if result.frozen_periods:
-        meaning = "the status and the bound are for plans that keep their lots"
-        thawed = f", but for {len(result.thawed):,} thawed" * bool(result.thawed)
-        facts.append(("Frozen", f"{span_in_words(result.frozen_periods)}{thawed}; {meaning}"))
-    if result.plan is not None:
-        kinds = ", ".join(f"{n:,} {kind}" for kind, n in Counter(each.kind for each in result.changes).most_common())
-        facts.append(("Changes", kinds or "none"))
-    return facts
