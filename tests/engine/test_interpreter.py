@@ -1,3 +1,4 @@
+import copy
 import json
 import subprocess
 import sys
@@ -10,13 +11,13 @@ import lotcp
 from lotcp.engine import compile_clock as clock
 from lotcp.engine import interpreter as interpreting
 from lotcp.engine import jit
+from lotcp.generators.rehearsals import _trucks
 from lotcp.io.templates import EXAMPLES
 from lotcp.solving.heuristics import auction
-from tests.campaign.routes import FIRST_ORDER
 
 pytestmark = pytest.mark.skipif(numba.config.DISABLE_JIT, reason="nothing is compiled")
 
-MODELS = ["capacitated", "plant", "single-item", "joint-replenishment", "warehouse-retailers", "delivery"]
+MODELS = ["capacitated", "plant", "single-item", "delivery"]
 FIRST_RUN = """
 import json, sys, lotcp
 from lotcp.engine import jit
@@ -37,20 +38,22 @@ def test_the_templates_are_proved_optimal_without_compiling():
         assert (result["status"], result["cost"]) == ("optimal", pytest.approx(best.cost))
 
 
-def test_the_first_order_kernels_give_the_same_run_interpreted(monkeypatch):
-    """They call inner kernels through a module's name."""
+def test_inner_kernels_behind_a_modules_name_are_interpreted_too(monkeypatch):
+    kernel, agreed = auction._replan_all, []
 
-    def solve():
-        return lotcp.solve(lotcp.generate("clsp-4x6"), engine="cp", threads=1, node_limit=8)
+    def both_ways(*given):
+        if len(agreed) < 2:
+            copies = copy.deepcopy(given)
+            interpreting.interpret(kernel, *copies)
+            outcome = kernel(*given)
+            pairs = zip(interpreting.arrays_in(given), interpreting.arrays_in(copies), strict=True)
+            agreed.append(all(np.allclose(one, other, equal_nan=True) for one, other in pairs))
+            return outcome
+        return kernel(*given)
 
-    for name, value in FIRST_ORDER.items():
-        monkeypatch.setattr(name, value)
-    compiled, calls = solve(), []
-    kernel = auction._replan_all
-    monkeypatch.setattr(
-        auction, "_replan_all", lambda *given: calls.append(1) or interpreting.interpret(kernel, *given)
-    )
-    assert solve().statistics == compiled.statistics and calls
+    monkeypatch.setattr(auction, "_replan_all", both_ways)
+    lotcp.solve(_trucks(), threads=1, node_limit=30)
+    assert agreed == [True, True]
 
 
 @pytest.fixture

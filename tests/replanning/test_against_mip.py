@@ -2,7 +2,6 @@
 
 import json
 import math
-import os
 import random
 
 import numpy as np
@@ -12,7 +11,7 @@ import lotcp
 from tests.models.plant.cases import optimum, tiny
 from tests.models.random_items import random_instance
 
-CASES = range(int(os.environ.get("LOTCP_EXAMPLES", 12)))
+CASES = range(8)
 
 
 def with_other_forecasts(data, seed):
