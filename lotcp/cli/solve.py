@@ -3,7 +3,7 @@
 import argparse
 import os
 import sys
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from lotcp.cli.check import SHOW_HELP
 from lotcp.cli.input_options import add_input_options, add_plan_options, input_options
@@ -33,11 +33,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     resuming = parser.add_argument_group("resuming")
     resuming.add_argument("--warm-start", metavar="PLAN", help="start from a saved plan")
     add_plan_options(resuming)
+    add = parser.add_argument_group("replanning").add_argument
+    add("--previous", metavar="PLAN", help="an earlier run's saved plan: start from it, and list what changes")
+    add("--freeze", type=int, metavar="N", help="keep its lots in the first N periods (default: 0)")
+    add("--thaw", nargs="+", action="extend", metavar="ITEM", help="leave these items unfrozen")
+    add("--shift", type=int, metavar="N", help="the periods gone by since then (default: as the labels say)")
     add_input_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from lotcp.api import solve
     from lotcp.cli.progress import live_progress
     from lotcp.io.plans.saving import require_savable
     from lotcp.io.reading import read
@@ -45,6 +49,7 @@ def run(arguments: argparse.Namespace) -> int:
 
     options = search_options(arguments)
     _require_outputs(arguments)
+    _require_replanning(arguments)
     with stdout_on_stderr():
         problem = read(arguments.file, **input_options(arguments))
         require_names(problem, arguments.show)
@@ -52,13 +57,37 @@ def run(arguments: argparse.Namespace) -> int:
             require_savable(problem, path)
         start = _warm_start(problem, arguments) if arguments.warm_start is not None else None
         with live_progress(arguments.time_limit) as on_progress:
-            result = solve(problem, **options, warm_start=start, on_progress=on_progress)
+            result = _solve(problem, arguments, **options, warm_start=start, on_progress=on_progress)
     # The files come first, so that a closed pipe cannot lose them; and a full disk must not lose the plan.
     try:
         _save(problem, result, arguments)
     finally:
         _print(problem, result, arguments)
     return 1 if result.plan is None else 0
+
+
+def _solve(problem: "Problem", arguments: argparse.Namespace, **options: Any) -> "Result":
+    if arguments.previous is None:
+        from lotcp.api import solve
+
+        return solve(problem, **options)
+    from lotcp.replanning.replan import replan
+
+    options |= {"freeze": arguments.freeze or 0, "shift": arguments.shift, "decimal": arguments.plan_decimal}
+    return replan(problem, arguments.previous, thaw=arguments.thaw or (), **options)
+
+
+def _require_replanning(arguments: argparse.Namespace) -> None:
+    if arguments.previous is None:
+        for flag in ("freeze", "thaw", "shift"):
+            if getattr(arguments, flag) is not None:
+                raise InputError(f"--{flag} needs the earlier plan: add --previous PLAN")
+        return
+    if arguments.warm_start is not None:
+        raise InputError("--previous gives the plan to start from, so leave out --warm-start")
+    for path in filter(os.path.exists, arguments.out):
+        if os.path.exists(arguments.previous) and os.path.samefile(path, arguments.previous):
+            raise InputError(f"{path}: this is the previous plan, which a second try would need; choose another name")
 
 
 def _require_outputs(arguments: argparse.Namespace) -> None:
@@ -111,6 +140,9 @@ def _print(problem: "Problem", result: "Result", arguments: argparse.Namespace) 
 
         sys.stdout.write(result_document(problem, result))
         return
-    from lotcp.cli.printing import print_result
+    from lotcp.cli.printing import print_facts, print_result
+    from lotcp.replanning.result import ReplanResult
 
     print_result(problem, result, arguments.show)
+    if isinstance(result, ReplanResult):
+        print_facts(result.facts())

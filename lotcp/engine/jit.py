@@ -11,14 +11,21 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import caching, event
+from numba.core.dispatcher import OmittedArg
 from numba.core.runtime import rtsys
+from numba.core.types.misc import Omitted
 
-from lotcp.engine.compile_clock import compile_clock
+# No machine code depends on these, and in this form they stay out of `source_key`.
+import lotcp.engine.compile_clock
+import lotcp.engine.interpreter
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _PACKAGE_PARENT = Path(__file__).parents[2]
 _OWN_IMPORT = re.compile(rb"^from (lotcp[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+
+unsaved_folders: set[str] = set()
+"""Where this process has failed to save a kernel."""
 
 
 def kernel(function: Function) -> Function:
@@ -48,7 +55,22 @@ def _compiled(function: Function, **options: bool) -> Function:
         # Numba raises if the function has no source file.
         with contextlib.suppress(RuntimeError, OSError):
             dispatcher._cache = _SourceKeyedCache(function)
+            dispatcher._compile_for_args = functools.partial(_code_for, dispatcher, dispatcher._compile_for_args)
     return cast(Function, dispatcher)
+
+
+def _code_for(dispatcher: Any, load_or_compile: Callable[..., Any], *arguments: Any) -> Any:
+    """Numba asks this for something to call, whenever it has no machine code in memory for the arguments' types."""
+    interpreter = lotcp.engine.interpreter.interpreter
+    if interpreter.is_willing:
+        signature = tuple(
+            Omitted(value.value) if isinstance(value, OmittedArg) else dispatcher.typeof_pyval(value)
+            for value in arguments
+        )
+        if not dispatcher._cache.holds(signature, dispatcher.targetctx):
+            given = [value.value if isinstance(value, OmittedArg) else value for value in arguments]
+            return lambda *_: interpreter.call(dispatcher, *given)
+    return load_or_compile(*arguments)
 
 
 class _CheckedFiles(caching.IndexDataCacheFile):
@@ -113,6 +135,15 @@ class _SourceKeyedCache(caching.FunctionCache):
         name = f"{self._impl.filename_base}.{key}"
         self._cache_file = _CheckedFiles(self._cache_path, name, key)
         self._shipped = _CheckedFiles(str(source.parent / "__pycache__"), name, key)
+        self._missing: set[Any] = set()
+
+    def holds(self, signature: Any, context: Any) -> bool:
+        if signature not in self._missing:
+            key = self._index_key(signature, context.codegen())
+            if key in self._cache_file._load_index() or key in self._shipped._load_index():
+                return True
+            self._missing.add(signature)
+        return False
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         # Numba would first import everything that compiling needs, which takes longer than most solves.
@@ -122,8 +153,10 @@ class _SourceKeyedCache(caching.FunctionCache):
         return data and self._impl.rebuild(context, data)
 
     def save_overload(self, signature: Any, data: Any) -> None:
-        with contextlib.suppress(OSError):
+        try:
             super().save_overload(signature, data)
+        except OSError:
+            unsaved_folders.add(self._cache_path)
 
 
 @functools.cache
@@ -155,10 +188,10 @@ def _source(path: Path) -> bytes:
 
 class _CompileListener(event.Listener):
     def on_start(self, _event: event.Event) -> None:
-        compile_clock.start()
+        lotcp.engine.compile_clock.compile_clock.start_compiling()
 
     def on_end(self, _event: event.Event) -> None:
-        compile_clock.stop()
+        lotcp.engine.compile_clock.compile_clock.stop_compiling()
 
 
 event.register("numba:compile", _CompileListener())

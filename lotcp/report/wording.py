@@ -33,7 +33,8 @@ def stacked(period: str) -> list[str]:
 def verdict(result: Result, maximises: bool = False) -> str:
     """What the status means for this run."""
     if result.status == "optimal":
-        return "no plan is worth more" if maximises else "no plan costs less"
+        plan = "plan that keeps the frozen lots" if getattr(result, "frozen_periods", ()) else "plan"
+        return f"no {plan} is worth more" if maximises else f"no {plan} costs less"
     if result.status == "infeasible":
         return result.reason or "no plan keeps every rule"
     stop = "interrupted" if result.interrupted else "stopped"

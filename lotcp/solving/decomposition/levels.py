@@ -56,7 +56,7 @@ def choose_grids(reach: Reach, layers: Ints, amounts: Floats, ranges: Floats, mo
     has_least = least > eps
     sizes, steps = np.append(most[is_capped], least[has_least]), np.unique(amounts[:, d.STEP])
     levels, none = {d.RELAXED: breakpoints}, np.zeros(len(period), bool)
-    spacing = common_divisor(np.append(breakpoints, sizes), eps) if len(sizes) or steps[-1] else 0.0
+    spacing = common_divisor(np.append(breakpoints, sizes), eps) if len(sizes) or steps.any() else 0.0
     steps = steps[steps > 0]
     if (
         spacing
