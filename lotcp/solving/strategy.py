@@ -27,7 +27,7 @@ from lotcp.solving.heuristics.dive_search import DiveSearch
 from lotcp.solving.heuristics.diving import Diving, RoundingUp
 from lotcp.solving.heuristics.elastic import ElasticSearch
 from lotcp.solving.heuristics.fix_and_optimise import FixAndOptimise
-from lotcp.solving.heuristics.held_demand import HeldDemand, drawn_variables
+from lotcp.solving.heuristics.held_demand import HeldDemand, drawn_variables, unpriced_draws
 from lotcp.solving.heuristics.in_parallel import parallel_heuristics
 from lotcp.solving.heuristics.item_subsets import SUBSET_ITEMS, SubsetSearch
 from lotcp.solving.heuristics.iterated_search import IteratedSearch
@@ -57,6 +57,7 @@ MOST_SIMPLEX_ROWS = 200
 MOST_LP_ROWS = 2500
 """Unless the facility-location LP is so small that it is quicker still, and exact."""
 MOST_MASTER_ENTRIES = 30_000_000
+MOST_SIMPLEX_STATES = 500_000
 MANY_ITEMS = 1.5 * SUBSET_ITEMS
 MOST_DIVING_VARIABLES = 10_000
 """Beyond this, first-order nodes are too dear for a dive on one Boolean at a time."""
@@ -119,6 +120,7 @@ def _relaxation(task: Task, root: Domains) -> Relaxation:
         if (suits_simplex or not is_small) and (pricing := task.pricing()):
             # Where pricing is dear there is no hope of a proof, which is all that the simplex does better.
             is_dear = pricing.rough is not pricing or (len(parts.diagrams.ranges) and min(count, rows) > MANY_ITEMS)
+            is_dear |= count > MANY_ITEMS and len(pricing.levels) * flat.items.periods.mean() > MOST_SIMPLEX_STATES
             if suits_simplex and not len(parts.gates) and (is_small or not is_dear):
                 return Coupling(flat.items, pricing, parts.rows, flat.prices, flat.offset, root, stop)
             master = task.first_order_master(pricing)
@@ -136,8 +138,8 @@ def _heuristics(portfolio: Portfolio) -> Iterator[Heuristic]:
     if has_levels:
         yield LevelAnnealing(portfolio)
     defies_pricing, has_logic = is_first_order and _defies_pricing(task), _has_logic(task.flat)
-    if is_whole and is_first_order and len(drawn_variables(task)):
-        yield HeldDemand(portfolio)
+    if is_whole and is_first_order and len(drawn_variables(task.flat)):
+        yield HeldDemand(portfolio, is_last_resort=not len(unpriced_draws(task)))
     if is_whole and is_first_order and not (defies_pricing or has_levels):
         yield DiveSearch(portfolio, goes_first=not len(shared_variables(task.flat)))
     if is_first_order or (is_whole and is_simplex):
@@ -227,7 +229,7 @@ def _defies_pricing(task: Task) -> bool:
     flat, parts = task.flat, task.decomposition
     others = np.setdiff1d(flat.decisions[len(flat.setups) :], parts.diagrams.layers[:, FLAG])
     booleans = (flat.highs - flat.lows)[others] == 1
-    count = (parts.rows.low == parts.rows.high).sum() + booleans.sum() / 2 + 2 * len(drawn_variables(task))
+    count = (parts.rows.low == parts.rows.high).sum() + booleans.sum() / 2 + 2 * len(unpriced_draws(task))
     return bool(count > len(flat.setups) / 2)
 
 

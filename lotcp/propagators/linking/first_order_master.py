@@ -8,7 +8,7 @@ import numpy as np
 from lotcp.engine.arrays import Floats, Ints
 from lotcp.engine.domains import Domains
 from lotcp.propagators.dynamic.pricing import Pricing, take_diagram_work
-from lotcp.propagators.items import INVENTORY, Items, block, owners, spans
+from lotcp.propagators.items import INVENTORY, PRODUCTION, SETUP, Items, block, owners, spans
 from lotcp.propagators.linking import augmented_lagrangian as al
 from lotcp.propagators.linking.regrets import typical_values
 from lotcp.propagators.rows import Rows, row_of_entries, row_sums
@@ -28,7 +28,7 @@ class FirstOrderMaster:
         self.lows, self.highs = np.zeros((2, len(objective)))
         self.work, self.scale = 0.0, 1.0
         """`scale` is the factor by which the penalties have moved from their first values."""
-        self._rng = np.random.default_rng(0)
+        self._rng, self._closes_idle = np.random.default_rng(0), False
         self._sweep_work = 10 + 0.05 * items.periods.sum() + 0.012 * len(pricing.levels) * items.periods.mean()
         entries = len(rows.variables) + len(self.mixture.variables) + len(rows.low)
         self._sweep_work += 0.01 * entries + 0.05 * len(self.mixture.free)
@@ -43,16 +43,20 @@ class FirstOrderMaster:
         return float(self.mixture.by_variable[al.OBJECTIVE] @ self.values)
 
     def fork(self) -> "FirstOrderMaster":
-        """A copy for the same thread, with no work done yet."""
+        """A copy for a heuristic in the same thread, with no work done yet. It closes setups that can make nothing."""
         twin, mixture = copy.copy(self), self.mixture
         state = {name: getattr(mixture, name).copy() for name in ("by_row", "by_variable", "plans", "weights")}
         twin.mixture, twin.lows, twin.highs = mixture._replace(**state), self.lows.copy(), self.highs.copy()
-        twin.work = 0.0
+        twin.work, twin._closes_idle = 0.0, True
         return twin
 
     def load(self, domains: Domains) -> None:
         size = len(domains.lows)
         self.lows[:size], self.highs[:size], self.highs[size:] = domains.lows, domains.highs, domains.highs[self.gates]
+        if self._closes_idle:
+            idle = block(self.items, SETUP)[self.highs[block(self.items, PRODUCTION)] == 0]
+            idle = idle[self.mixture.by_variable[al.OBJECTIVE, idle] >= 0]
+            self.highs[idle] = self.lows[idle]
 
     def obey(self, domains: Domains) -> bool:
         """False if some item has no plan within the domains."""

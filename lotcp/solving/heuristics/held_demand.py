@@ -10,6 +10,7 @@ import numpy as np
 
 from lotcp.engine.arrays import Ints
 from lotcp.engine.domains import Conflict
+from lotcp.modelling.flat import FlatModel
 from lotcp.propagators.dynamic.diagrams import AMOUNT, FLAG
 from lotcp.solving.presolve.restriction import Restriction
 from lotcp.solving.search.portfolio import Heuristic, Portfolio
@@ -18,23 +19,31 @@ from lotcp.solving.task import Task
 PLAN_WORK = 400_000.0
 
 
-def drawn_variables(task: Task) -> Ints:
-    """The free variables in demands that no item's programme decides."""
-    flat = task.flat
+def drawn_variables(flat: FlatModel) -> Ints:
+    """The free variables in demands."""
     if flat.bill is None:
         return np.empty(0, np.int64)
-    drawn = np.intersect1d(flat.bill.draws.variables, flat.free[(flat.lows < flat.highs)[flat.free]])
+    return np.intersect1d(flat.bill.draws.variables, flat.free[(flat.lows < flat.highs)[flat.free]])
+
+
+def unpriced_draws(task: Task) -> Ints:
+    """Those that no item's programme decides."""
+    drawn = drawn_variables(task.flat)
     return np.setdiff1d(drawn, task.decomposition.diagrams.layers[:, [FLAG, AMOUNT]]) if len(drawn) else drawn
 
 
 class HeldDemand(Heuristic):
     name = "held demand"
 
-    def __init__(self, portfolio: Portfolio) -> None:
+    def __init__(self, portfolio: Portfolio, is_last_resort: bool) -> None:
+        """As a last resort it runs once, if others have tried and found no plan."""
         super().__init__(portfolio)
-        self._drawn, self._steps, self._last_cost = drawn_variables(self.task), 0, math.inf
+        self._drawn = drawn_variables(self.task.flat) if is_last_resort else unpriced_draws(self.task)
+        self._is_last_resort, self._steps, self._last_cost = is_last_resort, 0, math.inf
 
     def is_able(self) -> bool:
+        if self._is_last_resort:
+            return not self._steps and self.task.incumbent.values is None and self.portfolio.heuristic_work > PLAN_WORK
         return not self._steps or self.task.incumbent.cost < self._last_cost
 
     def insists(self) -> bool:
