@@ -18,6 +18,7 @@ FORMS: dict[str, dict[str, Callable[[Any], Form]]] = {
     "capacitated": {"facility-location": shares.facility_location, "aggregated": generated.aggregated},
     "joint-replenishment": {"facility-location": shares.facility_location, "aggregated": generated.aggregated},
     "warehouse-retailers": {"multi-commodity": shares.multi_commodity, "aggregated": generated.aggregated},
+    "plant": {"aggregated": generated.aggregated},
     "foundry": {"aggregated": generated.aggregated},
     "parallel-machines": {"aggregated": generated.aggregated},
     "delivery": {"time-indexed": generated.time_indexed},

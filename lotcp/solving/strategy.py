@@ -119,8 +119,8 @@ def _relaxation(task: Task, root: Domains) -> Relaxation:
         suits_simplex &= bool((flat.highs - flat.lows)[flat.decisions].max() <= 1)
         if (suits_simplex or not is_small) and (pricing := task.pricing()):
             # Where pricing is dear there is no hope of a proof, which is all that the simplex does better.
-            is_dear = pricing.rough is not pricing or (len(parts.diagrams.ranges) and min(count, rows) > MANY_ITEMS)
-            is_dear |= count > MANY_ITEMS and len(pricing.levels) * flat.items.periods.mean() > MOST_SIMPLEX_STATES
+            is_dear = pricing.rough is not pricing or (len(parts.diagrams.ranges) > 0 and min(count, rows) > MANY_ITEMS)
+            is_dear |= count > MANY_ITEMS and len(pricing.levels) * int(flat.items.periods.max()) > MOST_SIMPLEX_STATES
             if suits_simplex and not len(parts.gates) and (is_small or not is_dear):
                 return Coupling(flat.items, pricing, parts.rows, flat.prices, flat.offset, root, stop)
             master = task.first_order_master(pricing)

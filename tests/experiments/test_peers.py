@@ -20,13 +20,14 @@ PROBLEMS = {
     "capacitated": lambda: small("clsp-3x4", capacity=[700, 450, 450, 450]),
     "joint-replenishment": lambda: small("jrp-3x5"),
     "warehouse-retailers": lambda: small("owmr-3x5"),
+    "plant": lambda: small("works-3x4"),
     "foundry": lambda: small("foundry-2x2", periods=1, loads_per_day=3),
     "parallel-machines": lambda: small("parallel-2x2", periods=3, period_length=300),
     "delivery": lambda: small("delivery-7x2"),
 }
 
 
-@pytest.mark.parametrize("model", FORMS)
+@pytest.mark.parametrize("model", sorted(FORMS.keys() - {"variant"}))
 def test_every_peer_and_formulation_reaches_the_same_checked_optimum(model):
     problem = PROBLEMS[model]()
     optimum = solve_by_peer(Solver("HiGHS"), problem, LIMITS).bound

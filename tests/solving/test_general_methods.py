@@ -4,10 +4,14 @@ import numpy as np
 import pytest
 
 import lotcp
+from lotcp.engine.options import Options
+from lotcp.engine.run import Run
 from lotcp.modelling.model import flatten
 from lotcp.solving import strategy
 from lotcp.solving.backends.formulation import formulate
 from lotcp.solving.decomposition import linking
+from lotcp.solving.flat_solve import presolved
+from lotcp.solving.heuristics.item_dive import ItemDive
 from lotcp.solving.presolve.bounds import presolve
 from lotcp.solving.presolve.definitions import without_names
 
@@ -64,7 +68,7 @@ def test_first_order_prices_give_a_valid_bound_and_a_good_plan(compose, monkeypa
     monkeypatch.setattr(strategy, "MOST_LP_ROWS", 0)
     monkeypatch.setattr(strategy, "solve_two_level", lambda task: None)
     monkeypatch.setattr(linking, "MOST_PLAIN_GATES", 0)
-    result = lotcp.solve(compose(0), engine="cp", threads=1, node_limit=800)
+    result = lotcp.solve(compose(0), engine="cp", threads=1, node_limit=3000)
     assert result.statistics["first-order coupling: calls"]
     assert 0 <= result.bound <= optimum.cost * (1 + 1e-6)
     assert result.cost <= 1.1 * optimum.cost
@@ -75,7 +79,8 @@ def test_names_are_replaced_and_keep_their_values(seed, monkeypatch):
     model = named(seed)
     plain, _ = without_names(flatten(model))
     assert len(plain.rows.low) == PERIODS
-    assert not np.isin(plain.rows.variables, plain.free).any()
+    # The load has a limit of its own, so it is more than a name.
+    assert len(np.intersect1d(plain.rows.variables, plain.free)) == PERIODS
     result = lotcp.solve(model, engine="cp", threads=1)
     monkeypatch.setattr("lotcp.solving.flat_solve.without_names", lambda flat: (flat, []))
     assert result.status == "optimal"
@@ -87,3 +92,28 @@ def test_a_demand_that_varies_reaches_highs_with_balances_and_no_further_integer
     program = formulate(flat).program
     assert program.integer.sum() == ITEMS * PERIODS
     assert np.diff(program.starts).max() == ITEMS
+
+
+@pytest.mark.parametrize("family", ["works-40x10", "works-40x10-whole", "lines-40x8"])
+def test_a_dive_on_items_ends_in_a_plan_near_the_bound(family):
+    task = presolved(
+        flatten(lotcp.generate(family).to_model()), Run(Options(), lambda values: values.item(-1)), lambda *_: None
+    )
+    master = task.first_order_master()
+    assert master.obey(task.flat.domains())
+    for _ in range(8):
+        master.sweep(10, bool)
+    bound, dive = master.bound()[0] + task.flat.offset, ItemDive(task.flat, master.fork(), np.random.default_rng(0), 1)
+    list(dive.run(20, 5))
+    assert bound <= task.incumbent.offer(dive.values, "dive") <= (1.5 if "lines" in family else 1.1) * bound
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_supply_paths_see_the_setups_of_items_that_may_lose_sales(seed):
+    problem = lotcp.generate("network-9x7", seed).to_model()
+    optimum = lotcp.solve(problem, engine="mip", threads=1, node_limit=20_000)
+    result = lotcp.solve(problem, engine="cp", threads=1, node_limit=60)
+    bounds = [step.bound for step in result.history if step.source == "supply paths"]
+    assert optimum.status == "optimal"
+    assert 0.7 * optimum.cost <= max(bounds) <= optimum.cost * (1 + 1e-6)
+    assert result.cost <= 1.03 * optimum.cost

@@ -78,3 +78,28 @@ def test_a_free_setup_does_not_force_its_minimum_lot(engine):
     model.add_cost((np.array([[1], [2]]) * parts).sum())
     result = lotcp.solve(model, engine=engine, threads=1)
     assert (result.status, result.cost) == ("optimal", pytest.approx(10))
+
+
+@pytest.mark.parametrize("engine", ["auto", "cp", "mip"])
+def test_optional_sales_of_a_product_with_components(engine):
+    model = lotcp.Model()
+    sales, overtime = model.reals(2, high=[3391417, 3808310]), model.reals(2)
+    product = model.lot_sizing(
+        np.array([6850257, 1153023]) + sales,
+        setup_cost=[27.8, 24.68],
+        holding_cost=[0, 2.48e-6],
+        min_inventory=[131411, 462868],
+    )
+    part = model.lot_sizing(
+        product.production + np.array([2932428, 0]),
+        setup_cost=[14.27, 20.09],
+        holding_cost=2.1e-6,
+        min_production=[4094973, 1199449],
+    )
+    costs = {"setup_cost": 12.19, "holding_cost": [0, 2.17e-6], "unit_cost": 9.1e-7}
+    model.lot_sizing(product.production, min_production=[0, 525900], min_lot=7451256, **costs)
+    load = product.production / 2 + part.production + 607900 * product.setup + 61636 * part.setup
+    model.add(load <= 12085533 + overtime)
+    model.add_cost(3.68e-6 * overtime[0] - 6.02e-6 * sales.sum())
+    result = lotcp.solve(model, engine=engine, threads=1)
+    assert (result.status, result.cost) == ("optimal", pytest.approx(114.771523))

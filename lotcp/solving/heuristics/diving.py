@@ -10,10 +10,12 @@ DIVE_WORK = 1e6
 
 
 def open_all_setups(task: Task) -> None:
+    """With the other Booleans raised as well, such as routes and trucks; failing that, with those left to a search."""
+    flat, completion = task.flat, Completion(task.flat, task.incumbent, "all setups")
     with task.run.charging("all setups"):
-        Completion(task.flat, task.incumbent, "all setups").finish(
-            task.flat.setups, task.flat.highs[task.flat.setups], 50
-        )
+        for raised in (completion.booleans, flat.setups)[len(completion.booleans) == len(flat.setups) :]:
+            if task.incumbent.values is None:
+                completion.finish(raised, flat.highs[raised], 50)
 
 
 class RoundingUp(Heuristic):

@@ -148,7 +148,7 @@ class ItemDive:
         rows, mixture = self.master.rows, self.master.mixture
         squares = self._penalties[self._row] * (rows.coefficients * self.master.values[rows.variables]) ** 2
         by_variable = np.bincount(rows.variables, squares, len(self.master.values))
-        return np.bincount(self._item, by_variable[mixture.variables], len(self._flags))
+        return np.bincount(self._item, by_variable[mixture.variables], len(self._flags)).astype(float)
 
     def _is_unsettled(self) -> Bools:
         master, variables = self.master, self.master.mixture.variables
