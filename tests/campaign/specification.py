@@ -90,7 +90,7 @@ def solve_apart(spec):
     """Production, setups and free values of SCIP's best solution, or None. It is only a plan: nothing is believed."""
     scip, unit = pyscipopt.Model(), spec["unit"]
     scip.hideOutput()
-    scip.setParams({"limits/nodes": 3000, "numerics/feastol": 1e-8, "separating/maxroundsroot": 2})
+    scip.setParams({"limits/nodes": 3000, "limits/time": 3, "numerics/feastol": 1e-8, "separating/maxroundsroot": 2})
     scip.setHeuristics(pyscipopt.SCIP_PARAMSETTING.FAST)
     counts = spec["integer"] and unit == 1
     arrays = {kind: [] for kind in (*ARRAYS, "free")}
