@@ -7,7 +7,7 @@ from pathlib import Path
 
 from lotcp.batch.folders import SUMMARY, make_folder, plan_names, tables_in
 from lotcp.batch.runner import running
-from lotcp.batch.solve_file import Orders, Row, solve_file
+from lotcp.batch.solve_file import Orders, SummaryRow, solve_file
 from lotcp.batch.worker import Failure, Job, patience
 from lotcp.engine.errors import InputError
 from lotcp.io.atomic import require_writable, write_atomically
@@ -20,7 +20,7 @@ class Batch:
     """`rows` is complete at every moment, so it can be reported after an interruption."""
 
     def __init__(self, files: Sequence[Path], orders: Orders, out: Path | None) -> None:
-        self.rows = {file: Row("not run") for file in files}
+        self.rows = {file: SummaryRow("not run") for file in files}
         self._orders, self._out = orders, out
         self._names = plan_names(files, orders.plan_suffix or "")
         if out is not None:
@@ -30,11 +30,11 @@ class Batch:
             make_folder(out)
             require_writable(out / SUMMARY)
 
-    def run(self, workers: int, scheduler: str | None, on_row: Callable[[Path, Row], None]) -> None:
+    def run(self, workers: int, scheduler: str | None, on_row: Callable[[Path, SummaryRow], None]) -> None:
         with running(self._jobs(), workers, scheduler) as outcomes:
             for file, outcome in outcomes:
                 if isinstance(outcome, Failure):
-                    self.rows[file] = Row(
+                    self.rows[file] = SummaryRow(
                         "bad input" if outcome.cause == "input" else "failed", message=outcome.message
                     )
                 else:
@@ -46,7 +46,7 @@ class Batch:
 
     def save_summary(self) -> None:
         if self._out is not None:
-            fields = [field.name for field in dataclasses.fields(Row)]
+            fields = [field.name for field in dataclasses.fields(SummaryRow)]
             rows = [
                 [_as_text(file), *(vars(row) | {"notes": " ".join(row.notes)}).values()]
                 for file, row in self.rows.items()
@@ -66,7 +66,7 @@ class Batch:
             except InputError as error:
                 yield file, Failure.of(error)
 
-    def _keep(self, file: Path, row: Row, plan: bytes | None) -> None:
+    def _keep(self, file: Path, row: SummaryRow, plan: bytes | None) -> None:
         self.rows[file] = row
         if self._out is not None and plan is not None:
             try:

@@ -24,7 +24,7 @@ class Orders:
 
 
 @dataclass
-class Row:
+class SummaryRow:
     """One line of the summary. The status is a result's, or `bad input`, `failed` or `not run`."""
 
     status: str
@@ -39,7 +39,7 @@ class Row:
     """What the reader said of the file."""
 
 
-def solve_file(suffix: str, content: bytes | dict[str, bytes], orders: Orders) -> tuple[Row, bytes | None]:
+def solve_file(suffix: str, content: bytes | dict[str, bytes], orders: Orders) -> tuple[SummaryRow, bytes | None]:
     """The file's row, and the content of its plan's file. A folder's content is its files, by name."""
     # Imported here, as the process that hands out the files has no use for the solver.
     from lotcp.api import solve
@@ -57,7 +57,7 @@ def solve_file(suffix: str, content: bytes | dict[str, bytes], orders: Orders) -
         require_savable(problem, target)
     result = solve(problem, **orders.search)
     figures = (result.cost, result.bound, result.gap, result.seconds)
-    row = Row(result.status, problem.model, *figures, message=result.reason, notes=notes)
+    row = SummaryRow(result.status, problem.model, *figures, message=result.reason, notes=notes)
     if orders.plan_suffix is None or (result.plan is None and orders.plan_suffix != ".json"):
         return row, None
     with _scratch_file(plan_name) as target:

@@ -7,7 +7,7 @@ import numpy as np
 
 from lotcp.engine.arrays import Floats
 from lotcp.models.views import PERIOD, PLAIN, Cell, Format, Table
-from lotcp.planner.figures import Names, PlanFigures
+from lotcp.planner.figures import Catalogue, PlanFigures
 from lotcp.planner.formats import counted, quantity_format
 from lotcp.planner.loads import is_full
 
@@ -18,7 +18,7 @@ class _Trouble(NamedTuple):
     name: str
     state: str
     """Of its items or resources, as in `3 items late`."""
-    owners: Names
+    owners: Catalogue
     amounts: Floats
     costs: Floats | None
     adds_up: bool

@@ -13,7 +13,7 @@ from lotcp.models.views import Cell
 
 
 @dataclass(frozen=True)
-class Names:
+class Catalogue:
     """The items, or the resources."""
 
     noun: str
@@ -32,7 +32,7 @@ class Names:
 
 
 @dataclass(frozen=True)
-class Routes:
+class LotsByRoute:
     """A row for each route, in the order of their items. `lots` are by the period in which they start."""
 
     item: Ints
@@ -41,7 +41,7 @@ class Routes:
     lots: Floats
 
     @classmethod
-    def direct(cls, lots: Floats) -> "Routes":
+    def direct(cls, lots: Floats) -> "LotsByRoute":
         """One nameless route for each item, without a lead time."""
         return cls(np.arange(len(lots)), [""] * len(lots), np.zeros(len(lots), np.int64), lots)
 
@@ -50,7 +50,7 @@ class Routes:
 class Loads:
     """Resources by periods. Overtime is the part of running and setups that lies beyond the capacity."""
 
-    names: Names
+    names: Catalogue
     running: Floats
     setups: Floats
     capacity: Floats
@@ -66,7 +66,7 @@ class Loads:
         shape = (len(names), periods)
         absent = dict.fromkeys(("running", "setups", "overtime_cost", "fixed_cost", "lots"), np.zeros(shape))
         given = {name: np.reshape(values, shape) for name, values in series.items()}
-        return cls(Names("Resource", names), **(absent | {"capacity": np.full(shape, np.inf)} | given))
+        return cls(Catalogue("Resource", names), **(absent | {"capacity": np.full(shape, np.inf)} | given))
 
     @cached_property
     def total(self) -> Floats:
@@ -81,9 +81,9 @@ class Loads:
 class PlanFigures:
     """Series are items by periods. `stock`, `late` and `shortfall` are at each period's close."""
 
-    items: Names
+    items: Catalogue
     periods: Sequence[str]
-    routes: Routes
+    routes: LotsByRoute
     loads: Loads
     opening: Floats
     demand: Floats

@@ -7,16 +7,16 @@ import numpy as np
 from lotcp.models.model_view import ModelView
 from lotcp.models.plant.arrays import delayed, sums_by
 from lotcp.models.views import Flows
-from lotcp.planner.figures import Loads, Names, PlanFigures, Routes, without_dust
+from lotcp.planner.figures import Catalogue, Loads, LotsByRoute, PlanFigures, without_dust
 from lotcp.solving.result import Plan
 
 
 def flow_figures(flows: Flows) -> PlanFigures:
     nothing = np.zeros_like(flows.demand, float)
     return PlanFigures(
-        items=Names("Item", flows.names),
+        items=Catalogue("Item", flows.names),
         periods=flows.periods,
-        routes=Routes.direct(without_dust(flows.production)),
+        routes=LotsByRoute.direct(without_dust(flows.production)),
         loads=Loads.of([], len(flows.periods)),
         opening=without_dust((flows.stock + flows.demand - flows.production)[:, 0]),
         demand=flows.demand,
@@ -32,7 +32,7 @@ def flow_figures(flows: Flows) -> PlanFigures:
 def model_figures(view: ModelView, plan: Plan, flows: Flows) -> PlanFigures:
     """A demand that is an expression counts as demand, whatever it stands for."""
     items, names, lead_times, lots = zip(*view.routes(), strict=True)
-    routes = Routes(np.array(items), names, np.array(lead_times), without_dust(np.array(lots)))
+    routes = LotsByRoute(np.array(items), names, np.array(lead_times), without_dust(np.array(lots)))
     late, lost, shortfall = without_dust(view.service())
     arrived = sums_by(routes.item, delayed(routes.lots, routes.lead_time), len(flows.names))
     # The model keeps no receipts apart from its rows, but the balance of the stock tells them.

@@ -9,7 +9,7 @@ from lotcp.models.item_problem import ItemProblem
 from lotcp.models.joint_replenishment import JointReplenishment
 from lotcp.models.schema import per_period
 from lotcp.models.warehouse_retailers import WarehouseRetailers
-from lotcp.planner.figures import Loads, Names, PlanFigures, Routes, charged, without_dust
+from lotcp.planner.figures import Catalogue, Loads, LotsByRoute, PlanFigures, charged, without_dust
 from lotcp.planner.unit_costs import unavoidable_cost
 from lotcp.solving.result import Plan
 
@@ -26,9 +26,9 @@ def item_figures(problem: ItemProblem, plan: Plan) -> PlanFigures:
     lots, nothing, floor = without_dust(flows.production), np.zeros_like(flows.demand), field("min_inventory")
     descriptions = [None] * len(warehouse) + [item.description for item in problem.items]
     figures = PlanFigures(
-        items=Names("Site" if warehouse else "Item", flows.names, descriptions),
+        items=Catalogue("Site" if warehouse else "Item", flows.names, descriptions),
         periods=flows.periods,
-        routes=Routes.direct(lots),
+        routes=LotsByRoute.direct(lots),
         loads=_loads(problem, lots),
         opening=field("initial_inventory")[:, 0],
         demand=np.vstack([nothing[: len(warehouse)], flows.demand[len(warehouse) :]]),

@@ -5,7 +5,7 @@ import numpy as np
 from lotcp.models.plant import Plant
 from lotcp.models.plant.arrays import PlantArrays, sums_by
 from lotcp.models.plant.ledger import PlantLedger, ledger_of
-from lotcp.planner.figures import Loads, Names, PlanFigures, Routes, charged, without_dust
+from lotcp.planner.figures import Catalogue, Loads, LotsByRoute, PlanFigures, charged, without_dust
 from lotcp.planner.unit_costs import unavoidable_cost
 from lotcp.solving.result import Plan
 
@@ -16,9 +16,9 @@ def plant_figures(problem: Plant, plan: Plan) -> PlanFigures:
     lots, shortfall = without_dust(ledger.lots), np.maximum(plant.safety_stock - np.maximum(ledger.stock, 0.0), 0.0)
     lines = np.argsort(plant.depth[plant.parent], kind="stable")
     figures = PlanFigures(
-        items=Names("Item", [item.name for item in plant.items], [item.description for item in plant.items]),
+        items=Catalogue("Item", [item.name for item in plant.items], [item.description for item in plant.items]),
         periods=plant.labels,
-        routes=Routes(plant.item_of, _route_names(plant), plant.lead_time, lots),
+        routes=LotsByRoute(plant.item_of, _route_names(plant), plant.lead_time, lots),
         loads=_loads(plant, ledger),
         opening=plant.opening,
         demand=plant.demand,
@@ -60,7 +60,7 @@ def _loads(plant: PlantArrays, ledger: PlantLedger) -> Loads:
     # A route may name one resource in several operations, and is still one lot there.
     users, used = np.unique(np.stack([plant.user, plant.used]), axis=1)
     return Loads(
-        Names("Resource", [each.name for each in plant.resources], [each.description for each in plant.resources]),
+        Catalogue("Resource", [each.name for each in plant.resources], [each.description for each in plant.resources]),
         running=ledger.load - setups,
         setups=setups,
         capacity=plant.capacity,

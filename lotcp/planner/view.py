@@ -12,7 +12,7 @@ from lotcp.models.problem import Problem
 from lotcp.models.views import Format, Table
 from lotcp.planner.attention import attention_table
 from lotcp.planner.costs import CostReview, MrpPlan
-from lotcp.planner.figures import Names, PlanFigures
+from lotcp.planner.figures import Catalogue, PlanFigures
 from lotcp.planner.from_flows import flow_figures, model_figures
 from lotcp.planner.from_items import item_figures
 from lotcp.planner.from_plant import plant_figures
@@ -109,7 +109,7 @@ def tables_about(figures: PlanFigures, name: str, money: Format) -> list[Table]:
     return tables
 
 
-def _of_one(table: Table, subject: str, names: Names, at: int) -> Table:
+def _of_one(table: Table, subject: str, names: Catalogue, at: int) -> Table:
     """With the name in the title, and not in every row."""
     skipped = len(names.headings)
     return replace(

@@ -125,7 +125,9 @@ def _own_solver(family, rng):
     module = importlib.import_module(f"tests.campaign.{family}")
     data = module.draw(rng)
     problem = lotcp.read(data)
-    return Case(problem, module, lambda result: lotcp.check(problem, result.plan).cost, module.optimum(data))
+    return Case(
+        problem, module, lambda result: lotcp.check(problem, result.plan).cost, module.optimum(data), noise=1e-9
+    )
 
 
 def _peer_cost(spec, exact):

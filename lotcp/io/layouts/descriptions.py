@@ -5,7 +5,7 @@ import re
 from lotcp.io.cells.sheet import Unreadable, text_of
 from lotcp.io.layouts.facts import Facts
 from lotcp.io.tables.columns import Columns
-from lotcp.io.tables.finding import Table, holds_settings
+from lotcp.io.tables.finding import FoundTable, holds_settings
 from lotcp.io.tables.plant_tables import PlantTables
 from lotcp.io.tables.survey import Loose
 from lotcp.io.vocabulary.headings import Headings, squeezed
@@ -24,7 +24,7 @@ def read_glossaries(loose: Loose, headings: Headings, facts: Facts) -> Loose:
         if len(header.filled()) != 2 or holds_settings(sheet) or any(len(row.filled()) > 2 for row in body):
             continue
         key, column = header.filled()
-        columns = Columns(Table(sheet, header, body, None), {"item": key}, spare=[column])
+        columns = Columns(FoundTable(sheet, header, body, None), {"item": key}, spare=[column])
         is_glossary = headings.role(header.at(key)) == "item" and _candidates(columns, headings)
         is_whole = sum(own is sheet for own, _ in loose) == len(sheet.rows)
         if is_glossary and is_whole and _read(columns, key, column, "item", facts):

@@ -7,7 +7,7 @@ import numpy as np
 from lotcp.io.cells.numbers import is_number
 from lotcp.io.cells.sheet import Place, Row, quoted, text_of
 from lotcp.io.notes import NOT_APPLIED, Notes
-from lotcp.io.tables.finding import Table
+from lotcp.io.tables.finding import FoundTable
 from lotcp.io.vocabulary.rules import looks_like_rule
 
 TOTALS = "Totals left out"
@@ -16,11 +16,11 @@ STRAYS = "Cells not used"
 _SUMMED_ROWS = 1000
 
 
-def first_place(table: Table, row: Row) -> Place:
+def first_place(table: FoundTable, row: Row) -> Place:
     return Place(table.sheet, row, row.filled()[0])
 
 
-def skip(table: Table, row: Row, topic: str, notes: Notes) -> None:
+def skip(table: FoundTable, row: Row, topic: str, notes: Notes) -> None:
     note_cell(first_place(table, row), topic, notes)
 
 
@@ -32,7 +32,7 @@ def note_cell(place: Place, topic: str, notes: Notes) -> None:
         notes.add(topic, f"{quoted(place.value)} in {place}")
 
 
-def require_aligned(table: Table, row: Row, last_used: int, notes: Notes) -> None:
+def require_aligned(table: FoundTable, row: Row, last_used: int, notes: Notes) -> None:
     """A text row of another length than the header has gained or lost a separator, so its cells may have shifted."""
     width, separator = len(table.header.cells), table.sheet.separator
     if separator and len(row.cells) <= last_used:

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from lotcp.io.cells.numbers import readings
 from lotcp.io.cells.sheet import Row, Value
 from lotcp.io.notes import Notes, where_flag
-from lotcp.io.tables.finding import Table
+from lotcp.io.tables.finding import FoundTable
 
 _MINUS = "-\u2212"
 
 
-def unsigned(table: Table, rows: list[Row], columns: Sequence[int], notes: Notes) -> list[Row]:
+def unsigned(table: FoundTable, rows: list[Row], columns: Sequence[int], notes: Notes) -> list[Row]:
     """The rows without their minus signs, if no demand is positive. A mixture may be returns, or supply."""
     distinct = {row.at(column) for row in rows for column in columns}
     negative = {cell for cell in distinct if _sign(cell) < 0}

@@ -10,7 +10,7 @@ from lotcp.io.cells.writing import unguarded
 from lotcp.io.layouts.rows import require_aligned
 from lotcp.io.notes import Notes
 from lotcp.io.periods import labels
-from lotcp.io.tables.finding import SEARCHED_ROWS, Table
+from lotcp.io.tables.finding import SEARCHED_ROWS, FoundTable
 from lotcp.io.vocabulary.headings import is_total, squeezed
 
 _ALIASES = {
@@ -75,7 +75,7 @@ class PlanRows:
                     for alias in (alias for alias in aliases if alias in self.columns):
                         self.columns.setdefault(name, self.columns[alias])
                 if all(name in self.columns for name in required):
-                    self.table = Table(sheet, header, sheet.rows[at + 1 :], None)
+                    self.table = FoundTable(sheet, header, sheet.rows[at + 1 :], None)
                     self._required = [self.columns[name] for name in required]
                     self.numbers = Numbers(self._numeric_cells, decimal, in_plan=True)
                     return

@@ -7,12 +7,12 @@ from lotcp.io.cells.numbers import counts_up, is_number
 from lotcp.io.cells.sheet import Row, quoted, text_of
 from lotcp.io.notes import Notes
 from lotcp.io.periods import labels
-from lotcp.io.tables.finding import Table, find_tables
+from lotcp.io.tables.finding import FoundTable, find_tables
 from lotcp.io.vocabulary.headings import COLUMN_FIELDS, PLAIN_WORDS, Headings
 from lotcp.io.vocabulary.kinds import DERIVED, RULE, STOCK
 
 
-def split_blocks(table: Table, headings: Headings, notes: Notes) -> list[Table]:
+def split_blocks(table: FoundTable, headings: Headings, notes: Notes) -> list[FoundTable]:
     """A row such as `Holding cost`, alone amid a table, begins the figures of another field."""
     table = _with_period_heading(table, headings, notes)
     values = [column for column in table.header.filled() if headings.role(table.header.at(column)) in COLUMN_FIELDS]
@@ -39,7 +39,7 @@ def _lead(row: Row) -> object:
     return row.at(row.filled()[0])
 
 
-def _begins_block(table: Table, at: int, kind: str | None) -> bool:
+def _begins_block(table: FoundTable, at: int, kind: str | None) -> bool:
     """In a wide table, such a row may be the name of a group of items, or a row that was never filled in."""
     body = table.body
     if kind in PLAIN_WORDS or not any(is_number(cell) for row in body[at + 1 : at + 3] for cell in row.cells):
@@ -48,7 +48,7 @@ def _begins_block(table: Table, at: int, kind: str | None) -> bool:
     return not table.periods or after_gap or any(_lead(row) == _lead(body[at + 1]) for row in body[:at])
 
 
-def _block(above: Table, title: Row, rows: list[Row], values: list[int], headings: Headings) -> list[Table]:
+def _block(above: FoundTable, title: Row, rows: list[Row], values: list[int], headings: Headings) -> list[FoundTable]:
     """Unless it has a header, a block has the shape of the one above."""
     text, kind = text_of(title.at(title.filled()[0])), headings.kind(title.at(title.filled()[0]))
     block = replace(above, body=rows, subject=kind if kind in COLUMN_FIELDS else None, titles=[text], is_block=True)
@@ -66,7 +66,7 @@ def _block(above: Table, title: Row, rows: list[Row], values: list[int], heading
     return [replace(block, header=Row(title.number, above.header.cells).with_cell(values[0], text))]
 
 
-def _with_period_heading(table: Table, headings: Headings, notes: Notes) -> Table:
+def _with_period_heading(table: FoundTable, headings: Headings, notes: Notes) -> FoundTable:
     """A lone heading over 1, 2, 3 is the title of the figures beside them."""
     column, *more = table.header.filled() or [0]
     title = table.header.at(column)

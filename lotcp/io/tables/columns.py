@@ -7,7 +7,7 @@ from lotcp.io.cells.numbers import is_number, readings
 from lotcp.io.cells.sheet import Place, Row, Value, quoted, text_of
 from lotcp.io.fields import ITEM_FIELDS, PAST_DUE, RECEIPTS, in_words
 from lotcp.io.notes import AS_ASKED, WARNING, column_flag
-from lotcp.io.tables.finding import SAMPLED_CELLS, Table
+from lotcp.io.tables.finding import SAMPLED_CELLS, FoundTable
 from lotcp.io.tables.period_column import find_period_column
 from lotcp.io.vocabulary import kinds
 from lotcp.io.vocabulary.headings import (
@@ -30,7 +30,7 @@ from lotcp.io.vocabulary.words import words_of
 class Columns:
     """`items` are the columns that are each one item; `spare` ones have no role."""
 
-    table: Table
+    table: FoundTable
     roles: dict[str, int] = field(default_factory=dict)
     items: list[int] = field(default_factory=list)
     spare: list[int] = field(default_factory=list)
@@ -92,7 +92,7 @@ class Columns:
                 merge.fill(table.body)
 
 
-def assign_columns(table: Table, headings: Headings, layout: str | None) -> Columns:
+def assign_columns(table: FoundTable, headings: Headings, layout: str | None) -> Columns:
     columns = Columns(table)
     claims: dict[str, list[tuple[int, int]]] = {}
     # A stray number beyond the header is no period.
@@ -223,17 +223,17 @@ def _find_row_names(columns: Columns) -> None:
         )
 
 
-def _beside_data(table: Table, column: int) -> list[Value]:
+def _beside_data(table: FoundTable, column: int) -> list[Value]:
     """A column's first cells, leaving out those of notes and totals."""
     rows = (row for row in table.body[:SAMPLED_CELLS] if any(is_number(row.at(period)) for period in table.periods))
     return [cell for row in rows if (cell := row.at(column)) is not None and not is_total(text_of(cell))]
 
 
-def _holds_no_text(table: Table, column: int) -> bool:
+def _holds_no_text(table: FoundTable, column: int) -> bool:
     return all(map(is_number, _beside_data(table, column)))
 
 
-def counts_rows(table: Table, column: int) -> bool:
+def counts_rows(table: FoundTable, column: int) -> bool:
     texts = [text_of(cell) for cell in _beside_data(table, column)]
     return any(texts == [str(first + row) for row in range(len(texts))] for first in (0, 1))
 

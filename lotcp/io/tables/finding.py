@@ -22,7 +22,7 @@ _COARSE = {labels.QUARTER, labels.QUARTER_NAME}
 
 
 @dataclass
-class Table:
+class FoundTable:
     sheet: Sheet
     header: Row
     body: list[Row]
@@ -77,7 +77,7 @@ def holds_settings(sheet: Sheet) -> bool:
     return listed or squeezed(sheet.name) in _SETTINGS_TITLES
 
 
-def find_tables(sheet: Sheet, headings: Headings) -> tuple[list[Table], list[Row]]:
+def find_tables(sheet: Sheet, headings: Headings) -> tuple[list[FoundTable], list[Row]]:
     """The tables, and the rows outside them. An empty row and a new header start another table."""
     rows = sheet.rows
     starts = [at for at in range(1, len(rows)) if _starts_anew(rows, at, headings)]
@@ -93,7 +93,7 @@ def find_tables(sheet: Sheet, headings: Headings) -> tuple[list[Table], list[Row
         subject = next((role for role in map(headings.role, titles) if role in COLUMN_FIELDS), None)
         header = block[at]
         body = [row for row in block[at + 1 :] if row.cells != header.cells]
-        tables.append(Table(sheet, header, body, subject, _period_columns(header, body[:3], headings), titles))
+        tables.append(FoundTable(sheet, header, body, subject, _period_columns(header, body[:3], headings), titles))
         outside += block[:at]
     if any(table.body for table in tables):
         outside += [table.header for table in tables if not table.body]
@@ -248,8 +248,8 @@ def _run_like_periods(numbers: list[labels.Readings], announced: bool) -> bool:
     return announced and (2 * steps >= len(gaps) or (len(gaps) > 1 and len(set(gaps)) == 1 and gaps[0] > 0))
 
 
-def _bare_column(sheet: Sheet) -> Table | None:
+def _bare_column(sheet: Sheet) -> FoundTable | None:
     """A file that is one column of numbers and nothing else is the demand of one item."""
     if sheet.name or not sheet.rows or not all(len(row.cells) == 1 and is_number(row.at(0)) for row in sheet.rows):
         return None
-    return Table(sheet, Row(0, ["demand"]), sheet.rows, None)
+    return FoundTable(sheet, Row(0, ["demand"]), sheet.rows, None)

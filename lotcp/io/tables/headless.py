@@ -7,10 +7,10 @@ from lotcp.io.cells.numbers import is_number
 from lotcp.io.cells.sheet import Row, Sheet, Value, text_of
 from lotcp.io.notes import Notes
 from lotcp.io.periods import labels
-from lotcp.io.tables.finding import SEARCHED_ROWS, Table
+from lotcp.io.tables.finding import SEARCHED_ROWS, FoundTable
 from lotcp.io.vocabulary.headings import COLUMN_FIELDS
 
-Found = tuple[list[Table], list[Row]]
+Found = tuple[list[FoundTable], list[Row]]
 """A sheet's tables, and the rows outside them."""
 
 
@@ -33,7 +33,7 @@ def with_positions(sheet: Sheet, found: Found, positions: dict[int, str]) -> Fou
     return [replace(first, header=header, periods=periods, positions=roles), *tables[1:]], outside
 
 
-def _from_first_figures(sheet: Sheet, values: list[int]) -> tuple[Table, list[Row]]:
+def _from_first_figures(sheet: Sheet, values: list[int]) -> tuple[FoundTable, list[Row]]:
     def has_figures(row: Row) -> bool:
         return any(is_number(row.at(column)) for column in values or row.filled())
 
@@ -43,9 +43,9 @@ def _from_first_figures(sheet: Sheet, values: list[int]) -> tuple[Table, list[Ro
     while at > 1 and any(map(is_number, rows[at - 1].cells)):  # the first figures may be empty
         at -= 1
     if at and 2 * len(rows[at - 1].filled()) > len(rows[at].filled()) and not _is_data(rows[at - 1], sheet):
-        return Table(sheet, rows[at - 1], rows[at:], None), rows[: at - 1]
+        return FoundTable(sheet, rows[at - 1], rows[at:], None), rows[: at - 1]
     at -= bool(at) and _is_data(rows[at - 1], sheet)
-    return Table(sheet, Row(rows[at].number - 1, [None] * len(rows[at].cells)), rows[at:], None), rows[:at]
+    return FoundTable(sheet, Row(rows[at].number - 1, [None] * len(rows[at].cells)), rows[at:], None), rows[:at]
 
 
 def _is_data(row: Row, sheet: Sheet) -> bool:
@@ -73,7 +73,7 @@ def bare_grid(sheet: Sheet, layout: str, notes: Notes) -> Found | None:
     periods = list(range(width - count, width)) if is_wide else []
     row_is, column_is = ("an item", "a period") if is_wide else ("a period", "an item")
     notes.say(f"There are no headings, so each row is read as {row_is} and each column of numbers as {column_is}")
-    return [Table(sheet, Row(rows[0].number - 1, cells), rows, "demand", periods)], sheet.rows[:start]
+    return [FoundTable(sheet, Row(rows[0].number - 1, cells), rows, "demand", periods)], sheet.rows[:start]
 
 
 def _is_figure(cell: Value) -> bool:

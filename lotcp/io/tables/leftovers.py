@@ -6,7 +6,7 @@ from lotcp.io.fields import RECEIPTS, in_words
 from lotcp.io.notes import NOT_APPLIED, Notes, column_flag
 from lotcp.io.periods import labels
 from lotcp.io.tables.columns import Columns, counts_rows
-from lotcp.io.tables.finding import Table
+from lotcp.io.tables.finding import FoundTable
 from lotcp.io.vocabulary.headings import Headings, mentions_total, squeezed
 from lotcp.io.vocabulary.kinds import STOCK, kind_of
 from lotcp.io.vocabulary.rules import ALTERNATIVES, looks_like_rule, names_machines
@@ -20,7 +20,7 @@ def name_unused_sheet(sheet: Sheet, notes: Notes) -> None:
         _name(f"{sheet.name!r}" + " (hidden)" * sheet.hidden, [sheet.name], top, "Sheets not used", notes)
 
 
-def name_unused_table(table: Table, notes: Notes, why: str = "") -> None:
+def name_unused_table(table: FoundTable, notes: Notes, why: str = "") -> None:
     topic = NOT_APPLIED if why else "Tables not used"
     _name(table.name + (f", {why}" if why else ""), table.titles, [table.header], topic, notes)
 
@@ -80,7 +80,7 @@ def _is_one_machine(heading: str, cells: list[Value]) -> bool:
     )
 
 
-def _might_be_period(table: Table, column: int, text: str, filled: int) -> bool:
+def _might_be_period(table: FoundTable, column: int, text: str, filled: int) -> bool:
     """Columns of quarters, years or totals may stand among the periods. Anything else there is a damaged label."""
     if mentions_total(text) or {labels.QUARTER, labels.QUARTER_NAME} & set(labels.readings(text)):
         return False

@@ -2,7 +2,7 @@
 
 from lotcp.io.cells.sheet import text_of
 from lotcp.io.periods import labels
-from lotcp.io.tables.finding import Table
+from lotcp.io.tables.finding import FoundTable
 from lotcp.io.vocabulary import kinds
 from lotcp.io.vocabulary.headings import Headings
 from lotcp.io.vocabulary.rules import looks_like_rule
@@ -11,7 +11,7 @@ _NUMBERED, _ENTERED, _DATED, _DUE = range(1, 5)
 
 
 def find_period_column(
-    table: Table, headed: int | None, spare: list[int], headings: Headings
+    table: FoundTable, headed: int | None, spare: list[int], headings: Headings
 ) -> tuple[int | None, list[int]]:
     """The column, and the others that might be it. `headed` has a period's heading, which only a due date beats."""
     if headed is not None and (headed in table.positions or headings.is_own(table.header.at(headed))):
@@ -26,7 +26,7 @@ def find_period_column(
     return headed, [column for column, merit in merits.items() if merit == _DUE and not is_due]
 
 
-def _merit(table: Table, column: int) -> int:
+def _merit(table: FoundTable, column: int) -> int:
     """References such as S1041 or Forecast 2 can be read as numbered periods, so they come last or not at all."""
     heading, texts = text_of(table.header.at(column)), [text_of(cell) for cell in table.sample(column)]
     named = [text for text in texts if labels.is_named_period(text)]

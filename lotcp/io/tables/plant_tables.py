@@ -6,7 +6,7 @@ from lotcp.io.cells.numbers import is_number
 from lotcp.io.cells.sheet import Place, Row, quoted, text_of
 from lotcp.io.fields import ITEM_FIELDS, RESOURCE_FIELDS, ROUTE_FIELDS
 from lotcp.io.tables.columns import Columns
-from lotcp.io.tables.finding import Table
+from lotcp.io.tables.finding import FoundTable
 from lotcp.io.vocabulary.headings import Headings
 from lotcp.io.vocabulary.plant import ANY_QUANTITY, BILL_TITLES, RATE, SURELY_MACHINES, plant_role
 from lotcp.io.vocabulary.rules import names_machines
@@ -123,7 +123,7 @@ def _take(claim: Claim, headings: Headings) -> None:
             columns.remarks.append(("Headings taken to mean", f"{quoted(heading)}, the {role.replace('_', ' ')}"))
 
 
-def _join_row_of_units(table: Table) -> None:
+def _join_row_of_units(table: FoundTable) -> None:
     first = table.body[0]
     if (
         table.body[1:]

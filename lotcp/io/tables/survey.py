@@ -7,7 +7,7 @@ from lotcp.io.cells.sheet import CellFault, Row, Sheet, text_of
 from lotcp.io.notes import AS_ASKED, WARNING, Notes
 from lotcp.io.tables.blocks import split_blocks
 from lotcp.io.tables.columns import Columns, assign_columns
-from lotcp.io.tables.finding import SEARCHED_ROWS, Table, find_tables, holds_settings, is_bare
+from lotcp.io.tables.finding import SEARCHED_ROWS, FoundTable, find_tables, holds_settings, is_bare
 from lotcp.io.tables.headless import Found, bare_grid, with_positions
 from lotcp.io.tables.leftovers import name_unused_sheet
 from lotcp.io.tables.mrp_records import as_one_table
@@ -50,7 +50,7 @@ def survey(
     return assigned, loose
 
 
-def _blocks(table: Table, headings: Headings, layout: str | None, notes: Notes) -> list[Columns]:
+def _blocks(table: FoundTable, headings: Headings, layout: str | None, notes: Notes) -> list[Columns]:
     try:
         blocks, doubt = split_blocks(table, headings, notes), None
     except CellFault as fault:
@@ -67,7 +67,7 @@ def _blocks(table: Table, headings: Headings, layout: str | None, notes: Notes) 
     return assigned
 
 
-def _is_ignored(sheet: Sheet, tables: list[Table], headings: Headings) -> bool:
+def _is_ignored(sheet: Sheet, tables: list[FoundTable], headings: Headings) -> bool:
     """Where a sheet and one of its columns have the same name, the column is meant."""
     cells = (table.header.at(column) for table in tables for column in table.header.filled()[1:])
     is_column = any(squeezed(text_of(cell)) == squeezed(sheet.name) for cell in cells)
@@ -79,7 +79,7 @@ def _apply_shape(
 ) -> None:
     """Positions and a grid without headings are those of the sheet that seems to hold the demand."""
 
-    def holds_demand(table: Table) -> bool:
+    def holds_demand(table: FoundTable) -> bool:
         return assign_columns(replace(table, periods=list(table.periods)), headings, layout).has_demand
 
     filled = [at for at, (sheet, _) in enumerate(found) if sheet.rows and not holds_settings(sheet)]
@@ -96,7 +96,7 @@ def _apply_shape(
     found[at] = sheet, with_positions(sheet, parts, headings.positions) if headings.positions else parts
 
 
-def _counts_by_chance(table: Table, headings: Headings) -> bool:
+def _counts_by_chance(table: FoundTable, headings: Headings) -> bool:
     """Two numbers such as 7, 8 are too few to make a header. Periods would start at 1, or be years."""
     labels = [text_of(table.header.at(column)) for column in table.periods]
     return len(labels) == 2 and is_bare(table.header, headings) and labels[0] != "1" and len(labels[0]) < 4

@@ -17,7 +17,7 @@ MOST_STATES = 30_000_000
 """Levels by periods, over all items, on the grids that keep every range."""
 
 
-class Columns(NamedTuple):
+class VariableTable(NamedTuple):
     lows: Floats
     highs: Floats
     is_flag: Bools
@@ -48,7 +48,7 @@ class Layering(NamedTuple):
     """By variable: whether its item's bound ignores a range of it that is likely to matter."""
 
 
-def build_diagrams(flat: FlatModel, rows: Rows, columns: Columns, roles: Roles, is_wanted: Bools) -> Layering:
+def build_diagrams(flat: FlatModel, rows: Rows, columns: VariableTable, roles: Roles, is_wanted: Bools) -> Layering:
     items, count = flat.items, len(is_wanted)
     is_member = (roles.weights != 0) | (roles.safety > 0)
     is_member[rows.variables] = is_member[flat.setups] = True
@@ -139,7 +139,7 @@ def _lattices(flat: FlatModel, item: Ints, steps: Floats) -> Floats:
     return np.where(flat.items.step > 0, flat.items.step, divisors * (np.bincount(item, ~is_whole, count) == 0))
 
 
-def _stock_levels(flat: FlatModel, columns: Columns, roles: Roles) -> Floats:
+def _stock_levels(flat: FlatModel, columns: VariableTable, roles: Roles) -> Floats:
     """By production variable: the stock below which a shortfall is paid for, and the least that its bound allows."""
     stock, shortfalls = np.zeros((2, len(flat.lows))), np.flatnonzero(roles.safety)
     lots = flat.items.first[columns.item[shortfalls]] + roles.period[shortfalls]
@@ -148,7 +148,7 @@ def _stock_levels(flat: FlatModel, columns: Columns, roles: Roles) -> Floats:
 
 
 def _reach(
-    flat: FlatModel, columns: Columns, roles: Roles, item: int, inflows: Ints, step: float, stock: Floats
+    flat: FlatModel, columns: VariableTable, roles: Roles, item: int, inflows: Ints, step: float, stock: Floats
 ) -> Reach:
     items, eps = flat.items, flat.items.tolerance.item(item)
     x, periods = items.first[item], items.periods[item]
@@ -171,7 +171,7 @@ def _reach(
     return Reach(bottom, top, kinks[(bottom < kinks) & (kinks < top)], step, eps)
 
 
-def _layers(rows: Rows, columns: Columns, period: Ints, members: Ints, count: int) -> tuple[Ints, Ints, Ints]:
+def _layers(rows: Rows, columns: VariableTable, period: Ints, members: Ints, count: int) -> tuple[Ints, Ints, Ints]:
     """The layers; each item's first; and by variable, twice its layer, plus one for an amount."""
     # An amount follows the last Boolean of its rows, so that these close early and the diagram stays narrow.
     size, row, is_flag = len(period), row_of_entries(rows), columns.is_flag

@@ -18,7 +18,7 @@ from lotcp.propagators.rows import (
     take_rows,
 )
 from lotcp.solving.backends.formulation import linearised, may_pay_to_raise
-from lotcp.solving.decomposition.layering import Columns
+from lotcp.solving.decomposition.layering import VariableTable
 from lotcp.solving.decomposition.own_rows import compile_own_rows
 from lotcp.solving.decomposition.splits import find_splits
 
@@ -66,7 +66,7 @@ def decompose(flat: FlatModel, capped: FlatModel) -> Decomposition:
     rows = substitute(rows, ~is_own & (lows == highs) & ~(is_part & (lows > 0)), lows)
     least, most = activity_range(rows, lows, highs)
     rows = take_rows(rows, (least < rows.low) | (most > rows.high))
-    columns = Columns(lows, highs, flat.integer & (lows >= 0) & (highs <= 1), flat.prices, *flat.locality)
+    columns = VariableTable(lows, highs, flat.integer & (lows >= 0) & (highs <= 1), flat.prices, *flat.locality)
     columns.is_flag[is_own | is_part] = False
     columns.is_flag[flat.setups] = True
     gates = _gate_entries(rows, columns)
@@ -85,7 +85,7 @@ def _with_round_limits(flat: FlatModel, capped: FlatModel) -> FlatModel:
     return with_bounds(flat, flat.lows, highs)
 
 
-def _gate_entries(rows: Rows, columns: Columns) -> Ints:
+def _gate_entries(rows: Rows, columns: VariableTable) -> Ints:
     """The shared Boolean's entry in each row of two that holds an item's amount at zero without it."""
     pairs = np.flatnonzero(np.diff(rows.starts) == 2)
     gate = rows.starts[pairs] + (columns.item[rows.variables[rows.starts[pairs]]] >= 0)
@@ -100,7 +100,7 @@ def _gate_entries(rows: Rows, columns: Columns) -> Ints:
     return gate[fits & (low == -np.inf) & (high == 0) & (columns.lows[amount] == 0)]
 
 
-def _with_copies(rows: Rows, columns: Columns, gates: Ints) -> tuple[Rows, Columns]:
+def _with_copies(rows: Rows, columns: VariableTable, gates: Ints) -> tuple[Rows, VariableTable]:
     count, row = len(gates), row_of_entries(rows)[gates]
     amounts, copies = rows.variables[2 * rows.starts[row] + 1 - gates], len(columns.lows) + np.arange(count)
     variables, ones = rows.variables.copy(), np.ones(count)
@@ -108,4 +108,4 @@ def _with_copies(rows: Rows, columns: Columns, gates: Ints) -> tuple[Rows, Colum
     entries = np.tile(np.arange(count), 2), np.append(copies, rows.variables[gates]), np.append(ones, -ones)
     links = rows_from_entries(*entries, -np.inf * ones, 0 * ones)
     added = (0 * ones, ones, ones > 0, 0 * ones, columns.item[amounts], columns.period[amounts])
-    return join_rows([rows._replace(variables=variables), links]), Columns._make(map(np.append, columns, added))
+    return join_rows([rows._replace(variables=variables), links]), VariableTable._make(map(np.append, columns, added))

@@ -15,7 +15,7 @@ from lotcp.modelling.locality import extremes
 from lotcp.propagators.dynamic.diagrams import Diagrams, no_diagrams
 from lotcp.propagators.items import BACKLOG, INVENTORY, PRODUCTION, block
 from lotcp.propagators.rows import Rows, row_of_entries, row_sums, take_rows
-from lotcp.solving.decomposition.layering import Columns, Roles, build_diagrams
+from lotcp.solving.decomposition.layering import Roles, VariableTable, build_diagrams
 from lotcp.solving.decomposition.splits import find_splits
 
 MOST_RANGE_ROWS = 20_000
@@ -31,7 +31,7 @@ class _Inflows(NamedTuple):
     """By production variable: the least and the most of the stock plus the inflows so far."""
 
 
-def compile_own_rows(flat: FlatModel, rows: Rows, columns: Columns) -> tuple[Diagrams, Bools, Bools]:
+def compile_own_rows(flat: FlatModel, rows: Rows, columns: VariableTable) -> tuple[Diagrams, Bools, Bools]:
     """The diagrams; by item, whether they are exact; and by row, whether they keep it."""
     count, size, variables = len(flat.items.first), len(columns.lows), rows.variables
     row, is_free = row_of_entries(rows), np.append(flat.owner < 0, np.ones(size - len(flat.lows), bool))
@@ -86,7 +86,7 @@ def compile_own_rows(flat: FlatModel, rows: Rows, columns: Columns) -> tuple[Dia
 
 
 def _find_safety_stocks(
-    flat: FlatModel, rows: Rows, columns: Columns, item: Ints, may_be_short: Bools
+    flat: FlatModel, rows: Rows, columns: VariableTable, item: Ints, may_be_short: Bools
 ) -> tuple[Ints, Ints, Floats]:
     """Rows that say: a period's stock plus a shortfall is at least some level. Also these shortfalls and levels."""
     is_held, row = np.zeros(len(may_be_short), bool), row_of_entries(rows)
@@ -104,7 +104,7 @@ def _find_safety_stocks(
     return pairs[fits], short[fits], low[fits]
 
 
-def _find_inflows(flat: FlatModel, rows: Rows, columns: Columns, item: Ints, may_flow: Bools) -> _Inflows:
+def _find_inflows(flat: FlatModel, rows: Rows, columns: VariableTable, item: Ints, may_flow: Bools) -> _Inflows:
     """All of an item's rows on its stock and amounts must tell of the same inflows, each from its period on."""
     size, row, variables, period = len(may_flow), row_of_entries(rows), rows.variables, columns.period
     lots, held, late = (block(flat.items, kind) for kind in (PRODUCTION, INVENTORY, BACKLOG))
@@ -135,7 +135,7 @@ def _find_inflows(flat: FlatModel, rows: Rows, columns: Columns, item: Ints, may
     return _Inflows(is_balance, np.where(is_sound[columns.item], weights, 0.0), limits)
 
 
-def _with_unequal_backlog(flat: FlatModel, rows: Rows, columns: Columns, held: Ints, late: Ints) -> Ints:
+def _with_unequal_backlog(flat: FlatModel, rows: Rows, columns: VariableTable, held: Ints, late: Ints) -> Ints:
     """The items for which the objective or a row sees backlog as anything but negative stock."""
     pair, is_possible = np.full(len(columns.lows), -1), columns.highs[late] > 0
     pair[held[is_possible]] = pair[late[is_possible]] = held[is_possible]
