@@ -13,7 +13,7 @@ from lotcp.models.model_view import ModelView, subject_of
 from lotcp.models.problem import Problem
 from lotcp.planner.attention import ATTENTION, attention_counts
 from lotcp.planner.costs import COSTS
-from lotcp.planner.figures import Names
+from lotcp.planner.figures import Catalogue
 from lotcp.planner.formats import cell_text, counted, money_format
 from lotcp.planner.loads import LOAD, RESOURCES
 from lotcp.planner.lots import first_lots
@@ -76,8 +76,8 @@ def _plan_parts(view: PlannerView) -> dict[str, Any]:
     page, figures, lots = PageTables(), view.figures, view.lots
     tables = [page.add(table) for table in view.tables()]
     placed = {table["title"]: table for table in tables if lots and table["title"] in (RESOURCES, COSTS)}
-    items = figures.items if figures else Names("Item", [])
-    resources = figures.loads.names if figures else Names("Resource", [])
+    items = figures.items if figures else Catalogue("Item", [])
+    resources = figures.loads.names if figures else Catalogue("Resource", [])
     details = {table.title: page.add(table, resources if table.title == LOAD else items) for table in view.details()}
     return {
         "figures": figures,
@@ -100,5 +100,5 @@ def _plan_parts(view: PlannerView) -> dict[str, Any]:
     }
 
 
-def _listed(names: Names) -> list[list[str]]:
+def _listed(names: Catalogue) -> list[list[str]]:
     return [[code, names.description(at) or ""] for at, code in enumerate(names.codes)]

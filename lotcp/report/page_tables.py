@@ -5,7 +5,7 @@ from itertools import islice
 from typing import Any
 
 from lotcp.models.views import Cell, Format, Table
-from lotcp.planner.figures import Names
+from lotcp.planner.figures import Catalogue
 from lotcp.planner.formats import cell_text
 from lotcp.report.wording import stacked
 
@@ -26,7 +26,7 @@ class PageTables:
     def data(self) -> dict[str, Any]:
         return {"texts": list(self._texts), "tables": self._data}
 
-    def add(self, table: Table, owners: Names | None = None) -> dict[str, Any]:
+    def add(self, table: Table, owners: Catalogue | None = None) -> dict[str, Any]:
         """What the template needs. With `owners`, the page shows the rows of one of them at a time."""
         skipped = len(owners.headings) if owners else 0
         columns = table.columns[skipped:]
