@@ -70,6 +70,8 @@ HEAD_START = 0.5 * SECOND
 """Our own search always gets this much, and HiGHS starts from its plan."""
 LONG_START = 12 * SECOND
 """What it gets where setups are all there is to decide. There its plans are better, but HiGHS's cuts may prove more."""
+PRICED_START, FEW_INTEGERS = 4 * SECOND, 300
+"""What it gets where dives and auctions have good prices, unless the integers are so few that HiGHS may be quick."""
 QUICK_PROOF = 1.5 * SECOND
 """The work within which the complete search proves most of what it proves at all."""
 UNCOMPILED_SECONDS = 3.0
@@ -217,11 +219,18 @@ def _lead_until_stuck(portfolio: Portfolio) -> bool:
     if run.cost < math.inf and _only_setups_matter(portfolio):
         portfolio.run(LONG_START)
     elif run.cost < math.inf:
+        if _has_sound_prices(portfolio):
+            portfolio.run(PRICED_START, until=lambda: relative_gap(run.cost, run.bound) < WIDE_GAP / 3)
         portfolio.run(2 * HEAD_START, until=lambda: not portfolio.is_fruitful)
         portfolio.run(
             LONG_START, until=lambda: not portfolio.is_fruitful or relative_gap(run.cost, run.bound) > WIDE_GAP
         )
     return True
+
+
+def _has_sound_prices(portfolio: Portfolio) -> bool:
+    task, is_first_order = portfolio.task, isinstance(portfolio.tree.relaxation, FirstOrderCoupling)
+    return is_first_order and len(task.flat.decisions) > FEW_INTEGERS and not _defies_pricing(task)
 
 
 def _defies_pricing(task: Task) -> bool:

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from lotcp.engine.domains import Conflict
+from lotcp.engine.run import relative_gap
 from lotcp.engine.space import Space
 from lotcp.modelling.spaces import defining_propagators
 from lotcp.propagators.linking.augmented_lagrangian import MULTIPLIER
@@ -17,11 +18,14 @@ from lotcp.solving.heuristics.auction import Auction
 from lotcp.solving.heuristics.rounding import round_shared
 from lotcp.solving.heuristics.shared_integers import SharedIntegers, find_shared_integers
 from lotcp.solving.heuristics.shared_moves import SharedMoves
+from lotcp.solving.search.hand_over import WIDE_GAP
 from lotcp.solving.search.portfolio import TURN, Portfolio, ResumableHeuristic
 
 ROOT_ROUNDS = 20
 PATIENCE = 12
 """Auctions without a better plan, after which the search starts again from the root."""
+TRIAL = 6e6
+"""While the gap is wide it gets a third of this first work, as its slower auctions can gain much at once."""
 FIRST_PACE, LEAST_PACE = 0.6, 0.15
 
 
@@ -32,7 +36,7 @@ class AuctionSearch(ResumableHeuristic):
         """As a last resort, or with a low weight, it runs only while other heuristics have tried and found no plan."""
         super().__init__(portfolio)
         self._is_last_resort, self._completion = is_last_resort, self.tree.completion
-        self._auctions = 0
+        self._auctions, self._spent = 0, 0.0
         self._master: FirstOrderMaster | None = None
         self.weight, self._is_able = weight, True
         self._has_priority = weight >= 1 and not is_last_resort
@@ -43,12 +47,15 @@ class AuctionSearch(ResumableHeuristic):
         return self._is_able and (is_needed or (self.weight >= 1 and not self._is_last_resort))
 
     def insists(self) -> bool:
-        return self._has_priority
+        is_wide = relative_gap(self.task.incumbent.cost, self.portfolio.bound) > WIDE_GAP
+        is_on_trial = self.weight >= 1 and not self._is_last_resort and self.portfolio.role == "model"
+        return self._has_priority or (is_on_trial and is_wide and 3 * self._spent < min(self.portfolio.work, TRIAL))
 
     def _search(self) -> Iterator[float]:
         for _ in self._attempts():
             assert self._master
             work, self._master.work = self._master.work, 0.0
+            self._spent += work
             yield 100 + work
         self._is_able = False
         yield TURN

@@ -29,6 +29,8 @@ MOST_FITS, LAST_FITS = 60, 12
 STIFFENING, STIFFEST = 1.3, 30.0
 PATIENCE = 3
 """The rounds for which a row stays broken before one of its items chooses again."""
+CLOSING_FITS = 8
+"""In this many rounds it may only close setups."""
 ENOUGH = 0.005
 """Fitting ends when it gains less than this share of what the dive has cost."""
 
@@ -88,7 +90,7 @@ class ItemDive:
             by_row[:, al.LOW] -= np.minimum(margins, 0.0)
             by_row[:, al.HIGH] -= np.maximum(margins, 0.0)
             if len(stuck := np.flatnonzero(ages >= PATIENCE)):
-                self._resettle(stuck, sweeps)
+                self._resettle(stuck, sweeps, may_open=fit > CLOSING_FITS and self._rng.random() < 0.7)
                 ages[stuck] = 1
             self._sweep(sweeps)
             by_row[:, al.LOW], by_row[:, al.HIGH] = rows.low, rows.high
@@ -110,8 +112,8 @@ class ItemDive:
             margins = np.clip(margins, (rows.low - rows.high) / 2, (rows.high - rows.low) / 2)
             yield
 
-    def _resettle(self, broken: Ints, sweeps: int) -> None:
-        """One item in each of these rows may give up Booleans, which breaks no other row."""
+    def _resettle(self, broken: Ints, sweeps: int, may_open: bool) -> None:
+        """One item in each of these rows may give up Booleans, which breaks no other row, and perhaps take others."""
         master, rows, variables = self.master, self.master.rows, self.master.mixture.variables
         entries = spans(rows.starts[broken], np.diff(rows.starts)[broken])
         entries = self._rng.permutation(entries[master.values[rows.variables[entries]] != 0])
@@ -119,6 +121,8 @@ class ItemDive:
         items = np.unique(self._item[np.isin(variables, rows.variables[entries])])
         flags = variables[self._is_flag & np.isin(self._item, items)]
         master.lows[flags] = self._bounds[0, flags]
+        if may_open:
+            master.highs[flags] = self._bounds[1, flags]
         self._is_open[items] = True
         self._sweep(sweeps)
         self._settle(items)
