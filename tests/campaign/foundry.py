@@ -36,7 +36,7 @@ ROUTES: dict[str, tuple[dict, dict]] = {
     ),
 }
 # Nothing follows the full MIP, and HiGHS cannot close it where costs span twelve powers of ten.
-HEURISTIC: set[str] = {"as if large", "full-mip", "penalised", "relax-and-fix", "evolution"}
+HEURISTIC: set[str] = {"as if large", "guided", "full-mip", "penalised", "relax-and-fix", "evolution"}
 
 
 def draw(rng: np.random.Generator) -> dict:
