@@ -40,7 +40,17 @@ class Untidy:
             "min_lot": lambda: self.series(self.amount, 2, 9),
             "lot_multiple": lambda: max(round(self.amount(1.5, 5), None if self.integer else 3), 1),
         }
-        return item | {name: draw() for name, draw in optional.items() if self.chance(self.richness)}
+        item |= {name: draw() for name, draw in optional.items() if self.chance(self.richness)}
+        return item | self._whole_packs()
+
+    def _whole_packs(self):
+        """A limit of so many packs, which their sum in floating point may miss by a hair."""
+        rng = self.rng.spawn(1)[0]
+        if self.integer or self.unit > 1 or rng.random() > 0.2:
+            return {}
+        packs = int(rng.integers(3, 8))
+        size = round(float(rng.uniform(6, 11)) / packs, 3)
+        return {"lot_multiple": size, "max_production": round(packs * size, 3)}
 
     def items(self, count):
         return [{"demand": self.demand()} | self.rules() for _ in range(count)]
