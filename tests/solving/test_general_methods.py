@@ -33,6 +33,14 @@ def families(seed):
     return model
 
 
+def one_family(seed):
+    model, production, setup = posted(seed)
+    major = model.booleans(PERIODS)
+    model.add(setup <= major, production.sum(axis=0) <= 650)
+    model.add_cost(900 * major.sum())
+    return model
+
+
 def trucks(seed):
     model, production, _ = posted(seed)
     count = model.integers(PERIODS)
@@ -60,7 +68,7 @@ def named(seed):
     return model
 
 
-@pytest.mark.parametrize(("compose", "worst"), [(families, 1.1), (trucks, 1.1), (substitution, 1.5)])
+@pytest.mark.parametrize(("compose", "worst"), [(families, 1.1), (one_family, 1.1), (trucks, 1.1), (substitution, 1.5)])
 def test_first_order_prices_give_a_valid_bound_and_a_good_plan(compose, worst, monkeypatch):
     optimum = lotcp.solve(compose(0), engine="mip", threads=1)
     assert optimum.status == "optimal"

@@ -25,6 +25,8 @@ ROOT_ROUNDS, NODE_ROUNDS = 60, 3
 
 PRECISION = 3e-5
 """A solve ends once the residuals, and the bound's distance from the solution, are this share of the bound."""
+STALL, SLACK = 4, 100
+"""Or so many times that, if the last few bounds have hardly risen."""
 
 
 class FirstOrderCoupling(Relaxation):
@@ -81,6 +83,7 @@ class FirstOrderCoupling(Relaxation):
         master, until, bounded_at = self.master, self.master.work + self._most_work, self.master.work
         self.is_solved = master.obey(domains)
         self._bound = -math.inf if self.is_solved else math.inf
+        bounds: list[float] = []
         for left in reversed(range(rounds * self.is_solved)):
             residual, cost = master.sweep(SWEEPS, self._should_stop), master.cost + self._offset
             is_last = not left or master.work > until or self._should_stop()
@@ -90,8 +93,14 @@ class FirstOrderCoupling(Relaxation):
                 bounded_at, self._bound_work = master.work, master.work - before
                 if bound + self._offset > self._bound:
                     self._bound, self._bound_prices = bound + self._offset, prices
+                bounds.append(self._bound)
             self.headroom = max(residual, abs(cost - self._bound))
-            if is_last or self.headroom <= PRECISION * abs(cost) or self._bound > domains.highs[-1]:
+            has_stalled = len(bounds) > STALL and bounds[-1] - bounds[-1 - STALL] < PRECISION * abs(cost)
+            if (
+                is_last
+                or self.headroom <= PRECISION * abs(cost) * (SLACK if has_stalled else 1)
+                or self._bound > domains.highs[-1]
+            ):
                 break
         values, self.work = master.values[: len(self.values)], master.work
         self.values = np.where(np.abs(values - np.round(values)) < 1e-9, np.round(values), values)

@@ -6,8 +6,10 @@ import numpy as np
 
 from lotcp.engine.arrays import Bools, Floats, Ints
 from lotcp.modelling.flat import FlatModel, with_bounds
+from lotcp.modelling.locality import extremes
 from lotcp.propagators.dynamic.diagrams import Diagrams
 from lotcp.propagators.dynamic.pricing import Pricing, new_pricing
+from lotcp.propagators.items import PRODUCTION, block
 from lotcp.propagators.rows import (
     Rows,
     activity_range,
@@ -69,6 +71,7 @@ def decompose(flat: FlatModel, capped: FlatModel) -> Decomposition:
     columns = VariableTable(lows, highs, flat.integer & (lows >= 0) & (highs <= 1), flat.prices, *flat.locality)
     columns.is_flag[is_own | is_part] = False
     columns.is_flag[flat.setups] = True
+    rows = _with_gated_limits(flat, rows, columns)
     gates = _gate_entries(rows, columns)
     if len(gates) <= MOST_PLAIN_GATES:
         gates = gates[:0]
@@ -83,6 +86,30 @@ def _with_round_limits(flat: FlatModel, capped: FlatModel) -> FlatModel:
     is_amount = (flat.owner < 0) & (flat.highs >= LEAST_ROUNDED)
     highs = np.where(is_amount, np.maximum(np.minimum(np.ceil(flat.highs), capped.highs), flat.highs), flat.highs)
     return with_bounds(flat, flat.lows, highs)
+
+
+def _with_gated_limits(flat: FlatModel, rows: Rows, columns: VariableTable) -> Rows:
+    """A limit on lots and setups that all need one shared Boolean is no room at all without it."""
+    pairs = np.flatnonzero((np.diff(rows.starts) == 2) & (rows.high == 0))
+    needs = rows.starts[pairs] + (rows.coefficients[rows.starts[pairs]] < 0)
+    gives = 2 * rows.starts[pairs] + 1 - needs
+    flags, gate = rows.variables[gives], np.full(len(columns.lows), -1)
+    fits = (rows.coefficients[needs] > 0) & (rows.coefficients[gives] < 0)
+    fits &= columns.is_flag[flags] & (columns.item[flags] < 0) & np.isin(rows.variables[needs], flat.setups)
+    gate[rows.variables[needs[fits]]] = flags[fits]
+    gate[block(flat.items, PRODUCTION)] = gate[flat.setups]
+    row = row_of_entries(rows)
+    least, most = extremes(row, gate[rows.variables], len(rows.low))
+    is_gated = (least == most) & (least >= 0) & (rows.low == -np.inf) & (rows.high > 0) & np.isfinite(rows.high)
+    if not is_gated.any():
+        return rows
+    return rows_from_entries(
+        np.append(row, np.flatnonzero(is_gated)),
+        np.append(rows.variables, least[is_gated]),
+        np.append(rows.coefficients, -rows.high[is_gated]),
+        rows.low,
+        np.where(is_gated, 0.0, rows.high),
+    )
 
 
 def _gate_entries(rows: Rows, columns: VariableTable) -> Ints:
