@@ -41,7 +41,7 @@ from lotcp.solving.origin.search import solve_from_origin
 from lotcp.solving.search.by_cpsat import solve_by_cpsat
 from lotcp.solving.search.by_mip import is_well_scaled, solve_by_mip
 from lotcp.solving.search.depth_first import search_depth_first
-from lotcp.solving.search.hand_over import WIDE_GAP, hand_over
+from lotcp.solving.search.hand_over import WIDE_GAP, hand_over, is_far_from_a_proof
 from lotcp.solving.search.portfolio import TURN, Heuristic, Portfolio, Recipe
 from lotcp.solving.search.separable import is_linked_by_costs_alone, is_separable, solve_separately
 from lotcp.solving.task import Task
@@ -221,6 +221,7 @@ def _lead_until_stuck(portfolio: Portfolio) -> bool:
     elif run.cost < math.inf:
         if _has_sound_prices(portfolio):
             portfolio.run(PRICED_START, until=lambda: relative_gap(run.cost, run.bound) < WIDE_GAP / 3)
+        portfolio.run(PRICED_START, until=lambda: not (portfolio.is_fruitful and is_far_from_a_proof(task)))
         portfolio.run(2 * HEAD_START, until=lambda: not portfolio.is_fruitful)
         portfolio.run(
             LONG_START, until=lambda: not portfolio.is_fruitful or relative_gap(run.cost, run.bound) > WIDE_GAP

@@ -7,6 +7,7 @@ from lotcp.engine.run import relative_gap
 from lotcp.solving.backends.program import Outcome
 from lotcp.solving.search.by_mip import solve_by_mip
 from lotcp.solving.search.portfolio import Portfolio
+from lotcp.solving.task import Task
 
 PROBATION, MOST_SHARE = 0.12, 0.6
 """Of the time left on a shared thread: what HiGHS gets without showing progress, and what it gets at most."""
@@ -16,6 +17,11 @@ HOPELESS_GAP, MANY_INTEGERS = 0.1, 600
 """But beyond both of these it spends that time on cuts at its root, and small regions gain more."""
 
 
+def is_far_from_a_proof(task: Task) -> bool:
+    cost, bound = task.run.cost, task.run.bound
+    return cost < math.inf and relative_gap(cost, bound) > HOPELESS_GAP and len(task.flat.decisions) > MANY_INTEGERS
+
+
 def hand_over(portfolio: Portfolio, facility_location: bool, is_alone: bool) -> Callable[[], None]:
     """A call that may run in another thread. The more of our gap HiGHS closes, the longer it may keep a shared one."""
     task, run = portfolio.task, portfolio.task.run
@@ -23,7 +29,7 @@ def hand_over(portfolio: Portfolio, facility_location: bool, is_alone: bool) -> 
     # A run with a node limit must repeat exactly, so nothing in it may go by the clock.
     began, left = run.elapsed(), math.inf if is_alone or run.options.node_limit is not None else run.remaining()
     probation = max(PROBATION, WIDE_PROBATION * min(relative_gap(cost, bound) / WIDE_GAP, 1.0) ** 2)
-    if cost < math.inf and relative_gap(cost, bound) > HOPELESS_GAP and len(flat.decisions) > MANY_INTEGERS:
+    if is_far_from_a_proof(task):
         probation = PROBATION
 
     def falls_behind(outcome: Outcome) -> bool:
