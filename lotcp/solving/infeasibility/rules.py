@@ -168,12 +168,15 @@ class LotSteps(Rules):
         return [size for _, size in self._counts.get(item, [])] or [self._draft.item_data[item].step]
 
     def excess(self, lows: Floats, highs: Floats) -> Floats:
-        excess = np.zeros(len(self._items))
+        excess, bounds = np.zeros(len(self._items)), np.array([lows, highs])
         for at, item in enumerate(self._items.tolist()):
             data = self._draft.item_data[item]
-            amounts = [(size * lows[counts], size) for counts, size in self._counts.get(item, [])]
-            amounts += [(lows[data.first : data.first + data.periods], data.step)] if data.step else []
-            excess[at] = max(np.abs(made - step * np.round(made / step)).max() for made, step in amounts)
+            lots = slice(data.first, data.first + data.periods)
+            ranges = [(size * bounds[:, counts], size) for counts, size in self._counts.get(item, [])]
+            ranges += [(bounds[:, lots], data.step)] if data.step else []
+            # A range that is still open misses nothing if some multiple lies within it.
+            misses = (np.minimum(low % step, low + -low % step - high) for (low, high), step in ranges)
+            excess[at] = max(miss.max(initial=0.0) for miss in misses)
         return excess
 
 
