@@ -23,12 +23,12 @@ from lotcp.propagators.rows import row_sums
 from lotcp.solving.backends.formulation import has_whole_vertices
 from lotcp.solving.backends.linear_relaxation import LinearRelaxation
 from lotcp.solving.heuristics.auction_search import AuctionSearch
-from lotcp.solving.heuristics.dive_search import DiveSearch
 from lotcp.solving.heuristics.diving import Diving, RoundingUp
 from lotcp.solving.heuristics.elastic import ElasticSearch
 from lotcp.solving.heuristics.fix_and_optimise import FixAndOptimise
 from lotcp.solving.heuristics.held_demand import HeldDemand, drawn_variables, unpriced_draws
 from lotcp.solving.heuristics.in_parallel import parallel_heuristics
+from lotcp.solving.heuristics.item_dive.search import DiveSearch
 from lotcp.solving.heuristics.item_subsets import SUBSET_ITEMS, SubsetSearch
 from lotcp.solving.heuristics.iterated_search import IteratedSearch
 from lotcp.solving.heuristics.neighbourhood_search import NeighbourhoodSearch

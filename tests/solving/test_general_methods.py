@@ -11,7 +11,7 @@ from lotcp.solving import strategy
 from lotcp.solving.backends.formulation import formulate
 from lotcp.solving.decomposition import linking
 from lotcp.solving.flat_solve import presolved
-from lotcp.solving.heuristics.item_dive import ItemDive
+from lotcp.solving.heuristics.item_dive.dive import ItemDive
 from lotcp.solving.presolve.bounds import presolve
 from lotcp.solving.presolve.definitions import without_names
 

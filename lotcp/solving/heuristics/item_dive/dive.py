@@ -17,7 +17,7 @@ from lotcp.propagators.linking import augmented_lagrangian as al
 from lotcp.propagators.linking.first_order_master import FirstOrderMaster
 from lotcp.propagators.linking.regrets import typical_values
 from lotcp.propagators.rows import row_of_entries, row_sums
-from lotcp.solving.heuristics.patterns import fit_slacks, settle_patterns
+from lotcp.solving.heuristics.item_dive.patterns import fit_slacks, settle_patterns
 
 RESTING_SHARE = 0.2
 """Of the settled items with a single plan, a sweep visits this share."""

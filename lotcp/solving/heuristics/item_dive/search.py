@@ -13,7 +13,7 @@ from lotcp.engine.space import Space
 from lotcp.modelling.spaces import defining_propagators
 from lotcp.propagators.linking import augmented_lagrangian as al
 from lotcp.propagators.linking.first_order import FirstOrderCoupling
-from lotcp.solving.heuristics.item_dive import ItemDive
+from lotcp.solving.heuristics.item_dive.dive import ItemDive
 from lotcp.solving.heuristics.rounding import round_shared
 from lotcp.solving.heuristics.shared_integers import find_shared_integers
 from lotcp.solving.search.portfolio import Portfolio, ResumableHeuristic
