@@ -14,12 +14,12 @@ from lotcp.io.cells.frames import frames_in
 from lotcp.io.cells.loading import is_json, load
 from lotcp.io.cells.sheet import Place, Row, Sheet, quoted
 from lotcp.io.cells.writing import unguarded
-from lotcp.io.json_format import load_document, without_version
+from lotcp.io.json_format import load_document
 from lotcp.io.options import DECIMAL_MARKS, ReadOptions
 from lotcp.io.periods import labels
 from lotcp.io.plans.layout import route_names
 from lotcp.io.plans.lots import WAREHOUSE
-from lotcp.io.plans.reading import read_plan
+from lotcp.io.plans.reading import read_plan, saved_plan
 from lotcp.io.plans.rows import PlanRows
 from lotcp.io.source import naming
 from lotcp.models.audit import plan_array
@@ -74,14 +74,7 @@ def _with_names(problem: Problem, plan: Plan) -> dict[str, Any]:
 
 
 def _from_data(data: Any) -> NamedLots:
-    if not isinstance(data, dict):
-        raise InputError("a plan must be an object with named fields, such as a saved result")
-    data = without_version(data)
-    if "items" in data or "orders" in data:
-        raise InputError("this is an instance, not a plan")
-    plan = data.get("plan", data)
-    if plan is None:
-        raise InputError(f"this result holds no plan: its status is {data.get('status')!s:.20}")
+    data, plan = saved_plan(data)
     made = plan.get("production") if isinstance(plan, dict) else None
     if not (isinstance(made, list | tuple | np.ndarray) and len(made) and hasattr(made[0], "__len__") and len(made[0])):
         raise InputError("the plan has no 'production' of items by periods", ("production",))

@@ -80,8 +80,8 @@ def _read(problem: Subject, source: Any, mark: str | None, encoding: str | None)
         return _well_formed(problem, plan)
 
 
-def _from_data(problem: Subject, data: Any) -> Plan:
-    """A saved result, or a bare plan."""
+def saved_plan(data: Any) -> tuple[dict[str, Any], Any]:
+    """The fields of a saved result or a bare plan, and the plan among them."""
     if not isinstance(data, dict):
         raise InputError("a plan must be an object with named fields, such as a saved result")
     data = without_version(data)
@@ -90,6 +90,12 @@ def _from_data(problem: Subject, data: Any) -> Plan:
     plan = data.get("plan", data)
     if plan is None:
         raise InputError(f"this result holds no plan: its status is {data.get('status')!s:.20}")
+    return data, plan
+
+
+def _from_data(problem: Subject, data: Any) -> Plan:
+    """A saved result, or a bare plan."""
+    data, plan = saved_plan(data)
     plan = _with_routes_in_order(problem, _well_formed(problem, plan), data.get("route_names"))
     saved, names = data.get("item_names"), [item.name for item in vars(problem).get("items", ())]
     if not isinstance(saved, list) or saved == names or len(names) == 1:
