@@ -1,5 +1,6 @@
 """The bound along supply paths and the annealing across levels, against SCIP on small random bills."""
 
+import itertools
 import math
 
 import numpy as np
@@ -13,6 +14,7 @@ from lotcp.modelling.model import flatten
 from lotcp.solving.incumbent import Incumbent
 from lotcp.solving.multi_level.bound import path_bound
 from lotcp.solving.multi_level.bound.commodities import commodities_of
+from lotcp.solving.multi_level.bound.lateness import with_lateness
 from lotcp.solving.multi_level.extraction import has_levels, supply_network
 from lotcp.solving.multi_level.plans.annealing import Annealing
 from lotcp.solving.presolve.bounds import presolve
@@ -20,6 +22,7 @@ from lotcp.solving.task import Task
 from tests.campaign import composed
 from tests.campaign.specification import compose
 from tests.campaign.untidy import Untidy
+from tests.models.plant.cases import optimum, tiny
 from tests.solving.random_bills import peer_cost, tidy_bill, untidy_bill
 
 
@@ -32,9 +35,25 @@ def sourced_bill(seed):
     return spec
 
 
+def plant_with_safety_stocks(seed):
+    rng = np.random.default_rng(seed)
+    plant = next(plant for plant in map(tiny, itertools.count(100 * seed)) if plant["items"][1:])
+    for item in plant["items"]:
+        item["holding_cost"] = rng.uniform(0, 2)
+        if rng.random() < 0.7:
+            item |= {"safety_stock": item.get("safety_stock", 3), "shortfall_cost": rng.uniform(0, 9)}
+        if rng.random() < 0.6:
+            item.pop("routes", None)
+    return plant
+
+
 def task_of(spec):
+    return task_from(compose(spec)[0])
+
+
+def task_from(model):
     """None if propagation refutes the model, or it has no levels."""
-    flat, run = flatten(compose(spec)[0]), Run(Options(), judge=lambda values: values.item(-1))
+    flat, run = flatten(model), Run(Options(), judge=lambda values: values.item(-1))
     try:
         capped, tight = presolve(flat, run.should_stop)
     except Conflict:
@@ -43,7 +62,7 @@ def task_of(spec):
 
 
 def bound_of(task, steps=150):
-    network = supply_network(task)
+    network = with_lateness(supply_network(task))
     commodities = commodities_of(network)
     if commodities is None:
         return -math.inf
@@ -79,6 +98,21 @@ def check_netting(spec):
 @pytest.mark.parametrize("seed", range(25))
 def test_the_bound_never_exceeds_a_plan(draw, seed):
     check_bound(draw(seed))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_bound_holds_with_safety_stocks_and_waiting_orders(seed):
+    plant = plant_with_safety_stocks(seed)
+    if task := task_from(lotcp.read(plant).to_model()):
+        assert bound_of(task) <= optimum(plant) * (1 + 1e-6) + 1e-9
+
+
+def test_the_bound_pays_for_a_safety_stock():
+    product = {"name": "A", "demand": [10] * 4, "holding_cost": 2, "setup_cost": 5, "components": {"B": 1}}
+    product |= {"safety_stock": 5, "shortfall_cost": 6, "backlog_cost": 20}
+    part = {"name": "B", "holding_cost": 1, "setup_cost": 5, "components": {}}
+    plant = {"model": "plant", "quantities": "continuous", "items": [product, part], "resources": []}
+    assert bound_of(task_from(lotcp.read(plant).to_model())) == pytest.approx(80, rel=0.01) == optimum(plant)
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from lotcp.solving.multi_level.bound.commodities import commodities_of
+from lotcp.solving.multi_level.bound.lateness import with_lateness
 from lotcp.solving.multi_level.bound.path_bound import PathAscent
 from lotcp.solving.multi_level.bound.path_tree import SOURCE, PathTree
 from lotcp.solving.multi_level.extraction import supply_network
@@ -84,8 +85,8 @@ class LevelTurns:
 
     def _path_tree(self) -> PathTree | None:
         with self._run.charging(SOURCE):
-            commodities = commodities_of(self._network)
-            return commodities and PathTree(PathAscent(self._network, commodities), self._run, self._planner.try_setups)
+            commodities = commodities_of(network := with_lateness(self._network))
+            return commodities and PathTree(PathAscent(network, commodities), self._run, self._planner.try_setups)
 
     @property
     def _gap(self) -> float:
