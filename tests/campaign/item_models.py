@@ -5,9 +5,9 @@ import numpy as np
 from tests.campaign.untidy import Untidy
 
 
-def draw(rng):
+def draw(rng, untidy=Untidy):
     """The instance; its specification; and the specification before a spreadsheet rounded it."""
-    data = Untidy(rng)
+    data = untidy(rng)
     kind = str(rng.choice(list(KINDS), p=[0.15, 0.4, 0.15, 0.3]))
     items = data.items(1 if kind == "single-item" else int(rng.integers(2, 4)))
     is_rounded = data.unit == 1 and data.chance(0.25)

@@ -6,16 +6,19 @@ import math
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from types import ModuleType
 from unittest import mock
 
 import numpy as np
 
 import lotcp
-from tests.campaign import composed, fields, item_models, routes
+from tests.campaign import composed, fields, item_models, packs, routes
 from tests.campaign.specification import compose, price, solve_apart
+from tests.campaign.untidy import Untidy
 
-FAMILIES = ["composed"] * 10 + ["plant"] + ["items"] * 6 + ["foundry", "parallel_machines", "delivery"]
+FAMILIES = ["composed"] * 10 + ["plant", "safety_stocks"] + ["items"] * 4 + ["packs"]
+FAMILIES += ["foundry", "parallel_machines", "delivery"]
 ROUTES_A_CASE = 3
 MOST_NODES, FEW_NODES = 20_000, 40
 TINY = 6
@@ -41,7 +44,12 @@ class Case:
 def faults_of(seed):
     rng = np.random.default_rng(seed)
     family = FAMILIES[seed % len(FAMILIES)]
-    case = {"composed": _composed, "items": _item_model}.get(family, lambda rng: _own_solver(family, rng))(rng)
+    builders = {
+        "composed": _composed,
+        "items": _item_model,
+        "packs": partial(_item_model, untidy=packs.InPacks, routes=packs),
+    }
+    case = builders.get(family, partial(_own_solver, family))(rng)
     faults, start = [], None
     for name in rng.permutation(list(case.routes.ROUTES))[:ROUTES_A_CASE].tolist():
         options = {"seed": int(rng.integers(1000)), "warm_start": start if rng.random() < 0.6 else None}
@@ -105,8 +113,8 @@ def _composed(rng):
     )
 
 
-def _item_model(rng):
-    instance, spec, exact = item_models.draw(rng)
+def _item_model(rng, untidy=Untidy, routes=routes):
+    instance, spec, exact = item_models.draw(rng, untidy)
 
     def price_of(result):
         return price(spec, *item_models.solution_of(instance, result.plan), 1e-4)

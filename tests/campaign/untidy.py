@@ -41,9 +41,9 @@ class Untidy:
             "lot_multiple": lambda: max(round(self.amount(1.5, 5), None if self.integer else 3), 1),
         }
         item |= {name: draw() for name, draw in optional.items() if self.chance(self.richness)}
-        return item | self._whole_packs()
+        return item | self.whole_packs()
 
-    def _whole_packs(self):
+    def whole_packs(self):
         """A limit of so many packs, which their sum in floating point may miss by a hair."""
         rng = self.rng.spawn(1)[0]
         if self.integer or self.unit > 1 or rng.random() > 0.2:

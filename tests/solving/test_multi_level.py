@@ -1,6 +1,5 @@
 """The bound along supply paths and the annealing across levels, against SCIP on small random bills."""
 
-import itertools
 import math
 
 import numpy as np
@@ -19,10 +18,10 @@ from lotcp.solving.multi_level.extraction import has_levels, supply_network
 from lotcp.solving.multi_level.plans.annealing import Annealing
 from lotcp.solving.presolve.bounds import presolve
 from lotcp.solving.task import Task
-from tests.campaign import composed
+from tests.campaign import composed, safety_stocks
 from tests.campaign.specification import compose
 from tests.campaign.untidy import Untidy
-from tests.models.plant.cases import optimum, tiny
+from tests.models.plant.cases import optimum
 from tests.solving.random_bills import peer_cost, tidy_bill, untidy_bill
 
 
@@ -33,18 +32,6 @@ def sourced_bill(seed):
     composed.components(data, spec)
     composed.sources(data, spec)
     return spec
-
-
-def plant_with_safety_stocks(seed):
-    rng = np.random.default_rng(seed)
-    plant = next(plant for plant in map(tiny, itertools.count(100 * seed)) if plant["items"][1:])
-    for item in plant["items"]:
-        item["holding_cost"] = rng.uniform(0, 2)
-        if rng.random() < 0.7:
-            item |= {"safety_stock": item.get("safety_stock", 3), "shortfall_cost": rng.uniform(0, 9)}
-        if rng.random() < 0.6:
-            item.pop("routes", None)
-    return plant
 
 
 def task_of(spec):
@@ -102,7 +89,7 @@ def test_the_bound_never_exceeds_a_plan(draw, seed):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_the_bound_holds_with_safety_stocks_and_waiting_orders(seed):
-    plant = plant_with_safety_stocks(seed)
+    plant = safety_stocks.draw(np.random.default_rng(seed))
     if task := task_from(lotcp.read(plant).to_model()):
         assert bound_of(task) <= optimum(plant) * (1 + 1e-6) + 1e-9
 
