@@ -210,12 +210,14 @@ def _take_turns(task: Task) -> None:
 def _lead_until_stuck(portfolio: Portfolio) -> bool:
     """Returns whether HiGHS should now have its turn."""
     task, run = portfolio.task, portfolio.task.run
+    # No heuristic of ours rounds setups that equations tie together, and HiGHS's feasibility jump does.
+    has_tied_setups = _has_logic(task.flat) and len(task.flat.decisions) == len(task.flat.setups)
     if not _suits_facility_location(task):
         # At this size HiGHS is slow to find a plan, and its plans are poor; but any is better than none.
-        portfolio.run(LONG_START, until=lambda: run.cost < math.inf)
+        portfolio.run(HEAD_START if has_tied_setups else LONG_START, until=lambda: run.cost < math.inf)
         return run.cost == math.inf
     portfolio.run(HEAD_START)
-    portfolio.run(LONG_START / 6, until=lambda: run.cost < math.inf)
+    portfolio.run(HEAD_START if has_tied_setups else LONG_START / 6, until=lambda: run.cost < math.inf)
     if run.cost < math.inf and _only_setups_matter(portfolio):
         portfolio.run(LONG_START)
     elif run.cost < math.inf:
@@ -246,7 +248,7 @@ def _defies_pricing(task: Task) -> bool:
 def _has_logic(flat: FlatModel) -> bool:
     """Whether equations on Booleans alone are common, so that rounding them up gives no plan."""
     is_whole = row_sums(flat.rows, (~flat.integer[flat.rows.variables]).astype(float)) == 0
-    return bool((is_whole & (flat.rows.low == flat.rows.high)).sum() > len(flat.setups) / 10)
+    return bool(np.diff(flat.rows.starts)[is_whole & (flat.rows.low == flat.rows.high)].sum() > len(flat.setups) / 2)
 
 
 def _may_use_mip(task: Task) -> bool:

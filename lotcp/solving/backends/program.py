@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from lotcp.engine.arrays import Bools, Floats, Ints
 from lotcp.engine.sparse import compress
+from lotcp.engine.tolerances import FEASIBILITY
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,16 @@ class Program:
     row_low: Floats
     row_high: Floats
     offset: float = 0.0
+
+    def without_constants(self) -> "Program":
+        """With the terms of fixed columns moved into the sides, and without the rows that this leaves empty."""
+        count = len(self.row_low)
+        row, stays = np.repeat(np.arange(count), np.diff(self.starts)), (self.low < self.high)[self.columns]
+        fixed = np.bincount(row[~stays], self.coefficients[~stays] * self.low[self.columns[~stays]], count)
+        lengths, low, high = np.bincount(row[stays], minlength=count), self.row_low - fixed, self.row_high - fixed
+        kept = (lengths > 0) | (low > FEASIBILITY) | (high < -FEASIBILITY)
+        matrix = np.append(0, lengths[kept].cumsum()), self.columns[stays], self.coefficients[stays]
+        return Program(self.cost, self.low, self.high, self.integer, *matrix, low[kept], high[kept], self.offset)
 
 
 @dataclass(frozen=True)

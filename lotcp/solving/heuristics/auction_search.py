@@ -26,6 +26,8 @@ PATIENCE = 12
 """Auctions without a better plan, after which the search starts again from the root."""
 TRIAL = 6e6
 """While the gap is wide it gets a third of this first work, as its slower auctions can gain much at once."""
+MISLEADING_GAP = 0.3
+"""Beyond this the prices say little about a plan, and the trial is short."""
 FIRST_PACE, LEAST_PACE = 0.6, 0.15
 
 
@@ -47,9 +49,13 @@ class AuctionSearch(ResumableHeuristic):
         return self._is_able and (is_needed or (self.weight >= 1 and not self._is_last_resort))
 
     def insists(self) -> bool:
-        is_wide = relative_gap(self.task.incumbent.cost, self.portfolio.bound) > WIDE_GAP
+        gap = relative_gap(self.task.incumbent.cost, self.portfolio.bound)
+        if self.task.incumbent.values is not None and gap > MISLEADING_GAP and self._spent > TRIAL / 6:
+            return False
         is_on_trial = self.weight >= 1 and not self._is_last_resort and self.portfolio.role == "model"
-        return self._has_priority or (is_on_trial and is_wide and 3 * self._spent < min(self.portfolio.work, TRIAL))
+        return self._has_priority or (
+            is_on_trial and gap > WIDE_GAP and 3 * self._spent < min(self.portfolio.work, TRIAL)
+        )
 
     def _search(self) -> Iterator[float]:
         for _ in self._attempts():

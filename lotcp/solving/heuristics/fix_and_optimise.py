@@ -57,7 +57,7 @@ class FixAndOptimise(Heuristic):
         spent, is_solved = self._solve(part.task)
         part.merge(self.name)
         self._regions.adapt(
-            spent < self._step_work * (1 if is_solved else 0.4), before - self.task.incumbent.cost, work + spent
+            spent / self._step_work / (1 if is_solved else 0.4), before - self.task.incumbent.cost, work + spent
         )
         return work + spent
 

@@ -84,11 +84,10 @@ class Regions:
         is_wanted[near[item[near] < 0]] = True
         return flat.free[(is_wanted | self._is_detached)[flat.free]]
 
-    def adapt(self, was_easy: bool, gain: float, work: float) -> None:
-        shape = self._shape
-        self._sizes[shape] = np.clip(
-            self._sizes[shape] * GROWTH ** (1 if was_easy else -1 if gain else -2), 10, len(self._integers) + 10
-        )
+    def adapt(self, effort: float, gain: float, work: float) -> None:
+        """`effort` is the share of a step's work that the last region has needed."""
+        shape, steps = self._shape, 3 if effort < 0.12 else 1 if effort < 1 else -1 if gain else -2
+        self._sizes[shape] = np.clip(self._sizes[shape] * GROWTH**steps, 10, len(self._integers) + 10)
         self._gains[shape], self._works[shape] = 0.7 * self._gains[shape] + gain, 0.7 * self._works[shape] + work
 
     def _ranks(self, start: int) -> Ints:

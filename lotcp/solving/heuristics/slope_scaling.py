@@ -22,6 +22,8 @@ LEAST_USE = 0.03
 ROUNDS = 3
 """Between two plans."""
 PATIENCE = 4
+QUICK_LP = 2.5e6
+"""If one LP would take more work than this, the other heuristics first get as much."""
 
 
 class SlopeScaling(ResumableHeuristic):
@@ -31,12 +33,16 @@ class SlopeScaling(ResumableHeuristic):
         """Unless it goes first, it waits until others have had a try."""
         super().__init__(portfolio)
         self._goes_first, self._failures = goes_first, 0
+        rows = len(self.task.flat.rows.low) + 2 * len(self.task.flat.setups)
+        self._iteration_work = 20 + max(rows / 200, len(self.task.flat.rows.variables) / 500)
+        self._lp_work = rows * self._iteration_work / 2
 
     def is_able(self) -> bool:
         cost, bound = self.task.incumbent.cost, self.portfolio.bound
         is_wide = cost == math.inf or cost - bound > LEAST_GAP * abs(cost)
         is_time = self._goes_first or self.portfolio.heuristic_work > 4 * TURN or cost < math.inf
-        return self._failures < PATIENCE and is_wide and is_time
+        is_affordable = self._lp_work < QUICK_LP + self.portfolio.heuristic_work
+        return self._failures < PATIENCE and is_wide and is_time and is_affordable
 
     def insists(self) -> bool:
         return not self._failures and (self._goes_first or self.fruitless_work < TRIAL_WORK)
@@ -52,7 +58,6 @@ class SlopeScaling(ResumableHeuristic):
         use = np.clip(self.tree.root_values[integers] - lows, 0, 1) / 2 + LEAST_USE
         row, rounding = np.repeat(np.arange(len(program.row_low)), np.diff(program.starts)), np.zeros(len(program.cost))
         limits, caution = np.flatnonzero(np.isinf(program.row_low)), 1.0
-        iteration_work = 20 + len(program.row_low) / 200
         while True:
             for _ in range(ROUNDS):
                 # Rows keep room for what rounding up took last time, such as the rest of each setup time.
@@ -60,7 +65,7 @@ class SlopeScaling(ResumableHeuristic):
                 lp.set_sides(limits, -np.inf, (program.row_high - caution * np.maximum(taken, 0.0))[limits])
                 lp.set_costs(integers[scaled], (prices / (use + LEAST_USE))[scaled])
                 before, ending = lp.iterations, lp.solve(self.task.run)
-                yield iteration_work * (lp.iterations - before) + len(program.columns)
+                yield self._iteration_work * (lp.iterations - before) + len(program.columns)
                 if ending == "optimal":
                     values = lp.values[integers]
                     rounded = np.where(is_charge, np.ceil(values - INTEGRALITY), np.floor(values + INTEGRALITY))
@@ -77,5 +82,5 @@ class SlopeScaling(ResumableHeuristic):
                     accept_solution(completion, lp.values[: len(flat.lows)], objective)
                 lp.set_bounds(integers, lows, flat.highs[integers])
             self._failures += self.task.incumbent.cost == known
-            yield iteration_work * (lp.iterations - before) + len(program.columns)
+            yield self._iteration_work * (lp.iterations - before) + len(program.columns)
             use = (use + LEAST_USE) * self.rng.lognormal(0, 0.3, len(use))

@@ -41,6 +41,9 @@ def solve_by_mip(
     """
     flat, run, incumbent = flat or task.flat, task.run, task.incumbent
     program = formulate(flat, facility_location).program
+    if task.is_part:
+        # Most of a region is fixed, and its size decides whether it needs a worker process.
+        program = program.without_constants()
     size = len(flat.lows)
     completion = Completion(task.flat, incumbent, source)
 

@@ -29,12 +29,10 @@ def hand_over(portfolio: Portfolio, facility_location: bool, is_alone: bool) -> 
     # A run with a node limit must repeat exactly, so nothing in it may go by the clock.
     began, left = run.elapsed(), math.inf if is_alone or run.options.node_limit is not None else run.remaining()
     probation = max(PROBATION, WIDE_PROBATION * min(relative_gap(cost, bound) / WIDE_GAP, 1.0) ** 2)
-    if is_far_from_a_proof(task):
-        probation = PROBATION
 
     def falls_behind(outcome: Outcome) -> bool:
         closed = 1 - (run.cost - max(outcome.bound, bound)) / (cost - bound) if 0 < cost - bound < math.inf else 0.0
-        return run.elapsed() - began > left * (probation + closed)
+        return run.elapsed() - began > left * ((PROBATION if is_far_from_a_proof(task) else probation) + closed)
 
     def solve() -> None:
         if not portfolio.is_done:
