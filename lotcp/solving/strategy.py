@@ -32,6 +32,7 @@ from lotcp.solving.heuristics.item_dive.search import DiveSearch
 from lotcp.solving.heuristics.item_subsets import SUBSET_ITEMS, SubsetSearch
 from lotcp.solving.heuristics.iterated_search import IteratedSearch
 from lotcp.solving.heuristics.neighbourhood_search import NeighbourhoodSearch
+from lotcp.solving.heuristics.relax_and_fix import RelaxAndFix
 from lotcp.solving.heuristics.row_repair import RowRepair
 from lotcp.solving.heuristics.shared_integers import shared_variables
 from lotcp.solving.heuristics.slope_scaling import SlopeScaling
@@ -153,6 +154,8 @@ def _heuristics(portfolio: Portfolio) -> Iterator[Heuristic]:
             yield SlopeScaling(portfolio, goes_first=defies_pricing)
         yield RowRepair(portfolio, weight=4.0 if has_logic else 0.5)
         yield RoundingUp(portfolio)
+        if may_use_mip and not has_levels and _suits_relax_and_fix(portfolio):
+            yield RelaxAndFix(portfolio)
         if not is_first_order:
             yield ElasticSearch(portfolio)
     if _has_many_items(portfolio):
@@ -183,6 +186,9 @@ def _tree_allowance(portfolio: Portfolio) -> float:
     if isinstance(portfolio.tree.relaxation, FirstOrderCoupling):
         share = 0.1 * min(1.0, MOST_DIVING_VARIABLES / len(portfolio.task.flat.lows))
         return share * spent - 20 * TURN - portfolio.tree.root_work
+    if isinstance(portfolio.tree.relaxation, LinearRelaxation) and portfolio.is_pressed:
+        # Its first node probes, by LPs that can take seconds.
+        return -TURN
     return 0.25 * spent if portfolio.is_fruitful else max(0.7 * spent, min(2 * spent, QUICK_PROOF))
 
 
@@ -218,10 +224,11 @@ def _lead_until_stuck(portfolio: Portfolio) -> bool:
         return run.cost == math.inf
     portfolio.run(HEAD_START)
     portfolio.run(HEAD_START if has_tied_setups else LONG_START / 6, until=lambda: run.cost < math.inf)
+    portfolio.run(PRICED_START, until=lambda: not portfolio.is_pressed)
     if run.cost < math.inf and _only_setups_matter(portfolio):
         portfolio.run(LONG_START)
     elif run.cost < math.inf:
-        if _has_sound_prices(portfolio):
+        if _has_sound_prices(portfolio) or run.plan_source == RelaxAndFix.name:
             portfolio.run(PRICED_START, until=lambda: relative_gap(run.cost, run.bound) < WIDE_GAP / 3)
         portfolio.run(PRICED_START, until=lambda: not (portfolio.is_fruitful and is_far_from_a_proof(task)))
         portfolio.run(2 * HEAD_START, until=lambda: not portfolio.is_fruitful)
@@ -249,6 +256,11 @@ def _has_logic(flat: FlatModel) -> bool:
     """Whether equations on Booleans alone are common, so that rounding them up gives no plan."""
     is_whole = row_sums(flat.rows, (~flat.integer[flat.rows.variables]).astype(float)) == 0
     return bool(np.diff(flat.rows.starts)[is_whole & (flat.rows.low == flat.rows.high)].sum() > len(flat.setups) / 2)
+
+
+def _suits_relax_and_fix(portfolio: Portfolio) -> bool:
+    task, relaxation = portfolio.task, portfolio.tree.relaxation
+    return _suits_facility_location(task) and (isinstance(relaxation, LinearRelaxation) or _defies_pricing(task))
 
 
 def _may_use_mip(task: Task) -> bool:

@@ -5,11 +5,15 @@ See Helber and Sahling, "A fix-and-optimize approach for the multi-level capacit
 
 import math
 import time
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from lotcp.engine.domains import Conflict
+from lotcp.engine.run import Run
+from lotcp.solving.backends.program import Outcome
 from lotcp.solving.heuristics.regions import Regions
 from lotcp.solving.presolve.restriction import Restriction
 from lotcp.solving.search.by_mip import solve_by_mip
@@ -30,6 +34,17 @@ SETTINGS: dict[str, Any] = {
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_pscost_minreliable": 0,
 }
+
+
+def within_work(
+    solve: Callable[..., Outcome], run: Run, columns: int, work: float, nodes: float
+) -> tuple[Outcome, float]:
+    """Call HiGHS on a small programme, with limits of up to three times this work. Also returns the work spent."""
+    # A run with a node limit must repeat exactly, so nothing in it may go by the clock.
+    is_timed, began = run.options.node_limit is None, time.perf_counter()
+    outcome = solve(node_limit=int(nodes), seconds=3e-6 * work if is_timed else math.inf, **SETTINGS)
+    counted = 10 * columns + (20 + columns / 20) * outcome.iterations
+    return outcome, 1e6 * (time.perf_counter() - began) if is_timed else counted
 
 
 class FixAndOptimise(Heuristic):
@@ -66,16 +81,11 @@ class FixAndOptimise(Heuristic):
         return STEP_WORK + self.fruitless_work / 5
 
     def _by_mip(self, part: Task) -> tuple[float, bool]:
-        # A run with a node limit must repeat exactly, so nothing in it may go by the clock.
-        is_timed, began = part.run.options.node_limit is None, time.perf_counter()
-        limits: dict[str, Any] = {
-            "node_limit": int(NODES * self._step_work / STEP_WORK),
-            "seconds": 3e-6 * self._step_work if is_timed else math.inf,
-            "gap": 1e-6,
-        }
-        outcome = solve_by_mip(part, False, is_whole=False, source=self.name, **limits, **SETTINGS)
-        counted = 10 * len(part.flat.lows) + (20 + len(part.flat.lows) / 20) * outcome.iterations
-        return 1e6 * (time.perf_counter() - began) if is_timed else counted, outcome.finished
+        solve = partial(solve_by_mip, part, False, is_whole=False, source=self.name, gap=1e-6)
+        outcome, work = within_work(
+            solve, part.run, len(part.flat.lows), self._step_work, NODES * self._step_work / STEP_WORK
+        )
+        return work, outcome.finished
 
     def _by_search(self, part: Task) -> tuple[float, bool]:
         part.run.count("nodes")
