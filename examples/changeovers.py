@@ -27,6 +27,11 @@ PIGMENTS = Orders(
 
 def build(orders: Orders = PIGMENTS) -> lotcp.Model:
     model = lotcp.Model()
+    post(model, orders)
+    return model
+
+
+def post(model, orders):
     count, periods = orders.due.shape
     items = model.lot_sizing_table(orders.due, holding_cost=orders.holding_cost, max_production=1)
     production, setup = items.production, items.setup
@@ -43,7 +48,7 @@ def build(orders: Orders = PIGMENTS) -> lotcp.Model:
 
     for item, due, starts in zip(items, orders.due, start, strict=True):
         model.add(stock_or_start(item, due, starts, t) for t in range(periods))
-    return model
+    return items
 
 
 def stock_or_start(item, due, starts, t, most_units=3):

@@ -37,7 +37,7 @@ def _parser() -> argparse.ArgumentParser:
     add = parser.add_argument
     add("suites", nargs="*", metavar="SUITE", help="default: all")
     add("--preset", choices=PRESETS, default="quick", help="default: quick")
-    add("--data", type=Path, metavar="FOLDER", help="holds Trigeiro's and the warehouse files, at any depth")
+    add("--data", type=Path, metavar="FOLDER", help="holds the public benchmark files, at any depth")
     add("--out", type=Path, default=Path("results"), metavar="FOLDER", help="default: results")
     add("--definitions", type=Path, default=DEFINITIONS, metavar="FILE", help="your own suites, as in suites.toml")
     add("--first-seed", type=int, default=100, metavar="N", help="default: 100")
@@ -69,7 +69,7 @@ def _run(arguments: argparse.Namespace) -> int:
             if trial.solver.name not in PEERS:
                 store.forget(trial)
         _run_missing(everything, store, arguments.workers, arguments.scheduler)
-    return _report(suites, trials, store, arguments.out / arguments.preset)
+    return _report(suites, trials, store, arguments.out / arguments.preset, _command(arguments))
 
 
 def _chosen(suites: dict[str, Suite], names: Sequence[str]) -> dict[str, Suite]:
@@ -108,19 +108,30 @@ def _run_missing(trials: Sequence[Trial], store: Store, workers: int, scheduler:
             advance(printable(f"{trial.suite}: {trial.solver} on {trial.instance}: {record.status}, {detail}"))
 
 
-def _report(suites: dict[str, Suite], trials: dict[str, list[Trial]], store: Store, folder: Path) -> int:
-    # Matplotlib is slow to load, and `--list` has no use for it.
-    from experiments.report import write_report
+def _command(arguments: argparse.Namespace) -> str:
+    """As a reader would repeat it, without this machine's paths."""
+    parser = _parser()
+    words = [parser.prog, *arguments.suites]
+    for name in ("preset", "data", "definitions", "first_seed", "threads", "workers"):
+        if (value := getattr(arguments, name)) != parser.get_default(name):
+            words += [f"--{name.replace('_', '-')}", {"data": "FOLDER", "definitions": "FILE"}.get(name, str(value))]
+    return " ".join(words)
 
-    is_sound = True
+
+def _report(suites: dict[str, Suite], trials: dict[str, list[Trial]], store: Store, folder: Path, command: str) -> int:
+    # Matplotlib is slow to load, and `--list` has no use for it.
+    from experiments.report import write_page, write_report
+
+    is_sound, comparisons = True, {}
     for name, suite in suites.items():
         done = [(trial, record) for trial in trials[name] if (record := store.get(trial))]
         if len(done) < len(trials[name]):
             say(f"{name}: only {len(done)} of {len(trials[name])} trials are finished.")
         if done:
-            comparison = Comparison(suite, done)
+            comparisons[name] = comparison = Comparison(suite, done)
             print(printable(write_report(name, comparison, folder)))
             is_sound &= all(trial.solver.name in PEERS for trial, _ in comparison.faults())
-    if folder.is_dir():
+    if comparisons:
+        write_page(comparisons, command, folder)
         say(f"The tables, plots and CSV files are in {folder}.")
     return 0 if is_sound else 1

@@ -26,6 +26,7 @@ _SMALL = {
     "capacitated": "clsp-8x8",
     "joint-replenishment": "jrp-8x8",
     "warehouse-retailers": "owmr-8x8",
+    "plant": "assembly-12x8",
     "foundry": "foundry-4x2",
     "parallel-machines": "parallel-3x2",
     "delivery": "delivery-12x2",

@@ -1,4 +1,4 @@
-"""The page, the plots and the CSV file that a preset leaves behind."""
+"""The pages, the plots and the CSV files that a preset leaves behind."""
 
 import dataclasses
 from collections.abc import Iterable
@@ -6,6 +6,7 @@ from pathlib import Path
 
 from experiments import plots
 from experiments.comparison import Comparison
+from experiments.losses import loss_table, losses
 from experiments.records import Record
 from experiments.tables import KINDS, table
 from lotcp.batch.folders import make_folder
@@ -13,21 +14,17 @@ from lotcp.io.atomic import write_atomically
 from lotcp.io.cells.writing import csv_bytes
 from lotcp.models.views import Table
 
+PAGE = "benchmarks.md"
+_LEGEND = "Brackets give a row's number of instances. Every cost is that of a checked plan. An empty cell was not run."
+_LOSSES = "These are all the runs in which `auto` or `cp` is behind a free peer. `cp` uses no MIP search."
 _COLUMNS = [field.name for field in dataclasses.fields(Record) if field.name not in ("versions", "history")]
 
 
 def write_report(name: str, comparison: Comparison, folder: Path) -> str:
     """Write a suite's files, and return its text without the plots."""
     make_folder(folder)
-    records = [record for _, record in comparison.done]
-    parts = [
-        f"## {name}",
-        comparison.suite.about,
-        *(table(comparison, KINDS[kind]) for kind in comparison.suite.tables),
-    ]
-    parts += _listed("Behind a free peer", comparison.losses())
-    parts += _listed("Faults", (f"`{trial.solver}` on {trial.instance}: {text}" for trial, text in comparison.faults()))
-    parts += _listed("Measured on", sorted({f"{r.hardware}; {_versions(r)}" for r in records if r.hardware}))
+    parts = [*_tables(name, comparison), *_listed("Behind a free peer", map(str, losses(comparison)))]
+    parts += [*_faults([comparison]), *_machines([comparison])]
     text, images = "\n\n".join(parts) + "\n", ""
     for title, figure in (("profiles", plots.profiles(comparison)), ("gaps", plots.gaps_over_time(comparison))):
         figure.savefig(folder / f"{name}-{title}.svg")
@@ -39,6 +36,36 @@ def write_report(name: str, comparison: Comparison, folder: Path) -> str:
     ]
     write_atomically(folder / f"{name}.csv", csv_bytes(Table(name, ["key", *_COLUMNS, "versions"], rows, len(rows))))
     return text
+
+
+def write_page(comparisons: dict[str, Comparison], command: str, folder: Path) -> None:
+    """All the suites on one page, with the losses first."""
+    everything = list(comparisons.values())
+    seeds = [seed for each in everything for trial, _ in each.done if (seed := trial.instance.seed) is not None]
+    parts = [
+        "# Benchmarks",
+        "This page is the output of one command. `docs/experiments.md` has the method.",
+        f"    {command}",
+    ]
+    parts += [_LEGEND + (f" Seeds count up from {min(seeds)}." if seeds else "")]
+    parts += [*_machines(everything), *_faults(everything), "## Where lotcp loses", _LOSSES]
+    parts += [loss_table(loss for each in everything for loss in losses(each))]
+    parts += [part for name, each in comparisons.items() for part in _tables(name, each)]
+    write_atomically(folder / PAGE, ("\n\n".join(parts) + "\n").encode())
+
+
+def _tables(name: str, comparison: Comparison) -> list[str]:
+    return [f"## {name}", comparison.suite.about, *(table(comparison, KINDS[kind]) for kind in comparison.suite.tables)]
+
+
+def _faults(comparisons: Iterable[Comparison]) -> list[str]:
+    faults = (fault for each in comparisons for fault in each.faults())
+    return _listed("Faults", (f"`{trial.solver}` on {trial.instance}: {text}" for trial, text in faults))
+
+
+def _machines(comparisons: Iterable[Comparison]) -> list[str]:
+    records = (record for each in comparisons for _, record in each.done if record.hardware)
+    return _listed("Measured on", sorted({f"{record.hardware}; {_versions(record)}" for record in records}))
 
 
 def _versions(record: Record) -> str:

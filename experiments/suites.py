@@ -16,6 +16,7 @@ from pydantic import BaseModel, ConfigDict, PositiveFloat, PositiveInt, Validati
 import lotcp
 from experiments.solvers import Limits, Solver
 from experiments.variants import VariantInstance, draw_variant
+from experiments.variants.changeovers import Changeovers
 from lotcp.engine.errors import InputError
 from lotcp.engine.tolerances import OPTIMALITY_GAP
 from lotcp.io.source import naming, read_bytes
@@ -45,11 +46,19 @@ class Block(Strict):
     nodes: PositiveInt | None = None
 
 
+class Rival(Strict):
+    """A method that the suite does not run, and its cost above the optimum in the same time, by file name."""
+
+    name: str
+    excess: dict[str, float]
+
+
 class Suite(Strict):
     about: str
     tables: tuple[Literal["outcome", "cost", "excess", "bound", "speed-up", "nodes", "node-rate", "memory"], ...]
     optima: dict[str, float] = {}
     """Published optima, by file name."""
+    rival: Rival | None = None
     runs: tuple[Block, ...]
 
 
@@ -68,8 +77,9 @@ class Instance:
         if self.seed is not None:
             return draw_variant(self.name, self.seed) or lotcp.generate(self.name, self.seed)
         with tempfile.TemporaryDirectory() as folder:
-            Path(folder, self.name).write_bytes(self.content or b"")
-            return lotcp.read(Path(folder, self.name))
+            file = Path(folder, self.name)
+            file.write_bytes(self.content or b"")
+            return VariantInstance(Changeovers(file)) if file.suffix == ".psp" else lotcp.read(file)
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ def _figure(value: float) -> str:
     return f"{value:,.{digits}f}"
 
 
-def _percent(share: float) -> str:
+def percent(share: float) -> str:
     return "0%" if abs(share) <= 1e-6 else f"{share:,.{4 if abs(share) < 1e-4 else 3 if abs(share) < 1e-3 else 2}%}"
 
 
@@ -43,7 +43,7 @@ def _outcome(runs: Runs) -> str:
     if all(record.cost is None for record in records):
         return next((record.status for record in records if record.status in ("failed", "rejected")), "no plan")
     gaps = [record.gap for record in records if record.gap is not None]
-    return _mean(gaps, runs, lambda gap: f"gap {_percent(gap)}", "no bound") + (f", {solved} proved" if solved else "")
+    return _mean(gaps, runs, lambda gap: f"gap {percent(gap)}", "no bound") + (f", {solved} proved" if solved else "")
 
 
 def _cost(runs: Runs) -> str:
@@ -52,12 +52,12 @@ def _cost(runs: Runs) -> str:
 
 def _excess(runs: Runs) -> str:
     shares = [record.cost / best - 1 for record, contest in runs if record.cost and (best := contest.best_cost)]
-    return _mean(shares, runs, _percent, "no plan")
+    return _mean(shares, runs, percent, "no plan")
 
 
 def _bound(runs: Runs) -> str:
     pairs = [(record.bound, contest.best_cost) for record, contest in runs]
-    return _mean([1 - bound / best for bound, best in pairs if bound is not None and best], runs, _percent, "no bound")
+    return _mean([1 - bound / best for bound, best in pairs if bound is not None and best], runs, percent, "no bound")
 
 
 def _speed_up(runs: Runs) -> str:
@@ -107,7 +107,11 @@ def table(comparison: Comparison, kind: Kind) -> str:
     lines += [[row, str(limits), *cells(contests)] for (row, limits), contests in comparison.rows.items()]
     if kind.has_total:
         lines.append(["all", "", *cells(comparison.contests)])
+    return f"{kind.caption}:\n\n{markdown(lines)}"
+
+
+def markdown(lines: Sequence[Sequence[str]]) -> str:
+    """The first line holds the headings."""
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    lines.insert(1, ["-" * width for width in widths])
-    body = ("| " + " | ".join(map(str.ljust, line, widths)) + " |" for line in lines)
-    return "\n".join([f"{kind.caption}:", "", *body])
+    ruled = [lines[0], ["-" * width for width in widths], *lines[1:]]
+    return "\n".join("| " + " | ".join(map(str.ljust, line, widths)) + " |" for line in ruled)

@@ -14,6 +14,7 @@ import numpy as np
 import lotcp
 from experiments.peers.form import Form
 from experiments.variants import buying, making, sharing
+from experiments.variants.changeovers import Changeovers
 from experiments.variants.textbook import Textbook, Variant
 from lotcp.engine.tolerances import PLAN_CHECK
 from lotcp.solving.backends.highs import apart, load
@@ -36,7 +37,7 @@ VARIANTS: dict[str, type[Variant]] = {
 
 @dataclass(frozen=True)
 class VariantInstance:
-    variant: Variant
+    variant: Variant | Changeovers
     model = "variant"
     methods = METHODS
 

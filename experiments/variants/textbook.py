@@ -30,8 +30,11 @@ class Textbook(ProgramBuilder):
         return made, setup
 
     def stock(self, items: "Variant", *inflows: Ints, high: ArrayLike = np.inf) -> Ints:
-        held = self.columns(items.demand.shape, items.holding_cost, high=high)
-        balance = self.rows(held.shape, items.demand, items.demand)
+        return self.balance(items.demand, items.holding_cost, *inflows, high=high)
+
+    def balance(self, demand: Floats, holding_cost: ArrayLike, *inflows: Ints, high: ArrayLike = np.inf) -> Ints:
+        held = self.columns(demand.shape, holding_cost, high=high)
+        balance = self.rows(held.shape, demand, demand)
         self.put(balance, held, -1)
         self.put(balance[:, 1:], held[:, :-1])
         for inflow in inflows:

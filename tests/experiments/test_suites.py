@@ -8,6 +8,8 @@ import pytest
 import lotcp
 from experiments.command import main
 from experiments.comparison import Comparison
+from experiments.losses import loss_table, losses
+from experiments.measure import _SMALL
 from experiments.peers import FORMS
 from experiments.plots import profile, time_to_proof
 from experiments.records import Record
@@ -45,7 +47,7 @@ def test_the_shipped_suites_name_only_what_exists_and_each_preset_covers_every_m
                 assert set(solver.without) <= set(FILTERS)
             for preset in block.presets:
                 covered[preset].add(problem.model)
-    assert all(models == {*MODELS, "variant"} for models in covered.values())
+    assert all(models == {*MODELS, "variant"} for models in [*covered.values(), set(_SMALL)])
 
 
 def test_a_suite_records_checked_runs_and_resumes(tmp_path, monkeypatch, capsys):
@@ -58,8 +60,11 @@ def test_a_suite_records_checked_runs_and_resumes(tmp_path, monkeypatch, capsys)
     assert "| delivery-6x2 | 30 s" in out
     assert "absent.json" in err
     assert {path.name for path in Path("results/quick").iterdir()} == {
-        *("tiny.md", "tiny.csv", "tiny-profiles.svg", "tiny-gaps.svg")
+        *("tiny.md", "tiny.csv", "tiny-profiles.svg", "tiny-gaps.svg", "benchmarks.md")
     }
+    page = Path("results/quick/benchmarks.md").read_text()
+    assert "python -m experiments --data FOLDER --definitions FILE" in page
+    assert page.index("## Where lotcp loses") < page.index("| delivery-6x2 | 30 s")
     with open("results/quick/tiny.csv") as file:
         *_, rule, peer = csv.DictReader(file)
     assert (rule["solver"], peer["status"]) == ("paper:wstp", "optimal")
@@ -97,7 +102,7 @@ def test_bad_requests_are_refused(tmp_path, monkeypatch, capsys, text, arguments
     assert message in capsys.readouterr().err
 
 
-def compared(*runs):
+def compared(*runs, **suite):
     """Each run is a seed, a solver, a cost, a bound and a time."""
     done = []
     for seed, solver, cost, bound, seconds in runs:
@@ -105,7 +110,7 @@ def compared(*runs):
         record = Record.of(trial, "unknown" if cost is None else "feasible")
         record.cost, record.bound, record.seconds = cost, bound, seconds
         done.append((trial, record))
-    return Comparison(Suite(about="", tables=(), runs=()), done)
+    return Comparison(Suite(about="", tables=(), runs=(), **suite), done)
 
 
 def test_figures_count_the_runs_that_did_not_finish():
@@ -121,7 +126,7 @@ def test_figures_count_the_runs_that_did_not_finish():
     assert cells("bound") == ["0%", "0.50%"]
     assert cells("speed-up") == ["1.00", "over 200"]
     assert profile(comparison, "HiGHS", time_to_proof) == [100, math.inf]
-    assert not list(comparison.losses())
+    assert not list(losses(comparison))
 
 
 @pytest.mark.parametrize(
@@ -135,8 +140,23 @@ def test_figures_count_the_runs_that_did_not_finish():
     ],
 )
 def test_every_kind_of_loss_is_listed(own, peer, loss):
-    [listed] = compared((0, "auto", *own), (0, "SCIP:aggregated", *peer)).losses()
-    assert loss in listed
+    [listed] = losses(compared((0, "auto", *own), (0, "SCIP:aggregated", *peer)))
+    assert loss in str(listed)
+
+
+def test_the_table_of_losses_has_plans_first_and_the_worst_case_of_each_row():
+    own = [(0, "auto", 100, 90, 10), (1, "auto", 101, 99, 10), (2, "auto", 105, 99, 10), (3, "auto", 100, 99, 10)]
+    peers = [(seed, "HiGHS", 100, 95, 10) for seed in range(4)]
+    _, _, plans, bounds = loss_table(losses(compared(*own, *peers))).splitlines()
+    assert "| plan   | 2 of 4 | HiGHS has a plan of 100 against 105 (5.00%)" in plans
+    assert "| bound  | 1 of 4 | HiGHS has a bound of 95 against 90" in bounds
+
+
+@pytest.mark.parametrize(("cost", "count"), [(125, 1), (103, 0), (None, 1)])
+def test_a_rival_that_is_not_run_is_a_loss_where_its_figure_is_better(cost, count):
+    rival = {"name": "Annealing", "excess": {"C1": 0.04}}
+    found = list(losses(compared((0, "auto", cost, 90, 10), optima={"C1": 100}, rival=rival)))
+    assert [loss.lead.text[:35] for loss in found] == ["Annealing ends 4% above the optimum"] * count
 
 
 def test_a_bound_that_a_plan_refutes_is_a_fault():
