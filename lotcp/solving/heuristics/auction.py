@@ -42,6 +42,8 @@ LEAST_PENALTY = 0.4
 GROWTH, MOST_ROUNDS = 0.08, 60
 """Of the penalties from one round of bids to the next, and in one auction, both at a pace of 1."""
 ROUND_ITEMS = 200
+DEAR_ROW_TERMS = 15
+"""A dear row's price doubles with an excess of about this many typical terms."""
 
 
 class Auction:
@@ -69,14 +71,9 @@ class Auction:
         """
         by_row, ages = self.master.mixture.by_row, np.zeros(len(self._terms))
         multipliers, penalties, activities = (by_row[:, field] for field in (MULTIPLIER, PENALTY, ACTIVITY))
-        penalties[:] = LEAST_PENALTY * stiffness * self._penalties
         count = len(self.master.items.first)
-        if self._must:
-            self._replan(self._rng.permutation(count))
-        self._must = False
         for _ in range(settling_rounds):
-            multipliers += (by_row[:, GRADIENT] - multipliers) / 5
-            self._replan(self._rng.permutation(count))
+            self.settle(stiffness)
             yield False
         for _ in range(int(MOST_ROUNDS / pace * max(1.0, count / ROUND_ITEMS) ** 0.5)):
             excess = activities - np.clip(activities, by_row[:, LOW], by_row[:, HIGH])
@@ -93,10 +90,24 @@ class Auction:
             self._queue = self._queue[ROUND_ITEMS:]
             yield False
 
-    def ease(self) -> None:
-        """Take back half of what the bids have added to the prices."""
+    def stiffen_dear_rows(self) -> None:
+        """A row with a high price has little give left, so that a heavy load cannot be taken off it later."""
+        self._penalties += np.abs(self._multipliers) / (DEAR_ROW_TERMS * np.maximum(self._terms, FEASIBILITY))
+
+    def settle(self, stiffness: float, step: float = 0.2) -> None:
+        """A round without bids, in which the multipliers take this step towards the rows' loads."""
+        by_row, count = self.master.mixture.by_row, len(self.master.items.first)
+        by_row[:, PENALTY] = LEAST_PENALTY * stiffness * self._penalties
+        if self._must:
+            self._replan(self._rng.permutation(count))
+        self._must = False
+        by_row[:, MULTIPLIER] += step * (by_row[:, GRADIENT] - by_row[:, MULTIPLIER])
+        self._replan(self._rng.permutation(count))
+
+    def ease(self, share: float = 0.5) -> None:
+        """Take back this share of what the bids have added to the prices."""
         by_row = self.master.mixture.by_row
-        by_row[:, MULTIPLIER] += (self._multipliers - by_row[:, MULTIPLIER]) / 2
+        by_row[:, MULTIPLIER] += share * (self._multipliers - by_row[:, MULTIPLIER])
 
     def _replan(self, order: Ints) -> None:
         master = self.master

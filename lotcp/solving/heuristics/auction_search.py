@@ -29,6 +29,10 @@ TRIAL = 6e6
 MISLEADING_GAP = 0.3
 """Beyond this the prices say little about a plan, and the trial is short."""
 FIRST_PACE, LEAST_PACE = 0.6, 0.15
+ANNEALING_ROUNDS, ANNEALING_WORK = 200, 2e6
+FIRST_HEAT, FIRST_STIFFNESS, LAST_STIFFNESS = 0.07, 0.6, 2.0
+STILL_ROUNDS = 30
+"""Annealed integers move again only if this many rounds of bids have not mended the rows."""
 
 
 class AuctionSearch(ResumableHeuristic):
@@ -98,21 +102,48 @@ class AuctionSearch(ResumableHeuristic):
             master.lows[:], master.highs[:] = root.lows, root.highs
             master.mixture.by_row[:, MULTIPLIER] = root.mixture.by_row[:, MULTIPLIER]
             moves = SharedMoves(master, shared, root.values[shared.variables], self.rng)
-        auction, best, failures = Auction(master, self.rng), math.inf, 0
+        auction, best, failures, anneals = Auction(master, self.rng), math.inf, 0, False
+        if moves:
+            auction.stiffen_dear_rows()
         while failures < PATIENCE:
-            # Each auction takes more time than the last, for a better plan. Shared integers move heavy loads.
-            pace, self._auctions = max(FIRST_PACE / (1 + self._auctions) ** 0.5, LEAST_PACE), self._auctions + 1
-            stiffness = self.rng.lognormal(0, 0.4) * (0.5 if moves else 1.0)
-            for is_sound in auction.run(pace, stiffness, settling_rounds=10 if moves else 3):
-                if moves and not is_sound:
-                    moves.try_some()
+            is_sound = False
+            for is_sound in self._auction(auction, moves, anneals):
                 yield is_sound
             cost = master.cost + self.task.flat.offset
             if cost < incumbent.cutoff:
                 self._offer(master, shared)
             failures = 0 if is_sound and cost < best else failures + (1 if is_sound else PATIENCE // 3)
-            best, self._has_priority = min(best, cost) if is_sound else best, self._has_priority and not failures
-            auction.ease()
+            best = min(best, cost) if is_sound else best
+            # Whichever way has just failed gives way to the other.
+            may_anneal = moves is not None and incumbent.values is not None and self.portfolio.role == "model"
+            self._has_priority &= not failures or (may_anneal and not anneals)
+            anneals = may_anneal and anneals != bool(failures)
+            auction.ease(1.0 if moves and (anneals or not is_sound) else 0.5)
+
+    def _auction(self, auction: Auction, moves: SharedMoves | None, anneals: bool) -> Iterator[bool]:
+        """The shared integers move during the bids, and may be annealed before them."""
+        # Each auction takes more time than the last, for a better plan. Shared integers move heavy loads.
+        pace, self._auctions = max(FIRST_PACE / (1 + self._auctions) ** 0.5, LEAST_PACE), self._auctions + 1
+        stiffness, settling_rounds, first_move = self.rng.lognormal(0, 0.4), 3, 0
+        if moves and anneals:
+            yield from self._anneal(auction, moves)
+            stiffness, first_move = stiffness * LAST_STIFFNESS, STILL_ROUNDS
+        elif moves:
+            stiffness, settling_rounds = stiffness / 2, 10
+        for turn, is_sound in enumerate(auction.run(pace, stiffness, settling_rounds)):
+            if moves and not is_sound and turn >= first_move:
+                moves.try_some()
+            yield is_sound
+
+    def _anneal(self, auction: Auction, moves: SharedMoves) -> Iterator[bool]:
+        """The shared integers cool, while the rows, soft at first, stiffen."""
+        began, heat = self._spent, FIRST_HEAT * self.rng.lognormal(0, 0.3)
+        for turn in range(ANNEALING_ROUNDS):
+            if (done := max(turn / ANNEALING_ROUNDS, (self._spent - began) / ANNEALING_WORK)) >= 1:
+                return
+            auction.settle(FIRST_STIFFNESS * (LAST_STIFFNESS / FIRST_STIFFNESS) ** done, step=0.07)
+            moves.try_some(heat * (1 - done))
+            yield False
 
     def _keep_some_of_the_best(self, shared: SharedIntegers, space: Space, attempt: int) -> None:
         """Later dives keep the best plan's shared integers outside a random window, and so end elsewhere."""

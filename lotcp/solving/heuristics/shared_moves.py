@@ -43,7 +43,7 @@ class SharedMoves:
         self._order = np.lexsort((shared.period, shared.group))
         self._keys = shared.group * (shared.period.max() + 6) + shared.period
 
-    def try_some(self) -> None:
+    def try_some(self, heat: float = HEAT) -> None:
         """For about as long as a few sweeps take."""
         master, shared, rng = self._master, self._shared, self._rng
         count = math.ceil(self._count)
@@ -64,7 +64,7 @@ class SharedMoves:
         moves = np.column_stack([np.where(kind < 0.2, NO_MOVE, down), np.where(kind > 0.8, NO_MOVE, up)])
         state = (master.items, master.rough_pricing, master.mixture, shared, master.lows, master.highs)
         scratch = (self._closers, self._is_hard, self._saved, self._changed)
-        programmes = _try_moves(*state, moves, HEAT * rng.exponential(size=count), *scratch)
+        programmes = _try_moves(*state, moves, heat * rng.exponential(size=count), *scratch)
         master.count_sweeps(2 * programmes / len(master.items.first))
         self._count *= min(2.0, SWEEPS * len(master.items.first) / (programmes + count)) ** 0.5
         master.work += 200 + len(odds) / 5
