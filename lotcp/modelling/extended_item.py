@@ -22,6 +22,8 @@ class RouteLots(NamedTuple):
     """A lot is its count times this."""
     setup: Ints
     startup: Ints | None
+    makes: Ints | None = None
+    """Whether there is a lot, where a minimum lot needs that apart from the setup."""
 
 
 @dataclass

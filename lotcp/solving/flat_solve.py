@@ -13,11 +13,15 @@ from lotcp.modelling.origin import Origin
 from lotcp.propagators.items import PRODUCTION, block
 from lotcp.solving.heuristics.diving import open_all_setups
 from lotcp.solving.incumbent import Incumbent
+from lotcp.solving.multi_level.search import plan_without_limits
 from lotcp.solving.presolve.bounds import presolve
 from lotcp.solving.presolve.definitions import without_names
 from lotcp.solving.search.completion import Completion
 from lotcp.solving.strategy import methods
 from lotcp.solving.task import Task
+
+WARM_START_SHARE = 0.3
+"""Of the time left: what may go to completing a start that is no solution as it stands."""
 
 
 def solve_flat(
@@ -66,8 +70,9 @@ def _bounded_by_cost(task: Task) -> Task:
     flat, run = task.flat, task.run
     if flat.bill is None or np.isfinite(flat.highs[block(flat.items, PRODUCTION)]).all() or run.should_stop():
         return task
-    if task.incumbent.values is None:
-        open_all_setups(task)
+    for first_plan in (plan_without_limits, open_all_setups):
+        if task.incumbent.values is None:
+            first_plan(task)
     if task.incumbent.values is None:
         return task
     try:
@@ -89,4 +94,6 @@ def _warm_start(task: Task, variables: Ints, values: Floats) -> None:
     completion = Completion(flat, task.incumbent, source)
     is_decision = np.isin(variables, flat.decisions)
     variables, values = variables[is_decision], np.round(values[is_decision])
-    completion.finish(variables, np.clip(values, flat.lows[variables], flat.highs[variables]), 200 + len(flat.free))
+    values = np.clip(values, flat.lows[variables], flat.highs[variables])
+    seconds = WARM_START_SHARE * task.run.remaining() if task.run.options.node_limit is None else math.inf
+    completion.finish(variables, values, 200 + len(flat.free), seconds=seconds)

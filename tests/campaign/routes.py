@@ -12,6 +12,10 @@ ALWAYS_BRANCHING = {
     "lotcp.solving.multi_level.turns.NARROW_GAP": 1e9,
     "lotcp.solving.multi_level.turns.LEAST_WORK": 2e4,
 }
+STAGE_BY_STAGE = {
+    "lotcp.solving.strategy._suits_relax_and_fix": lambda portfolio: True,
+    "lotcp.solving.heuristics.relax_and_fix.LEAST_GAP": -1.0,
+}
 
 ROUTES = {
     "auto": ({}, {}),
@@ -22,6 +26,7 @@ ROUTES = {
     "first order": ({"engine": "cp"}, FIRST_ORDER | NO_TWO_LEVELS),
     "first order with HiGHS": ({}, FIRST_ORDER | NO_TWO_LEVELS),
     "linear relaxation with HiGHS": ({}, UNPRICED | NO_TWO_LEVELS),
+    "relax and fix": ({}, UNPRICED | NO_TWO_LEVELS | STAGE_BY_STAGE),
     "linear relaxation": ({"engine": "cp", "without": ["coupling"]}, {}),
     "item subsets": ({"engine": "cp"}, NO_TWO_LEVELS | {"lotcp.solving.strategy.MANY_ITEMS": 1}),
     "several levels": ({}, ACROSS_LEVELS),

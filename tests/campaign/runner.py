@@ -17,7 +17,7 @@ from tests.campaign import composed, fields, item_models, packs, routes
 from tests.campaign.specification import compose, price, solve_apart
 from tests.campaign.untidy import Untidy
 
-FAMILIES = ["composed"] * 10 + ["plant", "safety_stocks"] + ["items"] * 4 + ["packs"]
+FAMILIES = ["composed"] * 10 + ["plant", "bills"] + ["items"] * 4 + ["packs"]
 FAMILIES += ["foundry", "parallel_machines", "delivery"]
 ROUTES_A_CASE = 3
 MOST_NODES, FEW_NODES = 20_000, 40

@@ -4,16 +4,22 @@ import numpy as np
 import pytest
 
 import lotcp
+from examples import changeovers as recipe
 from lotcp.engine.options import Options
 from lotcp.engine.run import Run
 from lotcp.modelling.model import flatten
+from lotcp.models.plant import Plant
 from lotcp.solving import strategy
 from lotcp.solving.backends.formulation import formulate
+from lotcp.solving.backends.program import ProgramBuilder
 from lotcp.solving.decomposition import linking
 from lotcp.solving.flat_solve import presolved
 from lotcp.solving.heuristics.item_dive.dive import ItemDive
+from lotcp.solving.heuristics.relax_and_fix import RelaxAndFix
+from lotcp.solving.model_solve import gather_hints
 from lotcp.solving.presolve.bounds import presolve
 from lotcp.solving.presolve.definitions import without_names
+from lotcp.solving.search.portfolio import Portfolio
 
 ITEMS, PERIODS = 6, 6
 
@@ -23,6 +29,10 @@ def posted(seed, demand_of=lambda model, demand: demand):
     demand = demand_of(model, rng.integers(20, 100, (ITEMS, PERIODS)))
     items = [model.lot_sizing(row, setup_cost=rng.integers(100, 300), holding_cost=1, integer=False) for row in demand]
     return model, lotcp.stack([item.production for item in items]), lotcp.stack([item.setup for item in items])
+
+
+def task_of(model, **options):
+    return presolved(flatten(model), Run(Options(**options), lambda values: values.item(-1)), lambda *_: None)
 
 
 def families(seed):
@@ -104,9 +114,7 @@ def test_a_demand_that_varies_reaches_highs_with_balances_and_no_further_integer
 
 @pytest.mark.parametrize("family", ["works-40x10", "works-40x10-whole", "lines-40x8"])
 def test_a_dive_on_items_ends_in_a_plan_near_the_bound(family):
-    task = presolved(
-        flatten(lotcp.generate(family).to_model()), Run(Options(), lambda values: values.item(-1)), lambda *_: None
-    )
+    task = task_of(lotcp.generate(family).to_model())
     master = task.first_order_master()
     assert master.obey(task.flat.domains())
     for _ in range(8):
@@ -125,3 +133,67 @@ def test_supply_paths_see_the_setups_of_items_that_may_lose_sales(seed):
     assert optimum.status == "optimal"
     assert 0.7 * optimum.cost <= max(bounds) <= optimum.cost * (1 + 1e-6)
     assert result.cost <= 1.03 * optimum.cost
+
+
+SHOP_RULES = {
+    "delivery days": {"max_production": [0, 5000] * 3 + [0]},
+    "packs": {"lot_multiple": 10},
+    "packs by two carriers": {"lot_multiple": 10, "routes": [{"name": "a"}, {"name": "b", "unit_cost": 1}]},
+    "minimum lots": {"min_lot": 20},
+    "rush orders": {"routes": [{"name": "truck"}, {"name": "courier", "lead_time": 0, "unit_cost": 30, "uses": []}]},
+}
+
+
+def network_with(rule):
+    data = lotcp.generate("network-9x7", 1).to_dict()
+    data["items"] = [item | SHOP_RULES[rule] if item.get("lost_sales_cost") else item for item in data["items"]]
+    return Plant(**data)
+
+
+@pytest.mark.parametrize("rule", SHOP_RULES)
+def test_the_mrp_plan_is_taken_as_a_start_without_a_search(rule):
+    plant = network_with(rule)
+    composition, mrp = plant.compose(), lotcp.solve(plant, engine="paper", method="mrp")
+    variables, values = gather_hints(composition.hints_of(mrp.plan))
+    incumbent = task_of(composition.model).incumbent
+    candidate = np.clip(0.0, incumbent.flat.lows, incumbent.flat.highs)
+    candidate[variables] = values
+    assert incumbent.offer(candidate, "MRP") == pytest.approx(mrp.cost)
+
+
+@pytest.mark.parametrize("rule", SHOP_RULES)
+def test_annealing_keeps_the_rules_of_items_that_may_lose_sales(rule):
+    model = network_with(rule).to_model()
+    result = lotcp.solve(model, engine="cp", threads=1, node_limit=12)
+    optimum = lotcp.solve(model, engine="mip", threads=1, node_limit=300)
+    assert result.plan_source == "annealing across levels"
+    assert result.bound <= optimum.cost * (1 + 1e-6)
+    assert result.cost <= 1.05 * optimum.cost
+
+
+def changeovers(seed):
+    rng = np.random.default_rng(seed)
+    due = np.arange(3)[:, None] == np.append([-1] * 4, rng.integers(-1, 3, 12))
+    return recipe.build(recipe.Orders(due.astype(int), 10, rng.integers(50, 200, (3, 3)) * (1 - np.eye(3))))
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_relax_and_fix_ends_in_a_good_plan_of_setups_that_equations_tie_together(seed):
+    task = task_of(changeovers(seed), node_limit=10_000)
+    heuristic = RelaxAndFix(Portfolio(task, strategy.RECIPE, seed=0))
+    while heuristic.is_able():
+        heuristic.step()
+    optimum = lotcp.solve(changeovers(seed), engine="mip", threads=1).cost
+    assert optimum * (1 - 1e-6) <= task.incumbent.cost <= 1.1 * optimum
+
+
+@pytest.mark.parametrize(("limit", "kept"), [(9, 1), (1, 2)])
+def test_fixed_columns_move_into_the_sides_and_leave_only_the_empty_rows_that_they_break(limit, kept):
+    builder = ProgramBuilder()
+    free, fixed = builder.columns((1,), 1.0), builder.columns((1,), 1.0, low=2, high=2)
+    both, alone = builder.rows((1,), 7, 10), builder.rows((1,), high=limit)
+    builder.put(both, free)
+    builder.put(np.append(both, alone), fixed, 3)
+    program = builder.build().without_constants()
+    assert (program.row_low[0], program.row_high[0], list(program.columns)) == (1, 4, [0])
+    assert len(program.row_low) == kept

@@ -18,7 +18,7 @@ from lotcp.solving.multi_level.extraction import has_levels, supply_network
 from lotcp.solving.multi_level.plans.annealing import Annealing
 from lotcp.solving.presolve.bounds import presolve
 from lotcp.solving.task import Task
-from tests.campaign import composed, safety_stocks
+from tests.campaign import bills, composed
 from tests.campaign.specification import compose
 from tests.campaign.untidy import Untidy
 from tests.models.plant.cases import optimum
@@ -89,7 +89,7 @@ def test_the_bound_never_exceeds_a_plan(draw, seed):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_the_bound_holds_with_safety_stocks_and_waiting_orders(seed):
-    plant = safety_stocks.draw(np.random.default_rng(seed))
+    plant = bills.draw(np.random.default_rng(seed))
     if task := task_from(lotcp.read(plant).to_model()):
         assert bound_of(task) <= optimum(plant) * (1 + 1e-6) + 1e-9
 

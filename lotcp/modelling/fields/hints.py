@@ -11,7 +11,7 @@ from lotcp.propagators.items import PRODUCTION, SETUP
 
 
 def inflow_hints(draft: Draft, hints: Iterable[tuple[Variables, Floats]]) -> tuple[Variables, Floats]:
-    """The lots and setups of those items' LOTSIZING constraints, from hints on their routes and lost sales."""
+    """Those items' inflows, and the Booleans that follow their lots, from hints on their routes and lost sales."""
     values, variables = np.zeros(draft.size), [np.empty(0, np.int64)]
     for array, given in hints:
         values[array.indices] = given
@@ -21,6 +21,9 @@ def inflow_hints(draft: Draft, hints: Iterable[tuple[Variables, Floats]]) -> tup
             inflow = np.zeros(data.periods) if extension.lost is None else values[extension.lost]
             for route in extension.routes:
                 inflow[route.lead_time :] += route.size * values[route.counts[: data.periods - route.lead_time]]
+                if route.makes is not None:
+                    values[route.makes] = values[route.counts] > 0
+                    variables.append(route.makes)
             lots, setups = (data.first + kind * data.periods + np.arange(data.periods) for kind in (PRODUCTION, SETUP))
             values[lots], values[setups] = inflow, inflow > 0
             variables += [lots, setups]

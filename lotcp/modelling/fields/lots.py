@@ -56,7 +56,7 @@ def post_route(item_rows: ItemRows, route: RouteFields, is_alone: bool) -> Route
     rows.post("min_production", [(counts, size)], route.min_production, where=route.min_production > 0)
     rows.post("max_production", [(counts, size)], high=route.max_production, where=route.max_production < np.inf)
     _forbid_late_lots(rows, route, counts, setups)
-    return RouteLots(route.name, lead, counts, size, setups, startups)
+    return RouteLots(route.name, lead, counts, size, setups, startups, None if makes is setups else makes)
 
 
 def post_split(rows: ItemRows, inflow: Ints, routes: list[RouteLots], lost: Ints | None) -> None:

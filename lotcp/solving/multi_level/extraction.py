@@ -13,7 +13,7 @@ from lotcp.modelling.physical import physical_form
 from lotcp.propagators.items import BACKLOG, BLOCKS, INVENTORY, PRODUCTION, SETUP, block
 from lotcp.propagators.rows import Rows, activity_range, join_rows, row_of_entries, rows_from_entries, take_rows
 from lotcp.solving.backends.formulation import linearised
-from lotcp.solving.multi_level.network import BillArcs, LotRules
+from lotcp.solving.multi_level.network import TYPICAL_COVER, BillArcs, LotRules
 from lotcp.solving.multi_level.own_lots import OwnLots, own_lots_of
 from lotcp.solving.task import Task
 
@@ -82,9 +82,9 @@ def has_levels(flat: FlatModel) -> bool:
     return flat.bill is not None and not np.ptp(flat.items.periods) and bool(_is_arc(flat, flat.bill).any())
 
 
-def supply_network(task: Task) -> SupplyNetwork:
+def supply_network(task: Task, tight: FlatModel | None = None) -> SupplyNetwork:
     """For a model that `has_levels`. Limits are the declared ones, since those from propagation follow from them."""
-    tight, declared, items = task.flat, task.incumbent.flat, task.flat.items
+    tight, declared, items = tight or task.flat, task.incumbent.flat, task.flat.items
     bill, shape, size = tight.bill, (len(items.first), items.periods.item(0)), len(tight.lows)
     assert bill is not None
     flags, flagged = bill.is_late[bill.is_late >= 0], bill.late[bill.is_late >= 0]
@@ -130,6 +130,17 @@ def supply_network(task: Task) -> SupplyNetwork:
     links = arcs, rules, demand, other_draws, rows, _lot_limits(rules, highs)
     columns = prices, physical.offset, lows, highs, tight.integer[variables], variables
     return SupplyNetwork(*links, *columns, own, (flags, column[flagged]), flow, scale)
+
+
+def planning_network(task: Task, network: SupplyNetwork) -> SupplyNetwork:
+    """Netting must know when a lot draws its components. Where routes differ in that, it keeps the cheapest."""
+    flat, choices = task.flat, network.own_lots.choices
+    closed = choices.dearer(TYPICAL_COVER * network.flow[flat.owner[choices.lots]])
+    if not len(closed):
+        return network
+    highs = flat.highs.copy()
+    highs[closed] = flat.lows[closed]
+    return supply_network(task, with_bounds(flat, flat.lows, highs))
 
 
 def _is_arc(flat: FlatModel, bill: Bill) -> Bools:

@@ -10,6 +10,9 @@ import numpy as np
 from lotcp.engine.arrays import Bools, Floats, Ints
 from lotcp.propagators.rows import Rows, row_sums
 
+TYPICAL_COVER = 2.0
+"""The periods that a lot is taken to cover, when routes are compared."""
+
 
 class BillArcs(NamedTuple):
     """From each item to the components that it draws, which come later among the items."""

@@ -11,8 +11,23 @@ import numpy as np
 
 from lotcp.engine.arrays import Bools, Floats, Ints
 from lotcp.modelling.flat import FlatModel
+from lotcp.propagators.items import PRODUCTION, block
 from lotcp.propagators.rows import Rows, row_of_entries, rows_from_entries, take_rows
 from lotcp.solving.decomposition.splits import find_splits
+
+
+class Choices(NamedTuple):
+    """The routes of those lots whose components are drawn at a time, or in an amount, that depends on the route."""
+
+    parts: Ints
+    lots: Ints
+    unit_costs: Floats
+    fees: Floats
+
+    def dearer(self, typical_lots: Floats) -> Ints:
+        """All parts but each lot's cheapest. `typical_lots` is by route."""
+        order = np.lexsort((self.unit_costs * typical_lots + self.fees, self.lots))
+        return self.parts[order[np.diff(self.lots[order], prepend=-1) == 0]]
 
 
 class OwnLots(NamedTuple):
@@ -35,6 +50,11 @@ class OwnLots(NamedTuple):
     most: Floats
     is_stated: Bools
     """By row: whether the limits on those lots say as much."""
+    packs: Floats
+    """By variable: the largest size among the whole parts of its routes."""
+    choices: Choices
+    common_fees: Floats
+    """By variable: the least setup cost of a lot's several routes, which moves from their Booleans to its own setup."""
 
     def rewritten(self, rows: Rows, size: int) -> Rows:
         target, scale, loss = np.arange(size), np.ones(size), np.full(size, -1)
@@ -53,7 +73,7 @@ class OwnLots(NamedTuple):
         return self.rewritten(take_rows(rows, ~self.is_stated), size)
 
     def prices(self, prices: Floats) -> Floats:
-        new = prices.copy()
+        new = prices + self.common_fees
         new[self.losses] += prices[self.loss_lots]
         new[self.lots] += prices[self.parts] / self.sizes
         new[self.setups], new[self.parts], new[self.flags] = prices[self.flags], 0.0, 0.0
@@ -69,15 +89,12 @@ class OwnLots(NamedTuple):
         return both[0], both[1]
 
     def steps(self, flat: FlatModel) -> Floats:
-        """By item: what its lots are multiples of, if each that can be made is one whole part of the same size."""
-        step, may_make = np.zeros(len(flat.lows)), np.zeros(len(flat.lows), bool)
-        step[self.lots], may_make[self.routed_lots] = self.sizes * flat.integer[self.parts], True
-        lots = np.flatnonzero(may_make)
-        least, most = np.full(len(flat.items.first), math.inf), np.zeros(len(flat.items.first))
-        np.minimum.at(least, flat.owner[lots], step[lots])
-        np.maximum.at(most, flat.owner[lots], step[lots])
-        is_all_split = np.bincount(flat.owner[self.split_lots], minlength=len(most)) == flat.items.periods
-        return np.where(is_all_split & (least == most) & (flat.items.step == 0), most, flat.items.step)
+        """By item: what netting makes its lots multiples of. For split lots that is the largest pack of any route."""
+        most = np.zeros(len(flat.items.first))
+        np.maximum.at(most, flat.owner[self.split_lots], self.packs[self.split_lots])
+        unsplit = np.setdiff1d(block(flat.items, PRODUCTION), self.split_lots)
+        is_all_split = np.bincount(flat.owner[unsplit], flat.highs[unsplit] > 0, len(most)) == 0
+        return np.where(is_all_split & (flat.items.step == 0), most, flat.items.step)
 
     def from_flat(self, values: Floats) -> Floats:
         new = values.copy()
@@ -105,19 +122,38 @@ def own_lots_of(flat: FlatModel, rows: Rows, lows: Floats, highs: Floats, drawn:
     parts, lots, sizes, setups = parts[is_free], lots[is_free], sizes[is_free], setups[is_free]
 
     flag, most, least, gate_row, least_row = _gates(flat, rows, lows, highs)
-    is_loss = (flag[parts] < 0) & np.isfinite(highs[parts]) & (sizes == 1) & (items.step[flat.owner[lots]] == 0)
+    # A part that must be 0, as on a day without deliveries, is neither a loss nor a route.
+    is_open = flat.highs[parts] > 0
+    is_loss = is_open & (flag[parts] < 0) & np.isfinite(highs[parts]) & (sizes == 1)
+    is_loss &= items.step[flat.owner[lots]] == 0
     is_loss &= ~flat.integer[parts] & (np.bincount(lots, is_loss, size)[lots] == 1)
-    routes = np.bincount(lots, ~is_loss, size)
-    is_only = ~is_loss & (routes[lots] == 1) & (flag[parts] >= 0)
-    is_only &= np.bincount(flag[flag >= 0], minlength=size)[flag[parts]] == 1
+    is_route = is_open & ~is_loss
+    routes = np.bincount(lots, is_route, size)
+    has_own_flag = (flag[parts] >= 0) & (np.bincount(flag[flag >= 0], minlength=size)[flag[parts]] == 1)
+    is_only, is_rival = is_route & (routes[lots] == 1) & has_own_flag, is_route & (routes[lots] > 1)
+    own_fees = np.maximum(flat.prices[flag[parts]] * has_own_flag, 0.0)
+    common_fees = _common_fees(size, lots[is_rival], setups[is_rival], flag[parts[is_rival]], own_fees[is_rival])
     least_lots = np.full(size, math.inf)
-    np.minimum.at(least_lots, lots[~is_loss], (least[parts] * sizes)[~is_loss])
+    np.minimum.at(least_lots, lots[is_route], (least[parts] * sizes)[is_route])
     split_lots, firsts = np.unique(lots, return_index=True)
     only, is_stated = parts[is_only], np.zeros(len(rows.low) + 1, bool)
     is_stated[gate_row[only]] = is_stated[least_row[only]] = True
     by_lot = split_lots, setups[firsts], np.nan_to_num(least_lots[split_lots], posinf=0.0)
     by_part = only, lots[is_only], sizes[is_only], flag[only], setups[is_only], most[only]
-    return OwnLots(*by_lot, np.flatnonzero(routes), parts[is_loss], lots[is_loss], *by_part, is_stated[:-1])
+    at = is_route & (np.bincount(lots, is_route & np.isin(parts, drawn), size) > 0)[lots]
+    choices = Choices(parts[at], lots[at], (flat.prices[parts] / sizes)[at], own_fees[at])
+    packs = np.zeros(size)
+    np.maximum.at(packs, lots, sizes * (is_route & flat.integer[parts]))
+    by_loss = parts[is_loss], lots[is_loss]
+    return OwnLots(*by_lot, np.flatnonzero(routes), *by_loss, *by_part, is_stated[:-1], packs, choices, common_fees)
+
+
+def _common_fees(size: int, lots: Ints, setups: Ints, flags: Ints, fees: Floats) -> Floats:
+    """The arguments are by route. A fee is 0 unless the route has a Boolean to itself."""
+    least, moved = np.full(size, math.inf), np.zeros(size)
+    np.minimum.at(least, lots, fees)
+    moved[setups], moved[flags[fees > 0]] = least[lots], -least[lots[fees > 0]]
+    return moved
 
 
 def _gates(flat: FlatModel, rows: Rows, lows: Floats, highs: Floats) -> tuple[Ints, Floats, Floats, Ints, Ints]:

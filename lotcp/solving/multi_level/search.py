@@ -3,10 +3,17 @@
 Kernels are imported only when a model needs them.
 """
 
+import contextlib
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from lotcp.solving.multi_level.extraction import has_levels, supply_network
+import numpy as np
+
+from lotcp.engine.domains import Conflict
+from lotcp.modelling.flat import with_bounds
+from lotcp.propagators.items import PRODUCTION, block
+from lotcp.solving.multi_level.extraction import has_levels, planning_network, supply_network
+from lotcp.solving.presolve.bounds import presolve
 from lotcp.solving.search.portfolio import TURN, Heuristic
 from lotcp.solving.task import Task
 
@@ -15,6 +22,9 @@ if TYPE_CHECKING:
 
 LEAST_CELLS = 50
 """With no more items times periods than this, the general search is done before these kernels have been loaded."""
+
+AMPLE = 100.0
+"""A provisional limit on lots, as a multiple of all demand."""
 
 LATE_ROUND = 7
 """The round of annealing at which the heuristic begins."""
@@ -34,6 +44,24 @@ def solve_multi_level(task: Task) -> None:
         LevelTurns(task).run()
 
 
+def plan_without_limits(task: Task) -> None:
+    """A first plan where nothing bounds some lots. Netting needs a big M to see their setups, and any will do."""
+    capped, run = task.capped, task.run
+    if run.options.engine not in ("auto", "cp") or not suits_levels(task):
+        return
+    from lotcp.solving.multi_level.plans.planner import Planner
+
+    lots, highs = block(capped.items, PRODUCTION), capped.highs.copy()
+    highs[lots] = np.minimum(highs[lots], np.ceil(AMPLE * (1 + np.abs(capped.items.demand[lots]).sum())))
+    with contextlib.suppress(Conflict):
+        capped, tight = presolve(with_bounds(capped, capped.lows, highs), run.should_stop)
+        limited = Task(tight, capped, task.incumbent)
+        network = planning_network(limited, supply_network(limited))
+        planner = Planner(limited, network, np.random.default_rng(run.options.seed))
+        while task.incumbent.values is None and planner.rounds < 2 and not run.should_stop():
+            planner.advance(TURN)
+
+
 class LevelAnnealing(Heuristic):
     name = "annealing across levels"
     weight = 3.0
@@ -48,4 +76,4 @@ class LevelAnnealing(Heuristic):
     def _planner(self) -> "Planner":
         from lotcp.solving.multi_level.plans.planner import Planner
 
-        return Planner(self.task, supply_network(self.task), self.rng, LATE_ROUND)
+        return Planner(self.task, planning_network(self.task, supply_network(self.task)), self.rng, LATE_ROUND)

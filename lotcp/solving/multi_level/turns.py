@@ -9,7 +9,7 @@ from lotcp.solving.multi_level.bound.commodities import commodities_of
 from lotcp.solving.multi_level.bound.lateness import with_lateness
 from lotcp.solving.multi_level.bound.path_bound import PathAscent
 from lotcp.solving.multi_level.bound.path_tree import SOURCE, PathTree
-from lotcp.solving.multi_level.extraction import supply_network
+from lotcp.solving.multi_level.extraction import planning_network, supply_network
 from lotcp.solving.multi_level.plans.planner import Planner
 from lotcp.solving.search.portfolio import TURN
 from lotcp.solving.task import Task
@@ -53,7 +53,8 @@ class LevelTurns:
         self._task, self._run, run = task, task.run, task.run
         with run.charging(SOURCE):
             self._network = network = supply_network(task)
-        self._planner = Planner(task, network, np.random.default_rng(run.options.seed))
+            self._planned = planning_network(task, network)
+        self._planner = Planner(task, self._planned, np.random.default_rng(run.options.seed))
         self._planning, self._branching = (_Stint(LEAST_WORK * network.cells) for _ in range(2))
 
     def run(self) -> None:
@@ -78,7 +79,7 @@ class LevelTurns:
 
     def _plan_apart(self, thread: int) -> None:
         """Further threads anneal with other random numbers, and meet through the best plan."""
-        planner = Planner(self._task, self._network, np.random.default_rng([self._run.options.seed, thread]), thread)
+        planner = Planner(self._task, self._planned, np.random.default_rng([self._run.options.seed, thread]), thread)
         while not self._run.should_stop():
             planner.guide = self._planner.guide
             planner.advance(2 * TURN)
@@ -94,7 +95,8 @@ class LevelTurns:
 
     @property
     def _may_plan(self) -> bool:
-        is_wide = self._run.cost - self._run.bound > WIDE_GAP * abs(self._run.cost)
+        # The routes that the annealing has left out wait for the general search.
+        is_wide = self._planned is self._network and self._run.cost - self._run.bound > WIDE_GAP * abs(self._run.cost)
         return self._planning.is_fruitful or (is_wide and self._planning.work < WIDE_WORK * self._network.cells)
 
     def _may_branch(self, tree: PathTree) -> bool:

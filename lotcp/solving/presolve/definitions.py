@@ -60,6 +60,8 @@ def _may_go(flat: FlatModel) -> Bools:
     named = [flat.rows.condition, flat.branch_first, *(propagator.scope for propagator in flat.propagators)]
     if bill := flat.bill:
         named += [bill.draws.variables, bill.beyond_echelon.variables, bill.late]
+        # Netting must be able to tell an item's lost sales from its lots.
+        named += [] if flat.homes is None else [np.flatnonzero(flat.homes.item >= 0)]
     may_go[np.concatenate(named)] = False
     return may_go
 

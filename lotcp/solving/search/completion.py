@@ -71,14 +71,17 @@ class Completion:
     def work(self) -> float:
         return self._relaxation.work if "_relaxation" in vars(self) else 0.0
 
-    def finish(self, variables: Ints, values: Floats, nodes: int = 200, source: str | None = None) -> float:
+    def finish(
+        self, variables: Ints, values: Floats, nodes: int = 200, source: str | None = None, seconds: float = math.inf
+    ) -> float:
         """As a heuristic, search a little under these assignments, apart from any search in progress. Returns work."""
+        run, deadline = self.incumbent.run, self.incumbent.run.elapsed() + seconds
         space, before, self.source = self._side_space, self.work, source or self.source
         space.domains.trail.push()
         try:
             space.domains.tighten(variables, values, values)
             search = Search(space, self, self.flat.objective_variable, lambda: self.incumbent.cutoff)
-            search.advance(self.incumbent.run.should_stop, nodes)
+            search.advance(lambda: run.should_stop() or run.elapsed() > deadline, nodes)
         except Conflict:
             pass
         finally:

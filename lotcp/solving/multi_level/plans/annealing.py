@@ -12,11 +12,11 @@ from lotcp.engine.tolerances import NEGLIGIBLE
 from lotcp.propagators.items import BACKLOG, INVENTORY, PRODUCTION, SETUP
 from lotcp.propagators.rows import row_of_entries
 from lotcp.solving.multi_level.extraction import SupplyNetwork
+from lotcp.solving.multi_level.network import TYPICAL_COVER
 from lotcp.solving.multi_level.plans import moves
 from lotcp.solving.multi_level.plans.bookkeeping import books_of
 from lotcp.solving.multi_level.plans.ledger import HOLD_PRICE, MAKE_PRICE, NO_COLUMN, ROUTE_PRICE, SETUP_PRICE, Ledger
 from lotcp.solving.multi_level.plans.replanning import price_parts
-from lotcp.solving.multi_level.plans.routes import TYPICAL_COVER
 from lotcp.solving.multi_level.plans.row_penalties import RowPenalties
 
 MIX = {

@@ -21,6 +21,7 @@ REHEAT = 0.4
 
 NEAR = 0.01
 """A plan this close to the best, as a share of its cost, may beat it once its quantities are solved for."""
+FAR = 0.15
 LP_WORK = 40.0
 """The least work of that, for each item and period."""
 LP_SHARE, BLIND_LP_SHARE = 0.15, 0.6
@@ -108,8 +109,11 @@ class Planner:
     def _solve_quantities(self) -> None:
         network, best, columns = self._network, self._task.incumbent.cost, self._annealing.plan()
         is_complete, least_work = self._annealing.books.is_complete, LP_WORK * network.cells
-        is_promising = not is_complete or network.prices @ columns + network.offset < best + NEAR * abs(best)
+        cost = float(network.prices @ columns) + network.offset
+        is_promising = not is_complete or cost < best + NEAR * abs(best)
         is_affordable = self._lp_work + least_work < (LP_SHARE if is_complete else BLIND_LP_SHARE) * self.work
+        # A plan that is far cheaper than the best has been refused for a broken row, which other quantities may mend.
+        is_affordable |= cost < best - FAR * abs(best) and self._lp_work < self.work / 2
         if best == math.inf or (is_promising and is_affordable):
             solve = self._quantities.solve if is_complete else self._quantities.dive
             self._lp_work += max(least_work, solve(network.flat_values(columns, len(self._task.flat.lows))))

@@ -10,9 +10,6 @@ from lotcp.solving.multi_level.extraction import SupplyNetwork
 from lotcp.solving.multi_level.network import entries_where
 from lotcp.solving.multi_level.plans.ledger import NO_COLUMN
 
-TYPICAL_COVER = 2.0
-"""The periods that a lot is taken to cover, when routes are compared."""
-
 
 class Routes(NamedTuple):
     """One entry for each route of each lot, lot by lot."""
