@@ -61,7 +61,8 @@ def _run(arguments: argparse.Namespace) -> int:
     if arguments.list:
         for name, own in trials.items():
             minutes = sum(trial.limits.seconds for trial in own) / 60
-            print(f"{name:<20}{len(own):>5} trials, limits of {minutes:>5,.0f} min  {suites[name].about}")
+            about = " ".join(suites[name].about.split())
+            print(f"{name:<20}{len(own):>5} trials, limits of {minutes:>5,.0f} min  {about}")
         return 0
     store, everything = Store(arguments.out), [trial for own in trials.values() for trial in own]
     if not arguments.report_only:
