@@ -31,6 +31,8 @@ MISLEADING_GAP = 0.3
 FIRST_PACE, LEAST_PACE = 0.6, 0.15
 ANNEALING_ROUNDS, ANNEALING_WORK = 200, 2e6
 FIRST_HEAT, FIRST_STIFFNESS, LAST_STIFFNESS = 0.07, 0.6, 2.0
+FEW_SHARED = 60
+"""No more shared integers than this are left to the bids, as annealing would only put off a proof."""
 STILL_ROUNDS = 30
 """Annealed integers move again only if this many rounds of bids have not mended the rows."""
 
@@ -115,7 +117,7 @@ class AuctionSearch(ResumableHeuristic):
             failures = 0 if is_sound and cost < best else failures + (1 if is_sound else PATIENCE // 3)
             best = min(best, cost) if is_sound else best
             # Whichever way has just failed gives way to the other.
-            may_anneal = moves is not None and incumbent.values is not None and self.portfolio.role == "model"
+            may_anneal = count > FEW_SHARED and incumbent.values is not None and self.portfolio.role == "model"
             self._has_priority &= not failures or (may_anneal and not anneals)
             anneals = may_anneal and anneals != bool(failures)
             auction.ease(1.0 if moves and (anneals or not is_sound) else 0.5)
