@@ -66,9 +66,9 @@ class AuctionSearch(ResumableHeuristic):
     def _search(self) -> Iterator[float]:
         for _ in self._attempts():
             assert self._master
-            work, self._master.work = self._master.work, 0.0
+            work, self._master.work = 100 + self._master.work, 0.0
             self._spent += work
-            yield 100 + work
+            yield work
         self._is_able = False
         yield TURN
 
