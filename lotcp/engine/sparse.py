@@ -4,6 +4,9 @@ import numpy as np
 
 from lotcp.engine.arrays import Floats, Ints
 
+CANCELLED = 1e-15
+"""A sum that is no more than this share of its terms' sizes is zero."""
+
 
 def compress(rows: Ints, columns: Ints, values: Floats, row_count: int) -> tuple[Ints, Ints, Floats]:
     """Where each row starts, and the columns and values. Entries may come in any order; repeats add up, zeros go."""
@@ -12,6 +15,8 @@ def compress(rows: Ints, columns: Ints, values: Floats, row_count: int) -> tuple
     order = np.argsort(cells, kind="stable")
     cells = cells[order]
     firsts = np.flatnonzero(np.diff(cells, prepend=-1))
-    sums = np.add.reduceat(values[order], firsts) if len(cells) else np.empty(0)
-    cells, sums = cells[firsts][sums != 0], sums[sums != 0]
+    sums, sizes = (np.add.reduceat(part[order], firsts) if len(cells) else part for part in (values, np.abs(values)))
+    # What rounding leaves of terms that cancel is no coefficient: a huge multiplier would make a constraint of it.
+    is_kept = ~(np.abs(sums) <= CANCELLED * sizes) | np.isinf(sums)
+    cells, sums = cells[firsts][is_kept], sums[is_kept].astype(float)
     return np.searchsorted(cells, np.arange(row_count + 1) * width), cells % width, sums

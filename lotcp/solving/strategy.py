@@ -232,9 +232,9 @@ def _lead_until_stuck(portfolio: Portfolio) -> bool:
             portfolio.run(PRICED_START, until=lambda: relative_gap(run.cost, run.bound) < WIDE_GAP / 3)
         portfolio.run(PRICED_START, until=lambda: not (portfolio.is_fruitful and is_far_from_a_proof(task)))
         portfolio.run(2 * HEAD_START, until=lambda: not portfolio.is_fruitful)
-        portfolio.run(
-            LONG_START, until=lambda: not portfolio.is_fruitful or relative_gap(run.cost, run.bound) > WIDE_GAP
-        )
+        # Under a wide gap HiGHS may find a better plan, unless ours come from sound prices and are still improving.
+        widest = math.inf if _has_sound_prices(portfolio) else WIDE_GAP
+        portfolio.run(LONG_START, until=lambda: not portfolio.is_fruitful or relative_gap(run.cost, run.bound) > widest)
     return True
 
 

@@ -5,6 +5,7 @@ import pytest
 
 import lotcp
 from lotcp.engine.domains import Conflict, Domains
+from lotcp.engine.sparse import compress
 from lotcp.solving.backends import highs_mip, trust
 from lotcp.solving.backends.highs_lp import LinearProgram
 from lotcp.solving.backends.program import ProgramBuilder, Request
@@ -35,6 +36,25 @@ def test_round_off_loses_no_branch():
     assert domains.lows[0] == pytest.approx(179.01)
     with pytest.raises(Conflict):
         domains.restrict(0, 179.02, np.inf)
+
+
+def test_terms_that_cancel_but_for_rounding_leave_no_coefficient():
+    terms = np.array([1.0, -3899 * (1 / 3899), 1e-20])
+    assert terms[:2].sum() != 0
+    _, columns, values = compress(np.zeros(3, int), np.array([0, 0, 1]), terms, 1)
+    assert (list(columns), list(values)) == ([1], [1e-20])
+
+
+@pytest.mark.parametrize("by_row", [False, True])
+def test_a_minimum_lot_in_packs_that_just_meets_its_limit_is_priced(by_row):
+    model, costs = lotcp.Model(), {"setup_cost": [0, 28, 25], "holding_cost": 0.5, "backlog_cost": 9}
+    limit = {} if by_row else {"max_production": 10.434}
+    item = model.lot_sizing([2, 7, 1], min_lot=7, lot_multiple=3.478, integer=False, **costs, **limit)
+    carried = model.booleans(2)
+    model.add(carried <= item.setup[:-1], carried <= item.setup[1:], item.production <= 10.434 * item.setup)
+    model.add_cost(-carried)
+    result = lotcp.solve(model, engine="cp", threads=1)
+    assert (result.status, result.cost) == ("optimal", pytest.approx(0.5 * (8.434 + 1.434 + 0.434)))
 
 
 def test_an_lp_whose_bounds_were_refused_is_not_solved_with_stale_ones():

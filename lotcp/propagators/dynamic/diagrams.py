@@ -115,6 +115,9 @@ def compile_diagram(
                 if count > MOST_NODES or arc + 2 > len(arcs):
                     return False
                 smallest = amounts[layer, LEAST_IF_ANY]
+                # Three packs of 3.478 exceed a limit of 10.434 by round-off alone.
+                smallest = most if most > 0 and _is_touching(smallest, most) else smallest
+                least = 0.0 if smallest and _is_touching(least, 0.0) else least
                 for low, high in ((least, min(most, 0.0)), (max(least, smallest), most)):
                     if low <= high:
                         arcs[arc, SOURCE], arcs[arc, TARGET], arcs[arc, VALUE] = node, target, value
@@ -152,8 +155,13 @@ def _decide(
             state[slots[row]] = math.inf if is_safe else total
         if own.is_last[entry]:
             state[slots[row]] = 0.0
-    is_touching = most < least <= most + NEGLIGIBLE + 100 * ROUNDOFF * abs(least)
-    return (most, least) if is_touching else (least, most)
+    return (most, least) if _is_touching(least, most) else (least, most)
+
+
+@inner_kernel
+def _is_touching(least: float, most: float) -> bool:
+    """Whether only round-off makes the range empty."""
+    return most < least <= most + NEGLIGIBLE + 100 * ROUNDOFF * abs(least)
 
 
 @inner_kernel
