@@ -64,7 +64,8 @@ def build_diagrams(flat: FlatModel, rows: Rows, columns: VariableTable, roles: R
         item: _reach(flat, columns, roles, item, by_item[item], lattice.item(item), stock)
         for item in np.flatnonzero(is_wanted).tolist()
     }
-    tops[list(reaches)] = [reach.top[-1] for reach in reaches.values()]
+    # A top is a difference of large totals, and its round-off must not rule out a lot, or making nothing.
+    tops[list(reaches)] = [reach.top[-1] + reach.eps for reach in reaches.values()]
     lot = items.first[columns.item[parts]] + roles.period[parts]
     highs, least_if_any = columns.highs.copy(), np.zeros(len(is_member))
     highs[parts] = np.minimum(
