@@ -37,7 +37,8 @@ def _tightened(problem: ComposedProblem) -> tuple[Composition, FlatModel]:
     try:
         return composition, presolve(flat, lambda: False)[1]
     except Conflict:
-        raise InputError("propagation alone shows that there is no plan, which leaves a peer nothing to do") from None
+        # There is no plan, which the peer must find out for itself.
+        return composition, flat
 
 
 def _aggregated(composition: Composition, flat: FlatModel) -> Form:

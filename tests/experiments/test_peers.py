@@ -50,9 +50,9 @@ def test_a_peer_reports_its_progress(name):
     assert costs[-1] == pytest.approx(answer.bound, rel=2e-6)
 
 
-@pytest.mark.parametrize("name", ["HiGHS", "SCIP"])
-def test_a_peer_reports_that_there_is_no_plan(name):
-    answer = solve_by_peer(Solver(name), small("clsp-3x4", capacity=10), LIMITS)
+@pytest.mark.parametrize("solver", [Solver("HiGHS"), Solver("SCIP"), Solver("HiGHS", "aggregated")], ids=str)
+def test_a_peer_reports_that_there_is_no_plan(solver):
+    answer = solve_by_peer(solver, small("clsp-3x4", capacity=10), LIMITS)
     assert (answer.plan, answer.bound) == (None, float("inf"))
 
 
