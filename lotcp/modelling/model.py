@@ -88,7 +88,7 @@ class Model:
         Each of `routes` has a `name` and any of the fields of lots, and takes from the item those that it leaves out.
         """
         fields = dict(locals())
-        if isinstance(demand, list | tuple) and any(isinstance(entry, Expression) for entry in demand):
+        if isinstance(demand, list | tuple) and any(issubclass(kind, Expression) for kind in set(map(type, demand))):
             demand = stack(demand)
         name = f"item {len(self._draft.items) + 1}" if name is None else name
         demand, labels = single_demand(name, demand, periods)

@@ -57,6 +57,10 @@ MOST_SIMPLEX_ROWS = 200
 """The simplex master's basis is dense. More linking rows than this go to the first-order one."""
 MOST_LP_ROWS = 2500
 """Unless the facility-location LP is so small that it is quicker still, and exact."""
+QUICK_SIMPLEX_ROWS = 60
+"""Beyond this the first-order master's dives give better plans, but in very small models and in parts."""
+MOST_SUBSET_ROWS, ITEMS_PER_ROW = SUBSET_ITEMS // 2, 100
+"""Each row may leave an item torn between plans. Subsets suit only if those are few, or a trifle among all the items."""
 MOST_MASTER_ENTRIES = 30_000_000
 MOST_SIMPLEX_STATES = 500_000
 MANY_ITEMS = 1.5 * SUBSET_ITEMS
@@ -115,14 +119,17 @@ def _relaxation(task: Task, root: Domains) -> Relaxation:
     flat, stop = task.flat, task.run.should_stop
     if len(flat.items.first) and "coupling" not in task.run.options.without:
         parts, count = task.decomposition, len(flat.items.first)
-        rows = len(parts.rows.low)
+        rows, has_many_items = len(parts.rows.low), count > MANY_ITEMS and not task.is_part
         suits_simplex = rows <= MOST_SIMPLEX_ROWS and rows * (len(flat.free) + 4 * count) <= MOST_MASTER_ENTRIES
         is_small = (flat.items.periods**2).sum() / 2 + len(flat.rows.low) <= MOST_LP_ROWS
+        suits_simplex &= not (is_small and has_many_items)
         # The simplex master cannot follow a branch on a general integer.
         suits_simplex &= bool((flat.highs - flat.lows)[flat.decisions].max() <= 1)
         if (suits_simplex or not is_small) and (pricing := task.pricing()):
-            # Where pricing is dear there is no hope of a proof, which is all that the simplex does better.
-            is_dear = pricing.rough is not pricing or (len(parts.diagrams.ranges) > 0 and min(count, rows) > MANY_ITEMS)
+            # Where nodes are dear there is no hope of a proof, which is all that the simplex does better.
+            is_dear = pricing.rough is not pricing
+            is_crowded = has_many_items and rows > max(MOST_SUBSET_ROWS, count / ITEMS_PER_ROW)
+            is_dear |= is_crowded or (rows > QUICK_SIMPLEX_ROWS and not task.is_part)
             is_dear |= count > MANY_ITEMS and len(pricing.levels) * int(flat.items.periods.max()) > MOST_SIMPLEX_STATES
             if suits_simplex and not len(parts.gates) and (is_small or not is_dear):
                 return Coupling(flat.items, pricing, parts.rows, flat.prices, flat.offset, root, stop)

@@ -61,7 +61,7 @@ class Coupling(Relaxation):
         free = np.flatnonzero(owners(items)[:-1] < 0)
         # The items' further amounts keep the bounds that their diagrams were built with.
         flags = pricing.members[spans(pricing.blocks[:-1, 0], pricing.blocks[:-1, 1] - pricing.blocks[:-1, 0])]
-        free = np.setdiff1d(free, pricing.members)
+        free = free[~np.isin(free, pricing.members)]
         super().__init__(flags, free[root.integer[free]])
         self.values, self.regrets = np.zeros((2, len(objective)))
         self._state = (items, pricing, *_new_state(items, pricing, rows, objective, offset, free, root))
