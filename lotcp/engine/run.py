@@ -96,6 +96,10 @@ class Run:
         """Seconds left. Compiling is not charged, or a first run could end before it had begun."""
         return self.options.time_limit + compile_clock.seconds() - self._compiled_before - self.elapsed()
 
+    def has_used(self, share: float) -> bool:
+        """Of the time limit. Never under a node limit, as such a run must repeat exactly."""
+        return self.options.node_limit is None and self.remaining() < (1 - share) * self.options.time_limit
+
     @property
     def cutoff(self) -> float:
         """Plans that cost this much or more are not worth looking for, given the gap that was asked for."""

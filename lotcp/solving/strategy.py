@@ -60,7 +60,7 @@ MOST_LP_ROWS = 2500
 QUICK_SIMPLEX_ROWS = 60
 """Beyond this the first-order master's dives give better plans, but in very small models and in parts."""
 MOST_SUBSET_ROWS, ITEMS_PER_ROW = SUBSET_ITEMS // 2, 100
-"""Each row may leave an item torn between plans. Subsets suit only if those are few, or a trifle among all the items."""
+"""Each row may leave an item torn between plans. Subsets suit only if those are few, or a trifle among the items."""
 MOST_MASTER_ENTRIES = 30_000_000
 MOST_SIMPLEX_STATES = 500_000
 MANY_ITEMS = 1.5 * SUBSET_ITEMS
@@ -77,6 +77,8 @@ LONG_START = 12 * SECOND
 """What it gets where setups are all there is to decide. There its plans are better, but HiGHS's cuts may prove more."""
 PRICED_START, FEW_INTEGERS = 4 * SECOND, 300
 """What it gets where dives and auctions have good prices, unless the integers are so few that HiGHS may be quick."""
+ROOT_SHARE = 0.2
+"""Of the time limit: what first-order prices may take before the heuristics get a turn."""
 QUICK_PROOF = 1.5 * SECOND
 """The work within which the complete search proves most of what it proves at all."""
 UNCOMPILED_SECONDS = 3.0
@@ -135,7 +137,8 @@ def _relaxation(task: Task, root: Domains) -> Relaxation:
                 return Coupling(flat.items, pricing, parts.rows, flat.prices, flat.offset, root, stop)
             master = task.first_order_master(pricing)
             assert master
-            return FirstOrderCoupling(master, flat.offset, root, SECOND / (5 if _defies_pricing(task) else 1), stop)
+            work, is_late = SECOND / (5 if _defies_pricing(task) else 1), partial(task.run.has_used, ROOT_SHARE)
+            return FirstOrderCoupling(master, flat.offset, root, work, stop, bool if task.is_part else is_late)
     return LinearRelaxation(flat, task.run, facility_location=True)
 
 
@@ -185,6 +188,7 @@ def _tree_allowance(portfolio: Portfolio) -> float:
     spent = portfolio.heuristic_work
     if portfolio.is_root_rising:
         is_rough = portfolio.tree.relaxation.headroom > 0.02 * abs(portfolio.bound)
+        is_rough &= not portfolio.task.run.has_used(ROOT_SHARE)
         head_start = SECOND * (is_rough and portfolio.role == "model" and not _defies_pricing(portfolio.task))
         share = 0.0 if portfolio.task.incumbent.cost == math.inf else 0.25 if portfolio.is_pressed else 0.5
         return head_start + share * spent - TURN

@@ -112,7 +112,7 @@ def test_a_demand_that_varies_reaches_highs_with_balances_and_no_further_integer
     assert np.diff(program.starts).max() == ITEMS
 
 
-@pytest.mark.parametrize("family", ["works-40x10", "works-40x10-whole", "lines-40x8"])
+@pytest.mark.parametrize("family", ["works-40x10", "works-40x10-whole", "lines-40x8", "lines-40x8-whole"])
 def test_a_dive_on_items_ends_in_a_plan_near_the_bound(family):
     task = task_of(lotcp.generate(family).to_model())
     master = task.first_order_master()

@@ -40,8 +40,9 @@ class FirstOrderCoupling(Relaxation):
         root: Domains,
         most_work: float,
         should_stop: Callable[[], bool] = bool,
+        is_late: Callable[[], bool] = bool,
     ) -> None:
-        """`most_work` is for one solve. The root goes on from where it was each time that it is refined."""
+        """`most_work` is for one solve, and the first also ends once it is late. A refined root goes on from there."""
         size, (members, blocks) = len(root.lows), (master.pricing.members, master.pricing.blocks)
         flags, free = members[spans(blocks[:-1, 0], blocks[:-1, 1] - blocks[:-1, 0])], master.mixture.free
         flags, free = flags[flags < size], free[free < size]
@@ -53,7 +54,7 @@ class FirstOrderCoupling(Relaxation):
         self._touched = np.concatenate([self.scope, free, [size - 1]])
         self._solved_under = np.full((2, len(self.scope)), math.nan)
         self._bound, self._bound_prices, self._bound_work = -math.inf, np.empty(0), 0.0
-        self._rounds, self._most_work = ROOT_ROUNDS, most_work
+        self._rounds, self._most_work, self._is_late = ROOT_ROUNDS, most_work, is_late
 
     def refine(self) -> None:
         self._solved_under[:], self._rounds = math.nan, ROOT_ROUNDS
@@ -86,7 +87,7 @@ class FirstOrderCoupling(Relaxation):
         bounds: list[float] = []
         for left in reversed(range(rounds * self.is_solved)):
             residual, cost = master.sweep(SWEEPS, self._should_stop), master.cost + self._offset
-            is_last = not left or master.work > until or self._should_stop()
+            is_last = not left or master.work > until or self._should_stop() or self._is_late()
             # On an exact grid one bound can cost more than a round of sweeps on the coarse one.
             if is_last or master.work - bounded_at > 2 * self._bound_work:
                 before, (bound, prices) = master.work, master.bound()
@@ -102,5 +103,6 @@ class FirstOrderCoupling(Relaxation):
                 or self._bound > domains.highs[-1]
             ):
                 break
+        self._is_late = bool
         values, self.work = master.values[: len(self.values)], master.work
         self.values = np.where(np.abs(values - np.round(values)) < 1e-9, np.round(values), values)

@@ -5,24 +5,27 @@ rounding hardly shows. A settled item still mixes plans, so its lots can be cut 
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from lotcp.engine.arrays import Bools, Floats, Ints
 from lotcp.engine.tolerances import FEASIBILITY
 from lotcp.modelling.flat import FlatModel
-from lotcp.propagators.items import PRODUCTION, block, derive_all, spans
+from lotcp.propagators.items import spans
 from lotcp.propagators.linking import augmented_lagrangian as al
 from lotcp.propagators.linking.first_order_master import FirstOrderMaster
 from lotcp.propagators.linking.regrets import typical_values
 from lotcp.propagators.rows import row_of_entries, row_sums
 from lotcp.solving.heuristics.item_dive.patterns import fit_slacks, settle_patterns
+from lotcp.solving.heuristics.item_dive.whole_lots import WholeLots
 
 RESTING_SHARE = 0.2
 """Of the settled items with a single plan, a sweep visits this share."""
 FIRST_STIFFNESS, LAST_STIFFNESS = 0.3, 4.0
 """The penalties at the start and end of a dive, as multiples of the master's first ones."""
+
+HASTY_SWEEPS = 2
 
 MOST_FITS, LAST_FITS = 60, 12
 """Rounds of fitting the quantities to the rows: in all, and after the first that succeeds."""
@@ -43,9 +46,8 @@ class ItemDive:
         self._flags = pricing.blocks[:-1, 1] - pricing.blocks[:-1, 0]
         self._item = np.repeat(np.arange(count), np.diff(mixture.first))
         self._is_flag = np.arange(len(self._item)) - mixture.first[self._item] < self._flags[self._item]
-        is_whole = np.append(flat.integer, np.zeros(len(master.gates), bool))[mixture.variables] & ~self._is_flag
-        has_diagram = np.diff(pricing.diagrams.first_layer) > 0
-        self._may_mix = ~has_diagram | ((flat.items.step == 0) & (np.bincount(self._item, is_whole, count) == 0))
+        self._whole_lots = WholeLots(flat, pricing.diagrams)
+        self._may_mix = self._whole_lots.may_mix
         self._is_open = self._is_unsettled()
         self._penalties = stiffness * mixture.by_row[:, al.PENALTY] / master.scale
         rows, typical = master.rows, typical_values(master.items, pricing, len(master.lows))
@@ -64,8 +66,8 @@ class ItemDive:
         self._first_cost = self.master.cost
         yield
 
-    def run(self, stages: int, sweeps: int) -> Iterator[None]:
-        """Yields after each stage."""
+    def run(self, stages: int, sweeps: int, is_late: Callable[[], bool] = bool) -> Iterator[None]:
+        """Yields after each stage. Once it is late, it sweeps less and ends with its first plan."""
         weights = self._weights() * self._rng.lognormal(0, 0.3, len(self._flags))
         order = np.argsort(-weights, kind="stable")
         order = order[self._is_open[order]]
@@ -76,9 +78,12 @@ class ItemDive:
         for batch, share in zip(batches, np.linspace(0, 1, len(batches)), strict=True):
             self._stiffen(FIRST_STIFFNESS * (LAST_STIFFNESS / FIRST_STIFFNESS) ** share)
             self._settle(batch)
-            self._sweep(sweeps)
+            self._sweep(HASTY_SWEEPS if is_late() else sweeps)
             yield
-        yield from self._fit(sweeps)
+        for _ in self._fit(HASTY_SWEEPS if is_late() else sweeps):
+            if self.values is not None and is_late():
+                return
+            yield
 
     def _fit(self, sweeps: int) -> Iterator[None]:
         """Rows that are broken are drawn in by as much. Where that is not enough, some of their items choose again."""
@@ -94,7 +99,7 @@ class ItemDive:
                 ages[stuck] = 1
             self._sweep(sweeps)
             by_row[:, al.LOW], by_row[:, al.HIGH] = rows.low, rows.high
-            values = self._in_whole_lots()
+            values = self._whole_lots.rounded(master.values)
             excess = row_sums(rows, rows.coefficients * values[rows.variables])
             fit_slacks(master.mixture, values, excess, master.lows, master.highs)
             master.work += 200 + len(values) / 100
@@ -130,22 +135,6 @@ class ItemDive:
     def _settle(self, items: Ints) -> None:
         master, self._is_open[items] = self.master, False
         settle_patterns(master.mixture, self._flags, self._may_mix, items, master.lows, master.highs)
-
-    def _in_whole_lots(self) -> Floats:
-        """Running totals are rounded, which keeps setups, stock and the limits on lots."""
-        items, values = self._flat.items, self.master.values.copy()
-        lots, steps = block(items, PRODUCTION), np.repeat(items.step * self._may_mix, items.periods)
-        if steps.any():
-            counts = values[lots] / np.where(steps > 0, steps, np.inf)
-            # Each item's fractions are summed apart from the whole parts, so that the sum keeps its digits.
-            fractions, firsts = counts - np.round(counts), np.cumsum(items.periods) - items.periods
-            totals = np.cumsum(fractions)
-            totals = np.round(totals - np.repeat((totals - fractions)[firsts], items.periods))
-            carried = np.diff(totals, prepend=0.0)
-            carried[firsts] = totals[firsts]
-            values[lots] = np.where(steps > 0, (np.round(counts) + carried) * steps, values[lots])
-        derive_all(items, values)
-        return values
 
     def _weights(self) -> Floats:
         """By item: what the penalties would make of its whole plan."""

@@ -22,6 +22,8 @@ REGIONS = ((1.0, 1.0), (1.0, 0.35), (1.0, 0.15), (0.5, 1.0), (0.2, 1.0))
 """The shares of the items and of the periods that a dive sets free."""
 STAGES, LATER_STAGES, SWEEPS = 16, 60, 5
 """The first dive from the root is quick, and later ones take their time."""
+LATE = 0.4
+"""After this share of the time limit the first dive hurries, so as not to end without a plan."""
 MOST_LP_CELLS = 3000
 """Up to this many items times periods, an LP sets the quantities of every dive that comes close to the best plan."""
 
@@ -92,7 +94,7 @@ class DiveSearch(ResumableHeuristic):
         if region or len(shared.variables):
             yield from dive.relax(3 * SWEEPS)
         stages = STAGES * (share * window) ** 0.3 if region or not attempt else LATER_STAGES
-        yield from dive.run(round(stages), SWEEPS)
+        yield from dive.run(round(stages), SWEEPS, lambda: not attempt and self.task.run.has_used(LATE))
         self._offer(dive)
 
     def _hold(self, best: Floats, is_free: Bools, window: float) -> None:
