@@ -59,7 +59,7 @@ MOST_LP_ROWS = 2500
 """Unless the facility-location LP is so small that it is quicker still, and exact."""
 QUICK_SIMPLEX_ROWS = 60
 """Beyond this the first-order master's dives give better plans, but in very small models and in parts."""
-MOST_SUBSET_ROWS, ITEMS_PER_ROW = SUBSET_ITEMS // 2, 100
+MOST_SUBSET_ROWS, ITEMS_PER_ROW = 0.75 * SUBSET_ITEMS, 100
 """Each row may leave an item torn between plans. Subsets suit only if those are few, or a trifle among the items."""
 MOST_MASTER_ENTRIES = 30_000_000
 MOST_SIMPLEX_STATES = 500_000

@@ -6,6 +6,7 @@ FIRST_ORDER = UNPRICED | {
     "lotcp.solving.strategy.MOST_LP_ROWS": 0,
     "lotcp.solving.decomposition.linking.MOST_PLAIN_GATES": 0,
 }
+MANY_ITEMS = {"lotcp.solving.strategy.MANY_ITEMS": 1, "lotcp.solving.strategy.MOST_LP_ROWS": 0}
 NO_TWO_LEVELS = {"lotcp.solving.strategy.solve_two_level": lambda task, **_: None}
 ACROSS_LEVELS = NO_TWO_LEVELS | {"lotcp.solving.multi_level.search.LEAST_CELLS": 0}
 ALWAYS_BRANCHING = {
@@ -28,7 +29,7 @@ ROUTES = {
     "linear relaxation with HiGHS": ({}, UNPRICED | NO_TWO_LEVELS),
     "relax and fix": ({}, UNPRICED | NO_TWO_LEVELS | STAGE_BY_STAGE),
     "linear relaxation": ({"engine": "cp", "without": ["coupling"]}, {}),
-    "item subsets": ({"engine": "cp"}, NO_TWO_LEVELS | {"lotcp.solving.strategy.MANY_ITEMS": 1}),
+    "item subsets": ({"engine": "cp"}, NO_TWO_LEVELS | MANY_ITEMS),
     "several levels": ({}, ACROSS_LEVELS),
     "branching on supply paths": ({"engine": "cp"}, ACROSS_LEVELS | ALWAYS_BRANCHING),
     "mip": ({"engine": "mip"}, {}),

@@ -9,12 +9,14 @@ from lotcp.engine.options import Options
 from lotcp.engine.run import Run
 from lotcp.modelling.model import flatten
 from lotcp.models.plant import Plant
+from lotcp.propagators.items import INVENTORY, block, derive_all
 from lotcp.solving import strategy
 from lotcp.solving.backends.formulation import formulate
 from lotcp.solving.backends.program import ProgramBuilder
 from lotcp.solving.decomposition import linking
 from lotcp.solving.flat_solve import presolved
 from lotcp.solving.heuristics.item_dive.dive import ItemDive
+from lotcp.solving.heuristics.item_dive.whole_lots import WholeLots
 from lotcp.solving.heuristics.relax_and_fix import RelaxAndFix
 from lotcp.solving.model_solve import gather_hints
 from lotcp.solving.presolve.bounds import presolve
@@ -112,16 +114,43 @@ def test_a_demand_that_varies_reaches_highs_with_balances_and_no_further_integer
     assert np.diff(program.starts).max() == ITEMS
 
 
-@pytest.mark.parametrize("family", ["works-40x10", "works-40x10-whole", "lines-40x8", "lines-40x8-whole"])
-def test_a_dive_on_items_ends_in_a_plan_near_the_bound(family):
+def priced(family):
     task = task_of(lotcp.generate(family).to_model())
     master = task.first_order_master()
     assert master.obey(task.flat.domains())
     for _ in range(8):
         master.sweep(10, bool)
+    return task, master
+
+
+@pytest.mark.parametrize("is_late", [False, True])
+@pytest.mark.parametrize("family", ["works-40x10", "works-40x10-whole", "lines-40x8", "lines-40x8-whole"])
+def test_a_dive_on_items_ends_in_a_plan_near_the_bound(family, is_late):
+    task, master = priced(family)
     bound, dive = master.bound()[0] + task.flat.offset, ItemDive(task.flat, master.fork(), np.random.default_rng(0), 1)
-    list(dive.run(20, 5))
+    list(dive.run(20, 5, lambda: is_late))
     assert bound <= task.incumbent.offer(dive.values, "dive") <= (1.5 if "lines" in family else 1.1) * bound
+
+
+def test_a_mix_of_plans_with_whole_routes_is_rounded_to_neighbouring_lots_and_stocks():
+    task, master = priced("lines-40x8-whole")
+    flat, whole_lots = task.flat, WholeLots(task.flat, master.pricing.diagrams)
+    mixed, lots = (
+        master.values.copy(),
+        np.setdiff1d(np.flatnonzero(flat.integer), flat.decisions[flat.highs[flat.decisions] <= 1]),
+    )
+    derive_all(flat.items, mixed)
+    values, stocks = whole_lots.rounded(mixed), block(flat.items, INVENTORY)
+    assert whole_lots.may_mix.all()
+    assert (mixed[lots] % 1 > 0.1).any()
+    assert not (values[lots] % 1).any()
+    assert np.abs(values - mixed)[lots].max() <= 1
+    assert np.abs(values - mixed)[stocks].max() <= 0.5 + 1e-9
+
+
+def test_many_items_under_many_rows_get_a_plan_near_the_bound():
+    result = lotcp.solve(lotcp.generate("works-200x26"), engine="cp", threads=1, node_limit=100)
+    assert result.gap < 0.02
 
 
 @pytest.mark.parametrize("seed", range(2))

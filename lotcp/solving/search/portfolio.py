@@ -88,7 +88,7 @@ class Recipe(NamedTuple):
 
 
 class Portfolio:
-    """Takes turns by counted work and never by the clock, so that a run on one thread repeats exactly."""
+    """Takes turns by counted work, so that a run on one thread with a node limit repeats exactly."""
 
     def __init__(self, task: Task, recipe: Recipe, seed: int, role: Role = "model") -> None:
         """Only the bounds of the model itself are reported: the other roles are restrictions or relaxations of it."""
