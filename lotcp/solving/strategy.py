@@ -235,6 +235,7 @@ def _lead_until_stuck(portfolio: Portfolio) -> bool:
         return run.cost == math.inf
     portfolio.run(HEAD_START)
     portfolio.run(HEAD_START if has_tied_setups else LONG_START / 6, until=lambda: run.cost < math.inf)
+    portfolio.run(LONG_START, until=lambda: run.cost < math.inf or not portfolio.is_pressed)
     portfolio.run(PRICED_START, until=lambda: not portfolio.is_pressed)
     if run.cost < math.inf and _only_setups_matter(portfolio):
         portfolio.run(LONG_START)

@@ -25,10 +25,15 @@ from lotcp.solving.backends.formulation import linearised
 from lotcp.solving.search.completion import Completion
 from lotcp.solving.search.portfolio import Portfolio, ResumableHeuristic
 
-MOST_FAILURES = 100
+MOST_FAILURES = 30
 """Since the search last got further than before."""
+FIRST_RETREAT = 10
+"""It then undoes this many decisions, and three times as many each time that it sticks again."""
 FURTHER_SETUPS = (0.0, 1.0, 0.3, 0.6)
 """By attempt: the share that is opened of the setups that the relaxation does not use."""
+URGENT_ATTEMPTS = 2
+MOST_COMPLETIONS = 2
+"""In one attempt. If the Booleans agree but no quantities fit, it is the setups that must change."""
 
 
 class RowRepair(ResumableHeuristic):
@@ -36,13 +41,13 @@ class RowRepair(ResumableHeuristic):
 
     def __init__(self, portfolio: Portfolio, weight: float) -> None:
         super().__init__(portfolio)
-        self.weight, self._is_first_attempt = weight, True
+        self.weight, self._attempts, self._completions = weight, 0, 0
 
     def is_able(self) -> bool:
         return len(self.tree.completion.booleans) > len(self.task.flat.setups) and self.task.incumbent.values is None
 
     def insists(self) -> bool:
-        return self.weight > 1 and self._is_first_attempt
+        return self.weight > 1 and self._attempts < URGENT_ATTEMPTS
 
     def _search(self) -> Iterator[float]:
         flat, run = self.task.flat, self.task.run
@@ -66,23 +71,34 @@ class RowRepair(ResumableHeuristic):
             if v >= 0:
                 return split(v, domains.lows[v], up_first=prices[v] >= 0)
             completion.finish(booleans, np.where(prices >= 0, domains.lows, domains.highs)[booleans], 30)
-            search.failures += MOST_FAILURES // 2
+            self._completions += 1
             return None
 
-        for share in itertools.cycle(FURTHER_SETUPS):
+        def shuffle_prices() -> None:
             prices[:] = flat.prices * self.rng.uniform(1, 1.1, len(prices)) + 1e-9 * self.rng.random(len(prices))
+
+        for share in itertools.cycle(FURTHER_SETUPS):
+            shuffle_prices()
             is_open = (self.tree.root_values[flat.setups] > 1e-3) | (self.rng.random(len(flat.setups)) < share)
             space.domains.trail.push()
             space.domains.tighten(flat.setups, low=np.minimum(is_open, flat.highs[flat.setups]))
-            search, deepest, forgiven = Search(space, rule), 0, 0
-            while not (search.finished or search.failures > forgiven + MOST_FAILURES):
-                if len(space.domains.trail.levels) > deepest + 10:
-                    deepest, forgiven = len(space.domains.trail.levels), search.failures
-                before = completion.work
-                search.advance(run.should_stop, 1, pause=False)
-                yield 100 + completion.work - before + len(rows.variables) / 80
-            space.domains.trail.pop_to(0)
-            self._is_first_attempt = False
+            trail, deepest, retreat = space.domains.trail, 0, FIRST_RETREAT
+            while (reached := len(trail.levels)) and self._completions < MOST_COMPLETIONS:
+                search, forgiven = Search(space, rule), 0
+                while not search.finished and self._completions < MOST_COMPLETIONS:
+                    if search.failures > forgiven + MOST_FAILURES:
+                        break
+                    if len(trail.levels) > reached + FIRST_RETREAT:
+                        reached, forgiven = len(trail.levels), search.failures
+                    before = completion.work
+                    search.advance(run.should_stop, 1, pause=False)
+                    yield 100 + completion.work - before + len(rows.variables) / 80
+                retreat = FIRST_RETREAT if reached > deepest + 2 * FIRST_RETREAT else 3 * retreat
+                deepest = max(deepest, reached)
+                trail.pop_to(max(min(deepest - retreat, len(trail.levels) - 1), 0))
+                shuffle_prices()
+            trail.pop_to(0)
+            self._attempts, self._completions = self._attempts + 1, 0
 
 
 @bare_kernel
