@@ -17,6 +17,8 @@ def draw(rng):
     spec["maximize"] = data.chance(0.15)
     if data.chance(0.3):
         add_fields(data, spec, [kind for kind in KINDS if data.chance(0.3)])
+    elif data.chance(0.12):
+        optional_orders(data, spec)
     return spec
 
 
@@ -100,6 +102,14 @@ def lost_sales(data, spec):
         penalty = data.cost(9)
         for terms, demand in zip(_draws(data, item), item["demand"], strict=True):
             terms.append((*_free(spec, 0, demand, False, penalty), -1))
+
+
+def optional_orders(data, spec):
+    """Each period's order is met in full or turned down, at a price of its own."""
+    for item in spec["items"][: data.rng.integers(1, 4)]:
+        for terms, demand in zip(_draws(data, item), item["demand"], strict=True):
+            if demand:
+                terms.append((*_free(spec, 0, 1, True, _fee(data)), -demand))
 
 
 def start_ups(data, spec):

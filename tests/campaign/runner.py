@@ -41,7 +41,7 @@ class Case:
     bounds: list = field(default_factory=list)
 
 
-def faults_of(seed):
+def faults_of(seed, most_routes=ROUTES_A_CASE):
     rng = np.random.default_rng(seed)
     family = FAMILIES[seed % len(FAMILIES)]
     builders = {
@@ -51,7 +51,7 @@ def faults_of(seed):
     }
     case = builders.get(family, partial(_own_solver, family))(rng)
     faults, start = [], None
-    for name in rng.permutation(list(case.routes.ROUTES))[:ROUTES_A_CASE].tolist():
+    for name in rng.permutation(list(case.routes.ROUTES))[:most_routes].tolist():
         options = {"seed": int(rng.integers(1000)), "warm_start": start if rng.random() < 0.6 else None}
         if rng.random() < 0.25:
             options["node_limit"] = int(rng.choice([0, 1, 2, 5, 20]))

@@ -7,7 +7,7 @@ from tests.campaign.runner import faults_of
 
 @pytest.mark.parametrize("seed", [1105, 1920, 2646, 2735, 7480, 8241, 19920])
 def test_cases_that_have_shown_faults(seed):
-    assert faults_of(seed) == []
+    assert faults_of(seed, most_routes=None) == []
 
 
 @pytest.mark.parametrize("first", range(0, 60, 20))

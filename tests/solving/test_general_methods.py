@@ -15,6 +15,7 @@ from lotcp.solving.backends.formulation import formulate
 from lotcp.solving.backends.program import ProgramBuilder
 from lotcp.solving.decomposition import linking
 from lotcp.solving.flat_solve import presolved
+from lotcp.solving.heuristics.held_demand import HeldDemand
 from lotcp.solving.heuristics.item_dive.dive import ItemDive
 from lotcp.solving.heuristics.item_dive.whole_lots import WholeLots
 from lotcp.solving.heuristics.relax_and_fix import RelaxAndFix
@@ -72,6 +73,17 @@ def substitution(seed):
     return model
 
 
+def optional_orders(seed):
+    def demand_of(model, demand):
+        refused = model.booleans(demand.shape)
+        model.add_cost((np.random.default_rng(seed).uniform(1, 5, demand.shape) * demand * refused).sum())
+        return demand * (1 - refused)
+
+    model, production, _ = posted(seed, demand_of)
+    model.add(production.sum(axis=0) <= 300)
+    return model
+
+
 def named(seed):
     model, production, setup = posted(seed)
     made, is_on, load = model.reals(production.shape, high=150), model.booleans(setup.shape), model.reals(PERIODS)
@@ -92,6 +104,15 @@ def test_first_order_prices_give_a_valid_bound_and_a_good_plan(compose, worst, m
     assert result.statistics["first-order coupling: calls"]
     assert 0 <= result.bound <= optimum.cost * (1 + 1e-6)
     assert result.cost <= worst * optimum.cost
+
+
+def test_optional_orders_are_priced_as_lost_sales_and_held_where_the_prices_put_them(monkeypatch):
+    optimum = lotcp.solve(optional_orders(0), engine="mip", threads=1).cost
+    monkeypatch.setattr(strategy, "MOST_LP_ROWS", 0)
+    portfolio = Portfolio(task := task_of(optional_orders(0), engine="cp", node_limit=10**6), strategy.RECIPE, seed=0)
+    assert 0.95 * optimum <= portfolio.bound <= optimum
+    HeldDemand(portfolio, is_last_resort=False).step()
+    assert task.incumbent.cost <= 1.1 * optimum
 
 
 @pytest.mark.parametrize("seed", range(3))

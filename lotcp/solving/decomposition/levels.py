@@ -85,7 +85,7 @@ def choose_grids(reach: Reach, layers: Ints, amounts: Floats, ranges: Floats, mo
     if d.EXACT not in levels:
         if len(coarse) * len(top) <= MOST_COARSE_STATES:
             levels[d.COARSE] = coarse
-    elif (len(ends) or len(steps)) and 3 * len(coarse) < len(levels[d.EXACT]):
+    elif (len(ends) or len(steps) or (is_capped & is_inflow).any()) and 3 * len(coarse) < len(levels[d.EXACT]):
         levels[d.COARSE] = coarse
     if d.EXACT in levels:
         is_exact = not step or is_whole_lot or spacing % step == 0

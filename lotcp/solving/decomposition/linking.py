@@ -70,6 +70,9 @@ def decompose(flat: FlatModel, capped: FlatModel) -> Decomposition:
     rows = take_rows(rows, (least < rows.low) | (most > rows.high))
     columns = VariableTable(lows, highs, flat.integer & (lows >= 0) & (highs <= 1), flat.prices, *flat.locality)
     columns.is_flag[is_own | is_part] = False
+    # So does a Boolean in a demand, as only amounts can move the stock.
+    if flat.bill is not None:
+        columns.is_flag[flat.bill.draws.variables] = False
     columns.is_flag[flat.setups] = True
     rows = _with_gated_limits(flat, rows, columns)
     gates = _gate_entries(rows, columns)

@@ -8,15 +8,16 @@ import math
 
 import numpy as np
 
-from lotcp.engine.arrays import Ints
+from lotcp.engine.arrays import Floats, Ints
 from lotcp.engine.domains import Conflict
 from lotcp.modelling.flat import FlatModel
-from lotcp.propagators.dynamic.diagrams import AMOUNT, FLAG
+from lotcp.propagators.dynamic.diagrams import AMOUNT
 from lotcp.solving.presolve.restriction import Restriction
 from lotcp.solving.search.portfolio import Heuristic, Portfolio
 from lotcp.solving.task import Task
 
 PLAN_WORK = 400_000.0
+LEAN = 0.3
 
 
 def drawn_variables(flat: FlatModel) -> Ints:
@@ -27,9 +28,12 @@ def drawn_variables(flat: FlatModel) -> Ints:
 
 
 def unpriced_draws(task: Task) -> Ints:
-    """Those that no item's programme decides."""
-    drawn = drawn_variables(task.flat)
-    return np.setdiff1d(drawn, task.decomposition.diagrams.layers[:, [FLAG, AMOUNT]]) if len(drawn) else drawn
+    """Those that no item's programme decides, and the Booleans, which it takes for shares."""
+    flat, drawn = task.flat, drawn_variables(task.flat)
+    if not len(drawn):
+        return drawn
+    is_boolean = flat.integer[drawn] & (flat.highs[drawn] - flat.lows[drawn] == 1)
+    return drawn[is_boolean | ~np.isin(drawn, task.decomposition.diagrams.layers[:, AMOUNT])]
 
 
 class HeldDemand(Heuristic):
@@ -39,21 +43,24 @@ class HeldDemand(Heuristic):
         """As a last resort it runs once, if others have tried and found no plan."""
         super().__init__(portfolio)
         self._drawn = drawn_variables(self.task.flat) if is_last_resort else unpriced_draws(self.task)
-        self._is_last_resort, self._steps, self._last_cost = is_last_resort, 0, math.inf
+        self._is_last_resort, self._last_cost = is_last_resort, math.inf
+        self._starts = [self._at_rest]
+        if not is_last_resort and np.isin(self._drawn, self.task.decomposition.diagrams.layers[:, AMOUNT]).all():
+            self._starts.append(self._as_relaxed)
 
     def is_able(self) -> bool:
         if self._is_last_resort:
-            return not self._steps and self.task.incumbent.values is None and self.portfolio.heuristic_work > PLAN_WORK
-        return not self._steps or self.task.incumbent.cost < self._last_cost
+            is_needed = self.task.incumbent.values is None and self.portfolio.heuristic_work > PLAN_WORK
+            return is_needed and bool(self._starts)
+        return bool(self._starts) or self.task.incumbent.cost < self._last_cost
 
     def insists(self) -> bool:
-        """First with the variables at 0, and then whenever others have found a far better plan."""
-        return not self._steps or self._last_cost - self.task.incumbent.cost > 0.05 * abs(self.task.incumbent.cost)
+        """First from its own starts, and then whenever others have found a far better plan."""
+        return bool(self._starts) or self._last_cost - self.task.incumbent.cost > 0.05 * abs(self.task.incumbent.cost)
 
     def step(self) -> float:
         task, flat, best, work = self.task, self.task.flat, self.task.incumbent.values, 1.0 * len(self.task.flat.lows)
-        values = best if self._steps and best is not None else np.clip(0.0, flat.lows, flat.highs)
-        self._steps += 1
+        values = self._starts.pop()() if self._starts else self._as_relaxed() if best is None else best
         task.run.count("nodes")
         with contextlib.suppress(Conflict):
             items, none = np.arange(len(flat.items.first)), np.empty(0, np.int64)
@@ -66,3 +73,13 @@ class HeldDemand(Heuristic):
             work += self.tree.completion.finish(flat.decisions, found[flat.decisions], 30, self.name)
         self._last_cost = task.incumbent.cost
         return work
+
+    def _at_rest(self) -> Floats:
+        return np.clip(0.0, self.task.flat.lows, self.task.flat.highs)
+
+    def _as_relaxed(self) -> Floats:
+        """Integers lean towards less demand, so that what is left still fits."""
+        flat, values = self.task.flat, self.tree.root_values
+        assert flat.bill
+        adds = np.sign(np.bincount(flat.bill.draws.variables, flat.bill.draws.coefficients, len(values)))
+        return np.clip(np.where(flat.integer, np.round(values - LEAN * adds), values), flat.lows, flat.highs)
