@@ -15,7 +15,7 @@ from lotcp.engine.interpreter import interpreter
 from lotcp.engine.run import relative_gap
 from lotcp.modelling.flat import FlatModel
 from lotcp.modelling.origin import Origin
-from lotcp.propagators.dynamic.diagrams import FLAG
+from lotcp.propagators.dynamic.diagrams import AMOUNT, FLAG
 from lotcp.propagators.linking.coupling import Coupling
 from lotcp.propagators.linking.first_order import FirstOrderCoupling
 from lotcp.propagators.linking.relaxation import Relaxation
@@ -36,6 +36,7 @@ from lotcp.solving.heuristics.relax_and_fix import RelaxAndFix
 from lotcp.solving.heuristics.row_repair import RowRepair
 from lotcp.solving.heuristics.shared_integers import shared_variables
 from lotcp.solving.heuristics.slope_scaling import SlopeScaling
+from lotcp.solving.lot_annealing.search import LotAnnealing
 from lotcp.solving.multi_level.search import LevelAnnealing, solve_multi_level, suits_levels
 from lotcp.solving.origin.repair import part_by_mip, part_by_search
 from lotcp.solving.origin.search import solve_from_origin
@@ -66,6 +67,8 @@ MOST_SIMPLEX_STATES = 500_000
 MANY_ITEMS = 1.5 * SUBSET_ITEMS
 MOST_DIVING_VARIABLES = 10_000
 """Beyond this, first-order nodes are too dear for a dive on one Boolean at a time."""
+LEAST_ANNEALED_CELLS, MOST_ANNEALED_CELLS = 60, 2500
+"""Items times periods. Below these the search is quick enough, and beyond them a run of annealing on lots too slow."""
 MOST_SETUP_PAIRS = 60_000
 """Up to this many pairs of periods, over all items, HiGHS gets the facility-location form."""
 
@@ -125,8 +128,9 @@ def _relaxation(task: Task, root: Domains) -> Relaxation:
         suits_simplex = rows <= MOST_SIMPLEX_ROWS and rows * (len(flat.free) + 4 * count) <= MOST_MASTER_ENTRIES
         is_small = (flat.items.periods**2).sum() / 2 + len(flat.rows.low) <= MOST_LP_ROWS
         suits_simplex &= not (is_small and has_many_items)
-        # The simplex master cannot follow a branch on a general integer.
+        # The simplex master cannot follow a branch on a general integer, or on one that is in a demand.
         suits_simplex &= bool((flat.highs - flat.lows)[flat.decisions].max() <= 1)
+        suits_simplex &= not flat.integer[drawn_variables(flat)].any()
         if (suits_simplex or not is_small) and (pricing := task.pricing()):
             # Where nodes are dear there is no hope of a proof, which is all that the simplex does better.
             is_dear = pricing.rough is not pricing
@@ -155,10 +159,14 @@ def _heuristics(portfolio: Portfolio) -> Iterator[Heuristic]:
         yield HeldDemand(portfolio, is_last_resort=not len(unpriced_draws(task)))
     if is_whole and is_first_order and not (defies_pricing or has_levels):
         yield DiveSearch(portfolio, goes_first=not len(shared_variables(task.flat)))
+    annealing = LotAnnealing(portfolio)
+    if is_whole and not (has_levels or has_logic) and _suits_lot_annealing(task.flat):
+        yield annealing
     if is_first_order or (is_whole and is_simplex):
         is_plain = is_simplex and len(task.flat.decisions) == len(task.flat.setups)
         is_last_resort = has_levels or (is_plain and not len(task.decomposition.diagrams.ranges))
-        yield AuctionSearch(portfolio, weight=0.1 if defies_pricing else 1.0, is_last_resort=is_last_resort)
+        is_misled = defies_pricing or (_relaxes_counts(task) and _suits_facility_location(task))
+        yield AuctionSearch(portfolio, 0.1 if is_misled else 1.0, is_last_resort, lambda: annealing.has_gained)
     if is_whole:
         if not has_logic:
             yield SlopeScaling(portfolio, goes_first=defies_pricing)
@@ -252,7 +260,15 @@ def _lead_until_stuck(portfolio: Portfolio) -> bool:
 
 def _has_sound_prices(portfolio: Portfolio) -> bool:
     task, is_first_order = portfolio.task, isinstance(portfolio.tree.relaxation, FirstOrderCoupling)
-    return is_first_order and len(task.flat.decisions) > FEW_INTEGERS and not _defies_pricing(task)
+    is_sound = is_first_order and not (_defies_pricing(task) or _relaxes_counts(task))
+    return is_sound and len(task.flat.decisions) > FEW_INTEGERS
+
+
+def _relaxes_counts(task: Task) -> bool:
+    """Whether the prices take many counts, such as batches or pallets, for real numbers."""
+    flat = task.flat
+    others = np.setdiff1d(flat.decisions[len(flat.setups) :], task.decomposition.diagrams.layers[:, [FLAG, AMOUNT]])
+    return bool(((flat.highs - flat.lows)[others] > 1).sum() > len(flat.setups) / 2)
 
 
 def _defies_pricing(task: Task) -> bool:
@@ -270,9 +286,16 @@ def _has_logic(flat: FlatModel) -> bool:
     return bool(np.diff(flat.rows.starts)[is_whole & (flat.rows.low == flat.rows.high)].sum() > len(flat.setups) / 2)
 
 
+def _suits_lot_annealing(flat: FlatModel) -> bool:
+    is_quick = LEAST_ANNEALED_CELLS < len(flat.setups) <= MOST_ANNEALED_CELLS and not interpreter.is_standing_in
+    return is_quick and not (flat.propagators or flat.rules or np.ptp(flat.items.periods))
+
+
 def _suits_relax_and_fix(portfolio: Portfolio) -> bool:
     task, relaxation = portfolio.task, portfolio.tree.relaxation
-    return _suits_facility_location(task) and (isinstance(relaxation, LinearRelaxation) or _defies_pricing(task))
+    # Where demands vary its stages have only big Ms to go by, and HiGHS does better on the whole model.
+    is_priced_badly = _defies_pricing(task) and not len(drawn_variables(task.flat))
+    return _suits_facility_location(task) and (isinstance(relaxation, LinearRelaxation) or is_priced_badly)
 
 
 def _may_use_mip(task: Task) -> bool:

@@ -17,6 +17,12 @@ STAGE_BY_STAGE = {
     "lotcp.solving.strategy._suits_relax_and_fix": lambda portfolio: True,
     "lotcp.solving.heuristics.relax_and_fix.LEAST_GAP": -1.0,
 }
+ON_LOTS = {
+    "lotcp.solving.strategy.LEAST_ANNEALED_CELLS": 0,
+    "lotcp.solving.lot_annealing.search.LEAST_GAP": -1.0,
+    "lotcp.solving.lot_annealing.search.TRIAL_ROUNDS": 10,
+    "lotcp.solving.lot_annealing.search.ROUNDS": 10,
+}
 
 ROUTES = {
     "auto": ({}, {}),
@@ -28,6 +34,7 @@ ROUTES = {
     "first order with HiGHS": ({}, FIRST_ORDER | NO_TWO_LEVELS),
     "linear relaxation with HiGHS": ({}, UNPRICED | NO_TWO_LEVELS),
     "relax and fix": ({}, UNPRICED | NO_TWO_LEVELS | STAGE_BY_STAGE),
+    "lot annealing": ({"engine": "cp"}, UNPRICED | NO_TWO_LEVELS | ON_LOTS),
     "linear relaxation": ({"engine": "cp", "without": ["coupling"]}, {}),
     "item subsets": ({"engine": "cp"}, NO_TWO_LEVELS | MANY_ITEMS),
     "several levels": ({}, ACROSS_LEVELS),

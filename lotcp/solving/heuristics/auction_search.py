@@ -3,7 +3,7 @@
 import contextlib
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -40,9 +40,15 @@ STILL_ROUNDS = 30
 class AuctionSearch(ResumableHeuristic):
     name = "auction"
 
-    def __init__(self, portfolio: Portfolio, weight: float, is_last_resort: bool) -> None:
-        """As a last resort, or with a low weight, it runs only while other heuristics have tried and found no plan."""
+    def __init__(
+        self, portfolio: Portfolio, weight: float, is_last_resort: bool, gives_way: Callable[[], bool]
+    ) -> None:
+        """As a last resort, or with a low weight, it runs only while other heuristics have tried and found no plan.
+
+        Once it `gives_way`, it gets no more than its share.
+        """
         super().__init__(portfolio)
+        self._gives_way = gives_way
         self._is_last_resort, self._completion = is_last_resort, self.tree.completion
         self._auctions, self._spent = 0, 0.0
         self._master: FirstOrderMaster | None = None
@@ -57,6 +63,8 @@ class AuctionSearch(ResumableHeuristic):
     def insists(self) -> bool:
         gap = relative_gap(self.task.incumbent.cost, self.portfolio.bound)
         if self.task.incumbent.values is not None and gap > MISLEADING_GAP and self._spent > TRIAL / 6:
+            return False
+        if self._gives_way():
             return False
         is_on_trial = self.weight >= 1 and not self._is_last_resort and self.portfolio.role == "model"
         return self._has_priority or (
