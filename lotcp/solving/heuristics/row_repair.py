@@ -23,7 +23,7 @@ from lotcp.modelling.spaces import defining_propagators
 from lotcp.propagators.rows import Rows, row_of_entries
 from lotcp.solving.backends.formulation import linearised
 from lotcp.solving.search.completion import Completion
-from lotcp.solving.search.portfolio import Portfolio, ResumableHeuristic
+from lotcp.solving.search.portfolio import TURN, Portfolio, ResumableHeuristic
 
 MOST_FAILURES = 30
 """Since the search last got further than before."""
@@ -99,6 +99,8 @@ class RowRepair(ResumableHeuristic):
                 shuffle_prices()
             trail.pop_to(0)
             self._attempts, self._completions = self._attempts + 1, 0
+            # A failed attempt ends the turn, or a small model would spend all its nodes here.
+            yield TURN
 
 
 @bare_kernel
