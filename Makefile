@@ -37,4 +37,4 @@ $(VENV)/.has-test: pyproject.toml | $(BIN)/python
 
 $(VENV)/.has-lint: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable '.[test,lint]'
-	touch $@
+	touch $@ $(VENV)/.has-test
