@@ -76,7 +76,7 @@ REHEARSALS: dict[str, list[Rehearsal]] = {
         _template("capacitated", 100),
         _template("plant", 10, engine="cp"),
         _family("lines-3x6", 10, engine="cp"),
-        _family("lines-6x12", 150, engine="cp"),
+        _family("lines-5x14", 600, engine="cp"),
         _family("works-12x80", 30, engine="cp"),
         _family("jrp-8x10", 50),
         _family("owmr-8x10", 50),

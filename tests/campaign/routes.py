@@ -19,6 +19,7 @@ STAGE_BY_STAGE = {
 }
 ON_LOTS = {
     "lotcp.solving.strategy.LEAST_ANNEALED_CELLS": 0,
+    "lotcp.solving.lot_annealing.search.WAIT": -1.0,
     "lotcp.solving.lot_annealing.search.LEAST_GAP": -1.0,
     "lotcp.solving.lot_annealing.search.TRIAL_ROUNDS": 10,
     "lotcp.solving.lot_annealing.search.ROUNDS": 10,

@@ -8,6 +8,8 @@ import numpy as np
 from lotcp.engine.run import relative_gap
 from lotcp.solving.search.portfolio import TURN, Portfolio, ResumableHeuristic
 
+WAIT = 10 * TURN
+"""The other heuristics get this much first, so that the gap is that of a fair plan."""
 LEAST_GAP = 0.05
 """A run begins only while the gap is wider than this, which shows that lots are large beside what they share."""
 TRIAL_ROUNDS, ROUNDS = 200, 2000
@@ -32,8 +34,9 @@ class LotAnnealing(ResumableHeuristic):
     def is_able(self) -> bool:
         incumbent = self.task.incumbent
         is_wide = incumbent.values is not None and relative_gap(incumbent.cost, self.portfolio.bound) > LEAST_GAP
-        has_time = self._has_priority or not self.task.run.has_used(LAST_START)
-        return self._is_suited and (self._is_running or (is_wide and has_time))
+        is_late = not self._has_priority and self.task.run.has_used(LAST_START)
+        is_time = self.portfolio.heuristic_work > WAIT and not is_late
+        return self._is_suited and (self._is_running or (is_wide and is_time))
 
     def insists(self) -> bool:
         return self._has_priority
