@@ -49,7 +49,10 @@ def test_the_callback_hears_of_each_better_plan(hard):
 
 
 @pytest.mark.parametrize("engine", ["auto", "cp", "mip", "cpsat"])
-def test_ctrl_c_returns_the_best_plan_so_far(engine):
+def test_ctrl_c_returns_the_best_plan_so_far(engine, request):
+    # A shell starts a background job with Ctrl-C ignored, and a solve leaves that as it is.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
     pressed = []
 
     def press(*_):
