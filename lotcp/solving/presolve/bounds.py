@@ -26,7 +26,7 @@ MOST_ROUNDS = 20
 """A cap on one item can enable a cap on its components, one level a round."""
 
 LARGEST_BIG_M = 1e6
-"""Of those that come from a plan's cost. HiGHS does better without an implication than with a larger one."""
+"""Of those that come from a plan's cost. It keeps them well below the coefficients on which HiGHS is not believed."""
 
 
 def presolve(
@@ -75,7 +75,7 @@ def presolve(
         domains.tighten(block(flat.items, PRODUCTION), high=largest_lots)
     if surplus and cost < math.inf:
         unlimited = unlimited_in_implications(flat, domains.highs)
-        most = surplus.affordable(domains, cost)[unlimited]
+        most = surplus.affordable(*surplus.bounds(domains), cost)[unlimited]
         domains.tighten(unlimited, high=np.where(most < LARGEST_BIG_M, most, math.inf))
     _round_stock_to_lots(flat, domains)
     _bound_by_dominance(flat, domains, splits)

@@ -82,9 +82,9 @@ class Surplus:
         lows[falling], highs[stocks] = physical.lows[falling], physical.highs[stocks]
         return lows, highs
 
-    def affordable(self, domains: Domains, cost: float) -> Floats:
+    def affordable(self, lows: Floats, highs: Floats, cost: float) -> Floats:
         """By physical variable: its upper bound in plans that are no dearer than `cost`."""
-        physical, (lows, highs) = self.physical, self.bounds(domains)
+        physical, highs = self.physical, highs.copy()
         spare = cost - physical.least_cost(lows, highs)
         if spare < math.inf:
             dear = np.flatnonzero(physical.prices > 0)
@@ -96,7 +96,7 @@ class Surplus:
         """By item, on its closing echelon stock; and on each lot. Plans dearer than `cost` are of no interest."""
         physical, items = self.physical, self.flat.items
         lows, highs = self.bounds(domains)
-        useful, highs = useful_levels(physical.rows, physical.lows, lows, highs), self.affordable(domains, cost)
+        useful, highs = useful_levels(physical.rows, physical.lows, lows, highs), self.affordable(lows, highs, cost)
         least, most = (physical.demand + side for side in activity_range(self._other_draws, lows, highs))
         rigid, _ = self._rigid_units(useful, lows, highs, least)
         (made, caps), largest = np.zeros((2, len(items.first))), np.full(len(lows), math.inf)
