@@ -66,13 +66,13 @@ def test_an_lp_whose_bounds_were_refused_is_not_solved_with_stale_ones():
     assert lp.solve() == "unknown"
 
 
-def test_an_lp_that_pauses_keeps_its_presolve_and_its_optimum(monkeypatch):
+def test_an_lp_that_pauses_however_often_keeps_its_presolve_and_its_optimum(monkeypatch):
     program = formulate(flatten(lotcp.generate("clsp-40x20", 1).to_model()), True).program
     whole, paused, presolved = LinearProgram(program), LinearProgram(program), []
     assert whole.solve() == "optimal"
     run_presolved = paused._run_presolved
     monkeypatch.setattr(paused, "_run_presolved", lambda *given: presolved.append(run_presolved(*given)))
-    monkeypatch.setattr(highs_lp, "POLL_SECONDS", 0.005)
+    monkeypatch.setattr(highs_lp, "POLL_SECONDS", 1e-4)
     assert paused.solve() == "optimal"
     assert [status.name for status in presolved] == ["kOptimal"]
     assert paused.bound()[0] == pytest.approx(whole.bound()[0])

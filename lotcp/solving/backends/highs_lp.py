@@ -142,7 +142,8 @@ class LinearProgram:
             configure(highs, time_limit=highs.getRunTime() + max(seconds, 1e-3))
             if apart(highs.run) == highspy.HighsStatus.kError:
                 return _Status.kSolveError
-            self.iterations += max(highs.getInfoValue("simplex_iteration_count")[1], 0)
+            pivots = max(highs.getInfoValue("simplex_iteration_count")[1], 0)
+            self.iterations += pivots
             status = highs.getModelStatus()
             if status != _Status.kTimeLimit or (run and run.should_stop()) or time.perf_counter() >= deadline:
                 return status
@@ -150,7 +151,8 @@ class LinearProgram:
             if has_lost_work and (status := self._run_presolved(run, deadline)) in _FINAL:
                 return status
             configure(highs, presolve="off")
-            patience = 2 * POLL_SECONDS
+            # To resume takes time too, so spells of a fixed length might never get anywhere.
+            patience = max(2 * POLL_SECONDS, patience * (1.05 if pivots else 2))
 
     def _run_presolved(self, run: Run | None, deadline: float) -> Any:
         """A pause loses all work on a presolved programme, unless that is solved apart. Leaves its basis."""
