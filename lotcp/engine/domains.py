@@ -32,8 +32,10 @@ def indices_of(variables: VariableArray) -> Ints:
 class Domains:
     """Integer, Boolean and real variables alike have a lower and an upper bound, which only tighten."""
 
-    def __init__(self, lows: Floats, highs: Floats, integer: Bools) -> None:
+    def __init__(self, lows: Floats, highs: Floats, integer: Bools, noise: Floats | None = None) -> None:
+        """`noise` is each variable's rounding error, where its bounds come from sums of much larger numbers."""
         self.lows, self.highs, self.integer = lows.copy(), highs.copy(), integer
+        self.noise = np.zeros(len(lows)) if noise is None else noise
         self.trail = Trail(self.lows, self.highs, integer)
         self.woken = 0
 
@@ -61,7 +63,7 @@ class Domains:
         new_low, new_high = self.lows[indices], self.highs[indices]
         empty = bool(np.isposinf(new_low).any() or np.isneginf(new_high).any())
         if not empty and (new_low > new_high).any():
-            empty = bool((new_low - new_high > NEGLIGIBLE + ROUNDOFF * np.abs(new_low)).any())
+            empty = bool((new_low - new_high > NEGLIGIBLE + ROUNDOFF * np.abs(new_low) + self.noise[indices]).any())
             self.lows[indices] = np.maximum(np.minimum(new_low, new_high), old_low)
             self.highs[indices] = np.minimum(np.maximum(self.lows[indices], new_high), old_high)
         self.commit(indices)

@@ -15,6 +15,7 @@ from lotcp.engine.tolerances import INTEGRALITY, NEGLIGIBLE, ROUNDOFF
 from lotcp.modelling.bill import Bill
 from lotcp.modelling.locality import Locality, locality_of
 from lotcp.modelling.lot_sizing import FIELDS, ItemData
+from lotcp.modelling.noise import noise_by_variable
 from lotcp.propagators.items import BLOCKS, COSTS, PRODUCTION, SETUP, TOTAL, Items, block, cost_variables, owners, spans
 from lotcp.propagators.rows import Rows, row_of_entries, rows_from_entries
 
@@ -45,7 +46,12 @@ class FlatModel:
         return len(self.lows) - 1
 
     def domains(self) -> Domains:
-        return Domains(self.lows, self.highs, self.integer)
+        return Domains(self.lows, self.highs, self.integer, self.noise)
+
+    @cached_property
+    def noise(self) -> Floats:
+        """By variable: the rounding error in its bounds."""
+        return noise_by_variable(self.items, self.owner, self.is_cost, self.integer)
 
     @cached_property
     def owner(self) -> Ints:
@@ -150,6 +156,7 @@ def lay_out_items(posted: Sequence[ItemData], lows: Floats, highs: Floats, integ
         return np.bincount(item_of, values, len(posted)).astype(float)
 
     volume = initial + by_item(table["demand"] + table["min_production"] + table["min_inventory"])
+    volume += step + by_item(table["min_lot"])
     whole_lots = np.array([item.integer for item in posted], bool)
     whole_stock = whole_lots & (by_item(table["demand"] % 1) == 0) & (initial % 1 == 0)
     tolerance = np.minimum(NEGLIGIBLE + ROUNDOFF * volume, 0.1)

@@ -13,6 +13,7 @@ from lotcp.modelling.flat import FlatModel, lay_out_items, round_inwards
 from lotcp.modelling.functions.linearisation import linearise, unused_extrema
 from lotcp.modelling.locality import UNKNOWN, Locality
 from lotcp.modelling.lot_sizing import FIELDS
+from lotcp.modelling.noise import with_inherited_tolerance
 from lotcp.modelling.posting import absorb_bounds
 from lotcp.modelling.rounded_data import ease_items, ease_rows
 from lotcp.propagators.items import BLOCKS, COSTS, TOTAL, cost_variables
@@ -35,6 +36,7 @@ def flatten_draft(draft: Draft) -> FlatModel:
     rows = ease_rows(join_rows(draft.rows + definitions), items, integer, is_boolean, draft.tolerance)
     rows = absorb_bounds(rows, items, lows, highs, integer)
     round_inwards(lows, highs, integer)
+    items = with_inherited_tolerance(items, rows, lows, highs)
     objective, offset = np.zeros(size), 0.0
     if draft.objective is None and not draft.added_costs and not draft.extended and not _components(draft):
         objective[cost_variables(items, TOTAL)] = 1.0

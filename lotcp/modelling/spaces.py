@@ -12,7 +12,8 @@ from lotcp.propagators.rows import Rows, join_rows, rows_from_entries
 
 def defining_propagators(flat: FlatModel, without: frozenset[str] = frozenset()) -> list[Propagator]:
     """The cheap propagators that between them reject every non-solution."""
-    return [Structure(flat.items, without), Linear(join_rows([flat.rows, _objective_row(flat)])), *flat.propagators]
+    rows = join_rows([flat.rows, _objective_row(flat)])
+    return [Structure(flat.items, without), Linear(rows, flat.noise), *flat.propagators]
 
 
 def cost_propagators(flat: FlatModel, without: frozenset[str] = frozenset()) -> list[Propagator]:

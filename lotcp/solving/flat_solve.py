@@ -11,6 +11,7 @@ from lotcp.engine.run import Run
 from lotcp.modelling.flat import FlatModel
 from lotcp.modelling.origin import Origin
 from lotcp.propagators.items import PRODUCTION, block
+from lotcp.solving.backends.trust import LARGEST_COEFFICIENT
 from lotcp.solving.heuristics.diving import open_all_setups
 from lotcp.solving.incumbent import Incumbent
 from lotcp.solving.multi_level.search import plan_without_limits
@@ -70,8 +71,8 @@ def _bounded_by_cost(task: Task) -> Task:
     flat, run = task.flat, task.run
     if flat.bill is None or run.should_stop():
         return task
-    has_unlimited_lots = np.isinf(flat.highs[block(flat.items, PRODUCTION)]).any()
-    if not (has_unlimited_lots or len(unlimited_in_implications(flat, flat.highs))):
+    lacks_big_m = (flat.highs[block(flat.items, PRODUCTION)] > LARGEST_COEFFICIENT).any()
+    if not (lacks_big_m or len(unlimited_in_implications(flat, flat.highs))):
         return task
     for first_plan in (plan_without_limits, open_all_setups, search_for_a_plan):
         if task.incumbent.values is None:

@@ -60,7 +60,7 @@ def price(case, seed):
 @given(data=st.data(), seed=st.integers(0, 2**30))
 def test_the_best_plan_is_exact_and_regrets_are_lower_bounds(items, data, seed):
     mine, true, is_plan = price(data.draw(items), seed)
-    assert mine[-1] == pytest.approx(true[-1], abs=1e-4)
+    assert mine[-1] == pytest.approx(true[-1], rel=1e-12, abs=1e-4)
     if mine[-1] < math.inf:
         assert is_plan
         assert (mine <= true + 1e-4).all()
@@ -79,7 +79,7 @@ def test_the_best_plan_is_exact_and_regrets_are_lower_bounds(items, data, seed):
 def test_regrets_are_exact_where_one_method_does_all(items, data, seed):
     mine, true, _ = price(data.draw(items), seed)
     if true[-1] < math.inf:
-        assert mine == pytest.approx(true, abs=1e-4)
+        assert mine == pytest.approx(true, rel=1e-12, abs=1e-4)
 
 
 @budgeted

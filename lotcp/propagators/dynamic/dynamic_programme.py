@@ -16,7 +16,7 @@ from lotcp.engine.domains import Domains
 from lotcp.engine.jit import bare_kernel
 from lotcp.propagators.dynamic.grid_paths import backward, fixed_cost, forward, level_cost, period_states, trace
 from lotcp.propagators.dynamic.state_grid import BASE_PRODUCTION, BASE_STOCK, LEAST_LOT, MOST_LOT, StateGrid, StateGrids
-from lotcp.propagators.item.cost_sums import cost_tolerance
+from lotcp.propagators.item.cost_sums import cost_noise, cost_tolerance, raise_cost
 from lotcp.propagators.item.filters import ItemPropagator
 from lotcp.propagators.items import BLOCKS, TOTAL, Items, has_changed
 from lotcp.propagators.narrowing import at_least, at_most
@@ -89,13 +89,13 @@ class DynamicProgramme(ItemPropagator):
         x, periods = self.items.first[item], self.items.periods[item]
         total = x + BLOCKS * periods + TOTAL
         paths = shortest_paths(self.items, item, lo, hi, grid)
-        eps = cost_tolerance(abs(paths.cost) + abs(paths.constant))
-        if paths.cost == math.inf or not at_least(lo, hi, integer, total, paths.cost, eps):
+        size, noise = abs(paths.cost) + abs(paths.constant), cost_noise(self.items, item)
+        if not raise_cost(lo, hi, integer, total, paths.cost, size, noise):
             return False
         paths.write_plan(self.plans[x:])
         rest, by_setup = np.empty_like(paths.reach), np.empty((2, periods))
         backward(*paths.arguments, paths.reach, rest, paths.window, by_setup)
-        budget = min(max(hi[total], paths.cost) - paths.constant + eps, np.finfo(float).max)
+        budget = min(max(hi[total], paths.cost) - paths.constant + cost_tolerance(size) + noise, np.finfo(float).max)
         setups = slice(x + 3 * periods, x + 4 * periods)
         self.regrets[setups] = by_setup.max(axis=0) + paths.constant - paths.cost
         lo[setups][by_setup[0] > budget] = 1.0

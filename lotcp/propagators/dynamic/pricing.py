@@ -12,6 +12,7 @@ import numpy as np
 from lotcp.engine.arrays import Bools, Floats, Ints
 from lotcp.engine.jit import bare_kernel, inner_kernel
 from lotcp.engine.late_binding import address_of, call_at
+from lotcp.engine.tolerances import ROUNDOFF
 from lotcp.propagators.dynamic.alternatives import best_alternatives, is_narrow
 from lotcp.propagators.dynamic.diagram_paths import sweep_backward, sweep_forward, table_size, trace_path
 from lotcp.propagators.dynamic.diagrams import (
@@ -278,14 +279,16 @@ def _price_by_diagram(
 def _fill_stock(items: Items, item: int, caps: Floats, prices: Floats, plan: Floats) -> float:
     """A relaxed path may fall short where no backlog is allowed. It was priced as negative stock, and stays that."""
     x, T = items.first[item], items.periods[item]
-    stock, price = items.initial[item], 0.0
+    stock, price, size = items.initial[item], 0.0, 0.0
     for v in range(x, x + T):
         stock += plan[v] - items.demand[v]
         held, late = (stock, 0.0) if stock > 0 or caps[v + 2 * T] == 0 else (0.0, -stock)
         plan[v + T], plan[v + 2 * T] = held, late
         price += prices[v] * plan[v] + prices[v + T] * held + prices[v + 2 * T] * late
         price += prices[v + 3 * T] * plan[v + 3 * T]
-    return price
+        size += abs(prices[v] * plan[v]) + abs(prices[v + T] * held) + abs(prices[v + 2 * T] * late)
+    # Where prices cancel, a huge lot is as good as any, and its price is mostly rounding error.
+    return price - ROUNDOFF * size
 
 
 @inner_kernel

@@ -8,7 +8,7 @@ from lotcp.engine.domains import Conflict, Domains
 from lotcp.engine.errors import InputError, suggest
 from lotcp.engine.jit import bare_kernel, brief_kernel, inner_kernel
 from lotcp.engine.propagator import SETTLED, Propagator
-from lotcp.propagators.item.cost_sums import cost_sums, cost_tolerance
+from lotcp.propagators.item.cost_sums import cost_noise, cost_sums, cost_tolerance, raise_cost
 from lotcp.propagators.item.flow_bounds import flow_bounds, is_balanced, period_rules
 from lotcp.propagators.item.flow_cost import flow_cost
 from lotcp.propagators.item.interval_setups import interval_setups
@@ -16,7 +16,7 @@ from lotcp.propagators.item.latest_production import latest_production
 from lotcp.propagators.item.lower_bound_removal import new_workspace, remove_lower_bounds
 from lotcp.propagators.item.reduced_costs import reduced_costs
 from lotcp.propagators.items import BLOCKS, COSTS, INVENTORY, PRODUCTION, SETUP, TOTAL, Items, has_changed, sizes, spans
-from lotcp.propagators.narrowing import FAILED, MOST_PASSES, MOVING, STILL, at_least, extent
+from lotcp.propagators.narrowing import FAILED, MOST_PASSES, MOVING, STILL, extent
 
 COST_FILTERS = (
     "lower_bound_removal",
@@ -159,35 +159,37 @@ def _restore_structure(items: Items, item: int, lo: Floats, hi: Floats, integer:
 def _bound_costs(
     items: Items, item: int, lo: Floats, hi: Floats, integer: Bools, shifted: Floats, enabled: int
 ) -> bool:
-    T, eps = items.periods[item], items.tolerance[item]
+    T, eps, noise = items.periods[item], items.tolerance[item], cost_noise(items, item)
     costs = items.first[item] + BLOCKS * T
     # Constant arguments would make Numba compile the flow once for each combination.
     yes, no = T > 0, T < 0
     production, stock, setups = remove_lower_bounds(items, item, lo, hi, shifted, enabled & _REMOVAL > 0)
-    if enabled & _INTERVALS and not _raise(lo, hi, integer, costs + SETUP, setups, interval_setups(shifted, T, eps)):
-        return False
-    if enabled & _LATEST and not _raise(lo, hi, integer, costs + INVENTORY, 0.0, latest_production(shifted, T)):
+    if enabled & _INTERVALS:
+        fewest = interval_setups(shifted, T, eps)
+        if not _raise(lo, hi, integer, costs + SETUP, setups, fewest, 0.0):
+            return False
+    if enabled & _LATEST and not _raise(lo, hi, integer, costs + INVENTORY, 0.0, latest_production(shifted, T), noise):
         return False
     if enabled & _PRODUCTION_FLOW:
         cheapest = flow_cost(shifted, T, no, no, eps)
-        if not _raise(lo, hi, integer, costs + PRODUCTION, production, cheapest):
+        if not _raise(lo, hi, integer, costs + PRODUCTION, production, cheapest, noise):
             return False
     if enabled & _TOTAL_FLOW:
         without_setups = flow_cost(shifted, T, no, yes, eps)
-        if not _raise(lo, hi, integer, costs + TOTAL, production + stock + lo[costs + SETUP], without_setups):
+        if not _raise(lo, hi, integer, costs + TOTAL, production + stock + lo[costs + SETUP], without_setups, noise):
             return False
     if enabled & (_TOTAL_FLOW | _REDUCED):
         certain, spread = production + stock + setups, flow_cost(shifted, T, yes, yes, eps)
         if spread == math.inf or (
-            enabled & _TOTAL_FLOW and not _raise(lo, hi, integer, costs + TOTAL, certain, spread)
+            enabled & _TOTAL_FLOW and not _raise(lo, hi, integer, costs + TOTAL, certain, spread, noise)
         ):
             return False
         if enabled & _REDUCED and hi[costs + TOTAL] < math.inf:
-            budget = hi[costs + TOTAL] - certain + cost_tolerance(certain)
+            budget = hi[costs + TOTAL] - certain + cost_tolerance(certain) + noise
             return reduced_costs(items, item, lo, hi, integer, shifted, budget)
     return True
 
 
 @bare_kernel
-def _raise(lo: Floats, hi: Floats, integer: Bools, v: int, certain: float, more: float) -> bool:
-    return more < math.inf and at_least(lo, hi, integer, v, certain + more, cost_tolerance(certain + abs(more)))
+def _raise(lo: Floats, hi: Floats, integer: Bools, v: int, certain: float, more: float, noise: float) -> bool:
+    return raise_cost(lo, hi, integer, v, certain + more, certain + abs(more), noise)

@@ -80,6 +80,8 @@ def flow_cost(shifted: Floats, T: int, spread_setups: bool, charge_stock: bool, 
     for t in range(T):
         level += shifted[MADE, t] - shifted[DEMAND, t]
         cost += shifted[PRICE, t] * shifted[MADE, t] + (stock_cost(shifted, t, level) if charge_stock else 0.0)
+        # A setup spread thinly has a steep price, which must not be paid on a rounding error.
+        cost -= (shifted[PRICE, t] - shifted[UNIT, t]) * min(shifted[MADE, t], eps)
     return cost
 
 

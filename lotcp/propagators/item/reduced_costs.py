@@ -43,7 +43,7 @@ def reduced_costs(
         reduced = shifted[PRICE, t] - pi[t]
         production = reduced * shifted[CAPACITY, t] if reduced < 0 else 0.0
         stock = _stock_term(shifted, t, _best_level(shifted, t))
-        bound += pi[t] * shifted[DEMAND, t] + production + stock
+        bound += pi[t] * shifted[DEMAND, t] - abs(pi[t]) * eps + production + stock
         size += abs(pi[t] * shifted[DEMAND, t]) + abs(production) + abs(stock)
     slack = budget - bound + cost_tolerance(size)
     if not slack < math.inf:

@@ -119,8 +119,9 @@ def _new_state(
     x, row = block(items, PRODUCTION), row_of_entries(rows)
     # Rows are scaled by their largest typical term, and penalties start near the cost of a typical lot.
     typical = typical_values(items, pricing, size)
-    largest = np.full(m, NEGLIGIBLE)
-    np.maximum.at(largest, row, np.abs(rows.coefficients) * typical[rows.variables])
+    # A rounding error that counted as a breach would raise its row's penalty, and the bound with it, without end.
+    largest, sizes = np.full(m, NEGLIGIBLE), np.maximum(typical, root.noise / NEGLIGIBLE)
+    np.maximum.at(largest, row, np.abs(rows.coefficients) * sizes[rows.variables])
     coefficients = rows.coefficients / largest[row]
     lot_cost = float(np.abs(objective * typical).sum() / max(len(x), 1)) or 1.0
 

@@ -16,7 +16,7 @@ from lotcp.engine.propagator import SETTLED, Propagator
 from lotcp.engine.sparse import by_column
 from lotcp.engine.tolerances import NEGLIGIBLE, ROUNDOFF
 from lotcp.propagators.narrowing import FAILED, MOVING, STILL, at_least, at_most
-from lotcp.propagators.rows import ALWAYS, Rows, row_of_entries
+from lotcp.propagators.rows import ALWAYS, Rows, row_of_entries, row_sums
 
 
 class Agenda(NamedTuple):
@@ -28,19 +28,23 @@ class Agenda(NamedTuple):
     seen: Floats
     """By variable: its low and its high."""
     is_due: Bools
+    noise: Floats
+    """By row: the rounding error that its variables bring with them."""
 
 
 class Linear(Propagator):
     priority = 1
 
-    def __init__(self, rows: Rows) -> None:
+    def __init__(self, rows: Rows, noise: Floats | None = None) -> None:
         conditional = np.flatnonzero(rows.condition != ALWAYS)
         variables, row = np.append(rows.variables, rows.condition[conditional]), row_of_entries(rows)
         super().__init__(np.flatnonzero(np.bincount(variables)))
         size = variables.max(initial=-1) + 1
         starts, order = by_column(variables, size)
         columns = starts, np.append(row, conditional)[order]
-        self.rows, self._agenda = rows, Agenda(*columns, np.full((size, 2), np.nan), np.ones(len(rows.low), bool))
+        errors = np.abs(rows.coefficients) * (0.0 if noise is None else noise[rows.variables])
+        self.rows, is_due = rows, np.ones(len(rows.low), bool)
+        self._agenda = Agenda(*columns, np.full((size, 2), np.nan), is_due, row_sums(rows, errors))
 
     def propagate(self, domains: Domains) -> object:
         outcome = _filter_until_still(self.rows, self._agenda, self.scope, domains.lows, domains.highs, domains.integer)
@@ -115,7 +119,7 @@ def _at_most_limit(
         else:
             least += term
             size += abs(term)
-    eps = NEGLIGIBLE + 100 * ROUNDOFF * size
+    eps = NEGLIGIBLE + 100 * ROUNDOFF * size + agenda.noise[row]
     slack = limit - least
     if not unbounded and slack < -eps:
         return False
@@ -126,10 +130,24 @@ def _at_most_limit(
         end = lo[v] if a > 0 else hi[v]
         if abs(end) < math.inf if unbounded else abs(a) * (hi[v] - lo[v]) <= slack:
             continue
-        value = (0.0 if unbounded else end) + slack / a
+        if not unbounded and abs(a * end) > size / 2:
+            # A far bound that is added and taken away again leaves its rounding error in the new one for good.
+            value = (limit - _least_of_others(rows, row, entry, sign, lo, hi)) / a
+        else:
+            value = (0.0 if unbounded else end) + slack / a
         if not (
             at_most(lo, hi, integer, v, value, eps / a) if a > 0 else at_least(lo, hi, integer, v, value, -eps / a)
         ):
             return False
         _notice(agenda, v, lo, hi)
     return True
+
+
+@inner_kernel
+def _least_of_others(rows: Rows, row: int, left_out: int, sign: float, lo: Floats, hi: Floats) -> float:
+    least = 0.0
+    for entry in range(rows.starts[row], rows.starts[row + 1]):
+        if entry != left_out:
+            v, a = rows.variables[entry], sign * rows.coefficients[entry]
+            least += a * (lo[v] if a > 0 else hi[v])
+    return least

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lotcp.engine.arrays import Bools, Floats, Ints
+from lotcp.engine.tolerances import NEGLIGIBLE, ROUNDOFF
 from lotcp.modelling.flat import FlatModel, with_bounds
 from lotcp.modelling.locality import extremes
 from lotcp.propagators.dynamic.diagrams import Diagrams
@@ -15,6 +16,7 @@ from lotcp.propagators.rows import (
     activity_range,
     join_rows,
     row_of_entries,
+    row_sums,
     rows_from_entries,
     substitute,
     take_rows,
@@ -65,9 +67,7 @@ def decompose(flat: FlatModel, capped: FlatModel) -> Decomposition:
     is_part = np.zeros(len(lows), bool)
     if flat.homes is not None:
         is_part[find_splits(flat, rows, flat.homes.item >= 0).parts] = True
-    rows = substitute(rows, ~is_own & (lows == highs) & ~(is_part & (lows > 0)), lows)
-    least, most = activity_range(rows, lows, highs)
-    rows = take_rows(rows, (least < rows.low) | (most > rows.high))
+    rows = _binding_rows(rows, ~is_own & (lows == highs) & ~(is_part & (lows > 0)), lows, highs, flat.noise)
     columns = VariableTable(lows, highs, flat.integer & (lows >= 0) & (highs <= 1), flat.prices, *flat.locality)
     columns.is_flag[is_own | is_part] = False
     # So does a Boolean in a demand, as only amounts can move the stock.
@@ -82,6 +82,19 @@ def decompose(flat: FlatModel, capped: FlatModel) -> Decomposition:
     rows, columns = _with_copies(rows, columns, gates)
     diagrams, is_exact, is_kept = compile_own_rows(flat, rows, columns)
     return Decomposition(capped, take_rows(rows, ~is_kept), columns.prices, shared, diagrams, is_exact, never_idle)
+
+
+def _binding_rows(rows: Rows, is_fixed: Bools, lows: Floats, highs: Floats, noise: Floats) -> Rows:
+    """Without these fixed variables. A row that is broken by round-off alone would be priced without end."""
+    errors = noise + ROUNDOFF * np.abs(np.where(is_fixed, lows, 0.0))
+    slack = NEGLIGIBLE + row_sums(rows, np.abs(rows.coefficients) * errors[rows.variables])
+    rows = substitute(rows, is_fixed, lows)
+    least, most = activity_range(rows, lows, highs)
+    rows = rows._replace(
+        low=np.where((most < rows.low) & (rows.low <= most + slack), most, rows.low),
+        high=np.where((least > rows.high) & (rows.high >= least - slack), least, rows.high),
+    )
+    return take_rows(rows, (least < rows.low) | (most > rows.high))
 
 
 def _with_round_limits(flat: FlatModel, capped: FlatModel) -> FlatModel:

@@ -10,7 +10,7 @@ from lotcp.engine.arrays import Floats, Ints
 from lotcp.engine.domains import Conflict, Domains
 from lotcp.engine.jit import bare_kernel
 from lotcp.engine.space import Space, Watcher
-from lotcp.engine.tolerances import FEASIBILITY, NEGLIGIBLE, ROUNDOFF
+from lotcp.engine.tolerances import FEASIBILITY, NEGLIGIBLE, ROUNDOFF, RUNAWAY
 from lotcp.modelling.flat import FlatModel, with_bounds
 from lotcp.modelling.physical import physical_form
 from lotcp.modelling.spaces import defining_propagators
@@ -55,6 +55,7 @@ def presolve(
     surplus = flat.bill and Surplus(flat, flat.bill, physical_form(flat, flat.bill))
     if surplus:
         outlets, most_drawn = surplus.outlet_caps(domains)
+        most_drawn = _unless_runaway(most_drawn)
         highs[outlets] = np.minimum(highs[outlets], most_drawn)
         domains.tighten(outlets, high=most_drawn)
         space.propagate()
@@ -65,6 +66,7 @@ def presolve(
         if surplus:
             by_bill, largest_lots = surplus.caps(domains, cost)
             caps = np.minimum(caps, by_bill)
+        caps = _unless_runaway(caps)
         highs[closing] = np.minimum(highs[closing], np.where(flat.integer[closing], np.round(caps), caps))
         domains.tighten(closing, high=highs[closing])
         space.propagate()
@@ -72,7 +74,7 @@ def presolve(
         if capped in (before, len(caps)):
             break
     if surplus:
-        domains.tighten(block(flat.items, PRODUCTION), high=largest_lots)
+        domains.tighten(block(flat.items, PRODUCTION), high=_unless_runaway(largest_lots))
     if surplus and cost < math.inf:
         unlimited = unlimited_in_implications(flat, domains.highs)
         most = surplus.affordable(*surplus.bounds(domains), cost)[unlimited]
@@ -92,6 +94,11 @@ def unlimited_in_implications(flat: FlatModel, highs: Floats) -> Ints:
     """The free variables for want of whose bounds an implication may have no big M."""
     implied = flat.rows.variables[(flat.rows.condition != ALWAYS)[row_of_entries(flat.rows)]]
     return np.intersect1d(flat.free[np.isinf(highs[flat.free])], implied)
+
+
+def _unless_runaway(caps: Floats) -> Floats:
+    """Packs of unlike sizes can have a common multiple so large that arithmetic on it means nothing."""
+    return np.where(caps < RUNAWAY, caps, math.inf)
 
 
 def _with_reachable_sides(flat: FlatModel) -> FlatModel:
