@@ -4,7 +4,7 @@ import numpy as np
 
 from lotcp.engine.arrays import Bools, Floats
 from lotcp.engine.errors import InputError
-from lotcp.engine.tolerances import NEGLIGIBLE, ROUNDOFF
+from lotcp.engine.tolerances import FEASIBILITY, NEGLIGIBLE, ROUNDOFF
 from lotcp.modelling.expressions import Constraint, Expression
 from lotcp.propagators.items import COSTS, Items, cost_variables, spans
 from lotcp.propagators.rows import ALWAYS, Rows, row_of_entries, rows_from_entries, take_rows
@@ -54,9 +54,11 @@ def absorb_bounds(rows: Rows, items: Items, lows: Floats, highs: Floats, integer
     single[single] = ~np.isin(rows.variables[rows.starts[:-1][single]], costs)
     entries = rows.starts[:-1][single]
     variables, coefficients = rows.variables[entries], rows.coefficients[entries]
-    ends = rows.low[single] / coefficients, rows.high[single] / coefficients
-    np.maximum.at(lows, variables, np.minimum(*ends))
-    np.minimum.at(highs, variables, np.maximum(*ends))
+    least, most = np.sort([rows.low[single] / coefficients, rows.high[single] / coefficients], axis=0)
+    # Rounded in the row's own units: a millionth of a large pack is no rounding error.
+    slack, is_whole = FEASIBILITY / np.maximum(np.abs(coefficients), 1.0), integer[variables]
+    np.maximum.at(lows, variables, np.where(is_whole, np.ceil(least - slack - ROUNDOFF * np.abs(least)), least))
+    np.minimum.at(highs, variables, np.where(is_whole, np.floor(most + slack + ROUNDOFF * np.abs(most)), most))
     crossed = variables[lows[variables] > highs[variables]]
     crossed = crossed[lows[crossed] - highs[crossed] <= NEGLIGIBLE + ROUNDOFF * np.abs(lows[crossed])]
     lows[crossed] = highs[crossed]

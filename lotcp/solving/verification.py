@@ -5,7 +5,7 @@ import numpy as np
 from lotcp.engine.arrays import Floats
 from lotcp.engine.domains import Conflict, Domains
 from lotcp.engine.propagator import Propagator
-from lotcp.engine.tolerances import FEASIBILITY, ROUNDOFF
+from lotcp.engine.tolerances import FEASIBILITY, PLAN_CHECK, ROUNDOFF, RUNAWAY
 from lotcp.modelling.flat import FlatModel
 from lotcp.propagators.items import BLOCKS, TOTAL, block, cost_variables
 from lotcp.propagators.rows import ALWAYS, row_sums
@@ -15,6 +15,8 @@ def broken_rule(flat: FlatModel, values: Floats) -> str | None:
     """The first kind of rule that the values break, if any."""
     if not np.isfinite(values).all():
         return "a value is not finite"
+    if (np.abs(values) > RUNAWAY)[:-1][~flat.is_cost[:-1]].any():
+        return "a value is too large to be checked"
     slack = FEASIBILITY + ROUNDOFF * np.abs(values)
     if ((values < flat.lows - slack) | (values > flat.highs + slack))[:-1].any():
         return "a variable is outside its bounds"
@@ -67,7 +69,9 @@ def _broken_row(flat: FlatModel, values: Floats) -> str | None:
     activity, size = row_sums(rows, terms), row_sums(rows, np.abs(terms))
     # Values far beyond all data earn no slack by their size, and what rounding could hide in them counts as broken.
     fair_size = row_sums(rows, np.minimum(np.abs(terms), np.abs(rows.coefficients) * flat.reach[rows.variables]))
-    slack = FEASIBILITY + 100 * ROUNDOFF * fair_size - ROUNDOFF * (size - fair_size)
+    # A solver's errors get more room than a sum's, as far as the check of a plan has any.
+    slack = FEASIBILITY + np.clip(PLAN_CHECK / 2, ROUNDOFF * fair_size, 100 * ROUNDOFF * fair_size)
+    slack -= ROUNDOFF * (size - fair_size)
     applies = (rows.condition == ALWAYS) | (np.round(values[rows.condition]) == rows.trigger)
     broken = applies & ((activity < rows.low - slack) | (activity > rows.high + slack))
     return "a linear constraint is broken" if broken.any() else None
