@@ -14,6 +14,9 @@ from lotcp.engine.run import Run
 from lotcp.solving.backends.program import Program
 from lotcp.solving.backends.trust import LARGEST_SUM, suits_cpsat_proofs
 
+WIDE_DOMAIN = 1e6
+"""Across wider ones CP-SAT's newer propagator can creep a unit at a time, deaf to the clock, until memory runs out."""
+
 
 def run_cpsat(
     program: Program,
@@ -38,6 +41,7 @@ def run_cpsat(
     settings.num_workers, settings.random_seed = threads, options.seed
     settings.relative_gap_limit, settings.catch_sigint_signal = gap, False
     settings.linearization_level = 2
+    settings.new_linear_propagation = bool((program.high - program.low).max(initial=0.0) <= WIDE_DOMAIN)
     if options.node_limit is not None:
         settings.max_number_of_conflicts = min(options.node_limit - run.statistics["nodes"], 2**62)
     # Reports cross to this thread, where an exception in a user's callback can be raised as usual.

@@ -15,7 +15,8 @@ HiGHS, read against the source of 1.16:
 - With large coefficients, its integrality tolerance lets lots through without setups, and it then loses nodes whose
   solutions fail its final check. Its bounds count only on programmes that are well scaled.
 - Its presolve loses the optimum of about one small lot-sizing model in a hundred. Probing is the usual cause and is
-  always off, and on small programmes with general integers, where presolve gains little, all of it is.
+  always off, and on small programmes with general integers, where presolve gains little, all of it is. It also
+  substitutes through equations, which multiplies a rounding error by the square of the spread of their coefficients.
 
 CP-SAT, read against `synchronization.cc`, computes in whole numbers, so its bounds hold for the programme that it
 was given. It says OPTIMAL once within the gap limit, so only its bound is read, and that means nothing until it has
@@ -49,6 +50,8 @@ LARGEST_DOMAIN, LARGEST_EXACT_SUM = 2.0**34, 2.0**53
 """Of a variable, and of the terms of a row or of the objective, if CP-SAT's bounds are to count."""
 
 SMALL_ENTRIES = 2000
+WIDEST_EQUATION = 3e4
+"""The ratio of an equation's coefficients at which presolve blows the last digit up to HiGHS's tolerance."""
 
 
 def cost_scale(cost: Floats) -> float:
@@ -82,6 +85,10 @@ def suits_cpsat_proofs(program: Program) -> bool:
 
 
 def may_presolve(program: Program) -> bool:
+    entries, is_filled = np.abs(program.coefficients), np.diff(program.starts) > 0
+    least, most = (extreme.reduceat(entries, program.starts[:-1][is_filled]) for extreme in (np.minimum, np.maximum))
+    if ((most > WIDEST_EQUATION * least) & (program.row_low == program.row_high)[is_filled]).any():
+        return False
     return len(program.columns) > SMALL_ENTRIES or not (program.high - program.low > 1)[program.integer].any()
 
 
