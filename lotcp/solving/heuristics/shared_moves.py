@@ -88,7 +88,7 @@ def _shift(
     before = mixture.by_variable[VALUE, v]
     lo[v] = hi[v] = before + step
     for flag in shared.gated[shared.gated_starts[at] : shared.gated_starts[at + 1]]:
-        closers[flag] += (before + step == 0) - (before == 0)
+        closers[flag] += int(before + step == 0) - int(before == 0)
         hi[flag] = closers[flag] == 0
     return set_value(mixture, v, before + step)
 
