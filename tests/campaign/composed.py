@@ -9,8 +9,8 @@ from tests.campaign.specification import field
 from tests.campaign.untidy import Untidy
 
 
-def draw(rng):
-    data = Untidy(rng)
+def draw(rng, untidy=Untidy):
+    data = untidy(rng)
     spec = data.specification(data.items(int(rng.integers(1, 4))))
     for position in rng.choice(len(LINKS), int(rng.integers(1, 4)), replace=False):
         LINKS[position](data, spec)

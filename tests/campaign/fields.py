@@ -84,7 +84,7 @@ def solution_of(plain, model, arrays, result):
 class _Speller:
     def __init__(self, spec, position):
         self.spec, self.position, self.item = spec, position, spec["items"][position]
-        self.periods, self.most = range(len(self.item["demand"])), 1000 * spec["unit"]
+        self.periods, self.most = range(len(self.item["demand"])), 1e6 * spec["unit"]
         self.arrivals = [[] for _ in self.periods]
 
     def free(self, read, high=1, whole=False, cost=0.0, low=0):
@@ -135,7 +135,7 @@ class _Speller:
 
         lots = self.free(made, self.most, self.spec["integer"], field(route, "unit_cost"))
         setups = self.free(lambda r, item: r.value(item.routes.setup[k]), 1 * in_time, True, field(route, "setup_cost"))
-        makes = self.free(lambda result, item: made(result, item) > 1e-4 + 1e-8 * self.spec["unit"], whole=True)
+        makes = self.free(lambda result, item: made(result, item) > 1e-4 + 1e-12 * self.spec["unit"], whole=True)
         least, most, min_lot = (
             field(route, "min_production"),
             field(route, "max_production", self.most),

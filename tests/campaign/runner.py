@@ -15,10 +15,13 @@ import numpy as np
 import lotcp
 from tests.campaign import composed, fields, item_models, packs, routes, transfers
 from tests.campaign.specification import compose, price, solve_apart
-from tests.campaign.untidy import Untidy
+from tests.campaign.units import in_other_units
+from tests.campaign.untidy import Lopsided, Untidy
 
 FAMILIES = ["composed"] * 9 + ["transfers", "plant", "bills"] + ["items"] * 4 + ["packs"]
 FAMILIES += ["foundry", "parallel_machines", "delivery"]
+SHAPES = [Untidy] * 3 + [Lopsided, Untidy]
+"""Of the data, for each round of the families."""
 ROUTES_A_CASE = 3
 MOST_NODES, FEW_NODES = 20_000, 40
 TINY = 6
@@ -48,13 +51,15 @@ class Case:
 
 def faults_of(seed, most_routes=ROUTES_A_CASE):
     rng = np.random.default_rng(seed)
-    family = FAMILIES[seed % len(FAMILIES)]
+    family, untidy = FAMILIES[seed % len(FAMILIES)], SHAPES[seed // len(FAMILIES) % len(SHAPES)]
     builders = {
-        "composed": _composed,
-        "transfers": partial(_composed, draw=transfers.draw, routes=transfers),
-        "items": _item_model,
+        "composed": partial(_composed, untidy=untidy),
+        "transfers": partial(_composed, untidy=untidy, draw=transfers.draw, routes=transfers),
+        "items": partial(_item_model, untidy=untidy),
         "packs": partial(_item_model, untidy=packs.InPacks, routes=packs),
     }
+    if untidy is Lopsided:
+        builders |= {name: partial(_own_solver, name, changes_units=True) for name in ("plant", "bills")}
     case = builders.get(family, partial(_own_solver, family))(rng)
     faults, start = [], None
     for name in rng.permutation(list(case.routes.ROUTES))[:most_routes].tolist():
@@ -107,8 +112,8 @@ def _solve(case, name, options):
     return plans[0] if plans else None
 
 
-def _composed(rng, draw=composed.draw, routes=routes):
-    spec = draw(rng)
+def _composed(rng, untidy, draw=composed.draw, routes=routes):
+    spec = draw(rng, untidy)
     model, arrays = compose(spec)
     spec = fields.spelled_out(spec)
 
@@ -121,7 +126,7 @@ def _composed(rng, draw=composed.draw, routes=routes):
     )
 
 
-def _item_model(rng, untidy=Untidy, routes=routes):
+def _item_model(rng, untidy, routes=routes):
     instance, spec, exact = item_models.draw(rng, untidy)
 
     def price_of(result):
@@ -137,21 +142,21 @@ def _is_tiny(spec):
     return sum(len(item["demand"]) for item in spec["items"]) <= TINY
 
 
-def _own_solver(family, rng):
+def _own_solver(family, rng, changes_units=False):
     module = importlib.import_module(f"tests.campaign.{family}")
-    data = module.draw(rng)
-    problem = lotcp.read(data)
-    return Case(
-        problem, module, lambda result: lotcp.check(problem, result.plan).cost, module.optimum(data), noise=1e-9
-    )
+    data = module.draw(rng) | ({"quantities": "continuous"} if changes_units else {})
+    problem = lotcp.read(in_other_units(data, rng) if changes_units else data)
+
+    def price_of(result):
+        return lotcp.check(problem, result.plan).cost
+
+    return Case(problem, module, price_of, module.optimum(data), noise=1e-9, must_prove=not changes_units)
 
 
 def _peer_cost(spec, exact):
     solution = solve_apart(exact)
-    # Huge whole lots are solved for as reals and rounded, and may then miss an equation that no whole lots meet.
-    tolerances = 1e-7 if spec is exact else 1e-5, 1e-12 if spec["integer"] else 1e-8
     try:
-        return math.inf if solution is None else price(spec, *solution, *tolerances)
+        return math.inf if solution is None else price(spec, *solution, 1e-7 if spec is exact else 1e-5)
     except AssertionError:
         return math.inf
 

@@ -55,12 +55,12 @@ def compose(spec):
     return model, arrays
 
 
-def price(spec, production, setup, free, tolerance, rounding=1e-8):
+def price(spec, production, setup, free, tolerance):
     """The cost of a solution. Raises AssertionError if it breaks a rule."""
     arrays = {"production": production, "setup": setup, "free": [[value] for value in free]}
     arrays |= {"inventory": [], "backlog": []}
     # Rounding grows with the data, but never with the solution, which could then hide anything by being huge.
-    slack = tolerance + rounding * spec["unit"]
+    slack = tolerance + 1e-12 * spec["unit"]
     for value, (low, high, whole) in zip(free, spec["free"], strict=True):
         assert low - slack <= value <= high + slack and (not whole or abs(value - round(value)) <= slack), "free"
     cost = 0.0

@@ -20,8 +20,8 @@ ROUTES = {name: routes.ROUTES[name] for name in ("auto", "mip")} | {
 HEURISTIC = {"sourcing under first order"}
 
 
-def draw(rng):
-    data = Untidy(rng)
+def draw(rng, untidy=Untidy):
+    data = untidy(rng)
     spec = data.specification(data.items(int(rng.integers(2, 4))))
     (between_items if data.chance(0.6) else shared_customers)(data, spec)
     for position in rng.choice(len(composed.LINKS), int(rng.integers(3)), replace=False):

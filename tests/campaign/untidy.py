@@ -57,3 +57,22 @@ class Untidy:
 
     def specification(self, items):
         return {"items": items, "free": [], "rows": [], "costs": [], "integer": self.integer, "unit": self.unit}
+
+
+class Lopsided(Untidy):
+    """Large and small quantities side by side, so that a small one inherits the rounding error of large ones."""
+
+    def __init__(self, rng):
+        super().__init__(rng)
+        self.unit, self.integer = float(rng.choice([1e4, 1e6, 1e7, 1e8])), bool(self.chance(0.2))
+        self.decimals = 0 if self.integer else int(rng.integers(1, 4))
+        self.richness = float(rng.choice([0.12, 0.25]))
+
+    def amount(self, low, high):
+        is_small = low == 0 and self.chance(0.35)
+        return super().amount(low, high / 10 ** int(self.rng.integers(1, 8)) if is_small else high)
+
+    def demand(self):
+        if not self.chance(0.2):
+            return super().demand()
+        return [Untidy.amount(self, 0, 900 / self.unit) for _ in range(self.periods)]
