@@ -2,6 +2,7 @@ import pytest
 
 import lotcp
 from lotcp.propagators.item.filters import FILTERS
+from tests.campaign.runner import UNEXPLAINED
 from tests.solving.random_models import brute_force, build, random_case
 
 WAYS = [
@@ -14,6 +15,13 @@ WAYS = [
     {"engine": "mip", "method": "facility-location"},
     {"engine": "cpsat"},
 ]
+
+
+@pytest.fixture(autouse=True)
+def without_explanations(monkeypatch):
+    """Why a case is infeasible is tested elsewhere, and takes far longer to find than the proof."""
+    for target, value in UNEXPLAINED.items():
+        monkeypatch.setattr(target, value)
 
 
 def assert_solves(case, optimum, **way):
