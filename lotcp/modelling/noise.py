@@ -4,30 +4,34 @@ import numpy as np
 
 from lotcp.engine.arrays import Bools, Floats, Ints
 from lotcp.engine.tolerances import FEASIBILITY, NEGLIGIBLE, ROUNDOFF
-from lotcp.propagators.items import SETUP, Items, owners, spans
-from lotcp.propagators.rows import Rows, row_of_entries, row_sums
+from lotcp.propagators.items import SETUP, Items, spans
+from lotcp.propagators.rows import Rows, row_of_entries
 
 MOST_INHERITED = FEASIBILITY / 2
 """A huge bound often stands for none at all, and must not blur a small item."""
 
+MOST_LEVELS = 20
+
 
 def with_inherited_tolerance(items: Items, rows: Rows, lows: Floats, highs: Floats) -> Items:
     """Rows can ask far more of an item than its own data does: for the items that use it, or for optional sales."""
-    if not len(items.first):
-        return items
-    quantities, lengths = spans(items.first, SETUP * items.periods), SETUP * items.periods
-    errors = ROUNDOFF * np.add.reduceat(lows[quantities], np.cumsum(lengths) - lengths)
-    is_quantity, row = np.zeros(len(lows), bool), row_of_entries(rows)
-    is_quantity[quantities] = True
+    # An item's quantities share one error, which is kept at its first variable.
+    quantities, home = spans(items.first, SETUP * items.periods), np.arange(len(lows))
+    home[quantities] = np.repeat(items.first, SETUP * items.periods)
+    errors = ROUNDOFF * _finite_size(lows, highs)
+    forced = ROUNDOFF * np.bincount(home[quantities], lows[quantities], len(lows))[items.first]
+    errors[items.first] = np.maximum(forced, items.tolerance - NEGLIGIBLE)
+    row, at, weights = row_of_entries(rows), home[rows.variables], np.abs(rows.coefficients)
     is_pushed = np.where(rows.coefficients > 0, np.isfinite(rows.low)[row], np.isfinite(rows.high)[row])
-    is_pushed &= is_quantity[rows.variables]
-    if is_pushed.any():
-        weights, largest = np.abs(rows.coefficients), np.maximum(errors, items.tolerance - NEGLIGIBLE).max()
-        by_variable = np.where(is_quantity, largest, ROUNDOFF * _finite_size(lows, highs))
-        by_row = row_sums(rows, weights * by_variable[rows.variables]) + ROUNDOFF * _finite_size(rows.low, rows.high)
-        pushed = owners(items)[rows.variables[is_pushed]]
-        np.maximum.at(errors, pushed, by_row[row[is_pushed]] / weights[is_pushed])
-    return items._replace(tolerance=np.maximum(items.tolerance, np.minimum(errors, MOST_INHERITED)))
+    is_pushed &= (highs > 1)[rows.variables]
+    by_row = ROUNDOFF * _finite_size(rows.low, rows.high)
+    for _ in range(MOST_LEVELS if is_pushed.any() else 0):
+        np.maximum.at(by_row, row, weights * errors[at])
+        inherited = np.minimum(by_row[row[is_pushed]] / weights[is_pushed], MOST_INHERITED)
+        if (inherited <= 2 * errors[at[is_pushed]] + NEGLIGIBLE / 2).all():
+            break
+        np.maximum.at(errors, at[is_pushed], inherited)
+    return items._replace(tolerance=np.maximum(items.tolerance, np.minimum(errors[items.first], MOST_INHERITED)))
 
 
 def noise_by_variable(items: Items, owner: Ints, is_cost: Bools, integer: Bools) -> Floats:

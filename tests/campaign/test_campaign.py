@@ -14,7 +14,7 @@ from tests.campaign.runner import faults_of
 from tests.campaign.untidy import Lopsided
 
 
-@pytest.mark.parametrize("seed", [1105, 1920, 2646, 2735, 7480, 8241, 19920])
+@pytest.mark.parametrize("seed", [1105, 1920, 2646, 2735, 3637, 7480, 8241, 19920, 32587, 33188])
 def test_cases_that_have_shown_faults(seed):
     assert faults_of(seed, most_routes=None) == []
 
