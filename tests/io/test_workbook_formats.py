@@ -1,13 +1,14 @@
 """Workbooks as other programs write them."""
 
 import datetime
+import re
 import zipfile
 
 import openpyxl
 import pytest
 
 import lotcp
-from tests.io.sheets import COSTS, demand_of, warnings_of, write_workbook
+from tests.io.sheets import COSTS, demand_of, write_workbook
 
 ROWS = [["item", "week", "qty"], ["007", 1, 10], ["007", 2, 20.5], ["Nut", 2, 4]]
 DEMAND = {"007": [10, 20.5], "Nut": [0, 4]}
@@ -90,6 +91,38 @@ def test_other_formats(tmp_path, suffix, write):
         lotcp.read(path, **COSTS)
 
 
-def test_an_error_that_looks_empty_is_a_warning(tmp_path):
-    write_xls(path := tmp_path / "a.xls", [*ROWS, ["Nut", 1, None]])
-    assert "#N/A" in warnings_of(lotcp.read(path, **COSTS))
+def test_an_error_in_an_xls_stops_the_run(tmp_path):
+    workbook = pytest.importorskip("xlwt").Workbook()
+    sheet = workbook.add_sheet("Data")
+    for number, row in enumerate([*ROWS, ["Nut", 1]]):
+        for column, cell in enumerate(row):
+            sheet.write(number, column, cell)
+    sheet.row(4).set_cell_error(2, "#N/A!")
+    workbook.save(str(path := tmp_path / "a.xls"))
+    with pytest.raises(lotcp.InputError, match="cell C5: it holds the error #N/A"):
+        lotcp.read(path, **COSTS)
+
+
+def edited_ods(path, old, new):
+    write_ods(path, ROWS)
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    parts["content.xml"], count = re.subn(old, new, parts["content.xml"], count=1)
+    assert count
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, content in parts.items():
+            archive.writestr(name, content)
+    return path
+
+
+@pytest.mark.parametrize(
+    "kind",
+    [
+        b'office:value-type="string" office:string-value="" calcext:value-type="error"',
+    ],
+)
+def test_an_error_in_an_ods_stops_the_run(tmp_path, kind):
+    cell = b'<table:table-cell table:formula="of:=NA()" %s><text:p>#N/A</text:p>' % kind
+    path = edited_ods(tmp_path / "a.ods", rb"<table:table-cell[^>]*><text:p>20.5</text:p>", cell)
+    with pytest.raises(lotcp.InputError, match="cell C3: it holds the error #N/A"):
+        lotcp.read(path, **COSTS)

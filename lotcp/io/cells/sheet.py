@@ -65,8 +65,6 @@ class Sheet:
     """Merged cells that are yet to be filled down, which depends on the column: a demand must count once."""
     caveat: str | None = None
     """Why the values may not be what a spreadsheet program shows."""
-    errors_look_empty: bool = False
-    """The format's reader gives an error such as #N/A as an empty cell."""
     index_columns: int = 0
     """How many columns at the left a DataFrame's index takes. Positions are counted after them."""
     origin: str = ""

@@ -12,11 +12,11 @@ from lotcp.io.layouts.descriptions import read_descriptions, read_glossaries
 from lotcp.io.layouts.facts import Facts
 from lotcp.io.layouts.lists import read_alloys, read_orders, read_setting
 from lotcp.io.layouts.machines import require_one_machine, say_if_capacity_repeats
-from lotcp.io.layouts.records import BLANK_DEMAND, Records, holds_receipts
+from lotcp.io.layouts.records import Records, holds_receipts
 from lotcp.io.layouts.resources import period_places, read_resources
 from lotcp.io.layouts.routings import read_routing
 from lotcp.io.layouts.wide import Wide
-from lotcp.io.notes import WARNING, Notes, column_flag
+from lotcp.io.notes import Notes, column_flag
 from lotcp.io.options import DECIMAL_MARKS, ReadOptions
 from lotcp.io.periods.horizon import Horizon
 from lotcp.io.tables.choice import choose_tables, related_tables
@@ -77,10 +77,6 @@ def gather(sheets: list[Sheet], options: ReadOptions, notes: Notes) -> tuple[Fac
         for sheet, row in loose:
             if len(row.filled()) > 1 or row.at(row.filled()[0]) not in titles:
                 read_setting(sheet, row, headings, facts, holds_settings(sheet))
-    if main.table.sheet.errors_look_empty and BLANK_DEMAND in notes:
-        notes.say(
-            WARNING + "in this format an error such as #N/A looks empty, and is read as 0; .xlsx tells them apart"
-        )
     kinds = {"a bill of materials": plant.bills, "routings": plant.routings, "resources": plant.resources}
     lines = [_describe(c.columns, kind, c.roles) for kind, claims in kinds.items() for c in claims]
     return facts, [*(_describe(columns, _layout(columns), columns.roles) for columns in tables), *lines]
