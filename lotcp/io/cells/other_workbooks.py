@@ -38,7 +38,7 @@ def _sheet(grid: CalamineSheet, hidden: bool, has_merges: bool) -> Sheet:
             cells.pop()
         if cells:
             sheet.rows.append(Row(number, cells))
-    for (top, left), (bottom, right) in grid.merged_cell_ranges if has_merges else ():
+    for (top, left), (bottom, right) in grid.merged_cell_ranges if has_merges else []:
         merge = Merge(left, top + 1, bottom + 1)
         for at in merge.positions(sheet.rows)[:1] if left == right else ():
             if isinstance(text := sheet.rows[at].at(left), str) and not is_number(text):
