@@ -13,11 +13,10 @@ from lotcp.engine.tolerances import OPTIMALITY_GAP
 from lotcp.modelling.model import Model
 from lotcp.models.problem import Problem, judge_of
 from lotcp.models.schema import cost_range, with_costs_times
-from lotcp.propagators.item.filters import known_filters
 from lotcp.solving.infeasibility.conflict import MOST_SECONDS
 from lotcp.solving.model_solve import solve_model
 from lotcp.solving.result import Plan, Result, result_of
-from lotcp.solving.strategy import METHODS
+from lotcp.solving.strategy import METHODS, known_switches
 
 
 def solve(
@@ -30,6 +29,7 @@ def solve(
     threads: int | None = None,
     seed: int = 0,
     node_limit: int | None = None,
+    work_limit: float | None = None,
     without: Iterable[str] = (),
     warm_start: Result | Plan | Iterable[tuple[Any, Any]] | None = None,
     on_plan: Callable[[Plan, Progress], None] | None = None,
@@ -37,17 +37,18 @@ def solve(
 ) -> Result:
     """Find the best plan for an instance from `lotcp.read`, or for a `Model`. Ctrl-C returns the best so far.
 
-    `without` names filters to switch off. `warm_start` is an earlier result or plan or, for a `Model`, pairs of
-    variables and values. `on_plan` hears of each better plan, `on_progress` of each better plan or bound; either
-    may be called from any thread.
+    `without` names filters and methods to switch off. `warm_start` is an earlier result or plan or, for a `Model`,
+    pairs of variables and values. `on_plan` hears of each better plan, `on_progress` of each better plan or bound;
+    either may be called from any thread.
     """
-    cores = available_cores() if threads is None else threads
-    options = Options(engine, method, time_limit, gap, cores, seed, node_limit, known_filters(without))
     if not isinstance(problem, Problem | Model):
         raise InputError(f"expected an instance from lotcp.read, or a Model, not {type(problem).__name__}")
+    switches = known_switches(without, problem.switches if isinstance(problem, Problem) else ())
+    cores = available_cores() if threads is None else threads
+    options = Options(engine, method, time_limit, gap, cores, seed, node_limit, switches, work_limit)
     _require_method(method, engine, METHODS if isinstance(problem, Model) else problem.methods)
-    # A run with a node limit must repeat exactly, whatever has been compiled before it.
-    with interpreter.allowed(engine == "auto" and node_limit is None):
+    # A run that must repeat may not depend on what has been compiled before it.
+    with interpreter.allowed(engine == "auto" and not options.must_repeat):
         if isinstance(problem, Model):
             return solve_model(problem, options, warm_start, on_plan, on_progress)
         return _solve_instance(problem, options, warm_start, on_plan, on_progress)

@@ -65,6 +65,8 @@ class Options:
     seed: int = 0
     node_limit: int | None = None
     without: frozenset[str] = frozenset()
+    """The filters and methods that are switched off, each as its `switch`."""
+    work_limit: float | None = None
 
     def __post_init__(self) -> None:
         if self.engine not in ENGINES:
@@ -75,6 +77,26 @@ class Options:
         _require("seed", self.seed, Integral, 0, 2**31 - 1)
         if self.node_limit is not None:
             _require("node limit", self.node_limit, Integral, 0, math.inf)
+        if self.work_limit is not None:
+            _require("work limit", self.work_limit, Real, 0, math.inf)
+
+    @property
+    def must_repeat(self) -> bool:
+        """Then the schedule goes by counted work, and nothing by the time of day."""
+        return self.node_limit is not None or self.work_limit is not None
+
+    @property
+    def horizon(self) -> float:
+        """The seconds that the schedule has to share out."""
+        return self.time_limit if self.work_limit is None else self.work_limit
+
+    def allows(self, method: str) -> bool:
+        return switch(method) not in self.without
+
+
+def switch(name: str) -> str:
+    """One spelling for "item dive", "Item-dive" and "item_dive"."""
+    return re.sub(r"[\s_-]+", "_", name.strip().lower())
 
 
 def _require(name: str, value: float, kind: type, low: float, high: float) -> None:

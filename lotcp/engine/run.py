@@ -76,6 +76,8 @@ class Run:
         self.interrupted = False
         self.halted = False
         """Set while threads are being called in."""
+        self.work = 0.0
+        """What the scheduler's steps have reported, in microseconds of a typical machine. Counted, not timed."""
         self.statistics: Counter[str] = Counter()
         self.history: list[Progress] = []
         self.on_plan: Callable[[Any, Progress], None] | None = None
@@ -96,9 +98,14 @@ class Run:
         """Seconds left. Compiling is not charged, or a first run could end before it had begun."""
         return self.options.time_limit + compile_clock.seconds() - self._compiled_before - self.elapsed()
 
+    def clock(self) -> float:
+        """The seconds that the schedule goes by: those of counted work, if the run must repeat."""
+        if self.options.must_repeat:
+            return self.work / 1e6
+        return self.elapsed() - compile_clock.seconds() + self._compiled_before
+
     def has_used(self, share: float) -> bool:
-        """Of the time limit. Never under a node limit, as such a run must repeat exactly."""
-        return self.options.node_limit is None and self.remaining() < (1 - share) * self.options.time_limit
+        return self.clock() > share * self.options.horizon
 
     @property
     def cutoff(self) -> float:
@@ -111,9 +118,10 @@ class Run:
         return self.bound >= self.cutoff
 
     def should_stop(self) -> bool:
-        limit = self.options.node_limit
-        out_of_nodes = limit is not None and self.statistics["nodes"] >= limit
-        return self.interrupted or self.halted or out_of_nodes or self.settled or self.remaining() <= 0
+        nodes, seconds = self.options.node_limit, self.options.work_limit
+        is_spent = nodes is not None and self.statistics["nodes"] >= nodes
+        is_spent |= seconds is not None and self.work >= 1e6 * seconds
+        return self.interrupted or self.halted or is_spent or self.settled or self.remaining() <= 0
 
     def count(self, name: str, amount: int = 1) -> None:
         """Add to a statistic. `nodes` is what the node limit counts."""
@@ -135,8 +143,7 @@ class Run:
         finally:
             del self._charged[thread]
             self.count(f"{method}: calls")
-            # A run with a node limit repeats exactly, statistics included.
-            if self.options.node_limit is None:
+            if not self.options.must_repeat:
                 self.count(
                     f"{method}: microseconds", int(1e6 * (time.perf_counter() - compile_clock.seconds() - began))
                 )

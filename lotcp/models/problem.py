@@ -21,6 +21,8 @@ class Problem(Schema, ABC):
 
     methods: ClassVar[dict[str, tuple[str, ...]]] = {}
     """The methods that can be asked for by name, under the engine that runs them."""
+    switches: ClassVar[tuple[str, ...]] = ()
+    """The parts of its own solver that `without=` can name."""
 
     @property
     def notices(self) -> tuple[str, ...]:

@@ -17,13 +17,13 @@ from lotcp.modelling.text.printing import counted, figure, listed, model_summary
 from lotcp.propagators.items import PRODUCTION, block
 from lotcp.solving.backends.formulation import has_whole_vertices, linearised
 from lotcp.solving.backends.linear_relaxation import LinearRelaxation
+from lotcp.solving.bounds.common_setups.search import levels_of, solve_two_level
 from lotcp.solving.flat_solve import presolved
 from lotcp.solving.infeasibility.conflict import why_infeasible
 from lotcp.solving.search.by_mip import is_well_scaled
 from lotcp.solving.search.portfolio import Portfolio
 from lotcp.solving.strategy import RECIPE, Method, methods
 from lotcp.solving.task import Task
-from lotcp.solving.two_level.search import levels_of, solve_two_level
 
 MOST_SECONDS = 10.0
 ROOT_SECONDS = 1.0

@@ -5,57 +5,62 @@ A relaxation is a `Relaxation`, chosen in `_relaxation`. Shares are of counted w
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 
 import numpy as np
 
 from lotcp.engine.domains import Domains
+from lotcp.engine.errors import InputError, suggest
 from lotcp.engine.interpreter import interpreter
+from lotcp.engine.options import switch
 from lotcp.engine.run import relative_gap
 from lotcp.modelling.flat import FlatModel
 from lotcp.modelling.origin import Origin
 from lotcp.propagators.dynamic.diagrams import AMOUNT, FLAG
+from lotcp.propagators.item.filters import FILTERS
 from lotcp.propagators.linking.coupling import Coupling
 from lotcp.propagators.linking.first_order import ROOT_ROUNDS, FirstOrderCoupling
 from lotcp.propagators.linking.relaxation import Relaxation
 from lotcp.propagators.rows import row_sums
 from lotcp.solving.backends.formulation import has_whole_vertices
 from lotcp.solving.backends.linear_relaxation import LinearRelaxation
-from lotcp.solving.heuristics.auction_search import AuctionSearch
-from lotcp.solving.heuristics.diving import Diving, RoundingUp
-from lotcp.solving.heuristics.elastic import ElasticSearch
-from lotcp.solving.heuristics.fix_and_optimise import FixAndOptimise
-from lotcp.solving.heuristics.held_demand import HeldDemand, drawn_variables, unpriced_draws
-from lotcp.solving.heuristics.in_parallel import parallel_heuristics
-from lotcp.solving.heuristics.item_dive.search import DiveSearch
-from lotcp.solving.heuristics.item_subsets import SUBSET_ITEMS, SubsetSearch
-from lotcp.solving.heuristics.iterated_search import IteratedSearch
-from lotcp.solving.heuristics.neighbourhood_search import NeighbourhoodSearch
-from lotcp.solving.heuristics.relax_and_fix import RelaxAndFix
-from lotcp.solving.heuristics.row_repair import RowRepair
-from lotcp.solving.heuristics.shared_integers import shared_variables
-from lotcp.solving.heuristics.slope_scaling import SlopeScaling
-from lotcp.solving.lot_annealing.search import LotAnnealing
-from lotcp.solving.multi_level.extraction import has_levels, supply_network
-from lotcp.solving.multi_level.search import LevelAnnealing, solve_multi_level, suits_levels
+from lotcp.solving.bounds.common_setups.search import solve_two_level
 from lotcp.solving.origin.repair import part_by_mip, part_by_search
 from lotcp.solving.origin.search import solve_from_origin
+from lotcp.solving.primal.construction.diving import Diving, RoundingUp
+from lotcp.solving.primal.construction.elastic import ElasticSearch
+from lotcp.solving.primal.construction.held_demand import HeldDemand, drawn_variables, unpriced_draws
+from lotcp.solving.primal.construction.item_dive.search import DiveSearch
+from lotcp.solving.primal.construction.relax_and_fix import RelaxAndFix
+from lotcp.solving.primal.construction.row_repair import RowRepair
+from lotcp.solving.primal.construction.slope_scaling import SlopeScaling
+from lotcp.solving.primal.construction.sourcing import Sourcing
+from lotcp.solving.primal.lns.fix_and_optimise import FixAndOptimise
+from lotcp.solving.primal.lns.item_subsets import SUBSET_ITEMS, SubsetSearch
+from lotcp.solving.primal.lns.iterated_search import IteratedSearch
+from lotcp.solving.primal.lns.neighbourhood_search import NeighbourhoodSearch
+from lotcp.solving.primal.local_search.levels.search import LevelAnnealing, solve_multi_level, suits_levels
+from lotcp.solving.primal.local_search.lots.search import LotAnnealing
+from lotcp.solving.primal.local_search.replanning.search import AuctionSearch
 from lotcp.solving.search.by_cpsat import solve_by_cpsat
 from lotcp.solving.search.by_mip import is_well_scaled, solve_by_mip
 from lotcp.solving.search.depth_first import search_depth_first
 from lotcp.solving.search.hand_over import HOPELESS_GAP, WIDE_GAP, hand_over, is_far_from_a_proof
+from lotcp.solving.search.in_parallel import parallel_heuristics
 from lotcp.solving.search.portfolio import TURN, Heuristic, Portfolio, Recipe
 from lotcp.solving.search.separable import is_linked_by_costs_alone, is_separable, solve_separately
+from lotcp.solving.structure.flow_graph import FlowGraph, flow_graph
+from lotcp.solving.structure.shared_integers import shared_variables
+from lotcp.solving.structure.supply_network import has_levels, supply_network
 from lotcp.solving.task import Task
-from lotcp.solving.transfers.graph import FlowGraph, flow_graph
-from lotcp.solving.transfers.search import Sourcing
-from lotcp.solving.two_level.search import solve_two_level
 from lotcp.solving.workers.threads import alongside
 
 Method = Callable[[Task], object]
 
 METHODS: dict[str, tuple[str, ...]] = {"cp": ("guided", "chronological"), "mip": ("aggregated", "facility-location")}
+
+SWITCHES: tuple[str, ...] = ()
 
 MOST_SIMPLEX_ROWS = 200
 """The simplex master's basis is dense. More linking rows than this go to the first-order one."""
@@ -93,6 +98,15 @@ UNCOMPILED_SECONDS = 3.0
 """HiGHS goes first for this long while our own search is not compiled, which a quick proof makes needless."""
 ORIGIN_SHARES = (0.2, *[0.05] * 8)
 """Of the run, for each call of the solver of a model's origin: without prices on the added rules, and then with."""
+
+
+def known_switches(names: Iterable[str], further: Iterable[str] = ()) -> frozenset[str]:
+    """For `Options.without`. `further` are the methods of a problem's own solver."""
+    chosen = {switch(name): name for name in ([names] if isinstance(names, str) else names)}
+    known = [*FILTERS, *SWITCHES, *further]
+    for key in chosen.keys() - set(map(switch, known)):
+        raise InputError(f"unknown filter or method {chosen[key]!r}; {suggest(chosen[key], known)}")
+    return frozenset(chosen)
 
 
 def methods(task: Task, origin: Origin | None = None) -> Iterator[Method]:

@@ -9,8 +9,8 @@ from lotcp.engine.run import Run
 from lotcp.modelling.flat import FlatModel
 from lotcp.propagators.dynamic.pricing import Pricing
 from lotcp.propagators.linking.first_order_master import FirstOrderMaster
-from lotcp.solving.decomposition.linking import Decomposition, decompose
 from lotcp.solving.incumbent import Incumbent
+from lotcp.solving.structure.decomposition.linking import Decomposition, decompose
 
 
 @dataclass(frozen=True)

@@ -4,25 +4,25 @@ AT_ONCE = {"lotcp.solving.strategy.HEAD_START": -1.0, "lotcp.solving.strategy.LO
 UNPRICED = {"lotcp.solving.strategy.MOST_SIMPLEX_ROWS": -1}
 FIRST_ORDER = UNPRICED | {
     "lotcp.solving.strategy.MOST_LP_ROWS": 0,
-    "lotcp.solving.decomposition.linking.MOST_PLAIN_GATES": 0,
+    "lotcp.solving.structure.decomposition.linking.MOST_PLAIN_GATES": 0,
 }
 MANY_ITEMS = {"lotcp.solving.strategy.MANY_ITEMS": 1, "lotcp.solving.strategy.MOST_LP_ROWS": 0}
 NO_TWO_LEVELS = {"lotcp.solving.strategy.solve_two_level": lambda task, **_: None}
-ACROSS_LEVELS = NO_TWO_LEVELS | {"lotcp.solving.multi_level.search.LEAST_CELLS": 0}
+ACROSS_LEVELS = NO_TWO_LEVELS | {"lotcp.solving.primal.local_search.levels.search.LEAST_CELLS": 0}
 ALWAYS_BRANCHING = {
-    "lotcp.solving.multi_level.turns.NARROW_GAP": 1e9,
-    "lotcp.solving.multi_level.turns.LEAST_WORK": 2e4,
+    "lotcp.solving.primal.local_search.levels.turns.NARROW_GAP": 1e9,
+    "lotcp.solving.primal.local_search.levels.turns.LEAST_WORK": 2e4,
 }
 STAGE_BY_STAGE = {
     "lotcp.solving.strategy._suits_relax_and_fix": lambda portfolio: True,
-    "lotcp.solving.heuristics.relax_and_fix.LEAST_GAP": -1.0,
+    "lotcp.solving.primal.construction.relax_and_fix.LEAST_GAP": -1.0,
 }
 ON_LOTS = {
     "lotcp.solving.strategy.LEAST_ANNEALED_CELLS": 0,
-    "lotcp.solving.lot_annealing.search.WAIT": -1.0,
-    "lotcp.solving.lot_annealing.search.LEAST_GAP": -1.0,
-    "lotcp.solving.lot_annealing.search.TRIAL_ROUNDS": 10,
-    "lotcp.solving.lot_annealing.search.ROUNDS": 10,
+    "lotcp.solving.primal.local_search.lots.search.WAIT": -1.0,
+    "lotcp.solving.primal.local_search.lots.search.LEAST_GAP": -1.0,
+    "lotcp.solving.primal.local_search.lots.search.TRIAL_ROUNDS": 10,
+    "lotcp.solving.primal.local_search.lots.search.ROUNDS": 10,
 }
 
 ROUTES = {

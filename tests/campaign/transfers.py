@@ -10,8 +10,8 @@ from tests.campaign.untidy import Untidy
 # The search would often end before sourcing has had its turn.
 AT_ONCE = routes.NO_TWO_LEVELS | {
     "lotcp.solving.strategy.LEAST_SOURCED_CELLS": 0,
-    "lotcp.solving.transfers.search.MOST_STEPS": 300,
-    "lotcp.solving.transfers.search.MOST_STAGES": 2,
+    "lotcp.solving.primal.construction.sourcing.MOST_STEPS": 300,
+    "lotcp.solving.primal.construction.sourcing.MOST_STAGES": 2,
 }
 ROUTES = {name: routes.ROUTES[name] for name in ("auto", "mip")} | {
     "sourcing": ({}, AT_ONCE),

@@ -13,7 +13,7 @@ from lotcp.engine import interpreter as interpreting
 from lotcp.engine import jit
 from lotcp.generators.rehearsals import _trucks
 from lotcp.io.templates import EXAMPLES
-from lotcp.solving.heuristics import auction
+from lotcp.solving.primal.local_search.replanning import item_moves as auction
 
 pytestmark = pytest.mark.skipif(numba.config.DISABLE_JIT, reason="nothing is compiled")
 

@@ -3,7 +3,7 @@ import pytest
 
 import lotcp
 from lotcp.solving import strategy
-from lotcp.solving.heuristics import item_subsets
+from lotcp.solving.primal.lns import item_subsets
 from lotcp.solving.search import portfolio
 from tests.models.random_items import random_instance
 

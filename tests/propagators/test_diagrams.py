@@ -10,8 +10,8 @@ import lotcp
 from lotcp.modelling.expressions import linear_parts
 from lotcp.modelling.model import flatten
 from lotcp.propagators.dynamic.pricing import price_item
-from lotcp.solving.decomposition.linking import decompose
 from lotcp.solving.presolve.bounds import presolve
+from lotcp.solving.structure.decomposition.linking import decompose
 
 PERIODS, MOST = 3, 4
 
@@ -86,7 +86,7 @@ def test_prices_and_regrets_under_any_signs(has_exact_grid):
             flat = presolve(flatten(model), lambda: False)[1]
         except lotcp.Conflict:
             continue
-        with mock.patch("lotcp.solving.decomposition.layering.MOST_ITEM_STATES", 10**5 * has_exact_grid):
+        with mock.patch("lotcp.solving.structure.decomposition.layering.MOST_ITEM_STATES", 10**5 * has_exact_grid):
             parts = decompose(flat, flat)
         plans = candidates(flat, item, demand, fields)
         if not (len(parts.diagrams.ranges) and len(plans)):

@@ -13,9 +13,9 @@ from lotcp.engine.run import Run
 from lotcp.modelling.model import flatten
 from lotcp.solving.backends import mip
 from lotcp.solving.backends.program import ProgramBuilder
-from lotcp.solving.heuristics.in_parallel import parallel_heuristics
 from lotcp.solving.incumbent import Incumbent
 from lotcp.solving.presolve.bounds import presolve
+from lotcp.solving.search.in_parallel import parallel_heuristics
 from lotcp.solving.strategy import RECIPE
 from lotcp.solving.task import Task
 from tests.models.random_items import random_instance

@@ -14,16 +14,16 @@ from lotcp.solving import strategy
 from lotcp.solving.backends.formulation import formulate
 from lotcp.solving.backends.program import ProgramBuilder
 from lotcp.solving.backends.tightening import following_setups
-from lotcp.solving.decomposition import linking
 from lotcp.solving.flat_solve import presolved
-from lotcp.solving.heuristics.held_demand import HeldDemand
-from lotcp.solving.heuristics.item_dive.dive import ItemDive
-from lotcp.solving.heuristics.item_dive.whole_lots import WholeLots
-from lotcp.solving.heuristics.relax_and_fix import RelaxAndFix
 from lotcp.solving.model_solve import gather_hints
 from lotcp.solving.presolve.bounds import presolve
 from lotcp.solving.presolve.definitions import without_names
+from lotcp.solving.primal.construction.held_demand import HeldDemand
+from lotcp.solving.primal.construction.item_dive.dive import ItemDive
+from lotcp.solving.primal.construction.item_dive.whole_lots import WholeLots
+from lotcp.solving.primal.construction.relax_and_fix import RelaxAndFix
 from lotcp.solving.search.portfolio import Portfolio
+from lotcp.solving.structure.decomposition import linking
 
 ITEMS, PERIODS = 6, 6
 

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import lotcp
-from lotcp.solving.lot_annealing.annealing import Annealing
-from lotcp.solving.lot_annealing.layout import layout_of
+from lotcp.solving.primal.local_search.lots.annealing import Annealing
+from lotcp.solving.primal.local_search.lots.layout import layout_of
 from tests.solving.test_general_methods import families, task_of, trucks
 
 ITEMS, PERIODS = 4, 6

@@ -10,13 +10,13 @@ from lotcp.engine.domains import Conflict
 from lotcp.engine.options import Options
 from lotcp.engine.run import Run
 from lotcp.modelling.model import flatten
+from lotcp.solving.bounds.supply_paths import path_bound
+from lotcp.solving.bounds.supply_paths.commodities import commodities_of
+from lotcp.solving.bounds.supply_paths.lateness import with_lateness
 from lotcp.solving.incumbent import Incumbent
-from lotcp.solving.multi_level.bound import path_bound
-from lotcp.solving.multi_level.bound.commodities import commodities_of
-from lotcp.solving.multi_level.bound.lateness import with_lateness
-from lotcp.solving.multi_level.extraction import has_levels, supply_network
-from lotcp.solving.multi_level.plans.annealing import Annealing
 from lotcp.solving.presolve.bounds import presolve
+from lotcp.solving.primal.local_search.levels.annealing import Annealing
+from lotcp.solving.structure.supply_network import has_levels, supply_network
 from lotcp.solving.task import Task
 from tests.campaign import bills, composed
 from tests.campaign.specification import compose

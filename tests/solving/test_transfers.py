@@ -7,9 +7,9 @@ import pytest
 
 import lotcp
 from lotcp.propagators.items import PRODUCTION, block
-from lotcp.solving.multi_level.extraction import supply_network
-from lotcp.solving.transfers.ascent import OfferAscent
-from lotcp.solving.transfers.graph import flow_graph
+from lotcp.solving.bounds.facility_location.ascent import OfferAscent
+from lotcp.solving.structure.flow_graph import flow_graph
+from lotcp.solving.structure.supply_network import supply_network
 from tests.campaign import transfers
 from tests.campaign.specification import compose
 from tests.solving.test_general_methods import task_of

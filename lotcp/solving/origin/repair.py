@@ -10,10 +10,10 @@ from lotcp.engine.domains import Conflict
 from lotcp.modelling.origin import Origin
 from lotcp.propagators.items import PRODUCTION, block
 from lotcp.solving.backends.linear_relaxation import LinearRelaxation
-from lotcp.solving.heuristics.fix_and_optimise import NODES, SETTINGS
 from lotcp.solving.incumbent import Incumbent
 from lotcp.solving.origin.softening import Violations, softened, violations, with_free_setups_open, with_stock_derived
 from lotcp.solving.presolve.restriction import Restriction
+from lotcp.solving.primal.lns.fix_and_optimise import NODES, SETTINGS
 from lotcp.solving.search.branch_and_bound import BranchAndBound
 from lotcp.solving.search.by_mip import solve_by_mip
 from lotcp.solving.task import Task

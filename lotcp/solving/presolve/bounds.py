@@ -16,8 +16,8 @@ from lotcp.modelling.physical import physical_form
 from lotcp.modelling.spaces import defining_propagators
 from lotcp.propagators.items import BACKLOG, PRODUCTION, Items, block
 from lotcp.propagators.rows import ALWAYS, row_of_entries, row_sums, take_rows
-from lotcp.solving.decomposition.splits import Splits, may_skip_periods, shrinking_splits
 from lotcp.solving.presolve.surplus import Surplus, useful_levels
+from lotcp.solving.structure.decomposition.splits import Splits, may_skip_periods, shrinking_splits
 
 DECIMALS = 1e4
 """Coefficients count as whole if they are once multiplied by this."""

@@ -1,0 +1,161 @@
+"""The one loop that decides which method runs next. Methods only take steps; none can demand a turn.
+
+First each slot, in the order of the table, has its opening rounds. From then on time is shared: a slot earns a share
+by how fast it has lately closed the gap, from either side. It also has a small one that dwindles while it stalls.
+"""
+
+import math
+import threading
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+from lotcp.engine.run import Run
+
+Steps = Iterator[float]
+"""A method in progress. It yields the work of each step (see `Run.work`), or `END_OF_ROUND`, and may end for good."""
+
+END_OF_ROUND = -1.0
+"""A dive, a run of annealing or an ascent is over, and has given what it had."""
+
+SHORTEST_TURN, LONGEST_TURN = 0.005, 0.05
+"""In seconds. Between these a turn lasts a twentieth of the time so far, so that quick solves stay quick."""
+OPENING_SHARE = 0.3
+"""Of the time limit: the most that one slot's opening rounds may take."""
+OWN_SHARE, STALL_SECONDS = 0.12, 0.5
+"""A slot's own share, beside the 1 that all can earn; and the time without a gain after which that dwindles."""
+SLOW_RATE = 0.02
+"""A slot that would close this share of the gap in the time so far earns half of what can be earned."""
+BOUND_WEIGHT = 0.5
+"""What a rise of the bound is worth, beside the same fall in cost."""
+
+
+class Slot(NamedTuple):
+    name: str
+    """As in `plan_source`, `statistics` and `without=`."""
+    start: Callable[[], Steps]
+    """Called at its first turn, so a method that never runs costs nothing."""
+    rounds: float = 0
+    """How many of its rounds come before any sharing."""
+    share: float = 1.0
+    """The factor on its own share."""
+    when: Callable[[], bool] = lambda: True
+    """Whether it could help now."""
+
+
+@dataclass(eq=False)
+class _Account:
+    slot: Slot
+    steps: Steps | None = None
+    rounds: int = 0
+    seconds: float = 0.0
+    stalled: float = 0.0
+    """Seconds since its last gain."""
+    recent_seconds: float = 0.0
+    recent_gain: float = 0.0
+    """In these two, a turn counts by the square of the time at which it ended."""
+
+    @property
+    def rate(self) -> float:
+        return self.recent_gain / self.recent_seconds if self.recent_seconds else 0.0
+
+
+class Scheduler:
+    """Slots that the run's options name in `without` are left out. Leaving its context closes the others."""
+
+    def __init__(
+        self, run: Run, slots: Iterable[Slot], standing: Callable[[], tuple[float, float]] | None = None
+    ) -> None:
+        """`standing` gives the best cost and bound, where those are not the run's."""
+        self._run, self._standing = run, standing or (lambda: (run.cost, run.bound))
+        self._waiting = [_Account(slot) for slot in slots if run.options.allows(slot.name)]
+        self._accounts, self._lock, self._has_failed = list(self._waiting), threading.Lock(), False
+        self._began = run.clock()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for account in self._accounts:
+            if isinstance(account.steps, Generator):
+                account.steps.close()
+
+    @property
+    def seconds(self) -> float:
+        """On the run's clock, since the scheduler was made."""
+        return self._run.clock() - self._began
+
+    def run(self, until: Callable[[], bool] = bool, threads: int = 1) -> None:
+        """Until the run stops, or no slot can help. Each further thread takes the slots that are not being run."""
+        if threads == 1:
+            return self._take_turns(until)
+        with ThreadPoolExecutor(threads - 1) as pool:
+            helpers = [pool.submit(self._take_turns, until) for _ in range(threads - 1)]
+            self._take_turns(until)
+            for helper in helpers:
+                helper.result()
+
+    def _take_turns(self, until: Callable[[], bool]) -> None:
+        try:
+            while not (self._has_failed or self._run.should_stop() or until()):
+                with self._lock:
+                    if (account := self._next()) is None:
+                        return
+                    self._waiting.remove(account)
+                if self._turn(account):
+                    with self._lock:
+                        self._waiting = [each for each in self._accounts if each is account or each in self._waiting]
+        except BaseException:
+            self._has_failed = True
+            raise
+
+    def _next(self) -> _Account | None:
+        able = [each for each in self._waiting if each.slot.when()]
+        longest = OPENING_SHARE * self._run.options.horizon
+        for each in able:
+            if each.rounds < each.slot.rounds and each.seconds < longest:
+                return each
+        total = sum(each.rate for each in able) + SLOW_RATE / (self.seconds + SHORTEST_TURN)
+
+        def load(each: _Account) -> float:
+            own = each.slot.share * OWN_SHARE / max(1.0, each.stalled / STALL_SECONDS)
+            return (each.recent_seconds + SHORTEST_TURN * self._weight()) / (each.rate / total + own + 1e-9)
+
+        return min(able, key=load, default=None)
+
+    def _turn(self, account: _Account) -> bool:
+        """Returns whether the method has more steps."""
+        run, before, began, nodes = self._run, self._standing(), self._run.clock(), self._run.statistics["nodes"]
+        ends = began + min(max(self.seconds / 20, SHORTEST_TURN), LONGEST_TURN)
+        with run.charging(account.slot.name):
+            account.steps = account.steps or account.slot.start()
+            while True:
+                counted = run.work
+                work = next(account.steps, None)
+                # A step may have run a scheduler of its own, which has counted some of this work.
+                run.work = max(run.work, counted + max(work or 0.0, 1.0))
+                if work in (None, END_OF_ROUND) or run.clock() >= ends or run.should_stop():
+                    break
+            if run.statistics["nodes"] == nodes and not run.should_stop():
+                run.count("nodes")
+        seconds, gain = run.clock() - began, _gain(before, self._standing())
+        account.rounds += work == END_OF_ROUND
+        account.seconds += seconds
+        account.stalled = 0.0 if gain else account.stalled + seconds
+        account.recent_seconds += self._weight() * seconds
+        account.recent_gain += self._weight() * gain
+        return work is not None
+
+    def _weight(self) -> float:
+        return (self.seconds + SHORTEST_TURN) ** 2
+
+
+def _gain(before: tuple[float, float], after: tuple[float, float]) -> float:
+    """The share of the gap that was closed. A first plan or bound earns nothing: any method would have found one."""
+    (cost, bound), (new_cost, new_bound) = before, after
+    if cost == math.inf:
+        return 0.0
+    gap = cost - bound if bound > -math.inf else abs(cost)
+    rise = min(new_bound, new_cost) - bound if bound > -math.inf else 0.0
+    return min((cost - new_cost + BOUND_WEIGHT * rise) / gap, 1.0) if gap > 0 else 0.0

@@ -1,0 +1,117 @@
+"""Items whose setups each need a Boolean that other items need too."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from lotcp.engine.arrays import Bools, Floats, Ints
+from lotcp.engine.jit import bare_kernel
+from lotcp.modelling.flat import FlatModel
+from lotcp.propagators.dynamic.pricing import Pricing, new_pricing, price_item
+from lotcp.propagators.items import Items
+from lotcp.propagators.rows import row_of_entries, row_sums
+from lotcp.solving.backends.formulation import linearised
+from lotcp.solving.bounds.common_setups.levels import SOURCE, Levels
+from lotcp.solving.task import Task
+
+MOST_STATES = 300_000_000
+"""Over all items. Most rounds need few of them, as a grid is climbed only when the simple plan breaks a limit."""
+
+
+def joint_levels(task: Task) -> Levels | None:
+    flat = task.flat
+    needed = _needed_booleans(flat)[flat.setups]
+    common, gates, counts = np.unique(needed, return_inverse=True, return_counts=True)
+    if common[0] < 0:
+        common, gates, counts = common[1:], (gates - 1) % len(common), counts[1:]
+    if not ((counts > 1) & (flat.prices[common] > 0)).any():
+        return None
+    pricing = new_pricing(flat.items, task.capped.lows, task.capped.highs, MOST_STATES)
+    return pricing and JointLevels(task, common, gates.reshape(len(flat.items.first), -1), pricing)
+
+
+def _needed_booleans(flat: FlatModel) -> Ints:
+    """By setup: the dearest free Boolean that some row makes it imply, or -1."""
+    rows, lows, highs = linearised(flat)[0], flat.lows, flat.highs
+    row, variables = row_of_entries(rows), rows.variables
+    is_setup = np.zeros(len(lows), bool)
+    is_setup[flat.setups] = True
+    on_flag = ((flat.owner < 0) & flat.integer & (lows >= 0) & (highs <= 1))[variables]
+    setups, flags = [], []
+    for sign, limit in ((1.0, rows.high), (-1.0, -rows.low)):
+        weights = sign * rows.coefficients
+        is_flag, is_term = on_flag & (weights < 0), is_setup[variables] & (weights > 0)
+        is_other = ~(is_flag | is_term)
+        fits = (row_sums(rows, is_flag.astype(float)) == 1) & (row_sums(rows, is_other.astype(float)) == 0)
+        flag = np.full(len(limit), -1)
+        flag[row[is_flag]] = variables[is_flag]
+        implies = fits[row] & is_term & (weights > limit[row] + 1e-5)
+        setups.append(variables[implies])
+        flags.append(flag[row[implies]])
+    order = np.argsort(flat.prices[np.concatenate(flags)], kind="stable")
+    needed = np.full(len(lows), -1)
+    needed[np.concatenate(setups)[order]] = np.concatenate(flags)[order]
+    return needed
+
+
+class JointLevels(Levels):
+    """Each item prices itself, under all its own rules."""
+
+    def __init__(self, task: Task, common: Ints, gates: Ints, pricing: Pricing) -> None:
+        round_work = 0.07 * gates.size + 0.003 * len(pricing.levels) * gates.shape[1]
+        super().__init__(task, common, gates, round_work, priced=common)
+        flat = task.flat
+        scratch = ("work", "tables", "window", "regrets")
+        self._pricings = [
+            pricing._replace(**{name: getattr(pricing, name).copy() for name in scratch}) for _ in range(self.lanes)
+        ]
+        self._prices, self._highs, self._plan = flat.prices.copy(), flat.highs.copy(), np.zeros(len(flat.lows))
+
+    def _pricer(self, shares: Floats, may_open: Bools, multipliers: Floats) -> Callable[[int, int, int], None]:
+        flat = self.task.flat
+        given = (self.gates, shares, may_open, flat.prices, flat.lows, flat.highs)
+        written = (self._prices, self._highs, self._plan, self.item_prices, self.used)
+        return lambda lane, first, last: _price_items(flat.items, self._pricings[lane], first, last, *given, *written)
+
+    def offer(self, is_open: Bools, multipliers: Floats) -> float:
+        flat = self.task.flat
+        if self.evaluate(is_open, multipliers) == math.inf:
+            return math.inf
+        values = self._plan.copy()
+        values[flat.free] = np.where(flat.prices[flat.free] < 0, flat.highs[flat.free], 0.0)
+        is_used = np.bincount(self.gates.ravel(), self.used.ravel(), len(is_open)) > 0
+        values[self.common] = (is_used | (self.costs < 0))[:-1]
+        return self.task.incumbent.offer(values, SOURCE)
+
+
+@bare_kernel
+def _price_items(
+    items: Items,
+    pricing: Pricing,
+    first: int,
+    last: int,
+    gates: Ints,
+    shares: Floats,
+    may_open: Bools,
+    own_prices: Floats,
+    lo: Floats,
+    own_highs: Floats,
+    prices: Floats,
+    hi: Floats,
+    plan: Floats,
+    item_prices: Floats,
+    used: Floats,
+) -> None:
+    T = gates.shape[1]
+    for item in range(first, last):
+        y = items.first[item] + 3 * T
+        for t in range(T):
+            prices[y + t] = own_prices[y + t] + shares[item, t]
+            hi[y + t] = own_highs[y + t] if may_open[gates[item, t]] else 0.0
+        # A constant last argument would have Numba compile the pricing a second time.
+        item_prices[item] = price_item(items, pricing, item, prices, lo, hi, plan, T < 0)
+        for t in range(T):
+            used[item, t] = plan[y + t]
+            if lo[y + t] > hi[y + t]:
+                item_prices[item] = math.inf

@@ -1,0 +1,1 @@
+"""A bound for items that supply each other, or the same customers."""

@@ -1,0 +1,1 @@
+"""Plans from nothing, or from a relaxation."""

@@ -1,0 +1,144 @@
+"""Dives on whole items: from the root, and then around the best plan, with some items or some periods set free."""
+
+import contextlib
+import itertools
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from lotcp.engine.arrays import Bools, Floats
+from lotcp.engine.domains import Conflict
+from lotcp.engine.space import Space
+from lotcp.modelling.spaces import defining_propagators
+from lotcp.propagators.linking import augmented_lagrangian as al
+from lotcp.propagators.linking.first_order import FirstOrderCoupling
+from lotcp.solving.primal.construction.item_dive.dive import ItemDive
+from lotcp.solving.primal.construction.rounding import round_shared
+from lotcp.solving.search.portfolio import Portfolio, ResumableHeuristic
+from lotcp.solving.structure.shared_integers import find_shared_integers
+
+REGIONS = ((1.0, 1.0), (1.0, 0.35), (1.0, 0.15), (0.5, 1.0), (0.2, 1.0))
+"""The shares of the items and of the periods that a dive sets free."""
+STAGES, LATER_STAGES = 24, 110
+"""The first dive from the root is quick, and later ones take their time."""
+STAGE_SWEEPS, FIT_SWEEPS, FIRST_SWEEPS = 3, 5, 15
+LATE = 0.4
+"""After this share of the time limit the first dive ends with its first plan."""
+MOST_LP_CELLS = 3000
+"""Up to this many items times periods, an LP sets the quantities of every dive that comes close to the best plan."""
+DEAR_DIVE = 100.0
+"""Work for each item and period. After a dearer dive an LP sets the quantities sooner than fitting does, and better."""
+
+
+class DiveSearch(ResumableHeuristic):
+    name = "item dive"
+
+    def __init__(self, portfolio: Portfolio, goes_first: bool) -> None:
+        super().__init__(portfolio)
+        relaxation, flat = self.tree.relaxation, self.task.flat
+        assert isinstance(relaxation, FirstOrderCoupling)
+        self._relaxation, self._has_priority = relaxation, goes_first
+        self._master, self._spent = relaxation.master, 0.0
+        """Those of the dive in progress."""
+        self._gains, self._works = np.zeros((2, len(REGIONS)))
+        self._period = np.append(flat.locality.period, flat.locality.period[self._master.gates])
+
+    def insists(self) -> bool:
+        return self._has_priority
+
+    def _search(self) -> Iterator[float]:
+        flat, incumbent = self.task.flat, self.task.incumbent
+        self._space = Space(flat.domains(), defining_propagators(flat), self.task.run.should_stop)
+        root = self._relaxation.master.fork()
+        root.obey(self._space.domains)
+        self._shared = find_shared_integers(flat, root)
+        for attempt in itertools.count():
+            region, before, self._spent = self._choose_region(attempt), incumbent.cost, 0.0
+            if self.portfolio.is_root_rising or not attempt:
+                root = self._relaxation.master.fork()
+                root.obey(self._space.domains)
+            self._master = master = root.fork()
+            with contextlib.suppress(Conflict):
+                for _ in self._dive(region, attempt):
+                    work, master.work = 100 + master.work, 0.0
+                    self._spent += work
+                    yield work
+            self._space.domains.trail.pop_to(0)
+            self._has_priority &= not attempt and incumbent.cost < before
+            gain = before - incumbent.cost if attempt and before < math.inf else 0.0
+            self._gains[region] = 0.7 * self._gains[region] + gain
+            self._works[region] = 0.7 * self._works[region] + self._spent + 1000
+            yield 1000 + master.work + len(master.values) / 20
+
+    def _choose_region(self, attempt: int) -> int:
+        if attempt < 2 or self.task.incumbent.values is None:
+            return 0
+        rates = self._gains / (self._works + 1)
+        odds = np.where(self._works > 0, rates + (rates.max() / 6 or 1.0), 10 * rates.max() or 10.0)
+        return int(self.rng.choice(len(REGIONS), p=odds / odds.sum()))
+
+    def _dive(self, region: int, attempt: int) -> Iterator[None]:
+        master, shared, best, flat = self._master, self._shared, self.task.incumbent.values, self.task.flat
+        domains, (share, window) = self._space.domains, REGIONS[region]
+        domains.trail.push()
+        if len(shared.variables) and best is not None and (region or self.rng.random() < 0.7):
+            domains.tighten(shared.variables, best[shared.variables], best[shared.variables])
+            self._space.propagate()
+            if not master.obey(domains):
+                return
+        elif len(shared.variables):
+            noise = self.rng.normal(0, 0.15 * bool(attempt), len(shared.variables))
+            yield from round_shared(master, shared, self._space, noise, self.task.run.should_stop)
+        is_free = np.ones(len(flat.items.first), bool)
+        if region and best is not None:
+            is_free = self.rng.random(len(is_free)) < share
+            self._hold(best, is_free, window)
+        dive = ItemDive(flat, master, self.rng, self.rng.lognormal(0.5, 1.0) if attempt > 1 else 1.0)
+        if region or len(shared.variables):
+            yield from dive.relax(FIRST_SWEEPS)
+        stages = STAGES * (share * window) ** 0.3 if region or not attempt else LATER_STAGES
+        yield from dive.settle(round(stages), STAGE_SWEEPS)
+        if self._spent > DEAR_DIVE * len(flat.setups) and dive.has_real_lots and self._finish_by_lp():
+            return
+        for _ in dive.fit(FIT_SWEEPS):
+            if dive.values is not None and not attempt and self.task.run.has_used(LATE):
+                break
+            yield
+        self._offer(dive)
+
+    def _hold(self, best: Floats, is_free: Bools, window: float) -> None:
+        """Hold the Booleans of the other items, and of the other periods, to the best plan."""
+        master, mixture, periods = self._master, self._master.mixture, self.task.flat.items.periods.max()
+        best, length = np.append(best, best[master.gates]), max(3, round(window * periods))
+        start = np.clip(self.rng.integers(-length // 2, periods - length // 2), 0, max(periods - length, 0))
+        sizes = np.diff(mixture.first)
+        item = np.repeat(np.arange(len(sizes)), sizes)
+        position, period = np.arange(len(item)) - mixture.first[item], self._period[mixture.variables]
+        is_flag = position < (master.pricing.blocks[:, 1] - master.pricing.blocks[:, 0])[item]
+        held = mixture.variables[is_flag & ~(is_free[item] & (start <= period) & (period < start + length))]
+        master.lows[held] = master.highs[held] = best[held]
+        is_reset = ~is_free | (window < 1)
+        mixture.weights[is_reset] = np.arange(al.PLANS) == 0
+        at = is_reset[item]
+        mixture.plans[al.PLANS * mixture.first[item[at]] + position[at]] = best[mixture.variables[at]]
+        master.values[mixture.free] = best[mixture.free]
+        if not master.obey_own_bounds():
+            raise Conflict
+
+    def _offer(self, dive: ItemDive) -> None:
+        master, flat, incumbent = self._master, self.task.flat, self.task.incumbent
+        if dive.values is not None and dive.cost + flat.offset < incumbent.cutoff:
+            master.work += len(dive.values) / 10
+            incumbent.offer(dive.values, self.name)
+        if incumbent.cost == math.inf or len(flat.setups) <= MOST_LP_CELLS:
+            self._finish_by_lp()
+
+    def _finish_by_lp(self) -> bool:
+        """Returns whether the dive has nothing more to give: it has paid, or is far from the best plan."""
+        master, known, completion = self._master, self.task.incumbent.cost, self.tree.completion
+        if master.cost + self.task.flat.offset > known + (known - self.portfolio.bound) / 50:
+            return True
+        decided = np.union1d(np.intersect1d(completion.booleans, master.pricing.members), self._shared.variables)
+        master.work += completion.finish(decided, np.round(master.values[decided]), 30, self.name)
+        return self.task.incumbent.cost < known

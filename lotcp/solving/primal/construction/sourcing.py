@@ -1,0 +1,89 @@
+"""The bound, and then dives on it that choose the sources. Kernels are imported only when it begins."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from lotcp.engine.arrays import Floats
+from lotcp.solving.backends.formulation import formulate
+from lotcp.solving.backends.program import Program
+from lotcp.solving.primal.construction.held_demand import drawn_variables, plan_with_held_demand
+from lotcp.solving.search.portfolio import Portfolio, ResumableHeuristic
+from lotcp.solving.structure.flow_graph import OUTSIDE, FlowGraph
+
+if TYPE_CHECKING:
+    from lotcp.solving.bounds.facility_location.ascent import OfferAscent
+
+MOST_STEPS, ROOT_SHARE = 1500, 0.3
+"""Of the first ascent; and the share of the time limit by which it ends."""
+MOST_STAGES, STAGE_STEPS, STAGE_STEP = 20, 20, 0.02
+LEAST_SHARE, MOST_SHARE = 0.3, 0.9
+"""A source is in doubt if the relaxation opens it to between these."""
+NOISE = 0.1
+SHUT_FACTOR = 3.0
+"""The LP may use a source that a dive has left shut, at about this many setups for each period's requirement."""
+
+
+class Sourcing(ResumableHeuristic):
+    name = "sourcing"
+
+    def __init__(self, portfolio: Portfolio, graph: FlowGraph) -> None:
+        super().__init__(portfolio)
+        self._graph, self._has_priority = graph, True
+
+    def insists(self) -> bool:
+        return self._has_priority
+
+    def _search(self) -> Iterator[float]:
+        from lotcp.solving.bounds.facility_location.ascent import OfferAscent
+
+        root = OfferAscent(self._graph)
+        for _ in range(MOST_STEPS):
+            yield root.step()
+            self.portfolio.prove(root.bound, self.name)
+            if root.has_converged or self.task.run.has_used(ROOT_SHARE):
+                break
+        for attempt in itertools.count():
+            ascent = root
+            for stage in range(MOST_STAGES):
+                if not (fixed := self._opening(ascent, (stage + 2) / MOST_STAGES, NOISE * bool(attempt))):
+                    break
+                ascent = fixed
+                for _ in range(STAGE_STEPS):
+                    yield ascent.step()
+            yield self._plan(np.round(ascent.values))
+            self._has_priority = False
+
+    def _opening(self, ascent: "OfferAscent", share: float, noise: float) -> "OfferAscent | None":
+        """With about half this share of the sources in doubt held open, the likeliest first. None if none is."""
+        values = ascent.values[ascent.gates]
+        doubtful = np.flatnonzero((values > LEAST_SHARE) & (values < MOST_SHARE))
+        order = doubtful[np.argsort(-(values[doubtful] + self.rng.normal(0, noise, len(doubtful))), kind="stable")]
+        chosen = order[: math.ceil(len(order) * share / 2)]
+        return ascent.opening(ascent.gates[chosen], STAGE_STEP) if len(chosen) else None
+
+    @cached_property
+    def _program(self) -> Program:
+        return formulate(self.task.flat).program
+
+    def _plan(self, columns: Floats) -> float:
+        """An LP fits the transfers to these columns' gates; the items are then planned for the demands that result."""
+        from lotcp.solving.backends.highs_lp import LinearProgram  # HiGHS takes a while to load.
+
+        flat, program, integers = self.task.flat, self._program, self.task.flat.decisions
+        graph, network, lp = self._graph, self._graph.network, LinearProgram(program)
+        rounded = np.clip(network.flat_values(columns[: len(network.prices)], len(flat.lows)), flat.lows, flat.highs)
+        opened = integers[(rounded[integers] > 0) & (program.cost[integers] > 0)]
+        lp.set_bounds(opened, rounded[opened], flat.highs[opened])
+        is_shut = (graph.arcs.tail == OUTSIDE) & (columns[graph.arcs.gate] == 0)
+        shut, fines = network.variables[graph.column[is_shut]], SHUT_FACTOR * graph.pace[graph.arcs.head] * graph.yields
+        lp.set_costs(shut, program.cost[shut] + fines[is_shut])
+        ending = lp.solve(self.task.run, must_refute=False)
+        work = 2.0 * len(program.columns) + lp.iterations * (10 + len(program.row_low) / 1000)
+        if ending == "optimal":
+            work += plan_with_held_demand(self, drawn_variables(flat), lp.values[: len(flat.lows)])
+        return work

@@ -1,0 +1,1 @@
+"""Large neighbourhood search: part of the best plan is solved again."""

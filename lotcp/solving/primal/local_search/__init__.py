@@ -1,0 +1,1 @@
+"""Many small moves, each priced quickly."""

@@ -1,0 +1,162 @@
+"""From a supply network to the tables of the local search: which free variables it decides, and which rows it keeps."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from lotcp.engine.arrays import Bools, Floats, Ints
+from lotcp.engine.sparse import compress
+from lotcp.propagators.items import BACKLOG, BLOCKS, INVENTORY, PRODUCTION, SETUP
+from lotcp.propagators.rows import (
+    Rows,
+    activity_range,
+    join_rows,
+    row_of_entries,
+    row_sums,
+    rows_from_entries,
+    substitute,
+    take_rows,
+)
+from lotcp.solving.primal.local_search.levels import ledger
+from lotcp.solving.primal.local_search.levels.ledger import NO_COLUMN, Charges, Mrp
+from lotcp.solving.primal.local_search.levels.routes import Routes, routes_of, shares_out_a_lot
+from lotcp.solving.structure.bill_arcs import entries_where
+from lotcp.solving.structure.supply_network import SupplyNetwork
+
+
+class Overtime(NamedTuple):
+    """Real variables that each relieve one row, and so are no more than a limit on that row's penalty."""
+
+    columns: Ints
+    rows: Ints
+    weights: Floats
+
+
+class Books(NamedTuple):
+    mrp: Mrp
+    charges: Charges
+    rows: Rows
+    overtime: Overtime
+    routes: Routes
+    demand: Floats
+    """By cell, with the variables in it at rest."""
+    rest: Floats
+    """By column: where it is before any plan is made."""
+    is_complete: bool
+    """Whether netting decides every variable and sees every row."""
+
+    @property
+    def gates(self) -> Ints:
+        """Three rows: the followers that setups need, the cell of one of those setups, and their number."""
+        is_gated = self.charges.gated != NO_COLUMN
+        followers, at, sizes = np.unique(self.charges.follower[is_gated], return_index=True, return_counts=True)
+        return np.array([followers, self.charges.gated[is_gated][at], sizes])
+
+    def with_overtime(self, columns: Floats, excess: Floats) -> Floats:
+        """A copy of the columns, with the overtime that the rows' excess needs."""
+        columns, (overtime, rows, weights) = columns.copy(), self.overtime
+        columns[overtime] += np.maximum(excess[rows], 0.0) / weights
+        return columns
+
+
+def books_of(network: SupplyNetwork) -> Books:
+    cells, size, draws = network.cells, len(network.prices), network.other_draws
+    rest = np.clip(0.0, network.lows, network.highs)
+    is_free = (np.arange(size) >= BLOCKS * cells) & (network.lows < network.highs)
+    rest[: BLOCKS * cells] = 0.0
+    demand = network.demand.ravel() + row_sums(draws, draws.coefficients * rest[draws.variables])
+    mrp = _mrp(network, is_free)
+    is_own = np.arange(size) < BLOCKS * cells
+    is_drawn = np.isin(np.arange(size), draws.variables)
+    rows = substitute(network.rows, ~is_free & ~is_own, rest)
+
+    may_follow = is_free & ~is_drawn & (network.prices >= 0) & (network.lows == rest)
+    is_relief = is_free[rows.variables] & (rows.coefficients < 0)
+    reliefs, followers = entries_where(rows, is_relief), entries_where(rows, is_relief & may_follow[rows.variables])
+    # Where no one variable relieves a row, they all stay at rest. If that leaves no room at all, the row is left out.
+    is_plain = ((reliefs == followers) & (reliefs <= 1)) | shares_out_a_lot(network, rows, may_follow)
+    is_idle = is_free & ~may_follow & ~np.isin(np.arange(size), mrp.loss)
+    draws_only_losses = (is_free | is_own)[draws.variables].sum() == (mrp.loss >= 0).sum()
+    is_complete = is_plain.all() and not is_idle.any() and draws_only_losses
+    rows = take_rows(rows, is_plain | (rows.high > 0))
+
+    rows, overtime = _without_overtime(network, rows, may_follow)
+    _read_safety_stock(network, rows, overtime, mrp)
+    short = BACKLOG * cells + np.flatnonzero(~network.rules.may_be_late)
+    sides = np.full(len(short), -math.inf), np.zeros(len(short))
+    rows = join_rows([rows, rows_from_entries(np.arange(len(short)), short, np.ones(len(short)), *sides)])
+    routes = routes_of(network, rows, may_follow)
+    charges = _charges(network, rows, overtime, routes, may_follow)
+    return Books(mrp, charges, rows, overtime, routes, demand, rest, bool(is_complete))
+
+
+def _mrp(network: SupplyNetwork, is_free: Bools) -> Mrp:
+    rules, draws, shape = network.rules, network.other_draws, network.demand.shape
+    table, loss = np.zeros((ledger.FIELDS, *shape)), np.full(shape, NO_COLUMN)
+    step, most = np.where(rules.step > 0, rules.step, 1.0)[:, None], network.blocks(network.highs)[PRODUCTION]
+    most = np.where(rules.step[:, None] > 0, np.floor((most + rules.tolerance[:, None]) / step) * step, most)
+    table[ledger.MOST] = np.where(rules.may_make & (most >= rules.min_lot), most, 0.0)
+    table[ledger.LEAST], table[ledger.MIN_LOT] = rules.min_production, rules.min_lot
+    table[ledger.FLOOR], table[ledger.FORCED] = rules.floor, rules.must_set_up
+    table[ledger.LATE_PRICE] = np.where(rules.may_be_late, network.blocks(network.prices)[BACKLOG], math.inf)
+
+    columns = draws.variables
+    is_loss = is_free[columns] & (draws.coefficients == -1) & (network.lows[columns] == 0)
+    is_loss &= np.bincount(columns)[columns] == 1
+    loss.ravel()[row_of_entries(draws)[is_loss]] = columns[is_loss]
+    table[ledger.LOSABLE] = np.where(loss >= 0, np.minimum(network.highs[loss], 1e30), 0.0)
+    table[ledger.LOSS_PRICE] = np.where(loss >= 0, network.prices[loss], math.inf)
+    return Mrp(table, rules.step, rules.tolerance, network.flow, loss)
+
+
+def _cheapest_reliefs(network: SupplyNetwork, rows: Rows, may_follow: Bools) -> Ints:
+    """The entries of the variables that make room in their rows at the least price, one for each row."""
+    at = np.flatnonzero(may_follow[rows.variables] & (rows.coefficients < 0))
+    at = at[np.argsort(network.prices[rows.variables[at]] / -rows.coefficients[at], kind="stable")]
+    return at[np.unique(row_of_entries(rows)[at], return_index=True)[1]]
+
+
+def _without_overtime(network: SupplyNetwork, rows: Rows, may_follow: Bools) -> tuple[Rows, Overtime]:
+    """Limited overtime leaves a second, hard row."""
+    is_overtime = ~network.integer & (np.bincount(rows.variables, minlength=len(may_follow)) == 1)
+    at = _cheapest_reliefs(network, rows, may_follow)
+    at = at[is_overtime[rows.variables[at]] & ~shares_out_a_lot(network, rows, may_follow)[row_of_entries(rows)[at]]]
+    overtime = Overtime(rows.variables[at], row_of_entries(rows)[at], -rows.coefficients[at])
+    rows = substitute(rows, np.isin(np.arange(len(is_overtime)), overtime.columns), network.lows)
+    room = np.full(len(rows.low), math.inf)
+    room[overtime.rows] = overtime.weights * (network.highs - network.lows)[overtime.columns]
+    most = activity_range(rows, np.minimum(network.lows, 0.0), network.highs)[1]
+    may_run_out = most > rows.high + room
+    return join_rows([rows, take_rows(rows._replace(high=rows.high + room), may_run_out)]), overtime
+
+
+def _read_safety_stock(network: SupplyNetwork, rows: Rows, overtime: Overtime, mrp: Mrp) -> None:
+    """A row that asks for one period's stock, or else a fee."""
+    is_single = np.diff(rows.starts)[overtime.rows] == 1
+    row = overtime.rows[is_single]
+    cell, weight = rows.variables[rows.starts[row]] - INVENTORY * network.cells, rows.coefficients[rows.starts[row]]
+    price = (network.prices[overtime.columns] / overtime.weights)[is_single] * -weight
+    is_safety = (cell >= 0) & (cell < network.cells) & (weight < 0)
+    mrp.table[ledger.SAFETY].ravel()[cell[is_safety]] = (rows.high[row] / weight)[is_safety]
+    mrp.table[ledger.SAFETY_PRICE].ravel()[cell[is_safety]] = price[is_safety]
+
+
+def _charges(network: SupplyNetwork, rows: Rows, overtime: Overtime, routes: Routes, may_follow: Bools) -> Charges:
+    row, free = row_of_entries(rows), slice(BLOCKS * network.cells, None)
+    follower, gated = np.full((2, len(rows.low)), NO_COLUMN)
+    # A route follows only its lot. With a least quantity, it and its flag would otherwise hold each other up.
+    at = _cheapest_reliefs(network, rows, may_follow & ~np.isin(np.arange(len(may_follow)), routes.column))
+    follower[row[at]], follower[routes.row] = rows.variables[at], routes.column
+    rival = np.full(len(may_follow), NO_COLUMN)
+    rival[routes.column] = np.roll(routes.column, -1)
+    rival[routes.column[np.diff(routes.row, append=-1) != 0]] = routes.column[np.diff(routes.row, prepend=-1) != 0]
+    kind, cell = np.divmod(rows.variables, network.cells)
+    is_gated = (kind == SETUP) & (rows.coefficients > 0) & (np.diff(rows.starts)[row] == 2) & (follower[row] >= 0)
+    gated[row[is_gated]] = cell[is_gated]
+    penalty = np.zeros((len(rows.low), 3))
+    penalty[:, ledger.STEEPEST] = math.inf
+    penalty[overtime.rows, ledger.STEEPEST] = network.prices[overtime.columns] / overtime.weights
+    limits = np.column_stack([network.lows[free], network.highs[free], network.integer[free]])
+    by_column = compress(rows.variables, row, rows.coefficients, len(network.prices))
+    return Charges(network.prices, *by_column, penalty, follower, gated, rival, limits)

@@ -1,0 +1,110 @@
+"""MRP netting: from an item's setups and requirements to its lots, each of which lasts until the next setup."""
+
+import numpy as np
+
+from lotcp.engine.arrays import Floats
+from lotcp.engine.jit import inner_kernel
+from lotcp.propagators.items import BACKLOG, INVENTORY, SETUP
+from lotcp.solving.primal.local_search.levels.ledger import (
+    FLOOR,
+    FORCED,
+    HELD_SO_FAR,
+    LATE_PRICE,
+    LEAST,
+    LOSABLE,
+    MIN_LOT,
+    MOST,
+    NO_COLUMN,
+    SAFETY,
+    SAFETY_PRICE,
+    Ledger,
+    Mrp,
+    write,
+)
+from lotcp.solving.structure.bill_arcs import BillArcs
+
+
+@inner_kernel
+def net_item(arcs: BillArcs, mrp: Mrp, ledger: Ledger, item: int, scratch: Floats) -> bool:
+    """Opens a setup where stock would otherwise run out, and closes those without a lot. O(T) and the arcs' changes.
+
+    A shortage that no setup can avert is written as backlog. Returns whether any lot has changed.
+    """
+    table, values, cells, T = mrp.table, ledger.values, mrp.loss.size, mrp.loss.shape[1]
+    x, eps, step = item * T, mrp.tolerance[item], mrp.step[item]
+    # Both are stock at a period's close: what no later lot can make up for, and what the pattern asks for.
+    vital, wanted = scratch[0], scratch[1]
+    least = level = -np.inf
+    lateness, start, is_last = 0.0, T, True
+    for t in range(T - 1, -1, -1):
+        floor, is_strict = table[FLOOR, item, t], table[LATE_PRICE, item, t] == np.inf
+        lateness += table[LATE_PRICE, item, t]
+        if is_strict:
+            least = max(least, floor)
+        if is_last and (not is_strict or table[SAFETY, item, t] > 0):
+            start = min(start, t)
+            while start > 0 and values[SETUP * cells + x + start] == 0:
+                start -= 1
+            holding = table[HELD_SO_FAR, item, t] - table[HELD_SO_FAR, item, start]
+            is_last = lateness < holding and t < T - 1
+            if holding < table[SAFETY_PRICE, item, t]:
+                floor = max(floor, table[SAFETY, item, t])
+        else:
+            is_last = False
+        if not is_last:
+            level = max(level, floor)
+        need = values[ledger.requirements + x + t]
+        vital[t], wanted[t] = least, level + values[ledger.extras + x + t]
+        least += need - table[LOSABLE, item, t] - table[MOST, item, t]
+        level += need
+        if values[SETUP * cells + x + t] > 0:
+            level, lateness, is_last = wanted[t] + need - table[MOST, item, t], 0.0, True
+
+    stock, has_changed, latest, surplus = 0.0, False, 0, 0.0
+    for t in range(T):
+        stock -= values[ledger.requirements + x + t]
+        lot = max(vital[t] - table[LOSABLE, item, t] - stock, table[LEAST, item, t])
+        if lot > eps or values[SETUP * cells + x + t] > 0:
+            lot = max(lot, wanted[t] - stock)
+        if lot > eps:
+            lot = max(lot, table[MIN_LOT, item, t])
+            lot = min(np.ceil((lot - eps) / step) * step if step > 0 else lot, table[MOST, item, t])
+        else:
+            lot = 0.0
+        change = lot - values[x + t]
+        if abs(change) > eps / 100:
+            has_changed = True
+            write(ledger, x + t, lot)
+            for arc in range(arcs.starts[item], arcs.starts[item + 1]):
+                if arcs.amount[arc, t] > 0:
+                    at = ledger.requirements + arcs.part[arc] * T + t - arcs.lead[arc]
+                    write(ledger, at, values[at] + arcs.amount[arc, t] * change)
+        if lot > 0:
+            latest, surplus = t, values[ledger.extras + x + t]
+        elif surplus > 0 and values[SETUP * cells + x + t] > table[FORCED, item, t]:
+            # The latest lot's extra has made this one needless, and must not be added again to its longer cover.
+            surplus = max(stock - wanted[t] + values[ledger.extras + x + t], 0.0)
+            write(ledger, ledger.extras + x + latest, surplus)
+        write(ledger, SETUP * cells + x + t, 1.0 if lot > 0 else table[FORCED, item, t])
+        stock += values[x + t]
+        floor = table[FLOOR, item, t]
+        if mrp.loss[item, t] != NO_COLUMN:
+            lost = min(max(max(floor, vital[t]) - stock, 0.0), table[LOSABLE, item, t])
+            write(ledger, mrp.loss[item, t], lost)
+            stock += lost
+        held, late = max(stock, floor), floor - stock if stock < floor - eps else 0.0
+        if abs(held - values[INVENTORY * cells + x + t]) > eps / 100:
+            write(ledger, INVENTORY * cells + x + t, held)
+        write(ledger, BACKLOG * cells + x + t, late)
+    return has_changed
+
+
+@inner_kernel
+def set_setup(ledger: Ledger, setups: int, x: int, t: int, value: float) -> None:
+    """The item's cells begin at `x`. The lots on either side lose their extras, which suited the old pattern."""
+    if ledger.values[setups + x + t] != value:
+        write(ledger, setups + x + t, value)
+        for earlier in range(t, -1, -1):
+            write(ledger, ledger.extras + x + earlier, 0.0)
+            if earlier < t and ledger.values[setups + x + earlier] > 0:
+                break

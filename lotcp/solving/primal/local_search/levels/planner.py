@@ -1,0 +1,119 @@
+"""Plans for a supply network: annealing runs that grow longer, each finished by a linear programme if that is cheap."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from lotcp.engine.arrays import Bools, Floats
+from lotcp.solving.primal.local_search.levels.annealing import Annealing
+from lotcp.solving.primal.local_search.levels.quantities import Quantities
+from lotcp.solving.structure.supply_network import SupplyNetwork
+from lotcp.solving.task import Task
+
+SOURCE = "annealing across levels"
+
+FIRST_SWEEPS, GROWTH, MOST_SWEEPS = 3, 2.0, 800
+REHEAT = 0.4
+"""A run from the best plan starts at this share of the full temperature."""
+
+NEAR = 0.01
+"""A plan this close to the best, as a share of its cost, may beat it once its quantities are solved for."""
+FAR = 0.15
+LP_WORK = 40.0
+"""The least work of that, for each item and period."""
+LP_SHARE, BLIND_LP_SHARE = 0.15, 0.6
+"""The share of all work that it may take: in general, and where there are variables that only it decides."""
+
+
+class Planner:
+    def __init__(self, task: Task, network: SupplyNetwork, rng: np.random.Generator, first_round: int = 0) -> None:
+        self._task, self._network, self._rng = task, network, rng
+        self._annealing, self._side_work, self._lp_work = Annealing(network, rng), 0.0, 0.0
+        self.rounds = first_round
+        """The annealing runs that have ended."""
+        self.guide: Floats | None = None
+        """Items by periods: the setups of a relaxation."""
+        self._steps = self._run_rounds()
+
+    @property
+    def work(self) -> float:
+        return self._annealing.work + self._side_work + self._lp_work
+
+    def advance(self, work: float) -> None:
+        """For about this much work, but not beyond the end of a round."""
+        until, rounds, run = self.work + work, self.rounds, self._task.run
+        with run.charging(SOURCE):
+            run.count("nodes")
+            next(self._steps)
+            while self.work < until and self.rounds == rounds and not run.should_stop():
+                next(self._steps)
+
+    def try_setups(self, setups: Bools) -> None:
+        """A plan from these setups, after two descents. A round in progress goes on as it was."""
+        annealing = self._second_annealing
+        before = annealing.work
+        with self._task.run.charging(SOURCE):
+            annealing.start(setups)
+            annealing.descend()
+            annealing.descend()
+            self._offer(annealing)
+        self._side_work += annealing.work - before
+
+    @cached_property
+    def _second_annealing(self) -> Annealing:
+        return Annealing(self._network, self._rng)
+
+    @cached_property
+    def _quantities(self) -> Quantities:
+        return Quantities(self._task, SOURCE)
+
+    def _run_rounds(self) -> Iterator[None]:
+        annealing, incumbent, network = self._annealing, self._task.incumbent, self._network
+        everywhere = np.ones(network.demand.shape, bool)
+        if not self.rounds:
+            annealing.start(everywhere)
+            self._offer(annealing)
+            yield
+            annealing.descend()
+            yield from annealing.harden(descents=0)
+            self._finish_round()
+            yield
+        for turn in itertools.count():
+            sweeps = int(min(FIRST_SWEEPS * GROWTH ** min(self.rounds - 1, 30), MOST_SWEEPS))
+            best = None if turn % 2 else incumbent.values
+            if best is not None:
+                annealing.resume(network.columns_of(best))
+            else:
+                annealing.start(everywhere if self.guide is None else self.guide > self._rng.uniform(0.3, 0.6))
+            yield from annealing.cool(sweeps, 1.0 if best is None else REHEAT)
+            if len(annealing.penalties.broken()) and sweeps > LP_WORK:
+                self._solve_quantities()
+            yield from annealing.harden(descents=1 + (sweeps > 10))
+            self._finish_round()
+            yield
+
+    def _finish_round(self) -> None:
+        self._offer(self._annealing)
+        self._solve_quantities()
+        self.rounds += 1
+
+    def _offer(self, annealing: Annealing) -> None:
+        network, incumbent, columns = self._network, self._task.incumbent, annealing.plan()
+        if not len(annealing.penalties.broken()) and network.prices @ columns + network.offset < incumbent.cutoff:
+            self._side_work += 300 + network.cells
+            incumbent.offer(network.flat_values(columns, len(self._task.flat.lows)), SOURCE)
+
+    def _solve_quantities(self) -> None:
+        network, best, columns = self._network, self._task.incumbent.cost, self._annealing.plan()
+        is_complete, least_work = self._annealing.books.is_complete, LP_WORK * network.cells
+        cost = float(network.prices @ columns) + network.offset
+        is_promising = not is_complete or cost < best + NEAR * abs(best)
+        is_affordable = self._lp_work + least_work < (LP_SHARE if is_complete else BLIND_LP_SHARE) * self.work
+        # A plan that is far cheaper than the best has been refused for a broken row, which other quantities may mend.
+        is_affordable |= cost < best - FAR * abs(best) and self._lp_work < self.work / 2
+        if best == math.inf or (is_promising and is_affordable):
+            solve = self._quantities.solve if is_complete else self._quantities.dive
+            self._lp_work += max(least_work, solve(network.flat_values(columns, len(self._task.flat.lows))))

@@ -1,0 +1,59 @@
+"""Lots that free variables share out, as among machines or suppliers. The annealing sends each whole down one route."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lotcp.engine.arrays import Bools, Floats, Ints
+from lotcp.propagators.rows import Rows, row_of_entries
+from lotcp.solving.primal.local_search.levels.ledger import NO_COLUMN
+from lotcp.solving.structure.bill_arcs import entries_where
+from lotcp.solving.structure.supply_network import SupplyNetwork
+
+
+class Routes(NamedTuple):
+    """One entry for each route of each lot, lot by lot."""
+
+    row: Ints
+    cell: Ints
+    column: Ints
+    size: Floats
+    """The column's value for each unit of the lot."""
+    flag: Ints
+    """The whole variable that must be raised before the route is used, or NO_COLUMN."""
+    is_shared: Bools
+    """Whether other routes need that too."""
+
+    def first_by(self, key: Floats) -> Ints:
+        """For each lot, the entry with the least key."""
+        return np.lexsort((key, self.row))[np.flatnonzero(np.diff(self.row, prepend=-1))]
+
+    def costs(self, prices: Floats, columns: Floats) -> tuple[Floats, Floats]:
+        """By entry: what a unit costs, and what the lot does."""
+        is_due = (self.flag != NO_COLUMN) & ~(self.is_shared & (columns[self.flag] > 0))
+        return self.size * prices[self.column], np.where(is_due, prices[self.flag], 0.0)
+
+
+def shares_out_a_lot(network: SupplyNetwork, rows: Rows, may_follow: Bools) -> Bools:
+    """By row: whether it says that one lot is at most a sum of several free variables."""
+    is_lot = (rows.variables < network.cells) & (rows.coefficients > 0)
+    is_part = (may_follow & (network.lows == 0))[rows.variables] & (rows.coefficients < 0)
+    lots, parts = entries_where(rows, is_lot), entries_where(rows, is_part)
+    return (lots == 1) & (parts > 1) & (parts + 1 == np.diff(rows.starts)) & (rows.high == 0)
+
+
+def routes_of(network: SupplyNetwork, rows: Rows, may_follow: Bools) -> Routes:
+    row, lengths = row_of_entries(rows), np.diff(rows.starts)
+    at = np.flatnonzero(shares_out_a_lot(network, rows, may_follow)[row] & (rows.coefficients < 0))
+    # A row's entries are in the order of their columns, so the lot is its first.
+    lot, column = rows.starts[row[at]], rows.variables[at]
+    flag_of = np.full(len(may_follow), NO_COLUMN)
+    first = rows.starts[:-1][lengths == 2]
+    for part, flag in ((first, first + 1), (first + 1, first)):
+        is_flag = (rows.coefficients[part] > 0) & (rows.coefficients[flag] < 0) & network.integer[rows.variables[flag]]
+        is_flag &= may_follow[rows.variables[flag]]
+        flag_of[rows.variables[part[is_flag]]] = rows.variables[flag[is_flag]]
+    flags = flag_of[column]
+    is_shared = np.bincount(flags + 1, minlength=1)[flags + 1] > 1
+    size = -rows.coefficients[lot] / rows.coefficients[at]
+    return Routes(row[at], rows.variables[lot], column, size, flags, is_shared)

@@ -1,0 +1,1 @@
+"""Moves that replan one whole item under an augmented Lagrangian."""

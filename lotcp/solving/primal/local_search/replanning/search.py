@@ -1,0 +1,193 @@
+"""Plans from prices, at any size: round what the items share, auction the rest, and go on moving both."""
+
+import contextlib
+import itertools
+import math
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from lotcp.engine.domains import Conflict
+from lotcp.engine.run import relative_gap
+from lotcp.engine.space import Space
+from lotcp.engine.tolerances import ZERO_GAP
+from lotcp.modelling.spaces import defining_propagators
+from lotcp.propagators.linking.augmented_lagrangian import MULTIPLIER
+from lotcp.propagators.linking.first_order import PRECISION, SWEEPS, FirstOrderCoupling
+from lotcp.propagators.linking.first_order_master import FirstOrderMaster
+from lotcp.solving.primal.construction.rounding import round_shared
+from lotcp.solving.primal.local_search.replanning.item_moves import Auction
+from lotcp.solving.primal.local_search.replanning.shared_moves import SharedMoves
+from lotcp.solving.search.hand_over import WIDE_GAP
+from lotcp.solving.search.portfolio import TURN, Portfolio, ResumableHeuristic
+from lotcp.solving.structure.shared_integers import SharedIntegers, find_shared_integers
+
+ROOT_ROUNDS = 20
+PATIENCE = 12
+"""Auctions without a better plan, after which the search starts again from the root."""
+TRIAL = 6e6
+"""While the gap is wide it gets a third of this first work, as its slower auctions can gain much at once."""
+MISLEADING_GAP = 0.3
+"""Beyond this the prices say little about a plan, and the trial is short."""
+FIRST_PACE, LEAST_PACE = 0.6, 0.15
+ANNEALING_ROUNDS, ANNEALING_WORK = 200, 2e6
+FIRST_HEAT, FIRST_STIFFNESS, LAST_STIFFNESS = 0.07, 0.7, 2.0
+HOT_GAP, LEAST_WARMTH = 0.15, 0.2
+"""Under a gap below this share of what the shared integers cost, annealing is cooler and its rows are stiffer."""
+ANNEALING_SHARE, NEAR = 0.5, 0.25
+"""Of all work, while annealing ends within this share of the gap: others' small, steady gains would crowd it out."""
+FEW_SHARED = 60
+"""No more shared integers than this are left to the bids, as annealing would only put off a proof."""
+STILL_ROUNDS = 30
+"""Annealed integers move again only if this many rounds of bids have not mended the rows."""
+
+
+class AuctionSearch(ResumableHeuristic):
+    name = "auction"
+
+    def __init__(
+        self, portfolio: Portfolio, weight: float, is_last_resort: bool, gives_way: Callable[[], bool]
+    ) -> None:
+        """As a last resort, or with a low weight, it runs only while other heuristics have tried and found no plan.
+
+        Once it `gives_way`, it gets no more than its share.
+        """
+        super().__init__(portfolio)
+        self._gives_way = gives_way
+        self._is_last_resort, self._completion = is_last_resort, self.tree.completion
+        self._auctions, self._spent = 0, 0.0
+        self._chances = 0
+        """The runs of annealing that may yet end far from the best plan before it loses its share."""
+        self._master: FirstOrderMaster | None = None
+        self.weight, self._is_able = weight, True
+        self._has_priority = weight >= 1 and not is_last_resort
+        """It has priority until an auction first fails to improve."""
+
+    def is_able(self) -> bool:
+        is_needed = self.task.incumbent.values is None and self.portfolio.heuristic_work > 0
+        return self._is_able and (is_needed or (self.weight >= 1 and not self._is_last_resort))
+
+    def insists(self) -> bool:
+        gap = relative_gap(self.task.incumbent.cost, self.portfolio.bound)
+        if self.task.incumbent.values is not None and gap > MISLEADING_GAP and self._spent > TRIAL / 6:
+            return False
+        if self._gives_way():
+            return False
+        if self._chances > 0 and self._spent < ANNEALING_SHARE * self.portfolio.work:
+            return True
+        is_on_trial = self.weight >= 1 and not self._is_last_resort and self.portfolio.role == "model"
+        return self._has_priority or (
+            is_on_trial and gap > WIDE_GAP and 3 * self._spent < min(self.portfolio.work, TRIAL)
+        )
+
+    def _search(self) -> Iterator[float]:
+        for _ in self._attempts():
+            assert self._master
+            work, self._master.work = 100 + self._master.work, 0.0
+            self._spent += work
+            yield work
+        self._is_able = False
+        yield TURN
+
+    def _attempts(self) -> Iterator[object]:
+        relaxation, flat = self.tree.relaxation, self.task.flat
+        root = relaxation.master if isinstance(relaxation, FirstOrderCoupling) else self.task.first_order_master()
+        space = Space(flat.domains(), defining_propagators(flat), self.task.run.should_stop)
+        self._master = root = root and root.fork()
+        if not (root and root.obey(space.domains)):
+            return
+        for _ in range(ROOT_ROUNDS * (not isinstance(relaxation, FirstOrderCoupling))):
+            if root.sweep(SWEEPS, self.task.run.should_stop) < 10 * PRECISION * abs(root.cost + flat.offset):
+                break
+            yield None
+        shared = find_shared_integers(flat, root)
+        for attempt in itertools.count():
+            self._master = root
+            root.sweep(SWEEPS * bool(attempt), self.task.run.should_stop)
+            yield None
+            self._master = root.fork()
+            with contextlib.suppress(Conflict):
+                yield from self._attempt(root, shared, space, attempt)
+            space.domains.trail.pop_to(0)
+            self._has_priority = False
+
+    def _attempt(self, root: FirstOrderMaster, shared: SharedIntegers, space: Space, attempt: int) -> Iterator[object]:
+        master, incumbent, moves = self._master, self.task.incumbent, None
+        assert master
+        if count := len(shared.variables):
+            self._keep_some_of_the_best(shared, space, attempt)
+            noise = self.rng.normal(0, 0.15 * bool(attempt), count) + 0.1 * attempt * (incumbent.values is None)
+            yield from round_shared(master, shared, space, noise, self.task.run.should_stop)
+            master.lows[:], master.highs[:] = root.lows, root.highs
+            master.mixture.by_row[:, MULTIPLIER] = root.mixture.by_row[:, MULTIPLIER]
+            moves = SharedMoves(master, shared, root.values[shared.variables], self.rng)
+        auction, best, failures, anneals = Auction(master, self.rng), math.inf, 0, False
+        if moves:
+            auction.stiffen_dear_rows()
+        while failures < PATIENCE:
+            is_sound = False
+            for is_sound in self._auction(auction, moves, anneals):
+                yield is_sound
+            cost = master.cost + self.task.flat.offset
+            if anneals:
+                is_near = is_sound and cost - incumbent.cost < NEAR * (incumbent.cost - self.portfolio.bound)
+                self._chances = 2 if is_near else self._chances - 1
+            if cost < incumbent.cutoff:
+                self._offer(master, shared)
+            failures = 0 if is_sound and cost < best else failures + (1 if is_sound else PATIENCE // 3)
+            best = min(best, cost) if is_sound else best
+            # Whichever way has just failed gives way to the other.
+            may_anneal = count > FEW_SHARED and incumbent.values is not None and self.portfolio.role == "model"
+            self._has_priority &= not failures or (may_anneal and not anneals)
+            anneals = may_anneal and anneals != bool(failures)
+            auction.ease(1.0 if moves and (anneals or not is_sound) else 0.5)
+
+    def _auction(self, auction: Auction, moves: SharedMoves | None, anneals: bool) -> Iterator[bool]:
+        """The shared integers move during the bids, and may be annealed before them."""
+        # Each auction takes more time than the last, for a better plan. Shared integers move heavy loads.
+        pace, self._auctions = max(FIRST_PACE / (1 + self._auctions) ** 0.5, LEAST_PACE), self._auctions + 1
+        stiffness, settling_rounds, first_move = self.rng.lognormal(0, 0.4), 3, 0
+        if moves and anneals:
+            gap = self.task.incumbent.cost - self.portfolio.bound
+            warmth = max(gap / max(HOT_GAP * moves.fees, gap, ZERO_GAP), LEAST_WARMTH) if gap < math.inf else 1.0
+            yield from self._anneal(auction, moves, warmth)
+            stiffness, first_move = stiffness * LAST_STIFFNESS / math.sqrt(warmth), STILL_ROUNDS
+        elif moves:
+            stiffness, settling_rounds = stiffness / 2, 10
+        for turn, is_sound in enumerate(auction.run(pace, stiffness, settling_rounds)):
+            if moves and not is_sound and turn >= first_move:
+                moves.try_some()
+            yield is_sound
+
+    def _anneal(self, auction: Auction, moves: SharedMoves, warmth: float) -> Iterator[bool]:
+        """The shared integers cool, while the rows stiffen."""
+        began, heat = self._spent, warmth * FIRST_HEAT * self.rng.lognormal(0, 0.3)
+        for turn in range(ANNEALING_ROUNDS):
+            if (done := max(turn / ANNEALING_ROUNDS, (self._spent - began) / ANNEALING_WORK)) >= 1:
+                return
+            auction.settle(FIRST_STIFFNESS * (LAST_STIFFNESS / FIRST_STIFFNESS) ** done / math.sqrt(warmth), step=0.07)
+            moves.try_some(heat * (1 - done))
+            yield False
+
+    def _keep_some_of_the_best(self, shared: SharedIntegers, space: Space, attempt: int) -> None:
+        """Later dives keep the best plan's shared integers outside a random window, and so end elsewhere."""
+        best, last = self.task.incumbent.values, max(shared.period.max(), 0)
+        space.domains.trail.push()
+        if best is not None and attempt:
+            is_held = np.abs(shared.period - self.rng.uniform(0, last)) > self.rng.uniform(2, 2 + last / 3)
+            held = shared.variables[is_held]
+            space.domains.tighten(held, best[held], best[held])
+            space.propagate()
+            if not (self._master and self._master.obey(space.domains)):
+                raise Conflict
+            self._master.sweep(SWEEPS, self.task.run.should_stop)
+
+    def _offer(self, master: FirstOrderMaster, shared: SharedIntegers) -> None:
+        """An LP sets the quantities unless the plans are all that there is to decide, and fit."""
+        flat = self.task.flat
+        values, loose = master.values[: len(flat.lows)], master.mixture.free
+        is_plan = self.task.incumbent.offer(values, self.name) < math.inf
+        if not is_plan or (master.lows[loose] < master.highs[loose]).any():
+            decided = np.union1d(np.intersect1d(self._completion.booleans, master.pricing.members), shared.variables)
+            master.work += self._completion.finish(decided, values[decided], 30, self.name)
+        master.work += len(values) / 10

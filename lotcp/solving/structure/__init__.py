@@ -1,0 +1,1 @@
+"""What a flat model is made of: its items' own rows, its supply network, its flow graph."""
