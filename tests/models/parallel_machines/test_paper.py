@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import lotcp
+from lotcp.engine.random_stream import new_stream
 from lotcp.models.catalogue import parse
 from lotcp.models.parallel_machines.generate import generate
 from lotcp.models.parallel_machines.paper import baplsp
-from lotcp.models.parallel_machines.solver.random_stream import new_stream
 from lotcp.models.parallel_machines.solver.schedule import Schedule, plan_of
 from lotcp.models.parallel_machines.solver.workload import workload_of
 from tests.models.parallel_machines.cases import plant, random_data

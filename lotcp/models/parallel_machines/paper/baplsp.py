@@ -11,7 +11,7 @@ import numpy as np
 
 from lotcp.engine.arrays import Floats, Ints
 from lotcp.engine.jit import bare_kernel, kernel
-from lotcp.models.parallel_machines.solver.random_stream import Stream, below, new_stream, uniform
+from lotcp.engine.random_stream import Stream, below, new_stream, uniform
 from lotcp.models.parallel_machines.solver.schedule import Context, Schedule
 from lotcp.models.parallel_machines.solver.workload import DUST, FREE, Workload
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from lotcp.engine.arrays import Ints
+from lotcp.engine.random_stream import new_stream
 from lotcp.models.parallel_machines.solver.metropolis import walk
-from lotcp.models.parallel_machines.solver.random_stream import new_stream
 from lotcp.models.parallel_machines.solver.schedule import Context
 from lotcp.models.parallel_machines.solver.sequences import Sequences, new_sequences, new_sweep, setups_of
 from lotcp.models.parallel_machines.solver.starts import first_sequences, sequences_of_crews, sequences_of_setups

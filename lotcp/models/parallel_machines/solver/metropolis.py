@@ -4,8 +4,8 @@ import math
 
 from lotcp.engine.arrays import Floats, Ints
 from lotcp.engine.jit import bare_kernel
+from lotcp.engine.random_stream import Stream, uniform
 from lotcp.models.parallel_machines.solver.moves import move
-from lotcp.models.parallel_machines.solver.random_stream import Stream, uniform
 from lotcp.models.parallel_machines.solver.sequences import Sequences, Sweep, copy_sequences, price
 
 

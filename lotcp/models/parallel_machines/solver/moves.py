@@ -2,7 +2,7 @@
 
 from lotcp.engine.arrays import Floats, Ints
 from lotcp.engine.jit import bare_kernel
-from lotcp.models.parallel_machines.solver.random_stream import Stream, below, uniform
+from lotcp.engine.random_stream import Stream, below, uniform
 from lotcp.models.parallel_machines.solver.sequences import Sequences
 from lotcp.models.parallel_machines.solver.workload import FREE
 
