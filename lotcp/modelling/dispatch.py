@@ -1,5 +1,7 @@
 """How NumPy and pandas hand their operations over to expressions."""
 
+import functools
+import inspect
 import sys
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -36,9 +38,18 @@ class Dispatching:
         return HANDLERS[ufunc](*operands)
 
     def __array_function__(self, function: Callable[..., Any], _types: Any, arguments: Any, options: Any) -> Any:
-        if function in HANDLERS:
-            return HANDLERS[function](*arguments, **options)
-        return HANDLERS[None](function, *arguments, **options)
+        options = {name: value for name, value in options.items() if not _changes_nothing(name, value)}
+        if function not in HANDLERS:
+            return HANDLERS[None](function, *arguments, **options)
+        try:
+            _signature(HANDLERS[function]).bind(*arguments, **options)
+        except TypeError as error:
+            raise InputError(
+                f"np.{function.__name__} does not take these arguments with expressions: {error}"
+            ) from None
+        if "out" in options:
+            raise InputError(f"np.{function.__name__} takes no `out` with expressions")
+        return HANDLERS[function](*arguments, **options)
 
     def mean(self, axis: int | tuple[int, ...] | None = None, keepdims: bool = False) -> Any:
         return HANDLERS[np.mean](self, axis, keepdims=keepdims)
@@ -67,10 +78,22 @@ class Dispatching:
         return HANDLERS[repr](self)
 
 
-def refuse_pandas_product() -> None:
-    """pandas hands over every operator but `@`, for which it takes an expression apart and drops the labels unseen."""
-    if sys._getframe(2).f_code.co_name == "dot" and sys._getframe(2).f_globals["__name__"].startswith("pandas."):
+_signature = functools.cache(inspect.signature)
+
+
+def _changes_nothing(option: str, value: Any) -> bool:
+    return (option in ("out", "dtype") and value is None) or (option == "dtype" and np.dtype(value) == float)
+
+
+def refuse_pandas(is_labelled: bool) -> None:
+    """pandas hands over operators, but for `@` and methods such as `mul` it takes an expression apart unseen."""
+    caller = sys._getframe(2)
+    if not caller.f_globals.get("__name__", "").startswith("pandas."):
+        return
+    if caller.f_code.co_name == "dot":
         raise InputError(
             "pandas cannot put a Series or DataFrame to the left of `@` with an expression; "
             "write np.dot(data, expression), which goes by label, or data.to_numpy() @ expression"
         )
+    if is_labelled:
+        raise InputError("pandas would drop this expression's labels; use an operator such as *, or .unlabelled()")

@@ -9,9 +9,10 @@ from numpy.typing import ArrayLike
 
 from lotcp.engine.arrays import Floats, Ints
 from lotcp.engine.errors import InputError
-from lotcp.modelling.dispatch import HANDLERS, Dispatching, refuse_pandas_product
-from lotcp.modelling.labels.alignment import aligned, is_pandas, values_of
-from lotcp.modelling.labels.axes import Axes, by_position, merged, moved, padded, reorderings, tidy
+from lotcp.modelling.dispatch import HANDLERS, Dispatching, refuse_pandas
+from lotcp.modelling.labels.alignment import aligned, has_labelled_data, is_pandas, values_of
+from lotcp.modelling.labels.axes import Axes, merged, moved, padded, reorderings, tidy
+from lotcp.modelling.labels.indexing import by_position
 
 Terms = tuple[Ints, Floats]
 """Variables and their coefficients. The last axis runs over the terms of one expression."""
@@ -68,6 +69,10 @@ class Expression(Dispatching):
     def _labelled(self, axes: Axes) -> Self:
         return type(self)(self._owner, self._constant, self._parts, axes)
 
+    def unlabelled(self) -> Self:
+        """The same array, to be paired with others by position."""
+        return self._labelled(())
+
     def __getitem__(self, key: Any) -> Self:
         key = by_position(key, self._axes) if self._axes else key
         whole = (*key, slice(None)) if isinstance(key, tuple) else (key, slice(None))
@@ -80,7 +85,7 @@ class Expression(Dispatching):
         return len(self._constant)
 
     def __iter__(self) -> Iterator[Self]:
-        refuse_pandas_product()
+        refuse_pandas(bool(self._axes))
         return (self[position] for position in range(len(self)))
 
     def reshape(self, *shape: Any) -> Self:
@@ -96,7 +101,9 @@ class Expression(Dispatching):
     def T(self) -> Self:
         return self.transpose()
 
-    def sum(self, axis: int | tuple[int, ...] | None = None, keepdims: bool = False, **_: Any) -> "Expression":
+    def sum(self, axis: int | tuple[int, ...] | None = None, keepdims: bool = False, **options: Any) -> "Expression":
+        if options:
+            return self.__array_function__(np.sum, (), (self, axis), options | {"keepdims": keepdims})
         constant = np.asarray(self._constant.sum(axis, keepdims=keepdims))
         summed = range(self.ndim) if axis is None else np.atleast_1d(axis) % self.ndim
         last = range(self.ndim - len(summed), self.ndim)
@@ -140,10 +147,14 @@ class Expression(Dispatching):
     def __rsub__(self, other: "Operand") -> "Expression":
         return -self + other
 
-    def __mul__(self, factor: ArrayLike) -> "Expression":
-        if isinstance(factor, Expression):
-            raise InputError("a product of two variables is not linear; `Model.implies` may say what you mean")
-        scale, axes = data_for(self, factor, "a coefficient")
+    def __mul__(self, factor: "Operand") -> "Expression":
+        if not isinstance(factor, Expression):
+            scale, axes = data_for(self, factor, "a coefficient")
+        elif factor._parts and factor._terms()[1].any():
+            return HANDLERS["product"](self, factor)
+        else:
+            factor = matched(self, factor)
+            scale, axes = factor._constant, factor._axes
         if np.isinf(scale).any():
             raise InputError("a coefficient is infinite")
         variables, coefficients = self._terms()
@@ -250,6 +261,8 @@ def as_expression(operand: Any) -> Expression:
 def data_for(expression: Expression, data: Any, what: str) -> tuple[Floats, Axes]:
     """Numbers to combine with the expression, in the order of its labels; and their own."""
     values, axes = aligned(data, expression._axes, what) if is_pandas(data) else (data, ())
+    if expression._axes and has_labelled_data(values):
+        raise InputError(f"{what}: a list of Series loses their labels; make a DataFrame of them")
     return numbers(values, what), axes
 
 
@@ -258,10 +271,27 @@ def matched(expression: Expression, operand: Any) -> Expression:
     if is_pandas(operand):
         values, axes = data_for(expression, operand, "a constant")
         return Expression(None, values, axes=axes)
+    if isinstance(operand, list | tuple) and expression._axes and has_labelled_data(operand):
+        inner = expression._labelled(tidy(expression._axes[1:]) if expression.ndim > 1 else expression._axes)
+        return stack([matched(inner, entry) for entry in operand])
     other = as_expression(operand)
     for dimension, order in reorderings(expression._axes, other._axes):
         other = other[(slice(None),) * dimension + (order,)]
     return other
+
+
+def in_step(*operands: Any) -> list[Expression]:
+    """The operands with their labels in one order: on each axis, that of the first expression that has any."""
+    found: dict[int, Expression] = {}
+    guide = Expression(None, np.zeros(()))
+    for at in sorted(range(len(operands)), key=lambda at: not isinstance(operands[at], Expression)):
+        found[at] = own = matched(guide, operands[at])
+        if own._axes:
+            ndim = max(len(guide._axes), own.ndim)
+            pairs = zip(padded(guide._axes, ndim), padded(own._axes, ndim), strict=True)
+            axes = [max(pair, key=lambda axis: (len(axis), axis.is_named) if axis else (0, False)) for pair in pairs]
+            guide = Expression(None, np.zeros((1,) * ndim), axes=tidy(axes))
+    return [found[at] for at in range(len(operands))]
 
 
 def common_owner(*expressions: Expression) -> object:
@@ -276,9 +306,7 @@ def common_owner(*expressions: Expression) -> object:
 
 def stack(arrays: Any, axis: int = 0) -> Any:
     """Join expressions of one shape along a new axis, as `numpy.stack` does. Variables stay variables."""
-    entries = list(arrays)
-    lead = next((entry for entry in entries if isinstance(entry, Expression) and entry._axes), None)
-    entries = [as_expression(entry) if lead is None else matched(lead, entry) for entry in entries]
+    entries = in_step(*arrays)
     if len({entry.shape for entry in entries}) != 1:
         raise InputError(f"stack needs expressions of one shape, not {sorted({entry.shape for entry in entries})}")
     constant = np.stack([entry._constant for entry in entries], axis)

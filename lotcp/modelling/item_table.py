@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from lotcp.engine.errors import InputError, suggest
-from lotcp.modelling.expressions import Expression, axes_of, stack
-from lotcp.modelling.labels.alignment import aligned, is_numbering, is_pandas, lined_up, values_of
-from lotcp.modelling.labels.axes import Axis, axis_of, label_text, padded, tidy
+from lotcp.modelling.expressions import Expression, axes_of, matched, stack
+from lotcp.modelling.labels.alignment import aligned, is_pandas, lined_up, relabelled, values_of
+from lotcp.modelling.labels.axes import Axis, axis_of, is_numbering, label_text, lost, padded, tidy
 from lotcp.modelling.lot_sizing import ItemRoutes, LotSizing
 
 Labels = tuple[Axis | None, Axis | None]
@@ -76,7 +76,7 @@ class ItemTable:
 
 
 def demand_rows(demand: Any, names: Any, periods: Any) -> tuple[list[Any], Labels]:
-    """Each item's demand, and the labels. Those that are given outright replace the table's own."""
+    """Each item's demand, and the labels. Those that are given outright reorder the table, or rename it."""
     own: list[Any] = [None, None]
     if isinstance(demand, Mapping):
         own[0], demand = list(demand), list(demand.values())
@@ -88,31 +88,37 @@ def demand_rows(demand: Any, names: Any, periods: Any) -> tuple[list[Any], Label
     rows = list(demand) if is_table else []
     if not rows or not all(isinstance(row, list | tuple) or np.ndim(row) == 1 for row in rows):
         raise InputError("demand: must be a table with a row for each item and a column for each period")
-    if own[1] is None:
-        own[1] = next((row.index for row in rows if is_pandas(row)), None)
     if len(lengths := {len(row) for row in rows}) > 1:
         raise InputError(f"demand: the rows must have one length, not {min(lengths)} to {max(lengths)} periods")
-    if own[1] is not None:
-        axis = axis_of(own[1])
-        rows = [lined_up(values_of(row), 0, row.index, axis, "demand")[0] if is_pandas(row) else row for row in rows]
-    items = labels_for("names", own[0] if names is None else names, len(rows))
+    if own[1] is None:
+        found = [axis for row in rows if (axis := _axis_of_line(row)) is not None]
+        own[1] = next((axis for axis in found if axis.is_named), next(iter(found), None))
+        rows = [_in_order_of(own[1], row) for row in rows] if found else rows
+    items, order = relabelled(own[0], names, len(rows), "names")
+    labels, columns = relabelled(own[1], periods, len(rows[0]), "periods")
     if items is not None:
         name, count = Counter(map(label_text, items.labels)).most_common(1)[0]
         if count > 1:
             raise InputError(f"demand: {count} items are named {name!r}")
-    return rows, (items, labels_for("periods", own[1] if periods is None else periods, len(rows[0])))
+    if (np.diff(columns) != 1).any():
+        rows = [row[columns] if isinstance(row, Expression) else np.asarray(row)[columns] for row in rows]
+    return [rows[at] for at in order], (items, labels)
 
 
-def labels_for(what: str, labels: Any, count: int, is_strict: bool = True) -> Axis | None:
-    if labels is None:
-        return None
-    if isinstance(labels, str) or not hasattr(labels, "__len__") or len(labels) != count:
-        raise InputError(f"{what}: must be a list of {count} labels, not {labels!r:.60}")
-    return axis_of(labels, is_strict)
+def _axis_of_line(line: Any) -> Axis | None:
+    if is_pandas(line):
+        return axis_of(line.index)
+    return next(iter(axes_of(line)), None) if isinstance(line, Expression) else None
+
+
+def _in_order_of(axis: Any, row: Any) -> Any:
+    if isinstance(row, Expression):
+        return matched(Expression(None, np.zeros(len(axis)), axes=(axis,)), row).unlabelled()
+    return lined_up(values_of(row), 0, row.index, axis, "demand")[0] if is_pandas(row) else row
 
 
 def item_names(axis: Axis | None, count: int) -> list[Any]:
-    return [None] * count if axis is None or is_numbering(axis.labels) else [*map(label_text, axis.labels)]
+    return [None] * count if axis is None or not axis.is_named else [*map(label_text, axis.labels)]
 
 
 def spread(field: str, value: Any, labels: Labels, shape: tuple[int, int]) -> dict[int, Any]:
@@ -163,12 +169,13 @@ def single_demand(name: str, demand: Any, periods: Any) -> tuple[Any, Any]:
     """One item's demand without its labels, and the item's own."""
     if getattr(demand, "ndim", 1) == 2:
         raise InputError(f"item {name!r}, demand: must be a list, not a table; lot_sizing_table posts many items")
-    if periods is None and is_pandas(demand) and not is_numbering(demand.index):
-        periods = demand.index
-    if isinstance(demand, Expression):
-        periods = next(iter(axes_of(demand)), None) if periods is None else periods
-        demand = demand._labelled(())
-    if periods is None or not np.ndim(demand):
+    own = _axis_of_line(demand)
+    if (own is None and periods is None) or not np.ndim(demand):
         return demand, None
-    labels = labels_for(f"item {name!r}, periods", periods, len(demand), is_strict=False)
-    return demand.to_numpy() if is_pandas(demand) else demand, labels
+    labels, order = relabelled(own, periods, len(demand), f"item {name!r}, periods")
+    if own is None:
+        return demand, labels
+    if is_pandas(demand) and periods is None and is_numbering(own.labels):
+        labels = lost(len(own), [own.labels])
+    demand = demand.to_numpy() if is_pandas(demand) else demand.unlabelled()
+    return demand[order] if (np.diff(order) != 1).any() else demand, labels

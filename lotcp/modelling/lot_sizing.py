@@ -86,7 +86,7 @@ def checked_table(
     if not valid.all():
         row, period = np.argwhere(~valid)[0]
         cause = f"must be a finite number of at least 0, not {table[row, period]:g}"
-        label = period + 1 if labels is None else label_text(labels.labels[period])
+        label = period + 1 if labels is None or labels.former is not None else label_text(labels.labels[period])
         raise InputError(f"{place}, {names[row]}, period {label}: {cause}")
     return table
 
@@ -228,7 +228,7 @@ class LotSizing:
         return Expression(self._owner, np.zeros(self._data.periods), axes=tidy([self._data.period_labels]))
 
     def _route_axes(self, names: list[str]) -> Axes:
-        return axis_of(names, is_strict=False), self._data.period_labels
+        return axis_of(names), self._data.period_labels
 
     def _block(self, kind: int) -> Variables:
         start = self._data.first + kind * self._data.periods

@@ -29,7 +29,7 @@ from lotcp.modelling.fields.item_posting import post_item
 from lotcp.modelling.fields.side_constraints import post_lot_ranges, post_setup_spacing
 from lotcp.modelling.flat import FlatModel
 from lotcp.modelling.flattening import flatten_draft, objective_of
-from lotcp.modelling.functions import extrema, linear  # noqa: F401  (it registers NumPy's functions)
+from lotcp.modelling.functions import extrema, linear, products  # noqa: F401  (they register NumPy's functions)
 from lotcp.modelling.item_table import ItemTable, demand_rows, item_names, single_demand, spread
 from lotcp.modelling.lot_sizing import LotSizing
 from lotcp.modelling.posting import is_literal

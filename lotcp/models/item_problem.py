@@ -53,7 +53,7 @@ class ItemProblem(ComposedProblem):
         return per_period([getattr(item, name) for item in self.items], self.periods)
 
     def _post_items(self, model: Model) -> list[LotSizing]:
-        periods = axis_of(self._labels, is_strict=False)
+        periods = axis_of(self._labels)
         return [
             model.lot_sizing(item.demand, name=item.name, periods=periods, **self._lot_fields(item))
             for item in self.items

@@ -43,7 +43,9 @@ class ModelView:
         posted = self.draft.item_data
         self._horizon = max((data.periods for data in posted), default=0)
         self.items = [ItemName(name, range(self._horizon)) for name in _distinct([str(data.name) for data in posted])]
-        labelled = {id(data.period_labels): data for data in posted if data.period_labels is not None}
+        labelled = {
+            id(data.period_labels): data for data in posted if data.period_labels and data.period_labels.former is None
+        }
         labels = {tuple(period_name(data, at) for at in range(data.periods)) for data in labelled.values()}
         self.period_labels = labels.pop() if [len(each) for each in labels] == [self._horizon] else None
         self._periods = self.period_labels or [str(period + 1) for period in range(self._horizon)]

@@ -82,6 +82,24 @@ def test_new_fields_of_an_item_pass_through():
         (lambda x: np.concatenate([x[1:], x[:1]]) * BY_ITEM, (GRID * ITEMS)[[1, 2, 0]]),
         (lambda x: np.where(TABLE > 9, x, BY_ITEM), np.where(GRID > 8, GRID, ITEMS)),
         (lambda x: x * pd.Series([1, 2, 3]), GRID * [1, 2, 3]),
+        (lambda x: x[BY_ITEM > 2], GRID[2:]),
+        (lambda x: x[..., BY_WEEK < 25] * BY_WEEK.drop("W3"), GRID[:, :2] * PERIODS[:2]),
+        (lambda x: x[TABLE > 20], GRID[GRID > 19]),
+        (lambda x: x[BY_ITEM.index[:1], np.array(["W2"])], GRID[2, 1:2]),
+        (lambda x: np.einsum("i,it->t", BY_ITEM, x) * BY_WEEK, ITEMS[:, 0] @ GRID * PERIODS),
+        (lambda x: np.einsum("it,ti->i", x, TABLE.T) * BY_ITEM, (GRID * (GRID + 1) * ITEMS).sum(axis=1)),
+        (lambda x: np.inner(BY_WEEK, x) * BY_ITEM, GRID @ PERIODS * ITEMS[:, 0]),
+        (lambda x: np.tensordot(TABLE, x), (GRID * (GRID + 1)).sum()),
+        (lambda x: np.outer(x[:, 0], BY_WEEK) + TABLE, (GRID[:, :1] * PERIODS + GRID + 1)[:, [2, 0, 1]]),
+        (lambda x: np.average(x, 0, BY_ITEM) * BY_WEEK, ITEMS[:, 0] @ GRID * PERIODS / 6),
+        (lambda x: np.average(x, weights=TABLE), np.average(GRID, weights=GRID + 1)),
+        (lambda x: np.sum(x, 1, where=BY_WEEK > 15), GRID[:, 1:].sum(axis=1)),
+        (lambda x: np.flipud(x) * BY_ITEM, (GRID * ITEMS)[::-1]),
+        (lambda x: np.vstack([x, BY_WEEK]), np.vstack([GRID, PERIODS])),
+        (lambda x: np.column_stack([x, BY_ITEM]), np.hstack([GRID, ITEMS])),
+        (lambda x: x + [BY_WEEK] * 3, GRID + PERIODS),
+        (lambda x: (x[:, 1:] - x[:, :-1]) * BY_WEEK[["W2", "W3"]], np.diff(GRID) * PERIODS[1:]),
+        (lambda x: x.unlabelled() + x.T, GRID + GRID.T),
     ],
 )
 def test_pandas_data_goes_by_label(operation, expected):
@@ -123,10 +141,32 @@ def test_a_table_of_dependent_demand():
     pd.testing.assert_frame_equal(made, (bill @ DEMAND).astype(float))
 
 
-def test_a_single_item_with_other_labels_goes_by_position_as_it_always_has():
-    item = lotcp.Model().lot_sizing(DEMAND.loc["oats"])
-    with pytest.warns(UserWarning, match="going by position"):
-        assert (item.production * BY_ITEM).shape == (3,)
+@pytest.mark.parametrize(
+    "post",
+    [
+        lambda m: m.lot_sizing_table(DEMAND, names=["rye", "bran", "oats"], periods=WEEKS[::-1])["rye"],
+        lambda m: m.lot_sizing_table(dict(DEMAND.T.items()), names=BY_ITEM.index, periods=BY_WEEK.index)["rye"],
+        lambda m: m.lot_sizing_table(DEMAND, names=pd.Series({"rye": "R", "bran": "B", "oats": "O"}))["R"],
+        lambda m: m.lot_sizing_table(DEMAND, names=["O", "R", "B"])["R"],
+        lambda m: m.lot_sizing_table(m.reals(DEMAND.axes, DEMAND, DEMAND), names=BY_ITEM.index)["rye"],
+        lambda m: m.lot_sizing_table([m.reals(WEEKS, 0, 0), m.reals(WEEKS[::-1], 0, 0) + DEMAND.loc["rye"]])[1],
+        lambda m: m.lot_sizing(DEMAND.loc["rye"], periods=WEEKS[::-1]),
+        lambda m: m.lot_sizing(m.reals(WEEKS, 0, 0) + DEMAND.loc["rye"], periods=BY_WEEK.index),
+    ],
+)
+def test_names_and_periods_go_by_the_labels_of_the_demand(post):
+    model = lotcp.Model()
+    item = post(model)
+    model.add_cost([each.inventory for each in model.items])
+    assert lotcp.solve(model, threads=1).frame(item.production).to_dict() == pytest.approx(DEMAND.loc["rye"].to_dict())
+
+
+def test_numbers_as_labels_are_not_taken_for_pandas_numbering():
+    model, shuffled = lotcp.Model(), pd.Series([30, 20, 10], [2, 1, 0])
+    item = model.lot_sizing_table({"a": [1, 2, 3]}, periods=[2, 1, 0])
+    assert (item.production[0] + pd.Series([10, 20, 30]))._constant.tolist() == [30, 20, 10]
+    with pytest.raises(lotcp.InputError, match="cannot be matched"):
+        model.lot_sizing(pd.Series([1, 2, 3]), setup_cost=shuffled)
 
 
 @pytest.mark.parametrize(
@@ -153,8 +193,27 @@ def test_a_single_item_with_other_labels_goes_by_position_as_it_always_has():
         (lambda m: m.reals(WEEKS) + pd.concat([BY_WEEK, BY_WEEK[:1]]), "repeats 'W3'"),
         (lambda m: m.reals(WEEKS)["W4"], "'W4' is not there"),
         (lambda m: m.reals(-1), "a shape is"),
+        (lambda m: m.lot_sizing(DEMAND.loc["oats"], setup_cost=BY_ITEM), "labels do not match"),
+        (lambda m: m.reals(3) * BY_WEEK * BY_ITEM, "labels do not match"),
+        (lambda m: m.reals([[1, 2, 3]]) <= pd.Series([5, 6, 7]), "data lacks 3, and the model lacks 0"),
+        (lambda m: m.reals(WEEKS) <= pd.Series([5, 6, 7]).rename_axis("week"), "labels do not match"),
+        (lambda m: m.lot_sizing_table(DEMAND, names=["rye", "oats", "corn"]), "names: .*the list lacks 'bran'"),
+        (lambda m: m.lot_sizing(BY_WEEK, periods=["W2", "W3", "W4"]), "periods: .*the demand lacks 'W4'"),
+        (lambda m: m.reals(DEMAND.axes)[BY_WEEK > 15], "a mask: the labels do not match"),
+        (lambda m: m.reals([[7, 0, 1]])[pd.Index([0])], "labels or positions"),
+        (lambda m: m.reals(DEMAND.axes) + m.reals(DEMAND.T.axes), "on different axes"),
+        (lambda m: m.reals(DEMAND.axes) <= m.reals(DEMAND.index), "on different axes"),
+        (lambda m: m.reals(WEEKS) + m.reals(["W2", "W3", "W4"]), "one lacks 'W1'"),
+        (lambda m: np.convolve(m.reals(WEEKS), BY_WEEK), "cannot go by label"),
+        (lambda m: np.delete(m.reals(WEEKS), BY_WEEK > 15), "cannot go by label"),
+        (lambda m: np.tril(m.reals(DEMAND.axes)) * TABLE, "cannot be matched"),
+        (lambda m: m.reals(DEMAND.axes).ravel() * TABLE.stack(), "cannot be matched"),
+        (lambda m: ((x := m.reals(WEEKS))[1:] - x[:-1]) * BY_WEEK[["W3", "W2"]], "cannot be matched"),
+        (lambda m: m.reals(DEMAND.axes) * ([BY_WEEK] * 3), "list of Series"),
+        (lambda m: TABLE.mul(m.reals(DEMAND.index), axis=0), "would drop"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:Operation with Variables")
 def test_mistakes_are_explained_and_post_no_item(mistake, message):
     model = lotcp.Model()
     with pytest.raises(lotcp.InputError, match=message):

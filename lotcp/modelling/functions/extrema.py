@@ -9,7 +9,7 @@ from numpy.lib.array_utils import normalize_axis_tuple
 from lotcp.engine.errors import InputError
 from lotcp.modelling.dispatch import implements
 from lotcp.modelling.draft import Draft
-from lotcp.modelling.expressions import Expression, as_expression, matched, stack
+from lotcp.modelling.expressions import Expression, as_expression, in_step, stack
 from lotcp.modelling.records import Extremum
 
 _ON_BOOLEANS = {"max": "or", "min": "and"}
@@ -79,8 +79,7 @@ def _booleans(array: Expression, operation: str) -> Expression:
 
 
 def _side_by_side(one: Any, other: Any) -> Expression:
-    lead = one if isinstance(one, Expression) else other
-    pair = matched(lead, one), matched(lead, other)
+    pair = in_step(one, other)
     zeros = np.zeros(np.broadcast_shapes(*(each.shape for each in pair)))
     return stack([each + zeros for each in pair], axis=-1)
 

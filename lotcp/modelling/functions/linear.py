@@ -9,18 +9,9 @@ from numpy.lib.array_utils import normalize_axis_index
 
 from lotcp.engine.errors import InputError
 from lotcp.modelling.dispatch import HANDLERS, implements
-from lotcp.modelling.expressions import (
-    Expression,
-    Variables,
-    as_expression,
-    common_owner,
-    data_for,
-    matched,
-    numbers,
-    stack,
-)
-from lotcp.modelling.labels.alignment import is_pandas, lined_up, values_of
-from lotcp.modelling.labels.axes import Axis, axis_of, merged, padded, tidy
+from lotcp.modelling.expressions import Expression, Variables, as_expression, common_owner, in_step, matched, stack
+from lotcp.modelling.labels.alignment import BY_POSITION, has_labelled_data, is_pandas
+from lotcp.modelling.labels.axes import Axis, lost, merged, padded, texts_of, tidy
 
 _OPERATORS: dict[Any, tuple[str, str]] = {
     np.add: ("__add__", "__radd__"),
@@ -31,8 +22,10 @@ _OPERATORS: dict[Any, tuple[str, str]] = {
     np.equal: ("__eq__", "__eq__"),
     **dict.fromkeys((np.less, np.greater, np.not_equal), ("__lt__", "__lt__")),
 }
-_MOVES = (np.reshape, np.ravel, np.transpose, np.swapaxes, np.moveaxis, np.squeeze, np.expand_dims, np.flip)
-_PICKS = (np.take, np.repeat, np.tile, np.delete, np.diagonal, np.broadcast_to, np.atleast_1d, np.atleast_2d, np.copy)
+_MOVES = (np.reshape, np.ravel, np.transpose, np.swapaxes, np.moveaxis, np.squeeze, np.expand_dims, np.copy)
+_FLIPS = (np.flip, np.flipud, np.fliplr, np.rot90)
+_PICKS = (np.take, np.repeat, np.tile, np.delete, np.diagonal, np.broadcast_to)
+_IN_PLACE = (np.copyto, np.put, np.putmask, np.place, np.put_along_axis, np.fill_diagonal)
 
 
 def _as_operator(own: str, reflected: str) -> Callable[[Any, Any], Any]:
@@ -40,13 +33,30 @@ def _as_operator(own: str, reflected: str) -> Callable[[Any, Any], Any]:
 
 
 def _as_move(function: Any) -> Callable[..., Expression]:
-    return lambda array, *more, **options: array._rearranged(lambda cells: function(cells, *more, **options))
+    def move(array: Any, /, *more: Any, **options: Any) -> Expression:
+        others = [*more, *options.values()]
+        if not isinstance(array, Expression) or any(isinstance(other, Expression) for other in others):
+            raise InputError(f"np.{function.__name__} needs data for all but its first argument")
+        if array._axes and any(has_labelled_data(other) or hasattr(other, "get_indexer") for other in others):
+            raise InputError(f"np.{function.__name__} cannot go by label, but an index in [] can; {BY_POSITION}")
+        return array._rearranged(lambda cells: function(cells, *more, **options))
+
+    return move
+
+
+def _each_moved(function: Any) -> Callable[..., Any]:
+    def move(*arrays: Any) -> Any:
+        moved = tuple(as_expression(array)._rearranged(function) for array in arrays)
+        return moved[0] if len(moved) == 1 else moved
+
+    return move
 
 
 HANDLERS.update({ufunc: _as_operator(*names) for ufunc, names in _OPERATORS.items()})
-HANDLERS.update({function: _as_move(function) for function in (*_MOVES, *_PICKS)})
-HANDLERS.update({np.negative: operator.neg, np.positive: as_expression, np.stack: stack, np.sum: Expression.sum})
-HANDLERS.update({np.shape: operator.attrgetter("shape"), np.ndim: operator.attrgetter("ndim")})
+HANDLERS.update({function: _as_move(function) for function in (*_MOVES, *_FLIPS, *_PICKS)})
+HANDLERS.update({function: _each_moved(function) for function in (np.atleast_1d, np.atleast_2d)})
+HANDLERS.update({np.negative: operator.neg, np.positive: as_expression, np.stack: stack})
+HANDLERS.update({np.shape: lambda array: array.shape, np.ndim: lambda array: array.ndim})
 
 
 @implements(np.size)
@@ -61,32 +71,14 @@ def _divide(array: Any, divisor: Any) -> Expression:
     return array / divisor
 
 
-@implements(np.matmul)
-def _matmul(left: Any, right: Any) -> Expression:
-    if isinstance(left, Expression) and isinstance(right, Expression):
-        raise InputError("a product of two variables is not linear")
-    if isinstance(left, Expression):
-        return _weighted(left, right)
-    if right.ndim > 2:
-        raise InputError(f"@ needs one or two dimensions on its right, not {right.ndim}")
-    return _weighted(right.T, left.T if is_pandas(left) else numbers(left, "a coefficient").T).T
-
-
-def _weighted(array: Expression, matrix: Any) -> Expression:
-    own, new = padded(array._axes, array.ndim), []
-    if is_pandas(matrix) and array.ndim:
-        new = [axis_of(labels, is_strict=False) for labels in matrix.axes[1:]]
-        matrix = lined_up(values_of(matrix), 0, matrix.index, own[-1], "a coefficient")[0]
-    weights, array = numbers(matrix, "a coefficient"), array._labelled(())
-    if weights.ndim not in (1, 2) or array.shape[-1:] != weights.shape[:1]:
-        raise InputError(f"shapes {array.shape} and {weights.shape} do not match for @")
-    product = (array * weights).sum(-1) if weights.ndim == 1 else (array[..., None] * weights).sum(-2)
-    return product._labelled(tidy([*own[:-1], *(new or padded((), weights.ndim - 1))]))
-
-
-@implements(np.dot)
-def _dot(left: Any, right: Any) -> Expression:
-    return _matmul(left, right) if np.ndim(left) and np.ndim(right) else HANDLERS[np.multiply](left, right)
+@implements(np.sum)
+def _sum(array: Expression, axis: Any = None, *, keepdims: bool = False, initial: Any = 0, where: Any = True) -> Any:
+    if np.ndim(initial):
+        raise InputError("np.sum needs one number for `initial`")
+    kept = array if where is True else _where(where, array, 0.0)
+    if kept.shape != array.shape:
+        raise InputError(f"np.sum: a mask of shape {np.shape(where)} does not fit {array.shape}")
+    return kept.sum(axis, keepdims) + initial
 
 
 @implements(np.mean)
@@ -120,16 +112,17 @@ def _diff(array: Any, n: int = 1, axis: int = -1, prepend: Any = None, append: A
 @implements(np.roll)
 def _roll(array: Expression, shift: Any, axis: Any = None) -> Expression:
     """The entries move and the labels stay, as with `shift`."""
+    if has_labelled_data(shift):
+        raise InputError("np.roll takes one shift for each axis, and not for each label")
     return array._labelled(())._rearranged(lambda cells: np.roll(cells, shift, axis))._labelled(array._axes)
 
 
 @implements(np.where)
 def _where(condition: Any, chosen: Any, otherwise: Any) -> Expression:
-    if isinstance(condition, Expression):
+    *operands, test = in_step(chosen, otherwise, condition)
+    if test._terms()[1].any():
         raise InputError("np.where needs data for its condition; `Model.implies` takes Booleans of the model")
-    lead = chosen if isinstance(chosen, Expression) else otherwise
-    operands = [matched(lead, chosen), matched(lead, otherwise)]
-    mask, axes = data_for(lead, condition, "a condition")
+    mask, axes = test._constant, test._axes
     result = _pooled(operands, lambda cells: np.where(mask, *cells))
     return result._labelled(merged(result.shape, axes, *(each._axes for each in operands)))
 
@@ -138,20 +131,25 @@ def _where(condition: Any, chosen: Any, otherwise: Any) -> Expression:
 def _concatenate(arrays: Sequence[Any], axis: int | None = 0) -> Expression:
     if axis is None:
         return _concatenate([as_expression(array).ravel() for array in arrays])
-    lead = next(array for array in arrays if isinstance(array, Expression))
-    axis = normalize_axis_index(axis, lead.ndim)
+    ndim = next(array.ndim for array in arrays if isinstance(array, Expression))
+    axis = normalize_axis_index(axis, ndim)
 
-    def across(array: Expression) -> Expression:
+    def across(array: Any) -> Any:
+        if not isinstance(array, Expression):
+            return array
         return array._labelled(tidy([None if at == axis else each for at, each in enumerate(array._axes)]))
 
-    parts = [matched(across(lead), array) for array in arrays]
+    leads = [across(array) for array in arrays if isinstance(array, Expression)]
+    lead = next((each for each in leads if each._axes), leads[0])
+    parts = [matched(lead, array) for array in arrays]
     result = _pooled(parts, lambda cells: np.concatenate(cells, axis))
     axes = padded(merged(result.shape, *(across(part)._axes for part in parts)), result.ndim)
-    along = [part._axes[axis] for part in parts if part._axes]
-    pieces = [each for each in along if each is not None]
-    if len(pieces) == len(parts):
+    pieces = [each for part in parts if part._axes and (each := part._axes[axis]) is not None]
+    if len(pieces) == len(parts) and all(piece.former is None for piece in pieces):
         labels = np.fromiter((label for piece in pieces for label in piece.labels), object)
-        axes[axis] = Axis(labels, all(piece.is_strict for piece in pieces), pieces[0].origin)
+        axes[axis] = Axis(labels, pieces[0].origin, is_cut=True)
+    elif pieces:
+        axes[axis] = lost(result.shape[axis])
     return result._labelled(tidy(axes))
 
 
@@ -162,7 +160,22 @@ def _append(array: Any, values: Any, axis: int | None = None) -> Expression:
 
 @implements(np.vstack)
 def _vstack(arrays: Sequence[Any]) -> Expression:
-    return _concatenate([array if is_pandas(array) and array.ndim > 1 else np.atleast_2d(array) for array in arrays])
+    def rows(array: Any) -> Any:
+        if not is_pandas(array):
+            return np.atleast_2d(array)
+        return array if array.ndim > 1 else array.to_frame().T.reset_index(drop=True)
+
+    return _concatenate([rows(array) for array in arrays])
+
+
+@implements(np.column_stack)
+def _column_stack(arrays: Sequence[Any]) -> Expression:
+    def columns(array: Any) -> Any:
+        if np.ndim(array) > 1:
+            return array
+        return array.to_frame().T.reset_index(drop=True).T if is_pandas(array) else as_expression(array).reshape(-1, 1)
+
+    return _concatenate([columns(array) for array in arrays], 1)
 
 
 @implements(np.hstack)
@@ -188,19 +201,38 @@ def _pooled(operands: list[Expression], pick: Callable[[list[Any]], Any]) -> Exp
 
 @implements(None)
 def _entry_by_entry(function: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
-    """Any other function runs on arrays of single expressions, which is slow but serves all that are linear."""
+    """Any other function runs on arrays of single expressions, which is slow but serves all that are linear.
+
+    It knows nothing of labels, so operands that have any must have the same, and the result has lost them.
+    """
+    name, labelled = f"np.{function.__name__}", list[list[list[str]]]()
+    if function in _IN_PLACE:
+        raise InputError(f"{name} works in place, and expressions do not change; np.where makes a new one")
+    for option in options.keys() & {"out", "dtype"}:
+        raise InputError(f"{name} takes no `{option}` with expressions")
 
     def unpacked(value: Any) -> Any:
         if isinstance(value, Expression):
-            return np.fromiter(value._labelled(()).ravel(), object, value.size).reshape(value.shape)
+            if value._axes:
+                labelled.append([[] if axis is None else texts_of(axis.labels) for axis in value._axes])
+            return np.fromiter(value.unlabelled().ravel(), object, value.size).reshape(value.shape)
+        if is_pandas(value):
+            if has_labelled_data(value):
+                labelled.append([*map(texts_of, value.axes)])
+            return value.to_numpy()
         return type(value)(map(unpacked, value)) if type(value) in (list, tuple) else value
 
     def packed(value: Any) -> Any:
         if isinstance(value, np.ndarray) and any(isinstance(entry, Expression) for entry in value.flat):
-            return as_expression(value)
+            return as_expression(value)._labelled(tuple(map(lost, value.shape)) if labelled else ())
         return type(value)(map(packed, value)) if type(value) in (list, tuple) else value
 
+    arguments, options = unpacked(arguments), {option: unpacked(value) for option, value in options.items()}
+    if any(each != labelled[0] for each in labelled):
+        raise InputError(
+            f"{name} cannot go by label, and its operands' labels differ; {BY_POSITION}, or .unlabelled() expressions"
+        )
     try:
-        return packed(function(*unpacked(arguments), **{name: unpacked(value) for name, value in options.items()}))
+        return packed(function(*arguments, **options))
     except (InputError, TypeError) as error:
-        raise InputError(f"np.{function.__name__} cannot be used on expressions, as it is not linear") from error
+        raise InputError(f"{name} cannot be used on expressions, as it is not linear") from error

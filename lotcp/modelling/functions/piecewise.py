@@ -11,6 +11,7 @@ from lotcp.modelling.draft import Draft
 from lotcp.modelling.expressions import Expression, as_expression, data_for, numbers
 from lotcp.modelling.functions.extrema import minimum
 from lotcp.modelling.labels.alignment import is_pandas
+from lotcp.modelling.labels.axes import axis_of
 
 
 def piecewise(amount: Any, breakpoints: Any, values: Any) -> Expression:
@@ -50,6 +51,10 @@ def _points(amount: Expression, breakpoints: Any, values: Any) -> tuple[Floats, 
             return np.stack([data_for(amount, column, what)[0] for _, column in data.items()], axis=-1)
         return numbers(data, what)
 
+    if is_pandas(breakpoints) and is_pandas(values):
+        for side in range(1, min(breakpoints.ndim, values.ndim) + 1):
+            if (order := axis_of(breakpoints.axes[-side]).order_in(values.axes[-side])) is not None:
+                values = values.take(order, axis=values.ndim - side)
     xs, ys = table(breakpoints, "piecewise: a breakpoint"), table(values, "piecewise: a value")
     if not xs.ndim or xs.shape[-1:] != ys.shape[-1:] or xs.shape[-1] < 2:
         raise InputError(

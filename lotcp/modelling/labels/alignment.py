@@ -1,13 +1,17 @@
 """A Series or DataFrame as numbers in the order of an expression's labels."""
 
 import sys
-import warnings
+from collections.abc import Mapping, Set
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
+from lotcp.engine.arrays import Ints
 from lotcp.engine.errors import InputError
-from lotcp.modelling.labels.axes import Axes, Axis, axis_of, padded, tidy
+from lotcp.modelling.labels.axes import Axes, Axis, axis_of, difference, is_numbering, padded, texts_of, tidy
+
+BY_POSITION = "to go by position, pass .to_numpy()"
 
 
 def is_pandas(value: object) -> bool:
@@ -15,9 +19,15 @@ def is_pandas(value: object) -> bool:
     return pandas is not None and isinstance(value, (pandas.Series, pandas.DataFrame))
 
 
-def is_numbering(labels: Any) -> bool:
-    """Whether these are only the numbers that pandas gives to rows without labels."""
-    return type(labels).__name__ == "RangeIndex" and labels.start == 0 and labels.step == 1
+def has_labelled_data(value: object) -> bool:
+    """Whether this is a Series or DataFrame with labels, or nested lists that hold one."""
+    if isinstance(value, list | tuple):
+        return any(has_labelled_data(entry) for entry in value if not isinstance(entry, float | int))
+    return is_pandas(value) and not all(map(is_numbering, value.axes))  # type: ignore[attr-defined]
+
+
+def has_numbers(labels: Any) -> bool:
+    return any(isinstance(label, Real) for label in labels)
 
 
 def values_of(data: Any) -> Any:
@@ -52,30 +62,56 @@ def aligned(data: Any, axes: Axes, what: str) -> tuple[Any, Axes]:
 
 def lined_up(values: Any, side: int, labels: Any, axis: Axis | None, what: str) -> tuple[Any, Axis | None]:
     """The values with one of their dimensions, which has these labels, in the order of the axis."""
+    own = None if is_numbering(labels) else axis_of(labels)
     if axis is None:
-        return values, None if is_numbering(labels) else axis_of(labels, is_strict=False)
+        return values, own
+    if axis.former is not None:
+        if own is None or any(texts_of(each) == texts_of(labels) or _is_blank(each, labels) for each in axis.former):
+            return values, None
+        raise InputError(
+            f"{what}: its labels cannot be matched, as the expression has mixed its own, or has none; {BY_POSITION}"
+        )
     if (order := axis.order_in(labels)) is not None:
         return values.take(order, side), axis
-    if not is_numbering(labels) and not is_numbering(axis.labels):
-        message = f"{what}: the labels do not match: {_difference(axis, labels)}"
-        if axis.is_strict:
-            raise InputError(f"{message}; to go by position, pass .to_numpy()")
-        warnings.warn(f"{message}; going by position", stacklevel=2)
-    return values, None
+    if _is_blank(axis.labels, labels) or _is_blank(labels, axis.labels):
+        return values, own
+    raise InputError(f"{what}: the labels do not match: {difference(axis.labels, labels)}; {BY_POSITION}")
+
+
+def _is_blank(labels: Any, others: Any) -> bool:
+    """Whether `labels` stand for none. Beside numbers they may be real: pandas 3 keeps 0, 1, 2 in a RangeIndex too."""
+    return is_numbering(labels) and not has_numbers(others)
 
 
 def _shared_labels(axis: Axis | None, labels: Any) -> float:
     if axis is None:
         return 0.0
-    own, given = set(axis.labels), set(labels)
-    return 0.0 if is_numbering(labels) and own != given else len(own & given) / max(len(own | given), 1)
+    given, best = set(texts_of(labels)), 0.0
+    for each in (axis.labels,) if axis.former is None else axis.former:
+        own = set(texts_of(each))
+        if own == given or not is_numbering(labels):
+            best = max(best, len(own & given) / max(len(own | given), 1))
+    return best
 
 
-def _difference(axis: Axis, labels: Any) -> str:
-    def some(found: list[object]) -> str:
-        return ", ".join(f"{label!r:.40}" for label in found[:3]) + f" and {len(found) - 3:,} more" * (len(found) > 3)
+def relabelled(own: Any, given: Any, count: int, what: str) -> tuple[Axis | None, Ints]:
+    """The axis of a table with labels of its `own` and others `given` outright, and the order to take it in.
 
-    own, given = dict.fromkeys(axis.labels), dict.fromkeys(labels)
-    missing, extra = [label for label in own if label not in given], [label for label in given if label not in own]
-    parts = [f"the data lacks {some(missing)}"] * bool(missing) + [f"the model lacks {some(extra)}"] * bool(extra)
-    return ", and ".join(parts) or f"the data repeats {some(list(labels[labels.duplicated()]))}"
+    The same labels put it in their order, and wholly new ones rename it. Either may be None.
+    """
+    axis, order = None if own is None else axis_of(own), np.arange(count)
+    if given is None:
+        return axis, order
+    if isinstance(given, str | Mapping | Set) or not hasattr(given, "__len__") or len(given) != count:
+        raise InputError(f"{what}: must be a list of {count} labels, not {given!r:.60}")
+    if is_pandas(given):
+        given = lined_up(given.to_numpy(object), 0, given.index, axis, what)[0]
+    new = axis_of(given)
+    if axis is None or axis.former is not None or new.former is not None or new is axis:
+        return new, order
+    if (places := new.order_in(axis.labels)) is not None:
+        return new, places
+    if axis.is_named and not axis.is_cut and set(texts_of(axis.labels)) & set(texts_of(new.labels)):
+        cause = difference(axis.labels, new.labels, ("the list", "the demand"))
+        raise InputError(f"{what}: must be the demand's own labels, or all new ones, but {cause}")
+    return new, order

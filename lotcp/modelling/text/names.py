@@ -29,12 +29,14 @@ def variable_name(draft: Draft, index: int) -> str:
         name = "inflow_setup" if kind == SETUP else "inflow"
     else:
         period = (period - data.lead_time) % data.periods
-    return f"{name}[{data.name}, {period if data.period_labels is None else period_name(data, period)}]"
+    has_labels = data.period_labels is not None and data.period_labels.former is None
+    return f"{name}[{data.name}, {period_name(data, period) if has_labels else period}]"
 
 
 def period_name(data: ItemData, period: int) -> str:
     """For a sentence, in which periods without labels count from 1."""
-    return str(period + 1) if data.period_labels is None else label_text(data.period_labels.labels[period])
+    axis = data.period_labels
+    return str(period + 1) if axis is None or axis.former is not None else label_text(axis.labels[period])
 
 
 def row_tag(draft: Draft, position: int) -> Tag:

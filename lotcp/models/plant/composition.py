@@ -72,7 +72,7 @@ def _of_items(items: list[LotSizing], kind: str, applies: Bools) -> list[_Block]
 
 def _post_items(model: Model, plant: PlantArrays) -> list[LotSizing]:
     """An item is posted after those that draw on it, and the list is in the plant's order."""
-    periods, posted = axis_of(plant.labels, is_strict=False), dict[int, LotSizing]()
+    periods, posted = axis_of(plant.labels), dict[int, LotSizing]()
     users: dict[int, list[tuple[int, float]]] = {}
     for parent, component, quantity in zip(
         plant.parent.tolist(), plant.component.tolist(), plant.quantity_per.tolist(), strict=True
