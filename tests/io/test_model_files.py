@@ -1,5 +1,6 @@
 import highspy
 import numpy as np
+import pyscipopt
 import pytest
 
 import lotcp
@@ -22,6 +23,7 @@ HOSTILE = [
     "free",
 ]
 HOSTILE += ["MARKER", "RANGES", "Obj", "$x", "*", "x" * 400, "x" * 401, "row0", "BOUND", "max"]
+HOSTILE += ["scenario", "Scenario", "lazy", "constraints", "Constant", "objective constant", "semi", "S1", "a.b", "(a)"]
 
 
 def plain(rng, model, **fields):
@@ -74,6 +76,22 @@ def hostile(rng, model):
     model.add_cost(total)
 
 
+def tiny(rng, model):
+    plain(rng, model, integer=False)
+    grams, tonnes = model.reals(high=1e11), model.reals()
+    model.add(1e-9 * grams + tonnes >= 150)
+    model.add_cost(tonnes)
+
+
+def rent(rng, model):
+    model.lot_sizing([4, 6, 0, 8], setup_cost=12, holding_cost=1)
+    model.add_cost(1000)
+
+
+def empty(rng, model):
+    model.add_cost(0)
+
+
 def bare(rng, model):
     model.booleans(2)
     model.add_cost(5)
@@ -88,15 +106,57 @@ def read(path):
     return highs
 
 
-@pytest.mark.parametrize("build", [offset, profit, conditional, multiples, components, curves, hostile, bare])
-def test_a_file_has_the_models_optimum(build, tmp_path):
+def by_highs(path):
+    highs = read(path)
+    return None if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible else highs.getObjectiveValue()
+
+
+def by_scip(path):
+    model = pyscipopt.Model()
+    model.hideOutput()
+    model.readProblem(str(path))
+    model.optimize()
+    return None if model.getStatus() == "infeasible" else model.getObjVal()
+
+
+def by_gurobi(path):
+    gurobipy = pytest.importorskip("gurobipy")
+    settings = {"OutputFlag": 0, "MIPGap": 0, "Threads": 1}
+    with gurobipy.Env(params=settings) as session, gurobipy.read(str(path), session) as model:
+        model.optimize()
+        return model.ObjVal if model.SolCount else None
+
+
+by_each_solver = pytest.mark.parametrize("optimum", [by_highs, by_scip, by_gurobi])
+
+
+@by_each_solver
+@pytest.mark.parametrize(
+    "build", [offset, profit, conditional, multiples, components, curves, hostile, tiny, rent, empty, bare]
+)
+def test_a_file_has_the_models_optimum(build, optimum, tmp_path):
     model = lotcp.Model()
     build(np.random.default_rng(1), model)
     result = lotcp.solve(model, threads=1)
     assert result.status == "optimal"
     for path in (tmp_path / "model.lp", tmp_path / "model.MPS"):
         model.write(path)
-        assert read(path.rename(str(path).replace("MPS", "mps"))).getObjectiveValue() == pytest.approx(result.cost)
+        assert optimum(path.rename(str(path).replace("MPS", "mps"))) == pytest.approx(result.cost)
+
+
+@pytest.mark.parametrize("suffix", [".lp", ".mps"])
+def test_a_full_disk_leaves_the_earlier_file(suffix, tmp_path):
+    resource = pytest.importorskip("resource")
+    model, path = lotcp.generate("clsp-6x10", 1).to_model(), tmp_path / f"model{suffix}"
+    model.write(path)
+    whole, limits = path.read_bytes(), resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (4000, limits[1]))
+    try:
+        with pytest.raises(lotcp.InputError, match="cannot be written"):
+            model.write(path)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert [file.read_bytes() for file in tmp_path.iterdir()] == [whole]
 
 
 def test_a_file_has_the_users_names(tmp_path):
@@ -109,12 +169,13 @@ def test_a_file_has_the_users_names(tmp_path):
     assert lp.row_names_[:2] == ["capacity(W1)", "capacity(W2)"]
 
 
+@by_each_solver
 @pytest.mark.parametrize("suffix", [".lp", ".mps"])
-def test_an_infeasible_model_stays_so(suffix, tmp_path):
+def test_an_infeasible_model_stays_so(suffix, optimum, tmp_path):
     model = lotcp.Model()
     model.add(model.lot_sizing([3, 4], min_lot=5, setup_cost=1).inventory <= 1)
     model.write(tmp_path / f"model{suffix}")
-    assert read(tmp_path / f"model{suffix}").getModelStatus() == highspy.HighsModelStatus.kInfeasible
+    assert optimum(tmp_path / f"model{suffix}") is None
 
 
 @pytest.mark.parametrize(
@@ -127,6 +188,7 @@ def test_an_infeasible_model_stays_so(suffix, tmp_path):
             "m.mps",
             "limits",
         ),
+        (lambda m, item: m.add(1e-18 * m.reals() + m.reals() >= 1, name="need"), "m.lp", "need has coefficients from"),
         (lambda m, item: None, "m.txt", "must end in .lp or .mps"),
         (lambda m, item: None, "missing/m.lp", "folder does not exist"),
     ],

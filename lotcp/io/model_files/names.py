@@ -21,13 +21,15 @@ _KEYWORDS = (
     "min|max|m(in|ax)i(mi[sz]e|mum)|st|s\\.t\\.?|st\\.|subject|such|to|that|bounds?|bin|binary|binaries|gen|generals?"
     "|int|integers?|semis?|sos[12]?|free|end|obj|objsense|name|rows|columns|rhs(_v)?|ranges?|marker|endata|indicators"
     "|[qc]section|q(c?matrix|uadobj)|sets|delayedrows|modelcuts|usercuts|gencons|pwl(obj|nam|con)"
+    "|scenario|lazy|user|constraints|cuts|constant"
 )
 # A reader may take the start of `inflow`, `nanny` or `e5` for a number.
 _MISREAD = re.compile(rf"[^a-z_]|inf|nan|e[\de]|(e|{_KEYWORDS})$", re.IGNORECASE)
 
 
-def column_names(draft: Draft, columns: Ints) -> list[str]:
-    return _distinct(variable_name(draft, at) if at < draft.size else f"helper{at}" for at in columns.tolist())
+def column_names(draft: Draft, columns: Ints, has_constant: bool) -> list[str]:
+    names = [variable_name(draft, at) if at < draft.size else f"helper{at}" for at in columns.tolist()]
+    return _distinct(names + ["objective constant"] * has_constant)
 
 
 def row_names(draft: Draft, flat: FlatModel, program: Program) -> list[str]:

@@ -1,5 +1,6 @@
 """`Model.write`: the programme that engine `mip` solves, so that its big Ms are those of presolve."""
 
+import contextlib
 import dataclasses
 import math
 import tempfile
@@ -13,6 +14,7 @@ from lotcp.engine.options import Options
 from lotcp.engine.run import Run
 from lotcp.io.atomic import require_writable, suffix_of, write_atomically
 from lotcp.io.model_files.names import column_names, row_names
+from lotcp.io.model_files.numbers import with_constant_as_column, with_readable_rows
 from lotcp.io.source import FilePath, naming
 from lotcp.modelling.draft import Draft
 from lotcp.modelling.flat import FlatModel
@@ -25,14 +27,14 @@ from lotcp.solving.backends.highs import Refused, checked, load
 from lotcp.solving.backends.program import Program
 from lotcp.solving.flat_solve import presolved
 
-SUFFIXES = (".lp", ".mps")
+LAST_WORDS = {".lp": b"end", ".mps": b"ENDATA"}
 
 MOST_SECONDS = 600.0
 """For presolve, which may need a first plan to bound the lots in a bill of materials."""
 
 
 def write_model(draft: Draft, path: FilePath) -> None:
-    suffix = suffix_of(path, SUFFIXES)
+    suffix = suffix_of(path, list(LAST_WORDS))
     require_writable(path)
     with naming(path):
         for propagator in draft.propagators:
@@ -80,16 +82,22 @@ def _content(draft: Draft, flat: FlatModel, program: Program, suffix: str) -> by
     is_idle[: len(flat.lows)] |= flat.is_cost
     is_idle[flat.objective_variable] = True
     is_idle &= (program.low == 0) & (program.high == 0)
+    rows, columns = row_names(draft, flat, program), np.flatnonzero(~is_idle)
+    program = with_readable_rows(program, rows)
     # A file needs a column.
-    is_idle[0] &= not is_idle.all()
-    highs = load(dataclasses.replace(program, cost=draft.sign * program.cost, offset=draft.sign * program.offset))
+    if has_constant := bool(program.offset or is_idle.all()):
+        program = with_constant_as_column(program)
+    highs = load(dataclasses.replace(program, cost=draft.sign * program.cost))
     checked(highs.deleteCols(int(is_idle.sum()), np.flatnonzero(is_idle).astype(np.int32)))
     model = highs.getLp()
     model.sense_ = highspy.ObjSense.kMinimize if draft.sign > 0 else highspy.ObjSense.kMaximize
     model.model_name_ = "lotcp"
-    model.col_names_, model.row_names_ = column_names(draft, np.flatnonzero(~is_idle)), row_names(draft, flat, program)
+    model.col_names_, model.row_names_ = column_names(draft, columns, has_constant), rows
     checked(highs.passModel(model))
-    with tempfile.TemporaryDirectory() as folder:
+    # HiGHS writes only to a path, and does not notice when the disk fills.
+    with contextlib.suppress(OSError, Refused), tempfile.TemporaryDirectory() as folder:
         file = Path(folder) / f"model{suffix}"
         checked(highs.writeModel(str(file)))
-        return file.read_bytes()
+        if (content := file.read_bytes())[-20:].splitlines()[-1:] == [LAST_WORDS[suffix]]:
+            return content
+    raise InputError("cannot be written: there is no room for it in the folder of temporary files")
