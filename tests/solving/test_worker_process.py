@@ -57,6 +57,14 @@ def test_a_reply_that_cannot_be_pickled_leaves_the_worker_usable():
         worker.close()
 
 
+def test_no_thread_of_a_worker_waits_on_its_standard_input():
+    worker = Worker("")
+    try:
+        assert worker.call(Job(os.read, (0, 1), 30)) == b""
+    finally:
+        worker.close()
+
+
 def test_a_worker_ends_when_its_parent_has_gone(echo):
     with start_worker(echo) as worker:
         worker.stdin.close()

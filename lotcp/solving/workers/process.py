@@ -61,6 +61,8 @@ def connect_to_parent() -> tuple[Callable[[object], None], Mailbox]:
     # HiGHS sometimes prints, whatever its options say, so messages get a descriptor of their own.
     replies, requests, inbox = os.fdopen(os.dup(1), "wb"), os.fdopen(os.dup(0), "rb"), Mailbox()
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    # On Windows, loading NumPy or another compiled library hangs while a thread waits on the standard input.
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
 
     def read() -> None:
         try:
