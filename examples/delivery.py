@@ -18,8 +18,8 @@ plant = {
 
 for shipping in ("daily", "per-product", "whole-order"):
     problem = lotcp.read(plant | {"shipping": shipping})
-    best = lotcp.solve(problem, time_limit=10)
+    result = lotcp.solve(problem, time_limit=10)
     by_deadline = lotcp.solve(problem, engine="paper", method="deadline-rule")
-    print(f"{shipping}: {best.cost:,.1f} ({best.status}); earliest deadline first costs {by_deadline.cost:,.1f}")
-    for machine, sequence in enumerate(best.plan["sequences"], start=1):
+    print(f"{shipping}: {result.cost:,.1f} ({result.status}); earliest deadline first costs {by_deadline.cost:,.1f}")
+    for machine, sequence in enumerate(result.plan["sequences"], start=1):
         print(f"  machine {machine}: {', '.join(sequence)}")

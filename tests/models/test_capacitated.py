@@ -36,8 +36,8 @@ def test_cores_and_hand_overs_keep_the_optimum(seed, monkeypatch):
     monkeypatch.setattr(strategy, "HEAD_START", 0)
     monkeypatch.setattr(strategy, "LONG_START", 0)
     handed_over = solve(data, "auto")
-    for module in (item_subsets, strategy):
-        monkeypatch.setattr(module, "SUBSET_ITEMS", 3)
+    monkeypatch.setattr(item_subsets, "SUBSET_ITEMS", 3)
+    monkeypatch.setattr(strategy, "MANY_ITEMS", 4)
     for module in (portfolio, strategy):
         monkeypatch.setattr(module, "TURN", 100.0)
     for result in (handed_over, solve(data)):
