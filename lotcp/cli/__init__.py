@@ -6,6 +6,7 @@ arguments, and `run(arguments)` returns the exit status. It imports whatever is 
 
 import argparse
 import atexit
+import errno
 import gc
 import os
 import sys
@@ -41,6 +42,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         # The reader has gone, as `head` does. Python would complain again when it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return BROKEN_PIPE
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise
+        say(f"lotcp: error: the output cannot be written: {str(error.strerror).lower()}")
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return BAD_INPUT
     return status
 
 

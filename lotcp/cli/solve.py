@@ -85,34 +85,29 @@ def _require_replanning(arguments: argparse.Namespace) -> None:
         return
     if arguments.warm_start is not None:
         raise InputError("--previous gives the plan to start from, so leave out --warm-start")
-    for path in filter(os.path.exists, arguments.out):
-        if os.path.exists(arguments.previous) and os.path.samefile(path, arguments.previous):
-            raise InputError(f"{path}: this is the previous plan, which a second try would need; choose another name")
 
 
 def _require_outputs(arguments: argparse.Namespace) -> None:
-    from lotcp.io.atomic import require_writable, suffix_of
+    from lotcp.io.atomic import require_no_input, require_writable, suffix_of
     from lotcp.io.plans.saving import SUFFIXES
-    from lotcp.io.source import TABLE_SUFFIXES
 
     pages = [] if arguments.report is None else [(arguments.report, (".html", ".htm"))]
     for path, suffixes in [(path, SUFFIXES) for path in arguments.out] + pages:
         suffix_of(path, suffixes)
-        for source in filter(os.path.exists, arguments.file):
-            if os.path.exists(path) and os.path.samefile(path, source):
-                raise InputError(f"{path}: this is the instance itself; choose another name for the output")
-            is_inside = os.path.realpath(source) == os.path.dirname(os.path.realpath(path))
-            if is_inside and path.lower().endswith(TABLE_SUFFIXES):
-                raise InputError(f"{path}: the tables in this folder are the instance; save the plan elsewhere")
+        require_no_input(path, arguments.file, "the instance itself")
+        require_no_input(path, [arguments.previous], "the previous plan, which a second try would need")
         require_writable(path)
 
 
 def _warm_start(problem: "Problem", arguments: argparse.Namespace) -> "Plan | None":
+    from lotcp.io.atomic import require_no_input
     from lotcp.io.plans.reading import check, read_plan
 
     plan = read_plan(problem, arguments.warm_start, decimal=arguments.plan_decimal)
     broken = check(problem, plan).broken
     if broken:
+        for path in arguments.out:  # a warm start that is used gives way only to a plan that is as good
+            require_no_input(path, [arguments.warm_start], f"the warm start, which breaks a rule ({broken[0]})")
         say(f"The warm start is not used, since it breaks a rule: {broken[0]}. `lotcp check` lists them all.")
     return None if broken else plan
 

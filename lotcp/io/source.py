@@ -17,15 +17,6 @@ TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".xlsb", ".ods", ".t
 
 logger = logging.getLogger("lotcp")
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
-_NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]|(?:[\x81-\x89][\x40-\xff]){2}")
-_UTF8_LETTER = re.compile(rb"[\xc2-\xc5\xd0\xd1][\x80-\xbf]|[\xe2-\xe9][\x80-\xbf]{2}")
 _ORNAMENTS = re.compile(r"^\d+[-_. ]+(?=\D)|([-_. ]+(export|extract|data|v?\d+|\(\d+\)))+$", re.IGNORECASE)
 _CHUNK = 1 << 20
 
@@ -76,46 +67,27 @@ def read_bytes(path: FilePath) -> bytes:
 
 
 def decode(content: bytes, encoding: str | None = None) -> str:
-    """Text with LF line ends. Unless the file or the caller names the encoding, it is UTF-8 or Windows-1252."""
-    marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    chosen = marked or encoding or _unmarked_utf16(content)
+    """Text with LF line ends. Without a byte-order mark or a named encoding, it is UTF-8 or Windows-1252."""
+    from bs4.dammit import UnicodeDammit
+
     try:
-        text = content.decode(chosen or "utf-8")
-    except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        if chosen:
-            raise InputError(f"line {line} is not valid {chosen} text") from None
-        text = _decode_western(content, line)
+        codecs.lookup(encoding or "utf-8")
     except (LookupError, ValueError):
         raise InputError(f"unknown encoding {encoding!r}; try one such as utf-8, cp1250, cp1251 or gbk") from None
-    text = text.removeprefix("\ufeff")
-    if "\r" in text:
-        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    expected = [encoding] if encoding else ["utf-8", "windows-1252"]
+    decoded = UnicodeDammit(content, user_encodings=expected)
+    used = codecs.lookup(decoded.original_encoding or "utf-8").name
+    is_expected = used in [codecs.lookup(name).name for name in expected] or decoded.detector.sniffed_encoding
+    if decoded.contains_replacement_characters or not is_expected:
+        raise InputError(f"this is not {' or '.join(expected)} text; name its encoding, as in --encoding cp1251")
+    if used == "cp1252" and not encoding:
+        logger.info("The file is not UTF-8, so it is read as Windows-1252; --encoding names another.")
+    text = (decoded.unicode_markup or "").replace("\r\n", "\n").replace("\r", "\n")
     text = text.rstrip("\0\x1a")  # how DOS padded and ended a file
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
-        raise InputError(f"line {line} holds a NUL character, so this is not plain text; use JSON, CSV, TSV or xlsx")
+        advice = "use JSON, CSV, TSV or xlsx, or name its encoding, as in --encoding utf-16-le"
+        raise InputError(f"line {line} holds a NUL character, so this is not plain text; {advice}")
     if not text or text.isspace():
         raise InputError("the file is empty")
     return text
-
-
-def _unmarked_utf16(content: bytes) -> str | None:
-    even, odd = content[:400:2], content[1:400:2]
-    for high, low, name in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
-        if high.count(0) > len(high) / 2 and low.count(0) < len(low) / 8:
-            return name
-    return None
-
-
-def _decode_western(content: bytes, line: int) -> str:
-    """Any bytes decode as Windows-1252, so refuse those that do not look like Western words."""
-    if b"\0" in content:
-        raise InputError("this is not a text file or a workbook; use JSON, CSV, TSV or xlsx")
-    if _NOT_WESTERN.search(content) or _UTF8_LETTER.search(content):
-        raise InputError(
-            f"line {line} is not UTF-8, and the file does not look like Windows-1252 throughout; "
-            "save it as UTF-8, or name its encoding, as in --encoding cp1251"
-        )
-    logger.info("Line %d is not UTF-8, so the file is read as Windows-1252; --encoding names another.", line)
-    return content.decode("cp1252")

@@ -3,7 +3,7 @@
 from typing import Any
 
 from lotcp.io.atomic import suffix_of, write_atomically
-from lotcp.io.cells.workbook import workbook_bytes
+from lotcp.io.cells.workbook_writing import workbook_bytes
 from lotcp.io.instance_sheets import instance_sheets
 from lotcp.io.json_format import dump_document
 from lotcp.io.options import require_known

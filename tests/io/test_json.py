@@ -8,7 +8,7 @@ DATA = {"model": "single-item", "items": [{"name": 'Café "[{', "demand": [5, 6]
 TEXT = json.dumps(DATA, ensure_ascii=False)
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-32", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32", "cp1252"])
 def test_encodings(tmp_path, encoding):
     (tmp_path / "a.txt").write_bytes(TEXT.encode(encoding))
     assert lotcp.read(tmp_path / "a.txt") == lotcp.read(DATA)

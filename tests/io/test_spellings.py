@@ -29,7 +29,6 @@ def padded(rows):
 SAVED = {
     "BOM": lambda rows: spelt(rows).encode("utf-8-sig"),
     "UTF-16 with tabs": lambda rows: spelt(rows, "\t", newline="\r\n").encode("utf-16"),
-    "UTF-16 unmarked": lambda rows: spelt(rows).encode("utf-16-be"),
     "Windows-1252": lambda rows: spelt(rows, newline="\r\n").encode("cp1252"),
     "old Mac": lambda rows: spelt(rows, newline="\r"),
     "decomposed accents": lambda rows: unicodedata.normalize("NFD", spelt(rows)),
@@ -79,6 +78,8 @@ def test_an_open_decimal_mark_is_asked_for(tmp_path, text):
 
 def test_other_code_pages_must_be_named(tmp_path):
     content = "item,1,2\nшлиц,1,2\n".encode("cp1251")
-    with pytest.raises(lotcp.InputError, match=r"line 2 is not UTF-8.*--encoding"):
-        read_text(tmp_path, content)
+    with pytest.raises(lotcp.InputError, match=r"NUL character.*--encoding"):
+        read_text(tmp_path, "item,1\nA,1\n".encode("utf-16-be"))
+    with pytest.raises(lotcp.InputError, match=r"not utf-8 text.*--encoding"):
+        read_text(tmp_path, content, encoding="utf-8")
     assert demand_of(read_text(tmp_path, content, encoding="cp1251")) == {"шлиц": [1, 2]}

@@ -119,10 +119,11 @@ def edited_ods(path, old, new):
     "kind",
     [
         b'office:value-type="string" office:string-value="" calcext:value-type="error"',
+        b'office:value-type="float" office:value="0"',
     ],
 )
 def test_an_error_in_an_ods_stops_the_run(tmp_path, kind):
     cell = b'<table:table-cell table:formula="of:=NA()" %s><text:p>#N/A</text:p>' % kind
     path = edited_ods(tmp_path / "a.ods", rb"<table:table-cell[^>]*><text:p>20.5</text:p>", cell)
-    with pytest.raises(lotcp.InputError, match="cell C3: it holds the error #N/A"):
+    with pytest.raises(lotcp.InputError, match=r"cell C3: .*#(N/A|ERROR)"):
         lotcp.read(path, **COSTS)

@@ -46,7 +46,6 @@ def test_a_formula_gives_its_saved_value_without_its_noise(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new"),
     [
-        (b"<v>30</v>", b"<v>3&#48;</v>"),
         (b'<c r="B3" t="n">', b"<c t='n' >"),
         (b'<row r="3"', b'<!-- </row><row r="9"><c r="B9"><v>1</v></c></row> --><row r="3"'),
         (b'<row r="3"', b'\n<row r="3"'),
@@ -81,8 +80,11 @@ def test_a_merged_name_covers_its_rows(tmp_path):
     assert demand_of(lotcp.read(path, **COSTS)) == {"A": [5, 6], "B": [7, 0]}
 
 
-def test_a_stray_cell_in_the_far_corner_costs_nothing(tmp_path):
+def test_a_stray_cell_in_the_far_corner_is_named_before_it_takes_memory(tmp_path):
     path = edited(tmp_path / "a.xlsx", lambda _, sheet: sheet.cell(1_048_576, 16_384, "x"))
+    with pytest.raises(lotcp.InputError, match="column XFD and row 1,048,576"):
+        lotcp.read(path, **COSTS)
+    path = edited(tmp_path / "a.xlsx", lambda _, sheet: setattr(sheet["XFD1048576"], "number_format", "0.0"))
     assert demand_of(lotcp.read(path, **COSTS)) == {"A": [10, 20], "B": [30, 40]}
 
 
@@ -95,6 +97,8 @@ def test_hidden_sheets_are_left_out(tmp_path, caplog):
 
 
 def test_damage_is_reported(tmp_path):
+    with pytest.raises(lotcp.InputError, match="XML entity"):
+        lotcp.read(rewritten(tmp_path / "a.xlsx", b"<v>30</v>", b"<v>3&#48;</v>"))
     path = rewritten(tmp_path / "a.xlsx", b"<worksheet", b'<!DOCTYPE w [<!ENTITY a "a">]><worksheet')
     with pytest.raises(lotcp.InputError, match="declares a document type"):
         lotcp.read(path)

@@ -3,13 +3,11 @@
 import csv
 import io
 import re
-import sys
-import unicodedata
 from itertools import pairwise
 
 from lotcp.engine.errors import InputError
 from lotcp.io import limits
-from lotcp.io.cells.sheet import Row, Sheet, Value
+from lotcp.io.cells.sheet import Row, Sheet, Value, trimmed
 
 SEPARATORS = "\t;,|"
 SAMPLE_CHARACTERS = 50_000
@@ -23,13 +21,13 @@ def read_delimited(text: str, decimal: str | None = None) -> Sheet:
     declared = _DECLARATION.match(text)
     separator = declared[1] if declared else _find_separator(text[:SAMPLE_CHARACTERS], decimal)
     limits.require_within(text.count(separator) + text.count("\n"), limits.CELLS, "cells")
-    body = unicodedata.normalize("NFC", text[declared.end() :] if declared else text)
+    body = text[declared.end() :] if declared else text
     # Strict, or a quote that is never closed would swallow the rest of the file.
     reader = csv.reader(io.StringIO(body), delimiter=separator, skipinitialspace=True, strict=True)
     rows, number = [], 0
     try:
         for number, fields in enumerate(reader, 1):
-            cells: list[Value] = [sys.intern(field.strip()) or None for field in fields]
+            cells: list[Value] = [*map(trimmed, fields)]
             if any(cells):
                 rows.append(Row(number, cells))
     except csv.Error as error:

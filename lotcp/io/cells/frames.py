@@ -2,14 +2,13 @@
 
 import datetime
 import sys
-import unicodedata
 from dataclasses import dataclass, field
 from decimal import Decimal
 from numbers import Real
 from typing import Any
 
 from lotcp.io import limits
-from lotcp.io.cells.sheet import Row, Sheet, Unreadable, Value, quoted
+from lotcp.io.cells.sheet import Row, Sheet, Unreadable, Value, quoted, trimmed
 
 
 @dataclass
@@ -61,4 +60,4 @@ def _value(cell: Any) -> Value:
         return Unreadable("it holds several values")
     if getattr(cell, "freqstr", "").startswith("W"):
         return _value(cell.start_time)
-    return unicodedata.normalize("NFC", str(cell)).strip() or None
+    return trimmed(str(cell))

@@ -1,5 +1,6 @@
 """From a file to its content: sheets for a workbook, and text for anything else."""
 
+from collections.abc import Collection
 from pathlib import Path
 
 from lotcp.engine.errors import InputError
@@ -8,12 +9,12 @@ from lotcp.io.json_format import looks_like_json
 from lotcp.io.source import FilePath, decode, read_bytes
 
 
-def load(path: FilePath, encoding: str | None, wanted_sheet: str | None = None) -> list[Sheet] | str:
+def load(path: FilePath, encoding: str | None, wanted_sheets: Collection[str] = ()) -> list[Sheet] | str:
     content = read_bytes(path)
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        from lotcp.io.cells.xlsx import read_workbook
+        from lotcp.io.cells.workbook_reading import read_workbook
 
-        return read_workbook(content, wanted_sheet)
+        return read_workbook(content, wanted_sheets)
     text = decode(content, encoding)
     if Path(path).suffix.lower() in (".xlsx", ".xls") and text.lstrip().startswith("<"):
         raise InputError("this is a web page or XML under a workbook's name; open it and save it as .xlsx")

@@ -1,6 +1,9 @@
 """A grid of cells, whatever kind of file it came from."""
 
 import datetime
+import functools
+import sys
+import unicodedata
 from bisect import bisect_left
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -13,6 +16,24 @@ class Unreadable:
     """A cell without a usable value. It is a fault only if the value is needed."""
 
     cause: str
+
+
+class _Trimmed(str):
+    typed: str
+
+
+def trimmed(text: str) -> str | None:
+    """Text as a cell holds it. Two names may differ in nothing but what this takes off, so `as_typed` restores it."""
+    plain = (text if text.isascii() else unicodedata.normalize("NFC", text)).strip()
+    if plain == text or not plain:
+        return sys.intern(plain) or None
+    cell = _Trimmed(plain)
+    cell.typed = text
+    return cell
+
+
+def as_typed(text: str) -> str:
+    return text.typed if isinstance(text, _Trimmed) else text
 
 
 Value = str | float | datetime.datetime | Unreadable | None
@@ -63,8 +84,8 @@ class Sheet:
     hidden: bool = False
     merges: list[Merge] = field(default_factory=list)
     """Merged cells that are yet to be filled down, which depends on the column: a demand must count once."""
-    caveat: str | None = None
-    """Why the values may not be what a spreadsheet program shows."""
+    hides_formats: bool = False
+    """The format's reader gives 2% as 0.02."""
     index_columns: int = 0
     """How many columns at the left a DataFrame's index takes. Positions are counted after them."""
     origin: str = ""
@@ -120,6 +141,11 @@ class Place(NamedTuple):
 def column_letters(column: int) -> str:
     ahead, last = divmod(column, 26)
     return (column_letters(ahead - 1) if ahead else "") + chr(ord("A") + last)
+
+
+@functools.cache
+def column_number(letters: str) -> int:
+    return functools.reduce(lambda total, letter: 26 * total + ord(letter) - ord("A") + 1, letters.upper(), 0) - 1
 
 
 def text_of(value: Value) -> str:

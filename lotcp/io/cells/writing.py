@@ -20,7 +20,10 @@ def csv_bytes(table: Table) -> bytes:
         return f"'{cell}" if isinstance(cell, str) and FORMULA.match(cell) else plain(cell)
 
     text = io.StringIO()
-    csv.writer(text).writerows(map(guarded, row) for row in chain([table.columns], table.rows))
+    bare, in_quotes = csv.writer(text), csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
+    for row in chain([table.columns], table.rows):
+        is_padded = any(isinstance(cell, str) and cell[:1] == " " for cell in row)  # readers drop a bare space
+        (in_quotes if is_padded else bare).writerow(map(guarded, row))
     # Excel takes a CSV file for UTF-8 only if it starts with a byte-order mark.
     return text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig")
 

@@ -17,10 +17,11 @@ from lotcp.io.cells.writing import unguarded
 from lotcp.io.json_format import load_document
 from lotcp.io.options import DECIMAL_MARKS, ReadOptions
 from lotcp.io.periods import labels
+from lotcp.io.plans.edits import with_edits
 from lotcp.io.plans.layout import route_names
 from lotcp.io.plans.lots import WAREHOUSE
 from lotcp.io.plans.reading import read_plan, saved_plan
-from lotcp.io.plans.rows import PlanRows
+from lotcp.io.plans.rows import PlanRows, name_in
 from lotcp.io.source import naming
 from lotcp.models.audit import plan_array
 from lotcp.models.problem import Problem
@@ -58,7 +59,9 @@ def read_named_lots(source: Any, decimal: str | None = None) -> NamedLots:
             content = load(source, None)
             if isinstance(content, str) and is_json(source, content):
                 return _from_data(load_document(content))
-            return _from_sheets([read_delimited(content)] if isinstance(content, str) else content, mark)
+            return _from_sheets(
+                [read_delimited(content)] if isinstance(content, str) else with_edits(content, mark), mark
+            )
     if isinstance(source, tuple) and len(source) == 2 and isinstance(source[0], Problem):
         return _from_data(_with_names(source[0], read_plan(*source, decimal=decimal)))
     if isinstance(source, Result):
@@ -154,8 +157,7 @@ def _wide(sheets: list[Sheet], decimal: str | None, error: InputError) -> tuple[
 
 def _owner(rows: PlanRows, row: Row) -> Owner:
     item, route, site = (
-        unguarded(rows.place(row, column).text) if column in rows.columns else ""
-        for column in ("item", "route", "site")
+        name_in(rows.place(row, column)) if column in rows.columns else "" for column in ("item", "route", "site")
     )
     if site.casefold() == WAREHOUSE:
         return THE_WAREHOUSE

@@ -12,6 +12,7 @@ from lotcp.io.cells.frames import frames_in
 from lotcp.io.cells.loading import is_json, load
 from lotcp.io.json_format import load_document, without_version
 from lotcp.io.options import DECIMAL_MARKS, ReadOptions
+from lotcp.io.plans.edits import SHEETS, with_edits
 from lotcp.io.plans.layout import layout_of, route_names
 from lotcp.io.plans.rows import NoPlanTable
 from lotcp.io.source import naming
@@ -67,10 +68,10 @@ def _read(problem: Subject, source: Any, mark: str | None, encoding: str | None)
         return _from_data(problem, source.to_dict() if isinstance(source, Result) else source)
     with naming(source):
         # The other sheets of a saved workbook are several times the size of its plan.
-        content = load(source, encoding, "Plan")
+        content = load(source, encoding, SHEETS)
         if isinstance(content, str) and is_json(source, content):
             return _from_data(problem, load_document(content))
-        sheets = [read_delimited(content)] if isinstance(content, str) else content
+        sheets = [read_delimited(content)] if isinstance(content, str) else with_edits(content, mark)
         try:
             plan = layout_of(problem).from_sheets(problem, sheets, mark)
         except NoPlanTable:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from lotcp.engine.errors import InputError, suggest
 from lotcp.io.cells.numbers import Numbers, is_number
-from lotcp.io.cells.sheet import Place, Row, Sheet, Value, quoted, text_of
+from lotcp.io.cells.sheet import Place, Row, Sheet, Value, as_typed, quoted, text_of
 from lotcp.io.cells.writing import unguarded
 from lotcp.io.layouts.rows import require_aligned
 from lotcp.io.notes import Notes
@@ -25,6 +25,11 @@ class NoPlanTable(InputError):
     """None of these sheets has a plan's header."""
 
 
+def name_in(place: Place) -> str:
+    """As it was saved. Only a text file needs an apostrophe to keep a name from running as a formula."""
+    return unguarded(as_typed(place.text)) if place.sheet.separator else as_typed(place.text)
+
+
 class Names:
     """Finds a name even after a spreadsheet has trimmed it, dropped its leading zeros or respelt it as a date."""
 
@@ -39,19 +44,24 @@ class Names:
     def _spellings(self, name: str) -> list[object]:
         exact = unicodedata.normalize("NFC", name).strip()
         loose = exact.lstrip("0") if exact.isdigit() else exact.casefold()
-        return [exact, ("loosely", loose), *(labels.readings(exact).items() if self._noun == "period" else ())]
+        return [
+            ("as typed", name),
+            exact,
+            ("loosely", loose),
+            *(labels.readings(exact).items() if self._noun == "period" else ()),
+        ]
 
     def matches(self, text: str) -> set[int]:
-        if text not in self._matches:
-            self._matches[text] = self._search(unguarded(text)) or self._search(text)
-        return self._matches[text]
+        if (typed := as_typed(text)) not in self._matches:
+            self._matches[typed] = self._search(typed) or self._search(unguarded(typed))
+        return self._matches[typed]
 
     def _search(self, name: str) -> set[int]:
-        exact, loose, *dates = (set(self._positions.get(spelling, ())) for spelling in self._spellings(name))
-        return exact or loose or set().union(*dates)
+        typed, exact, loose, *dates = (set(self._positions.get(spelling, ())) for spelling in self._spellings(name))
+        return typed or exact or loose or set().union(*dates)
 
     def position(self, place: Place) -> int:
-        text = place.text
+        text = name_in(place)
         found = self.matches(text)
         if len(found) == 1:
             return next(iter(found))

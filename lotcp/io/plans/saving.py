@@ -4,7 +4,7 @@ from typing import Any
 
 from lotcp.engine.errors import InputError
 from lotcp.io.atomic import require_writable, suffix_of, write_atomically
-from lotcp.io.cells.workbook import require_room
+from lotcp.io.cells.workbook_writing import require_room
 from lotcp.io.cells.writing import csv_bytes
 from lotcp.io.json_format import dump_document
 from lotcp.io.plans.layout import layout_of, route_names

@@ -2,9 +2,10 @@
 
 from dataclasses import replace
 
-from lotcp.io.cells.workbook import fits_a_sheet, workbook_bytes
+from lotcp.io.cells.workbook_writing import fits_a_sheet, workbook_bytes
 from lotcp.io.notes import WARNING
 from lotcp.io.periods.dates import dates_of
+from lotcp.io.plans.edits import AS_SAVED, as_saved
 from lotcp.models.views import PLAIN, Cell, Format, Table
 from lotcp.planner.lots import LOTS
 from lotcp.planner.view import PlannerView
@@ -15,7 +16,7 @@ MOST_CELLS = 1_000_000
 
 def plan_workbook(plan: Table, view: PlannerView) -> bytes:
     """`plan` is the first sheet, where programs look for it. A person who opens the file sees the lots."""
-    notices = view.result.notices
+    notices, plan = view.result.notices, replace(plan, rows=list(plan.rows))
     tables = [table for table in (*view.tables(), *(view.details() if view.lots else ())) if table.title != plan.title]
     kept = [
         table
@@ -27,7 +28,7 @@ def plan_workbook(plan: Table, view: PlannerView) -> bytes:
     sheets += [Table("Notices", ["notice"], [[text] for text in notices], len(notices))] if notices else []
     dates = dates_of(view.figures.periods) if view.figures else {}
     flagged = ["Notices"] * any(notice.startswith(WARNING) for notice in notices)
-    return workbook_bytes([*sheets, *map(_filterable, kept)], dates, LOTS, flagged)
+    return workbook_bytes([*sheets, *map(_filterable, kept), *as_saved(plan)], dates, LOTS, flagged, [AS_SAVED])
 
 
 def _filterable(table: Table) -> Table:

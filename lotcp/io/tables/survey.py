@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from lotcp.engine.errors import InputError, suggest
 from lotcp.io.cells.sheet import CellFault, Row, Sheet, text_of
-from lotcp.io.notes import AS_ASKED, WARNING, Notes
+from lotcp.io.notes import AS_ASKED, Notes
 from lotcp.io.tables.blocks import split_blocks
 from lotcp.io.tables.columns import Columns, assign_columns
 from lotcp.io.tables.finding import SEARCHED_ROWS, FoundTable, find_tables, holds_settings, is_bare
@@ -31,8 +31,6 @@ def survey(
         if sheet is not chosen and _is_ignored(sheet, tables, headings):
             notes.name(AS_ASKED, f"sheet {sheet.name!r}")
             continue
-        if sheet.caveat:
-            notes.name(WARNING + "a sheet may not be read as it is shown", f"{sheet.name!r}: {sheet.caveat}")
         found.append((sheet, (tables, outside)))
     _apply_shape(found, chosen, headings, layout, notes)
 
