@@ -9,10 +9,11 @@ import threading
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from typing import NamedTuple, ParamSpec, Self
 
 from lotcp.engine.run import Run
 
+Arguments = ParamSpec("Arguments")
 Steps = Iterator[float]
 """A method in progress. It yields the work of each step (see `Run.work`), or `END_OF_ROUND`, and may end for good."""
 
@@ -23,8 +24,8 @@ SHORTEST_TURN, LONGEST_TURN = 0.005, 0.05
 """In seconds. Between these a turn lasts a twentieth of the time so far, so that quick solves stay quick."""
 OPENING_SHARE = 0.3
 """Of the time limit: the most that one slot's opening rounds may take."""
-OWN_SHARE, STALL_SECONDS = 0.12, 0.5
-"""A slot's own share, beside the 1 that all can earn; and the time without a gain after which that dwindles."""
+OWN_SHARE = 0.12
+"""A slot's own share, beside the 1 that all can earn."""
 SLOW_RATE = 0.02
 """A slot that would close this share of the gap in the time so far earns half of what can be earned."""
 BOUND_WEIGHT = 0.5
@@ -42,6 +43,20 @@ class Slot(NamedTuple):
     """The factor on its own share."""
     when: Callable[[], bool] = lambda: True
     """Whether it could help now."""
+    patience: float = 0.5
+    """The seconds without a gain after which its own share dwindles."""
+    wait: float = 0.0
+    """Its first step is long, so it has none before these seconds have passed, unless no other slot can help."""
+
+
+def once(method: Callable[Arguments, object]) -> Callable[Arguments, Steps]:
+    """For a method that cannot pause."""
+
+    def steps(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Steps:
+        method(*arguments, **keywords)
+        yield from ()
+
+    return steps
 
 
 @dataclass(eq=False)
@@ -111,18 +126,20 @@ class Scheduler:
             raise
 
     def _next(self) -> _Account | None:
-        able = [each for each in self._waiting if each.slot.when()]
-        longest = OPENING_SHARE * self._run.options.horizon
-        for each in able:
-            if each.rounds < each.slot.rounds and each.seconds < longest:
+        now, longest = self.seconds, OPENING_SHARE * self._run.options.horizon
+        ready = [each for each in self._waiting if each.steps or each.slot.wait <= now]
+        for each in ready:
+            if each.rounds < each.slot.rounds and each.seconds < longest and each.slot.when():
                 return each
-        total = sum(each.rate for each in able) + SLOW_RATE / (self.seconds + SHORTEST_TURN)
+        if not (able := [each for each in ready if each.slot.when()]):
+            return next((each for each in self._waiting if each.slot.when()), None)
+        total = sum(each.rate for each in able) + SLOW_RATE / (now + SHORTEST_TURN)
 
         def load(each: _Account) -> float:
-            own = each.slot.share * OWN_SHARE / max(1.0, each.stalled / STALL_SECONDS)
+            own = each.slot.share * OWN_SHARE / max(1.0, each.stalled / each.slot.patience)
             return (each.recent_seconds + SHORTEST_TURN * self._weight()) / (each.rate / total + own + 1e-9)
 
-        return min(able, key=load, default=None)
+        return min(able, key=load)
 
     def _turn(self, account: _Account) -> bool:
         """Returns whether the method has more steps."""

@@ -77,6 +77,12 @@ class FlatModel:
         """The setups, then the free integers: once these are fixed, only quantities are left."""
         return np.concatenate([self.setups, self.free[self.integer[self.free]]])
 
+    @property
+    def drawn(self) -> Ints:
+        """The free variables in demands that are not fixed."""
+        draws = np.empty(0, np.int64) if self.bill is None else self.bill.draws.variables
+        return np.intersect1d(draws, self.free[(self.lows < self.highs)[self.free]])
+
     @cached_property
     def locality(self) -> Locality:
         return locality_of(self.items, self.plain_rows, self.homes)

@@ -17,28 +17,15 @@ from lotcp.modelling.text.printing import counted, figure, listed, model_summary
 from lotcp.propagators.items import PRODUCTION, block
 from lotcp.solving.backends.formulation import has_whole_vertices, linearised
 from lotcp.solving.backends.linear_relaxation import LinearRelaxation
-from lotcp.solving.bounds.common_setups.search import levels_of, solve_two_level
 from lotcp.solving.flat_solve import presolved
 from lotcp.solving.infeasibility.conflict import why_infeasible
 from lotcp.solving.search.by_mip import is_well_scaled
-from lotcp.solving.search.portfolio import Portfolio
-from lotcp.solving.strategy import RECIPE, Method, methods
+from lotcp.solving.portfolio import Portfolio
+from lotcp.solving.strategy import methods_for, slots
 from lotcp.solving.task import Task
 
 MOST_SECONDS = 10.0
 ROOT_SECONDS = 1.0
-
-TAKING_TURNS = "take turns"
-DESCRIPTIONS = {
-    "solve from origin": "the solver of the instance that the model was made from, and repair of its plans",
-    "solve separately": "each item by its own dynamic programme",
-    "search depth first": "depth-first search with the items' filters",
-    "solve two level": "branch and bound on the common setups, with each item's best plan under them",
-    "solve by mip": "HiGHS on the whole model",
-    "solve by cpsat": "CP-SAT on the whole model",
-    TAKING_TURNS: "branch and bound and heuristics by turns; under auto, HiGHS may get a turn too",
-}
-"""By the name of the strategy's function. One that is not here is shown by that name."""
 
 
 def explain(draft: Draft, engine: str) -> str:
@@ -49,24 +36,16 @@ def explain(draft: Draft, engine: str) -> str:
         return (
             f"{heading}\nPropagation proves that it has no plan; {why_infeasible(draft, run) or 'no cause was found'}."
         )
-    plan = [method for method in methods(task, draft.origin) if method is not solve_two_level or levels_of(task)]
-    portfolio = _at_root(task) if TAKING_TURNS in map(_name, plan) else None
+    portfolio = Portfolio(task, slots)
+    run.options = Options(engine, time_limit=MOST_SECONDS - run.remaining() + ROOT_SECONDS, threads=1)
+    with portfolio.scheduler:
+        portfolio.run()
     sections = {
         "Structure": [*_structure(draft, task, portfolio)],
-        f"Methods of engine {engine}, each if those before it leave a gap": [*_methods(draft, plan, portfolio)],
+        f"Methods of engine {engine}, each if those before it leave a gap": [*dict.fromkeys(each.name for each in methods_for(portfolio.features) if each.suits(portfolio.features))],
         "What would make it stronger": [*_advice(draft, task, portfolio)] or ["nothing that lotcp can see"],
     }
     return "\n".join([heading, *("\n  - ".join([title, *lines]) for title, lines in sections.items())])
-
-
-def _name(method: Method) -> str:
-    return (method.func if isinstance(method, partial) else method).__name__.replace("_", " ").strip()
-
-
-def _at_root(task: Task) -> Portfolio:
-    run = task.run
-    run.options = Options(run.options.engine, time_limit=MOST_SECONDS - run.remaining() + ROOT_SECONDS, threads=1)
-    return Portfolio(task, RECIPE, seed=0)
 
 
 def _structure(draft: Draft, task: Task, portfolio: Portfolio | None) -> Iterator[str]:
@@ -83,7 +62,7 @@ def _structure(draft: Draft, task: Task, portfolio: Portfolio | None) -> Iterato
     others = int((flat.lows < flat.highs)[flat.decisions].sum()) - open_setups
     rows = counted(len(flat.rows.low), "row")
     yield f"presolve leaves {counted(open_setups, 'setup')} and {counted(others, 'other integer')} open, and {rows}"
-    if portfolio and not isinstance(portfolio.tree.relaxation, LinearRelaxation):
+    if portfolio.has_root:
         parts = task.decomposition
         yield f"{counted(len(parts.rows.low), 'linking row')} to price; other rows are redundant or inside an item"
         if len(parts.gates):
@@ -91,18 +70,6 @@ def _structure(draft: Draft, task: Task, portfolio: Portfolio | None) -> Iterato
     if draft.extrema:
         held = sum(int((each.is_held_in | each.is_held_out).sum()) for each in draft.extrema)
         yield f"maxima, minima and kinks: {held:,} in use, {len(_choices(draft)):,} of them not convex"
-
-
-def _methods(draft: Draft, plan: list[Method], portfolio: Portfolio | None) -> Iterator[str]:
-    for name in map(_name, plan):
-        text = DESCRIPTIONS.get(name, name)
-        if name == TAKING_TURNS and portfolio:
-            heuristics = ", ".join(dict.fromkeys(each.name for each in RECIPE.heuristics(portfolio)))
-            text += f"\n    relaxation: {portfolio.tree.relaxation.source}"
-            if math.isfinite(portfolio.bound):
-                text += f", with a first bound of {figure(float(f'{draft.sign * portfolio.bound:.7g}'))}"
-            text += f"\n    heuristics: {heuristics}"
-        yield text
 
 
 def _advice(draft: Draft, task: Task, portfolio: Portfolio | None) -> Iterator[str]:

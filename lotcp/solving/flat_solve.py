@@ -1,7 +1,10 @@
 """Solve any flat model with the engine that a run names."""
 
+import contextlib
+import dataclasses
 import math
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -18,9 +21,15 @@ from lotcp.solving.presolve.definitions import without_names
 from lotcp.solving.primal.construction.diving import open_all_setups
 from lotcp.solving.primal.local_search.levels.search import plan_without_limits
 from lotcp.solving.search.completion import Completion
-from lotcp.solving.strategy import methods, search_for_a_plan
+from lotcp.solving.further_cores import on_further_cores
+from lotcp.solving.portfolio import Portfolio
+from lotcp.solving.strategy import GENERAL, slots
 from lotcp.solving.task import Task
 
+SOLO_WORK = 100_000.0
+"""Further cores start only after this much, by which most small models are solved."""
+FIRST_PLAN_WORK = 500_000.0
+"""For a plan whose cost presolve needs."""
 WARM_START_SHARE = 0.3
 """Of the time left: what may go to completing a start that is no solution as it stands."""
 
@@ -35,13 +44,15 @@ def solve_flat(
     """`publish` hears of each better solution and passes it to the run. `hints` are values from an earlier plan."""
     if run.should_stop() and hints is None:
         return
-    task = presolved(flat, run, publish, hints, keeps_names=origin is not None)
+    task = presolved(flat, run, publish, hints, origin)
     if task is None:
         return
-    for method in methods(task, origin):
-        if run.should_stop():
-            return
-        method(task)
+    portfolio = Portfolio(task, slots)
+    with portfolio.scheduler:
+        portfolio.run(SOLO_WORK)
+        if not portfolio.is_done:
+            with contextlib.nullcontext() if portfolio.features.needs_no_relaxation else on_further_cores(task, slots):
+                portfolio.run()
 
 
 def presolved(
@@ -49,18 +60,18 @@ def presolved(
     run: Run,
     publish: Callable[[Floats, str], object],
     hints: tuple[Ints, Floats] | None = None,
-    keeps_names: bool = False,
+    origin: Origin | None = None,
 ) -> Task | None:
     """None if presolve proves that there is no solution."""
     try:
         with run.charging("propagation"):
-            plain, definitions = (flat, []) if keeps_names or run.watcher else without_names(flat)
+            plain, definitions = (flat, []) if origin or run.watcher else without_names(flat)
             capped, tight = presolve(plain, run.should_stop, run.watcher)
     except Conflict:
         run.prove(math.inf, "propagation")
         return None
     run.prove(tight.lows[-1], "propagation")
-    task = Task(tight, capped, Incumbent(flat, run, publish, definitions))
+    task = Task(tight, capped, Incumbent(flat, run, publish, definitions), origin=origin)
     if hints is not None:
         _warm_start(task, *hints)
     return _bounded_by_cost(task)
@@ -74,7 +85,7 @@ def _bounded_by_cost(task: Task) -> Task:
     lacks_big_m = (flat.highs[block(flat.items, PRODUCTION)] > LARGEST_COEFFICIENT).any()
     if not (lacks_big_m or len(unlimited_in_implications(flat, flat.highs))):
         return task
-    for first_plan in (plan_without_limits, open_all_setups, search_for_a_plan):
+    for first_plan in (plan_without_limits, open_all_setups, _search_for_a_plan):
         if task.incumbent.values is None:
             first_plan(task)
     if task.incumbent.values is None:
@@ -85,7 +96,15 @@ def _bounded_by_cost(task: Task) -> Task:
     except Conflict:
         # The plan holds only within the tolerances.
         return task
-    return Task(tight, capped, task.incumbent)
+    return dataclasses.replace(task, flat=tight, capped=capped)
+
+
+def _search_for_a_plan(task: Task) -> None:
+    options = task.run.options
+    if options.engine != "paper" and options.method != "chronological":
+        portfolio = Portfolio(task, partial(slots, table=GENERAL))
+        with portfolio.scheduler:
+            portfolio.run(FIRST_PLAN_WORK, until=lambda: portfolio.has_plan)
 
 
 def _warm_start(task: Task, variables: Ints, values: Floats) -> None:
@@ -99,5 +118,5 @@ def _warm_start(task: Task, variables: Ints, values: Floats) -> None:
     is_decision = np.isin(variables, flat.decisions)
     variables, values = variables[is_decision], np.round(values[is_decision])
     values = np.clip(values, flat.lows[variables], flat.highs[variables])
-    seconds = WARM_START_SHARE * task.run.remaining() if task.run.options.node_limit is None else math.inf
+    seconds = WARM_START_SHARE * task.run.remaining() if not task.run.options.must_repeat else math.inf
     completion.finish(variables, values, 200 + len(flat.free), seconds=seconds)

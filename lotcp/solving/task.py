@@ -1,12 +1,11 @@
 """A presolved model on its way through an engine."""
 
 import functools
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 from lotcp.engine.run import Run
 from lotcp.modelling.flat import FlatModel
+from lotcp.modelling.origin import Origin
 from lotcp.propagators.dynamic.pricing import Pricing
 from lotcp.propagators.linking.first_order_master import FirstOrderMaster
 from lotcp.solving.incumbent import Incumbent
@@ -22,6 +21,7 @@ class Task:
     incumbent: Incumbent
     is_part: bool = False
     """Whether it is cut out of a larger model, so that its bounds prove nothing."""
+    origin: Origin | None = None
 
     @property
     def run(self) -> Run:
@@ -38,17 +38,3 @@ class Task:
     def first_order_master(self, pricing: Pricing | None = None) -> FirstOrderMaster | None:
         parts, pricing = self.decomposition, pricing or self.pricing()
         return pricing and FirstOrderMaster(self.flat.items, pricing, parts.rows, parts.prices, parts.gates)
-
-
-def charged(name: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
-    """For a method whose first argument is a task: the statistics show its cost under this name."""
-
-    def decorate(method: Callable[..., None]) -> Callable[..., None]:
-        @functools.wraps(method)
-        def run(task: Task, *arguments: Any, **keywords: Any) -> None:
-            with task.run.charging(name):
-                method(task, *arguments, **keywords)
-
-        return run
-
-    return decorate

@@ -22,7 +22,7 @@ from lotcp.solving.primal.construction.held_demand import HeldDemand
 from lotcp.solving.primal.construction.item_dive.dive import ItemDive
 from lotcp.solving.primal.construction.item_dive.whole_lots import WholeLots
 from lotcp.solving.primal.construction.relax_and_fix import RelaxAndFix
-from lotcp.solving.search.portfolio import Portfolio
+from lotcp.solving.portfolio import Portfolio
 from lotcp.solving.structure.decomposition import linking
 
 ITEMS, PERIODS = 6, 6

@@ -47,7 +47,7 @@ PERIODS_PER_CALL = 100_000
 class Coupling(Relaxation):
     """The last variable is the objective. `rows` have no conditions and no cost variables."""
 
-    source = "coupling"
+    source = "column generation"
 
     def __init__(
         self,

@@ -30,7 +30,7 @@ STALL, SLACK = 4, 100
 
 
 class FirstOrderCoupling(Relaxation):
-    source = "first-order coupling"
+    source = "Lagrangian relaxation"
     suits_probing = False
 
     def __init__(

@@ -135,8 +135,8 @@ class LinearProgram:
         return self._solution
 
     def _run(self, highs: highspy.Highs, run: Run | None, deadline: float) -> Any:
-        # A pause changes the pivots, and a run with a node limit must repeat exactly.
-        patience = math.inf if run and run.options.node_limit is not None else POLL_SECONDS
+        # A pause changes the pivots, and some runs must repeat exactly.
+        patience = math.inf if run and run.options.must_repeat else POLL_SECONDS
         while True:
             seconds = min(patience, run.remaining() if run else math.inf, deadline - time.perf_counter())
             configure(highs, time_limit=highs.getRunTime() + max(seconds, 1e-3))

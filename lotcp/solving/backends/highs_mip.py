@@ -1,6 +1,7 @@
 """One tree search by HiGHS, in this process."""
 
 import dataclasses
+import itertools
 import math
 import time
 from collections.abc import Callable
@@ -15,6 +16,8 @@ from lotcp.solving.backends.highs import Refused, apart, checked, configure, loa
 from lotcp.solving.backends.program import Outcome, Request
 
 START_NODES = 500
+POLLS_A_PAUSE = 20
+"""In its tree. At the root HiGHS polls so seldom that each is a chance to pause."""
 
 _Status = highspy.HighsModelStatus
 
@@ -24,12 +27,13 @@ def run_highs(
     on_solution: Callable[[Floats, float], None],
     on_bound: Callable[[float], None],
     should_stop: Callable[[], bool],
+    pause: Callable[[], None],
 ) -> Outcome:
     """The outcome is empty if HiGHS refuses the programme."""
     try:
         if request.start is not None and not trust.fixes_every_integer(request.program, request.start):
             request = _with_whole_start(request, request.start, on_solution, should_stop)
-        return _search(request, on_solution, on_bound, should_stop)
+        return _search(request, on_solution, on_bound, should_stop, pause)
     except Refused:
         return Outcome()
 
@@ -55,10 +59,12 @@ def _search(
     on_solution: Callable[[Floats, float], None],
     on_bound: Callable[[float], None],
     should_stop: Callable[[], bool],
+    pause: Callable[[], object] = bool,
 ) -> Outcome:
     scale, doubt = trust.cost_scale(request.program.cost), trust.doubt_in_mip_bound(request.program)
     highs = _configured(request, scale)
     faults: list[BaseException] = []
+    polls = itertools.count()
 
     def believed(bound: float) -> float:
         return min(bound / scale, request.cutoff) - doubt if doubt < math.inf else -math.inf
@@ -80,6 +86,8 @@ def _search(
     def poll(event: Any) -> None:
         if math.isfinite(event.data_out.mip_dual_bound) and not faults:
             on_bound(believed(event.data_out.mip_dual_bound))
+        if not event.data_out.mip_node_count or next(polls) % POLLS_A_PAUSE == 0:
+            pause()
         event.interrupt(bool(faults) or should_stop())
 
     highs.cbMipImprovingSolution.subscribe(guarded(improve))

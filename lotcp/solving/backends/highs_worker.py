@@ -20,6 +20,7 @@ def run_in_worker(
     on_solution: Callable[[Floats, float], None],
     on_bound: Callable[[float], None],
     should_stop: Callable[[], bool],
+    pause: Callable[[], None],
 ) -> Outcome:
     """As `run_highs`. A worker that is ended early leaves an empty outcome, and what it had reported."""
     deadline = time.time() + request.seconds
@@ -32,7 +33,11 @@ def run_in_worker(
                 continue
             if kind == "outcome":
                 return content[0]
-            (on_solution if kind == "solution" else on_bound)(*content)
+            if kind == "pause":
+                pause()
+                outbox.put("go on")
+            else:
+                (on_solution if kind == "solution" else on_bound)(*content)
     return Outcome()
 
 
@@ -47,6 +52,10 @@ def serve() -> None:
             best_bound = bound
             send(("bound", bound))
 
+    def pause() -> None:
+        send(("pause",))
+        inbox.get()
+
     request = dataclasses.replace(request, seconds=deadline - time.time())
-    outcome = run_highs(request, lambda *solution: send(("solution", *solution)), report_bound, lambda: False)
+    outcome = run_highs(request, lambda *solution: send(("solution", *solution)), report_bound, bool, pause)
     send(("outcome", outcome))

@@ -24,11 +24,12 @@ def solve_mip(
     threads: int = 1,
     on_solution: Callable[[Floats], object] | None = None,
     on_bound: Callable[[float], object] | None = None,
-    gives_up: Callable[[Outcome], bool] = lambda _: False,
+    pause: Callable[[], bool] = bool,
     **settings: Any,
 ) -> Outcome:
-    """Stops after `seconds`, when the run does, or when it `gives_up`. The callbacks hear of every improvement.
+    """Stops after `seconds`, or when the run does. The callbacks hear of every improvement.
 
+    HiGHS stands still while `pause` is being called, and gives up once that returns True.
     Nothing is reported to the run, as only the caller knows whether the programme is a relaxation or a
     restriction. `start` may hold NaN for columns that HiGHS should fill in. `settings` are HiGHS options.
     """
@@ -59,7 +60,8 @@ def solve_mip(
     seconds = min(seconds, run.remaining())
     request = Request(program, seconds, gap, options.seed, threads, start, cutoff, node_limit, settings)
     runner = run_highs if len(program.columns) <= IN_PROCESS_ENTRIES else run_in_worker
-    last = runner(request, improve, tighten, lambda: run.should_stop() or gives_up(best))
+    verdicts: set[bool] = set()
+    last = runner(request, improve, tighten, lambda: run.should_stop() or any(verdicts), lambda: verdicts.add(pause()))
     if last.values is not None:
         improve(last.values, last.objective)
     tighten(last.bound)

@@ -15,7 +15,7 @@ from lotcp.solving.backends.program import Program
 from lotcp.solving.backends.trust import LARGEST_SUM, suits_cpsat_proofs
 from lotcp.solving.search.by_mip import accept_solution
 from lotcp.solving.search.completion import Completion
-from lotcp.solving.task import Task, charged
+from lotcp.solving.task import Task
 
 SOURCE = "CP-SAT"
 GRID = 1000.0
@@ -24,7 +24,6 @@ GRID = 1000.0
 STAND_IN_FOR_INFINITY = 1e7
 
 
-@charged(SOURCE)
 def solve_by_cpsat(task: Task) -> None:
     """Its bound counts only if putting the model on a grid loses no optimum; its plans always do."""
     # OR-Tools takes long to load.

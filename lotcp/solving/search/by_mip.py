@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from lotcp.engine.arrays import Floats
+from lotcp.engine.scheduler import Steps
 from lotcp.engine.tolerances import INTEGRALITY
 from lotcp.modelling.flat import FlatModel
 from lotcp.propagators.items import PRODUCTION, block
@@ -16,8 +17,12 @@ from lotcp.solving.backends.tightening import following_setups
 from lotcp.solving.backends.trust import LARGEST_COEFFICIENT
 from lotcp.solving.search.completion import Completion
 from lotcp.solving.task import Task
+from lotcp.solving.workers.threads import in_steps
 
 SOURCE = "HiGHS"
+UNCOMPILED_SECONDS = 3.0
+PAUSE_WORK = 8.0
+"""What HiGHS does between two pauses, for each entry of the model. It tells nothing of its effort until it ends."""
 
 
 def is_well_scaled(flat: FlatModel) -> bool:
@@ -67,8 +72,19 @@ def solve_by_mip(
         if ((start[:size] < program.low[:size] - 1e-9) | (start[:size] > program.high[:size] + 1e-9)).any():
             start = None
     limits |= {"cutoff": incumbent.cutoff} if start is None else {"start": start}
-    with run.charging(source):
-        return solve_mip(program, run, on_solution=accept, on_bound=prove, **limits)
+    return solve_mip(program, run, on_solution=accept, on_bound=prove, **limits)
+
+
+def solve_briefly(task: Task) -> None:
+    """While our own search is not compiled, which a quick proof makes needless."""
+    solve_by_mip(task, facility_location=True, seconds=min(UNCOMPILED_SECONDS, task.run.remaining() / 5))
+
+
+def mip_steps(task: Task, facility_location: bool, flat: FlatModel, cutoff: float) -> Steps:
+    """As `solve_by_mip`, but HiGHS waits between turns."""
+    work = PAUSE_WORK * (len(flat.rows.variables) + len(flat.lows))
+    for _ in in_steps(lambda pause: solve_by_mip(task, facility_location, flat=flat, cutoff=cutoff, pause=pause)):
+        yield work
 
 
 def accept_solution(completion: Completion, values: Floats, objective: float) -> None:

@@ -4,6 +4,7 @@ import numpy as np
 
 from lotcp.engine.branching import BranchingRule, first_of, in_order
 from lotcp.engine.run import Run
+from lotcp.engine.scheduler import Steps
 from lotcp.engine.search import Search
 from lotcp.engine.space import Space
 from lotcp.modelling.spaces import cost_propagators, defining_propagators
@@ -11,13 +12,14 @@ from lotcp.propagators.dynamic.dynamic_programme import DynamicProgramme
 from lotcp.solving.presolve.costs import with_prices_as_rates
 from lotcp.solving.search.completion import Completion
 from lotcp.solving.search.separable import following
-from lotcp.solving.task import Task, charged
+from lotcp.solving.task import Task
 
 NODES_PER_REPORT = 200
 
 
-@charged("search")
-def search_depth_first(task: Task, without: frozenset[str], guided: bool) -> None:
+def search_depth_first(task: Task, guided: bool) -> Steps:
+    options = task.run.options
+    without = options.without | ({"dynamic_programme"} if options.engine == "paper" else set())
     # A watcher knows the cost variables as the model defines them.
     flat = task.flat if task.run.watcher else with_prices_as_rates(task.flat)
     propagators = defining_propagators(flat, without) + cost_propagators(flat, without)
@@ -30,9 +32,11 @@ def search_depth_first(task: Task, without: frozenset[str], guided: bool) -> Non
     ]
     space = Space(flat.domains(), propagators, task.run.should_stop, task.run.watcher)
     search = Search(space, first_of(*rules), flat.objective_variable, lambda: task.incumbent.proof_cutoff)
-    while not search.finished and not task.run.should_stop():
+    while not search.finished:
+        nodes = search.nodes
         advance(search, task.run, NODES_PER_REPORT if search.nodes else 1, pause=False)
         task.run.prove(search.bound, "search")
+        yield (search.nodes - nodes) * (60 + len(flat.lows) / 10)
 
 
 def advance(search: Search, run: Run, nodes: float, pause: bool = True) -> None:

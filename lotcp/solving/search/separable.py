@@ -12,23 +12,11 @@ from lotcp.modelling.flat import FlatModel
 from lotcp.propagators.dynamic.dynamic_programme import EXACT_STATES, FILTERING_STATES, DynamicProgramme, shortest_paths
 from lotcp.propagators.dynamic.state_grid import StateGrids
 from lotcp.solving.search.completion import write_flows
-from lotcp.solving.task import Task, charged
+from lotcp.solving.task import Task
 
 SOURCE = "dynamic programme"
 
 
-def is_separable(flat: FlatModel) -> bool:
-    is_unlinked = not len(flat.rows.low) and not len(flat.free) and not flat.propagators
-    return is_unlinked and np.array_equal(flat.prices, flat.items.rates)
-
-
-def is_linked_by_costs_alone(flat: FlatModel) -> bool:
-    """Then the items' own best plans are worth a try: a budget that they keep to changes nothing."""
-    is_budgeted = flat.is_cost[flat.rows.variables].all() and not len(flat.free)
-    return bool(is_budgeted) and np.array_equal(flat.prices, flat.items.rates)
-
-
-@charged(SOURCE)
 def solve_separately(task: Task) -> None:
     """Exact unless an item's programme is too large, when a sample of its levels still gives a good plan."""
     flat, run = task.flat, task.run

@@ -11,13 +11,14 @@ import numpy as np
 
 from lotcp.engine.arrays import Bools, Floats
 from lotcp.engine.run import cutoff_below
+from lotcp.engine.scheduler import Steps
 from lotcp.engine.tolerances import OPTIMALITY_GAP
 from lotcp.solving.bounds.common_setups.descent import descend
 from lotcp.solving.bounds.common_setups.joint import JointLevels, joint_levels
 from lotcp.solving.bounds.common_setups.levels import SOURCE, Levels, Stopped
 from lotcp.solving.bounds.common_setups.volume import Ascent, Split, first_split
 from lotcp.solving.bounds.common_setups.warehouse import warehouse_levels
-from lotcp.solving.task import Task, charged
+from lotcp.solving.task import Task
 
 STEPS = 20
 """Of the ascent, between two attempts at a plan."""
@@ -38,21 +39,19 @@ MOST_STORED_SHARES = 50_000_000
 """Open nodes beyond this many numbers start from the root's split instead of their parent's."""
 
 
-@charged(SOURCE)
-def solve_two_level(task: Task) -> None:
-    """Does nothing unless the model has two levels. Leaves the run unsettled if it has more to it than that."""
-    if (levels := levels_of(task)) is None:
-        return
+def share_costs(levels: Levels) -> Steps:
+    """Leaves the run unsettled if the model has more to it than its two levels."""
+    task = levels.task
     with ThreadPoolExecutor(levels.lanes) as pool, contextlib.suppress(Stopped):
         levels.pool = pool if levels.lanes > 1 else None
-        _CommonSetupSearch(levels).run()
+        yield from _CommonSetupSearch(levels).steps()
         if not task.run.should_stop() and not isinstance(levels, JointLevels):
             descend(levels)
 
 
 def levels_of(task: Task) -> Levels | None:
     items = task.flat.items
-    if len(items.first) < 2 or np.ptp(items.periods) or "coupling" in task.run.options.without:
+    if len(items.first) < 2 or np.ptp(items.periods):
         return None
     levels = warehouse_levels(task) or joint_levels(task)
     return None if levels is None or levels.constant == -math.inf else levels
@@ -76,7 +75,7 @@ class _CommonSetupSearch:
         self._closed = math.inf
         """The least bound of the nodes that are no longer searched."""
 
-    def run(self) -> None:
+    def steps(self) -> Steps:
         levels = self._levels
         if levels.price(np.zeros(levels.gates.shape), levels.may_open, levels.multipliers.first) == math.inf:
             self._run.prove(math.inf, SOURCE)
@@ -85,12 +84,14 @@ class _CommonSetupSearch:
         self._root = first_split(levels)
         self._push(-math.inf, _Openings(levels.must_open, levels.may_open, self._root))
         while self._queue and not self._run.should_stop():
+            work = levels.work
             bound, _, node = heapq.heappop(self._queue)
             if bound < self._cutoff:
                 bound = self._visit(node, bound)
                 self._run.count("nodes")
             self._closed = min(self._closed, bound)
             self._prove(math.inf)
+            yield levels.work - work
             # A user's branching rule is to decide how the model is searched.
             if levels.task.flat.rules or self._best - self._run.bound < WORTHWHILE * (self._run.cost - self._run.bound):
                 return

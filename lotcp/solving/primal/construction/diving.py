@@ -1,11 +1,16 @@
 """First plans: by diving from the relaxation, by rounding it up, or with every setup open."""
 
+import itertools
+
 import numpy as np
 
+from lotcp.engine.scheduler import END_OF_ROUND, Steps
 from lotcp.solving.search.completion import Completion
-from lotcp.solving.search.portfolio import TURN, Heuristic, Portfolio
+from lotcp.solving.portfolio import Portfolio
+from lotcp.solving.features import SIMPLEX
 from lotcp.solving.task import Task
 
+DIVING, ROUNDING_UP = "diving", "rounding up"
 DIVE_WORK = 1e6
 
 
@@ -18,49 +23,29 @@ def open_all_setups(task: Task) -> None:
                 completion.finish(raised, flat.highs[raised], 50)
 
 
-class RoundingUp(Heuristic):
-    """Once others have failed: the Booleans that the relaxation uses, then all of them. An LP does the rest."""
-
-    name = "rounding up"
-    _tries = 0
-
-    def is_able(self) -> bool:
-        return self.task.incumbent.values is None and self.portfolio.heuristic_work > 4 * TURN and self._tries < 2
-
-    def step(self) -> float:
-        flat, booleans = self.task.flat, self.tree.completion.booleans
-        is_up = (self.tree.root_values[booleans] > 1e-3) | bool(self._tries)
-        self._tries += 1
+def round_up(portfolio: Portfolio) -> Steps:
+    """The Booleans that the relaxation uses, and then all of them. An LP does the rest."""
+    flat, completion = portfolio.task.flat, portfolio.tree.completion
+    booleans = completion.booleans
+    for is_up in (portfolio.tree.root_values[booleans] > 1e-3, True):
         values = np.where(is_up, flat.highs[booleans], flat.lows[booleans])
-        return 1000 + self.tree.completion.finish(booleans, values, 30, self.name)
+        yield 1000 + completion.finish(booleans, values, 30, ROUNDING_UP)
+        yield END_OF_ROUND
 
 
-class Diving(Heuristic):
-    """Once even from a known plan, and then for as long as there is none."""
-
-    name = "diving"
-
-    def __init__(self, portfolio: Portfolio, weight: float = 1.0) -> None:
-        """Where nodes are dear, a low weight gives it shorter dives as well as fewer."""
-        super().__init__(portfolio)
-        self.weight, self._dives = weight, 0
-
-    def is_able(self) -> bool:
-        return self.task.incumbent.values is None or self.insists() or not len(self.task.flat.decisions)
-
-    def insists(self) -> bool:
-        return not self._dives and self.weight > 0.1
-
-    def step(self) -> float:
-        """After a first failure, start from a few random roundings, so as not to fail in the same place."""
-        tree, before, booleans = self.tree, self.tree.work, self.tree.completion.booleans
-        relaxed = tree.root_values[booleans]
-        if not self._dives:
-            tree.completion.finish(booleans, np.ceil(relaxed - 1e-6), 30)
-        seeded = (relaxed % 1 > 1e-6) & (self.rng.random(len(booleans)) < 0.3 * bool(self._dives))
-        values = np.floor(relaxed + self.rng.random(len(booleans)))[seeded]
-        work = DIVE_WORK * self.weight * (1 + self._dives)
-        nodes = 100 + len(booleans) // 2 + 20 * self._dives
-        tree.search_under(booleans[seeded], values, nodes, self.name, diving=self._dives % 2 == 0, work=work)
-        self._dives += 1
-        return tree.work - before + 300
+def dive(portfolio: Portfolio) -> Steps:
+    """Once even from a known plan; then from a few random roundings, for as long as there is none."""
+    tree, rng, booleans = portfolio.tree, portfolio.rng, portfolio.tree.completion.booleans
+    length = 1.0 if portfolio.features.relaxation == SIMPLEX else 0.3
+    for dives in itertools.count():
+        before, relaxed = tree.work, tree.root_values[booleans]
+        if not dives:
+            tree.completion.finish(booleans, np.ceil(relaxed - 1e-6), 30, DIVING)
+        elif portfolio.has_plan:
+            return
+        seeded = (relaxed % 1 > 1e-6) & (rng.random(len(booleans)) < 0.3 * bool(dives))
+        values = np.floor(relaxed + rng.random(len(booleans)))[seeded]
+        work, nodes = DIVE_WORK * length * (1 + dives), 100 + len(booleans) // 2 + 20 * dives
+        tree.search_under(booleans[seeded], values, nodes, DIVING, diving=dives % 2 == 0, work=work)
+        yield tree.work - before + 300
+        yield END_OF_ROUND

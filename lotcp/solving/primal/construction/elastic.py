@@ -10,36 +10,27 @@ import math
 import numpy as np
 
 from lotcp.engine.arrays import Floats
+from lotcp.engine.scheduler import Steps
 from lotcp.modelling.flat import with_bounds
 from lotcp.propagators.items import relocate
 from lotcp.propagators.rows import row_of_entries, rows_from_entries
 from lotcp.solving.incumbent import Incumbent
-from lotcp.solving.search.portfolio import TURN, Heuristic, Portfolio
+from lotcp.solving.portfolio import Portfolio
 from lotcp.solving.task import Task
 
+NAME = "feasibility search"
+STEP_WORK = 50_000.0
 PENALTY = 300.0
 """Breaking a row by its whole size costs this many times the model's bound."""
 
 
-class ElasticSearch(Heuristic):
-    name = "feasibility search"
-    weight = 4.0
-    _elastic: Portfolio | None = None
-
-    def is_able(self) -> bool:
-        is_stuck = self.task.incumbent.cost == math.inf and self.portfolio.heuristic_work > 0
-        return is_stuck and self.portfolio.bound > -math.inf
-
-    def step(self) -> float:
-        self._elastic = self._elastic or self.portfolio.nested(
-            _elastic_task(self.task, self.portfolio.bound), "elastic"
-        )
-        elastic, before = self._elastic, self._elastic.work
-        elastic.run(before + TURN, until=lambda: self.task.incumbent.cost < math.inf)
-        spent = elastic.work - before
-        is_beyond_every_plan = elastic.bound > self.task.flat.highs[-1] + 1e-6 * abs(elastic.bound)
-        self.portfolio.prove(math.inf if is_beyond_every_plan else elastic.bound, self.name)
-        return spent or TURN
+def search_elastically(portfolio: Portfolio) -> Steps:
+    task = portfolio.task
+    elastic = portfolio.nested(_elastic_task(task, portfolio.bound), "elastic")
+    while spent := elastic.run(STEP_WORK, until=lambda: portfolio.has_plan):
+        is_beyond_every_plan = elastic.bound > task.flat.highs[-1] + 1e-6 * abs(elastic.bound)
+        portfolio.prove(math.inf if is_beyond_every_plan else elastic.bound, NAME)
+        yield spent
 
 
 def _elastic_task(task: Task, bound: float) -> Task:
@@ -70,6 +61,6 @@ def _elastic_task(task: Task, bound: float) -> Task:
     )
 
     def publish(values: Floats, _source: str) -> None:
-        task.incumbent.offer(np.append(values[:size], 0.0), ElasticSearch.name)
+        task.incumbent.offer(np.append(values[:size], 0.0), NAME)
 
     return Task(tight, capped, Incumbent(tight, task.run, publish))

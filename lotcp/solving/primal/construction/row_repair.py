@@ -8,7 +8,6 @@ heuristic for mixed integer programming".
 import dataclasses
 import itertools
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from lotcp.engine.arrays import Bools, Floats, Ints
 from lotcp.engine.branching import Branch, split
 from lotcp.engine.domains import Domains
 from lotcp.engine.jit import bare_kernel, inner_kernel
+from lotcp.engine.scheduler import END_OF_ROUND, Steps
 from lotcp.engine.search import Search
 from lotcp.engine.space import Space
 from lotcp.engine.sparse import by_column
@@ -24,80 +24,67 @@ from lotcp.modelling.spaces import defining_propagators
 from lotcp.propagators.rows import Rows, row_of_entries
 from lotcp.solving.backends.formulation import linearised
 from lotcp.solving.search.completion import Completion
-from lotcp.solving.search.portfolio import TURN, Portfolio, ResumableHeuristic
+from lotcp.solving.portfolio import Portfolio
 
+NAME = "row repair"
 MOST_FAILURES = 30
 """Since the search last got further than before."""
 FIRST_RETREAT = 10
 """It then undoes this many decisions, and three times as many each time that it sticks again."""
 FURTHER_SETUPS = (0.0, 1.0, 0.3, 0.6)
 """By attempt: the share that is opened of the setups that the relaxation does not use."""
-URGENT_ATTEMPTS = 2
 MOST_COMPLETIONS = 2
 """In one attempt. If the Booleans agree but no quantities fit, it is the setups that must change."""
 
 
-class RowRepair(ResumableHeuristic):
-    name = "row repair"
+def repair_rows(portfolio: Portfolio) -> Steps:
+    """Each attempt is a round."""
+    flat, run, rng, completions = portfolio.task.flat, portfolio.task.run, portfolio.rng, [0]
+    rows, completion = linearised(flat)[0], Completion(flat, portfolio.task.incumbent, NAME)
+    booleans, is_boolean = completion.booleans, np.zeros(len(flat.lows), bool)
+    is_boolean[booleans] = True
+    starts, order = by_column(rows.variables, len(flat.lows))
+    columns = starts, row_of_entries(rows)[order], rows.coefficients[order]
+    prices, scratch, last = np.zeros(len(flat.lows)), np.zeros((2, len(rows.low))), [0]
+    costless = dataclasses.replace(
+        flat, objective=np.zeros(len(flat.lows)), offset=float(np.clip(0, flat.lows[-1], flat.highs[-1]))
+    )
+    space = Space(flat.domains(), defining_propagators(costless), run.should_stop)
 
-    def __init__(self, portfolio: Portfolio, weight: float) -> None:
-        super().__init__(portfolio)
-        self.weight, self._attempts, self._completions = weight, 0, 0
+    def rule(domains: Domains) -> Branch | None:
+        v = last[0] = _best_flip(rows, *columns, is_boolean, prices, domains.lows, domains.highs, last[0], scratch)
+        if v >= 0:
+            return split(v, domains.lows[v], up_first=prices[v] >= 0)
+        completion.finish(booleans, np.where(prices >= 0, domains.lows, domains.highs)[booleans], 30)
+        completions[0] += 1
+        return None
 
-    def is_able(self) -> bool:
-        return len(self.tree.completion.booleans) > len(self.task.flat.setups) and self.task.incumbent.values is None
+    def shuffle_prices() -> None:
+        prices[:] = flat.prices * rng.uniform(1, 1.1, len(prices)) + 1e-9 * rng.random(len(prices))
 
-    def insists(self) -> bool:
-        return self.weight > 1 and self._attempts < URGENT_ATTEMPTS
-
-    def _search(self) -> Iterator[float]:
-        flat, run = self.task.flat, self.task.run
-        rows, completion = linearised(flat)[0], Completion(flat, self.task.incumbent, self.name)
-        booleans, is_boolean = completion.booleans, np.zeros(len(flat.lows), bool)
-        is_boolean[booleans] = True
-        starts, order = by_column(rows.variables, len(flat.lows))
-        columns = starts, row_of_entries(rows)[order], rows.coefficients[order]
-        prices, scratch, last = np.zeros(len(flat.lows)), np.zeros((2, len(rows.low))), [0]
-        costless = dataclasses.replace(
-            flat, objective=np.zeros(len(flat.lows)), offset=float(np.clip(0, flat.lows[-1], flat.highs[-1]))
-        )
-        space = Space(flat.domains(), defining_propagators(costless), run.should_stop)
-
-        def rule(domains: Domains) -> Branch | None:
-            v = last[0] = _best_flip(rows, *columns, is_boolean, prices, domains.lows, domains.highs, last[0], scratch)
-            if v >= 0:
-                return split(v, domains.lows[v], up_first=prices[v] >= 0)
-            completion.finish(booleans, np.where(prices >= 0, domains.lows, domains.highs)[booleans], 30)
-            self._completions += 1
-            return None
-
-        def shuffle_prices() -> None:
-            prices[:] = flat.prices * self.rng.uniform(1, 1.1, len(prices)) + 1e-9 * self.rng.random(len(prices))
-
-        for share in itertools.cycle(FURTHER_SETUPS):
+    for share in itertools.cycle(FURTHER_SETUPS):
+        shuffle_prices()
+        is_open = (portfolio.tree.root_values[flat.setups] > 1e-3) | (rng.random(len(flat.setups)) < share)
+        space.domains.trail.push()
+        space.domains.tighten(flat.setups, low=np.minimum(is_open, flat.highs[flat.setups]))
+        trail, deepest, retreat = space.domains.trail, 0, FIRST_RETREAT
+        while (reached := len(trail.levels)) and completions[0] < MOST_COMPLETIONS:
+            search, forgiven = Search(space, rule), 0
+            while not search.finished and completions[0] < MOST_COMPLETIONS:
+                if search.failures > forgiven + MOST_FAILURES:
+                    break
+                if len(trail.levels) > reached + FIRST_RETREAT:
+                    reached, forgiven = len(trail.levels), search.failures
+                before = completion.work
+                search.advance(run.should_stop, 1, pause=False)
+                yield 100 + completion.work - before + len(rows.variables) / 80
+            retreat = FIRST_RETREAT if reached > deepest + 2 * FIRST_RETREAT else 3 * retreat
+            deepest = max(deepest, reached)
+            trail.pop_to(max(min(deepest - retreat, len(trail.levels) - 1), 0))
             shuffle_prices()
-            is_open = (self.tree.root_values[flat.setups] > 1e-3) | (self.rng.random(len(flat.setups)) < share)
-            space.domains.trail.push()
-            space.domains.tighten(flat.setups, low=np.minimum(is_open, flat.highs[flat.setups]))
-            trail, deepest, retreat = space.domains.trail, 0, FIRST_RETREAT
-            while (reached := len(trail.levels)) and self._completions < MOST_COMPLETIONS:
-                search, forgiven = Search(space, rule), 0
-                while not search.finished and self._completions < MOST_COMPLETIONS:
-                    if search.failures > forgiven + MOST_FAILURES:
-                        break
-                    if len(trail.levels) > reached + FIRST_RETREAT:
-                        reached, forgiven = len(trail.levels), search.failures
-                    before = completion.work
-                    search.advance(run.should_stop, 1, pause=False)
-                    yield 100 + completion.work - before + len(rows.variables) / 80
-                retreat = FIRST_RETREAT if reached > deepest + 2 * FIRST_RETREAT else 3 * retreat
-                deepest = max(deepest, reached)
-                trail.pop_to(max(min(deepest - retreat, len(trail.levels) - 1), 0))
-                shuffle_prices()
-            trail.pop_to(0)
-            self._attempts, self._completions = self._attempts + 1, 0
-            # A failed attempt ends the turn, or a small model would spend all its nodes here.
-            yield TURN
+        trail.pop_to(0)
+        completions[0] = 0
+        yield END_OF_ROUND
 
 
 @bare_kernel

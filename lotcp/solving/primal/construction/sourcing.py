@@ -2,17 +2,17 @@
 
 import itertools
 import math
-from collections.abc import Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from lotcp.engine.arrays import Floats
+from lotcp.engine.scheduler import END_OF_ROUND, Steps
 from lotcp.solving.backends.formulation import formulate
 from lotcp.solving.backends.program import Program
-from lotcp.solving.primal.construction.held_demand import drawn_variables, plan_with_held_demand
-from lotcp.solving.search.portfolio import Portfolio, ResumableHeuristic
+from lotcp.solving.primal.construction.held_demand import plan_with_held_demand
+from lotcp.solving.portfolio import Portfolio
 from lotcp.solving.structure.flow_graph import OUTSIDE, FlowGraph
 
 if TYPE_CHECKING:
@@ -28,17 +28,14 @@ SHUT_FACTOR = 3.0
 """The LP may use a source that a dive has left shut, at about this many setups for each period's requirement."""
 
 
-class Sourcing(ResumableHeuristic):
+class Sourcing:
     name = "sourcing"
 
     def __init__(self, portfolio: Portfolio, graph: FlowGraph) -> None:
-        super().__init__(portfolio)
-        self._graph, self._has_priority = graph, True
+        self.portfolio, self.task, self.rng = portfolio, portfolio.task, portfolio.rng
+        self._graph = graph
 
-    def insists(self) -> bool:
-        return self._has_priority
-
-    def _search(self) -> Iterator[float]:
+    def steps(self) -> Steps:
         from lotcp.solving.bounds.facility_location.ascent import OfferAscent
 
         root = OfferAscent(self._graph)
@@ -56,7 +53,7 @@ class Sourcing(ResumableHeuristic):
                 for _ in range(STAGE_STEPS):
                     yield ascent.step()
             yield self._plan(np.round(ascent.values))
-            self._has_priority = False
+            yield END_OF_ROUND
 
     def _opening(self, ascent: "OfferAscent", share: float, noise: float) -> "OfferAscent | None":
         """With about half this share of the sources in doubt held open, the likeliest first. None if none is."""
@@ -85,5 +82,5 @@ class Sourcing(ResumableHeuristic):
         ending = lp.solve(self.task.run, must_refute=False)
         work = 2.0 * len(program.columns) + lp.iterations * (10 + len(program.row_low) / 1000)
         if ending == "optimal":
-            work += plan_with_held_demand(self, drawn_variables(flat), lp.values[: len(flat.lows)])
+            work += plan_with_held_demand(self.portfolio, flat.drawn, lp.values[: len(flat.lows)], self.name)
         return work

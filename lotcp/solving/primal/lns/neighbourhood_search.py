@@ -2,43 +2,86 @@
 
 import numpy as np
 
-from lotcp.engine.arrays import Floats, Ints
-from lotcp.solving.primal.lns.neighbourhoods import Neighbourhoods
+from lotcp.engine.arrays import Bools, Floats, Ints
+from lotcp.engine.scheduler import END_OF_ROUND, Steps
+from lotcp.modelling.flat import FlatModel
+from lotcp.solving.primal.lns.driver import NeighbourhoodDriver
 from lotcp.solving.search.branch_and_bound import BranchAndBound
-from lotcp.solving.search.portfolio import Heuristic, Portfolio
+from lotcp.solving.portfolio import Portfolio
 
-NEIGHBOURHOOD_NODES = 60
-
-
-class NeighbourhoodSearch(Heuristic):
-    name = "neighbourhood search"
-    refilters = True
-
-    def __init__(self, portfolio: Portfolio) -> None:
-        super().__init__(portfolio)
-        self._neighbourhoods = Neighbourhoods(self.task.flat, self.rng)
-
-    def is_able(self) -> bool:
-        return self.task.incumbent.values is not None and len(self._neighbourhoods.booleans) > 0
-
-    def step(self) -> float:
-        before = self.tree.work
-        search_neighbourhood(self.tree, self._neighbourhoods, self.name)
-        return self.tree.work - before + 300
+NAME = "neighbourhood search"
+NODES = 60
+KINDS = ITEMS, WINDOW, ITEMS_IN_A_WINDOW, IN_DOUBT = range(4)
+FIRST_SIZE, LEAST_SIZE = 60, 10
+"""In open Booleans."""
 
 
-def search_neighbourhood(tree: BranchAndBound, neighbourhoods: Neighbourhoods, source: str) -> None:
-    best = tree.task.incumbent.values
-    assert best is not None
-    neighbourhoods.adapt(tree.search_under(*assignments(tree, neighbourhoods, best), NEIGHBOURHOOD_NODES, source))
+def search_neighbourhoods(portfolio: Portfolio) -> Steps:
+    neighbourhoods, tree = Neighbourhoods(portfolio.task.flat, portfolio.rng), portfolio.tree
+    while len(neighbourhoods.booleans):
+        before = tree.work
+        portfolio.filter_root()
+        neighbourhoods.search(tree, NAME)
+        yield tree.work - before + 300
+        yield END_OF_ROUND
 
 
-def assignments(tree: BranchAndBound, neighbourhoods: Neighbourhoods, best: Floats) -> tuple[Ints, Floats]:
-    """The Booleans outside a new neighbourhood, and their values in the best plan."""
-    booleans, domains = neighbourhoods.booleans, tree.space.domains
-    lows, highs = domains.lows[booleans], domains.highs[booleans]
-    regrets = tree.root_regrets[booleans]
-    room = max(best[-1] - domains.lows[-1], 1e-9) if domains.lows[-1] > -np.inf else 1.0
-    doubt = np.abs(best[booleans] - tree.root_values[booleans]) + 0.3 / (1 + 20 * regrets / room)
-    held = ~neighbourhoods.choose(lows < highs, doubt) & (lows < highs)
-    return booleans[held], np.clip(best[booleans], lows, highs)[held]
+class Neighbourhoods:
+    """The setups of some items, of a time window, or those in most doubt."""
+
+    def __init__(self, flat: FlatModel, rng: np.random.Generator) -> None:
+        self._rng = rng
+        if len(flat.setups):
+            # Booleans that items share are left to follow their own.
+            (item, period), booleans = flat.locality, flat.decisions
+            booleans = booleans[item[booleans] >= 0]
+            self.booleans = booleans[(flat.highs[booleans] - flat.lows[booleans] <= 1) & (period[booleans] >= 0)]
+            self._item, self._period = item[self.booleans], period[self.booleans]
+        else:
+            self.booleans = flat.decisions
+            self._item = self._period = np.arange(len(self.booleans))
+        self._driver = NeighbourhoodDriver(len(KINDS), rng, FIRST_SIZE, LEAST_SIZE, len(self.booleans) + LEAST_SIZE)
+
+    def search(self, tree: BranchAndBound, source: str, around: Floats | None = None) -> None:
+        """Around the tree's best plan. Or around another, one of whose released setups is then forbidden."""
+        incumbent, work = tree.task.incumbent, tree.work
+        best, known = incumbent.values if around is None else around, incumbent.cost
+        assert best is not None
+        held, values = self._assignments(tree, best)
+        movable = np.setdiff1d(self.booleans[best[self.booleans] > tree.task.flat.lows[self.booleans]], held)
+        if around is not None and len(movable):
+            forbidden = self._rng.choice(movable)
+            held, values = np.append(held, forbidden), np.append(values, best[forbidden] - 1)
+        is_exhaustive = tree.search_under(held, values, NODES, source)
+        gain = known - incumbent.cost if incumbent.cost < known else 0.0
+        self._driver.record(gain, tree.work - work + 300, 0.5 if is_exhaustive else 1.0)
+
+    def _assignments(self, tree: BranchAndBound, best: Floats) -> tuple[Ints, Floats]:
+        """The Booleans outside a new neighbourhood, and their values in the plan."""
+        booleans, domains = self.booleans, tree.space.domains
+        lows, highs = domains.lows[booleans], domains.highs[booleans]
+        regrets = tree.root_regrets[booleans]
+        room = max(best[-1] - domains.lows[-1], 1e-9) if domains.lows[-1] > -np.inf else 1.0
+        doubt = np.abs(best[booleans] - tree.root_values[booleans]) + 0.3 / (1 + 20 * regrets / room)
+        held = ~self._released(lows < highs, doubt) & (lows < highs)
+        return booleans[held], np.clip(best[booleans], lows, highs)[held]
+
+    def _released(self, is_open: Bools, doubt: Floats) -> Bools:
+        """`doubt` is high where the relaxation disagrees with the plan."""
+        rng, item, period, (kind, size) = self._rng, self._item, self._period, self._driver.choose()
+        item_rank = rng.permutation(item.max() + 1)[item]
+        # Windows gather where the plan is in doubt, as that is where the linking constraints bite.
+        weights = doubt + doubt.mean() / 2 + 1e-9
+        centre = period[rng.choice(len(period), p=weights / weights.sum())] + rng.uniform(-1, 1)
+        distance = np.abs(period - centre)
+        if kind == ITEMS:
+            key = item_rank + distance / (distance.max() + 1)
+        elif kind == WINDOW:
+            key = distance + item_rank / (item.max() + 1)
+        elif kind == ITEMS_IN_A_WINDOW:
+            key = np.maximum(item_rank, distance * rng.uniform(1, 5))
+        else:
+            key = rng.random(len(item)) * (1 + distance) ** 0.5 / (doubt + 0.02)
+        released = np.zeros(len(item), bool)
+        released[np.argsort(np.where(is_open, key, np.inf), kind="stable")[: int(size)]] = True
+        return released

@@ -8,13 +8,13 @@ from lotcp.engine.arrays import Bools, Floats, Ints
 from lotcp.modelling.flat import FlatModel
 from lotcp.propagators.items import spans
 from lotcp.propagators.rows import row_of_entries, row_sums
+from lotcp.solving.primal.lns.driver import NeighbourhoodDriver
 
 SHAPES = ((1.0, 0), (1.0, 500), (0.5, 0), (0.5, 500), (0.25, 500), (0.0, 500))
 """The share of the horizon that a window covers: at 0, it is as short as taking all items makes it. And the periods of
 further items whose quantities may move, though their integers are held."""
 
 FIRST_SIZE = 40
-GROWTH = 1.15
 
 
 class Region(NamedTuple):
@@ -24,7 +24,7 @@ class Region(NamedTuple):
 
 
 class Regions:
-    """Each shape's size, in integers, follows how hard its regions are, and its turns follow what it gains."""
+    """Sizes are in integers."""
 
     def __init__(self, flat: FlatModel, rng: np.random.Generator) -> None:
         self._flat, self._rng = flat, rng
@@ -35,16 +35,12 @@ class Regions:
         self._is_detached[flat.rows.variables[has_items[row_of_entries(flat.rows)]]] = False
         self._horizon = int(flat.items.periods.max(initial=1))
         first_size = FIRST_SIZE * max(1.0, len(self._integers) / max(len(flat.setups), 1)) ** 0.5
-        self._sizes, self._shape = np.full(len(SHAPES), first_size), 0
-        self._gains, self._works = np.zeros(len(SHAPES)), np.zeros(len(SHAPES))
+        self.driver = NeighbourhoodDriver(len(SHAPES), rng, first_size, 10, len(self._integers) + 10)
 
     def choose(self, doubt: Floats) -> Region:
         """`doubt` is, by variable, how far the relaxation disagrees with the plan."""
         flat, rng, item, period = self._flat, self._rng, self._item, self._period
-        rates = self._gains / (self._works + 1)
-        weights = np.where(self._works > 0, rates + (rates.max() / 6 or 1.0), 10 * rates.max() or 10.0)
-        self._shape = int(rng.choice(len(SHAPES), p=weights / weights.sum()))
-        size, count = int(self._sizes[self._shape]), len(flat.items.first)
+        (shape, size), count = self.driver.choose(), len(flat.items.first)
         if not len(item):
             return Region(np.arange(count), flat.free, self._integers)
         odds = doubt[self._integers] + doubt[self._integers].mean() + 1e-9
@@ -54,7 +50,7 @@ class Regions:
             np.where(period < 0, rng.uniform(0, self._horizon, len(period)), period) - period[seed] + rng.uniform(-1, 1)
         )
         own_rank = np.append(rank, 0)[item] + rng.random(len(item)) / 2
-        window, bystanders = SHAPES[self._shape]
+        window, bystanders = SHAPES[shape]
         if reach := window * self._horizon:
             by_time = (
                 np.sort(np.abs(np.arange(self._horizon) - period[seed]))[min(max(int(reach), 2), self._horizon) - 1] + 1
@@ -64,7 +60,7 @@ class Regions:
             key = distance + own_rank / (count + 1)
         # Shared integers follow the items that are released with them, and do not count towards the size.
         counted = np.flatnonzero(item >= 0) if (item >= 0).any() else np.arange(len(item))
-        released = counted[np.argsort(key[counted], kind="stable")[:size]]
+        released = counted[np.argsort(key[counted], kind="stable")[: int(size)]]
         last_rank = rank[item[released]].max() if count else 0
         is_kept = rank <= last_rank + bystanders // self._horizon
         is_held = np.ones(len(item), bool)
@@ -83,12 +79,6 @@ class Regions:
         near = flat.rows.variables[spans(flat.rows.starts[reached], np.diff(flat.rows.starts)[reached])]
         is_wanted[near[item[near] < 0]] = True
         return flat.free[(is_wanted | self._is_detached)[flat.free]]
-
-    def adapt(self, effort: float, gain: float, work: float) -> None:
-        """`effort` is the share of a step's work that the last region has needed."""
-        shape, steps = self._shape, 3 if effort < 0.12 else 1 if effort < 1 else -1 if gain else -2
-        self._sizes[shape] = np.clip(self._sizes[shape] * GROWTH**steps, 10, len(self._integers) + 10)
-        self._gains[shape], self._works[shape] = 0.7 * self._gains[shape] + gain, 0.7 * self._works[shape] + work
 
     def _ranks(self, start: int) -> Ints:
         """By item: how soon a random spread from this variable meets it. Short rows pass on more than long ones."""

@@ -9,13 +9,15 @@ import numpy as np
 
 from lotcp.engine.arrays import Bools, Floats
 from lotcp.engine.domains import Conflict
+from lotcp.engine.scheduler import END_OF_ROUND, Steps
 from lotcp.engine.space import Space
 from lotcp.modelling.spaces import defining_propagators
 from lotcp.propagators.linking import augmented_lagrangian as al
 from lotcp.propagators.linking.first_order import FirstOrderCoupling
 from lotcp.solving.primal.construction.item_dive.dive import ItemDive
 from lotcp.solving.primal.construction.rounding import round_shared
-from lotcp.solving.search.portfolio import Portfolio, ResumableHeuristic
+from lotcp.solving.primal.lns.driver import NeighbourhoodDriver
+from lotcp.solving.portfolio import Portfolio
 from lotcp.solving.structure.shared_integers import find_shared_integers
 
 REGIONS = ((1.0, 1.0), (1.0, 0.35), (1.0, 0.15), (0.5, 1.0), (0.2, 1.0))
@@ -31,30 +33,30 @@ DEAR_DIVE = 100.0
 """Work for each item and period. After a dearer dive an LP sets the quantities sooner than fitting does, and better."""
 
 
-class DiveSearch(ResumableHeuristic):
+class DiveSearch:
     name = "item dive"
 
-    def __init__(self, portfolio: Portfolio, goes_first: bool) -> None:
-        super().__init__(portfolio)
+    def __init__(self, portfolio: Portfolio) -> None:
+        self.portfolio, self.task, self.rng = portfolio, portfolio.task, portfolio.rng
+        self.tree = portfolio.tree
         relaxation, flat = self.tree.relaxation, self.task.flat
         assert isinstance(relaxation, FirstOrderCoupling)
-        self._relaxation, self._has_priority = relaxation, goes_first
+        self._relaxation = relaxation
         self._master, self._spent = relaxation.master, 0.0
         """Those of the dive in progress."""
-        self._gains, self._works = np.zeros((2, len(REGIONS)))
+        self._driver = NeighbourhoodDriver(len(REGIONS), self.rng)
         self._period = np.append(flat.locality.period, flat.locality.period[self._master.gates])
 
-    def insists(self) -> bool:
-        return self._has_priority
-
-    def _search(self) -> Iterator[float]:
+    def steps(self) -> Steps:
+        """Each dive is a round."""
         flat, incumbent = self.task.flat, self.task.incumbent
         self._space = Space(flat.domains(), defining_propagators(flat), self.task.run.should_stop)
         root = self._relaxation.master.fork()
         root.obey(self._space.domains)
         self._shared = find_shared_integers(flat, root)
         for attempt in itertools.count():
-            region, before, self._spent = self._choose_region(attempt), incumbent.cost, 0.0
+            is_local, before, self._spent = attempt > 1 and incumbent.values is not None, incumbent.cost, 0.0
+            region = self._driver.choose()[0] if is_local else 0
             if self.portfolio.is_root_rising or not attempt:
                 root = self._relaxation.master.fork()
                 root.obey(self._space.domains)
@@ -65,18 +67,10 @@ class DiveSearch(ResumableHeuristic):
                     self._spent += work
                     yield work
             self._space.domains.trail.pop_to(0)
-            self._has_priority &= not attempt and incumbent.cost < before
-            gain = before - incumbent.cost if attempt and before < math.inf else 0.0
-            self._gains[region] = 0.7 * self._gains[region] + gain
-            self._works[region] = 0.7 * self._works[region] + self._spent + 1000
+            if is_local:
+                self._driver.record(before - incumbent.cost, self._spent + 1000)
             yield 1000 + master.work + len(master.values) / 20
-
-    def _choose_region(self, attempt: int) -> int:
-        if attempt < 2 or self.task.incumbent.values is None:
-            return 0
-        rates = self._gains / (self._works + 1)
-        odds = np.where(self._works > 0, rates + (rates.max() / 6 or 1.0), 10 * rates.max() or 10.0)
-        return int(self.rng.choice(len(REGIONS), p=odds / odds.sum()))
+            yield END_OF_ROUND
 
     def _dive(self, region: int, attempt: int) -> Iterator[None]:
         master, shared, best, flat = self._master, self._shared, self.task.incumbent.values, self.task.flat

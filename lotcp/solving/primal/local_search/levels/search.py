@@ -1,4 +1,4 @@
-"""The method for a model with several levels, and the heuristic that carries on its annealing in a portfolio.
+"""The steps of the two methods for a bill of materials, which guide each other: annealing, and the supply-path bound.
 
 Kernels are imported only when a model needs them.
 """
@@ -10,44 +10,32 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from lotcp.engine.domains import Conflict
+from lotcp.engine.run import relative_gap
+from lotcp.engine.scheduler import END_OF_ROUND, Steps
 from lotcp.modelling.flat import with_bounds
 from lotcp.propagators.items import PRODUCTION, block
 from lotcp.solving.presolve.bounds import presolve
-from lotcp.solving.search.portfolio import TURN, Heuristic
-from lotcp.solving.structure.supply_network import has_levels, planning_network, supply_network
+from lotcp.solving.portfolio import Portfolio
+from lotcp.solving.structure.supply_network import SupplyNetwork, has_levels, planning_network, supply_network
 from lotcp.solving.task import Task
 
 if TYPE_CHECKING:
+    from lotcp.solving.bounds.supply_paths.path_tree import PathTree
     from lotcp.solving.primal.local_search.levels.planner import Planner
 
-LEAST_CELLS = 50
-"""With no more items times periods than this, the general search is done before these kernels have been loaded."""
-
+ANNEALING, SUPPLY_PATHS = "annealing across levels", "supply paths"
+STEP_WORK = 50_000.0
 AMPLE = 100.0
 """A provisional limit on lots, as a multiple of all demand."""
 
-LATE_ROUND = 7
-"""The round of annealing at which the heuristic begins."""
-
-
-def suits_levels(task: Task) -> bool:
-    flat = task.flat
-    is_wanted = not {"coupling", "dynamic_programme"} & task.run.options.without and not flat.rules
-    return is_wanted and len(flat.setups) > LEAST_CELLS and has_levels(flat)
-
-
-def solve_multi_level(task: Task) -> None:
-    """Does nothing unless the model has a bill of materials. Ends once neither plans nor the bound gain much."""
-    if suits_levels(task):
-        from lotcp.solving.primal.local_search.levels.turns import LevelTurns
-
-        LevelTurns(task).run()
+NARROW_GAP, UNPRICED_FACTOR = 0.004, 5.0
+"""Branching is tried only on a gap below this. Where no row binds it closes gaps that are so many times wider."""
 
 
 def plan_without_limits(task: Task) -> None:
     """A first plan where nothing bounds some lots. Netting needs a big M to see their setups, and any will do."""
     capped, run = task.capped, task.run
-    if run.options.engine not in ("auto", "cp") or not suits_levels(task):
+    if run.options.engine not in ("auto", "cp") or not run.options.allows(ANNEALING) or not has_levels(capped):
         return
     from lotcp.solving.primal.local_search.levels.planner import Planner
 
@@ -59,21 +47,71 @@ def plan_without_limits(task: Task) -> None:
         network = planning_network(limited, supply_network(limited))
         planner = Planner(limited, network, np.random.default_rng(run.options.seed))
         while task.incumbent.values is None and planner.rounds < 2 and not run.should_stop():
-            planner.advance(TURN)
+            planner.advance(STEP_WORK)
 
 
-class LevelAnnealing(Heuristic):
-    name = "annealing across levels"
-    weight = 3.0
-    """It gains only at the end of a long run."""
+def anneal_levels(portfolio: Portfolio) -> Steps:
+    return portfolio.shared(_Levels).anneal()
 
-    def step(self) -> float:
-        before = self._planner.work
-        self._planner.advance(2 * TURN)
-        return self._planner.work - before
+
+def bound_levels(portfolio: Portfolio) -> Steps:
+    return portfolio.shared(_Levels).bound()
+
+
+def may_raise_bound(portfolio: Portfolio) -> bool:
+    return portfolio.shared(_Levels).may_raise_bound()
+
+
+class _Levels:
+    def __init__(self, portfolio: Portfolio) -> None:
+        self._portfolio, self._task = portfolio, portfolio.task
+        self._tree: PathTree | None = None
+
+    def anneal(self) -> Steps:
+        """Each run of annealing is a round."""
+        planner = self._planner
+        while True:
+            work, rounds = planner.work, planner.rounds
+            planner.advance(STEP_WORK)
+            yield planner.work - work
+            if planner.rounds > rounds:
+                yield END_OF_ROUND
+
+    def bound(self) -> Steps:
+        """The first round is the root's ascent."""
+        from lotcp.solving.bounds.supply_paths.commodities import commodities_of
+        from lotcp.solving.bounds.supply_paths.lateness import with_lateness
+        from lotcp.solving.bounds.supply_paths.path_bound import PathAscent
+        from lotcp.solving.bounds.supply_paths.path_tree import PathTree
+
+        if (commodities := commodities_of(network := with_lateness(self._network))) is None:
+            return
+        ascent, planner = PathAscent(network, commodities), self._planner
+        self._tree = tree = PathTree(ascent, self._task.run, planner.try_setups)
+        while not ascent.has_converged:
+            work = ascent.work
+            tree.climb_root()
+            planner.guide = ascent.setups.copy()
+            yield ascent.work - work
+        yield END_OF_ROUND
+        while not tree.is_exhausted:
+            work = ascent.work + planner.work
+            tree.visit()
+            yield ascent.work + planner.work - work + 100
+
+    def may_raise_bound(self) -> bool:
+        if self._tree is None or not self._tree.ascent.has_converged:
+            return True
+        widest = NARROW_GAP * (1.0 if self._tree.ascent.multipliers.any() else UNPRICED_FACTOR)
+        return relative_gap(self._task.run.cost, self._task.run.bound) < widest
+
+    @cached_property
+    def _network(self) -> SupplyNetwork:
+        return supply_network(self._task)
 
     @cached_property
     def _planner(self) -> "Planner":
         from lotcp.solving.primal.local_search.levels.planner import Planner
 
-        return Planner(self.task, planning_network(self.task, supply_network(self.task)), self.rng, LATE_ROUND)
+        network = planning_network(self._task, self._network)
+        return Planner(self._task, network, self._portfolio.rng, first_round=self._portfolio.core)

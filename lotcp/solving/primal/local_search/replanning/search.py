@@ -3,12 +3,12 @@
 import contextlib
 import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
 from lotcp.engine.domains import Conflict
-from lotcp.engine.run import relative_gap
+from lotcp.engine.scheduler import END_OF_ROUND, Steps
 from lotcp.engine.space import Space
 from lotcp.engine.tolerances import ZERO_GAP
 from lotcp.modelling.spaces import defining_propagators
@@ -18,76 +18,41 @@ from lotcp.propagators.linking.first_order_master import FirstOrderMaster
 from lotcp.solving.primal.construction.rounding import round_shared
 from lotcp.solving.primal.local_search.replanning.item_moves import Auction
 from lotcp.solving.primal.local_search.replanning.shared_moves import SharedMoves
-from lotcp.solving.search.hand_over import WIDE_GAP
-from lotcp.solving.search.portfolio import TURN, Portfolio, ResumableHeuristic
+from lotcp.solving.portfolio import Portfolio
 from lotcp.solving.structure.shared_integers import SharedIntegers, find_shared_integers
 
 ROOT_ROUNDS = 20
 PATIENCE = 12
 """Auctions without a better plan, after which the search starts again from the root."""
-TRIAL = 6e6
-"""While the gap is wide it gets a third of this first work, as its slower auctions can gain much at once."""
-MISLEADING_GAP = 0.3
-"""Beyond this the prices say little about a plan, and the trial is short."""
 FIRST_PACE, LEAST_PACE = 0.6, 0.15
 ANNEALING_ROUNDS, ANNEALING_WORK = 200, 2e6
 FIRST_HEAT, FIRST_STIFFNESS, LAST_STIFFNESS = 0.07, 0.7, 2.0
 HOT_GAP, LEAST_WARMTH = 0.15, 0.2
 """Under a gap below this share of what the shared integers cost, annealing is cooler and its rows are stiffer."""
-ANNEALING_SHARE, NEAR = 0.5, 0.25
-"""Of all work, while annealing ends within this share of the gap: others' small, steady gains would crowd it out."""
 FEW_SHARED = 60
 """No more shared integers than this are left to the bids, as annealing would only put off a proof."""
 STILL_ROUNDS = 30
 """Annealed integers move again only if this many rounds of bids have not mended the rows."""
 
 
-class AuctionSearch(ResumableHeuristic):
-    name = "auction"
+class AuctionSearch:
+    name = "item replanning"
 
-    def __init__(
-        self, portfolio: Portfolio, weight: float, is_last_resort: bool, gives_way: Callable[[], bool]
-    ) -> None:
-        """As a last resort, or with a low weight, it runs only while other heuristics have tried and found no plan.
-
-        Once it `gives_way`, it gets no more than its share.
-        """
-        super().__init__(portfolio)
-        self._gives_way = gives_way
-        self._is_last_resort, self._completion = is_last_resort, self.tree.completion
+    def __init__(self, portfolio: Portfolio) -> None:
+        self.portfolio, self.task, self.rng = portfolio, portfolio.task, portfolio.rng
+        self.tree, self._completion = portfolio.tree, portfolio.tree.completion
         self._auctions, self._spent = 0, 0.0
-        self._chances = 0
-        """The runs of annealing that may yet end far from the best plan before it loses its share."""
         self._master: FirstOrderMaster | None = None
-        self.weight, self._is_able = weight, True
-        self._has_priority = weight >= 1 and not is_last_resort
-        """It has priority until an auction first fails to improve."""
 
-    def is_able(self) -> bool:
-        is_needed = self.task.incumbent.values is None and self.portfolio.heuristic_work > 0
-        return self._is_able and (is_needed or (self.weight >= 1 and not self._is_last_resort))
-
-    def insists(self) -> bool:
-        gap = relative_gap(self.task.incumbent.cost, self.portfolio.bound)
-        if self.task.incumbent.values is not None and gap > MISLEADING_GAP and self._spent > TRIAL / 6:
-            return False
-        if self._gives_way():
-            return False
-        if self._chances > 0 and self._spent < ANNEALING_SHARE * self.portfolio.work:
-            return True
-        is_on_trial = self.weight >= 1 and not self._is_last_resort and self.portfolio.role == "model"
-        return self._has_priority or (
-            is_on_trial and gap > WIDE_GAP and 3 * self._spent < min(self.portfolio.work, TRIAL)
-        )
-
-    def _search(self) -> Iterator[float]:
-        for _ in self._attempts():
+    def steps(self) -> Steps:
+        """A round ends with each auction that fails to improve, unless annealing is still to be tried."""
+        for step in self._attempts():
             assert self._master
             work, self._master.work = 100 + self._master.work, 0.0
             self._spent += work
             yield work
-        self._is_able = False
-        yield TURN
+            if step is END_OF_ROUND:
+                yield END_OF_ROUND
 
     def _attempts(self) -> Iterator[object]:
         relaxation, flat = self.tree.relaxation, self.task.flat
@@ -109,7 +74,7 @@ class AuctionSearch(ResumableHeuristic):
             with contextlib.suppress(Conflict):
                 yield from self._attempt(root, shared, space, attempt)
             space.domains.trail.pop_to(0)
-            self._has_priority = False
+            yield END_OF_ROUND
 
     def _attempt(self, root: FirstOrderMaster, shared: SharedIntegers, space: Space, attempt: int) -> Iterator[object]:
         master, incumbent, moves = self._master, self.task.incumbent, None
@@ -129,16 +94,14 @@ class AuctionSearch(ResumableHeuristic):
             for is_sound in self._auction(auction, moves, anneals):
                 yield is_sound
             cost = master.cost + self.task.flat.offset
-            if anneals:
-                is_near = is_sound and cost - incumbent.cost < NEAR * (incumbent.cost - self.portfolio.bound)
-                self._chances = 2 if is_near else self._chances - 1
             if cost < incumbent.cutoff:
                 self._offer(master, shared)
             failures = 0 if is_sound and cost < best else failures + (1 if is_sound else PATIENCE // 3)
             best = min(best, cost) if is_sound else best
             # Whichever way has just failed gives way to the other.
             may_anneal = count > FEW_SHARED and incumbent.values is not None and self.portfolio.role == "model"
-            self._has_priority &= not failures or (may_anneal and not anneals)
+            if failures and (anneals or not may_anneal):
+                yield END_OF_ROUND
             anneals = may_anneal and anneals != bool(failures)
             auction.ease(1.0 if moves and (anneals or not is_sound) else 0.5)
 

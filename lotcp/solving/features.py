@@ -1,0 +1,207 @@
+"""Every structural fact about a model on which the choice of methods depends. Each is worked out once, when first asked."""
+
+from functools import cached_property
+
+import numpy as np
+
+from lotcp.engine.arrays import Ints
+from lotcp.propagators.dynamic.diagrams import AMOUNT, FLAG
+from lotcp.propagators.dynamic.pricing import Pricing
+from lotcp.propagators.linking.coupling import Coupling
+from lotcp.propagators.linking.first_order import FirstOrderCoupling
+from lotcp.propagators.rows import row_sums
+from lotcp.solving.backends.formulation import has_whole_vertices
+from lotcp.solving.backends.linear_relaxation import LinearRelaxation
+from lotcp.solving.bounds.common_setups.levels import Levels
+from lotcp.solving.bounds.common_setups.search import levels_of
+from lotcp.solving.search.by_mip import is_well_scaled
+from lotcp.solving.structure.flow_graph import FlowGraph, flow_graph
+from lotcp.solving.structure.shared_integers import shared_variables
+from lotcp.solving.structure.supply_network import has_levels, supply_network
+from lotcp.solving.task import Task
+
+SIMPLEX, FIRST_ORDER, LP = Coupling.source, FirstOrderCoupling.source, LinearRelaxation.source
+
+TINY_CELLS = 50
+"""With no more items times periods, the general search is done before any special kernels have been loaded."""
+MANY_ITEMS = 60
+MOST_SIMPLEX_ROWS = 200
+"""The simplex master's basis is dense. More linking rows than this go to the first-order one."""
+MOST_MASTER_ENTRIES, MOST_SIMPLEX_STATES = 30_000_000, 500_000
+QUICK_SIMPLEX_ROWS = 60
+"""Beyond this the first-order master's dives give better plans, but in very small models and in parts."""
+MOST_SUBSET_ROWS, ITEMS_PER_ROW = 30, 100
+"""Each row may leave an item torn between plans. Subsets suit only if those are few, or a trifle among the items."""
+MOST_LP_ROWS = 2500
+"""Up to this the facility-location LP is quicker than a first-order master, and exact."""
+MOST_SETUP_PAIRS = 60_000
+"""Up to this many pairs of periods, over all items, HiGHS gets somewhere in seconds."""
+
+
+class Features:
+    def __init__(self, task: Task, is_whole: bool = True) -> None:
+        self._task, self._flat, self._options = task, task.flat, task.run.options
+        self.cells, self.items = len(task.flat.setups), len(task.flat.items.first)
+        self.is_tiny = self.cells <= TINY_CELLS
+        self._pairs = (task.flat.items.periods**2).sum() / 2
+        self.is_small = bool(self._pairs <= MOST_SETUP_PAIRS)
+        self._may_price = self._options.allows("coupling")
+        self.engine, self.method = self._options.engine, self._options.method
+        self.is_chronological = self.engine == "paper" or self.method == "chronological"
+        self.is_whole, self.has_own_code = is_whole, bool(task.flat.propagators or task.flat.rules)
+        self.has_origin = task.origin is not None and self.engine in ("auto", "cp") and self.method is None
+        # In a tiny model, methods with kernels of their own run only in place of the search.
+        self._may_specialise = is_whole and not (self.is_tiny and self._options.allows("search"))
+        self.size = len(task.flat.lows) + len(task.flat.rows.variables)
+
+    @property
+    def needs_no_relaxation(self) -> bool:
+        return self.is_separable or self.is_chronological
+
+    @cached_property
+    def leads_by_levels(self) -> bool:
+        return self._may_specialise and self.has_levels
+
+    @cached_property
+    def has_sound_prices(self) -> bool:
+        """Whether first-order prices say much about a good plan."""
+        return self.relaxation == FIRST_ORDER and not (self.leads_by_levels or self.transfers or self.defies_pricing)
+
+    @cached_property
+    def has_quick_nodes(self) -> bool:
+        return self.relaxation in (SIMPLEX, LP) and not self.suits_subsets
+
+    @cached_property
+    def is_linked_by_costs_alone(self) -> bool:
+        """Then the items' own best plans are worth a try: a budget that they keep to changes nothing."""
+        flat = self._flat
+        is_budgeted = flat.is_cost[flat.rows.variables].all() and not len(flat.free)
+        return bool(is_budgeted) and np.array_equal(flat.prices, flat.items.rates)
+
+    @cached_property
+    def is_separable(self) -> bool:
+        return not len(self._flat.rows.low) and not self._flat.propagators and self.is_linked_by_costs_alone
+
+    @cached_property
+    def common_setups(self) -> Levels | None:
+        """Joint setups, or those of the one item that supplies all the others."""
+        return levels_of(self._task) if self._may_price else None
+
+    @cached_property
+    def has_levels(self) -> bool:
+        """A bill of materials, for which no branching rule or switch rules out the methods."""
+        is_wanted = self._may_price and self._options.allows("dynamic_programme") and not self._flat.rules
+        return is_wanted and has_levels(self._flat)
+
+    @cached_property
+    def has_one_supplier(self) -> bool:
+        return self._flat.bill is None or len(self._flat.bill.components) == 1
+
+    @cached_property
+    def transfers(self) -> FlowGraph | None:
+        """Items that supply each other, or the same customers."""
+        flat = self._flat
+        if flat.bill is None or np.ptp(flat.items.periods) or has_levels(flat) or not self._may_specialise:
+            return None
+        may_send = (flat.owner[flat.bill.draws.variables] < 0) & (flat.bill.draws.coefficients > 0)
+        return flow_graph(supply_network(self._task)) if may_send.any() else None
+
+    @cached_property
+    def drawn(self) -> Ints:
+        """The free variables in demands."""
+        return self._flat.drawn
+
+    @cached_property
+    def unpriced_draws(self) -> Ints:
+        """Those that no item's dynamic programme decides, and the Booleans, which it takes for shares."""
+        flat, drawn = self._flat, self.drawn
+        if not len(drawn):
+            return drawn
+        is_boolean = flat.integer[drawn] & (flat.highs[drawn] - flat.lows[drawn] == 1)
+        return drawn[is_boolean | ~np.isin(drawn, self._task.decomposition.diagrams.layers[:, AMOUNT])]
+
+    @cached_property
+    def has_shared_integers(self) -> bool:
+        return bool(len(shared_variables(self._flat)))
+
+    @cached_property
+    def has_further_booleans(self) -> bool:
+        others = self._flat.decisions[self.cells :]
+        return bool(((self._flat.highs - self._flat.lows)[others] <= 1).any())
+
+    @cached_property
+    def has_logic(self) -> bool:
+        """Whether equations on integers alone are common, so that rounding them up gives no plan."""
+        flat, rows = self._flat, self._flat.rows
+        is_whole = row_sums(rows, (~flat.integer[rows.variables]).astype(float)) == 0
+        return bool(np.diff(rows.starts)[is_whole & (rows.low == rows.high)].sum() > self.cells / 2)
+
+    @cached_property
+    def defies_pricing(self) -> bool:
+        """Whether much of what belongs to single items has to be priced: equations, Booleans, or demands that vary."""
+        flat, parts = self._flat, self._task.decomposition
+        others = np.setdiff1d(flat.decisions[self.cells :], parts.diagrams.layers[:, FLAG])
+        booleans = (flat.highs - flat.lows)[others] == 1
+        # One that only ties two variables together is priced well.
+        equations = (parts.rows.low == parts.rows.high) & (np.diff(parts.rows.starts) > 2)
+        return bool(equations.sum() + booleans.sum() / 2 + 2 * len(self.unpriced_draws) > self.cells / 2)
+
+    @cached_property
+    def has_plain_items(self) -> bool:
+        """Whether setups are the only integers, and no item has rows of its own."""
+        return len(self._flat.decisions) == self.cells and not len(self._task.decomposition.diagrams.ranges)
+
+    @cached_property
+    def only_setups_matter(self) -> bool:
+        """Whether pricing is exact, and whole setups leave nothing to round."""
+        flat, pricing = self._flat, self.pricing
+        if self.relaxation != SIMPLEX or not pricing or not pricing.is_exact.all():
+            return False
+        is_real = not flat.items.step.any() and not flat.items.min_lot.any()
+        has_own_integers = np.isin(flat.decisions[self.cells :], pricing.members).all()
+        return bool(has_own_integers) and (is_real or has_whole_vertices(flat))
+
+    @cached_property
+    def may_use_mip(self) -> bool:
+        return self._options.engine == "auto" and self._options.allows("HiGHS") and is_well_scaled(self._flat)
+
+    @cached_property
+    def pricing(self) -> Pricing | None:
+        """None if some item's lots have no limit."""
+        return self._task.pricing() if self.items and self._may_price else None
+
+    @cached_property
+    def relaxation(self) -> str | None:
+        """The one in the search tree: the best that suits, and is not switched off."""
+        suitable = [LP]
+        if self.items and self._may_price:
+            flat, rows = self._flat, len(self._task.decomposition.rows.low)
+            is_very_small = self._pairs + len(flat.rows.low) <= MOST_LP_ROWS
+            fits = rows <= MOST_SIMPLEX_ROWS and rows * (len(flat.free) + 4 * self.items) <= MOST_MASTER_ENTRIES
+            fits &= not (is_very_small and self._has_many_items)
+            # The simplex master cannot follow a branch on a general integer, or on one that is in a demand.
+            fits &= (flat.highs - flat.lows)[flat.decisions].max() <= 1 and not flat.integer[self.drawn].any()
+            fits &= not len(self._task.decomposition.gates)
+            if fits and self.pricing and (is_very_small or not self._has_dear_nodes(self.pricing, rows)):
+                suitable = [SIMPLEX, LP, FIRST_ORDER] if is_very_small else [SIMPLEX, FIRST_ORDER, LP]
+            elif is_very_small and self._options.allows(LP):
+                suitable = [LP]
+            elif self.pricing:
+                suitable = [FIRST_ORDER, LP]
+        return next(filter(self._options.allows, suitable), None)
+
+    @cached_property
+    def suits_subsets(self) -> bool:
+        """Many items under few rows, so that the simplex master leaves few of them in doubt."""
+        return self._has_many_items and self.relaxation == SIMPLEX
+
+    @property
+    def _has_many_items(self) -> bool:
+        return self.items > MANY_ITEMS and not self._task.is_part
+
+    def _has_dear_nodes(self, pricing: Pricing, rows: int) -> bool:
+        """Then there is no hope of a proof, which is all that the simplex master does better."""
+        is_crowded = self._has_many_items and rows > max(MOST_SUBSET_ROWS, self.items / ITEMS_PER_ROW)
+        states = len(pricing.levels) * int(self._flat.items.periods.max())
+        is_dear = pricing.rough is not pricing or (self.items > MANY_ITEMS and states > MOST_SIMPLEX_STATES)
+        return is_dear or is_crowded or (rows > QUICK_SIMPLEX_ROWS and not self._task.is_part)
