@@ -7,8 +7,7 @@ from typing import Any
 from lotcp.engine.errors import InputError, suggest
 from lotcp.engine.options import Options
 from lotcp.engine.run import Run
-from lotcp.propagators.item.filters import known_filters
-from lotcp.solving.strategy import METHODS
+from lotcp.solving.strategy import METHODS, known_switches
 
 _KEYWORDS = [field.name for field in dataclasses.fields(Options) if field.name != "time_limit"]
 
@@ -28,7 +27,7 @@ def new_run(time_limit: float | None, keywords: dict[str, Any], is_whole: bool) 
         raise InputError(f"lotcp has no option {name!r}; {suggest(name, _KEYWORDS)}")
     defaults: dict[str, Any] = {"gap": 0.0} if is_whole else {}
     chosen = defaults | {name: value for name, value in keywords.items() if value is not None}
-    chosen["without"] = known_filters(chosen.get("without", ()))
+    chosen["without"] = known_switches(chosen.get("without", ()))
     options = Options(time_limit=math.inf if time_limit is None else time_limit, **chosen)
     if options.method not in (None, *METHODS.get(options.engine, ())):
         raise InputError(f"engine {options.engine!r} has no method {options.method!r}")

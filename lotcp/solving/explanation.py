@@ -1,8 +1,6 @@
 """`Model.explain`. It takes a solve as far as the root, and reports what presolve and the strategy made of it."""
 
-import math
 from collections.abc import Iterator
-from functools import partial
 
 import numpy as np
 
@@ -13,14 +11,13 @@ from lotcp.modelling.draft import Draft
 from lotcp.modelling.flattening import flatten_draft
 from lotcp.modelling.text.dropped_costs import dropped_costs
 from lotcp.modelling.text.names import variable_name
-from lotcp.modelling.text.printing import counted, figure, listed, model_summary
+from lotcp.modelling.text.printing import counted, listed, model_summary
 from lotcp.propagators.items import PRODUCTION, block
 from lotcp.solving.backends.formulation import has_whole_vertices, linearised
-from lotcp.solving.backends.linear_relaxation import LinearRelaxation
 from lotcp.solving.flat_solve import presolved
 from lotcp.solving.infeasibility.conflict import why_infeasible
-from lotcp.solving.search.by_mip import is_well_scaled
 from lotcp.solving.portfolio import Portfolio
+from lotcp.solving.search.by_mip import is_well_scaled
 from lotcp.solving.strategy import methods_for, slots
 from lotcp.solving.task import Task
 
@@ -42,7 +39,9 @@ def explain(draft: Draft, engine: str) -> str:
         portfolio.run()
     sections = {
         "Structure": [*_structure(draft, task, portfolio)],
-        f"Methods of engine {engine}, each if those before it leave a gap": [*dict.fromkeys(each.name for each in methods_for(portfolio.features) if each.suits(portfolio.features))],
+        f"Methods of engine {engine}, each if those before it leave a gap": [
+            *dict.fromkeys(each.name for each in methods_for(portfolio.features) if each.suits(portfolio.features))
+        ],
         "What would make it stronger": [*_advice(draft, task, portfolio)] or ["nothing that lotcp can see"],
     }
     return "\n".join([heading, *("\n  - ".join([title, *lines]) for title, lines in sections.items())])

@@ -15,14 +15,14 @@ from lotcp.modelling.flat import FlatModel
 from lotcp.modelling.origin import Origin
 from lotcp.propagators.items import PRODUCTION, block
 from lotcp.solving.backends.trust import LARGEST_COEFFICIENT
+from lotcp.solving.further_cores import on_further_cores
 from lotcp.solving.incumbent import Incumbent
+from lotcp.solving.portfolio import Portfolio
 from lotcp.solving.presolve.bounds import presolve, unlimited_in_implications
 from lotcp.solving.presolve.definitions import without_names
 from lotcp.solving.primal.construction.diving import open_all_setups
 from lotcp.solving.primal.local_search.levels.search import plan_without_limits
 from lotcp.solving.search.completion import Completion
-from lotcp.solving.further_cores import on_further_cores
-from lotcp.solving.portfolio import Portfolio
 from lotcp.solving.strategy import GENERAL, slots
 from lotcp.solving.task import Task
 

@@ -36,10 +36,7 @@ Table = Callable[["Portfolio"], Iterable[Slot]]
 
 
 class Portfolio:
-    def __init__(self, task: Task, table: Table, core: int = 0, role: ROOT_WORK, ROOT_SHARE = 1e6, 0.2
-"""What one solve of a first-order master may take: in work, and at first of the time limit."""
-
-Role = "model", seed: int = 0) -> None:
+    def __init__(self, task: Task, table: Table, core: int = 0, role: Role = "model", seed: int = 0) -> None:
         """Only the bounds of the model itself are reported: the other roles are restrictions or relaxations of it."""
         self.task, self.table, self.core, self.role = task, table, core, role
         self.features = Features(task, is_whole=role == "model")

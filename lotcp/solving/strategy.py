@@ -6,24 +6,18 @@ time by what they gain; see `engine/scheduler.py`.
 
 import math
 from collections.abc import Callable, Iterable
-from functools import partial
 
-from lotcp.engine.domains import Domains
 from lotcp.engine.errors import InputError, suggest
 from lotcp.engine.interpreter import interpreter
 from lotcp.engine.options import switch
 from lotcp.engine.run import relative_gap
 from lotcp.engine.scheduler import Slot, once
-from lotcp.modelling.origin import Origin
 from lotcp.propagators.item.filters import FILTERS
-from lotcp.propagators.linking.coupling import Coupling
-from lotcp.propagators.linking.first_order import ROOT_ROUNDS, FirstOrderCoupling
-from lotcp.propagators.linking.relaxation import Relaxation
-from lotcp.solving.backends.linear_relaxation import LinearRelaxation
 from lotcp.solving.bounds.common_setups.search import share_costs
 from lotcp.solving.features import FIRST_ORDER, LP, SIMPLEX, Features
-from lotcp.solving.origin.repair import part_by_mip, part_by_search
-from lotcp.solving.origin.search import solve_from_origin
+from lotcp.solving.method import Method
+from lotcp.solving.origin.search import origin_steps
+from lotcp.solving.portfolio import Portfolio
 from lotcp.solving.primal.construction.diving import dive, round_up
 from lotcp.solving.primal.construction.elastic import search_elastically
 from lotcp.solving.primal.construction.held_demand import hold_demands
@@ -36,20 +30,13 @@ from lotcp.solving.primal.lns.fix_and_optimise import BY_MIP, BY_SEARCH, fix_and
 from lotcp.solving.primal.lns.item_subsets import search_subsets
 from lotcp.solving.primal.lns.iterated_search import search_with_kicks
 from lotcp.solving.primal.lns.neighbourhood_search import search_neighbourhoods
-from lotcp.solving.primal.local_search.levels.search import Levels
+from lotcp.solving.primal.local_search.levels.search import anneal_levels, bound_levels, may_raise_bound
 from lotcp.solving.primal.local_search.lots.search import anneal_lots
 from lotcp.solving.primal.local_search.replanning.search import AuctionSearch
 from lotcp.solving.search.by_cpsat import solve_by_cpsat
-from lotcp.solving.search.by_mip import mip_steps, solve_by_mip
+from lotcp.solving.search.by_mip import solve_briefly, solve_by_mip
 from lotcp.solving.search.depth_first import search_depth_first
-from lotcp.solving.portfolio import Portfolio
 from lotcp.solving.search.separable import solve_separately
-from lotcp.solving.task import Task
-
-from lotcp.solving.method import Method
-from lotcp.solving.search.by_mip import solve_briefly
-from lotcp.solving.primal.local_search.levels.search import anneal_levels, bound_levels, may_raise_bound
-from lotcp.solving.origin.search import origin_steps
 
 METHODS: dict[str, tuple[str, ...]] = {"cp": ("guided", "chronological"), "mip": ("aggregated", "facility-location")}
 
@@ -128,5 +115,3 @@ def known_switches(names: Iterable[str], further: Iterable[str] = ()) -> frozens
     for key in chosen.keys() - set(map(switch, known)):
         raise InputError(f"unknown filter or method {chosen[key]!r}; {suggest(chosen[key], known)}")
     return frozenset(chosen)
-
-

@@ -15,10 +15,10 @@ from lotcp.engine.propagator import Propagator
 from lotcp.engine.tolerances import OPTIMALITY_GAP
 from lotcp.modelling.flat import FlatModel
 from lotcp.modelling.model import Model, draft_of, flatten
-from lotcp.propagators.item.filters import known_filters
 from lotcp.propagators.items import PRODUCTION, block, derive_all
 from lotcp.solving.model_solve import gather_hints, solve_model
 from lotcp.solving.result import Result, solution_of
+from lotcp.solving.strategy import known_switches
 from lotcp.solving.verification import broken_rule, rejecting_propagator
 from lotcp.testing.fault import PropagatorFault, nearly_within, surely_within
 from lotcp.testing.names import variable_names
@@ -35,7 +35,7 @@ def debug_solve(model: Model, known: Result | Iterable[tuple[Any, Any]], **optio
         raise InputError(f"expected a Model, such as an instance's to_model(), not {type(model).__name__}")
     flat = flatten(model)
     watcher = _Watcher(model, _solution(model, flat, known))
-    options = {"engine": "cp", "threads": 1, **options, "without": known_filters(options.get("without", ()))}
+    options = {"engine": "cp", "threads": 1, **options, "without": known_switches(options.get("without", ()))}
     result = solve_model(model, Options(**options), watcher=watcher)
 
     # A propagator may also reject the solution outright, or a bound come from outside the propagation queue.

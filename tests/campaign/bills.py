@@ -9,7 +9,7 @@ from tests.models.plant.cases import optimum, tiny
 
 __all__ = ["HEURISTIC", "ROUTES", "draw", "optimum"]
 
-ROUTES = {name: routes.ROUTES[name] for name in ("auto", "several levels", "branching on supply paths")}
+ROUTES = {name: routes.ROUTES[name] for name in ("auto", "several levels", "heuristics")}
 HEURISTIC = routes.HEURISTIC
 
 

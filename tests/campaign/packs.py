@@ -1,20 +1,14 @@
 """Lots of whole packs that often reach their limit, where round-off could lose a branch of our own search."""
 
-import math
-
 import numpy as np
 
-from lotcp.solving.strategy import RECIPE
 from tests.campaign import routes
 from tests.campaign.untidy import Untidy
 
 # Heuristics would often find the plan that a lost branch holds, and so hide the loss.
-TREE_ALONE = routes.NO_TWO_LEVELS | {
-    "lotcp.solving.strategy.RECIPE": RECIPE._replace(tree_allowance=lambda _: math.inf)
-}
 ROUTES = {name: routes.ROUTES[name] for name in ("cp", "chronological", "paper")} | {
-    "tree alone": ({"engine": "cp"}, TREE_ALONE),
-    "tree on LPs alone": ({"engine": "cp", "without": ["coupling", "dynamic_programme"]}, TREE_ALONE),
+    "tree alone": routes.only("search", *routes.RELAXATIONS),
+    "tree on LPs alone": routes.only("search", "linear relaxation"),
 }
 HEURISTIC = routes.HEURISTIC | {"tree alone", "tree on LPs alone"}
 

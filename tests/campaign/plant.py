@@ -7,7 +7,7 @@ from tests.models.plant.cases import optimum, tiny
 
 __all__ = ["HEURISTIC", "ROUTES", "draw", "optimum"]
 
-ROUTES = routes.ROUTES | {"mrp": ({"engine": "paper", "method": "mrp"}, {})}
+ROUTES = routes.ROUTES | {"mrp": {"engine": "paper", "method": "mrp"}}
 HEURISTIC = routes.HEURISTIC | {"mrp"}
 
 

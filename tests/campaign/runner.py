@@ -80,11 +80,12 @@ def faults_of(seed, most_routes=ROUTES_A_CASE):
 
 def _solve(case, name, options):
     """Returns the first plan found, which is poor enough to make a testing warm start."""
-    keywords, patches = case.routes.ROUTES[name]
+    route = case.routes.ROUTES[name]
+    keywords, patches = route if isinstance(route, tuple) else (route, {})
     is_cut_short, plans = "node_limit" in options, []
     must_prove = case.must_prove and name not in case.routes.HEURISTIC and (case.is_tiny or name == "auto")
     # With its own methods switched off, a model is not expected to close a gap on any data.
-    may_stay_open = bool(patches) and case.routes is not routes
+    may_stay_open = bool(patches or "without" in keywords) and case.routes is not routes
 
     def hear(progress):
         if progress.bound is not None:

@@ -7,17 +7,11 @@ from tests.campaign.composed import add_free, add_row, draws_of, fee_of
 from tests.campaign.fields import KINDS, add_fields
 from tests.campaign.untidy import Untidy
 
-# The search would often end before sourcing has had its turn.
-AT_ONCE = routes.NO_TWO_LEVELS | {
-    "lotcp.solving.strategy.LEAST_SOURCED_CELLS": 0,
-    "lotcp.solving.primal.construction.sourcing.MOST_STEPS": 300,
-    "lotcp.solving.primal.construction.sourcing.MOST_STAGES": 2,
-}
 ROUTES = {name: routes.ROUTES[name] for name in ("auto", "mip")} | {
-    "sourcing": ({}, AT_ONCE),
-    "sourcing under first order": ({"engine": "cp"}, AT_ONCE | routes.FIRST_ORDER),
+    "sourcing": routes.only("sourcing", "diving", *routes.RELAXATIONS),
+    "heuristics under first order": {"engine": "cp", "without": [*routes.FIRST_ORDER, "search"]},
 }
-HEURISTIC = {"sourcing under first order"}
+HEURISTIC = {"sourcing", "heuristics under first order"}
 
 
 def draw(rng, untidy=Untidy):

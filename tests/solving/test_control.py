@@ -2,6 +2,7 @@
 
 import dataclasses
 import signal
+import time
 
 import highspy
 import numpy as np
@@ -13,10 +14,10 @@ from lotcp.engine.run import Run
 from lotcp.modelling.model import flatten
 from lotcp.solving.backends import mip
 from lotcp.solving.backends.program import ProgramBuilder
+from lotcp.solving.further_cores import on_further_cores
 from lotcp.solving.incumbent import Incumbent
 from lotcp.solving.presolve.bounds import presolve
-from lotcp.solving.search.in_parallel import parallel_heuristics
-from lotcp.solving.strategy import RECIPE
+from lotcp.solving.strategy import slots
 from lotcp.solving.task import Task
 from tests.models.random_items import random_instance
 
@@ -142,6 +143,8 @@ def test_a_worker_process_sends_back_better_plans(hard):
     flat, run = flatten(hard.to_model()), Run(Options(threads=2, time_limit=300), lambda values: values.item(-1))
     run.on_plan = lambda *_: setattr(run, "halted", run.statistics["plans"] >= 2)
     capped, tight = presolve(flat, bool)
-    [improve] = parallel_heuristics(Task(tight, capped, Incumbent(flat, run, run.offer)), RECIPE)
-    improve()
+    with on_further_cores(Task(tight, capped, Incumbent(flat, run, run.offer)), slots):
+        while not run.should_stop():
+            time.sleep(0.01)
     assert run.statistics["plans from workers"] >= run.statistics["plans"] == 2
+    assert run.bound > 0

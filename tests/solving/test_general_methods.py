@@ -10,7 +10,6 @@ from lotcp.engine.run import Run
 from lotcp.modelling.model import flatten
 from lotcp.models.plant import Plant
 from lotcp.propagators.items import INVENTORY, block, derive_all
-from lotcp.solving import strategy
 from lotcp.solving.backends.formulation import formulate
 from lotcp.solving.backends.program import ProgramBuilder
 from lotcp.solving.backends.tightening import following_setups
@@ -18,12 +17,10 @@ from lotcp.solving.flat_solve import presolved
 from lotcp.solving.model_solve import gather_hints
 from lotcp.solving.presolve.bounds import presolve
 from lotcp.solving.presolve.definitions import without_names
-from lotcp.solving.primal.construction.held_demand import HeldDemand
 from lotcp.solving.primal.construction.item_dive.dive import ItemDive
 from lotcp.solving.primal.construction.item_dive.whole_lots import WholeLots
-from lotcp.solving.primal.construction.relax_and_fix import RelaxAndFix
-from lotcp.solving.portfolio import Portfolio
 from lotcp.solving.structure.decomposition import linking
+from tests.campaign import routes
 
 ITEMS, PERIODS = 6, 6
 
@@ -97,23 +94,20 @@ def named(seed):
 def test_first_order_prices_give_a_valid_bound_and_a_good_plan(compose, worst, monkeypatch):
     optimum = lotcp.solve(compose(0), engine="mip", threads=1)
     assert optimum.status == "optimal"
-    monkeypatch.setattr(strategy, "MOST_SIMPLEX_ROWS", -1)
-    monkeypatch.setattr(strategy, "MOST_LP_ROWS", 0)
-    monkeypatch.setattr(strategy, "solve_two_level", lambda task: None)
     monkeypatch.setattr(linking, "MOST_PLAIN_GATES", 0)
-    result = lotcp.solve(compose(0), engine="cp", threads=1, node_limit=800)
-    assert result.statistics["first-order coupling: calls"]
+    result = lotcp.solve(compose(0), engine="cp", threads=1, work_limit=0.5, without=routes.FIRST_ORDER)
+    assert result.statistics["Lagrangian relaxation: calls"]
     assert 0 <= result.bound <= optimum.cost * (1 + 1e-6)
     assert result.cost <= worst * optimum.cost
 
 
-def test_optional_orders_are_priced_as_lost_sales_and_held_where_the_prices_put_them(monkeypatch):
+def test_optional_orders_are_priced_as_lost_sales():
     optimum = lotcp.solve(optional_orders(0), engine="mip", threads=1).cost
-    monkeypatch.setattr(strategy, "MOST_LP_ROWS", 0)
-    portfolio = Portfolio(task := task_of(optional_orders(0), engine="cp", node_limit=10**6), strategy.RECIPE, seed=0)
-    assert 0.95 * optimum <= portfolio.bound <= optimum
-    HeldDemand(portfolio, is_last_resort=False).step()
-    assert task.incumbent.cost <= 1.1 * optimum
+    result = lotcp.solve(
+        optional_orders(0), engine="cp", threads=1, work_limit=1, without=[*routes.FIRST_ORDER, "search"]
+    )
+    assert 0.95 * optimum <= result.bound <= optimum
+    assert result.cost <= 1.1 * optimum
 
 
 def price_levels(seed):
@@ -128,14 +122,10 @@ def price_levels(seed):
     return model
 
 
-def test_demands_that_must_be_chosen_are_held_at_prices_that_leave_room_for_a_plan(monkeypatch):
+def test_demands_that_must_be_chosen_get_a_good_plan_from_the_heuristics():
     peer = lotcp.solve(price_levels(0), engine="mip", threads=1, node_limit=20)
-    monkeypatch.setattr(strategy, "MOST_LP_ROWS", 0)
-    portfolio = Portfolio(task := task_of(price_levels(0), engine="cp", node_limit=10**6), strategy.RECIPE, seed=0)
-    heuristic = HeldDemand(portfolio, is_last_resort=False)
-    while task.incumbent.values is None and heuristic.is_able():
-        heuristic.step()
-    assert peer.bound <= task.incumbent.cost <= 1.25 * peer.cost
+    result = lotcp.solve(price_levels(0), engine="cp", threads=1, work_limit=1, without=[*routes.FIRST_ORDER, "search"])
+    assert peer.bound <= result.cost <= 1.25 * peer.cost
 
 
 def small_buckets(rule):
@@ -277,13 +267,10 @@ def changeovers(seed):
 
 
 @pytest.mark.parametrize("seed", range(2))
-def test_relax_and_fix_ends_in_a_good_plan_of_setups_that_equations_tie_together(seed):
-    task = task_of(changeovers(seed), node_limit=10_000)
-    heuristic = RelaxAndFix(Portfolio(task, strategy.RECIPE, seed=0))
-    while heuristic.is_able():
-        heuristic.step()
+def test_setups_that_equations_tie_together_get_a_good_plan_from_the_heuristics(seed):
+    result = lotcp.solve(changeovers(seed), threads=1, work_limit=2, without=["search"])
     optimum = lotcp.solve(changeovers(seed), engine="mip", threads=1).cost
-    assert optimum * (1 - 1e-6) <= task.incumbent.cost <= 1.1 * optimum
+    assert optimum * (1 - 1e-6) <= result.cost <= 1.1 * optimum
 
 
 @pytest.mark.parametrize(("limit", "kept"), [(9, 1), (1, 2)])

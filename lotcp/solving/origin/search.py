@@ -5,22 +5,27 @@ from collections.abc import Sequence
 import numpy as np
 
 from lotcp.engine.arrays import Floats
+from lotcp.engine.scheduler import once
 from lotcp.modelling.origin import Origin, Restatement
 from lotcp.solving.origin.multipliers import PlanMaster
 from lotcp.solving.origin.origin_run import OriginRun
-from lotcp.solving.origin.repair import PartSolver, PlanRepair
+from lotcp.solving.origin.repair import PlanRepair, part_by_mip, part_by_search
 from lotcp.solving.origin.softening import with_free_setups_open
 from lotcp.solving.origin.stock_levels import excessive_lots, limit_by_stock
 from lotcp.solving.origin.surcharge import Surcharge
 from lotcp.solving.search.completion import Completion
 from lotcp.solving.task import Task
 
+SHARES = (0.2, *[0.05] * 8)
+"""Of the run, for each call of the origin's solver: without prices on the added rules, and then with."""
 DELAYS = (0.0, 1.0, 0.5, 0.0)
 """One for each attempt at keeping limits on production; see `limit_by_stock`."""
 
 
-def solve_from_origin(task: Task, origin: Origin, shares: Sequence[float], solve_part: PartSolver) -> None:
-    """`shares` are of the run, one for each call of the origin's solver. The last also serves for any further calls."""
+@once
+def origin_steps(task: Task, may_use_mip: bool) -> None:
+    origin, shares, solve_part = task.origin, SHARES, part_by_mip if may_use_mip else part_by_search
+    assert origin
     calls = _OriginCalls(task, origin)
     if (start := calls.under_prices(shares)) is not None:
         PlanRepair(task, origin, solve_part, calls.under_stock_levels(start, shares[-1])).run()

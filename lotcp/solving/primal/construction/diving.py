@@ -5,9 +5,9 @@ import itertools
 import numpy as np
 
 from lotcp.engine.scheduler import END_OF_ROUND, Steps
-from lotcp.solving.search.completion import Completion
-from lotcp.solving.portfolio import Portfolio
 from lotcp.solving.features import SIMPLEX
+from lotcp.solving.portfolio import Portfolio
+from lotcp.solving.search.completion import Completion
 from lotcp.solving.task import Task
 
 DIVING, ROUNDING_UP = "diving", "rounding up"

@@ -10,10 +10,10 @@ import numpy as np
 from lotcp.engine.arrays import Floats, Ints
 from lotcp.engine.domains import Conflict
 from lotcp.engine.scheduler import END_OF_ROUND, Steps
+from lotcp.solving.portfolio import Portfolio
 from lotcp.solving.presolve.restriction import Restriction
 from lotcp.solving.primal.construction.priced_demand import at_rest, cheapest_demand, may_rest
 from lotcp.solving.search.completion import Completion
-from lotcp.solving.portfolio import Portfolio
 
 NAME = "held demand"
 PLAN_WORK = 400_000.0

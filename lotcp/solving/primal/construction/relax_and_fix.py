@@ -11,10 +11,10 @@ import numpy as np
 from lotcp.engine.scheduler import Steps
 from lotcp.solving.backends.formulation import formulate
 from lotcp.solving.backends.mip import solve_mip
+from lotcp.solving.portfolio import Portfolio
 from lotcp.solving.primal.lns.fix_and_optimise import within_work
 from lotcp.solving.search.by_mip import accept_solution
 from lotcp.solving.search.completion import Completion
-from lotcp.solving.portfolio import Portfolio
 
 STAGES, STAGE_WORK, STAGE_NODES, STAGE_GAP = 8, 300_000.0, 1000, 0.002
 NAME = "relax and fix"

@@ -23,8 +23,8 @@ from lotcp.engine.tolerances import FEASIBILITY
 from lotcp.modelling.spaces import defining_propagators
 from lotcp.propagators.rows import Rows, row_of_entries
 from lotcp.solving.backends.formulation import linearised
-from lotcp.solving.search.completion import Completion
 from lotcp.solving.portfolio import Portfolio
+from lotcp.solving.search.completion import Completion
 
 NAME = "row repair"
 MOST_FAILURES = 30

@@ -9,9 +9,9 @@ import numpy as np
 from lotcp.engine.scheduler import END_OF_ROUND, Steps
 from lotcp.engine.tolerances import INTEGRALITY
 from lotcp.solving.backends.formulation import formulate
+from lotcp.solving.portfolio import Portfolio
 from lotcp.solving.search.by_mip import accept_solution
 from lotcp.solving.search.completion import Completion
-from lotcp.solving.portfolio import Portfolio
 
 NAME = "slope scaling"
 LEAST_USE = 0.03

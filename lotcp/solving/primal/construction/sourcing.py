@@ -11,8 +11,8 @@ from lotcp.engine.arrays import Floats
 from lotcp.engine.scheduler import END_OF_ROUND, Steps
 from lotcp.solving.backends.formulation import formulate
 from lotcp.solving.backends.program import Program
-from lotcp.solving.primal.construction.held_demand import plan_with_held_demand
 from lotcp.solving.portfolio import Portfolio
+from lotcp.solving.primal.construction.held_demand import plan_with_held_demand
 from lotcp.solving.structure.flow_graph import OUTSIDE, FlowGraph
 
 if TYPE_CHECKING:

@@ -16,10 +16,10 @@ from lotcp.engine.domains import Conflict
 from lotcp.engine.run import Run
 from lotcp.engine.scheduler import END_OF_ROUND, Steps
 from lotcp.solving.backends.program import Outcome
+from lotcp.solving.portfolio import Portfolio
 from lotcp.solving.presolve.restriction import Restriction
 from lotcp.solving.primal.lns.regions import Regions
 from lotcp.solving.search.by_mip import solve_by_mip
-from lotcp.solving.portfolio import Portfolio
 from lotcp.solving.task import Task
 
 BY_SEARCH, BY_MIP = "fix and optimise", "fix and optimise with HiGHS"

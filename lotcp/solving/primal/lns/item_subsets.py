@@ -10,8 +10,8 @@ from lotcp.engine.arrays import Floats, Ints
 from lotcp.engine.scheduler import END_OF_ROUND, Steps
 from lotcp.engine.tolerances import INTEGRALITY
 from lotcp.propagators.items import PRODUCTION, block, derive_all
-from lotcp.solving.presolve.restriction import Restriction
 from lotcp.solving.portfolio import Portfolio
+from lotcp.solving.presolve.restriction import Restriction
 
 NAME = "item subsets"
 SUBSET_ITEMS = 40

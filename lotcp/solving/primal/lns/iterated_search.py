@@ -8,9 +8,9 @@ import math
 
 from lotcp.engine.scheduler import Steps
 from lotcp.solving.incumbent import Incumbent
+from lotcp.solving.portfolio import Portfolio
 from lotcp.solving.primal.lns.neighbourhood_search import Neighbourhoods
 from lotcp.solving.search.branch_and_bound import BranchAndBound
-from lotcp.solving.portfolio import Portfolio
 from lotcp.solving.task import Task
 
 NAME = "iterated search"

@@ -5,9 +5,9 @@ import numpy as np
 from lotcp.engine.arrays import Bools, Floats, Ints
 from lotcp.engine.scheduler import END_OF_ROUND, Steps
 from lotcp.modelling.flat import FlatModel
+from lotcp.solving.portfolio import Portfolio
 from lotcp.solving.primal.lns.driver import NeighbourhoodDriver
 from lotcp.solving.search.branch_and_bound import BranchAndBound
-from lotcp.solving.portfolio import Portfolio
 
 NAME = "neighbourhood search"
 NODES = 60

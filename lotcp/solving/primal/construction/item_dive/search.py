@@ -14,10 +14,10 @@ from lotcp.engine.space import Space
 from lotcp.modelling.spaces import defining_propagators
 from lotcp.propagators.linking import augmented_lagrangian as al
 from lotcp.propagators.linking.first_order import FirstOrderCoupling
+from lotcp.solving.portfolio import Portfolio
 from lotcp.solving.primal.construction.item_dive.dive import ItemDive
 from lotcp.solving.primal.construction.rounding import round_shared
 from lotcp.solving.primal.lns.driver import NeighbourhoodDriver
-from lotcp.solving.portfolio import Portfolio
 from lotcp.solving.structure.shared_integers import find_shared_integers
 
 REGIONS = ((1.0, 1.0), (1.0, 0.35), (1.0, 0.15), (0.5, 1.0), (0.2, 1.0))

@@ -14,8 +14,8 @@ from lotcp.engine.run import relative_gap
 from lotcp.engine.scheduler import END_OF_ROUND, Steps
 from lotcp.modelling.flat import with_bounds
 from lotcp.propagators.items import PRODUCTION, block
-from lotcp.solving.presolve.bounds import presolve
 from lotcp.solving.portfolio import Portfolio
+from lotcp.solving.presolve.bounds import presolve
 from lotcp.solving.structure.supply_network import SupplyNetwork, has_levels, planning_network, supply_network
 from lotcp.solving.task import Task
 

@@ -15,10 +15,10 @@ from lotcp.modelling.spaces import defining_propagators
 from lotcp.propagators.linking.augmented_lagrangian import MULTIPLIER
 from lotcp.propagators.linking.first_order import PRECISION, SWEEPS, FirstOrderCoupling
 from lotcp.propagators.linking.first_order_master import FirstOrderMaster
+from lotcp.solving.portfolio import Portfolio
 from lotcp.solving.primal.construction.rounding import round_shared
 from lotcp.solving.primal.local_search.replanning.item_moves import Auction
 from lotcp.solving.primal.local_search.replanning.shared_moves import SharedMoves
-from lotcp.solving.portfolio import Portfolio
 from lotcp.solving.structure.shared_integers import SharedIntegers, find_shared_integers
 
 ROOT_ROUNDS = 20
