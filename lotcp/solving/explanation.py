@@ -47,7 +47,7 @@ def explain(draft: Draft, engine: str) -> str:
     return "\n".join([heading, *("\n  - ".join([title, *lines]) for title, lines in sections.items())])
 
 
-def _structure(draft: Draft, task: Task, portfolio: Portfolio | None) -> Iterator[str]:
+def _structure(draft: Draft, task: Task, portfolio: Portfolio) -> Iterator[str]:
     flat, items = task.flat, task.flat.items
     if len(items.first):
         stepped = int((items.step > 0).sum())
@@ -71,7 +71,7 @@ def _structure(draft: Draft, task: Task, portfolio: Portfolio | None) -> Iterato
         yield f"maxima, minima and kinks: {held:,} in use, {len(_choices(draft)):,} of them not convex"
 
 
-def _advice(draft: Draft, task: Task, portfolio: Portfolio | None) -> Iterator[str]:
+def _advice(draft: Draft, task: Task, portfolio: Portfolio) -> Iterator[str]:
     flat = task.flat
 
     def names(variables: Ints) -> str:

@@ -1,4 +1,4 @@
-"""Every structural fact about a model on which the choice of methods depends. Each is worked out once, when first asked."""
+"""Every structural fact about a model on which the choice of methods depends. Each is worked out when first asked."""
 
 from functools import cached_property
 

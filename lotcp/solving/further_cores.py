@@ -1,4 +1,4 @@
-"""Each further core takes slots from the same table, in a process: much of a step is Python, which threads cannot share."""
+"""Each further core takes slots from the same table, in a process: threads could not share the Python in a step."""
 
 import contextlib
 import dataclasses

@@ -10,14 +10,14 @@ import numpy as np
 from lotcp.engine.arrays import Floats
 from lotcp.engine.domains import Domains
 from lotcp.engine.scheduler import END_OF_ROUND, Scheduler, Slot, Steps
-from lotcp.propagators.linking.relaxation import Relaxation
-from lotcp.solving.search.branch_and_bound import BranchAndBound
-from lotcp.solving.task import Task
-from lotcp.solving.features import FIRST_ORDER, LP, SIMPLEX, Features
-from lotcp.solving.search.by_mip import mip_steps
 from lotcp.propagators.linking.coupling import Coupling
 from lotcp.propagators.linking.first_order import ROOT_ROUNDS, FirstOrderCoupling
+from lotcp.propagators.linking.relaxation import Relaxation
 from lotcp.solving.backends.linear_relaxation import LinearRelaxation
+from lotcp.solving.features import FIRST_ORDER, LP, SIMPLEX, Features
+from lotcp.solving.search.branch_and_bound import BranchAndBound
+from lotcp.solving.search.by_mip import mip_steps
+from lotcp.solving.task import Task
 
 SEARCH = "search"
 LEAST_STEP, MOST_STEP = 5_000.0, 50_000.0

@@ -6,6 +6,7 @@ time by what they gain; see `engine/scheduler.py`.
 
 import math
 from collections.abc import Callable, Iterable
+from typing import cast
 
 from lotcp.engine.errors import InputError, suggest
 from lotcp.engine.interpreter import interpreter
@@ -13,6 +14,7 @@ from lotcp.engine.options import switch
 from lotcp.engine.run import relative_gap
 from lotcp.engine.scheduler import Slot, once
 from lotcp.propagators.item.filters import FILTERS
+from lotcp.solving.bounds.common_setups.levels import Levels
 from lotcp.solving.bounds.common_setups.search import share_costs
 from lotcp.solving.features import FIRST_ORDER, LP, SIMPLEX, Features
 from lotcp.solving.method import Method
@@ -37,8 +39,13 @@ from lotcp.solving.search.by_cpsat import solve_by_cpsat
 from lotcp.solving.search.by_mip import solve_briefly, solve_by_mip
 from lotcp.solving.search.depth_first import search_depth_first
 from lotcp.solving.search.separable import solve_separately
+from lotcp.solving.structure.flow_graph import FlowGraph
 
 METHODS: dict[str, tuple[str, ...]] = {"cp": ("guided", "chronological"), "mip": ("aggregated", "facility-location")}
+
+
+def relaxed_by(name: str) -> Callable[[Features], bool]:
+    return lambda m: m.relaxation == name
 
 
 def has_root(p: Portfolio) -> bool:
@@ -57,6 +64,7 @@ def gap_above(share: float) -> Callable[[Portfolio], bool]:
     return lambda p: p.has_root and relative_gap(p.cost, p.bound) > share
 
 
+# ruff: noqa: E501
 # fmt: off
 ENGINES_OWN = (
     # Another solver stops short of a proof when it could be given only a relaxation or a restriction of the model.
@@ -68,11 +76,11 @@ ENGINES_OWN = (
 )
 GENERAL = (
     Method("HiGHS", once(lambda p: solve_briefly(p.task)), lambda m: m.may_use_mip, lambda _: interpreter.is_standing_in, rounds=1, on="first core"),
-    Method("cost sharing", lambda p: share_costs(p.features.common_setups), lambda m: (m.has_one_supplier or not m.leads_by_levels) and m.common_setups, rounds=math.inf, share=10, on="first core"),
+    Method("cost sharing", lambda p: share_costs(cast(Levels, p.features.common_setups)), lambda m: (m.has_one_supplier or not m.leads_by_levels) and m.common_setups, rounds=math.inf, share=10, on="first core"),
     Method("annealing across levels", anneal_levels, lambda m: m.leads_by_levels, rounds=2, share=4, patience=4),
     Method("supply paths", bound_levels, lambda m: m.leads_by_levels, may_raise_bound, rounds=1, share=3, on="first core"),
-    *(Method(name, Portfolio.root_steps, lambda m, name=name: m.relaxation == name, rounds=1, share=3, wait=lambda m: m.leads_by_levels * (2 + m.size / 1e4), in_parts=True) for name in (SIMPLEX, FIRST_ORDER, LP)),
-    Method("sourcing", lambda p: Sourcing(p, p.features.transfers).steps(), lambda m: m.transfers, rounds=1),
+    *(Method(name, Portfolio.root_steps, relaxed_by(name), rounds=1, share=3, wait=lambda m: m.leads_by_levels * (2 + m.size / 1e4), in_parts=True) for name in (SIMPLEX, FIRST_ORDER, LP)),
+    Method("sourcing", lambda p: Sourcing(p, cast(FlowGraph, p.features.transfers)).steps(), lambda m: m.transfers, rounds=1),
     Method("held demand", lambda p: hold_demands(p, p.features.unpriced_draws), lambda m: m.relaxation == FIRST_ORDER and len(m.unpriced_draws), has_root, rounds=1, share=0.5),
     Method("item dive", lambda p: DiveSearch(p).steps(), lambda m: m.has_sound_prices and not m.has_shared_integers, has_root, rounds=2),
     Method("item replanning", lambda p: AuctionSearch(p).steps(), lambda m: m.has_sound_prices or (m.relaxation == SIMPLEX and m.is_whole and not m.has_plain_items), has_root, rounds=1, share=2, patience=2, in_parts=True),

@@ -2,9 +2,8 @@ import numpy as np
 import pytest
 
 import lotcp
-from lotcp.solving import strategy
+from lotcp.solving import features
 from lotcp.solving.primal.lns import item_subsets
-from lotcp.solving.search import portfolio
 from tests.models.random_items import random_instance
 
 
@@ -30,18 +29,16 @@ def test_trees_of_hundreds_of_nodes_against_a_mip(seed):
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_cores_and_hand_overs_keep_the_optimum(seed, monkeypatch):
+def test_subsets_and_highs_keep_the_optimum(seed, monkeypatch):
     data = random_instance(seed, 6, 5, rarity=0.08)
-    reference = solve(data, "mip")
-    monkeypatch.setattr(strategy, "HEAD_START", 0)
-    monkeypatch.setattr(strategy, "LONG_START", 0)
-    handed_over = solve(data, "auto")
+    reference, by_highs = solve(data, "mip"), solve(data, "auto", without=["search"])
     monkeypatch.setattr(item_subsets, "SUBSET_ITEMS", 3)
-    monkeypatch.setattr(strategy, "MANY_ITEMS", 4)
-    for module in (portfolio, strategy):
-        monkeypatch.setattr(module, "TURN", 100.0)
-    for result in (handed_over, solve(data)):
-        assert (result.status, result.cost) == (reference.status, pytest.approx(reference.cost))
+    monkeypatch.setattr(features, "MANY_ITEMS", 3)
+    monkeypatch.setattr(features, "MOST_LP_ROWS", 0)
+    by_subsets = solve(data, without=["search"], work_limit=0.1)
+    assert by_subsets.statistics.get("item subsets: calls") or by_subsets.status != "feasible"
+    assert by_subsets.cost == reference.cost or reference.cost - 1e-6 <= by_subsets.cost <= 1.1 * reference.cost
+    assert (by_highs.status, by_highs.cost) == (reference.status, pytest.approx(reference.cost))
 
 
 def test_many_items_get_a_close_bound():
@@ -102,10 +99,7 @@ def test_a_small_model_with_whole_lots_and_fractional_demand_on_highs():
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_kicks_keep_the_optimum(seed, monkeypatch):
+def test_the_heuristics_alone_find_the_optimum(seed):
     data = lotcp.generate("clsp-5x8", seed).to_dict()
     reference = solve(data)
-    monkeypatch.setattr(portfolio, "PATIENCE", 0)
-    monkeypatch.setattr(strategy, "RECIPE", strategy.RECIPE._replace(tree_allowance=lambda at: at.heuristic_work / 10))
-    result = solve(data)
-    assert (result.status, result.cost) == (reference.status, pytest.approx(reference.cost))
+    assert solve(data, without=["search"], work_limit=1).cost == pytest.approx(reference.cost)

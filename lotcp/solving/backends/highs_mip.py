@@ -27,7 +27,7 @@ def run_highs(
     on_solution: Callable[[Floats, float], None],
     on_bound: Callable[[float], None],
     should_stop: Callable[[], bool],
-    pause: Callable[[], None],
+    pause: Callable[[], object] = bool,
 ) -> Outcome:
     """The outcome is empty if HiGHS refuses the programme."""
     try:

@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 import lotcp
-from lotcp.solving import strategy
 from tests.models.two_level.cases import random_instance
 
 
@@ -28,16 +27,13 @@ def with_further_rows(seed):
     return model
 
 
-@pytest.fixture
-def first_order(monkeypatch):
-    monkeypatch.setattr(strategy, "MOST_SIMPLEX_ROWS", -1)
-    monkeypatch.setattr(strategy, "MOST_LP_ROWS", 0)
+FIRST_ORDER = {"threads": 1, "node_limit": 300, "without": ["column generation", "linear relaxation"]}
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_multipliers_give_valid_bounds(first_order, seed):
+def test_multipliers_give_valid_bounds(seed):
     model = with_further_rows(seed)
-    exact, priced = (lotcp.solve(model, engine=engine, threads=1, node_limit=300) for engine in ("mip", "cp"))
+    exact, priced = (lotcp.solve(model, engine=engine, **FIRST_ORDER) for engine in ("mip", "cp"))
     if exact.status == "infeasible":
         assert priced.plan is None
     else:
@@ -45,10 +41,10 @@ def test_multipliers_give_valid_bounds(first_order, seed):
         assert priced.bound <= exact.cost + 1e-6
 
 
-def test_multipliers_narrow_the_gap_under_a_shared_capacity(first_order):
+def test_multipliers_narrow_the_gap_under_a_shared_capacity():
     problem = lotcp.generate("jrp-20x12", 0)
     model = problem.to_model()
     model.add(sum(item.production for item in model.items) <= 2000)
-    result = lotcp.solve(model, engine="cp", threads=1, node_limit=300)
+    result = lotcp.solve(model, engine="cp", **FIRST_ORDER)
     assert result.bound > 1.005 * lotcp.solve(problem, engine="cp", threads=1).cost
     assert result.gap < 0.06
