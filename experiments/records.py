@@ -8,7 +8,7 @@ from typing import Any
 from experiments.suites import Trial
 from lotcp.batch.folders import make_folder
 from lotcp.engine.run import relative_gap
-from lotcp.io.atomic import write_atomically
+from lotcp.files import write_atomically
 from lotcp.io.json_format import dump_document
 
 

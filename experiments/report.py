@@ -10,7 +10,7 @@ from experiments.losses import loss_table, losses
 from experiments.records import Record
 from experiments.tables import KINDS, table
 from lotcp.batch.folders import make_folder
-from lotcp.io.atomic import write_atomically
+from lotcp.files import write_atomically
 from lotcp.io.cells.writing import csv_bytes
 from lotcp.models.views import Table
 

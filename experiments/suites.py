@@ -19,7 +19,8 @@ from experiments.variants import VariantInstance, draw_variant
 from experiments.variants.changeovers import Changeovers
 from lotcp.engine.errors import InputError
 from lotcp.engine.tolerances import OPTIMALITY_GAP
-from lotcp.io.source import naming, read_bytes
+from lotcp.files import naming
+from lotcp.io.source import read_bytes
 from lotcp.models.problem import Problem
 
 DEFINITIONS = Path(__file__).with_name("suites.toml")

@@ -14,9 +14,9 @@ if TYPE_CHECKING:
     from lotcp.io.plans.saving import save_plan
     from lotcp.io.reading import read
     from lotcp.io.saving import save_instance
+    from lotcp.model import Model
     from lotcp.modelling.expressions import stack
     from lotcp.modelling.functions.piecewise import piecewise
-    from lotcp.modelling.model import Model
     from lotcp.replanning.replan import replan
     from lotcp.report.page import save_report
     from lotcp.solving.result import Result
@@ -27,7 +27,7 @@ _HOMES = {
     "Conflict": "lotcp.engine.domains",
     "Domains": "lotcp.engine.domains",
     "InputError": "lotcp.engine.errors",
-    "Model": "lotcp.modelling.model",
+    "Model": "lotcp.model",
     "Propagator": "lotcp.engine.propagator",
     "Result": "lotcp.solving.result",
     "check": "lotcp.io.plans.reading",

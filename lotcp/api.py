@@ -10,7 +10,7 @@ from lotcp.engine.interpreter import interpreter
 from lotcp.engine.options import Options, available_cores
 from lotcp.engine.run import Progress, Run, cost_scale
 from lotcp.engine.tolerances import OPTIMALITY_GAP
-from lotcp.modelling.model import Model
+from lotcp.model import Model
 from lotcp.models.problem import Problem, judge_of
 from lotcp.models.schema import cost_range, with_costs_times
 from lotcp.solving.infeasibility.conflict import MOST_SECONDS

@@ -10,7 +10,7 @@ from lotcp.batch.runner import running
 from lotcp.batch.solve_file import Orders, SummaryRow, solve_file
 from lotcp.batch.worker import Failure, Job, patience
 from lotcp.engine.errors import InputError
-from lotcp.io.atomic import require_writable, write_atomically
+from lotcp.files import require_writable, write_atomically
 from lotcp.io.cells.writing import csv_bytes
 from lotcp.io.source import read_bytes
 from lotcp.models.views import Table

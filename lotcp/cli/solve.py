@@ -88,8 +88,9 @@ def _require_replanning(arguments: argparse.Namespace) -> None:
 
 
 def _require_outputs(arguments: argparse.Namespace) -> None:
-    from lotcp.io.atomic import require_no_input, require_writable, suffix_of
+    from lotcp.files import require_writable, suffix_of
     from lotcp.io.plans.saving import SUFFIXES
+    from lotcp.io.source import require_no_input
 
     pages = [] if arguments.report is None else [(arguments.report, (".html", ".htm"))]
     for path, suffixes in [(path, SUFFIXES) for path in arguments.out] + pages:
@@ -100,8 +101,8 @@ def _require_outputs(arguments: argparse.Namespace) -> None:
 
 
 def _warm_start(problem: "Problem", arguments: argparse.Namespace) -> "Plan | None":
-    from lotcp.io.atomic import require_no_input
     from lotcp.io.plans.reading import check, read_plan
+    from lotcp.io.source import require_no_input
 
     plan = read_plan(problem, arguments.warm_start, decimal=arguments.plan_decimal)
     broken = check(problem, plan).broken

@@ -23,8 +23,9 @@ from lotcp.engine.arrays import Floats, Ints
 from lotcp.engine.errors import InputError
 from lotcp.engine.run import Run
 from lotcp.engine.tolerances import OPTIMALITY_GAP
+from lotcp.model import Model
 from lotcp.modelling.flat import FlatModel
-from lotcp.modelling.model import Model, flatten
+from lotcp.modelling.model import flatten
 from lotcp.solving.flat_solve import solve_flat
 
 

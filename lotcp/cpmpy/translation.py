@@ -16,8 +16,9 @@ from cpmpy.expressions.variables import NegBoolView, _NumVarImpl
 from lotcp.cpmpy.arguments import Arguments
 from lotcp.cpmpy.constraint import LotSizing
 from lotcp.engine.arrays import Floats
+from lotcp.model import Model
 from lotcp.modelling.expressions import variables_at
-from lotcp.modelling.model import Model, draft_of
+from lotcp.modelling.model import draft_of
 from lotcp.propagators.items import BLOCKS, SETUP
 from lotcp.propagators.rows import ALWAYS, rows_from_entries
 

@@ -7,9 +7,9 @@ from numbers import Integral
 from typing import Any, NamedTuple
 
 from lotcp.engine.errors import InputError, suggest
+from lotcp.files import naming
 from lotcp.generators import multi_item, single_item
 from lotcp.io import limits
-from lotcp.io.source import naming
 from lotcp.models.catalogue import parse
 from lotcp.models.delivery.generate import generate as delivery
 from lotcp.models.foundry.generate import generate as foundry

@@ -12,7 +12,7 @@ import numpy as np
 from lotcp.api import solve
 from lotcp.generators.families import generate
 from lotcp.io.templates import EXAMPLES
-from lotcp.modelling.model import Model
+from lotcp.model import Model
 from lotcp.models.catalogue import parse
 from lotcp.models.problem import Problem
 

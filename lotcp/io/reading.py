@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from lotcp.engine.errors import InputError
+from lotcp.files import FilePath, naming
 from lotcp.io import limits
 from lotcp.io.benchmark_files import read_benchmark
 from lotcp.io.cells.frames import frames_in
@@ -17,7 +18,6 @@ from lotcp.io.fields import VALUE_FIELDS, flag, with_values
 from lotcp.io.json_format import load_document, without_version
 from lotcp.io.notes import WARNING, Notes
 from lotcp.io.options import ReadOptions, require_known
-from lotcp.io.source import FilePath, naming
 from lotcp.models.catalogue import KINDS, parse
 from lotcp.models.problem import Problem
 from lotcp.models.views import number

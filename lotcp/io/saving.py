@@ -1,10 +1,9 @@
 """`lotcp.save_instance`."""
 
 from lotcp.engine.errors import InputError
-from lotcp.io.atomic import write_atomically
+from lotcp.files import FilePath, write_atomically
 from lotcp.io.json_format import dump_document
-from lotcp.io.source import FilePath
-from lotcp.modelling.model import Model
+from lotcp.model import Model
 from lotcp.models.problem import Problem
 
 

@@ -1,17 +1,15 @@
-"""The bytes and the text of a file, and its name in messages."""
+"""The files that are read: their bytes and their text."""
 
 import codecs
-import contextlib
 import logging
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable
 from pathlib import Path
 
 from lotcp.engine.errors import InputError
+from lotcp.files import FilePath
 from lotcp.io import limits
-
-FilePath = str | os.PathLike[str]
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".xlsb", ".ods", ".txt")
 
@@ -21,15 +19,6 @@ _ORNAMENTS = re.compile(r"^\d+[-_. ]+(?=\D)|([-_. ]+(export|extract|data|v?\d+|\
 _CHUNK = 1 << 20
 
 
-@contextlib.contextmanager
-def naming(place: FilePath) -> Iterator[None]:
-    """Put the file's name before the message of any fault found meanwhile."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{os.fspath(place)}: {error}", error.path) from None
-
-
 def files_in(folder: Path) -> list[Path]:
     """In the order that a person would sort them, without hidden files and those that lock an open workbook."""
     try:
@@ -37,6 +26,22 @@ def files_in(folder: Path) -> list[Path]:
     except OSError as error:
         raise InputError(f"{folder}: cannot be read: {str(error.strerror).lower()}") from None
     return sorted(files, key=_natural_order)
+
+
+def require_no_input(path: FilePath, inputs: Iterable[FilePath | None], role: str) -> None:
+    """An output must not replace an input, by whatever link, nor become one of the tables in an input's folder."""
+    for source in (Path(source) for source in inputs if source is not None and os.path.exists(source)):
+        files = files_in(source) if source.is_dir() else [source]
+        tables = [file for file in files if file is source or file.suffix.lower() in TABLE_SUFFIXES]
+        homes = [os.path.dirname(spelling(path)) for spelling in (os.path.abspath, os.path.realpath)]
+        if os.fspath(path).lower().endswith(TABLE_SUFFIXES) and any(_is_same(home, source) for home in homes):
+            raise InputError(f"{os.fspath(path)}: the tables in this folder are the instance; save the plan elsewhere")
+        if any(_is_same(path, table) for table in tables):
+            raise InputError(f"{os.fspath(path)}: this is {role}; choose another name for the output")
+
+
+def _is_same(one: FilePath, other: FilePath) -> bool:
+    return os.path.exists(one) and os.path.exists(other) and os.path.samefile(one, other)
 
 
 def sheet_name(file: Path) -> str:

@@ -2,13 +2,12 @@
 
 from typing import Any
 
-from lotcp.io.atomic import suffix_of, write_atomically
+from lotcp.files import FilePath, suffix_of, write_atomically
 from lotcp.io.cells.workbook_writing import workbook_bytes
 from lotcp.io.instance_sheets import instance_sheets
 from lotcp.io.json_format import dump_document
 from lotcp.io.options import require_known
 from lotcp.io.plant_sheets import plant_sheets
-from lotcp.io.source import FilePath
 from lotcp.models.views import Table
 
 _MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug"]

@@ -2,7 +2,6 @@
 
 import inspect
 import math
-import os
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -39,8 +38,8 @@ from lotcp.modelling.text.printing import model_summary, model_text
 from lotcp.propagators.item.filters import known_filters
 
 
-class Model:
-    """Items, free variables and the constraints that link them. Solve it with `lotcp.solve`."""
+class ModelBuilder:
+    """Items, free variables and the constraints that link them. `lotcp.Model` adds what needs the solver."""
 
     def __init__(self) -> None:
         self._draft = Draft()
@@ -203,18 +202,6 @@ class Model:
         space.propagate()
         return domains
 
-    def explain(self, engine: str = "auto") -> str:
-        """What structure the solver finds, which methods it will run, and what would make the model stronger."""
-        from lotcp.solving.explanation import explain
-
-        return explain(self._draft, engine)
-
-    def write(self, path: str | os.PathLike[str]) -> None:
-        """Save a mixed-integer programme with the same optimum, as .lp or .mps."""
-        from lotcp.io.model_files.writing import write_model
-
-        write_model(self._draft, path)
-
     def __repr__(self) -> str:
         return f"{type(self).__name__}({model_summary(self._draft)})"
 
@@ -231,9 +218,9 @@ class Model:
             warnings.warn(message, UserWarning, stacklevel=3)
 
 
-def draft_of(model: Model) -> Draft:
+def draft_of(model: ModelBuilder) -> Draft:
     return model._draft
 
 
-def flatten(model: Model) -> FlatModel:
+def flatten(model: ModelBuilder) -> FlatModel:
     return flatten_draft(model._draft)

@@ -12,8 +12,8 @@ from pydantic import Field, model_validator
 from lotcp.engine.arrays import Floats
 from lotcp.engine.run import Run
 from lotcp.engine.tolerances import PLAN_CHECK
+from lotcp.model import Model
 from lotcp.modelling.expressions import stack
-from lotcp.modelling.model import Model
 from lotcp.models.audit import Audit
 from lotcp.models.composed import Composition
 from lotcp.models.diagnosis import least_output, rules_behind

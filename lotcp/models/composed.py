@@ -8,8 +8,9 @@ from typing import ClassVar
 from lotcp.engine.arrays import Floats
 from lotcp.engine.run import Run
 from lotcp.engine.tolerances import PLAN_CHECK
+from lotcp.model import Model
 from lotcp.modelling.expressions import Expression, evaluate
-from lotcp.modelling.model import Model, draft_of, flatten
+from lotcp.modelling.model import draft_of, flatten
 from lotcp.models.problem import Problem
 from lotcp.solving.flat_solve import solve_flat
 from lotcp.solving.model_solve import Hints, gather_hints

@@ -9,10 +9,11 @@ from pydantic import Field, model_validator
 from lotcp.engine.arrays import Floats
 from lotcp.engine.run import Run
 from lotcp.engine.tolerances import PLAN_CHECK
+from lotcp.model import Model
 from lotcp.modelling.expressions import stack
 from lotcp.modelling.labels.axes import axis_of
 from lotcp.modelling.lot_sizing import LotSizing
-from lotcp.modelling.model import Model, draft_of
+from lotcp.modelling.model import draft_of
 from lotcp.models.audit import Audit, audit_lots, audit_stock, closing_stock, plan_array
 from lotcp.models.composed import ComposedProblem, Composition
 from lotcp.models.diagnosis import item_obstacle

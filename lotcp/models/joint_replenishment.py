@@ -10,8 +10,8 @@ from pydantic import model_validator
 
 from lotcp.engine.arrays import Floats
 from lotcp.engine.tolerances import PLAN_CHECK
+from lotcp.model import Model
 from lotcp.modelling.expressions import stack
-from lotcp.modelling.model import Model
 from lotcp.models.audit import Audit
 from lotcp.models.composed import Composition
 from lotcp.models.item_problem import ItemProblem

@@ -8,9 +8,10 @@ import numpy as np
 
 from lotcp.engine.arrays import Floats
 from lotcp.engine.errors import InputError
+from lotcp.model import Model
 from lotcp.modelling.expressions import Expression, evaluate
 from lotcp.modelling.flattening import item_flows
-from lotcp.modelling.model import Model, draft_of
+from lotcp.modelling.model import draft_of
 from lotcp.modelling.text.names import period_name
 from lotcp.models.audit import plan_array
 from lotcp.models.problem import Problem

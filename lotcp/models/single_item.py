@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from lotcp.modelling.model import Model
+from lotcp.model import Model
 from lotcp.models.composed import Composition
 from lotcp.models.item import Item
 from lotcp.models.item_problem import ItemProblem

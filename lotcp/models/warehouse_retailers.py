@@ -12,8 +12,9 @@ from pydantic import model_validator
 
 from lotcp.engine.arrays import Floats
 from lotcp.engine.tolerances import PLAN_CHECK
+from lotcp.model import Model
 from lotcp.modelling.expressions import stack
-from lotcp.modelling.model import Model, draft_of
+from lotcp.modelling.model import draft_of
 from lotcp.models.audit import Audit, audit_lots, audit_stock, closing_stock, plan_array
 from lotcp.models.composed import Composition, Value
 from lotcp.models.diagnosis import least_output, rules_behind

@@ -5,10 +5,9 @@ import hashlib
 from importlib.resources import files
 from typing import Any
 
-from lotcp.io.atomic import write_atomically
+from lotcp.files import FilePath, write_atomically
 from lotcp.io.notes import WARNING
-from lotcp.io.source import FilePath
-from lotcp.modelling.model import Model
+from lotcp.model import Model
 from lotcp.models.model_view import ModelView, subject_of
 from lotcp.models.problem import Problem
 from lotcp.planner.attention import ATTENTION, attention_counts

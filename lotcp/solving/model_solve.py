@@ -15,7 +15,7 @@ from lotcp.engine.tolerances import FEASIBILITY
 from lotcp.modelling.expressions import Variables, data_for, numbers, variables_at
 from lotcp.modelling.flattening import cost_split, item_production
 from lotcp.modelling.functions.linearisation import with_true_extrema
-from lotcp.modelling.model import Model, draft_of, flatten
+from lotcp.modelling.model import ModelBuilder, draft_of, flatten
 from lotcp.solving.flat_solve import solve_flat
 from lotcp.solving.infeasibility.conflict import why_infeasible
 from lotcp.solving.presolve.costs import with_costs_scaled
@@ -25,7 +25,7 @@ Hints = Iterable[tuple[Variables, ArrayLike]]
 
 
 def solve_model(
-    model: Model,
+    model: ModelBuilder,
     options: Options,
     warm_start: Result | Plan | Hints | None = None,
     on_plan: Callable[[Plan, Progress], None] | None = None,
@@ -79,7 +79,7 @@ def gather_hints(hints: Hints) -> tuple[Ints, Floats]:
     return np.concatenate(variables), np.concatenate(values)
 
 
-def _hints_from(model: Model, start: Result | Plan | Hints) -> Hints:
+def _hints_from(model: ModelBuilder, start: Result | Plan | Hints) -> Hints:
     if isinstance(start, Result) and start._solution and start._solution[0] is draft_of(model):
         values = start._solution[1][:-1]
         return [(variables_at(draft_of(model), np.arange(len(values))), values)]
@@ -94,7 +94,7 @@ def _hints_from(model: Model, start: Result | Plan | Hints) -> Hints:
     return [(item.production, row) for item, row in pairs] + [(item.setup, row > 0) for item, row in pairs]
 
 
-def _plan_of(model: Model, values: Floats) -> Plan:
+def _plan_of(model: ModelBuilder, values: Floats) -> Plan:
     return {"production": [as_numbers(row) for row in item_production(draft_of(model), values)]}
 
 

@@ -13,8 +13,9 @@ from lotcp.engine.errors import InputError
 from lotcp.engine.options import Options
 from lotcp.engine.propagator import Propagator
 from lotcp.engine.tolerances import OPTIMALITY_GAP
+from lotcp.model import Model
 from lotcp.modelling.flat import FlatModel
-from lotcp.modelling.model import Model, draft_of, flatten
+from lotcp.modelling.model import draft_of, flatten
 from lotcp.propagators.items import PRODUCTION, block, derive_all
 from lotcp.solving.model_solve import gather_hints, solve_model
 from lotcp.solving.result import Result, solution_of

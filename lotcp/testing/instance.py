@@ -9,10 +9,11 @@ import numpy as np
 
 from lotcp.engine.arrays import Floats
 from lotcp.engine.errors import InputError, suggest
+from lotcp.model import Model
 from lotcp.modelling.components import Component
 from lotcp.modelling.expressions import Expression, variables_at
 from lotcp.modelling.lot_sizing import FIELDS, ItemData, LotSizing
-from lotcp.modelling.model import Model, draft_of
+from lotcp.modelling.model import draft_of
 from lotcp.testing.case import Case, Row
 from lotcp.testing.names import variable_names
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from lotcp.engine.arrays import Bools
 from lotcp.engine.errors import InputError, suggest
-from lotcp.modelling.model import Model, draft_of
+from lotcp.model import Model
+from lotcp.modelling.model import draft_of
 
 QUANTITIES = ("production", "inventory", "backlog", "setup")
 COSTS = ("production_cost", "holding_cost", "backlog_cost", "setup_cost", "cost")

@@ -4,9 +4,10 @@ from collections.abc import Collection
 from pathlib import Path
 
 from lotcp.engine.errors import InputError
+from lotcp.files import FilePath
 from lotcp.io.cells.sheet import Sheet
 from lotcp.io.json_format import looks_like_json
-from lotcp.io.source import FilePath, decode, read_bytes
+from lotcp.io.source import decode, read_bytes
 
 
 def load(path: FilePath, encoding: str | None, wanted_sheets: Collection[str] = ()) -> list[Sheet] | str:

@@ -6,12 +6,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from lotcp.engine.errors import InputError
+from lotcp.files import FilePath, naming
 from lotcp.io import limits
 from lotcp.io.cells.delimited import read_delimited
 from lotcp.io.cells.loading import is_json, load
 from lotcp.io.cells.sheet import Sheet
 from lotcp.io.notes import WARNING, Notes
-from lotcp.io.source import TABLE_SUFFIXES, FilePath, files_in, naming, sheet_name
+from lotcp.io.source import TABLE_SUFFIXES, files_in, sheet_name
 
 _DEFAULT_NAME = re.compile(r"(sheet|tabelle|feuil|hoja|foglio|blad|table|data|export) ?\d*", re.IGNORECASE)
 

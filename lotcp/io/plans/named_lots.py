@@ -8,6 +8,7 @@ import numpy as np
 from lotcp.engine.arrays import Floats
 from lotcp.engine.errors import InputError
 from lotcp.engine.tolerances import PLAN_CHECK
+from lotcp.files import naming
 from lotcp.io import limits
 from lotcp.io.cells.delimited import read_delimited
 from lotcp.io.cells.frames import frames_in
@@ -22,7 +23,6 @@ from lotcp.io.plans.layout import route_names
 from lotcp.io.plans.lots import WAREHOUSE
 from lotcp.io.plans.reading import read_plan, saved_plan
 from lotcp.io.plans.rows import PlanRows, name_in
-from lotcp.io.source import naming
 from lotcp.models.audit import plan_array
 from lotcp.models.problem import Problem
 from lotcp.models.schema import LARGEST_NUMBER

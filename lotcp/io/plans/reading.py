@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from lotcp.engine.errors import InputError
+from lotcp.files import naming
 from lotcp.io.cells.delimited import read_delimited
 from lotcp.io.cells.frames import frames_in
 from lotcp.io.cells.loading import is_json, load
@@ -15,8 +16,7 @@ from lotcp.io.options import DECIMAL_MARKS, ReadOptions
 from lotcp.io.plans.edits import SHEETS, with_edits
 from lotcp.io.plans.layout import layout_of, route_names
 from lotcp.io.plans.rows import NoPlanTable
-from lotcp.io.source import naming
-from lotcp.modelling.model import Model
+from lotcp.model import Model
 from lotcp.models.model_audit import audit_production, audit_result
 from lotcp.models.model_view import ModelView, Subject, subject_of
 from lotcp.models.problem import Problem

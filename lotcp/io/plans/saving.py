@@ -3,14 +3,13 @@
 from typing import Any
 
 from lotcp.engine.errors import InputError
-from lotcp.io.atomic import require_writable, suffix_of, write_atomically
+from lotcp.files import FilePath, naming, require_writable, suffix_of, write_atomically
 from lotcp.io.cells.workbook_writing import require_room
 from lotcp.io.cells.writing import csv_bytes
 from lotcp.io.json_format import dump_document
 from lotcp.io.plans.layout import layout_of, route_names
 from lotcp.io.plans.sheets import plan_workbook
-from lotcp.io.source import FilePath, naming
-from lotcp.modelling.model import Model
+from lotcp.model import Model
 from lotcp.models.model_view import ModelView, Subject, subject_of
 from lotcp.models.problem import Problem
 from lotcp.models.views import Table

@@ -3,8 +3,8 @@
 import numpy as np
 
 from lotcp.engine.tolerances import FEASIBILITY
+from lotcp.model import Model
 from lotcp.modelling.expressions import stack
-from lotcp.modelling.model import Model
 from lotcp.models.composed import Composition, Value
 from lotcp.models.foundry.allowances import core_allowance, metal_allowance
 from lotcp.models.foundry.check import daily_demand, daily_totals, read_plan

@@ -3,8 +3,9 @@
 import numpy as np
 
 from lotcp.engine.arrays import Floats, Ints
+from lotcp.model import Model
 from lotcp.modelling.expressions import Expression, Variables, evaluate, stack
-from lotcp.modelling.model import Model, draft_of
+from lotcp.modelling.model import draft_of
 from lotcp.modelling.rounded_data import is_untidy
 from lotcp.models.composed import Composition, Value
 from lotcp.models.parallel_machines.allowances import allowances

@@ -3,7 +3,8 @@
 from typing import ClassVar, Literal
 
 from lotcp.engine.run import Run
-from lotcp.modelling.model import Model, draft_of
+from lotcp.model import Model
+from lotcp.modelling.model import draft_of
 from lotcp.models.audit import Audit
 from lotcp.models.composed import ComposedProblem, Composition
 from lotcp.models.parallel_machines import views

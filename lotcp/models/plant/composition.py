@@ -5,11 +5,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lotcp.engine.arrays import Bools, Floats
+from lotcp.model import Model
 from lotcp.modelling.expressions import Expression, Variables, linear_parts, stack, variables_at
 from lotcp.modelling.fields.hints import inflow_hints
 from lotcp.modelling.labels.axes import axis_of
 from lotcp.modelling.lot_sizing import LotSizing
-from lotcp.modelling.model import Model, draft_of
+from lotcp.modelling.model import draft_of
 from lotcp.models.composed import Composition, Value
 from lotcp.models.plant.arrays import PlantArrays
 from lotcp.models.plant.data import PlantItem, RouteTerms

@@ -11,7 +11,7 @@ from lotcp.engine.options import Options
 from lotcp.engine.run import Run
 from lotcp.engine.tolerances import FEASIBILITY, NEGLIGIBLE
 from lotcp.modelling.flat import FlatModel
-from lotcp.modelling.model import Model, flatten
+from lotcp.modelling.model import ModelBuilder, flatten
 from lotcp.propagators.dynamic.pricing import Pricing, new_pricing, price_item
 from lotcp.propagators.items import BACKLOG, BLOCKS, INVENTORY, PRODUCTION, SETUP, derive_all, select
 from lotcp.propagators.rows import ALWAYS, row_sums
@@ -101,7 +101,7 @@ class SupplyPlans:
         lateness = np.maximum(flat.prices[supply.owed] - flat.prices[house[INVENTORY]], 0.0)
         if room.min() < -items.tolerance[supply.warehouse] or flat.prices[house[[PRODUCTION, INVENTORY]]].min() < 0:
             return None
-        model = Model()
+        model = ModelBuilder()
         warehouse = model.lot_sizing(
             np.diff(least, prepend=0.0),
             setup_cost=np.maximum(flat.prices[house[SETUP]], 0.0),

@@ -12,10 +12,9 @@ import numpy as np
 from lotcp.engine.errors import InputError
 from lotcp.engine.options import Options
 from lotcp.engine.run import Run
-from lotcp.io.atomic import require_writable, suffix_of, write_atomically
-from lotcp.io.model_files.names import column_names, row_names
-from lotcp.io.model_files.numbers import with_constant_as_column, with_readable_rows
-from lotcp.io.source import FilePath, naming
+from lotcp.files import FilePath, naming, require_writable, suffix_of, write_atomically
+from lotcp.model_files.names import column_names, row_names
+from lotcp.model_files.numbers import with_constant_as_column, with_readable_rows
 from lotcp.modelling.draft import Draft
 from lotcp.modelling.flat import FlatModel
 from lotcp.modelling.flattening import flatten_draft

@@ -1,15 +1,25 @@
-"""Files that are written whole or not at all."""
+"""Files that are written whole or not at all, and their names in messages."""
 
 import contextlib
 import errno
 import os
 import secrets
 import shutil
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from lotcp.engine.errors import InputError
-from lotcp.io.source import TABLE_SUFFIXES, FilePath, files_in, naming
+
+FilePath = str | os.PathLike[str]
+
+
+@contextlib.contextmanager
+def naming(place: FilePath) -> Iterator[None]:
+    """Put the file's name before the message of any fault found meanwhile."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{os.fspath(place)}: {error}", error.path) from None
 
 
 def suffix_of(path: FilePath, allowed: Sequence[str]) -> str:
@@ -18,22 +28,6 @@ def suffix_of(path: FilePath, allowed: Sequence[str]) -> str:
     if suffix not in allowed:
         raise InputError(f"{os.fspath(path)}: the name must end in {', '.join(allowed[:-1])} or {allowed[-1]}")
     return suffix
-
-
-def require_no_input(path: FilePath, inputs: Iterable[FilePath | None], role: str) -> None:
-    """An output must not replace an input, by whatever link, nor become one of the tables in an input's folder."""
-    for source in (Path(source) for source in inputs if source is not None and os.path.exists(source)):
-        files = files_in(source) if source.is_dir() else [source]
-        tables = [file for file in files if file is source or file.suffix.lower() in TABLE_SUFFIXES]
-        homes = [os.path.dirname(spelling(path)) for spelling in (os.path.abspath, os.path.realpath)]
-        if os.fspath(path).lower().endswith(TABLE_SUFFIXES) and any(_is_same(home, source) for home in homes):
-            raise InputError(f"{os.fspath(path)}: the tables in this folder are the instance; save the plan elsewhere")
-        if any(_is_same(path, table) for table in tables):
-            raise InputError(f"{os.fspath(path)}: this is {role}; choose another name for the output")
-
-
-def _is_same(one: FilePath, other: FilePath) -> bool:
-    return os.path.exists(one) and os.path.exists(other) and os.path.samefile(one, other)
 
 
 def require_writable(path: FilePath) -> None:
