@@ -4,18 +4,14 @@ import argparse
 from collections.abc import Sequence
 from pathlib import Path
 
-from experiments.comparison import Comparison
-from experiments.measure import measure
-from experiments.records import Record, Store
-from experiments.solvers import PEERS
-from experiments.suites import DEFINITIONS, PRESETS, Selection, Suite, Trial, load_suites
-from lotcp.batch.progress import progress_bar
-from lotcp.batch.runner import running
-from lotcp.batch.worker import Failure, Job, patience
+from experiments.suites import DEFINITIONS, PRESETS, Selection, Standings, Suite, load_suites
 from lotcp.cli import BAD_INPUT, INTERRUPTED
 from lotcp.cli.streams import notices_on_stderr, printable, say
 from lotcp.engine.errors import InputError, suggest
 from lotcp.engine.options import Options
+from lotcp.racing.records import Store, Trial
+from lotcp.racing.running import run_missing
+from lotcp.racing.solvers import PEERS
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -69,7 +65,7 @@ def _run(arguments: argparse.Namespace) -> int:
         for trial in everything if arguments.again else ():
             if trial.solver.name not in PEERS:
                 store.forget(trial)
-        _run_missing(everything, store, arguments.workers, arguments.scheduler)
+        run_missing(everything, store, arguments.workers, arguments.scheduler)
     return _report(suites, trials, store, arguments.out / arguments.preset, _command(arguments))
 
 
@@ -86,27 +82,6 @@ def _require_sound(arguments: argparse.Namespace) -> None:
         raise InputError(f"--workers must be at least 1, not {arguments.workers}")
     if arguments.data is not None and not arguments.data.is_dir():
         raise InputError(f"{arguments.data}: there is no such folder")
-
-
-def _run_missing(trials: Sequence[Trial], store: Store, workers: int, scheduler: str | None) -> None:
-    """A process serves one solver in one suite. A trial that failed last time is tried again."""
-    groups: dict[str, list[Trial]] = {}
-    for trial in {trial.key: trial for trial in trials}.values():
-        if (record := store.get(trial)) is None or record.status == "failed":
-            groups.setdefault(f"{trial.suite} {trial.solver}", []).append(trial)
-    jobs = [
-        (trial, Job(measure, (trial,), patience(trial.limits.seconds), group))
-        for group, members in groups.items()
-        for trial in members
-    ]
-    with progress_bar(len(jobs)) as advance, running(jobs, workers, scheduler) as outcomes:
-        for trial, outcome in outcomes:
-            record, plan = (
-                (Record.of(trial, "failed", outcome.message), None) if isinstance(outcome, Failure) else outcome
-            )
-            store.put(trial, record, plan)
-            detail = record.message or f"{record.seconds:.3f} s"
-            advance(printable(f"{trial.suite}: {trial.solver} on {trial.instance}: {record.status}, {detail}"))
 
 
 def _command(arguments: argparse.Namespace) -> str:
@@ -129,7 +104,7 @@ def _report(suites: dict[str, Suite], trials: dict[str, list[Trial]], store: Sto
         if len(done) < len(trials[name]):
             say(f"{name}: only {len(done)} of {len(trials[name])} trials are finished.")
         if done:
-            comparisons[name] = comparison = Comparison(suite, done)
+            comparisons[name] = comparison = Standings(suite, done)
             print(printable(write_report(name, comparison, folder)))
             is_sound &= all(trial.solver.name in PEERS for trial, _ in comparison.faults())
     if comparisons:

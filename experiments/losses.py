@@ -5,12 +5,13 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from experiments.comparison import Comparison, Contest
-from experiments.records import Record
-from experiments.solvers import FREE_PEERS
+from experiments.suites import Standings
 from experiments.tables import markdown, percent
+from lotcp.racing.comparison import Contest
+from lotcp.racing.records import Record
 from lotcp.report.wording import amount
 
+FREE_PEERS = ("HiGHS", "SCIP", "CP-SAT")
 OUR_BEST = ("auto", "cp")
 SAME_COST = 1e-6
 SAME_TIME = 1.1
@@ -38,15 +39,14 @@ class Loss(NamedTuple):
         return f"`{self.engine}` on {self.contest.instance} ({self.contest.limits}): {self.lead.text}"
 
 
-def losses(comparison: Comparison) -> Iterator[Loss]:
+def losses(comparison: Standings) -> Iterator[Loss]:
     """For each instance and engine, the gravest lead that any peer has."""
-    unsound = {(trial.instance, str(trial.solver)) for trial, _ in comparison.faults()}
     for (row, _), contests in comparison.rows.items():
         for contest in contests:
             peers = [
                 record
                 for name, record in contest.records.items()
-                if name.partition(":")[0] in FREE_PEERS and (contest.instance, name) not in unsound
+                if name.partition(":")[0] in FREE_PEERS and name not in contest.unsound
             ]
             for own in (contest.records[name] for name in OUR_BEST if name in contest.records):
                 leads = [_rival_lead(comparison, contest, own), *(_lead(peer, own) for peer in peers)]
@@ -67,7 +67,7 @@ def _gravity(lead: Lead) -> tuple[int, float]:
     return BEHIND.index(lead.behind), -lead.size
 
 
-def _rival_lead(comparison: Comparison, contest: Contest, own: Record) -> Lead | None:
+def _rival_lead(comparison: Standings, contest: Contest, own: Record) -> Lead | None:
     rival, name = comparison.suite.rival, contest.instance.name
     if rival is None or name not in rival.excess or name not in comparison.suite.optima:
         return None

@@ -4,23 +4,24 @@ import dataclasses
 from collections.abc import Iterable
 from pathlib import Path
 
-from experiments import plots
-from experiments.comparison import Comparison
 from experiments.losses import loss_table, losses
-from experiments.records import Record
+from experiments.suites import Standings
 from experiments.tables import KINDS, table
 from lotcp.batch.folders import make_folder
 from lotcp.files import write_atomically
 from lotcp.io.cells.writing import csv_bytes
 from lotcp.models.views import Table
+from lotcp.racing import plots
+from lotcp.racing.records import Record
 
 PAGE = "benchmarks.md"
 _LEGEND = "Brackets give a row's number of instances. Every cost is that of a checked plan. An empty cell was not run."
 _LOSSES = "These are all the runs in which `auto` or `cp` is behind a free peer. `cp` uses no MIP search."
-_COLUMNS = [field.name for field in dataclasses.fields(Record) if field.name not in ("versions", "history")]
+_LEFT_OUT = ("versions", "history", "sign", "claimed_cost")
+_COLUMNS = [field.name for field in dataclasses.fields(Record) if field.name not in _LEFT_OUT]
 
 
-def write_report(name: str, comparison: Comparison, folder: Path) -> str:
+def write_report(name: str, comparison: Standings, folder: Path) -> str:
     """Write a suite's files, and return its text without the plots."""
     make_folder(folder)
     parts = [*_tables(name, comparison), *_listed("Behind a free peer", map(str, losses(comparison)))]
@@ -38,13 +39,13 @@ def write_report(name: str, comparison: Comparison, folder: Path) -> str:
     return text
 
 
-def write_page(comparisons: dict[str, Comparison], command: str, folder: Path) -> None:
+def write_page(comparisons: dict[str, Standings], command: str, folder: Path) -> None:
     """All the suites on one page, with the losses first."""
     everything = list(comparisons.values())
     seeds = [seed for each in everything for trial, _ in each.done if (seed := trial.instance.seed) is not None]
     parts = [
         "# Benchmarks",
-        "This page is the output of one command. `docs/experiments.md` has the method.",
+        "This page is the output of one command. `docs/experiments.md` and `docs/racing.md` have the method.",
         f"    {command}",
     ]
     parts += [_LEGEND + (f" Seeds count up from {min(seeds)}." if seeds else "")]
@@ -54,16 +55,16 @@ def write_page(comparisons: dict[str, Comparison], command: str, folder: Path) -
     write_atomically(folder / PAGE, ("\n\n".join(parts) + "\n").encode())
 
 
-def _tables(name: str, comparison: Comparison) -> list[str]:
+def _tables(name: str, comparison: Standings) -> list[str]:
     return [f"## {name}", comparison.suite.about, *(table(comparison, KINDS[kind]) for kind in comparison.suite.tables)]
 
 
-def _faults(comparisons: Iterable[Comparison]) -> list[str]:
+def _faults(comparisons: Iterable[Standings]) -> list[str]:
     faults = (fault for each in comparisons for fault in each.faults())
     return _listed("Faults", (f"`{trial.solver}` on {trial.instance}: {text}" for trial, text in faults))
 
 
-def _machines(comparisons: Iterable[Comparison]) -> list[str]:
+def _machines(comparisons: Iterable[Standings]) -> list[str]:
     records = (record for each in comparisons for _, record in each.done if record.hardware)
     return _listed("Measured on", sorted({f"{record.hardware}; {_versions(record)}" for record in records}))
 

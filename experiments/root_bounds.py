@@ -4,13 +4,14 @@ import time
 from collections.abc import Callable
 
 import lotcp
-from experiments.peers.generated import aggregated
-from experiments.solvers import Answer, Limits
 from lotcp.engine.errors import InputError, suggest
-from lotcp.models.problem import Problem
 from lotcp.models.single_item import SingleItem
 from lotcp.propagators.item.filters import FILTERS
+from lotcp.racing.peers.generated import aggregated
+from lotcp.racing.solvers import Answer, Limits
 from lotcp.solving.backends.highs import apart, load
+
+ROOT = "root"
 
 
 def _propagated(problem: SingleItem, *filters: str) -> tuple[float, float]:
@@ -53,7 +54,8 @@ BOUNDS: dict[str, Callable[[SingleItem], float]] = {
 }
 
 
-def root_bound(name: str | None, problem: Problem, _: Limits) -> Answer:
+def root_bound(name: str, _seed: object, subject: object, _limits: Limits) -> Answer:
+    problem = getattr(subject, "source", None)
     if name not in BOUNDS:
         raise InputError(f"unknown root bound {name!r}; {suggest(name, BOUNDS)}")
     if not isinstance(problem, SingleItem):

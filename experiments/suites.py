@@ -7,14 +7,14 @@ import tempfile
 import tomllib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Literal, get_args
 
 from pydantic import BaseModel, ConfigDict, PositiveFloat, PositiveInt, ValidationError
 
 import lotcp
-from experiments.solvers import Limits, Solver
+from experiments.root_bounds import ROOT, root_bound
 from experiments.variants import VariantInstance, draw_variant
 from experiments.variants.changeovers import Changeovers
 from lotcp.engine.errors import InputError
@@ -22,6 +22,9 @@ from lotcp.engine.tolerances import OPTIMALITY_GAP
 from lotcp.files import naming
 from lotcp.io.source import read_bytes
 from lotcp.models.problem import Problem
+from lotcp.racing.comparison import Comparison
+from lotcp.racing.records import Record, Trial
+from lotcp.racing.solvers import Limits, Solver
 
 DEFINITIONS = Path(__file__).with_name("suites.toml")
 
@@ -74,6 +77,10 @@ class Instance:
     def __str__(self) -> str:
         return self.name if self.seed is None else f"{self.name} seed {self.seed}"
 
+    @property
+    def digest(self) -> str:
+        return _digest(self)
+
     def load(self) -> Problem | VariantInstance:
         if self.seed is not None:
             return draw_variant(self.name, self.seed) or lotcp.generate(self.name, self.seed)
@@ -83,27 +90,20 @@ class Instance:
             return VariantInstance(Changeovers(file)) if file.suffix == ".psp" else lotcp.read(file)
 
 
-@dataclass(frozen=True)
-class Trial:
-    """One solver on one instance. `row` heads its line in the suite's tables."""
-
-    suite: str
-    row: str
-    instance: Instance
-    solver: Solver
-    limits: Limits
-
-    @property
-    def key(self) -> str:
-        """Names the trial's record. Suites and presets that ask for the same trial share it."""
-        facts = [str(self.instance), _digest(self.instance), str(self.solver), dataclasses.astuple(self.limits)]
-        return hashlib.sha256(json.dumps(facts).encode()).hexdigest()[:16]
-
-
 @cache
 def _digest(instance: Instance) -> str:
-    """Of the data itself, so that a changed file or generator cannot be mistaken for the one that was solved."""
     return hashlib.sha256(instance.content or json.dumps(instance.load().to_dict()).encode()).hexdigest()
+
+
+def solver_named(text: str) -> Solver:
+    name, _, bound = text.partition(":")
+    return Solver(name, bound, own=partial(root_bound, bound)) if name == ROOT else Solver.named(text)
+
+
+class Standings(Comparison):
+    def __init__(self, suite: Suite, done: Sequence[tuple[Trial, Record]]) -> None:
+        super().__init__(done, suite.optima)
+        self.suite = suite
 
 
 def load_suites(path: Path = DEFINITIONS) -> dict[str, Suite]:
@@ -136,7 +136,7 @@ class Selection:
         for block in suite.runs:
             if self.preset in block.presets:
                 limits = Limits(block.seconds, block.gap, block.nodes, self.threads)
-                solvers = self._installed([Solver.named(text) for text in block.solvers])
+                solvers = self._installed([solver_named(text) for text in block.solvers])
                 for title, instances in self._instances(block):
                     count = f" ({len(instances)})" if len(instances) > 1 else ""
                     for instance in instances:

@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 from statistics import fmean, geometric_mean
 from typing import NamedTuple
 
-from experiments.comparison import Comparison, Contest
-from experiments.records import Record
+from lotcp.racing.comparison import Comparison, Contest
+from lotcp.racing.records import Record
 
 Runs = Sequence[tuple[Record, Contest]]
 

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from lotcp.model import Model
     from lotcp.modelling.expressions import stack
     from lotcp.modelling.functions.piecewise import piecewise
+    from lotcp.racing.compare import compare
     from lotcp.replanning.replan import replan
     from lotcp.report.page import save_report
     from lotcp.solving.result import Result
@@ -31,6 +32,7 @@ _HOMES = {
     "Propagator": "lotcp.engine.propagator",
     "Result": "lotcp.solving.result",
     "check": "lotcp.io.plans.reading",
+    "compare": "lotcp.racing.compare",
     "generate": "lotcp.generators.families",
     "piecewise": "lotcp.modelling.functions.piecewise",
     "read": "lotcp.io.reading",
@@ -53,6 +55,7 @@ __all__ = [
     "Propagator",
     "Result",
     "check",
+    "compare",
     "generate",
     "piecewise",
     "read",

@@ -12,11 +12,11 @@ import highspy
 import numpy as np
 
 import lotcp
-from experiments.peers.form import Form
 from experiments.variants import buying, making, sharing
 from experiments.variants.changeovers import Changeovers
 from experiments.variants.textbook import Textbook, Variant
 from lotcp.engine.tolerances import PLAN_CHECK
+from lotcp.racing.peers.form import Form
 from lotcp.solving.backends.highs import apart, load
 from lotcp.solving.result import Plan
 from lotcp.solving.strategy import METHODS
@@ -39,6 +39,7 @@ VARIANTS: dict[str, type[Variant]] = {
 class VariantInstance:
     variant: Variant | Changeovers
     model = "variant"
+    sign = 1.0
     methods = METHODS
 
     def to_dict(self) -> dict[str, Any]:

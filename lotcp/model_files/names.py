@@ -46,7 +46,9 @@ def row_names(draft: Draft, flat: FlatModel, program: Program) -> list[str]:
 
 def _keys(starts: Ints, columns: Ints, coefficients: Floats, low: Floats, high: Floats) -> Iterator[object]:
     for first, last, *sides in zip(starts, starts[1:], np.isfinite(low), np.isfinite(high), strict=False):
-        yield columns[first:last].tobytes(), coefficients[first:last].tobytes(), *sides
+        # By the ratios of its terms, as a row may have been scaled.
+        ratios = (coefficients[first:last] / np.abs(coefficients[first : first + 1])).astype(np.float32)
+        yield columns[first:last].tobytes(), ratios.tobytes(), *sides
 
 
 def _distinct(names: Iterable[str]) -> list[str]:

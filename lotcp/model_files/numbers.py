@@ -1,6 +1,7 @@
 """A programme in numbers that every reader of LP and MPS takes for what they are."""
 
 import dataclasses
+from collections.abc import Callable
 
 import numpy as np
 
@@ -22,7 +23,7 @@ def with_constant_as_column(program: Program) -> Program:
     return dataclasses.replace(program, cost=cost, low=low, high=high, integer=integer, offset=0.0)
 
 
-def with_readable_rows(program: Program, names: list[str]) -> Program:
+def with_readable_rows(program: Program, name: Callable[[int], str]) -> Program:
     """Each row with a coefficient that would be dropped, and would be missed, is multiplied by a power of ten."""
     count, sizes = len(program.row_low), np.abs(program.coefficients)
     row = np.repeat(np.arange(count), np.diff(program.starts))
@@ -34,10 +35,10 @@ def with_readable_rows(program: Program, names: list[str]) -> Program:
     scale[is_tiny] = 10 ** np.ceil(-np.log10(least[is_tiny] * most[is_tiny]) / 2)
     for at in np.flatnonzero(least * scale < SMALLEST):
         raise InputError(
-            f"{names[at]} has coefficients from {least[at]:g} to {most[at]:g}, and solvers would drop the least; "
+            f"{name(int(at))} has coefficients from {least[at]:g} to {most[at]:g}, and solvers would drop the least; "
             "measure its variable in larger units"
         )
     low, high = program.row_low * scale, program.row_high * scale
     for at in np.flatnonzero(((low >= INFINITE) & (low < np.inf)) | ((high <= -INFINITE) & (high > -np.inf))):
-        raise InputError(f"{names[at]} has a side that solvers would take for infinite")
+        raise InputError(f"{name(int(at))} has a side that solvers would take for infinite")
     return dataclasses.replace(program, coefficients=program.coefficients * scale[row], row_low=low, row_high=high)

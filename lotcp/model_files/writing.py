@@ -25,6 +25,7 @@ from lotcp.solving.backends.formulation import formulate
 from lotcp.solving.backends.highs import Refused, checked, load
 from lotcp.solving.backends.program import Program
 from lotcp.solving.flat_solve import presolved
+from lotcp.solving.task import Task
 
 LAST_WORDS = {".lp": b"end", ".mps": b"ENDATA"}
 
@@ -36,17 +37,23 @@ def write_model(draft: Draft, path: FilePath) -> None:
     suffix = suffix_of(path, list(LAST_WORDS))
     require_writable(path)
     with naming(path):
-        for propagator in draft.propagators:
-            raise InputError(f"the propagator {propagator.name} is code, and a file can hold only linear constraints")
-        flat = flatten_draft(draft)
-        run = Run(Options(time_limit=MOST_SECONDS, threads=1), judge=lambda values: values.item(-1))
-        task = presolved(flat, run, run.offer)
-        program = _exact_program(draft, task.flat) if task else _infeasible_program(flat)
+        flat, _, program = exported(draft)
         try:
             content = _content(draft, flat, program, suffix)
         except Refused:
             raise InputError("HiGHS cannot write this model: a coefficient or a bound is too large") from None
     write_atomically(path, content)
+
+
+def exported(draft: Draft) -> tuple[FlatModel, Task | None, Program]:
+    """The model, what presolve makes of it unless it is infeasible, and a programme that minimises as that does."""
+    for propagator in draft.propagators:
+        raise InputError(f"the propagator {propagator.name} is code, and a file can hold only linear constraints")
+    flat = flatten_draft(draft)
+    run = Run(Options(time_limit=MOST_SECONDS, threads=1), judge=lambda values: values.item(-1))
+    task = presolved(flat, run, run.offer)
+    program = _exact_program(draft, task.flat) if task else _infeasible_program(flat)
+    return flat, task, with_readable_rows(program, lambda row: row_names(draft, flat, program)[row])
 
 
 def _exact_program(draft: Draft, flat: FlatModel) -> Program:
@@ -82,7 +89,6 @@ def _content(draft: Draft, flat: FlatModel, program: Program, suffix: str) -> by
     is_idle[flat.objective_variable] = True
     is_idle &= (program.low == 0) & (program.high == 0)
     rows, columns = row_names(draft, flat, program), np.flatnonzero(~is_idle)
-    program = with_readable_rows(program, rows)
     # A file needs a column.
     if has_constant := bool(program.offset or is_idle.all()):
         program = with_constant_as_column(program)

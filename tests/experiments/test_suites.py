@@ -7,19 +7,18 @@ import pytest
 
 import lotcp
 from experiments.command import main
-from experiments.comparison import Comparison
 from experiments.losses import loss_table, losses
-from experiments.measure import _SMALL
-from experiments.peers import FORMS
-from experiments.plots import profile, time_to_proof
-from experiments.records import Record
-from experiments.root_bounds import BOUNDS
-from experiments.solvers import PEERS, ROOT, Limits, Solver
-from experiments.suites import PRESETS, Instance, Suite, Trial, load_suites
+from experiments.root_bounds import BOUNDS, ROOT
+from experiments.suites import PRESETS, Instance, Standings, Suite, Trial, load_suites, solver_named
 from experiments.tables import KINDS, table
 from experiments.variants import draw_variant
 from lotcp.models.catalogue import KINDS as MODELS
 from lotcp.propagators.item.filters import FILTERS
+from lotcp.racing.measure import SMALL
+from lotcp.racing.metrics import profile, time_to_proof
+from lotcp.racing.peers import FORMS
+from lotcp.racing.records import Record
+from lotcp.racing.solvers import PEERS, Limits, Solver
 
 TINY = """
 [tiny]
@@ -41,13 +40,13 @@ def test_the_shipped_suites_name_only_what_exists_and_each_preset_covers_every_m
         for family in block.families:
             kind = family.partition("-")[0]
             problem = draw_variant(family, 0) or lotcp.generate(family if kind.startswith("C") else f"{kind}-2x2")
-            for solver in map(Solver.named, block.solvers):
+            for solver in map(solver_named, block.solvers):
                 variants = FORMS[problem.model] if solver.name in PEERS else problem.methods.get(solver.name, ())
                 assert solver.variant in (BOUNDS if solver.name == ROOT else (None, *variants))
                 assert set(solver.without) <= set(FILTERS)
             for preset in block.presets:
                 covered[preset].add(problem.model)
-    assert all(models == {*MODELS, "variant"} for models in [*covered.values(), set(_SMALL)])
+    assert all(models == {*MODELS, "variant"} for models in [*covered.values(), {*SMALL, "variant"}])
 
 
 def test_a_suite_records_checked_runs_and_resumes(tmp_path, monkeypatch, capsys):
@@ -110,7 +109,7 @@ def compared(*runs, **suite):
         record = Record.of(trial, "unknown" if cost is None else "feasible")
         record.cost, record.bound, record.seconds = cost, bound, seconds
         done.append((trial, record))
-    return Comparison(Suite(about="", tables=(), runs=(), **suite), done)
+    return Standings(Suite(about="", tables=(), runs=(), **suite), done)
 
 
 def test_figures_count_the_runs_that_did_not_finish():

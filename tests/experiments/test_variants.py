@@ -1,9 +1,9 @@
 import pytest
 
-from experiments.measure import measure
-from experiments.solvers import Limits, Solver
 from experiments.suites import Instance, Trial
 from experiments.variants import VARIANTS, draw_variant
+from lotcp.racing.measure import measure
+from lotcp.racing.solvers import Limits, Solver
 
 PSP = b"5 2  0 1 0 0 1  1 0 0 0 1  2  0 5 3 0"
 

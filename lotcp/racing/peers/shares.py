@@ -5,8 +5,6 @@ They need no stock columns, which makes them quicker than what can be generated 
 
 import numpy as np
 
-from experiments.peers import generated
-from experiments.peers.form import Form
 from lotcp.engine.arrays import Floats, Ints
 from lotcp.engine.errors import InputError
 from lotcp.models.capacitated import Capacitated
@@ -15,6 +13,8 @@ from lotcp.models.item_problem import ItemProblem
 from lotcp.models.joint_replenishment import JointReplenishment
 from lotcp.models.schema import per_period
 from lotcp.models.warehouse_retailers import WarehouseRetailers
+from lotcp.racing.peers import generated
+from lotcp.racing.peers.form import Form
 from lotcp.solving.backends.program import ProgramBuilder
 from lotcp.solving.result import Plan
 

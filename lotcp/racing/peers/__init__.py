@@ -3,15 +3,14 @@
 A peer's clock covers its search alone. Building the programme and turning its solution into a plan are free.
 """
 
-import dataclasses
 from collections.abc import Callable
 from importlib import import_module
 from typing import Any
 
-from experiments.peers import generated, shares
-from experiments.peers.form import Form, Search
-from experiments.solvers import Answer, Limits, Solver
 from lotcp.engine.errors import InputError, suggest
+from lotcp.racing.peers import generated, shares
+from lotcp.racing.peers.form import Form, Search
+from lotcp.racing.solvers import Answer, Limits, Solver
 
 FORMS: dict[str, dict[str, Callable[[Any], Form]]] = {
     "single-item": {"aggregated": generated.aggregated, "facility-location": generated.facility_location},
@@ -22,21 +21,28 @@ FORMS: dict[str, dict[str, Callable[[Any], Form]]] = {
     "foundry": {"aggregated": generated.aggregated},
     "parallel-machines": {"aggregated": generated.aggregated},
     "delivery": {"time-indexed": generated.time_indexed},
-    "variant": {"textbook": lambda instance: instance.form()},
+    "model": {"export": generated.export},
+    "variant": {"textbook": lambda variant: variant.form()},
 }
-"""A peer that names no formulation gets the first."""
+"""A peer that names no formulation gets the first. A variant is a subject that brings its own."""
 
 _MODULES = {"HiGHS": "highs", "SCIP": "scip", "CP-SAT": "cpsat", "Gurobi": "gurobi", "CPLEX": "ibm_cplex"}
 
 
-def solve_by_peer(solver: Solver, problem: Any, limits: Limits) -> Answer:
-    forms = FORMS[problem.model]
+def peer_module(name: str) -> Any:
+    return import_module(f"{__name__}.{_MODULES[name]}")
+
+
+def formulation_of(solver: Solver, model: str) -> Callable[[Any], Form]:
+    forms = FORMS[model]
     name = solver.variant or next(iter(forms))
     if name not in forms:
-        raise InputError(f"model {problem.model} has no formulation {name!r}; {suggest(name, forms)}")
-    form = forms[name](problem)
-    # Just inside the gap that is asked for, as lotcp's engines aim, so that rounding cannot spoil a proof.
-    inside = dataclasses.replace(limits, gap=0.99 * limits.gap)
-    search: Search = import_module(f"experiments.peers.{_MODULES[solver.name]}").solve(form, inside)
+        raise InputError(f"{solver}: a {model} has no formulation {name!r}; {suggest(name, forms)}")
+    return forms[name]
+
+
+def solve_by_peer(solver: Solver, subject: Any, limits: Limits) -> Answer:
+    form = formulation_of(solver, subject.model)(getattr(subject, "source", subject))
+    search: Search = peer_module(solver.name).solve(form, limits.just_inside)
     plan = None if search.values is None else form.plan(search.values)
     return Answer(search.seconds, plan, search.bound, search.nodes, search.history)

@@ -53,9 +53,10 @@ def as_mps(program: Program) -> Iterator[str]:
 
 
 class Search:
-    """A peer's search as it goes. The clock starts when this is made."""
+    """A peer's search as it goes. The clock starts when this is made. It keeps a maximum negated."""
 
-    def __init__(self) -> None:
+    def __init__(self, sign: float = 1.0) -> None:
+        self.sign, self.cost = sign, math.inf
         self.history: list[tuple[float, float | None, float | None]] = []
         self.values: Floats | None = None
         self.bound: float | None = None
@@ -68,8 +69,8 @@ class Search:
         """The solver's best cost or bound, now or `at` so many seconds."""
         seconds = time.perf_counter() - self._began if at is None else at
         before = self._cost, self.bound
-        self._cost = cost if abs(cost) < NO_VALUE else self._cost
-        self.bound = bound if abs(bound) < NO_VALUE else self.bound
+        self._cost = self.sign * cost if abs(cost) < NO_VALUE else self._cost
+        self.bound = self.sign * bound if abs(bound) < NO_VALUE else self.bound
         is_due = not self.history or seconds - self.history[-1][0] > HISTORY_STEP
         if self._cost != before[0] or (self.bound != before[1] and is_due):
             self.history.append((seconds, self._cost, self.bound))
@@ -78,5 +79,5 @@ class Search:
         self.seconds = time.perf_counter() - self._began
 
     def conclude(self, bound: float, is_infeasible: bool, nodes: int | None) -> None:
-        self.bound = math.inf if is_infeasible else bound if abs(bound) < NO_VALUE else self.bound
+        self.bound = math.inf if is_infeasible else self.sign * bound if abs(bound) < NO_VALUE else self.bound
         self.nodes = nodes

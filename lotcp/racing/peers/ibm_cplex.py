@@ -5,8 +5,8 @@ import math
 import cplex
 import numpy as np
 
-from experiments.peers.form import Form, Search, as_mps
-from experiments.solvers import Limits
+from lotcp.racing.peers.form import Form, Search, as_mps
+from lotcp.racing.solvers import Limits
 
 
 def solve(form: Form, limits: Limits) -> Search:

@@ -12,8 +12,8 @@ from typing import IO
 import numpy as np
 from ortools.linear_solver.python import model_builder
 
-from experiments.peers.form import Form, Search, as_mps
-from experiments.solvers import Limits
+from lotcp.racing.peers.form import Form, Search, as_mps
+from lotcp.racing.solvers import Limits
 
 GRID = 1000
 """Columns that need not be whole take multiples of one over this. That may lose the optimum, so it proves nothing."""

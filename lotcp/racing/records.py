@@ -1,20 +1,56 @@
-"""What is kept of each trial. Each record is a file of its own, written whole, so an interruption loses one at most."""
+"""Trials, and what is kept of them. Each record is a file of its own, written whole, so an interruption loses one."""
 
+import hashlib
 import json
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, astuple, dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
-from experiments.suites import Trial
 from lotcp.batch.folders import make_folder
 from lotcp.engine.run import relative_gap
 from lotcp.files import write_atomically
 from lotcp.io.json_format import dump_document
+from lotcp.racing.solvers import Limits, Solver
+
+
+class Instance(Protocol):
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def seed(self) -> Any: ...
+
+    @property
+    def digest(self) -> str:
+        """Of the data itself, so that a changed file or generator cannot be mistaken for the one that was solved."""
+
+    def load(self) -> Any:
+        """A `Model`, an instance, or a `Subject`."""
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One solver on one instance. `row` heads its line in the suite's tables."""
+
+    suite: str
+    row: str
+    instance: Instance
+    solver: Solver
+    limits: Limits
+
+    @property
+    def key(self) -> str:
+        """Names the trial's record. Races that ask for the same trial share it."""
+        facts = [str(self.instance), self.instance.digest, self.solver.identity, astuple(self.limits)]
+        return hashlib.sha256(json.dumps(facts).encode()).hexdigest()[:16]
 
 
 @dataclass
 class Record:
-    """The status is a result's, or `rejected` for a plan that fails the check, or `failed` for no answer at all."""
+    """The status is a result's, or `rejected` for a plan that fails the check, or `failed` for no answer at all.
+
+    Costs and bounds are those of a minimisation: `sign` times the model's own.
+    """
 
     instance: str
     seed: int | None
@@ -32,6 +68,8 @@ class Record:
     nodes: int | None = None
     peak_megabytes: int | None = None
     hardware: str | None = None
+    sign: float = 1.0
+    claimed_cost: float | None = None
     versions: dict[str, str] = field(default_factory=dict)
     history: list[tuple[float, float | None, float | None]] = field(default_factory=list)
 
@@ -39,7 +77,8 @@ class Record:
     def of(trial: Trial, status: str, message: str | None = None) -> "Record":
         instance, limits = trial.instance, trial.limits
         asked = (limits.seconds, limits.gap, limits.nodes, limits.threads)
-        return Record(instance.name, instance.seed, str(trial.solver), *asked, status, message)
+        seed = instance.seed if isinstance(instance.seed, int) else None
+        return Record(instance.name or str(instance), seed, str(trial.solver), *asked, status, message)
 
     @property
     def gap(self) -> float | None:
@@ -60,7 +99,8 @@ class Store:
     def get(self, trial: Trial) -> Record | None:
         """None if the trial has no readable record."""
         try:
-            return Record(**json.loads((self._runs / f"{trial.key}.json").read_bytes()))
+            record = Record(**json.loads((self._runs / f"{trial.key}.json").read_bytes()))
+            return replace(record, solver=str(trial.solver))
         except (OSError, ValueError, TypeError):
             return None
 

@@ -4,17 +4,20 @@ import dataclasses
 
 import numpy as np
 
-from experiments.peers.form import Form
 from lotcp.engine.arrays import Floats
 from lotcp.engine.domains import Conflict
 from lotcp.engine.errors import InputError
+from lotcp.model import Model
+from lotcp.model_files.writing import exported
 from lotcp.modelling.expressions import evaluate
 from lotcp.modelling.flat import FlatModel
-from lotcp.modelling.model import flatten
+from lotcp.modelling.flattening import item_production
+from lotcp.modelling.model import draft_of, flatten
 from lotcp.models.composed import ComposedProblem, Composition
 from lotcp.models.delivery import Delivery
 from lotcp.models.delivery.solver.shipping_day_model import shipping_day_model
 from lotcp.models.delivery.solver.shop import split
+from lotcp.racing.peers.form import Form
 from lotcp.solving.backends.formulation import formulate, has_whole_vertices
 from lotcp.solving.presolve.bounds import presolve
 from lotcp.solving.result import Plan
@@ -47,9 +50,25 @@ def _aggregated(composition: Composition, flat: FlatModel) -> Form:
         own = np.where(np.abs(own - own.round()) < 1e-6, own.round(), own) + 0.0
         return composition.plan_of(lambda expression: evaluate(expression, own))
 
+    return Form(formulate(flat).program, plan_of, _is_whole(flat))
+
+
+def export(model: Model) -> Form:
+    """What `Model.write` saves."""
+    draft = draft_of(model)
+    flat, task, program = exported(draft)
+
+    def plan_of(values: Floats) -> Plan:
+        own = values[: len(flat.lows)]
+        own = task.incumbent.tidied(own) if task else own
+        return {"production": [lots.tolist() for lots in item_production(draft, own)], "values": own.tolist()}
+
+    return Form(program, plan_of, _is_whole(task.flat if task else flat))
+
+
+def _is_whole(flat: FlatModel) -> bool:
     is_quantity = ~flat.is_cost[:-1]
-    is_whole = flat.integer[:-1][is_quantity].all() or (has_whole_vertices(flat) and flat.integer[flat.free].all())
-    return Form(formulate(flat).program, plan_of, bool(is_whole))
+    return bool(flat.integer[:-1][is_quantity].all() or (has_whole_vertices(flat) and flat.integer[flat.free].all()))
 
 
 def time_indexed(problem: Delivery) -> Form:

@@ -1,9 +1,9 @@
 import pytest
 
 import lotcp
-from experiments.peers import FORMS, solve_by_peer
 from experiments.root_bounds import BOUNDS
-from experiments.solvers import PEERS, Limits, Solver
+from lotcp.racing.peers import FORMS, solve_by_peer
+from lotcp.racing.solvers import PEERS, Limits, Solver
 
 LIMITS = Limits(seconds=60, gap=1e-6, nodes=None, threads=1)
 
@@ -27,7 +27,7 @@ PROBLEMS = {
 }
 
 
-@pytest.mark.parametrize("model", sorted(FORMS.keys() - {"variant"}))
+@pytest.mark.parametrize("model", sorted(FORMS.keys() - {"variant", "model"}))
 def test_every_peer_and_formulation_reaches_the_same_checked_optimum(model):
     problem = PROBLEMS[model]()
     optimum = solve_by_peer(Solver("HiGHS"), problem, LIMITS).bound

@@ -13,9 +13,8 @@ from typing import Self
 
 import psutil
 
-import lotcp
-from experiments.solvers import PEERS
 from lotcp.engine.options import available_cores
+from lotcp.racing.solvers import PEERS
 
 SAMPLE_SECONDS = 0.25
 
@@ -26,7 +25,7 @@ def versions() -> dict[str, str]:
     for package in ("lotcp", "numpy", "numba", *PEERS.values()):
         with contextlib.suppress(metadata.PackageNotFoundError):
             found[package] = metadata.version(package)
-    checkout = Path(lotcp.__file__).parents[1]
+    checkout = Path(__file__).parents[2]
     if (checkout / ".git").exists():
         with contextlib.suppress(OSError, subprocess.CalledProcessError):
             command = ["git", "--no-optional-locks", "describe", "--always", "--dirty"]
