@@ -11,6 +11,7 @@ from lotcp.engine.options import Options, available_cores
 from lotcp.engine.run import Progress, Run, cost_scale
 from lotcp.engine.tolerances import OPTIMALITY_GAP
 from lotcp.model import Model
+from lotcp.modelling.model import draft_of
 from lotcp.models.problem import Problem, judge_of
 from lotcp.models.schema import cost_range, with_costs_times
 from lotcp.solving.infeasibility.conflict import MOST_SECONDS
@@ -43,7 +44,8 @@ def solve(
     """
     if not isinstance(problem, Problem | Model):
         raise InputError(f"expected an instance from lotcp.read, or a Model, not {type(problem).__name__}")
-    switches = known_switches(without, problem.switches if isinstance(problem, Problem) else ())
+    source = problem if isinstance(problem, Problem) else draft_of(problem).origin
+    switches = known_switches(without, source.switches if source else ())
     cores = available_cores() if threads is None else threads
     options = Options(engine, method, time_limit, gap, cores, seed, node_limit, switches, work_limit)
     _require_method(method, engine, METHODS if isinstance(problem, Model) else problem.methods)

@@ -9,6 +9,7 @@ import threading
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple, ParamSpec, Self
 
 from lotcp.engine.run import Run
@@ -47,6 +48,8 @@ class Slot(NamedTuple):
     """The seconds without a gain after which its own share dwindles."""
     wait: float = 0.0
     """Its first step is long, so it has none before these seconds have passed, unless no other slot can help."""
+    is_alone: bool = False
+    """From when it could help until it ends, no other slot has a turn: they need its result, or it has threads."""
 
 
 def once(method: Callable[Arguments, object]) -> Callable[Arguments, Steps]:
@@ -59,10 +62,26 @@ def once(method: Callable[Arguments, object]) -> Callable[Arguments, Steps]:
     return steps
 
 
+def one_after_another(run: Run, *slots: Slot) -> list[Slot]:
+    """For methods that build on each other: each waits until those before it have ended, or are switched off."""
+    left = [slot for slot in slots if run.options.allows(slot.name)]
+
+    def steps(slot: Slot) -> Steps:
+        yield from slot.start()
+        left.remove(slot)
+
+    def is_next(slot: Slot) -> bool:
+        return left[0] is slot and slot.when()
+
+    return [slot._replace(start=partial(steps, slot), when=partial(is_next, slot)) for slot in left]
+
+
 @dataclass(eq=False)
 class _Account:
     slot: Slot
     steps: Steps | None = None
+    is_running: bool = False
+    has_ended: bool = False
     rounds: int = 0
     seconds: float = 0.0
     stalled: float = 0.0
@@ -84,8 +103,8 @@ class Scheduler:
     ) -> None:
         """`standing` gives the best cost and bound, where those are not the run's."""
         self._run, self._standing = run, standing or (lambda: (run.cost, run.bound))
-        self._waiting = [_Account(slot) for slot in slots if run.options.allows(slot.name)]
-        self._accounts, self._lock, self._has_failed = list(self._waiting), threading.Lock(), False
+        self._accounts = [_Account(slot) for slot in slots if run.options.allows(slot.name)]
+        self._turn_ended, self._has_failed = threading.Condition(), False
         self._began = run.clock()
 
     def __enter__(self) -> Self:
@@ -101,6 +120,11 @@ class Scheduler:
         """On the run's clock, since the scheduler was made."""
         return self._run.clock() - self._began
 
+    @property
+    def lone_slot(self) -> _Account | None:
+        alone = (each for each in self._accounts if each.slot.is_alone and not each.has_ended)
+        return next((each for each in alone if each.steps or each.slot.when()), None)
+
     def run(self, until: Callable[[], bool] = bool, threads: int = 1) -> None:
         """Until the run stops, or no slot can help. Each further thread takes the slots that are not being run."""
         if threads == 1:
@@ -111,28 +135,43 @@ class Scheduler:
             for helper in helpers:
                 helper.result()
 
+    def steps(self, threads: int = 1) -> Steps:
+        """The same, in steps, so that this table can be one method of another."""
+        while not self._run.should_stop() and self._next():
+            ends = self._run.clock() + 10 * LONGEST_TURN
+            self.run(partial(lambda ends: self._run.clock() >= ends, ends), threads)
+            yield 0.0
+
     def _take_turns(self, until: Callable[[], bool]) -> None:
         try:
             while not (self._has_failed or self._run.should_stop() or until()):
-                with self._lock:
+                with self._turn_ended:
                     if (account := self._next()) is None:
-                        return
-                    self._waiting.remove(account)
-                if self._turn(account):
-                    with self._lock:
-                        self._waiting = [each for each in self._accounts if each is account or each in self._waiting]
+                        # A turn on another thread may yet make a slot able.
+                        if not any(each.is_running for each in self._accounts):
+                            return
+                        self._turn_ended.wait(LONGEST_TURN)
+                        continue
+                    account.is_running = True
+                account.has_ended = not self._turn(account)
+                with self._turn_ended:
+                    account.is_running = False
+                    self._turn_ended.notify_all()
         except BaseException:
             self._has_failed = True
             raise
 
     def _next(self) -> _Account | None:
+        if lone := self.lone_slot:
+            return None if lone.is_running else lone
         now, longest = self.seconds, OPENING_SHARE * self._run.options.horizon
-        ready = [each for each in self._waiting if each.steps or each.slot.wait <= now]
+        waiting = [each for each in self._accounts if not (each.is_running or each.has_ended)]
+        ready = [each for each in waiting if each.steps or each.slot.wait <= now]
         for each in ready:
             if each.rounds < each.slot.rounds and each.seconds < longest and each.slot.when():
                 return each
         if not (able := [each for each in ready if each.slot.when()]):
-            return next((each for each in self._waiting if each.slot.when()), None)
+            return next((each for each in waiting if each.slot.when()), None)
         total = sum(each.rate for each in able) + SLOW_RATE / (now + SHORTEST_TURN)
 
         def load(each: _Account) -> float:

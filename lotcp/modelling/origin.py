@@ -4,13 +4,14 @@ Variables and constraints can only be added to a model, so its origin stays a re
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from lotcp.engine.arrays import Bools, Floats, Ints
 from lotcp.engine.run import Run
+from lotcp.engine.scheduler import Slot
 
 
 class Restatement(NamedTuple):
@@ -18,12 +19,14 @@ class Restatement(NamedTuple):
 
     prices: Floats
     judge: Callable[[Any], float]
-    search: Callable[[Run], None]
+    slots: Callable[[Run], Iterable[Slot]]
 
 
 class Origin(ABC):
     size: int
     """How many variables the model began with. They come first, and arrays here have an entry for each."""
+    switches: tuple[str, ...]
+    """The methods that `without=` can name because of it."""
 
     @abstractmethod
     def restated(self, lows: Floats, highs: Floats, prices: Floats) -> Restatement:

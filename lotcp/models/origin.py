@@ -23,6 +23,7 @@ class InstanceOrigin(Origin):
 
     def __init__(self, problem: Any, composition: Composition) -> None:
         self.problem, self._composition, self.size = problem, composition, draft_of(composition.model).size
+        self.switches = (*problem.switches, "repair", "linear relaxation")
         kinds = ("production", "inventory", "backlog", "setup")
         self.blocks = np.array([[getattr(item, kind).indices for item in composition.model.items] for kind in kinds])
         """The items' variables: kinds by items by periods."""
@@ -55,7 +56,7 @@ class InstanceOrigin(Origin):
         charged = zip(getattr(problem, self.charged), setup_cost.tolist(), strict=True)
         members = tuple(member.model_copy(update={"setup_cost": cost}) for member, cost in charged)
         problem = problem.model_copy(update={self.charged: members})
-        return Restatement(kept, judge_of(problem), problem.search)
+        return Restatement(kept, judge_of(problem), problem.slots)
 
     def values_of(self, plan: Plan) -> tuple[Ints, Floats]:
         return gather_hints(self._composition.hints_of(plan))

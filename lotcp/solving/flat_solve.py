@@ -50,6 +50,7 @@ def solve_flat(
     portfolio = Portfolio(task, slots)
     with portfolio.scheduler:
         portfolio.run(SOLO_WORK)
+        portfolio.run(until=lambda: not portfolio.scheduler.lone_slot)
         if not portfolio.is_done:
             with contextlib.nullcontext() if portfolio.features.needs_no_relaxation else on_further_cores(task, slots):
                 portfolio.run()

@@ -20,7 +20,8 @@ class Method(NamedTuple):
     rounds: float = 0
     share: float = 1.0
     patience: float = 0.5
-    """These three are as in `Slot`."""
+    is_alone: bool = False
+    """These four are as in `Slot`."""
     wait: Callable[[Features], float] = lambda _: 0.0
     on: Scope = "all cores"
     """With one core, all is on that."""
@@ -39,6 +40,5 @@ class Method(NamedTuple):
         def when() -> bool:
             return bool(self.when(portfolio) and self.suits(model))
 
-        return Slot(
-            self.name, lambda: self.start(portfolio), self.rounds, self.share, when, self.patience, self.wait(model)
-        )
+        policy = self.rounds, self.share, when, self.patience, self.wait(model), self.is_alone
+        return Slot(self.name, lambda: self.start(portfolio), *policy)

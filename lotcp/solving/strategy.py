@@ -70,7 +70,7 @@ ENGINES_OWN = (
     # Another solver stops short of a proof when it could be given only a relaxation or a restriction of the model.
     Method("HiGHS", once(lambda p: solve_by_mip(p.task, p.features.method == "facility-location", threads=p.task.run.options.threads)), lambda m: m.engine == "mip", rounds=1, on="first core"),
     Method("CP-SAT", once(lambda p: solve_by_cpsat(p.task)), lambda m: m.engine == "cpsat", rounds=1, on="first core"),
-    Method("origin", lambda p: origin_steps(p.task, p.features.may_use_mip), lambda m: m.has_origin, rounds=math.inf, share=10, on="first core"),
+    Method("origin", lambda p: origin_steps(p.task, p.features.may_use_mip), lambda m: m.has_origin, is_alone=True, on="first core"),
     Method("dynamic programme", once(lambda p: solve_separately(p.task)), lambda m: m.is_linked_by_costs_alone and not m.is_chronological, rounds=1, on="first core"),
     Method("search", lambda p: search_depth_first(p.task, guided=not p.features.is_chronological), lambda m: m.needs_no_relaxation, rounds=math.inf, on="first core"),
 )

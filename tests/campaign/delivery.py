@@ -15,19 +15,11 @@ _RULES = ("deadline-rule", "algorithm-2", "wstp", "wsmp", "wsmc", "wspl")
 ROUTES: dict[str, tuple[dict, dict]] = {
     **{engine: ({"engine": engine}, {}) for engine in ("auto", "cp", "mip", "cpsat", "paper")},
     **{rule: ({"engine": "paper", "method": rule}, {}) for rule in _RULES},
-    "auto, HiGHS at once": ({"engine": "auto"}, {f"{_HERE}.engines.EFFORT_BEFORE_MIP": 1}),
-    "cp, coarse time slots": (
-        {"engine": "cp"},
-        {f"{_HERE}.solver.time_prices.MOST_SLOTS": 3, f"{_HERE}.solver.search.STAGES": 1},
-    ),
-    "cp, no path bound": (
-        {"engine": "cp"},
-        {f"{_HERE}.solver.path_bound.MOST_CELLS": 0, f"{_HERE}.solver.search.STAGES": 1},
-    ),
-    "cp, rounded ticks": (
-        {"engine": "cp"},
-        {f"{_HERE}.solver.ticks.MOST_TICKS": 200, f"{_HERE}.solver.search.STAGES": 2},
-    ),
+    "auto, HiGHS at once": ({"engine": "auto", "without": ["annealing", "tree search"]}, {}),
+    "cp, no prices": ({"engine": "cp", "without": ["time prices", "deadline rule"]}, {}),
+    "cp, coarse time slots": ({"engine": "cp"}, {f"{_HERE}.solver.time_prices.MOST_SLOTS": 3}),
+    "cp, no path bound": ({"engine": "cp", "without": ["path relaxation", "annealing"]}, {}),
+    "cp, rounded ticks": ({"engine": "cp"}, {f"{_HERE}.solver.ticks.MOST_TICKS": 200}),
     "mip, thinned": ({"engine": "mip"}, _SMALL_PROGRAMMES),
     "cpsat, thinned": ({"engine": "cpsat"}, _SMALL_PROGRAMMES),
     "cpsat, coarse ticks": ({"engine": "cpsat"}, {f"{_HERE}.solver.backends.FINEST_CPSAT_DAY": 4}),

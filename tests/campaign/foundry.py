@@ -7,27 +7,22 @@ import numpy as np
 from tests.models.foundry.cases import brute_force, tiny
 
 _HERE = "lotcp.models.foundry"
-_NO_STATES = {f"{_HERE}.solver.load_states.MOST_ENTRIES": 0}
-_MODEL_SOON = _NO_STATES | {f"{_HERE}.engines.HEURISTIC_ROUNDS": 1}
+
+
+def _without(*methods, engine="auto", **options):
+    return {"engine": engine, "without": ["load states", "polishing", *methods], **options}
+
 
 ROUTES: dict[str, tuple[dict, dict]] = {
     **{engine: ({"engine": engine}, {}) for engine in ("auto", "cp", "mip", "cpsat")},
-    "auto, day level and model": ({"engine": "auto"}, _MODEL_SOON),
-    "cp, day level and model": ({"engine": "cp"}, _MODEL_SOON),
-    "auto, no shortlist": (
-        {"engine": "auto"},
-        _MODEL_SOON | {f"{_HERE}.solver.day_level.enumeration.LONGEST_SHORTLIST": 0},
-    ),
-    "auto, no flows": ({"engine": "auto"}, _MODEL_SOON | {f"{_HERE}.solver.local_search.LARGEST_FLOW": -1}),
-    "auto, coarse cells": (
-        {"engine": "auto"},
-        _MODEL_SOON | {f"{_HERE}.solver.day_level.patterns.MOST_CELLS_PER_LOAD": 1},
-    ),
-    "auto, no knapsacks": ({"engine": "auto"}, _MODEL_SOON | {f"{_HERE}.solver.whole_castings.LARGEST_CURVE_TABLE": 0}),
-    "as if large": (
-        {"engine": "cp", "node_limit": 40},
-        {f"{_HERE}.engines.SMALL": 0, f"{_HERE}.solver.search.LARGE": 0},
-    ),
+    "auto, day level and model": (_without(), {}),
+    "cp, day level and model": (_without(engine="cp"), {}),
+    "auto, no shortlist": (_without("shortlist"), {}),
+    "auto, no prices": (_without("day-level prices"), {}),
+    "auto, no plan to begin with": (_without("idle furnace", "first pour", "annealing", "reordering"), {}),
+    "auto, coarse cells": (_without(), {f"{_HERE}.solver.day_level.patterns.MOST_CELLS_PER_LOAD": 1}),
+    "auto, no knapsacks": (_without("knapsacks"), {}),
+    "as if large": ({"engine": "cp", "without": ["load states", "general search"], "node_limit": 40}, {}),
     "guided": ({"engine": "cp", "method": "guided"}, {}),
     **{name: ({"engine": "paper", "method": name}, {}) for name in ("full-mip", "penalised", "relax-and-fix")},
     "evolution": (

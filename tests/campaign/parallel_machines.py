@@ -6,11 +6,7 @@ import numpy as np
 import pyscipopt
 
 _HERE = "lotcp.models.parallel_machines"
-_NO_ANNEALING = {f"{_HERE}.solver.search._tree_share": lambda _: 1.0}
-_TREE = _NO_ANNEALING | {
-    f"{_HERE}.solver.branch_and_price.NODES_BEFORE_WHOLE": 8,
-    f"{_HERE}.solver.branch_and_price.LONGEST_PRICING": 0,
-}
+_TREE = ["annealing", "flow model"]
 _COARSE = {f"{_HERE}.solver.relaxation.FINEST_GRID": 2}
 _EARLY_MIP = {
     f"{_HERE}.solver.branch_and_price.FAILURES_BEFORE_MIP": 1,
@@ -22,12 +18,12 @@ _VARIANTS = ("many-products", "few-products")
 ROUTES: dict[str, tuple[dict, dict]] = {
     **{engine: ({"engine": engine}, {}) for engine in ("auto", "cp", "mip")},
     **{name: ({"engine": "paper", "method": name, "node_limit": 200}, {}) for name in _VARIANTS},
-    "cp, tree": ({"engine": "cp"}, _TREE),
-    "cp, coarse grid": ({"engine": "cp"}, _TREE | _COARSE),
-    "cp, branching only": ({"engine": "cp"}, _TREE | {f"{_HERE}.solver.branch_and_price.ENDGAME_CHANGEOVERS": -1}),
-    "cp, in one piece": ({"engine": "cp"}, _NO_ANNEALING | _COARSE),
-    "auto, in one piece": ({"engine": "auto"}, _NO_ANNEALING | _COARSE),
-    "auto, HiGHS at nodes": ({"engine": "auto"}, _TREE | _COARSE | _EARLY_MIP),
+    "cp, tree": ({"engine": "cp", "without": _TREE}, {}),
+    "cp, coarse grid": ({"engine": "cp", "without": _TREE}, _COARSE),
+    "cp, branching only": ({"engine": "cp", "without": [*_TREE, "endgame"]}, {}),
+    "cp, in one piece": ({"engine": "cp", "without": ["annealing", "branch and price"]}, {}),
+    "auto, in one piece": ({"engine": "auto", "without": ["annealing", "branch and price"]}, {}),
+    "auto, HiGHS at nodes": ({"engine": "auto", "without": _TREE}, _COARSE | _EARLY_MIP),
     "guided": ({"engine": "cp", "method": "guided", "node_limit": 60}, {}),
     "cpsat": ({"engine": "cpsat", "node_limit": 60}, {}),
 }

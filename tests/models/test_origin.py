@@ -113,7 +113,7 @@ def test_a_stock_limit_is_solved_as_part_of_the_instance(kind):
     limited = lotcp.read(data | {"items": [first | {"max_inventory": most}, *others]})
     own, result = (solve(either, node_limit=150) for either in (limited, model))
     assert (result.cost, result.bound) == pytest.approx((own.cost, own.bound), rel=0.01)
-    assert "repair: calls" not in result.statistics
+    assert "repairs" not in result.statistics
 
 
 @pytest.mark.parametrize(("kind", "engine"), [("foundry", "auto"), ("foundry", "cp"), ("parallel machines", "auto")])
@@ -123,9 +123,9 @@ def test_a_ban_is_kept_and_the_run_repeats(kind, engine):
     made = np.array([free.value(item.production) for item in model.items])
     item, period = np.argwhere(made[:, 2:] > 0)[-1]
     model.add(model.items[item].production[period + 2] == 0)
-    first, second = (solve(model, engine=engine, node_limit=250) for _ in range(2))
+    first, second = (solve(model, engine=engine, work_limit=0.6) for _ in range(2))
     assert (first.plan, first.statistics) == (second.plan, second.statistics)
-    assert first.statistics["repair: calls"]
+    assert first.statistics["repairs"]
     assert first.gap < 0.3
 
 
@@ -141,8 +141,8 @@ def test_a_limit_on_changeovers_is_priced_into_the_bound():
 @pytest.mark.parametrize("options", [{"engine": "mip"}, {"engine": "paper"}, {"engine": "cp", "method": "guided"}])
 def test_other_engines_and_named_methods_leave_the_origin_alone(options):
     model = lotcp.read(foundry(4, 2, days=2, loads_per_day=2, seed=0)).to_model()
-    assert not any(name.startswith("load states") for name in solve(model, node_limit=20, **options).statistics)
-    assert any(name.startswith("load states") for name in solve(model, node_limit=20).statistics)
+    assert "origin: calls" not in solve(model, node_limit=20, **options).statistics
+    assert "origin: calls" in solve(model, node_limit=20).statistics
 
 
 def test_a_users_propagator_judges_the_origins_plans():

@@ -21,6 +21,10 @@ class Delivery(OrderBook, Problem):
     methods: ClassVar[dict[str, tuple[str, ...]]] = {
         "paper": ("deadline-rule", "algorithm-1", "algorithm-2", "position-mip", "wstp", "wsmp", "wsmc", "wspl")
     }
+    switches: ClassVar[tuple[str, ...]] = (
+        *("cheapest shipping", "deadline rule", "time prices", "path relaxation", "subset search", "annealing"),
+        *("tree search", "shipping-day model", "daily-output model", "position model"),
+    )
 
     def audit(self, plan: Plan) -> Audit:
         return audit_plan(self, plan)

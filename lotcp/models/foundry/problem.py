@@ -1,8 +1,10 @@
 """The `foundry` model."""
 
+from collections.abc import Iterator
 from typing import ClassVar, Literal
 
 from lotcp.engine.run import Run
+from lotcp.engine.scheduler import Slot
 from lotcp.model import Model
 from lotcp.modelling.model import draft_of
 from lotcp.models.audit import Audit
@@ -24,6 +26,11 @@ class Foundry(FoundryFields, ComposedProblem):
     methods: ClassVar[dict[str, tuple[str, ...]]] = ComposedProblem.methods | {
         "paper": ("relax-and-fix", "full-mip", "penalised", "evolution")
     }
+    switches: ClassVar[tuple[str, ...]] = (
+        *("idle furnace", "first setup", "load states", "first pour", "linear relaxation", "day-level prices"),
+        *("day-level search", "knapsacks", "reordering", "annealing", "polishing", "shortlist", "general search"),
+        "evolution",
+    )
 
     def audit(self, plan: Plan) -> Audit:
         return audit_plan(self, plan)
@@ -41,6 +48,12 @@ class Foundry(FoundryFields, ComposedProblem):
         from lotcp.models.foundry.engines import solve_foundry
 
         solve_foundry(self, run)
+
+    def slots(self, run: Run) -> Iterator[Slot]:
+        """The methods of engines `auto` and `cp`."""
+        from lotcp.models.foundry.engines import own_slots
+
+        return own_slots(self, run)
 
     def tables(self, plan: Plan) -> list[Table]:
         return PlanViews(self, plan).tables()

@@ -1,8 +1,11 @@
 """The `parallel-machines` kind of instance."""
 
+from collections.abc import Iterator
+from functools import partial
 from typing import ClassVar, Literal
 
 from lotcp.engine.run import Run
+from lotcp.engine.scheduler import Scheduler, Slot
 from lotcp.model import Model
 from lotcp.modelling.model import draft_of
 from lotcp.models.audit import Audit
@@ -15,7 +18,7 @@ from lotcp.models.parallel_machines.origin import MachinesOrigin
 from lotcp.models.parallel_machines.paper.baplsp import VARIANTS, repeat_baplsp
 from lotcp.models.parallel_machines.solver.feasibility import obvious_bound, obvious_conflict
 from lotcp.models.parallel_machines.solver.schedule import Context
-from lotcp.models.parallel_machines.solver.search import search
+from lotcp.models.parallel_machines.solver.search import slots
 from lotcp.models.parallel_machines.solver.workload import workload_of
 from lotcp.models.views import Bar, Flows, Table, Usage
 from lotcp.solving.result import Plan
@@ -27,6 +30,10 @@ class ParallelMachines(MachineFields, ComposedProblem):
     model: Literal["parallel-machines"] = "parallel-machines"
 
     methods: ClassVar[dict[str, tuple[str, ...]]] = ComposedProblem.methods | {"paper": VARIANTS}
+    switches: ClassVar[tuple[str, ...]] = (
+        *("unavoidable costs", "retiming", "annealing", "branch and price", "endgame", "flow model", "HiGHS"),
+        "BAPLSP/F",
+    )
 
     def audit(self, plan: Plan) -> Audit:
         return audit_plan(self, plan)
@@ -40,18 +47,24 @@ class ParallelMachines(MachineFields, ComposedProblem):
         return model
 
     def search(self, run: Run) -> None:
+        with Scheduler(run, self.slots(run)) as scheduler:
+            scheduler.run(threads=run.options.threads)
+        if run.options.engine in ("mip", "cpsat") or (run.options.engine == "cp" and run.options.method):
+            super().search(run)
+
+    def slots(self, run: Run) -> Iterator[Slot]:
+        """Its own methods that the run's engine has."""
         shop, options = workload_of(self), run.options
         if reason := obvious_conflict(self, shop):
             run.prove_infeasible(reason)
             return
-        run.cost_error = shop.cost_error
-        run.prove(obvious_bound(shop), "unavoidable costs")
-        if options.engine in ("mip", "cpsat") or (options.engine == "cp" and options.method):
-            super().search(run)
-        elif options.engine == "paper":
-            Context(self, shop, run).on_all_threads(repeat_baplsp)
-        else:
-            search(Context(self, shop, run))
+        run.cost_error, context = shop.cost_error, Context(self, shop, run)
+        if options.allows("unavoidable costs"):
+            run.prove(obvious_bound(shop), "unavoidable costs")
+        if options.engine == "paper":
+            yield from (Slot("BAPLSP/F", partial(repeat_baplsp, context, lane)) for lane in range(options.threads))
+        elif options.engine in ("auto", "cp") and options.method is None:
+            yield from slots(context)
 
     def tables(self, plan: Plan) -> list[Table]:
         return views.tables(self, read_runs(self, plan))

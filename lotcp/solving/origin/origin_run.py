@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 
 from lotcp.engine.arrays import Floats
-from lotcp.engine.compile_clock import compile_clock
 from lotcp.engine.run import BrokenPlan, Progress, Run
+from lotcp.engine.scheduler import Scheduler, Steps
 from lotcp.engine.tolerances import OPTIMALITY_GAP, ZERO_GAP
 from lotcp.modelling.origin import Origin, Restatement
 from lotcp.solving.origin.softening import with_stock_derived
 from lotcp.solving.result import Plan
 from lotcp.solving.search.completion import Completion
 
-LONGEST_RUN, MOST_NODES = 30.0, 15_000
+LONGEST_RUN = 30.0
 """Shares are of no more than this, so that a generous limit does not put off the first plan."""
 
 
@@ -44,24 +44,34 @@ class OriginRun(Run):
         self._is_relaxation = is_relaxation
         self.on_plan, self.on_progress = self._adopt, self._pass_bound if is_relaxation else None
 
-    def solve(self, share: float, known: list[Floats]) -> None:
+    def steps(self, share: float, known: list[Floats]) -> Steps:
         """From the best of the known values."""
-        nodes, prices = self.options.node_limit, self._instance.prices
-        whole = min(self.options.time_limit, LONGEST_RUN) if nodes is None else min(nodes, MOST_NODES)
-        self._end = self._used() + share * whole
+        prices, self._end = self._instance.prices, self.clock() + share * min(self.options.horizon, LONGEST_RUN)
         if known:
             plan = self._origin.plan_of(min(known, key=lambda values: values[: len(prices)] @ prices))
             with contextlib.suppress(BrokenPlan):
                 self._instance.judge(plan)
                 self.offer(plan, "warm start")
-        self._instance.search(self)
+        with Scheduler(self, self._instance.slots(self)) as scheduler:
+            yield from scheduler.steps(self.options.threads)
+
+    @property
+    def work(self) -> float:
+        return self._outer.work
+
+    @work.setter
+    def work(self, work: float) -> None:
+        self._outer.work = max(self._outer.work, work)
+
+    def clock(self) -> float:
+        return self._outer.clock()
 
     def remaining(self) -> float:
         return self._outer.remaining()
 
     def should_stop(self) -> bool:
         may_go_on = self._is_relaxation and (self.plan is None or self._is_binding)
-        is_spent = not may_go_on and self._used() >= self._end
+        is_spent = not may_go_on and self.clock() >= self._end
         return is_spent or self.halted or self.settled or self._outer.should_stop()
 
     def count(self, name: str, amount: int = 1) -> None:
@@ -70,11 +80,6 @@ class OriginRun(Run):
 
     def charging(self, method: str) -> Any:
         return self._outer.charging(method)
-
-    def _used(self) -> float:
-        """A run with a node limit must repeat exactly, so it goes by nodes, and any other by seconds."""
-        is_timed = self.options.node_limit is None
-        return self.elapsed() - compile_clock.seconds() if is_timed else self._outer.statistics["nodes"]
 
     def _adopt(self, plan: Plan, progress: Progress) -> None:
         incumbent, flat = self._incumbent, self._incumbent.flat

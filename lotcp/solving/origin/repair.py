@@ -7,6 +7,7 @@ import numpy as np
 
 from lotcp.engine.arrays import Floats
 from lotcp.engine.domains import Conflict
+from lotcp.engine.scheduler import Steps
 from lotcp.modelling.origin import Origin
 from lotcp.propagators.items import PRODUCTION, block
 from lotcp.solving.backends.linear_relaxation import LinearRelaxation
@@ -33,13 +34,14 @@ Beyond the most, any plan that the model already has is improved instead.
 PATIENCE = 60
 """The search ends after this many steps without success, plus as many as came before them."""
 
+STEP_WORK = 50_000
+
 PartSolver = Callable[[Task], bool]
 """Searches a sub-model briefly, and says whether that was easy."""
 
 
 def part_by_mip(part: Task) -> bool:
-    # A run with a node limit must repeat exactly, so nothing in it may go by the clock.
-    seconds = 0.4 if part.run.options.node_limit is None else math.inf
+    seconds = math.inf if part.run.options.must_repeat else 0.4
     return solve_by_mip(part, False, is_whole=False, node_limit=NODES, seconds=seconds, gap=1e-4, **SETTINGS).finished
 
 
@@ -57,14 +59,20 @@ class PlanRepair:
         self._reward = FIRST_REWARD
         self._share = min(max(FIRST_VARIABLES / len(self._flat.decisions), FIRST_SHARE), 1.0)
 
-    def run(self) -> None:
+    def steps(self) -> Steps:
         """Until it stops paying, or a neighbourhood is the whole model."""
         run, steps, last_success = self._task.run, 0, 0
-        while self._share < 1 and steps < 2 * last_success + PATIENCE and not run.should_stop():
+        while (
+            self._share < 1
+            and steps < 2 * last_success + PATIENCE
+            and run.options.allows(SOURCE)
+            and not run.should_stop()
+        ):
             steps += 1
-            with run.charging(SOURCE):
-                run.count("nodes")
-                last_success = steps if self._step() else last_success
+            last_success = steps if self._step() else last_success
+            run.count("nodes")
+            run.count("repairs")
+            yield STEP_WORK
 
     def _step(self) -> bool:
         flat, best = self._flat, self._task.incumbent

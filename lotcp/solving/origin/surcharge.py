@@ -28,9 +28,10 @@ class Surcharge:
         if not rest.any():
             return flat.offset
         least = flat.offset + float(rest @ np.where(rest > 0, flat.lows, np.where(rest < 0, flat.highs, 0.0)))
-        with self._run.charging("linear relaxation"):
-            self._lp.set_costs(np.arange(len(rest)), rest)
-            return max(least, self._lp.bound()[0]) if self._lp.solve(self._run) == "optimal" else least
+        if not self._run.options.allows("linear relaxation"):
+            return least
+        self._lp.set_costs(np.arange(len(rest)), rest)
+        return max(least, self._lp.bound()[0]) if self._lp.solve(self._run) == "optimal" else least
 
     @cached_property
     def _lp(self) -> "LinearProgram":

@@ -6,7 +6,7 @@ import pytest
 import lotcp
 from lotcp.engine.options import ENGINES
 from lotcp.models.delivery.generate import generate
-from lotcp.models.delivery.solver import output_model, search, shipping_day_model, time_prices
+from lotcp.models.delivery.solver import output_model, shipping_day_model, time_prices
 from tests.models.delivery.cases import REGIMES, TARIFFS, brute_force, instance, random_instance, solve
 
 
@@ -26,12 +26,10 @@ def test_every_engine_matches_brute_force(shipping, tariff):
 
 @pytest.mark.parametrize(("shipping", "tariff"), list(itertools.product(REGIMES, ["convex", "any"])))
 def test_the_exact_searches_need_no_help_from_annealing(shipping, tariff, monkeypatch):
-    monkeypatch.setattr(search, "anneal", lambda *_: iter(()))
-    monkeypatch.setattr(search, "anneal_each", lambda *_: iter(()))
     monkeypatch.setattr(time_prices, "MOST_SLOTS", 3)
     for seed in range(20, 26):
         data = random_instance(seed, shipping, tariff, orders=5, machines=2)
-        assert_solved(solve(data, engine="cp"), brute_force(data))
+        assert_solved(solve(data, engine="cp", without=["annealing"]), brute_force(data))
 
 
 @pytest.mark.parametrize("shipping", REGIMES)

@@ -3,17 +3,18 @@
 import pytest
 
 import lotcp
-from lotcp.models.foundry.solver import load_states
 from tests.models.foundry.cases import two_loads
 
 HUB, LID = two_loads()["items"]
 
 
 @pytest.fixture(params=["auto", "day level", "mip", "full-mip"])
-def solve(request, monkeypatch):
-    if request.param == "day level":
-        monkeypatch.setattr(load_states, "MOST_ENTRIES", 0)
-    options = {"mip": {"engine": "mip"}, "full-mip": {"engine": "paper", "method": "full-mip"}}.get(request.param, {})
+def solve(request):
+    options = {
+        "day level": {"without": ["load states"]},
+        "mip": {"engine": "mip"},
+        "full-mip": {"engine": "paper", "method": "full-mip"},
+    }.get(request.param, {})
 
     def solve(data):
         result = lotcp.solve(lotcp.read(data), threads=1, **options)

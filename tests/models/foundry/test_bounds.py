@@ -17,7 +17,7 @@ from lotcp.models.foundry.solver.flow import cheapest_flow, flow_cost, set_capac
 from lotcp.models.foundry.solver.melt_shop import MeltShop
 from lotcp.models.foundry.solver.packing import pack
 from lotcp.models.foundry.solver.programs import add_stock
-from lotcp.models.foundry.solver.search import FoundrySearch
+from lotcp.models.foundry.solver.search import FoundryMethods
 from lotcp.models.foundry.solver.whole_castings import WholeCastings
 from lotcp.solving.backends.mip import solve_mip
 from lotcp.solving.backends.program import ProgramBuilder
@@ -59,9 +59,10 @@ def test_bound_never_exceeds_the_optimum():
             assert math.isinf(optimum), seed
         elif math.isfinite(optimum):
             run.offer = lambda plan, source: False
-            with FoundrySearch(plant, run) as search:
-                search.start()
-                search.raise_bound()
+            methods = FoundryMethods(plant, run)
+            methods.pour_first()
+            methods.price(1)
+            methods.enumerate(1)
             assert run.bound <= optimum + 1e-6, seed
             met += run.bound >= optimum - 1e-4
     assert met >= 70
@@ -99,7 +100,7 @@ def test_listed_patterns_stand_for_every_cheap_one(seed):
     for loads in map(np.array, itertools.product(range(3), repeat=4)):
         stock = flow_cost(curves, cheapest_flow(curves, loads * family.fill, family.tiny)[0])
         costs[tuple(loads)] = stock + plant.setup[0] * np.count_nonzero(loads) + loads @ prices.load
-    pricer, limit = AlloyPricer(plant, 0, 8), sorted(costs.values())[15]
+    pricer, limit = AlloyPricer(plant, run_for(plant.foundry), 0, 8), sorted(costs.values())[15]
     assert pricer.set_prices(prices) <= min(costs.values()) + 1e-9
     patterns, complete = pricer.within(limit, 1000)
     assert complete

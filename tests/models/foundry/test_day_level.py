@@ -7,10 +7,9 @@ import lotcp
 from lotcp.engine.options import Options
 from lotcp.engine.run import Run
 from lotcp.models.foundry.generate import generate
-from lotcp.models.foundry.solver import whole_castings
 from lotcp.models.foundry.solver.melt_shop import MeltShop
 from lotcp.models.foundry.solver.programs import add_stock
-from lotcp.models.foundry.solver.search import FoundrySearch
+from lotcp.models.foundry.solver.search import FoundryMethods
 from lotcp.solving.backends.mip import solve_mip
 from lotcp.solving.backends.program import ProgramBuilder
 
@@ -50,18 +49,17 @@ def compare(seed, items, alloys, days, per_day, whole):
         item["demand"] = [due // 5 for due in item["demand"]]
     data["furnace_capacity"] //= (5, 4, 3)[seed % 3]
     plant = MeltShop(lotcp.read(data | {"core_capacity": 1e9, "initial_alloy": "A2" if seed % 2 else None}))
-    run = Run(Options(threads=1), judge=None)
+    run = Run(Options(threads=1, without=frozenset([] if whole else ["knapsacks"])), judge=None)
     run.offer = lambda plan, source: False
-    with FoundrySearch(plant, run) as search:
-        search.start()
-        search.effort = 8
-        search.raise_bound()
+    methods = FoundryMethods(plant, run)
+    methods.pour_first()
+    methods.price(8)
+    methods.enumerate(8)
     return run.bound, day_level_optimum(plant, whole)
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_the_bound_is_the_optimum_with_continuous_castings(seed, monkeypatch):
-    monkeypatch.setattr(whole_castings, "LARGEST_CURVE_TABLE", 0)
+def test_the_bound_is_the_optimum_with_continuous_castings(seed):
     bound, optimum = compare(seed, 10, 4, days=4, per_day=3, whole=False)
     assert bound == pytest.approx(optimum)
 

@@ -5,9 +5,7 @@ import math
 import pytest
 
 import lotcp
-from lotcp.models.foundry import engines
 from lotcp.models.foundry.generate import generate
-from lotcp.models.foundry.solver import load_states
 from tests.models.foundry.cases import brute_force, tiny, two_loads
 
 EXACT = [("auto", None), ("cp", None), ("mip", None), ("cpsat", None), ("paper", "full-mip")]
@@ -29,11 +27,9 @@ def test_exact_engines_prove_the_optimum(engine, method):
 
 
 @pytest.mark.parametrize("engine", ["auto", "cp"])
-def test_the_optimum_is_also_proved_when_states_are_too_many(engine, monkeypatch):
-    monkeypatch.setattr(load_states, "MOST_ENTRIES", 0)
-    monkeypatch.setattr(engines, "HEURISTIC_ROUNDS", 1)
+def test_the_optimum_is_also_proved_when_states_are_too_many(engine):
     for seed in range(20, 27):
-        result, optimum = solve(tiny(seed), engine), brute_force(tiny(seed))
+        result, optimum = solve(tiny(seed), engine, without=["load states", "polishing"]), brute_force(tiny(seed))
         assert result.status == ("infeasible" if math.isinf(optimum) else "optimal"), seed
         assert result.cost is None or result.cost == pytest.approx(optimum), seed
 
@@ -56,12 +52,11 @@ def test_the_load_that_needs_cores_waits_for_them(engine, method):
 
 
 @pytest.mark.parametrize("engine", ["auto", "cp"])
-def test_an_alloy_that_stays_two_nights_pays_for_a_second_run_between_them(engine, monkeypatch):
-    monkeypatch.setattr(load_states, "MOST_ENTRIES", 0)
+def test_an_alloy_that_stays_two_nights_pays_for_a_second_run_between_them(engine):
     hub, lid = two_loads()["items"]
     items = [hub | {"demand": [8, 4, 8], "holding_cost": 9}, lid | {"demand": [0, 3, 0], "holding_cost": 9}]
     data = two_loads(items=items, core_capacity=100, initial_alloy="Grey")
-    result = solve(data, engine)
+    result = solve(data, engine, without=["load states"])
     assert (result.status, result.cost, brute_force(data)) == ("optimal", 10, 10)
 
 

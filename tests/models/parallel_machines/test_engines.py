@@ -39,16 +39,14 @@ def test_engines_agree_with_a_model_with_binaries_per_machine(engine, seeds):
 def test_the_tree_needs_no_help_to_find_and_prove_the_optimum(monkeypatch, may_use_mip):
     monkeypatch.setattr(branch_and_price, "FAILURES_BEFORE_MIP", 1)
     monkeypatch.setattr(branch_and_price, "ENDGAME_NODES", 1)
-    monkeypatch.setattr(branch_and_price, "WHOLE_CHANGEOVERS", -1)
     mip_solves = 0
     for seed in range(100, 125):
-        data = random_data(seed, 4)
-        context = context_of(parse(data))
-        search = branch_and_price.BranchAndPrice(context, may_use_mip)
-        while search.has_work and not context.run.should_stop():
-            search.step()
-        assert_solved(context.run.cost, context.run.bound, optimum(data))
-        mip_solves += context.run.statistics["mip solves"]
+        data, engine = random_data(seed, 4), "auto" if may_use_mip else "cp"
+        result = lotcp.solve(parse(data), engine=engine, threads=1, without=["annealing", "flow model"])
+        if (expected := optimum(data)) < math.inf:
+            assert_solved(result.cost, result.bound, expected)
+        assert result.status == ("optimal" if expected < math.inf else "infeasible")
+        mip_solves += result.statistics.get("mip solves", 0)
     assert bool(mip_solves) == may_use_mip
 
 

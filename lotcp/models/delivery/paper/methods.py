@@ -73,7 +73,7 @@ def run_heuristic(book: OrderBook, run: Run, method: str) -> None:
     if not all(part.is_exact for part in parts) and audit_plan(book, plan).broken:
         plan, method = earliest_deadline_plan(book), SOURCE
     run.offer(plan, method.replace("-", " "))
-    for incumbent, bound in zip(JointIncumbent(book, run).incumbents, lp_bounds, strict=True):
+    for incumbent, bound in zip(JointIncumbent(book, run, run.plan).incumbents, lp_bounds, strict=True):
         incumbent.prove(rule_bound(incumbent.shop), SOURCE if method == "deadline-rule" else "closed form")
         incumbent.prove(bound, LP_SOURCE)
 

@@ -1,12 +1,13 @@
 """Simulated annealing on a shop's sequence, by moving an order or exchanging two."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Generator
 
 import numpy as np
 
 from lotcp.engine.arrays import Floats, Ints
 from lotcp.engine.jit import kernel
+from lotcp.engine.random_stream import Stream, below, uniform
 from lotcp.models.delivery.solver.incumbents import PartIncumbent
 from lotcp.models.delivery.solver.shop import Shop
 from lotcp.models.delivery.solver.timing import daily_price, in_finishing_order
@@ -18,7 +19,7 @@ REACH = 40
 HOTTEST, COLDEST = 0.3, 0.01
 
 
-def anneal(incumbent: PartIncumbent, random: np.random.Generator) -> Iterator[int]:
+def anneal(incumbent: PartIncumbent, stream: Stream) -> Generator[int]:
     """Ever longer coolings, each from the best sequence so far. Yields the effort spent, in about microseconds."""
     shop = incumbent.shop
     count, machines = shop.work.shape
@@ -29,13 +30,12 @@ def anneal(incumbent: PartIncumbent, random: np.random.Generator) -> Iterator[in
         sequence = in_finishing_order(shop, incumbent.sequence)
         best, best_cost = sequence.copy(), math.inf
         calls = max(10, moves // MOVES_A_CALL)
-        for heat in np.geomspace(HOTTEST * random.uniform(0.2, 1), COLDEST, calls):
-            draws = random.random((moves // calls, 4))
-            cost = _walk(shop, sequence, draws, heat, typical_rise)
+        for temperature in np.geomspace(HOTTEST * (0.2 + 0.8 * uniform(stream)), COLDEST, calls):
+            cost = _walk(shop, sequence, moves // calls, stream, temperature, typical_rise)
             if cost < best_cost:
                 best, best_cost = sequence.copy(), cost
             try:
-                yield 30 + len(draws) * (machines + 6) // 80
+                yield 30 + moves // calls * (machines + 6) // 80
             except GeneratorExit:
                 incumbent.offer(best, SOURCE)
                 raise
@@ -46,7 +46,7 @@ def anneal(incumbent: PartIncumbent, random: np.random.Generator) -> Iterator[in
 
 
 @kernel
-def _walk(shop: Shop, sequence: Ints, draws: Floats, heat: float, typical_rise: Floats) -> float:
+def _walk(shop: Shop, sequence: Ints, moves: int, stream: Stream, temperature: float, typical_rise: Floats) -> float:
     """Each order is priced on the day that the busiest machine has reached. Returns the final cost."""
     work, day, due, weight, tariff, daily = shop
     count, machines = work.shape
@@ -54,12 +54,12 @@ def _walk(shop: Shop, sequence: Ints, draws: Floats, heat: float, typical_rise: 
     trial, trial_loads, trial_costs = np.empty(count, np.int64), np.zeros((count + 1, machines)), np.empty(count)
     reach = min(REACH, count - 1)
     # The first pass changes nothing, and fills the tables.
-    for move in range(-1, len(draws)):
+    for move in range(-1, moves):
         low, high, kind = 0, count - 1, -1
         if move >= 0:
-            distance = 1 + int(draws[move, 0] ** 3 * reach)
-            low = int(draws[move, 1] * (count - distance))
-            high, kind = low + distance, int(draws[move, 2] * 4)
+            distance = 1 + int(uniform(stream) ** 3 * reach)
+            low = below(stream, count - distance)
+            high, kind = low + distance, below(stream, 4)
         shift = 1 if kind == 0 else -1 if kind == 1 else 0
         for k in range(low + (shift < 0), high + (shift <= 0)):
             trial[k] = sequence[k + shift]
@@ -91,8 +91,8 @@ def _walk(shop: Shop, sequence: Ints, draws: Floats, heat: float, typical_rise: 
                 continue
             middle = (low + high) // 2
             typical_rise[middle] *= 1.02 if rise > typical_rise[middle] else 0.98
-            exponent = rise / (heat * typical_rise[middle])
-            if exponent > 15 or draws[move, 3] >= math.exp(-exponent):
+            exponent = rise / (temperature * typical_rise[middle])
+            if exponent > 15 or uniform(stream) >= math.exp(-exponent):
                 continue
         for k in range(low, high + 1):
             sequence[k], costs[k] = trial[k], trial_costs[k]
@@ -104,28 +104,27 @@ def _walk(shop: Shop, sequence: Ints, draws: Floats, heat: float, typical_rise: 
     return total
 
 
-def anneal_each(incumbent: PartIncumbent, shop: Shop, random: np.random.Generator) -> Iterator[int]:
+def anneal_each(incumbent: PartIncumbent, shop: Shop, stream: Stream) -> Generator[int]:
     """Where delay pays, each machine may need a sequence of its own. An order moves on one machine or on all."""
     count, machines = shop.work.shape
     typical_rise = np.array([0.01 * incumbent.true_cost / count])
-    calls = 10
+    calls, moves = 10, min(MOVES_A_CALL // machines, 10 * count * machines)
     while count > 1 and not incumbent.is_settled:
         rows = np.array(incumbent.rows)
         best, best_cost = rows.copy(), incumbent.true_cost
         try:
-            for heat in np.geomspace(HOTTEST * random.uniform(0.2, 1), COLDEST, calls):
-                draws = random.random((min(MOVES_A_CALL // machines, 10 * count * machines), 4))
-                cost = _walk_each(shop, rows, draws, heat, typical_rise)
+            for temperature in np.geomspace(HOTTEST * (0.2 + 0.8 * uniform(stream)), COLDEST, calls):
+                cost = _walk_each(shop, rows, moves, stream, temperature, typical_rise)
                 if cost < best_cost:
                     best, best_cost = rows.copy(), cost
-                yield 30 + len(draws) * machines * machines // 30
+                yield 30 + moves * machines * machines // 30
         finally:
             incumbent.offer_each(list(best), SOURCE)
         calls = min(calls * 3 // 2, 5000)
 
 
 @kernel
-def _walk_each(shop: Shop, rows: Ints, draws: Floats, heat: float, typical_rise: Floats) -> float:
+def _walk_each(shop: Shop, rows: Ints, moves: int, stream: Stream, temperature: float, typical_rise: Floats) -> float:
     """A move is a run of exchanges between neighbours, taken back one by one if it is refused."""
     work, day, due, weight, tariff, _ = shop
     machines, count = rows.shape
@@ -138,16 +137,16 @@ def _walk_each(shop: Shop, rows: Ints, draws: Floats, heat: float, typical_rise:
     costs, trial = np.zeros(count), np.empty(count)
     touched, touched_in = np.empty(count, np.int64), np.full(count, -2)
     origin = np.empty(machines, np.int64)
-    for move in range(-1, len(draws)):
+    for move in range(-1, moves):
         changed, i, first, last = 0, 0, 0, 0
         if move < 0:
             for k in range(count):
                 touched[k] = k
             changed = count
         else:
-            lead = int(draws[move, 0] * 2 * machines)
+            lead = below(stream, 2 * machines)
             first, last = (lead, lead + 1) if lead < machines else (0, machines)
-            position, reach = int(draws[move, 1] * count), 2 * draws[move, 2] - 1
+            position, reach = below(stream, count), 2 * uniform(stream) - 1
             distance = 1 + int(abs(reach) ** 3 * min(REACH, count - 1))
             target = max(0, min(count - 1, position + (distance if reach > 0 else -distance)))
             i, neighbour = rows[lead % machines, position], rows[lead % machines, target]
@@ -169,7 +168,7 @@ def _walk_each(shop: Shop, rows: Ints, draws: Floats, heat: float, typical_rise:
             rise += trial[k] - costs[order]
         if move >= 0 and 0 < rise < math.inf:
             typical_rise[0] *= 1.02 if rise > typical_rise[0] else 0.98
-        if move < 0 or rise <= 0 or draws[move, 3] < math.exp(-rise / (heat * typical_rise[0])):
+        if move < 0 or rise <= 0 or uniform(stream) < math.exp(-rise / (temperature * typical_rise[0])):
             for k in range(changed):
                 costs[touched[k]] = trial[k]
         else:

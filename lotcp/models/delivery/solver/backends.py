@@ -66,7 +66,7 @@ def solve_parts(
             formulation = formulate(incumbent)
             if formulation is None:
                 logger.info("This instance is too large for the integer programme of engine %s.", run.options.engine)
-            else:
+            elif run.options.allows(formulation.name):
                 with run.charging(formulation.name):
                     _solve(incumbent, formulation, share)
             ran_out = formulation is not None and before - run.remaining() >= 0.9 * share

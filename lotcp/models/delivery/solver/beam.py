@@ -6,7 +6,7 @@ that is wide enough is therefore a proof.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Generator
 from typing import NamedTuple
 
 import numpy as np
@@ -43,7 +43,7 @@ class Children(NamedTuple):
     slots: NDArray[np.int32]
 
 
-def beam_pass(incumbent: PartIncumbent, cost_to_go: CostToGo, width: int) -> Iterator[int]:
+def beam_pass(incumbent: PartIncumbent, cost_to_go: CostToGo, width: int) -> Generator[int]:
     """Reports to the incumbent as it goes, and yields the effort spent, in about microseconds."""
     shop = incumbent.shop
     count, machines = shop.work.shape

@@ -12,6 +12,8 @@ SOURCE = "deadline rule"
 
 
 def apply_deadline_rule(incumbent: PartIncumbent) -> None:
+    if not incumbent.run.options.allows(SOURCE):
+        return
     with incumbent.run.charging(SOURCE):
         incumbent.offer(deadline_sequence(incumbent.shop), SOURCE)
         incumbent.prove(rule_bound(incumbent.shop), SOURCE)

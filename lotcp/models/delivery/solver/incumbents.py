@@ -14,22 +14,22 @@ from lotcp.models.delivery.check import jobs_of
 from lotcp.models.delivery.data import OrderBook
 from lotcp.models.delivery.solver.shop import ShopPart, split
 from lotcp.models.delivery.solver.timing import sequence_cost
+from lotcp.solving.result import Plan
 
 SAME_COST = 1e-9
 """The relative difference below which a search does not tell two costs apart."""
 
 
 class JointIncumbent:
-    """Starts from the run's plan, which must exist."""
-
-    def __init__(self, book: OrderBook, run: Run) -> None:
-        self.book, self.run = book, run
+    def __init__(self, book: OrderBook, run: Run, start: Plan) -> None:
+        self.book, self.run, self.start = book, run, start
         self.lock = threading.RLock()
         self.sequences: list[list[str]] = [[] for _ in book.daily_output]
-        for job in jobs_of(book, run.plan):
+        for job in jobs_of(book, start):
             self.sequences[job.machine].append(job.order.name)
         self.incumbents = [PartIncumbent(self, part) for part in split(book)]
-        self.report_bound("cheapest shipping")
+        if run.options.allows("cheapest shipping"):
+            self.report_bound("cheapest shipping")
 
     def report_bound(self, source: str) -> None:
         self.run.prove(math.fsum(incumbent.bound for incumbent in self.incumbents), source)
@@ -111,6 +111,6 @@ class PartIncumbent:
         if len(self.rows) == 1:
             return self.rows[0]
         days = {book.orders[order].name: 0 for order in self.part.orders}
-        for job in jobs_of(book, self.run.plan):
+        for job in jobs_of(book, self._joint.start):
             days[job.order.name] = max(days[job.order.name], job.finishing_day)
         return np.argsort(list(days.values()), kind="stable")

@@ -1,15 +1,16 @@
-"""Engine `cp`: Lagrangian bounds, an ever wider subset search that they guide, and annealing beside it."""
+"""Engines `cp` and `auto`: Lagrangian bounds, an ever wider subset search that they guide, and annealing beside it."""
 
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing
+from functools import partial
 
-import numpy as np
-
+from lotcp.engine.random_stream import new_stream
+from lotcp.engine.scheduler import Slot, Steps, once, one_after_another
 from lotcp.models.delivery.solver import path_bound
 from lotcp.models.delivery.solver.annealing import anneal, anneal_each
 from lotcp.models.delivery.solver.beam import beam_pass
 from lotcp.models.delivery.solver.cost_to_go import CostToGo
 from lotcp.models.delivery.solver.incumbents import JointIncumbent, PartIncumbent
-from lotcp.models.delivery.solver.interleaving import SteppedSearch
 from lotcp.models.delivery.solver.time_prices import TimePrices
 from lotcp.models.delivery.solver.timing import deadline_safe
 from lotcp.models.delivery.solver.tree_search import enumerate_sequences
@@ -21,67 +22,99 @@ MOST_PATH_STEPS = 600
 WIDEST = 1_000_000
 MOST_TRAIL_ENTRIES = 40_000_000
 ANNEALING_SHARE = 0.3
+SECONDS_BEFORE_MIP, MOST_CELLS_FOR_MIP, MIP_SHARE = 2.0, 5_000, 0.7
+WORK_A_NODE = 100
 
 
-def search_tasks(joint: JointIncumbent) -> list[SteppedSearch]:
-    options = joint.run.options
-    incumbents = [incumbent for incumbent in joint.incumbents if not incumbent.is_settled]
-    tasks = [SteppedSearch("time prices", _prove(incumbent, 1 / len(incumbents))) for incumbent in incumbents]
-    for number, incumbent in enumerate(incumbents):
-        staggered = incumbent.part.staggered
-        for lane in range(max(1, -(-options.threads // len(incumbents)) - 1)):
-            random = np.random.default_rng([options.seed, number, lane])
-            tasks.append(SteppedSearch("annealing", anneal(incumbent, random), ANNEALING_SHARE))
+def slots(joint: JointIncumbent) -> Iterator[Slot]:
+    parts = [part for part in joint.incumbents if not part.is_settled]
+    for number, part in enumerate(parts):
+        run, staggered, proof = part.run, part.part.staggered, _Proof(part, 1 / len(parts))
+        yield from one_after_another(
+            run,
+            _slot("time prices", part, proof.price_time),
+            _slot("subset search", part, partial(proof.search, 8, 8)),
+            _slot("path relaxation", part, proof.price_orders),
+            _slot("subset search", part, partial(proof.search, 32, WIDEST)),
+            *([] if staggered or part.part.is_exact else [tree_search(part)]),
+        )
+        for lane in range(max(1, -(-run.options.threads // len(parts)) - 1)):
+            stream = partial(new_stream, run.options.seed, lane * len(parts) + number)
+            yield _slot("annealing", part, partial(anneal, part, stream()), ANNEALING_SHARE)
             if staggered:
-                tasks.append(SteppedSearch("annealing", anneal_each(incumbent, staggered, random.spawn(1)[0])))
+                yield _slot("annealing", part, partial(anneal_each, part, staggered, stream()))
         if staggered:
-            tasks.append(SteppedSearch("tree search", enumerate_sequences(incumbent)))
-    return tasks
+            yield tree_search(part)
+        # Only where machines need sequences of their own does a MIP solver prove more than the search does.
+        if staggered and run.options.engine == "auto" and staggered.work.size * staggered.horizon <= MOST_CELLS_FOR_MIP:
+            yield Slot("daily-output model", once(partial(_by_mip, joint)), rounds=1, when=partial(_is_mip_due, joint))
 
 
-def _prove(incumbent: PartIncumbent, room: float) -> Iterator[int | str]:
-    for step in _bound_and_search(incumbent, room):
-        if incumbent.shop_is_settled and not isinstance(step, str):
-            break
-        yield step
-    if not incumbent.part.is_exact and not incumbent.part.staggered:
-        yield "tree search"
-        yield from enumerate_sequences(incumbent)
+def tree_search(part: PartIncumbent) -> Slot:
+    return _slot("tree search", part, partial(enumerate_sequences, part))
 
 
-def _bound_and_search(incumbent: PartIncumbent, room: float) -> Iterator[int | str]:
-    cost_to_go = yield from _price_time(incumbent, room)
-    yield "subset search"
-    yield from beam_pass(incumbent, cost_to_go, 8)
-    if path_bound.suits(incumbent.shop, room):
-        yield "path relaxation"
-        cost_to_go = yield from _price_orders(incumbent, cost_to_go)
-        yield "subset search"
-    width, widest = 32, max(32, int(room * min(WIDEST, MOST_TRAIL_ENTRIES // len(incumbent.sequence))))
-    while width < 4 * widest:
-        yield from beam_pass(incumbent, cost_to_go, min(width, widest))
-        width *= 4
+def _slot(name: str, part: PartIncumbent, start: Callable[[], Generator[int]], share: float = 1.0) -> Slot:
+    def counting_nodes() -> Steps:
+        with closing(start()) as steps:
+            for work in steps:
+                part.run.count("nodes", max(1, work // WORK_A_NODE))
+                yield work
+
+    return Slot(name, counting_nodes, share=share, when=lambda: not part.is_settled)
 
 
-def _price_time(incumbent: PartIncumbent, room: float) -> Generator[int, None, CostToGo]:
-    prices = TimePrices(incumbent.shop, room)
-    softness = (prices.spread or 1.0) / 10
-    for _ in range(STAGES):
-        for _ in range(min(STEPS_A_STAGE, len(incumbent.sequence))):
-            prices.step(softness)
-            yield prices.effort
-        incumbent.prove(prices.bound, "time prices")
-        incumbent.offer(deadline_safe(incumbent.shop, prices.expected_slot), "time prices")
-        softness *= COOLING
-    return prices.cost_to_go()
+def _is_mip_due(joint: JointIncumbent) -> bool:
+    run = joint.run
+    return run.clock() > SECONDS_BEFORE_MIP or not run.options.allows("annealing")
 
 
-def _price_orders(incumbent: PartIncumbent, cost_to_go: CostToGo) -> Generator[int, None, CostToGo]:
-    paths = path_bound.PathBound(incumbent.shop, cost_to_go.orders[0])
-    for _ in range(MOST_PATH_STEPS):
-        paths.step(incumbent.cost)
-        incumbent.prove(paths.bound, "path relaxation")
-        yield paths.effort
-        if paths.step_size < 1e-3:
-            break
-    return paths.cost_to_go()
+def _by_mip(joint: JointIncumbent) -> None:
+    from lotcp.models.delivery.solver.backends import mip_formulation, solve_parts  # HiGHS takes a while to load.
+
+    solve_parts(joint, mip_formulation, MIP_SHARE * joint.run.remaining())
+
+
+class _Proof:
+    """The stages that bound a part's shop. Each hands its cost to go to the next. `room` is its share of memory."""
+
+    def __init__(self, part: PartIncumbent, room: float) -> None:
+        self._part, self._room = part, room
+        self._latest: CostToGo | None = None
+
+    def price_time(self) -> Generator[int]:
+        part, prices = self._part, TimePrices(self._part.shop, self._room)
+        softness = (prices.spread or 1.0) / 10
+        for stage in range(STAGES):
+            if part.shop_is_settled:
+                return
+            for _ in range(min(STEPS_A_STAGE, len(part.sequence))):
+                prices.step(softness * COOLING**stage)
+                yield prices.effort
+            part.prove(prices.bound, "time prices")
+            part.offer(deadline_safe(part.shop, prices.expected_slot), "time prices")
+        self._latest = prices.cost_to_go()
+
+    def price_orders(self) -> Generator[int]:
+        part = self._part
+        if part.shop_is_settled or not path_bound.suits(part.shop, self._room):
+            return
+        paths = path_bound.PathBound(part.shop, self._cost_to_go().orders[0])
+        for _ in range(MOST_PATH_STEPS):
+            paths.step(part.cost)
+            part.prove(paths.bound, "path relaxation")
+            yield paths.effort
+            if paths.step_size < 1e-3 or part.shop_is_settled:
+                break
+        self._latest = paths.cost_to_go()
+
+    def search(self, width: int, widest: int) -> Generator[int]:
+        """Passes of growing width."""
+        part = self._part
+        widest = max(width, int(self._room * min(widest, MOST_TRAIL_ENTRIES // len(part.sequence))))
+        while width < 4 * widest and not part.shop_is_settled:
+            yield from beam_pass(part, self._cost_to_go(), min(width, widest))
+            width *= 4
+
+    def _cost_to_go(self) -> CostToGo:
+        return self._latest or TimePrices(self._part.shop, self._room).cost_to_go()

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Iterator
+from collections.abc import Generator
 
 import numpy as np
 
@@ -12,7 +12,7 @@ MOST_ORDERS_TO_ENUMERATE = 40
 MOST_REMEMBERED = 2_000_000
 
 
-def enumerate_sequences(incumbent: PartIncumbent) -> Iterator[int]:
+def enumerate_sequences(incumbent: PartIncumbent) -> Generator[int]:
     """From the end. The busiest machine picks its last order, which fixes a shipping day."""
     part, shop = incumbent.part, incumbent.part.staggered or incumbent.shop
     count, machines = len(part.orders), len(part.machines)

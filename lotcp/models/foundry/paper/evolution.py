@@ -5,14 +5,16 @@ scaled down in proportion if they are too heavy. Fitness is the cost, with a pen
 """
 
 import math
-from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from lotcp.engine.arrays import Floats, Ints
 from lotcp.engine.jit import bare_kernel
+from lotcp.engine.random_stream import Stream, below, new_stream, uniform
 from lotcp.engine.run import Run
+from lotcp.engine.scheduler import END_OF_ROUND, Scheduler, Slot, Steps
 from lotcp.models.foundry.solver.core_shop import core_penalty, cores_lacking
 from lotcp.models.foundry.solver.curves import TARGET, stock_cost, stock_costs
 from lotcp.models.foundry.solver.day_order import setup_cost
@@ -51,13 +53,15 @@ class Individual(NamedTuple):
 
 def evolve(plant: MeltShop, run: Run, best: PenalisedBest) -> None:
     """The best of ten runs, as the paper reports, or of as many as there is time for."""
+    slots = (Slot("evolution", partial(_runs, plant, run, best, lane)) for lane in range(run.options.threads))
+    with Scheduler(run, slots) as scheduler:
+        scheduler.run(threads=run.options.threads)
 
-    def one_run(number: int) -> None:
-        with run.charging("evolution"):
-            _one_run(plant, run, best, number)
 
-    with ThreadPoolExecutor(run.options.threads) as pool:
-        list((pool.map if run.options.threads > 1 else map)(one_run, range(RUNS)))
+def _runs(plant: MeltShop, run: Run, best: PenalisedBest, lane: int) -> Steps:
+    for number in range(lane, RUNS, run.options.threads):
+        _one_run(plant, run, best, number)
+        yield END_OF_ROUND
 
 
 def newborn(plant: MeltShop) -> Individual:
@@ -77,19 +81,18 @@ def newborn(plant: MeltShop) -> Individual:
 def _one_run(plant: MeltShop, run: Run, best: PenalisedBest, number: int) -> None:
     if run.should_stop() or not len(plant.weight):
         return
-    rng, one = np.random.default_rng([run.options.seed, number]), newborn(plant)
-    seconds = run.remaining()
-    _start(plant, run, rng, one)
+    stream, one, began = new_stream(run.options.seed, number), newborn(plant), run.clock()
+    _start(plant, run, np.random.default_rng([run.options.seed, number]), one)
     log = np.empty((2, 2 * len(plant.weight) + plant.loads + 2, 3), np.int64)
     batch, generation, least = max(1, min(250, 50_000 // log.shape[1])), 0, math.inf
     fittest = MeltPlan(one.melts.copy(), one.pieces.T.copy())
     while generation < GENERATIONS and not run.should_stop():
-        progress = generation / GENERATIONS
-        if run.options.node_limit is None:  # A run that time will cut short still ends on small steps.
-            progress = max(progress, 1 - run.remaining() / seconds if math.isfinite(seconds) else 0)
-        breed(one, rng, batch, FIRST_STEP + progress * (LAST_STEP - FIRST_STEP), log)
+        # A run that time will cut short still ends on small steps.
+        progress = max(generation / GENERATIONS, min((run.clock() - began) / max(run.options.horizon - began, 1e-9), 1))
+        breed(one, stream, batch, FIRST_STEP + progress * (LAST_STEP - FIRST_STEP), log)
         generation += batch
         run.count("nodes")
+        run.work += 5 * batch
         if (fitness := stock_costs(plant.curves, one.total).sum() + _other_costs(one)) < least:
             fittest, least = MeltPlan(one.melts.copy(), one.pieces.T.copy()), fitness
     run.count("generations", generation)
@@ -142,16 +145,16 @@ def _other_costs(one: Individual) -> float:
 
 
 @bare_kernel
-def mutation(one: Individual, rng: np.random.Generator, kind: int, step: float, edits: Ints) -> int:
+def mutation(one: Individual, stream: Stream, kind: int, step: float, edits: Ints) -> int:
     """Write a mutation as rows of (load, gene, new value), in order of load. Returns their number."""
     genes, loads, items = one.genes, len(one.melts), len(one.weight)
-    s, item = int(rng.random() * loads), int(rng.random() * items)
+    s, item = below(stream, loads), below(stream, items)
     if kind == NEW_ALLOY:
         edits[0, 0], edits[0, 1] = s, items
-        edits[0, 2] = (genes[s, items] + 1 + int(rng.random() * (len(one.setup) - 1))) % len(one.setup)
+        edits[0, 2] = (genes[s, items] + 1 + below(stream, len(one.setup) - 1)) % len(one.setup)
         return 1
     if kind in (SWAP_QUANTITIES, SWAP_LOADS):
-        other, width = (s + 1 + int(rng.random() * (loads - 1))) % loads, items + (kind == SWAP_LOADS)
+        other, width = (s + 1 + below(stream, loads - 1)) % loads, items + (kind == SWAP_LOADS)
         for i in range(width):
             edits[i, 0], edits[i, 1], edits[i, 2] = s, i, genes[other, i]
             edits[width + i, 0], edits[width + i, 1], edits[width + i, 2] = other, i, genes[s, i]
@@ -159,7 +162,8 @@ def mutation(one: Individual, rng: np.random.Generator, kind: int, step: float, 
     count = 1 if kind == ONE_QUANTITY else items if kind == ONE_LOAD else loads
     for n in range(count):
         at, i = n if kind == ONE_ITEM else s, n if kind == ONE_LOAD else item
-        edits[n, 0], edits[n, 1], edits[n, 2] = at, i, max(int(genes[at, i] + step * rng.standard_normal() + 0.5), 0)
+        normal = math.sqrt(-2 * math.log(1 - uniform(stream))) * math.cos(2 * math.pi * uniform(stream))
+        edits[n, 0], edits[n, 1], edits[n, 2] = at, i, max(int(genes[at, i] + step * normal + 0.5), 0)
     return count
 
 
@@ -177,16 +181,16 @@ def _exchange(one: Individual, edits: Ints, count: int) -> float:
 
 
 @bare_kernel
-def breed(one: Individual, rng: np.random.Generator, generations: int, step: float, log: Ints) -> None:
+def breed(one: Individual, stream: Stream, generations: int, step: float, log: Ints) -> None:
     """In each generation the fittest child replaces the parent, even if it is less fit."""
     for _ in range(generations):
         least, kept, kept_count = np.inf, 0, 0
         for _child in range(CHILDREN):
-            kind, draw = 0, rng.random()
+            kind, draw = 0, uniform(stream)
             while kind < ONE_ITEM and draw >= MUTATION_ODDS[kind]:
                 kind, draw = kind + 1, draw - MUTATION_ODDS[kind]
             edits = log[1 - kept]
-            count = mutation(one, rng, kind, step, edits)
+            count = mutation(one, stream, kind, step, edits)
             fitness = _exchange(one, edits, count) + _other_costs(one)
             _exchange(one, edits, count)
             if fitness < least:

@@ -7,6 +7,7 @@ import numpy as np
 
 from lotcp.engine.arrays import Floats, Ints
 from lotcp.engine.jit import bare_kernel, kernel
+from lotcp.engine.random_stream import Stream, below, uniform
 from lotcp.engine.run import Run
 from lotcp.models.foundry.solver.curves import TARGET, by_weight
 from lotcp.models.foundry.solver.day_order import least_setup_cost, slots_of
@@ -50,9 +51,9 @@ def apportioned(plant: MeltShop, due: Floats) -> Ints:
 
 
 def anneal(
-    plant: MeltShop, run: Run, rng: np.random.Generator, counts: Ints, core_price: Floats, steps: int, heat: float
+    plant: MeltShop, run: Run, stream: Stream, counts: Ints, core_price: Floats, steps: int, hottest: float
 ) -> Ints:
-    """The best counts met while cooling from `heat` to a thirtieth of it. Every day of `counts` must be full."""
+    """The best counts met while cooling from `hottest` to a thirtieth of it. Every day of `counts` must be full."""
     flows = _AlloyFlows(
         by_weight(plant.priced_curves(core_price, slice(None)), plant.weight),
         plant.first,
@@ -60,7 +61,7 @@ def anneal(
         np.array([family.tiny for family in plant.families]),
         np.zeros(plant.hard.shape),
         np.zeros(counts.shape),
-        rng.integers(1, 2**62 // (plant.loads + 1), (len(counts), plant.days + 1)),
+        np.random.default_rng(0).integers(1, 2**62 // (plant.loads + 1), (len(counts), plant.days + 1)),
         np.zeros(MEMORY, np.int64),
         np.zeros(MEMORY),
         np.zeros(1, np.int64),
@@ -71,11 +72,12 @@ def anneal(
             return best
         costs[alloy] = _alloy_cost(flows, counts, alloy)
     slots, least = slots_of(counts), math.inf
-    for temperature in heat * np.geomspace(1, 1 / 30, steps):
+    for temperature in hottest * np.geomspace(1, 1 / 30, steps):
         if run.should_stop():
             break
-        least = _step(flows, slots, counts, costs, plant.setup, plant.initial, rng, temperature, best, least)
+        least = _step(flows, slots, counts, costs, plant.setup, plant.initial, stream, temperature, best, least)
         run.count("nodes")
+        run.work += WORK_PER_STEP / 40
     return best
 
 
@@ -112,7 +114,7 @@ def _step(
     costs: Floats,
     setup: Floats,
     initial: int,
-    rng: np.random.Generator,
+    stream: Stream,
     temperature: float,
     best: Ints,
     least: float,
@@ -132,18 +134,18 @@ def _step(
             for k in range(alloys):
                 for t in range(days):
                     best[k, t] = counts[k, t]
-        t, here, there = int(rng.random() * days), int(rng.random() * per_day), int(rng.random() * per_day)
-        u = t + int((2 * rng.random() - 1) * (2.0 if rng.random() < 0.7 else 4.0))
-        u = min(max(u if u != t or rng.random() < 0.3 else t + 1, 0), days - 1)
-        a, b = slots[t, here], slots[u, there] if rng.random() < 0.85 else int(rng.random() * alloys)
+        t, here, there = below(stream, days), below(stream, per_day), below(stream, per_day)
+        u = t + int((2 * uniform(stream) - 1) * (2.0 if uniform(stream) < 0.7 else 4.0))
+        u = min(max(u if u != t or uniform(stream) < 0.3 else t + 1, 0), days - 1)
+        a, b = slots[t, here], slots[u, there] if uniform(stream) < 0.85 else below(stream, alloys)
         if a == b:
             continue
-        swap = u != t and slots[u, there] == b and rng.random() < 0.85
+        swap = u != t and slots[u, there] == b and uniform(stream) < 0.85
         _relabel(slots, counts, t, here, b)
         if swap:
             _relabel(slots, counts, u, there, a)
         cost_a, cost_b = _alloy_cost(flows, counts, a), _alloy_cost(flows, counts, b)
-        rise, allowed = cost_a + cost_b - costs[a] - costs[b], -temperature * math.log(1 - rng.random())
+        rise, allowed = cost_a + cost_b - costs[a] - costs[b], -temperature * math.log(1 - uniform(stream))
         if rise - 4 * dearest <= allowed:
             flows.work[0] += days * per_day // 2
             changed = least_setup_cost(slots, counts, setup, initial, ending, carried, closing)

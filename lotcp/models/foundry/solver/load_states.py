@@ -16,11 +16,6 @@ MOST_ENTRIES = 3_000_000
 
 def solve_by_states(plant: MeltShop, run: Run) -> None:
     """A state is the alloy in the furnace, the pieces poured and the cores gone. Gives up if states are too many."""
-    with run.charging(SOURCE):
-        _sweep_loads(plant, run)
-
-
-def _sweep_loads(plant: MeltShop, run: Run) -> None:
     fillings = _fillings(plant)
     if fillings is None:
         return
@@ -33,6 +28,7 @@ def _sweep_loads(plant: MeltShop, run: Run) -> None:
         if len(cost) * len(melts) * (len(plant.weight) + 3) > MOST_ENTRIES or run.should_stop():
             return
         run.count("nodes")
+        run.work += 100 + len(cost) * len(melts) * (len(plant.weight) + 3) / 20
         before, filling = np.divmod(np.arange(len(cost) * len(melts)), len(melts))
         alloy, totals = melts[filling], totals[before] + pieces[filling]
         gone = np.maximum(gone[before], plant.cores_from[load]) + (pieces @ plant.cores)[filling]

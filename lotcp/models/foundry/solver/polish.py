@@ -7,6 +7,7 @@ import numpy as np
 
 from lotcp.engine.arrays import Floats, Ints
 from lotcp.engine.jit import bare_kernel
+from lotcp.engine.random_stream import Stream, below, uniform
 from lotcp.engine.run import Run
 from lotcp.engine.tolerances import FEASIBILITY
 from lotcp.models.foundry.solver.core_shop import cores_lacking
@@ -34,10 +35,8 @@ class _Loads(NamedTuple):
     needs: Floats
 
 
-def polish(
-    plant: MeltShop, run: Run, rng: np.random.Generator, schedule: MeltPlan, steps: int, heat: float
-) -> MeltPlan:
-    """The best schedule met while cooling. `heat` is in units of what a typical piece costs for a day."""
+def polish(plant: MeltShop, run: Run, stream: Stream, schedule: MeltPlan, steps: int, hottest: float) -> MeltPlan:
+    """The best schedule met while cooling. `hottest` is in units of what a typical piece costs for a day."""
     if not len(plant.weight):
         return schedule
     castings = schedule.castings
@@ -53,11 +52,12 @@ def polish(
     work = min(WORK_PER_STEP, 2000 * castings.size)
     rates = plant.curves[..., HOLD] + 0.2 * plant.curves[..., LATE] * ~plant.hard
     least, typical = plant.cost(schedule), float(rates.mean()) or float(plant.setup.mean())
-    for temperature in heat * typical * np.append(np.geomspace(1, 0.03, steps - 1), 0):
+    for temperature in hottest * typical * np.append(np.geomspace(1, 0.03, steps - 1), 0):
         if run.should_stop():
             break
-        _step(shop, plant.initial, rng, temperature, changes, work)
+        _step(shop, plant.initial, stream, temperature, changes, work)
         run.count("nodes")
+        run.work += 50 + work / 250
         reached = MeltPlan(shop.melts.copy(), shop.pieces.T.copy())
         if (cost := plant.cost(reached)) < least:
             schedule, least = reached, cost
@@ -71,19 +71,19 @@ def _note(changes: Ints, count: int, s: int, i: int, pieces: int) -> int:
 
 
 @bare_kernel
-def _trade(shop: _Loads, rng: np.random.Generator, s: int, changes: Ints) -> int:
+def _trade(shop: _Loads, stream: Stream, s: int, changes: Ints) -> int:
     """More of item i in load s, and less of j to make room; the reverse in a nearby load of the alloy, or not."""
     melts, pieces, weight, room = shop.melts, shop.pieces, shop.weight, shop.room
     loads, first, m = len(melts), shop.first[melts[s]], shop.first[melts[s] + 1] - shop.first[melts[s]]
     if not m:
         return 0
-    i, j = first + int(rng.random() * m), first + int(rng.random() * m)
-    more, kind = int(0.85 / (rng.random() + 0.01)) + 1, rng.random()
+    i, j = first + below(stream, m), first + below(stream, m)
+    more, kind = int(0.85 / (uniform(stream) + 0.01)) + 1, uniform(stream)
     if kind < 0.08:
         return _note(changes, 0, s, i, -min(more, pieces[s, i]))
     other = -1
     if kind < 0.6:
-        way, skip = 1 if rng.random() < 0.5 else -1, int(rng.random() * rng.random() * 4)
+        way, skip = 1 if uniform(stream) < 0.5 else -1, int(uniform(stream) * uniform(stream) * 4)
         other = s + way
         while 0 <= other < loads and (melts[other] != melts[s] or skip):
             skip, other = skip - (melts[other] == melts[s]), other + way
@@ -91,18 +91,18 @@ def _trade(shop: _Loads, rng: np.random.Generator, s: int, changes: Ints) -> int
             return 0
         more = min(more, pieces[other, i])
     less = max(math.ceil((more * weight[i] - room[s]) / weight[j]), 0)
-    if rng.random() < 0.2 and shop.cores[j] > 0:
+    if uniform(stream) < 0.2 and shop.cores[j] > 0:
         less = max(less, math.ceil(more * shop.cores[i] / shop.cores[j]))
     if not more or less > (pieces[s, j] if i != j else 0):
         return 0
     count = _note(changes, _note(changes, 0, s, i, more), s, j, -less)
     if other >= 0:
-        back = int(min(less + (rng.random() < 0.1), (room[other] + more * weight[i]) / weight[j]))
+        back = int(min(less + (uniform(stream) < 0.1), (room[other] + more * weight[i]) / weight[j]))
         return _note(changes, _note(changes, count, other, i, -more), other, j, back)
     if kind > 0.85:  # Take the cores from any other load.
-        other = int(rng.random() * loads)
+        other = below(stream, loads)
         first, m = shop.first[melts[other]], shop.first[melts[other] + 1] - shop.first[melts[other]]
-        j = first + int(rng.random() * m)
+        j = first + below(stream, m)
         if m and other != s and shop.cores[j] > 0:
             less = min(pieces[other, j], math.ceil(more * shop.cores[i] / shop.cores[j]))
             return _note(changes, count, other, j, -less)
@@ -110,7 +110,7 @@ def _trade(shop: _Loads, rng: np.random.Generator, s: int, changes: Ints) -> int
 
 
 @bare_kernel
-def _remelt(shop: _Loads, rng: np.random.Generator, s: int, k: int, changes: Ints) -> int:
+def _remelt(shop: _Loads, stream: Stream, s: int, k: int, changes: Ints) -> int:
     """Empty load s, and fill it from alloy k with what is short on some later day."""
     count, days = 0, shop.total.shape[1]
     room = shop.room[s]
@@ -118,8 +118,8 @@ def _remelt(shop: _Loads, rng: np.random.Generator, s: int, k: int, changes: Int
         room += shop.weight[i] * shop.pieces[s, i]
         count = _note(changes, count, s, i, -shop.pieces[s, i])
     day = s * days // len(shop.melts)
-    day += int(rng.random() * (days - day))
-    m, turn = shop.first[k + 1] - shop.first[k], int(rng.random() * len(shop.weight))
+    day += below(stream, days - day)
+    m, turn = shop.first[k + 1] - shop.first[k], below(stream, len(shop.weight))
     for position in range(m):
         i = shop.first[k] + (position + turn) % m
         short = shop.curves[i, day, TARGET] - shop.total[i, day] + shop.pieces[s, i]
@@ -149,30 +149,28 @@ def _reverse(shop: _Loads, initial: int, a: int, b: int, allowed: float) -> int:
 
 
 @bare_kernel
-def _step(
-    shop: _Loads, initial: int, rng: np.random.Generator, temperature: float, changes: Ints, most_work: int
-) -> None:
+def _step(shop: _Loads, initial: int, stream: Stream, temperature: float, changes: Ints, most_work: int) -> None:
     curves, melts, pieces, total, needs = shop.curves, shop.melts, shop.pieces, shop.total, shop.needs
     loads, days = len(melts), total.shape[1]
     per_day, work = loads // days, 0
     while work < most_work:
         work += 20
-        s, kind = int(rng.random() * loads), rng.random()
-        allowed, rise = -temperature * math.log(1 - rng.random()), 0.0
+        s, kind = below(stream, loads), uniform(stream)
+        allowed, rise = -temperature * math.log(1 - uniform(stream)), 0.0
         if kind < 0.02:
-            other = s - s % per_day + int(rng.random() * per_day)
+            other = s - s % per_day + below(stream, per_day)
             work += 3 * loads + _reverse(shop, initial, min(s, other), max(s, other), allowed)
             continue
         alloy = melts[s]
         if kind < 0.04:
             neighbour = min(max(s + (1 if kind < 0.035 else -1), 0), loads - 1)
-            alloy = int(rng.random() * len(shop.setup)) if kind < 0.03 else melts[neighbour]
-            count, work = _remelt(shop, rng, s, alloy, changes), work + 2 * loads
+            alloy = below(stream, len(shop.setup)) if kind < 0.03 else melts[neighbour]
+            count, work = _remelt(shop, stream, s, alloy, changes), work + 2 * loads
             rise, standing = -setup_cost(shop.setup, melts, initial), melts[s]
             melts[s] = alloy
             rise, melts[s] = rise + setup_cost(shop.setup, melts, initial), standing
         else:
-            count = _trade(shop, rng, s, changes)
+            count = _trade(shop, stream, s, changes)
         for sign in (1, -1):
             for n in range(count):
                 at, i, more = changes[n, 0], changes[n, 1], sign * changes[n, 2]

@@ -1,6 +1,5 @@
 """From load counts to checked plans."""
 
-import math
 import threading
 
 import numpy as np
@@ -18,8 +17,9 @@ class PenalisedBest:
 
     def __init__(self, plant: MeltShop, run: Run) -> None:
         self.plant, self.run, self._lock = plant, run, threading.Lock()
-        self.schedule, self.cost = plant.idle(), math.inf
-        self.submit(self.schedule, "idle furnace")
+        self.schedule, self.cost = plant.idle(), plant.cost(plant.idle())
+        if run.options.allows("idle furnace"):
+            self.submit(self.schedule, "idle furnace")
         if run.plan is not None:
             self.submit(plant.schedule_of(run.plan), "warm start")
 

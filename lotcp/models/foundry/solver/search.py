@@ -1,17 +1,23 @@
-"""Our method: rounds of growing effort on the day-level bound, which gives plans too, and on heuristics."""
+"""Engines `cp` and `auto`: the day-level bound, which gives plans too, and annealing, in rounds of growing effort."""
 
-from concurrent.futures import ThreadPoolExecutor
+import itertools
+import threading
+from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Self
 
 import numpy as np
 
+from lotcp.engine.arrays import Floats
 from lotcp.engine.run import Run
-from lotcp.models.foundry.solver.day_level.column_generation import DualBound, Mapper, PatternMaster
+from lotcp.engine.scheduler import END_OF_ROUND, Slot, Steps, once
+from lotcp.models.foundry.composition import FoundryModel, compose
+from lotcp.models.foundry.solver.day_level.column_generation import DualBound, PatternMaster
 from lotcp.models.foundry.solver.day_level.enumeration import PatternEnumeration
 from lotcp.models.foundry.solver.day_level.patterns import cells_per_load
+from lotcp.models.foundry.solver.day_level.shortlist import post_patterns
 from lotcp.models.foundry.solver.day_order import counts_of, melts_of
 from lotcp.models.foundry.solver.load_annealing import apportioned, loads_due
+from lotcp.models.foundry.solver.load_states import solve_by_states
 from lotcp.models.foundry.solver.local_search import LocalSearch
 from lotcp.models.foundry.solver.melt_shop import MeltShop
 from lotcp.models.foundry.solver.pouring import PenalisedBest, poured_greedily
@@ -19,86 +25,122 @@ from lotcp.models.foundry.solver.programs import LoadProgram
 from lotcp.solving.backends.highs_lp import LinearProgram
 
 MOST_EFFORT = 64
-LARGE = 2000
+SMALL = 300
+"""Up to this many items times loads, exact searches of the loads have a chance."""
+LARGE, LONG = 2000, 15
 """Beyond this many items times days, or this many days, the prices take long enough for a good plan to come first."""
+HEURISTIC_ROUNDS = 10
+"""Of all methods together, before the general search of the `Model` takes over for good."""
 
-LONG = 15
 
-
-class FoundrySearch:
+class FoundryMethods:
     def __init__(self, plant: MeltShop, run: Run) -> None:
-        self.plant, self.run, self.effort = plant, run, 1
-        self.pool = ThreadPoolExecutor(run.options.threads)
-        self.each: Mapper = self.pool.map if run.options.threads > 1 else map
-        self.best = PenalisedBest(plant, run)
-        self.lines = [LocalSearch(plant, run, self.best, 0)]
-        self.prices: PatternMaster | None = None
-        self.enumeration: PatternEnumeration | None = None
-        self.closed_at: DualBound | None = None
+        self.plant, self.run, self._best = plant, run, PenalisedBest(plant, run)
+        self._lanes = [LocalSearch(plant, run, self._best, lane) for lane in range(run.options.threads)]
+        self._per_load = cells_per_load(plant) if self._lanes[0].has_flows else 0
+        self._is_small = len(plant.weight) * plant.loads <= SMALL
+        self._load_price = self._core_price = np.zeros(plant.days)
+        self._mean_counts: Floats | None = None
+        self._master: PatternMaster | None = None
+        self._enumeration: PatternEnumeration | None = None
+        self._enumerated_at: DualBound | None = None
+        self._rounds = 0
+        self._pricers = threading.Lock()
+        """They hold one set of prices at a time."""
 
-    def __enter__(self) -> Self:
-        return self
+    def slots(self) -> Iterator[Slot]:
+        plant, run, states = self.plant, self.run, once(partial(solve_by_states, self.plant, self.run))
+        if run.options.allows("first setup"):
+            run.prove(plant.fixed_cost + (plant.setup.min() if plant.initial < 0 else 0), "first setup")
+        bounds = [
+            self._in_rounds("day-level prices", self.price, self._may_price),
+            self._in_rounds("day-level search", self.enumerate, self._may_enumerate),
+        ]
+        plans = [slot for lane in self._lanes for slot in self._heuristics(lane)]
+        if self._is_small:
+            yield Slot("load states", states, is_alone=True)
+        yield Slot("first pour", once(self.pour_first), is_alone=True)
+        yield Slot("linear relaxation", once(self._relax), is_alone=True)
+        yield from plans + bounds if plant.hard.size > LARGE or plant.days > LONG else bounds + plans
+        if self._is_small:  # With a plan to beat, there are fewer states.
+            yield Slot("load states", states, rounds=1)
+        yield Slot(
+            "general search", once(self._search_model), when=partial(self._is_stuck, bounds + plans), is_alone=True
+        )
 
-    def __exit__(self, *_: object) -> None:
-        self.pool.shutdown(cancel_futures=True)
+    def _heuristics(self, lane: LocalSearch) -> Iterator[Slot]:
+        yield self._in_rounds("reordering", lane.reorder, lane.may_reorder)
+        if lane.has_flows:
+            yield self._in_rounds("annealing", lambda effort: lane.recount(effort, self._core_price, self._mean_counts))
+        yield self._in_rounds("polishing", lane.polish_best)
 
-    def start(self) -> None:
-        plant, run, first = self.plant, self.run, self.lines[0]
-        run.prove(plant.fixed_cost + (plant.setup.min() if plant.initial < 0 else 0), "first setup")
-        with run.charging("first pour"):
-            melts = melts_of(plant, apportioned(plant, loads_due(plant)))
-            self.best.submit(poured_greedily(plant, melts), "first pour")
-            if not first.pour(melts, 1, "first pour"):
-                return
-        guess = first.lp.daily_prices()
-        per_load = cells_per_load(plant) if first.has_flows else 0
-        if not per_load or run.plan is None:
-            self._relax()
-        if per_load and not run.should_stop():
-            with run.charging("day-level prices"):
-                self.prices = PatternMaster(plant, run, per_load, self.each)
-                self.prices.start_from(*guess)
-            self.enumeration = PatternEnumeration(
-                plant, run, self.prices, partial(first.pour_days, source="day-level search")
-            )
-            if plant.hard.size > LARGE or plant.days > LONG:
-                first.improve(1, guess[1], None)
+    def _in_rounds(self, name: str, method: Callable[[int], None], when: Callable[[], bool] = lambda: True) -> Slot:
+        def steps() -> Steps:
+            for doublings in itertools.count():
+                method(min(2**doublings, MOST_EFFORT))
+                self._rounds += 1
+                yield END_OF_ROUND
 
-    def round(self) -> None:
-        self.raise_bound()
-        if not self.run.should_stop():
-            self._improve_plan()
-        self.effort = min(2 * self.effort, MOST_EFFORT)
+        return Slot(name, steps, rounds=1, when=when)
 
-    def raise_bound(self) -> None:
-        prices, enumeration = self.prices, self.enumeration
-        if not prices or not enumeration:
-            return
-        if not prices.converged:
-            rounds = 60 * self.effort // (self.lines[0].scale + self.plant.days // LONG) + 1
-            with self.run.charging("day-level prices"):
-                prices.learn(counts_of(self.plant, self.best.schedule.melts))
-                prices.improve(100 * self.effort, rounds)
-        if (prices.thorough or prices.converged) and (not enumeration.exhausted or self.closed_at is not prices.best):
-            with self.run.charging("day-level search"):
-                enumeration.improve(self.effort)
-            self.closed_at = prices.best
+    def _may_price(self) -> bool:
+        return self._per_load > 0 and not self._pricers.locked() and not (self._master and self._master.converged)
 
-    def _improve_plan(self) -> None:
-        plant, run, prices = self.plant, self.run, self.prices
-        self.lines += [LocalSearch(plant, run, self.best, line) for line in range(len(self.lines), run.options.threads)]
-        core_price = prices.best.prices.core if prices else np.zeros(plant.days)
-        guide = prices.mean_counts() if prices else None
-        list(self.each(lambda line: line.improve(self.effort, core_price, guide), self.lines))
+    def _may_enumerate(self) -> bool:
+        master, enumeration = self._master, self._enumeration
+        if not (master and enumeration) or self._pricers.locked():
+            return False
+        is_exhausted = enumeration.exhausted and self._enumerated_at is master.best
+        return (master.thorough or master.converged) and not is_exhausted
+
+    def _is_stuck(self, others: list[Slot]) -> bool:
+        """Without a plan, only an exact search can tell whether the stock limits can be kept."""
+        may_help = any(self.run.options.allows(slot.name) and slot.when() for slot in others) or self._pricers.locked()
+        return (self._rounds >= HEURISTIC_ROUNDS or not may_help) and (self._is_small or self.run.plan is None)
+
+    def pour_first(self) -> None:
+        plant, first = self.plant, self._lanes[0]
+        melts = melts_of(plant, apportioned(plant, loads_due(plant)))
+        self._best.submit(poured_greedily(plant, melts), "first pour")
+        if first.pour(melts, 1, "first pour"):
+            self._load_price, self._core_price = first.lp.daily_prices()
+
+    def price(self, effort: int) -> None:
+        plant, first = self.plant, self._lanes[0]
+        with self._pricers:
+            if not (master := self._master):
+                master = PatternMaster(plant, self.run, self._per_load)
+                master.start_from(self._load_price, self._core_price)
+                pour = partial(first.pour_days, source="day-level search")
+                self._master, self._enumeration = master, PatternEnumeration(plant, self.run, master, pour)
+            master.learn(counts_of(plant, self._best.schedule.melts))
+            master.improve(100 * effort, 60 * effort // (first.scale + plant.days // LONG) + 1)
+            self._core_price, self._mean_counts = master.best.prices.core, master.mean_counts()
+
+    def enumerate(self, effort: int) -> None:
+        assert self._master
+        assert self._enumeration
+        with self._pricers:
+            self._enumeration.improve(effort)
+            self._enumerated_at = self._master.best
 
     def _relax(self) -> None:
-        """With loads and castings continuous, a linear programme is a first bound and a test of the stock limits."""
-        if self.run.should_stop():
+        """With loads and castings continuous, an LP is a first bound and a test of the stock limits."""
+        run = self.run
+        if self._per_load and run.plan is not None and run.options.allows("day-level prices"):
             return
-        with self.run.charging("linear relaxation"):
-            lp = LinearProgram(LoadProgram(self.plant, detailed=0).builder.build())
-            ending = lp.solve(self.run)
+        lp = LinearProgram(LoadProgram(self.plant, detailed=0).builder.build())
+        ending = lp.solve(run)
+        run.work += lp.iterations * sum(lp.shape) / 100
         if ending == "optimal":
-            self.run.prove(lp.bound()[0], "linear relaxation")
+            run.prove(lp.bound()[0], "linear relaxation")
         elif ending == "infeasible":
-            self.run.prove_infeasible("the furnace and the core shop cannot make what may not be late")
+            run.prove_infeasible("the furnace and the core shop cannot make what may not be late")
+
+    def _search_model(self) -> None:
+        model = FoundryModel(self.plant.foundry)
+        enumeration = self._enumeration if self.run.plan and self.run.options.allows("shortlist") else None
+        with self._pricers:
+            if enumeration and (shortlist := enumeration.shortlist()):
+                post_patterns(model, self.plant, shortlist, enumeration.core_price)
+        compose(model).search(self.run)

@@ -33,8 +33,9 @@ class SequenceLp:
             for alloy, high in ((self.melts[s], 0.0), (melts[s], math.inf)):
                 if alloy >= 0:
                     self.lp.set_bounds(self._columns(int(alloy), s), 0.0, high)
-        self.melts = melts.copy()
+        self.melts, pivots = melts.copy(), self.lp.iterations
         solved = not self.run.should_stop() and self.lp.solve(self.run) == "optimal"
+        self.run.work += 300 + (10 + self.lp.iterations - pivots) * sum(self.lp.shape) / 100
         return self.lp.objective + self.plant.setup_cost(melts) if solved else math.inf
 
     def rounded_down(self) -> MeltPlan:
@@ -49,11 +50,11 @@ class SequenceLp:
         loads, cores = (prices[rows].reshape(self.plant.days, -1).mean(axis=1) for rows in (self.furnace, self.cores))
         return loads, cores
 
-    def improved(self, melts: Ints, rng: np.random.Generator, trials: int, heat: float) -> Ints:
+    def improved(self, melts: Ints, rng: np.random.Generator, trials: int, hottest: float) -> Ints:
         """Annealing on the sequence itself, for when the order of the loads decides whether cores are ready."""
         best, cost = melts, self.solve(melts)
         least = cost
-        for trial, temperature in enumerate(heat * np.geomspace(1, 0.05, trials)):
+        for trial, temperature in enumerate(hottest * np.geomspace(1, 0.05, trials)):
             allowed = -temperature * math.log(1 - rng.random())
             moved = self._neighbour(melts, rng, allowed)
             if self.run.should_stop():

@@ -36,8 +36,9 @@ class WholeCastings:
         self.centre = np.rint(total[:, self.days].T / weight)
         self.solved = not (len(self.days) and plant.most[rows].any())
         size = self.curves[..., 0].size * (plant.most[rows].max(initial=0) + 1)
-        self.hopeless = self.family.units is None or size > LARGEST_CURVE_TABLE
+        self.hopeless = self.family.units is None or size > LARGEST_CURVE_TABLE or not run.options.allows("knapsacks")
         self.effort = 0
+        run.work += 100 + self.curves[..., 0].size ** 2 / 100
 
     def improve(self, effort: int) -> None:
         """Each search takes at most `effort` steps. If that proves nothing, look close to the continuous optimum."""
@@ -93,6 +94,7 @@ class WholeCastings:
         """A lower bound on the reduced cost, and whether every solution within the budget was considered."""
         units, room, worth = self.family.units, self.room, self.worth
         assert units is not None
+        self.run.work += 200 + self.marginal.size / 200
         allowed = self.marginal <= budget + margin
         low, high = allowed.argmax(axis=2), allowed.shape[2] - 1 - allowed[..., ::-1].argmax(axis=2)
         low = np.maximum(low, self.centre - radius).astype(np.int64, order="C")
@@ -110,6 +112,7 @@ class WholeCastings:
             return 0.0, False
         spans[..., 2] = sizes.cumsum().reshape(sizes.shape) - sizes - spans[..., 0]
         table = np.full(sizes.sum(), math.inf)
+        self.run.work += table_work / 700
         fill_tables(self.excess, worth, units, room, low, high, spans, table)
         metal = np.arange(spans[0, 0, 0], spans[0, 0, 1] + 1)
         relaxed = (worth[0] * (room[0] - metal) + table[spans[0, 0, 2] + metal] + table[spans[0, -1, 2] + metal]).min()
@@ -119,6 +122,7 @@ class WholeCastings:
             part = relaxed + share * (budget - relaxed)
             arrays = (self.excess, self.surcharge, worth, units, room, low, high, spans, table)
             found, complete = descend(*arrays, part, margin, effort, totals)
+            self.run.work += 50 if complete else effort / 300
             if found < part:
                 self.cost, self.pieces = base + found, np.zeros_like(self.pieces)
                 self.pieces[:, self.days] = np.diff(totals, axis=0, prepend=0).T

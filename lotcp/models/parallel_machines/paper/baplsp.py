@@ -12,6 +12,7 @@ import numpy as np
 from lotcp.engine.arrays import Floats, Ints
 from lotcp.engine.jit import bare_kernel, kernel
 from lotcp.engine.random_stream import Stream, below, new_stream, uniform
+from lotcp.engine.scheduler import Steps
 from lotcp.models.parallel_machines.solver.schedule import Context, Schedule
 from lotcp.models.parallel_machines.solver.workload import DUST, FREE, Workload
 
@@ -32,7 +33,7 @@ class BackwardPlan(NamedTuple):
     open_period: Ints
 
 
-def repeat_baplsp(context: Context, worker: int) -> None:
+def repeat_baplsp(context: Context, worker: int) -> Steps:
     shop, run, options = context.shop, context.run, context.run.options
     few = options.method == "few-products" if options.method else len(shop.demand) <= len(shop.initial)
     draft, best, stream = new_draft(shop), new_draft(shop), new_stream(options.seed, worker)
@@ -41,13 +42,13 @@ def repeat_baplsp(context: Context, worker: int) -> None:
     while not run.should_stop():
         left = batch if options.node_limit is None else options.node_limit - run.statistics["nodes"]
         runs = max(min(batch, left), 0)
-        with run.charging("BAPLSP/F"):
-            run.count("nodes", runs)
-            cost, successes = best_of(runs, best_cost, best, draft, shop, mean_holding, few, stream)
+        run.count("nodes", runs)
+        cost, successes = best_of(runs, best_cost, best, draft, shop, mean_holding, few, stream)
         run.count("successful runs", successes)
         if cost < best_cost:
             best_cost = cost
             context.offer(Schedule(best.setups, best.work), "BAPLSP/F")
+        yield runs * shop.demand.size * len(shop.initial) / 100
 
 
 def new_draft(shop: Workload) -> BackwardPlan:

@@ -1,13 +1,14 @@
 """Annealing of a population of schedules. Shortage is allowed at a price, so it needs no plan to start from."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from lotcp.engine.arrays import Ints
 from lotcp.engine.random_stream import new_stream
+from lotcp.engine.scheduler import END_OF_ROUND, Steps
 from lotcp.models.parallel_machines.solver.metropolis import walk
 from lotcp.models.parallel_machines.solver.schedule import Context
 from lotcp.models.parallel_machines.solver.sequences import Sequences, new_sequences, new_sweep, setups_of
@@ -18,7 +19,7 @@ STAGES = 100
 MOVES = 100
 """For each member in one cooling, per square of the number of products and machines."""
 
-LARGEST_POPULATION, STALE_STARTS = 27, 4
+LARGEST_POPULATION = 27
 HOT, WARM = 0.2, (0.02, 0.08)
 """Starting temperatures, as shares of a typical changeover's cost."""
 
@@ -47,18 +48,16 @@ class Member:
 class PopulationAnnealer:
     """Cools ever larger populations from hot and, between those, the relaxation's suggestion and the best plan.
 
-    `work` estimates the seconds spent. `guide` takes the crews that the products would like at the latest prices.
+    `guide` gives the crews that the products would like at the latest prices, if those are new.
     """
 
-    def __init__(self, context: Context, worker: int) -> None:
+    def __init__(self, context: Context, worker: int, guide: Callable[[], Ints | None]) -> None:
         shop, seed = context.shop, context.run.options.seed
-        self.context, self.work, self.coolings = context, 0.0, 0
-        self.guide: Ints | None = None
+        self.context, self.coolings, self._guide = context, 0, guide
         self._stream, self._random = new_stream(seed, worker), np.random.default_rng([seed, worker])
         self._sweep, self._trial, self._best = new_sweep(shop), new_sequences(shop), new_sequences(shop)
         self._best_period = self._sweep.period.copy()
         self._best_cost = self._reported_cost = math.inf
-        self._reached: list[float] = []
         self._uncounted = 0
         holding, size = float(shop.holding_cost.mean()), len(shop.demand) + len(shop.initial)
         self._scale = float(shop.setup_cost.mean()) + holding or 1.0
@@ -66,21 +65,13 @@ class PopulationAnnealer:
         self._moves_per_stage = MOVES * size**2 // STAGES
         self._seconds_per_move = 3e-7 + 1.2e-9 * shop.demand.size + 2e-8 * size
         self._seconds_per_report = 2e-3 + 5e-6 * shop.demand.size + 2e-9 * shop.demand.size**2
-        self._calls = self._cool_forever()
 
-    def step(self) -> None:
-        next(self._calls)
-
-    @property
-    def is_repeating(self) -> bool:
-        """Whether several fresh starts have ended at the best cost, so that more are unlikely to beat it."""
-        return sum(cost <= (1 + RETIMING_GAIN) * self.context.run.cost for cost in self._reached) >= 2
-
-    @property
-    def is_stale(self) -> bool:
-        """Whether the latest fresh starts, all with the largest population, have failed to beat the earlier ones."""
-        earlier, latest = self._reached[:-STALE_STARTS], self._reached[-STALE_STARTS:]
-        return 3 ** len(earlier) >= LARGEST_POPULATION and min(latest) >= (1 - RETIMING_GAIN) * min(earlier)
+    def steps(self) -> Steps:
+        try:
+            yield from self._cool_forever()
+        except GeneratorExit:
+            self.report()
+            raise
 
     def report(self, within: float = 1 + RETIMING_GAIN) -> None:
         """Offer the best plan of this cooling, if it costs less than `within` times the best of all."""
@@ -92,31 +83,29 @@ class PopulationAnnealer:
             and not too_late
         ):
             self._reported_cost = cost
-            self.work += self._seconds_per_report
+            context.run.work += 1e6 * self._seconds_per_report
             if timed := best_timing(context.shop, setups_of(self._best, self._best_period)):
                 context.offer(timed, "annealing")
 
-    def _cool_forever(self) -> Iterator[None]:
+    def _cool_forever(self) -> Steps:
         shop = self.context.shop
         population = [Member(first_sequences(shop))]
         while True:
             yield from self._cool(population, HOT)
-            self._reached.append(self._best_cost + shop.unavoidable_cost)
             for _ in range(round(math.sqrt(len(population)))):
-                guide, self.guide = self.guide, None
-                if guide is not None and (sequences := sequences_of_crews(shop, guide)):
+                if (guide := self._guide()) is not None and (sequences := sequences_of_crews(shop, guide)):
                     yield from self._cool([Member(sequences)], self._random.uniform(*WARM))
                 if len(population) > 1 and (setups := self.context.best_setups()) is not None:
                     yield from self._cool([Member(sequences_of_setups(shop, setups))], self._random.uniform(*WARM))
             population = [Member(first_sequences(shop)) for _ in range(min(3 * len(population), LARGEST_POPULATION))]
 
-    def _cool(self, population: list[Member], heat: float) -> Iterator[None]:
-        run, began = self.context.run, self.context.run.remaining()
-        # The cooling is hurried to end in time; but not under a node limit, which promises the same plan every time.
-        seconds = max((0.9 if self.coolings else 0.4) * began, 0.05) if run.options.node_limit is None else math.inf
+    def _cool(self, population: list[Member], start: float) -> Steps:
+        run, began = self.context.run, self.context.run.clock()
+        # The cooling is hurried to end in time.
+        seconds = max((0.9 if self.coolings else 0.4) * (run.options.horizon - began), 0.05)
         batch = int(min(LONGEST_CALL, seconds / STAGES / len(population) / 4) / self._seconds_per_move) + 1
         self._best_cost = self._reported_cost = math.inf
-        hottest, least_penalty = heat * self._scale, self._scale * 0.3 * 10 ** (self._random.random() * (heat < HOT))
+        hottest, least_penalty = start * self._scale, self._scale * 0.3 * 10 ** (self._random.random() * (start < HOT))
         penalty = max(least_penalty, 2 * self._scale)
         # While there is no plan, some coolings weigh shortage far more, for the sake of very small demands.
         strictness = 10.0 ** (self.coolings % 4) if run.plan is None else 1.0
@@ -128,18 +117,19 @@ class PopulationAnnealer:
                 # Too high a price would freeze the walk before it has found its way to a plan.
                 penalty = min(penalty, temperature * 20 * strictness * (100 * strictness) ** progress)
             done = feasible = 0
-            while not done or (done < self._moves_per_stage and began - run.remaining() < deadline):
+            while not done or (done < self._moves_per_stage and run.clock() - began < deadline):
                 moves = min(batch, self._moves_per_stage - done)
                 done += moves
                 for member in population:
                     feasible += self._walk(member, moves, temperature, penalty)
-                    yield
+                    yield 20 + 1e6 * moves * self._seconds_per_move
             penalty *= math.exp(0.5 * strictness**0.25 * (FEASIBLE_SHARE - feasible / done / len(population)))
             self._select(population, penalty)
             if run.plan is None or stage % 20 == 0:
                 self.report(within=0.98)
         self.report()
         self.coolings += 1
+        yield END_OF_ROUND
 
     def _select(self, population: list[Member], penalty: float) -> None:
         """Now and then a copy of one from the better half replaces the worst: four times a member, over a cooling."""
@@ -148,8 +138,6 @@ class PopulationAnnealer:
             population[-1] = population[self._random.integers(len(population) // 2)].copy()
 
     def _walk(self, member: Member, moves: int, temperature: float, penalty: float) -> int:
-        self.work += 2e-5 + moves * self._seconds_per_move
-
         nodes, self._uncounted = divmod(self._uncounted + moves, MOVES_PER_NODE)
         self.context.run.count("moves", moves)
         self.context.run.count("nodes", nodes)

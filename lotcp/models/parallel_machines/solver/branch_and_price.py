@@ -10,6 +10,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from lotcp.engine.arrays import Floats, Ints
+from lotcp.engine.scheduler import END_OF_ROUND, Steps
 from lotcp.models.parallel_machines.solver.crew_domains import CrewDomains, full_domains
 from lotcp.models.parallel_machines.solver.flow_program import flow_program
 from lotcp.models.parallel_machines.solver.flow_search import close_by_mip, close_by_search
@@ -31,8 +32,8 @@ LARGEST_TABLE = 2e7
 ENDGAME_CHANGEOVERS, ENDGAME_NODES = 300, 50
 """A node with whole crews and at most so many possible changeovers gets a search of so many LPs."""
 
-NODES_BEFORE_WHOLE, WHOLE_CHANGEOVERS = 1, 120
-"""After so many nodes, an instance with no more possible changeovers is tried in one piece on the flow programme."""
+WHOLE_CHANGEOVERS = 120
+"""An instance with no more possible changeovers is tried in one piece on the flow model."""
 
 FAILURES_BEFORE_MIP = 5
 WHOLE = 1e-4
@@ -52,15 +53,13 @@ def _changeovers(domains: CrewDomains) -> int:
 
 
 class BranchAndPrice:
-    """`work` estimates the seconds spent, without a clock, so that runs can be repeated."""
-
     def __init__(self, context: Context, may_use_mip: bool) -> None:
         shop = context.shop
-        self.context, self.work = context, 0.0
-        self.favourites: Ints | None = None
+        self.context = context
+        self._favourites: Ints | None = None
         self._may_use_mip = may_use_mip
         self._master, self._grids, self._numbers = BoxstepMaster(), grids(shop), itertools.count(1)
-        self._closed_bound, self._failures, self._nodes = math.inf, 0, 0
+        self._closed_bound, self._failures = math.inf, 0
         periods, domains = shop.demand.shape[1], full_domains(shop)
         # No plan costs this much, so a bound that reaches it proves that there is none.
         holding = shop.holding_cost.sum(axis=1) @ shop.demand.sum(axis=1) + shop.unavoidable_cost
@@ -71,14 +70,20 @@ class BranchAndPrice:
         self._affordable = math.prod(table_shape(domains, 1)) <= LARGEST_TABLE
 
     @property
-    def has_work(self) -> bool:
-        return self._affordable and bool(self._open)
-
-    @property
     def _cutoff(self) -> float:
         return min(self.context.run.cutoff, self._ceiling)
 
-    def step(self) -> None:
+    def steps(self) -> Steps:
+        while self._affordable and self._open:
+            self._visit()
+            yield END_OF_ROUND
+
+    def take_favourites(self) -> Ints | None:
+        """The crews that the products would like at the latest prices, once."""
+        favourites, self._favourites = self._favourites, None
+        return favourites
+
+    def _visit(self) -> None:
         """Work on one node, and report the bound."""
         run, node = self.context.run, heapq.heappop(self._open)
         try:
@@ -90,18 +95,15 @@ class BranchAndPrice:
         run.count("nodes")
         run.count("priced nodes")
         run.prove(min(self._open[0].bound if self._open else math.inf, self._closed_bound, run.cutoff), SOURCE)
-        self._nodes += 1
-        if self._nodes == NODES_BEFORE_WHOLE and not run.should_stop():
-            self._try_whole()
 
-    def _try_whole(self) -> None:
+    def in_one_piece(self) -> None:
         """Prices do not see which products pair at changeovers, which can take many nodes to make up for."""
         context, domains = self.context, full_domains(self.context.shop)
         if domains.tighten() and _changeovers(domains) <= WHOLE_CHANGEOVERS:
             flow = flow_program(context.shop, domains)
             if self._may_use_mip:
                 context.run.prove(close_by_mip(context, flow, 20 * ENDGAME_NODES), "HiGHS")
-            context.run.prove(close_by_search(context, flow, 10 * ENDGAME_NODES)[0], SOURCE)
+            context.run.prove(close_by_search(context, flow, 10 * ENDGAME_NODES, "flow model"), "flow model")
 
     def _grid(self, domains: CrewDomains, budget: float) -> int:
         for steps in self._grids[:0:-1]:
@@ -118,7 +120,7 @@ class BranchAndPrice:
             cost = cutoff if self.context.run.plan else self._typical_cost
             priced = apart(lambda: self._master.optimise(relaxation, node.prices, cutoff, cost, rounds))
         is_rising, node.prices = not priced.converged and node.prices is not priced.prices, priced.prices
-        self.favourites = priced.favourites
+        self._favourites = priced.favourites
         if node.bound >= cutoff:
             return []
         with self._relaxed(node, finer) as relaxation:
@@ -142,7 +144,7 @@ class BranchAndPrice:
             yield relaxation
         finally:
             node.bound = max(node.bound, relaxation.best_bound)
-            self.work += relaxation.rounds * self._seconds_per_round(relaxation)
+            self.context.run.work += 1e6 * relaxation.rounds * self._seconds_per_round(relaxation)
 
     def _seconds_per_round(self, relaxation: GridRelaxation) -> float:
         size = self.context.shop.demand.size
@@ -176,21 +178,20 @@ class BranchAndPrice:
         fixed, cost = domains.copy(), self.context.run.cost
         fixed.crew[:] = crew[..., None]
         if fixed.tighten():
-            self.work += close_by_search(self.context, flow_program(self.context.shop, fixed), 20)[1]
+            close_by_search(self.context, flow_program(self.context.shop, fixed), 20, SOURCE)
         return self.context.run.cost < cost - 1e-9 * abs(self.context.run.cost)
 
     def _close(self, node: CrewNode, priced: Priced) -> bool:
         """What is left of the gap comes from the grid, or from pairing the products at changeovers."""
         is_last = bool((node.domains.crew[..., 0] == node.domains.crew[..., 1]).all())
-        if not is_last and _changeovers(node.domains) > ENDGAME_CHANGEOVERS:
+        is_small = _changeovers(node.domains) <= ENDGAME_CHANGEOVERS
+        if not (is_last or (is_small and self.context.run.options.allows("endgame"))):
             return False
         flow = flow_program(self.context.shop, node.domains, priced)
-        bound, work = close_by_search(self.context, flow, None if is_last else ENDGAME_NODES)
-        self.work += work
+        bound = close_by_search(self.context, flow, None if is_last else ENDGAME_NODES, SOURCE)
         self._failures += bound < self._cutoff
         if bound < self._cutoff and self._may_use_mip and self._failures >= FAILURES_BEFORE_MIP:
             bound, self._failures = max(bound, close_by_mip(self.context, flow, 20 * ENDGAME_NODES)), 0
-            self.work += min(0.5, 2e-4 * len(flow.program.cost))
         node.bound = max(node.bound, bound)
         if is_last and node.bound < self._cutoff:
             self._closed_bound = min(self._closed_bound, node.bound)

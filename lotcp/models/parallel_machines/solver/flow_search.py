@@ -20,6 +20,7 @@ def _offer(context: Context, flow: FlowProgram, values: Floats, source: str) -> 
 
 def close_by_mip(context: Context, flow: FlowProgram, nodes: int | None) -> float:
     """A bound on the node's plans, after at most so many nodes of HiGHS."""
+    context.run.work += min(5e5, 200 * len(flow.program.cost))
     return solve_mip(
         flow.program,
         context.run,
@@ -34,8 +35,8 @@ def close_by_mip(context: Context, flow: FlowProgram, nodes: int | None) -> floa
     ).bound
 
 
-def close_by_search(context: Context, flow: FlowProgram, nodes: int | None) -> tuple[float, float]:
-    """A bound on the node's plans, after a depth-first search of at most so many LPs, and the estimated seconds."""
+def close_by_search(context: Context, flow: FlowProgram, nodes: int | None, source: str) -> float:
+    """A bound on the node's plans, after a depth-first search of at most so many LPs."""
     run, program = context.run, flow.program
     lp, whole = LinearProgram(program, primal_feasibility_tolerance=LP_TOLERANCE), np.flatnonzero(program.integer)
     # Crews at period boundaries decide the most, and the changeovers nearly follow from them.
@@ -55,7 +56,7 @@ def close_by_search(context: Context, flow: FlowProgram, nodes: int | None) -> t
             cost, point = max(cost, lp.bound()[0]), np.clip(lp.values[whole], low, high)
         distance = np.abs(point - np.round(point))
         if ending == "optimal" and cost < run.cutoff and distance.max() <= INTEGRALITY:
-            _offer(context, flow, lp.values, "branch and price")
+            _offer(context, flow, lp.values, source)
         if cost >= run.cutoff or (low == high).all():
             bound = min(bound, cost)
             continue
@@ -66,4 +67,5 @@ def close_by_search(context: Context, flow: FlowProgram, nodes: int | None) -> t
         raised[pick] = lowered[pick] + 1
         children = [(cost, low, lowered), (cost, raised, high)]
         waiting += children if value - lowered[pick] > 0.5 else children[::-1]
-    return min([bound] + [inherited for inherited, _, _ in waiting]), (solved + 10) * 5e-7 * len(program.cost)
+    run.work += (solved + 10) * len(program.cost) / 2
+    return min([bound] + [inherited for inherited, _, _ in waiting])

@@ -1,8 +1,6 @@
 """A solver's schedule, and the way between it and a plan."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +12,6 @@ from lotcp.models.parallel_machines.check import audit_plan, read_runs
 from lotcp.models.parallel_machines.data import MachineFields
 from lotcp.models.parallel_machines.solver.workload import FREE, Workload, output_per_period
 from lotcp.solving.result import Plan
-from lotcp.solving.workers.threads import alongside
 
 
 class Schedule(NamedTuple):
@@ -71,10 +68,6 @@ class Context:
         """Solvers' tolerances are in machine-periods and the check's in units, so a near miss is no fault."""
         plan = plan_of(self.plant, schedule)
         return not audit_plan(self.plant, plan).broken and self.run.offer(plan, source)
-
-    def on_all_threads(self, work: Callable[["Context", int], None]) -> None:
-        with alongside(self.run, [partial(work, self, worker) for worker in range(1, self.run.options.threads)]):
-            work(self, 0)
 
     def best_setups(self) -> Ints | None:
         if (plan := self.run.plan) is None:

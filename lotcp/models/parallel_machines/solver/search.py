@@ -1,47 +1,33 @@
 """Engines `cp` and `auto`: annealing beside branch and price."""
 
-from lotcp.engine.run import relative_gap
+from collections.abc import Iterator
+
+from lotcp.engine.scheduler import Slot, once
 from lotcp.models.parallel_machines.solver.annealing import PopulationAnnealer
 from lotcp.models.parallel_machines.solver.branch_and_price import BranchAndPrice
 from lotcp.models.parallel_machines.solver.schedule import Context
 from lotcp.models.parallel_machines.solver.timing import best_timing
 
-CLOSE_GAP = 0.2
-"""Within this gap, divided by the number of products, a proof is in reach, and the tree gets most of the time."""
+TREE_SHARE = 2.0
 
 
-def search(context: Context) -> None:
-    setups = context.best_setups()
-    if setups is not None and (timed := best_timing(context.shop, setups)):
-        context.offer(timed, "warm start, retimed")
-    context.on_all_threads(_anneal_and_prove)
+def slots(context: Context) -> Iterator[Slot]:
+    options = context.run.options
+    tree = BranchAndPrice(context, may_use_mip=options.engine == "auto" and options.allows("HiGHS"))
+    annealers = [PopulationAnnealer(context, lane, tree.take_favourites) for lane in range(max(1, options.threads - 1))]
+
+    def has_cooled() -> bool:
+        """The tree needs a plan's cost to filter by."""
+        return any(annealer.coolings for annealer in annealers) or not options.allows("annealing")
+
+    if context.run.plan is not None:
+        yield Slot("retiming", once(lambda: _retime(context)), rounds=1)
+    yield from (Slot("annealing", annealer.steps) for annealer in annealers)
+    yield Slot("branch and price", tree.steps, rounds=1, share=TREE_SHARE, when=has_cooled)
+    yield Slot("flow model", once(tree.in_one_piece), rounds=1, when=has_cooled)
 
 
-def _anneal_and_prove(context: Context, worker: int) -> None:
-    run, annealer = context.run, PopulationAnnealer(context, worker)
-    tree = None if worker else BranchAndPrice(context, may_use_mip=run.options.engine == "auto")
-    while not run.should_stop():
-        if tree and tree.has_work and tree.work < _tree_share(annealer) * (tree.work + annealer.work):
-            with run.charging("branch and price"):
-                tree.step()
-            annealer.guide = tree.favourites
-        else:
-            with run.charging("annealing"):
-                annealer.step()
-    with run.charging("annealing"):
-        annealer.report()
-
-
-def _tree_share(annealer: PopulationAnnealer) -> float:
-    """The share of the first thread's work that goes to the proof."""
-    run = annealer.context.run
-    gap = relative_gap(run.cost, run.bound) * len(annealer.context.shop.demand)
-    if not annealer.coolings:
-        return 0.0
-    if annealer.is_stale:
-        return 0.75
-    if run.plan is None:
-        return 0.3
-    if run.options.threads > 1 or (gap <= CLOSE_GAP and annealer.is_repeating):
-        return 0.85
-    return 0.7 if gap <= CLOSE_GAP else 0.4 if gap <= 2 * CLOSE_GAP else 0.25
+def _retime(context: Context) -> None:
+    """The best quantities for the setups of a warm start."""
+    if (setups := context.best_setups()) is not None and (timed := best_timing(context.shop, setups)):
+        context.offer(timed, "retiming")

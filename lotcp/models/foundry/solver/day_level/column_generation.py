@@ -1,10 +1,7 @@
 """Column generation over the alloys' patterns: prices that give the best Lagrangian bound of the day-level model."""
 
 import math
-from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -18,8 +15,6 @@ from lotcp.models.foundry.solver.melt_shop import MeltShop
 from lotcp.models.foundry.solver.programs import add_core_shop
 from lotcp.solving.backends.highs_lp import LinearProgram
 from lotcp.solving.backends.program import ProgramBuilder
-
-Mapper = Callable[..., Iterable[Any]]
 
 COLUMNS_PER_ROUND = 6
 SMOOTHING = 0.8
@@ -36,9 +31,9 @@ class DualBound:
 
 
 class PatternMaster:
-    def __init__(self, plant: MeltShop, run: Run, per_load: int, each: Mapper) -> None:
-        self.plant, self.run, self.each = plant, run, each
-        self.pricers = [AlloyPricer(plant, alloy, per_load) for alloy in range(len(plant.setup))]
+    def __init__(self, plant: MeltShop, run: Run, per_load: int) -> None:
+        self.plant, self.run = plant, run
+        self.pricers = [AlloyPricer(plant, run, alloy, per_load) for alloy in range(len(plant.setup))]
         zero = np.zeros(plant.days)
         self.best = DualBound(Prices(zero, zero, zero), np.zeros(len(self.pricers)), -math.inf)
         self.thorough = self.converged = False
@@ -58,7 +53,7 @@ class PatternMaster:
         for scale in (1.0, 0.6, 0.35, 0.2, 0.1):
             if not self.run.should_stop():
                 prices = Prices(scale * load_price, np.zeros(self.plant.days), core_price)
-                self._certify(prices, list(self.each(partial(self._floor, prices), self.pricers)))
+                self._certify(prices, [self._floor(prices, pricer) for pricer in self.pricers])
 
     def learn(self, counts: Ints) -> None:
         """Add the patterns of a known schedule, so that the master has a sensible solution from the start."""
@@ -84,7 +79,7 @@ class PatternMaster:
                 return
             exact = Prices(*(np.maximum(-duals[rows], 0) for rows in (self.loads, self.nights, self.cores)))
             prices = _blend(self.best.prices, exact, smoothing)
-            answers = list(self.each(partial(self._price, prices, room), self.pricers))
+            answers = [self._price(prices, room, pricer) for pricer in self.pricers]
             self._certify(prices, [floor for floor, _, _ in answers])
             self.run.count("nodes")
             added = 0
@@ -112,6 +107,7 @@ class PatternMaster:
         return counts
 
     def _solve_master(self) -> bool:
+        self.run.work += 300 + math.prod(self.master.shape) / 30
         return not self.run.should_stop() and self.master.solve(self.run) == "optimal"
 
     def _certify(self, prices: Prices, floors: list[float]) -> None:

@@ -43,7 +43,7 @@ class Combinations:
             return
         priced = [cost + use @ prices for use, cost in zip(uses, costs, strict=True)]
         # Alloys with a clear favourite come first, so that the graph widens late.
-        self.order = sorted(range(len(uses)), key=lambda k: -_regret(uses[k], priced[k], prices))
+        self.order = sorted(range(len(uses)), key=lambda k: -_least_rise(uses[k], priced[k], prices))
         floor = _later_sums([priced[k].min() for k in self.order])
         least = _later_sums([uses[k].min(axis=0) for k in self.order])
         most = _later_sums([uses[k].max(axis=0) for k in self.order])
@@ -96,7 +96,7 @@ class Combinations:
         return float(paid[0]), picks
 
 
-def _regret(use: Ints, priced: Floats, prices: Floats) -> float:
+def _least_rise(use: Ints, priced: Floats, prices: Floats) -> float:
     """What it costs an alloy to change its loads, which are the first half of the resources."""
     loads = use[:, : len(prices) // 2]
     differs = (loads != loads[priced.argmin()]).any(axis=1)

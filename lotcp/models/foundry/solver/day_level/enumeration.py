@@ -64,8 +64,8 @@ class PatternEnumeration:
         while not run.should_stop():
             ceiling = min(certificate.bound + WIDTH_GROWTH * width, run.cutoff)
             limits = certificate.floors + ceiling - certificate.bound
-            lists = list(self.search.each(partial(self._patterns, room), self.search.pricers, limits))
-            if any(found is None for found in lists):
+            lists = list(filter(None, map(partial(self._patterns, room), self.search.pricers, limits)))
+            if len(lists) < len(limits):
                 self.exhausted = room == MOST_PATTERNS
                 return
             options = [self._options(k, found, limits[k]) for k, found in enumerate(lists)]
@@ -80,6 +80,7 @@ class PatternEnumeration:
                     run.should_stop,
                 )
             except TooMany:
+                run.work += min(GRAPH_ENTRIES * effort, MOST_GRAPH_ENTRIES) / 30
                 self.exhausted = GRAPH_ENTRIES * effort >= MOST_GRAPH_ENTRIES
                 return
             if not self._walk(graph, options, offset, ceiling, effort):
@@ -107,7 +108,9 @@ class PatternEnumeration:
     def _adopt(self, prices: Prices) -> None:
         if not np.array_equal(prices.core, self.core_price):
             self.core_price, self.wholes = prices.core, {}
-        list(self.search.each(lambda pricer: self.run.should_stop() or pricer.set_prices(prices), self.search.pricers))
+        for pricer in self.search.pricers:
+            if not self.run.should_stop():
+                pricer.set_prices(prices)
 
     def _patterns(self, room: int, pricer: AlloyPricer, limit: float) -> Patterns | None:
         if self.run.should_stop():
@@ -123,6 +126,7 @@ class PatternEnumeration:
         costs = [self._costs(k, some) for k, some in enumerate(options)]
         while not run.should_stop():
             run.count("nodes")
+            run.work += 300 + sum(len(layer.tail) for layer in graph.layers) / 50
             least, picks = graph.cheapest(costs)
             run.prove(min(least + offset, ceiling), SOURCE)
             if least + offset >= ceiling:
@@ -130,8 +134,8 @@ class PatternEnumeration:
             chosen = [some[pick] for some, pick in zip(options, picks, strict=True)]
             wholes = [self._whole(k, option) for k, option in enumerate(chosen)]
             due = [k for k, whole in enumerate(wholes) if whole.effort < steps]
-            list(self.search.each(lambda whole: whole.improve(steps), [wholes[k] for k in due]))
             for k in due:
+                wholes[k].improve(steps)
                 costs[k] = self._costs(k, options[k])
             split = any(self._overflow(k, option) is not None for k, option in enumerate(chosen))
             cost = offset + sum(whole.cost + option.setups for whole, option in zip(wholes, chosen, strict=True))

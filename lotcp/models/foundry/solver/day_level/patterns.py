@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lotcp.engine.arrays import Floats, Ints
+from lotcp.engine.run import Run
 from lotcp.engine.tolerances import COST_ROUNDOFF
 from lotcp.models.foundry.solver.curves import LATE, PRICE, by_weight
 from lotcp.models.foundry.solver.day_level.block_costs import COLD, MAY_CARRY, block_costs, costs_to_go
@@ -72,8 +73,8 @@ def _without_refunds(curves: Floats) -> Floats:
 class AlloyPricer:
     """Call `set_prices`, which gives a lower bound on every pattern's priced cost, and then `within`."""
 
-    def __init__(self, plant: MeltShop, alloy: int, per_load: int) -> None:
-        self.plant, self.family, self.per_load = plant, plant.families[alloy], per_load
+    def __init__(self, plant: MeltShop, run: Run, alloy: int, per_load: int) -> None:
+        self.plant, self.run, self.family, self.per_load = plant, run, plant.families[alloy], per_load
         self.setup = plant.setup[alloy]
         self.opening_mode = MAY_CARRY if alloy == plant.initial else COLD
         self.cells = math.ceil(_loads_needed(plant, alloy) * per_load) + 2
@@ -85,7 +86,9 @@ class AlloyPricer:
             self.curves = by_weight(plant.priced_curves(prices.core, rows), plant.weight[rows])
             most, cell = plant.most[rows] * plant.weight[rows], self.family.fill / self.per_load
             self.blocks = block_costs(_without_refunds(self.curves), most, cell, self.cells, self.family.tiny)
+            self.run.work += self.blocks.size * len(self.curves) / 300
         self.prices = prices
+        self.run.work += 20 + self.blocks.size * plant.per_day / 2000
         self.before, self.after = costs_to_go(
             self.blocks, prices.load, prices.night, self.setup, plant.per_day, self.per_load
         )
@@ -117,6 +120,7 @@ class AlloyPricer:
             found,
             cost,
         )
+        self.run.work += 30 + (count + 1 if complete else room + 20) * self.curves[..., 0].size / 5
         found = found[:count]
         loads, carried = found[:, LOADS].astype(np.int64), found[:, CARRIED].astype(np.int64)
         reach = np.where(found[:, SPARE] > 0, plant.per_day, loads)
