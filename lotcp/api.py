@@ -71,6 +71,7 @@ def _solve_instance(
         if start is not None and not problem.audit(start).broken:
             run.offer(start, "warm start")
         with_costs_times(problem, scale).search(run)
+        problem.offer_plain_plans(run)
     if run.bound == math.inf and run.plan is None and _safety_stock_is_the_cause(problem, run):
         advice = "without the safety stock there is a plan, and --shortfall-cost AMOUNT lets stock fall below it"
         run.reason = f"{run.reason}; {advice}" if run.reason else advice

@@ -14,7 +14,11 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
     add("--model", metavar="NAME", help="default: the one that the data calls for")
     for field in FLAGGED:
         add(f"--{field.replace('_', '-')}", type=_amount, metavar="AMOUNT")
-    add("--quantities", choices=("integer", "continuous"), help="default: continuous if any demand is fractional")
+    add(
+        "--quantities",
+        choices=("integer", "continuous"),
+        help="default: continuous if any demand or lot multiple is fractional",
+    )
 
     add = parser.add_argument_group("how to read a spreadsheet").add_argument
     add("--sheet", metavar="NAME", help="the sheet that holds the demand")

@@ -9,8 +9,10 @@ import numpy as np
 
 from lotcp.engine.errors import InputError
 from lotcp.io import limits
+from lotcp.models.packs import unlikely_packs
+from lotcp.models.problem import Problem
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 _START = re.compile(r'\s*(\{|\[\s*[\[\]{"\d])')
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}",'))
@@ -33,7 +35,7 @@ def load_document(text: str) -> Any:
 
 
 def without_version(document: dict[str, Any]) -> dict[str, Any]:
-    """The data of a document that this release can read. A document without a version is of the first."""
+    """The data of a document that this release can read. A document without a version is of the latest."""
     data = dict(document)
     version = data.pop("format_version", FORMAT_VERSION)
     if isinstance(version, bool) or not isinstance(version, int | float) or not version >= 1 or version % 1:
@@ -42,6 +44,26 @@ def without_version(document: dict[str, Any]) -> dict[str, Any]:
         cause = f"this file has format version {version}, and this lotcp reads up to {FORMAT_VERSION}; upgrade lotcp"
         raise InputError(cause, ("format_version",))
     return data
+
+
+def migrated(problem: Problem, version: float) -> Problem:
+    """An instance from a document of this version, with the costs that it had then.
+
+    In format 1, what is still owed at the end cost nothing beyond its backlog cost, and lots were whole
+    whatever their multiple.
+    """
+    if doubt := unlikely_packs(problem):
+        if version > 1:
+            raise doubt
+        problem = problem.model_copy(update={"quantities": "integer"})
+    if version > 1 or not (rates := problem.closing_backlog_costs()).any():
+        return problem
+    free = {"closing_backlog_cost": 0.0}
+    items = [
+        item.model_copy(update=free) if rate and item.closing_backlog_cost is None else item
+        for item, rate in zip(vars(problem)["items"], rates.tolist(), strict=True)
+    ]
+    return problem.model_copy(update={"items": tuple(items)})
 
 
 def dump_document(data: dict[str, Any]) -> str:

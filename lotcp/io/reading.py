@@ -15,10 +15,11 @@ from lotcp.io.cells.frames import frames_in
 from lotcp.io.cells.loading import is_json, load
 from lotcp.io.cells.sheet import Sheet
 from lotcp.io.fields import VALUE_FIELDS, flag, with_values
-from lotcp.io.json_format import load_document, without_version
+from lotcp.io.json_format import FORMAT_VERSION, load_document, migrated, without_version
 from lotcp.io.notes import WARNING, Notes
 from lotcp.io.options import ReadOptions, require_known
 from lotcp.models.catalogue import KINDS, parse
+from lotcp.models.packs import with_fractional_packs
 from lotcp.models.problem import Problem
 from lotcp.models.views import number
 
@@ -126,13 +127,14 @@ def _from_data(data: Any, options: ReadOptions) -> Problem:
     for name in ("sheet", "columns", "where", "layout", "decimal", "date_order", "period_step"):
         if getattr(options, name):
             raise InputError(f"{flag(name.removesuffix('s'))} is for spreadsheets, and this is not one")
+    version = FORMAT_VERSION
     if isinstance(data, dict):
-        data = without_version(data)
+        version, data = data.get("format_version", version), without_version(data)
         if "plan" in data and "status" in data:
             raise InputError("this is a saved result, not an instance")
         limits.require_instance_size(data)
         data = with_values(data | ({"model": options.model} if options.model else {}), options.values, notes)
-    return _with_notices(parse(data), notes)
+    return _with_notices(migrated(parse(data), version), notes)
 
 
 def _from_sheets(sheets: list[Sheet], options: ReadOptions, notes: Notes | None = None) -> Problem:
@@ -140,7 +142,7 @@ def _from_sheets(sheets: list[Sheet], options: ReadOptions, notes: Notes | None 
 
     notes = notes or Notes()
     try:
-        problem = _with_notices(read_sheets(sheets, options, notes), notes)
+        problem = _with_notices(with_fractional_packs(read_sheets(sheets, options, notes)), notes)
     except InputError:
         notes.log(WARNING)  # a table that was set aside may be why something is missing
         raise

@@ -6,7 +6,7 @@ import numpy as np
 
 from lotcp.engine.arrays import Floats, Ints
 from lotcp.propagators.items import Items, spans
-from lotcp.propagators.rows import Rows, row_of_entries, rows_from_entries, take_rows
+from lotcp.propagators.rows import Rows, row_of_entries, take_rows
 
 NO_VARIABLE = -1
 
@@ -63,11 +63,14 @@ def on_physical_stock(rows: Rows, bill: Bill, items: Items) -> Rows:
         row = np.append(row, np.repeat(row[at], lengths))
         variables = np.append(rows.variables, beyond.variables[terms])
         weights = np.append(rows.coefficients, -np.repeat(weights, lengths) * beyond.coefficients[terms])
-        keys, entry = np.unique(row * len(cell_of) + variables, return_inverse=True)
-        sums = np.bincount(entry, weights, len(keys)).astype(float)
-        kept = np.abs(sums) > _CANCELLED * np.bincount(entry, np.abs(weights), len(keys))
-        row, variables = np.divmod(keys[kept], len(cell_of))
-        rows = rows_from_entries(row, variables, sums[kept], rows.low + shift, rows.high + shift, *rows[5:])
+        # The entries are nearly in order, which a stable sort is quick on.
+        order = np.argsort(keys := row * len(cell_of) + variables, kind="stable")
+        firsts, weights = np.flatnonzero(np.diff(keys[order], prepend=-1)), weights[order]
+        sums, sizes = (np.add.reduceat(part, firsts) if len(firsts) else part for part in (weights, np.abs(weights)))
+        is_kept = np.abs(sums) > _CANCELLED * sizes
+        kept = order[firsts[is_kept]]
+        starts = row[kept].searchsorted(np.arange(len(rows.low) + 1))
+        rows = Rows(starts, variables[kept], sums[is_kept], rows.low + shift, rows.high + shift, *rows[5:])
     return rows
 
 

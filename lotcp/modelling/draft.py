@@ -17,7 +17,7 @@ from lotcp.engine.propagator import Propagator
 from lotcp.engine.tolerances import FEASIBILITY
 from lotcp.modelling.declared import Declared, FreeArray
 from lotcp.modelling.expressions import Constraint, Expression, Variables, as_expression, data_for, variables_at
-from lotcp.modelling.extended_item import ExtendedItem
+from lotcp.modelling.extended_item import ExtendedItem, PostedItems
 from lotcp.modelling.labels.axes import Axes, axis_of, merged, tidy
 from lotcp.modelling.lot_sizing import ItemData, LotSizing
 from lotcp.modelling.origin import Origin
@@ -54,6 +54,8 @@ class Draft:
     """For each of `free`, with its first index."""
     row_tags: dict[int, Tag] = field(default_factory=dict)
     """By position in `rows`."""
+    quantities: list[tuple[int, Expression]] = field(default_factory=list)
+    """See `as_quantity`. Copies share them, as expressions that outlive a copy still count on them."""
     _name_counts: Counter[tuple[bool, str]] = field(default_factory=Counter)
     _purpose: str | None = None
     _declared: Declared = field(default_factory=Declared)
@@ -84,6 +86,10 @@ class Draft:
     def whole_items(self) -> list[LotSizing]:
         """As the user holds them."""
         return [self.extended.get(position, item) for position, item in enumerate(self.items)]
+
+    def postings(self) -> list[PostedItems]:
+        """Those with an item that has further fields."""
+        return list(dict.fromkeys(item._extension.posted for item in self.extended.values()))
 
     def booleans(self, shape: Shape, name: str | None = None) -> Variables:
         return self.variables(shape, 0, 1, True, name)
@@ -117,7 +123,7 @@ class Draft:
     def copy(self) -> "Draft":
         """One that can be posted to without changing this. Expressions still belong to this one."""
         parts = {name: value.copy() for name, value in vars(self).items() if isinstance(value, list | dict)}
-        return replace(self, **parts, _declared=Declared())  # type: ignore[arg-type]
+        return replace(self, **parts | {"quantities": self.quantities}, _declared=Declared())  # type: ignore[arg-type]
 
     def declared(self) -> Declared:
         self._declared.catch_up(self.size, self.item_data, self.free, self.rows)

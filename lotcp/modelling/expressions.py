@@ -17,6 +17,9 @@ from lotcp.modelling.labels.indexing import by_position
 Terms = tuple[Ints, Floats]
 """Variables and their coefficients. The last axis runs over the terms of one expression."""
 
+FIRST_QUANTITY = 2**40
+"""From here on, indices are not of variables but of the owner's `quantities`; see `as_quantity`."""
+
 
 def numbers(values: Any, what: str = "a constant") -> Floats:
     try:
@@ -32,6 +35,8 @@ class Expression(Dispatching):
     """An array of linear expressions. Comparing two gives constraints for `Model.add`."""
 
     __hash__ = None  # type: ignore[assignment]
+    _written: "Expression | None" = None
+    """Where it holds quantities: the same array with each of them as one term. It has no labels."""
 
     def __init__(self, owner: object, constant: Floats, parts: Sequence[Terms] = (), axes: Axes = ()) -> None:
         self._owner, self._constant, self._axes = owner, constant, axes
@@ -64,10 +69,22 @@ class Expression(Dispatching):
         picks = np.asarray(move(np.arange(self.size).reshape(self.shape)))
         terms = [side.reshape(self.size, side.shape[-1])[picks] for side in self._terms()]
         axes = moved(self._axes, self.shape, move)
-        return type(self)(self._owner, np.asarray(self._constant.ravel()[picks]), [(terms[0], terms[1])], axes)
+        result = type(self)(self._owner, np.asarray(self._constant.ravel()[picks]), [(terms[0], terms[1])], axes)
+        return result._made_by(lambda own: own._rearranged(move), self)
 
     def _labelled(self, axes: Axes) -> Self:
-        return type(self)(self._owner, self._constant, self._parts, axes)
+        return type(self)(self._owner, self._constant, self._parts, axes)._made_by(lambda own: own, self)
+
+    def _as_written(self) -> "Expression":
+        return Expression(self._owner, self._constant, self._parts) if self._written is None else self._written
+
+    def _made_by(self, operation: Callable[..., "Expression"], *operands: "Expression") -> Self:
+        """A new expression, which is told how it follows from its operands by position."""
+        for operand in operands:
+            if operand._written is not None:
+                self._written = operation(*(each._as_written() for each in operands))
+                break
+        return self
 
     def unlabelled(self) -> Self:
         """The same array, to be paired with others by position."""
@@ -79,7 +96,8 @@ class Expression(Dispatching):
         variables, coefficients = self._terms()
         constant = np.asarray(self._constant[key])
         axes = moved(self._axes, self.shape, lambda array: array[key]) if self._axes and constant.ndim else ()
-        return type(self)(self._owner, constant, [(variables[whole], coefficients[whole])], axes)
+        result = type(self)(self._owner, constant, [(variables[whole], coefficients[whole])], axes)
+        return result._made_by(lambda own: own[key], self)
 
     def __len__(self) -> int:
         return len(self._constant)
@@ -113,7 +131,8 @@ class Expression(Dispatching):
             for side in self._terms()
         ]
         kept = [None if at in summed else each for at, each in enumerate(self._axes) if keepdims or at not in summed]
-        return Expression(self._owner, constant, [(terms[0], terms[1])], tidy(kept))
+        result = Expression(self._owner, constant, [(terms[0], terms[1])], tidy(kept))
+        return result._made_by(lambda own: own.sum(axis, keepdims), self)
 
     def cumsum(self, axis: int = -1) -> "Expression":
         """Running totals, along the last axis unless told otherwise."""
@@ -134,7 +153,8 @@ class Expression(Dispatching):
         other = matched(self, other)
         constant = np.asarray(self._constant + other._constant)
         axes = merged(constant.shape, self._axes, other._axes)
-        return Expression(common_owner(self, other), constant, self._parts + other._parts, axes)
+        result = Expression(common_owner(self, other), constant, self._parts + other._parts, axes)
+        return result._made_by(Expression.__add__, self, other)
 
     __radd__ = __add__
 
@@ -161,7 +181,8 @@ class Expression(Dispatching):
         coefficients = coefficients * scale[..., None]
         parts = [(_spread(variables, coefficients.shape[:-1]), coefficients)]
         constant = np.asarray(self._constant * scale)
-        return Expression(self._owner, constant, parts, merged(constant.shape, self._axes, axes))
+        result = Expression(self._owner, constant, parts, merged(constant.shape, self._axes, axes))
+        return result._made_by(lambda own: own * scale, self)
 
     __rmul__ = __mul__
 
@@ -203,7 +224,7 @@ class Variables(Expression):
 
     def __invert__(self) -> Expression:
         """The negation of Booleans."""
-        return 1 - self
+        return as_quantity(1 - self)
 
 
 Operand = Expression | ArrayLike
@@ -231,6 +252,16 @@ class Constraint:
 
 def variables_at(owner: object, indices: Ints, axes: Axes = ()) -> Variables:
     return Variables(owner, np.zeros(indices.shape), [(indices[..., None], np.ones((*indices.shape, 1)))], axes)
+
+
+def as_quantity(array: Expression) -> Expression:
+    """For what lotcp derives, such as a stock. In a demand, its constants and signs are not the modeller's own."""
+    result = Expression(array._owner, array._constant, array._parts, array._axes)
+    if (known := getattr(array._owner, "quantities", None)) is not None:
+        first = known[-1][0] + known[-1][1].size if known else FIRST_QUANTITY
+        known.append((first, Expression(array._owner, array._constant, array._parts)))
+        result._written = variables_at(array._owner, first + np.arange(array.size).reshape(array.shape))
+    return result
 
 
 def axes_of(expression: Expression) -> Axes:
@@ -320,7 +351,8 @@ def stack(arrays: Any, axis: int = 0) -> Any:
     kind = Variables if all(isinstance(entry, Variables) for entry in entries) else Expression
     axes = padded(merged(entries[0].shape, *(entry._axes for entry in entries)), entries[0].ndim)
     parts = [(np.moveaxis(variables, 0, place), np.moveaxis(coefficients, 0, place))]
-    return kind(common_owner(*entries), constant, parts, tidy([*axes[:place], None, *axes[place:]]))
+    result = kind(common_owner(*entries), constant, parts, tidy([*axes[:place], None, *axes[place:]]))
+    return result._made_by(lambda *own: stack(own, axis), *entries)
 
 
 def _spread(side: Any, shape: tuple[int, ...]) -> Any:

@@ -4,11 +4,14 @@ import math
 
 import numpy as np
 
-from lotcp.engine.arrays import Bools, Floats
-from lotcp.modelling.components import Component, bill_of
+from lotcp.engine.arrays import Bools, Floats, Ints
+from lotcp.engine.interruption import checkpoint
+from lotcp.engine.tolerances import ROUNDOFF
+from lotcp.modelling.components import Component, bill_of, echelons_of
 from lotcp.modelling.draft import Draft
 from lotcp.modelling.expressions import Expression, evaluate, linear_parts, variables_at
 from lotcp.modelling.extended_item import ExtendedItem
+from lotcp.modelling.fields.rationing import without_needless_rationing
 from lotcp.modelling.flat import FlatModel, lay_out_items, round_inwards
 from lotcp.modelling.functions.linearisation import linearise, unused_extrema
 from lotcp.modelling.locality import UNKNOWN, Locality
@@ -16,56 +19,53 @@ from lotcp.modelling.lot_sizing import FIELDS
 from lotcp.modelling.noise import with_inherited_tolerance
 from lotcp.modelling.posting import absorb_bounds
 from lotcp.modelling.rounded_data import ease_items, ease_rows
-from lotcp.propagators.items import BLOCKS, COSTS, TOTAL, cost_variables
+from lotcp.modelling.sparse.sums import Sums
+from lotcp.propagators.items import BLOCKS, COSTS
 from lotcp.propagators.rows import join_rows
 
 
-def flatten_draft(draft: Draft) -> FlatModel:
+def flatten_draft(draft: Draft, keeps_every_plan: bool = False) -> FlatModel:
+    """Unless it `keeps_every_plan`, it keeps a best one."""
+    checkpoint()
+    total = draft.sign * objective_of(draft)
     # This comes first, as it may add Booleans.
-    definitions = linearise(draft, draft.sign * objective_of(draft)) if draft.extrema else []
+    definitions = linearise(draft, total) if draft.extrema else []
     size = draft.size + 1
+    variables, weights, offset = linear_parts(total)
+    objective = np.bincount(variables, weights, size).astype(float)
     lows, highs, integer = np.zeros(size), np.full(size, math.inf), np.zeros(size, bool)
     lows[-1] = -math.inf
     for indices, low, high, is_integer in draft.free:
         lows[indices], highs[indices], integer[indices] = low, high, is_integer
-    unused = unused_extrema(draft)
+    rows, unused = join_rows(draft.rows + definitions), unused_extrema(draft)
+    if not keeps_every_plan:
+        rows, needless = without_needless_rationing(draft, rows, objective)
+        unused, objective[needless] = np.append(unused, needless), 0.0
     lows[unused], highs[unused], integer[unused] = 0.0, 0.0, False
+    checkpoint()
     posted, cost_error = ease_items(draft.item_data, draft.tolerance)
     items = lay_out_items(posted, lows, highs, integer)
-    is_boolean = integer & (lows >= 0) & (highs <= 1)
-    rows = ease_rows(join_rows(draft.rows + definitions), items, integer, is_boolean, draft.tolerance)
+    checkpoint()
+    rows = ease_rows(rows, items, integer, integer & (lows >= 0) & (highs <= 1), draft.tolerance)
+    checkpoint()
     rows = absorb_bounds(rows, items, lows, highs, integer)
     round_inwards(lows, highs, integer)
+    checkpoint()
     items = with_inherited_tolerance(items, rows, lows, highs)
-    objective, offset = np.zeros(size), 0.0
-    if draft.objective is None and not draft.added_costs and not draft.extended and not _components(draft):
-        objective[cost_variables(items, TOTAL)] = 1.0
-    else:
-        variables, weights, offset = linear_parts(draft.sign * objective_of(draft))
-        np.add.at(objective, variables, weights)
+    checkpoint()
     own = (tuple(draft.propagators), tuple(draft.rules), np.concatenate(draft.branch_first))
-    return FlatModel(
-        lows,
-        highs,
-        integer,
-        items,
-        rows,
-        objective,
-        float(offset),
-        *own,
-        cost_error,
-        bill_of(draft, items),
-        _homes(draft, size),
-    )
+    known = bill_of(draft, items), _homes(draft, size, unused)
+    return FlatModel(lows, highs, integer, items, rows, objective, float(offset), *own, cost_error, *known)
 
 
-def _homes(draft: Draft, size: int) -> Locality | None:
+def _homes(draft: Draft, size: int, unused: Ints) -> Locality | None:
     if not draft.homes:
         return None
     variables, items, periods = zip(*draft.homes, strict=True)
     homes, at = Locality(*np.full((2, size), UNKNOWN)), np.concatenate(variables)
     homes.item[at], homes.period[at] = np.repeat(items, list(map(len, variables))), np.concatenate(periods)
-    return homes
+    homes.item[unused] = homes.period[unused] = UNKNOWN
+    return homes if (homes.item != UNKNOWN).any() else None
 
 
 def objective_of(draft: Draft) -> Expression:
@@ -74,9 +74,14 @@ def objective_of(draft: Draft) -> Expression:
 
 
 def _item_costs(draft: Draft) -> Expression:
-    plain = [item._data.first + item._data.size - 1 for item in draft.items if not isinstance(item, Component)]
-    costs = [variables_at(draft, np.array(plain, np.int64)).sum(), *(item.cost for item in _components(draft))]
-    return _total(draft, costs + [cost for item in draft.extended.values() for cost in item._extension.costs.values()])
+    own = variables_at(draft, np.array([data.first + data.size - 1 for data in draft.item_data], np.int64))
+    return _total(draft, [own.sum(), *(sums.total(draft) for _, sums in _further_costs(draft))])
+
+
+def _further_costs(draft: Draft) -> list[tuple[str, Sums]]:
+    """By the items' attribute: what they have beyond their constraints' own."""
+    costs = [pair for echelons in echelons_of(draft) for pair in echelons.costs.items()]
+    return costs + [(kind, sums) for items in draft.postings() for kind, (_, sums) in items.costs.items()]
 
 
 def _total(draft: Draft, costs: list[Expression]) -> Expression:
@@ -87,15 +92,12 @@ def _total(draft: Draft, costs: list[Expression]) -> Expression:
 
 def cost_split(draft: Draft, values: Floats) -> dict[str, float]:
     """The items' costs in a solution, by kind."""
-    plain = [item._data for item in draft.items if not isinstance(item, Component)]
-    starts, split = np.array([data.first + data.size - COSTS for data in plain], np.int64), {}
-    for kind, name in enumerate(("production", "holding", "backlog", "setup")):
-        components = sum(evaluate(getattr(item, f"{name}_cost"), values) for item in _components(draft))
-        split[name] = float(values[starts + kind].sum() + components)
-    for item in draft.extended.values():
-        for attribute, cost in item._extension.costs.items():
-            name = attribute.removesuffix("_cost")
-            split[name] = split.get(name, 0.0) + float(evaluate(cost, values))
+    starts = np.array([data.first + data.size - COSTS for data in draft.item_data], np.int64)
+    names = ("production", "holding", "backlog", "setup")
+    split = {name: float(values[starts + kind].sum()) for kind, name in enumerate(names)}
+    for attribute, sums in _further_costs(draft):
+        name = attribute.removesuffix("_cost")
+        split[name] = split.get(name, 0.0) + float(sums.value(values).sum())
     return split
 
 
@@ -103,8 +105,15 @@ def item_production(draft: Draft, values: Floats) -> list[Floats]:
     """By the period in which lots start, over all routes."""
     lots = [values[data.first : data.first + data.periods] for data in draft.item_data]
     for position, item in draft.extended.items():
-        lots[position] = np.sum([route.size * values[route.counts] for route in item._extension.routes], axis=0)
+        routes = item._extension.routes
+        lots[position] = np.sum([started(values[route.counts], route.size) for route in routes], axis=0)
     return lots
+
+
+def started(counts: Floats, sizes: Floats | float) -> Floats:
+    """Lots. A whole one is whole again, though its count is what a yield has left of it."""
+    lots = counts * sizes
+    return np.where(np.abs(lots - np.round(lots)) <= 100 * ROUNDOFF * lots, np.round(lots), lots)
 
 
 def item_flows(draft: Draft, values: Floats) -> Floats:
@@ -126,11 +135,10 @@ def item_flows(draft: Draft, values: Floats) -> Floats:
 def items_in_bills(draft: Draft) -> Bools:
     """By item: whether it is a component, or draws on one."""
     is_read = np.zeros(draft.size, bool)
-    for item in _components(draft):
-        variables, weights, _ = linear_parts(item._demand)
-        is_read[variables[weights != 0]] = is_read[item._data.first] = True
-    return np.array([is_read[data.first : data.first + data.size].any() for data in draft.item_data], bool)
-
-
-def _components(draft: Draft) -> list[Component]:
-    return [item for item in draft.items if isinstance(item, Component)]
+    for echelons in echelons_of(draft):
+        is_read[echelons.demand.variables] = True
+    pairs = zip(draft.items, draft.item_data, strict=True)
+    return np.array(
+        [isinstance(item, Component) or is_read[data.first : data.first + data.size].any() for item, data in pairs],
+        bool,
+    )

@@ -12,7 +12,7 @@ import numpy as np
 from lotcp.engine.arrays import Floats
 from lotcp.engine.errors import InputError
 from lotcp.engine.tolerances import PLAN_CHECK
-from lotcp.modelling.expressions import Expression, Variables, variables_at
+from lotcp.modelling.expressions import Expression, Variables, as_quantity, variables_at
 from lotcp.modelling.labels.alignment import is_pandas, lined_up, values_of
 from lotcp.modelling.labels.axes import Axes, Axis, axis_of, label_text, tidy
 from lotcp.propagators.items import BACKLOG, BLOCKS, COSTS, INVENTORY, PRODUCTION, SETUP, TOTAL
@@ -48,6 +48,8 @@ class ItemData:
     """The table is by the period of arrival, and nothing arrives in this many first periods."""
     is_production: bool = True
     """Whether its lots, `lead_time` periods earlier, are the item's production, and not a mixture of inflows."""
+    least_yield: float = 1.0
+    """Of its routes. The table counts what arrives, so an error in it may be this share of one in a lot."""
 
     @property
     def periods(self) -> int:
@@ -59,13 +61,16 @@ class ItemData:
 
 
 def item_data(name: str, first: int, fields: dict[str, Any], labels: Axis | None = None) -> ItemData:
-    place, opening, integer = f"item {name!r}", fields["initial_inventory"], fields["integer"]
+    place, opening, closing = f"item {name!r}", fields["initial_inventory"], fields["closing_backlog_cost"]
     if np.ndim(fields["demand"]) != 1 or not len(fields["demand"]):
         raise InputError(f"{place}, demand: must be a list with one number for each period")
     table = checked_table(place, FIELDS, fields, len(fields["demand"]), labels)
-    if not (np.ndim(opening) == 0 and 0 <= opening < math.inf):
-        raise InputError(f"{place}, initial_inventory: must be a finite number of at least 0")
-    step = lot_step(place, fields["lot_multiple"], integer, table[_DEMAND].sum())
+    for field, value in (("initial_inventory", opening), ("closing_backlog_cost", closing)):
+        if value is None or not (np.ndim(value) == 0 and 0 <= value < math.inf):
+            raise InputError(f"{place}, {field}: must be a finite number of at least 0")
+    table[BACKLOG, -1] += closing
+    integer = is_whole_by_default(place, fields["lot_multiple"], fields["integer"])
+    step = lot_step(fields["lot_multiple"], integer, table[_DEMAND].sum())
     return ItemData(name, first, table, float(opening), step, integer, labels)
 
 
@@ -97,9 +102,22 @@ def _with_none_as_infinity(value: Any) -> Any:
     return math.inf if value is None else value
 
 
-def lot_step(place: str, lot_multiple: float | None, integer: bool, volume: float) -> float:
+def is_whole_by_default(place: str, lot_multiple: float | None, integer: bool | None) -> bool:
+    """Whether lots are whole. Packs of 3.785 are not, unless that is asked for."""
     if lot_multiple is not None and not (np.ndim(lot_multiple) == 0 and 0 < lot_multiple < math.inf):
         raise InputError(f"{place}, lot_multiple: must be a finite number above 0")
+    return bool(lot_multiple is None or lot_multiple % 1 == 0) if integer is None else bool(integer)
+
+
+def lot_steps(multiples: Floats, integer: bool, volumes: Floats) -> Floats:
+    """`lot_step` for many, where 0 stands for no multiple."""
+    steps = np.where(multiples > 0, multiples, float(integer))
+    for at in np.flatnonzero(integer & (multiples % 1 != 0)).tolist():
+        steps[at] = lot_step(multiples.item(at), integer, volumes.item(at))
+    return steps
+
+
+def lot_step(lot_multiple: float | None, integer: bool, volume: float) -> float:
     if lot_multiple is None or not integer:
         return float(lot_multiple or integer)
     # The whole multiples of 2.5 are those of 5, and of 33.333333 those of 100, if no lot is so large as to tell.
@@ -180,9 +198,14 @@ class LotSizing:
         return self._zeros()
 
     @property
+    def waste(self) -> Expression:
+        """What is thrown away at the end of its shelf life."""
+        return self._zeros()
+
+    @cached_property
     def deliveries(self) -> Expression:
         """To customers, whose demand is the constant part of an expression."""
-        return self.backlog.shift() - self.backlog - self.lost_sales + self._ordered
+        return as_quantity(self.backlog.shift() - self.backlog - self.lost_sales + self._ordered)
 
     @property
     def _ordered(self) -> Floats:
@@ -215,6 +238,10 @@ class LotSizing:
     @property
     def shortfall_cost(self) -> Expression:
         return self._further_cost("shortfall_cost")
+
+    @property
+    def waste_cost(self) -> Expression:
+        return self._further_cost("waste_cost")
 
     @property
     def cost(self) -> Variables:

@@ -24,7 +24,7 @@ from lotcp.modelling.expressions import (
     matched,
     stack,
 )
-from lotcp.modelling.fields.item_posting import post_item
+from lotcp.modelling.fields.item_posting import Request, post_requests
 from lotcp.modelling.fields.side_constraints import post_lot_ranges, post_setup_spacing
 from lotcp.modelling.flat import FlatModel
 from lotcp.modelling.flattening import flatten_draft, objective_of
@@ -69,29 +69,38 @@ class ModelBuilder:
         min_lot: ArrayLike = 0.0,
         lot_multiple: float | None = None,
         backlog_cost: Any = None,
+        closing_backlog_cost: float = 0.0,
         lost_sales_cost: Any = None,
         receipts: ArrayLike | None = None,
         safety_stock: ArrayLike | None = None,
         shortfall_cost: ArrayLike | None = None,
         shelf_life: int | None = None,
+        waste_cost: float | None = None,
         lead_time: int | None = None,
+        yield_: float | None = None,
         startup_cost: ArrayLike | None = None,
         routes: Sequence[Mapping[str, Any]] | None = None,
         rationing: bool | None = None,
-        integer: bool = True,
+        integer: bool | None = None,
         periods: Any = None,
+        **reserved: Any,
     ) -> LotSizing:
         """Post LOTSIZING for one item. Costs and limits take one number, or one for each period.
 
         The demand may be an expression, such as `2 * bike.production + spares` for the wheels. `periods` are labels.
         Each of `routes` has a `name` and any of the fields of lots, and takes from the item those that it leaves out.
+        `yield_` may be passed as `**{"yield": share}` too.
         """
-        fields = dict(locals())
+        return post_requests(self._draft, [self._request(dict(locals()), 0)])[0]
+
+    def _request(self, fields: dict[str, Any], waiting: int) -> Request:
+        """`waiting` items will be posted before this one."""
+        demand, name = fields["demand"], fields["name"]
         if isinstance(demand, list | tuple) and any(issubclass(kind, Expression) for kind in set(map(type, demand))):
             demand = stack(demand)
-        name = f"item {len(self._draft.items) + 1}" if name is None else name
-        demand, labels = single_demand(name, demand, periods)
-        return post_item(self._draft, name, demand, labels, fields)
+        name = f"item {len(self._draft.items) + waiting + 1}" if name is None else name
+        demand, labels = single_demand(name, demand, fields["periods"])
+        return name, demand, labels, fields
 
     def lot_sizing_table(self, demand: Any, *, names: Any = None, periods: Any = None, **fields: Any) -> ItemTable:
         """Post an item for each row of demand: an array, a DataFrame, a dict by name, or an expression.
@@ -99,17 +108,19 @@ class ModelBuilder:
         The fields are those of `lot_sizing`. Each is one value for all, one for each item, or a table of items by
         periods, which may have one row for all. A dict goes by name, and a Series or DataFrame by its labels.
         """
-        known = [field for field in inspect.signature(self.lot_sizing).parameters if field != "name"]
+        defaults = {field: each.default for field, each in inspect.signature(self.lot_sizing).parameters.items()}
+        known = [field for field in (*defaults, "yield") if field not in ("name", "reserved")]
         for field in (field for field in fields if field not in known):
             raise InputError(f"unknown field {field!r}; {suggest(field, [*known, 'names'])}")
         rows, labels = demand_rows(demand, names, periods)
         shape = len(rows), len(rows[0])
         values = {field: spread(field, value, labels, shape) for field, value in fields.items()}
-        items = []
-        with self._draft.all_or_nothing():
-            for at, name in enumerate(item_names(labels[0], len(rows))):
-                own = {field: by_item[at] for field, by_item in values.items() if at in by_item}
-                items.append(self.lot_sizing(rows[at], name=name, periods=labels[1], **own))
+        requests: list[Request] = []
+        for at, name in enumerate(item_names(labels[0], len(rows))):
+            own = {field: by_item[at] for field, by_item in values.items() if at in by_item}
+            own |= {"demand": rows[at], "name": name, "periods": labels[1], "reserved": {}}
+            requests.append(self._request(defaults | own, at))
+        items = post_requests(self._draft, requests)
         return ItemTable(items, labels)
 
     def integers(
@@ -191,7 +202,7 @@ class ModelBuilder:
 
     def propagate(self, *, cost_at_most: float = math.inf, without: Iterable[str] = ()) -> Domains:
         """Run the filters to a fixed point, without searching. Raises Conflict if they find no plan possible."""
-        flat, off = flatten(self), known_filters(without)
+        flat, off = flatten_draft(self._draft, keeps_every_plan=True), known_filters(without)
         domains = flat.domains()
         if (flat.lows > flat.highs).any():
             raise Conflict

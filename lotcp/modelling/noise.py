@@ -3,6 +3,7 @@
 import numpy as np
 
 from lotcp.engine.arrays import Bools, Floats, Ints
+from lotcp.engine.interruption import checkpoint
 from lotcp.engine.tolerances import FEASIBILITY, NEGLIGIBLE, ROUNDOFF
 from lotcp.propagators.items import SETUP, Items, spans
 from lotcp.propagators.rows import Rows, row_of_entries
@@ -26,6 +27,7 @@ def with_inherited_tolerance(items: Items, rows: Rows, lows: Floats, highs: Floa
     is_pushed &= (highs > 1)[rows.variables]
     by_row = ROUNDOFF * _finite_size(rows.low, rows.high)
     for _ in range(MOST_LEVELS if is_pushed.any() else 0):
+        checkpoint()
         np.maximum.at(by_row, row, weights * errors[at])
         inherited = np.minimum(by_row[row[is_pushed]] / weights[is_pushed], MOST_INHERITED)
         if (inherited <= 2 * errors[at[is_pushed]] + NEGLIGIBLE / 2).all():

@@ -1,5 +1,7 @@
 """What a draft notes beside its variables and rows."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
@@ -31,6 +33,25 @@ class Tag:
             return self.name
         place = np.unravel_index(position, self.shape)
         return f"{self.name}[{', '.join(self.label(dimension, int(at)) for dimension, at in enumerate(place))}]"
+
+    def periods(self) -> Ints:
+        """By entry: its period, or what stands for one."""
+        return np.arange(math.prod(self.shape)) % (self.shape or (1,))[-1]
+
+
+@dataclass(frozen=True, eq=False)
+class CellsTag(Tag):
+    """For rows of one kind, on some periods of some items or routes. The one axis is that of all periods."""
+
+    names: Sequence[str] = ()
+    owners: Ints = field(default_factory=lambda: np.empty(0, np.int64))
+    when: Ints = field(default_factory=lambda: np.empty(0, np.int64))
+
+    def entry(self, position: int) -> str:
+        return f"{self.name} of {self.names[self.owners[position]]}[{self.label(0, self.when.item(position))}]"
+
+    def periods(self) -> Ints:
+        return self.when
 
 
 class Home(NamedTuple):

@@ -51,7 +51,8 @@ def ease_items(posted: Sequence[ItemData], tolerance: float) -> tuple[list[ItemD
         opening, step = rounding_error(np.array([item.initial_inventory, item.step]))
         volume = item.initial_inventory + table[_DEMAND].sum()
         error = errors[0].sum() + errors[1:].max(axis=1).sum() + opening + step * volume / (item.step or 1.0)
-        allowance, noise = min(max(error, 0.98 * tolerance), MOST_EASING), NEGLIGIBLE + ROUNDOFF * volume
+        allowance = min(max(error, 0.98 * tolerance), MOST_EASING) * item.least_yield
+        noise = NEGLIGIBLE + ROUNDOFF * volume
         cost_error += _forgive_shortfalls(table, item, allowance, noise)
         if _misses_a_limit(table, item, allowance, noise):
             table[_MOST, table[_MOST] > 0] += allowance

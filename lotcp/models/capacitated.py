@@ -13,7 +13,6 @@ from lotcp.engine.arrays import Floats
 from lotcp.engine.run import Run
 from lotcp.engine.tolerances import PLAN_CHECK
 from lotcp.model import Model
-from lotcp.modelling.expressions import stack
 from lotcp.models.audit import Audit
 from lotcp.models.composed import Composition
 from lotcp.models.diagnosis import least_output, rules_behind
@@ -41,11 +40,10 @@ class Capacitated(ItemProblem):
 
     def compose(self) -> Composition:
         model = Model()
-        items = self._post_items(model)
-        production, setup = stack([item.production for item in items]), stack([item.setup for item in items])
+        production, setup = self._post_items(model)
         unit_time, setup_time = [item.unit_time for item in self.items], [item.setup_time for item in self.items]
         model.add(unit_time @ production + setup_time @ setup <= self.capacity, name="capacity")
-        return self._composition(model, items)
+        return self._composition(model, production, setup)
 
     def search(self, run: Run) -> None:
         # A search could take long to refute what a running total shows at once.

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from lotcp.engine.arrays import Floats
+from lotcp.engine.interruption import until
 from lotcp.engine.run import Run
 from lotcp.engine.tolerances import PLAN_CHECK
 from lotcp.model import Model
@@ -37,9 +38,11 @@ class Composition:
         def publish(values: Floats, source: str) -> None:
             run.offer(self.plan_of(lambda expression: evaluate(expression, values)), source)
 
-        if not run.should_stop():
-            hints = None if run.plan is None else gather_hints(self.hints_of(run.plan))
+        flat = None
+        with until(run.should_stop):
             flat = flatten(self.model)
+        if flat is not None and not run.should_stop():
+            hints = None if run.plan is None else gather_hints(self.hints_of(run.plan))
             run.cost_error = flat.cost_error
             solve_flat(flat, run, publish, hints)
 
@@ -49,15 +52,23 @@ class ComposedProblem(Problem):
 
     def to_model(self) -> Model:
         """A new `Model` of this instance, to add constraints to."""
-        return self.compose().model
+        return self._open_composition().model
 
     def plan_from(self, result: Result) -> Plan:
         """This instance's own kind of plan, from the result of solving a model that `to_model` gave."""
         values = solution_of(result)[1]
-        return self.compose().plan_of(lambda expression: evaluate(expression, values))
+        return self._open_composition().plan_of(lambda expression: evaluate(expression, values))
 
     @abstractmethod
     def compose(self) -> Composition: ...
 
+    def _open_composition(self) -> Composition:
+        """One that stays right whatever is added to it."""
+        return self.compose()
+
     def search(self, run: Run) -> None:
-        self.compose().search(run)
+        composition = None
+        with until(run.should_stop):
+            composition = self.compose()
+        if composition is not None:
+            composition.search(run)

@@ -59,6 +59,7 @@ class Demanded(Stock):
 class Item(Lots, Demanded):
     """Something that is made in lots to meet a demand."""
 
+    closing_backlog_cost: Amount | None = None
     description: Description = None
 
 

@@ -11,7 +11,6 @@ from pydantic import model_validator
 from lotcp.engine.arrays import Floats
 from lotcp.engine.tolerances import PLAN_CHECK
 from lotcp.model import Model
-from lotcp.modelling.expressions import stack
 from lotcp.models.audit import Audit
 from lotcp.models.composed import Composition
 from lotcp.models.item_problem import ItemProblem
@@ -31,12 +30,12 @@ class JointReplenishment(ItemProblem):
 
     def compose(self) -> Composition:
         model = Model()
-        items = self._post_items(model)
-        composition = self._composition(model, items)
+        production, setup = self._post_items(model)
+        composition = self._composition(model, production, setup)
         # A period without a joint cost links nothing.
         charged = self._joint_costs > 0
         joint = model.booleans(int(charged.sum()))
-        model.add(stack([item.setup for item in items])[:, charged] <= joint)
+        model.add(setup[:, charged] <= joint)
         model.minimize(model.objective + joint @ self._joint_costs[charged])
         model.branch_first(joint)
 

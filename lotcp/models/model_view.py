@@ -10,7 +10,7 @@ from lotcp.engine.arrays import Floats
 from lotcp.engine.errors import InputError
 from lotcp.model import Model
 from lotcp.modelling.expressions import Expression, evaluate
-from lotcp.modelling.flattening import item_flows
+from lotcp.modelling.flattening import item_flows, started
 from lotcp.modelling.model import draft_of
 from lotcp.modelling.text.names import period_name
 from lotcp.models.audit import plan_array
@@ -88,23 +88,23 @@ class ModelView:
         columns = ["item", "period", *["period_number"] * has_labels, "demand", "production", "stock", "setup"]
         return Table("Plan", columns, rows(), sum(data.periods for data in posted))
 
-    def routes(self) -> Iterator[tuple[int, str, int, Floats]]:
-        """The item, name, lead time and lots of each. An item's only route has no name."""
+    def routes(self) -> Iterator[tuple[int, str, int, Floats, float]]:
+        """The item, name, lead time, lots and yield of each. An item's only route has no name."""
         for at in range(len(self.items)):
             if at not in self.draft.extended:
-                yield at, "", 0, self._series[1, at]
+                yield at, "", 0, self._series[1, at], 1.0
                 continue
             routes = self.draft.extended[at]._extension.routes
             for route in routes:
-                lots = self._padded(route.size * self._values[route.counts])
-                yield at, route.name if len(routes) > 1 else "", route.lead_time, lots
+                lots = self._padded(started(self._values[route.counts], route.size))
+                yield at, route.name if len(routes) > 1 else "", route.lead_time, lots, route.share
 
     def service(self) -> Floats:
-        """What is late, lost, and under the safety stock: each items by periods."""
-        series = np.zeros((3, *self._series.shape[1:]))
+        """What is late, lost, under the safety stock, and thrown away: each items by periods."""
+        series = np.zeros((4, *self._series.shape[1:]))
         series[0] = np.maximum(-self._series[2], 0.0)
         for at, item in self.draft.extended.items():
-            parts = item.backlog, item.lost_sales, item.shortfall
+            parts = item.backlog, item.lost_sales, item.shortfall, item.waste
             series[:, at] = [self._padded(self._value(part)) for part in parts]
         return series
 

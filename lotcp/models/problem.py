@@ -4,6 +4,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any, ClassVar
 
+import numpy as np
+
+from lotcp.engine.arrays import Floats
 from lotcp.engine.run import BrokenPlan, Run
 from lotcp.models.audit import Audit
 from lotcp.models.schema import Schema
@@ -64,6 +67,21 @@ class Problem(Schema, ABC):
     def lot_for_lot(self) -> Plan | None:
         """The plan that makes each period's need in that period, feasible or not, where that has a meaning."""
         return None
+
+    def idle_plan(self) -> Plan | None:
+        """The plan that makes nothing, feasible or not, where there is one."""
+        return None
+
+    def offer_plain_plans(self, run: Run) -> None:
+        """For a run that has ended with neither a plan nor a proof. The MRP method answers for its own plan alone."""
+        if run.plan is None and not run.settled and run.options.method != "mrp":
+            for source, plan in (("lot for lot", self.lot_for_lot()), ("making nothing", self.idle_plan())):
+                if plan is not None and not self.audit(plan).broken:
+                    run.offer(plan, source)
+
+    def closing_backlog_costs(self) -> Floats:
+        """By item, in the models that have them: what a unit that is still owed at the end costs, beyond its delay."""
+        return np.empty(0)
 
 
 def judge_of(problem: Problem, scale: float = 1.0) -> Callable[[Plan], float]:

@@ -72,7 +72,7 @@ def per_period(values: Iterable[Any], periods: int, absent: float = np.inf) -> F
     """One row for each value, be it a number or a list; None becomes `absent`."""
     rows = list(values)
     table = np.empty((len(rows), periods))
-    if any(isinstance(row, tuple) for row in rows):
+    if tuple in set(map(type, rows)):
         for position, row in enumerate(rows):
             table[position] = row
     else:
@@ -88,14 +88,18 @@ def cost_range(data: Schema) -> tuple[float, float]:
 
 
 def _costs(data: Schema) -> Iterator[Any]:
-    for name, value in vars(data).items():
-        if name.endswith("_cost"):
-            yield from value if isinstance(value, tuple) else (value,)
-        elif isinstance(value, tuple) and value and isinstance(value[0], Schema):
-            for part in value:
-                yield from _costs(part)
-        elif isinstance(value, Schema):
-            yield from _costs(value)
+    """No default is above zero, so only what was given counts."""
+    waiting = [data]
+    while waiting:
+        part = waiting.pop()
+        fields = vars(part)
+        for name in part.model_fields_set:
+            value = fields[name]
+            if name.endswith("_cost"):
+                yield from value if type(value) is tuple else (value,)
+            elif type(value) is not float:
+                parts = value if type(value) is tuple else (value,)
+                waiting += parts if parts and Schema in type(parts[0]).__mro__ else ()
 
 
 def with_costs_times(data: Data, factor: float) -> Data:

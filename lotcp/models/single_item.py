@@ -16,4 +16,4 @@ class SingleItem(ItemProblem):
 
     def compose(self) -> Composition:
         model = Model()
-        return self._composition(model, self._post_items(model))
+        return self._composition(model, *self._post_items(model))

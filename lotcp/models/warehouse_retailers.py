@@ -5,7 +5,7 @@ Section 7.3 of German et al., "Une contrainte globale pour le lot sizing".
 
 import math
 from fractions import Fraction
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 from pydantic import model_validator
@@ -13,7 +13,7 @@ from pydantic import model_validator
 from lotcp.engine.arrays import Floats
 from lotcp.engine.tolerances import PLAN_CHECK
 from lotcp.model import Model
-from lotcp.modelling.expressions import stack
+from lotcp.modelling.expressions import variables_at
 from lotcp.modelling.model import draft_of
 from lotcp.models.audit import Audit, audit_lots, audit_stock, closing_stock, plan_array
 from lotcp.models.composed import Composition, Value
@@ -23,6 +23,7 @@ from lotcp.models.item_problem import ItemProblem
 from lotcp.models.schema import per_period
 from lotcp.models.single_item import SingleItem
 from lotcp.models.views import Flows, number
+from lotcp.propagators.items import INVENTORY
 from lotcp.solving.model_solve import Hints, as_numbers
 from lotcp.solving.result import Plan
 
@@ -38,20 +39,23 @@ class WarehouseRetailers(ItemProblem):
         self.warehouse.require_periods(self.periods, WAREHOUSE)
         return self
 
-    def to_model(self) -> Model:
+    def _open_composition(self) -> Composition:
         # Constraints that are added later may need more surplus than this instance does.
-        return self.compose(limit_surplus=False).model
+        return self.compose(limit_surplus=False)
+
+    def _last_unit_costs(self) -> Floats:
+        return super()._last_unit_costs() + per_period([self.warehouse.unit_cost], self.periods)[0, -1]
 
     def compose(self, limit_surplus: bool = True) -> Composition:
         model = Model()
-        retailers = self._post_items(model)
-        shipments, setups = stack([item.production for item in retailers]), stack([item.setup for item in retailers])
-        warehouse = model.lot_sizing(shipments.sum(axis=0), name=WAREHOUSE, **self._lot_fields(self.warehouse))
+        shipments, setups = self._post_items(model)
+        fields: dict[str, Any] = dict(self.warehouse) | {"integer": self._is_integer}
+        warehouse = model.lot_sizing(shipments.sum(axis=0), name=WAREHOUSE, **fields)
         model.branch_first(warehouse.setup)
         if limit_surplus:
             *steps, warehouse_step = (data.step for data in draft_of(model).item_data)
             useful = self._useful_surplus(steps, warehouse_step)
-            model.add(stack([item.inventory for item in retailers])[:, -1] <= useful)
+            model.add(variables_at(draft_of(model), shipments.indices[:, -1] + INVENTORY * self.periods) <= useful)
 
         def plan_of(value: Value) -> Plan:
             orders = as_numbers(value(warehouse.production))
@@ -137,6 +141,9 @@ class WarehouseRetailers(ItemProblem):
             np.vstack([ordered, retailers.production]),
             np.vstack([closing_stock([self.warehouse], ordered, shipped), retailers.stock]),
         )
+
+    def idle_plan(self) -> Plan:
+        return super().idle_plan() | {"warehouse_orders": [0] * self.periods}
 
     def lot_for_lot(self) -> Plan:
         plan = super().lot_for_lot()

@@ -22,7 +22,7 @@ class _Trouble(NamedTuple):
     amounts: Floats
     costs: Floats | None
     adds_up: bool
-    """Lost sales and overtime do. What is late in two periods may be the same units."""
+    """Lost sales, waste and overtime do. What is late in two periods may be the same units."""
 
 
 def _troubles(figures: PlanFigures) -> list[_Trouble]:
@@ -32,6 +32,7 @@ def _troubles(figures: PlanFigures) -> list[_Trouble]:
         _Trouble("Lost demand", "losing sales", items, figures.lost, costs.get("lost sales"), True),
         _Trouble("Late demand", "late", items, figures.late, costs.get("backlog"), False),
         _Trouble("Under safety stock", "under safety stock", items, figures.shortfall, costs.get("shortfall"), False),
+        _Trouble("Thrown away", "with waste", items, figures.waste, costs.get("waste"), True),
         _Trouble("Overtime", "on overtime", loads.names, loads.overtime, loads.overtime_cost, True),
         _Trouble("Full", "full", loads.names, loads.total * (is_full(loads) & (loads.overtime == 0)), None, False),
     ]
@@ -68,7 +69,8 @@ def attention_table(figures: PlanFigures, money: Format) -> Table:
     amount = quantity_format(*(trouble.amounts for trouble in troubles))
     columns = dict.fromkeys(names, PLAIN) | {"From": PERIOD, "To": PERIOD, "Amount": amount}
     columns |= {"Cost": money} if is_priced else {}
-    note = "The amount is the sum for lost demand and overtime, and otherwise the most in any one period."
+    sums = "lost demand" + ", waste" * bool(figures.waste.any())
+    note = f"The amount is the sum for {sums} and overtime, and otherwise the most in any one period."
     if not runs:
         note = "Nothing: no demand is late or lost, no stock is under its safety level, no resource is full."
     return Table(ATTENTION, list(columns), rows(), len(runs), list(columns.values()), note, keys=2)

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from lotcp.engine.arrays import Floats
+from lotcp.engine.tolerances import PLAN_CHECK
 from lotcp.models.audit import Audit
-from lotcp.models.views import COUNT, PLAIN, Cell, Format, Table
+from lotcp.models.views import COUNT, PLAIN, Cell, Format, Table, number
 from lotcp.planner.figures import PlanFigures
 from lotcp.planner.formats import cell_text, money_format
 
@@ -42,8 +43,11 @@ class CostReview:
         saving = None if self.mrp_cost is None else self.mrp_cost - cost
         if saving is not None and not self._shows(saving):
             saving = 0.0
-        self.saving = None if saving is None or (self.mrp_fault and saving <= 0) else saving
-        """None also where the MRP plan is no dearer only because it breaks a rule."""
+        extra = np.maximum(mrp.figures.served - figures.served, 0.0) if mrp and figures else np.zeros(0)
+        self.unserved = float(extra[extra > PLAN_CHECK * (len(figures.periods) if figures else 1)].sum())
+        """What customers get in the MRP plan and not in this one, over all items."""
+        self.saving = None if saving is None or self.unserved or (self.mrp_fault and saving <= 0) else saving
+        """None also where this plan serves less, or the MRP plan is no dearer only because it breaks a rule."""
 
     def _shows(self, amount: float) -> bool:
         return bool(round(amount, self.money.decimals))
@@ -63,7 +67,9 @@ class CostReview:
             return ""
         sentence = f"Lot for lot, as an MRP run plans, would cost {self.text(self.mrp_cost)}"
         if self.mrp_fault:
-            return f"{sentence}, {'and' if self.saving else 'but'} could not be run as it is: {self.mrp_fault}."
+            sentence += f", {'and' if self.saving else 'but'} could not be run as it is: {self.mrp_fault}"
+        if self.unserved:
+            sentence += f". It delivers {number(self.unserved)} that this plan does not, so the costs are not compared"
         return f"{sentence}."
 
     def table(self) -> Table | None:

@@ -39,11 +39,17 @@ class LotsByRoute:
     names: Sequence[str]
     lead_time: Ints
     lots: Floats
+    yields: Floats
 
     @classmethod
     def direct(cls, lots: Floats) -> "LotsByRoute":
         """One nameless route for each item, without a lead time."""
-        return cls(np.arange(len(lots)), [""] * len(lots), np.zeros(len(lots), np.int64), lots)
+        return cls(np.arange(len(lots)), [""] * len(lots), np.zeros(len(lots), np.int64), lots, np.ones(len(lots)))
+
+    @cached_property
+    def good(self) -> Floats:
+        """What will arrive of each lot."""
+        return self.lots * self.yields[:, None]
 
 
 @dataclass(frozen=True)
@@ -93,8 +99,11 @@ class PlanFigures:
     lost: Floats
     safety_stock: Floats
     shortfall: Floats
+    waste: Floats
     bill: Sequence[tuple[int, int, float]] = ()
-    """Parent, component and quantity. A parent comes before the lines of its components."""
+    """Route, component and quantity. An item's lines come before those of its components."""
+    outputs: Sequence[tuple[int, int, float]] = ()
+    """Route, by-product and quantity."""
     costs: dict[str, Floats] = field(default_factory=dict)
     """By kind, then by item and period; or in one column, where the periods are not known."""
     unavoidable: dict[str, Floats] = field(default_factory=dict)
@@ -106,19 +115,29 @@ class PlanFigures:
 
     @cached_property
     def arrived(self) -> Floats:
-        return sums_by(self.routes.item, delayed(self.routes.lots, self.routes.lead_time), len(self.demand))
+        return sums_by(self.routes.item, delayed(self.routes.good, self.routes.lead_time), len(self.demand))
 
     @cached_property
     def drawn(self) -> Floats:
-        drawn = np.zeros_like(self.demand)
-        for parent, component, quantity in self.bill:
-            drawn[component] += quantity * self.started[parent]
-        return drawn
+        return self._along(self.bill, self.routes.lots)
+
+    @cached_property
+    def by_products(self) -> Floats:
+        return self._along(self.outputs, delayed(self.routes.lots, self.routes.lead_time))
+
+    def _along(self, lines: Sequence[tuple[int, int, float]], lots: Floats) -> Floats:
+        routes, items, quantities = np.reshape(lines, (-1, 3)).T
+        return sums_by(items.astype(np.int64), quantities[:, None] * lots[routes.astype(np.int64)], len(self.demand))
 
     @cached_property
     def issued(self) -> Floats:
         """What leaves the stock."""
-        return self.demand + self.drawn - self.lost - np.diff(self.late, prepend=0.0)
+        return self.demand + self.drawn + self.waste - self.lost - np.diff(self.late, prepend=0.0)
+
+    @cached_property
+    def served(self) -> Floats:
+        """By item: what customers get in all."""
+        return (self.demand - self.lost).sum(axis=1) - self.late[:, -1]
 
 
 def without_dust(values: Floats) -> Floats:

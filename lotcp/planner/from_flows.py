@@ -26,17 +26,18 @@ def flow_figures(flows: Flows) -> PlanFigures:
         lost=nothing,
         safety_stock=nothing,
         shortfall=nothing,
+        waste=nothing,
     )
 
 
 def model_figures(view: ModelView, plan: Plan, flows: Flows) -> PlanFigures:
     """A demand that is an expression counts as demand, whatever it stands for."""
-    items, names, lead_times, lots = zip(*view.routes(), strict=True)
-    routes = LotsByRoute(np.array(items), names, np.array(lead_times), without_dust(np.array(lots)))
-    late, lost, shortfall = without_dust(view.service())
-    arrived = sums_by(routes.item, delayed(routes.lots, routes.lead_time), len(flows.names))
+    items, names, lead_times, lots, yields = zip(*view.routes(), strict=True)
+    routes = LotsByRoute(np.array(items), names, np.array(lead_times), without_dust(np.array(lots)), np.array(yields))
+    late, lost, shortfall, waste = without_dust(view.service())
+    arrived = sums_by(routes.item, delayed(routes.good, routes.lead_time), len(flows.names))
     # The model keeps no receipts apart from its rows, but the balance of the stock tells them.
-    inflow = without_dust(np.diff(flows.stock, prepend=0.0) - arrived + flows.demand - lost)
+    inflow = without_dust(np.diff(flows.stock, prepend=0.0) - arrived + flows.demand + waste - lost)
     inflow *= np.arange(len(flows.periods)) < np.array([[data.periods] for data in view.draft.item_data])
     usages = view.usage(plan)
     series = {"running": [usage.used for usage in usages], "capacity": [usage.capacity for usage in usages]}
@@ -54,5 +55,6 @@ def model_figures(view: ModelView, plan: Plan, flows: Flows) -> PlanFigures:
         late=late,
         lost=lost,
         shortfall=shortfall,
+        waste=waste,
         costs={kind: costs[:, None] for kind, costs in view.item_costs().items()},
     )

@@ -24,6 +24,8 @@ def item_figures(problem: ItemProblem, plan: Plan) -> PlanFigures:
         return per_period([getattr(owner, name) for owner in owners], problem.periods)
 
     lots, nothing, floor = without_dust(flows.production), np.zeros_like(flows.demand), field("min_inventory")
+    backlog_cost = field("backlog_cost")
+    backlog_cost[len(warehouse) :, -1] += problem.closing_backlog_costs()
     descriptions = [None] * len(warehouse) + [item.description for item in problem.items]
     figures = PlanFigures(
         items=Catalogue("Site" if warehouse else "Item", flows.names, descriptions),
@@ -38,12 +40,13 @@ def item_figures(problem: ItemProblem, plan: Plan) -> PlanFigures:
         lost=nothing,
         safety_stock=floor,
         shortfall=nothing,
+        waste=nothing,
         bill=[(retailer, 0, 1.0) for retailer in range(1, len(owners))] if warehouse else [],
         costs={
             "setup": field("setup_cost") * (lots > 0),
             "holding": charged(field("holding_cost"), flows.stock),
             "production": field("unit_cost") * flows.production,
-            "backlog": charged(field("backlog_cost"), -flows.stock),
+            "backlog": charged(backlog_cost, -flows.stock),
         },
     )
     prices = np.where(field("max_production") > 0, field("unit_cost"), np.inf).min(axis=1)

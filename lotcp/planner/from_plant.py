@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from lotcp.engine.arrays import Floats, Ints
 from lotcp.models.plant import Plant
 from lotcp.models.plant.arrays import PlantArrays, sums_by
 from lotcp.models.plant.ledger import PlantLedger, ledger_of
@@ -18,7 +19,7 @@ def plant_figures(problem: Plant, plan: Plan) -> PlanFigures:
     figures = PlanFigures(
         items=Catalogue("Item", [item.name for item in plant.items], [item.description for item in plant.items]),
         periods=plant.labels,
-        routes=LotsByRoute(plant.item_of, _route_names(plant), plant.lead_time, lots),
+        routes=LotsByRoute(plant.item_of, _route_names(plant), plant.lead_time, lots, plant.yields),
         loads=_loads(plant, ledger),
         opening=plant.opening,
         demand=plant.demand,
@@ -28,9 +29,9 @@ def plant_figures(problem: Plant, plan: Plan) -> PlanFigures:
         lost=without_dust(ledger.unmet * plant.may_be_lost),
         safety_stock=np.maximum(plant.safety_stock, plant.floor),
         shortfall=without_dust(shortfall),
-        bill=list(
-            zip(*(part[lines].tolist() for part in (plant.parent, plant.component, plant.quantity_per)), strict=True)
-        ),
+        waste=without_dust(ledger.waste),
+        bill=_lines(plant.drawer[lines], plant.component[lines], plant.quantity_per[lines]),
+        outputs=_lines(plant.maker, plant.by_product, plant.output_per),
         costs={
             "setup": plant.by_item(plant.setup_cost * ledger.is_lot),
             "holding": charged(plant.holding_cost, ledger.stock),
@@ -38,18 +39,23 @@ def plant_figures(problem: Plant, plan: Plan) -> PlanFigures:
             "backlog": charged(plant.backlog_cost, ledger.unmet),
             "lost sales": charged(plant.lost_sales_cost, ledger.unmet),
             "shortfall": charged(plant.shortfall_cost, shortfall),
+            "waste": charged(plant.waste_cost[:, None], ledger.waste),
         },
     )
     prices = np.where(plant.arrives_in_time & (plant.max_production > 0), plant.unit_cost, np.inf).min(axis=1)
-    least = np.minimum.reduceat(prices, plant.first_route)
+    least = np.minimum.reduceat(prices / plant.yields, plant.first_route)
     figures.unavoidable["production"] = unavoidable_cost(figures, least, plant.floor[:, -1])
     return figures
+
+
+def _lines(routes: Ints, items: Ints, quantities: Floats) -> list[tuple[int, int, float]]:
+    return list(zip(routes.tolist(), items.tolist(), quantities.tolist(), strict=True))
 
 
 def _route_names(plant: PlantArrays) -> list[str]:
     """An item that is its own route is known by where it is made, or bought."""
     return [
-        route.name if item.routes else ", ".join(dict.fromkeys(use.resource for use in route.uses))  # type: ignore[attr-defined]
+        route.name if item.routes else ", ".join(dict.fromkeys(use.resource for use in route.uses))
         for route, item in zip(plant.routes, (plant.items[at] for at in plant.item_of), strict=True)
     ]
 

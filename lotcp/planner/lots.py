@@ -19,6 +19,7 @@ def lot_table(figures: PlanFigures) -> Table:
     starts, lots = np.nonzero(routes.lots.T > 0)
     has_routes = any(routes.names)
     has_arrivals = has_routes or bool(routes.lead_time.any())
+    has_yields = bool((routes.yields < 1).any())
 
     def rows() -> Iterator[list[Cell]]:
         supplied, issued = _supplied(figures), figures.issued.cumsum(axis=1)
@@ -30,24 +31,28 @@ def lot_table(figures: PlanFigures) -> Table:
                 *items.cells(item),
                 *[routes.names[route] or None] * has_routes,
                 routes.lots.item(route, start),
+                *[routes.good.item(route, start)] * has_yields,
                 *[periods[arrival]] * has_arrivals,
                 periods[used_up] if used_up < len(periods) else THE_END,
             ]
 
     names, dates = [*items.headings, *["Route"] * has_routes], [*["Arrives"] * has_arrivals, "Lasts until"]
-    formats = [PERIOD, *[PLAIN] * len(names), quantity_format(routes.lots), *[PERIOD] * len(dates)]
+    amounts = {"Quantity": quantity_format(routes.lots)}
+    amounts |= {"After yield": quantity_format(routes.good)} if has_yields else {}
+    formats = [PERIOD, *[PLAIN] * len(names), *amounts.values(), *[PERIOD] * len(dates)]
     note = "Every lot, by the period in which it starts." if len(lots) else "Nothing has to be made or ordered."
-    return Table(LOTS, ["Start", *names, "Quantity", *dates], rows(), len(lots), formats, note, keys=2)
+    return Table(LOTS, ["Start", *names, *amounts, *dates], rows(), len(lots), formats, note, keys=2)
 
 
 def _supplied(figures: PlanFigures) -> Floats:
     """By route and start: all of the item that has come in, up to and with that lot."""
     routes, count = figures.routes, len(figures.periods)
-    level = figures.opening[:, None] + np.cumsum(figures.receipts + figures.arrived, axis=1) - figures.arrived
+    supply = figures.receipts + figures.by_products + figures.arrived
+    level = figures.opening[:, None] + np.cumsum(supply, axis=1) - figures.arrived
     supplied = np.zeros_like(routes.lots)
     for route, (item, lead) in enumerate(zip(routes.item.tolist(), routes.lead_time.tolist(), strict=True)):
         if lead < count:
-            level[item, lead:] += routes.lots[route, : count - lead]
+            level[item, lead:] += routes.good[route, : count - lead]
             supplied[route, : count - lead] = level[item, lead:]
     return supplied
 

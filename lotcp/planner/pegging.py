@@ -31,13 +31,11 @@ class _Need(NamedTuple):
 
 def pegging_table(figures: PlanFigures, items: Sequence[int]) -> Table:
     periods, has_routes = figures.periods, any(figures.routes.names)
-    parents: dict[int, list[tuple[int, float]]] = {}
-    for parent, component, quantity in figures.bill:
-        parents.setdefault(component, []).append((parent, quantity))
+    users, makers = _by_item(figures.bill), _by_item(figures.outputs)
     pegs = [
         (item, *peg)
         for item in items
-        for peg in _matched(_supplies(figures, item), _needs(figures, item, parents.get(item, [])))
+        for peg in _matched(_supplies(figures, item, makers.get(item, [])), _needs(figures, item, users.get(item, [])))
     ]
     has_delays = bool(figures.late[list(items)].any())
 
@@ -61,22 +59,36 @@ def pegging_table(figures: PlanFigures, items: Sequence[int]) -> Table:
     return Table(PEGGING, list(columns), rows(), len(pegs), list(columns.values()), note, keys=1)
 
 
-def _supplies(figures: PlanFigures, item: int) -> list[_Supply]:
+def _by_item(lines: Sequence[tuple[int, int, float]]) -> dict[int, list[tuple[int, float]]]:
+    routes: dict[int, list[tuple[int, float]]] = {}
+    for route, item, quantity in lines:
+        routes.setdefault(item, []).append((route, quantity))
+    return routes
+
+
+def _supplies(figures: PlanFigures, item: int, makers: list[tuple[int, float]]) -> list[_Supply]:
     routes = figures.routes
     supplies = [_Supply(-1, "Opening stock", float(figures.opening[item]))]
     supplies += [_Supply(t, f"Receipt, {figures.periods[t]}", each) for t, each in _filled(figures.receipts[item])]
+    for route, quantity in makers:
+        lead, source = routes.lead_time.item(route), f"By-product of {figures.items.codes[routes.item[route]]}"
+        supplies += [_Supply(t + lead, source, quantity * lot, None, t) for t, lot in _filled(routes.lots[route])]
     for route in range(*routes.item.searchsorted([item, item + 1])):
         lead, name = routes.lead_time.item(route), routes.names[route] or None
-        supplies += [_Supply(t + lead, "Lot", lot, name, t) for t, lot in _filled(routes.lots[route])]
+        supplies += [_Supply(t + lead, "Lot", lot, name, t) for t, lot in _filled(routes.good[route])]
     return sorted(supplies, key=lambda supply: supply.arrival)
 
 
-def _needs(figures: PlanFigures, item: int, parents: list[tuple[int, float]]) -> list[_Need]:
+def _needs(figures: PlanFigures, item: int, users: list[tuple[int, float]]) -> list[_Need]:
     """In the order in which they are met. Customers who have waited longest are served first."""
+    drawn: dict[int, np.ndarray] = {}
+    for route, quantity in users:
+        parent = figures.routes.item.item(route)
+        drawn[parent] = drawn.get(parent, 0.0) + quantity * figures.routes.lots[route]
     needs = [
-        _Need(f"Lot of {figures.items.codes[parent]}", t, t, quantity * lot)
-        for parent, quantity in parents
-        for t, lot in _filled(figures.started[parent])
+        _Need(f"Lot of {figures.items.codes[parent]}", t, t, quantity)
+        for parent, quantities in drawn.items()
+        for t, quantity in _filled(quantities)
     ]
     owed: deque[tuple[int, float]] = deque()
     total = 0.0
@@ -92,6 +104,7 @@ def _needs(figures: PlanFigures, item: int, parents: list[tuple[int, float]]) ->
             sent -= quantity
         if not late:
             owed.clear()
+    needs += [_Need("Thrown away", t, t, quantity) for t, quantity in _filled(figures.waste[item])]
     return [*sorted(needs, key=lambda need: need.issued), _Need("Closing stock", None, len(figures.periods), np.inf)]
 
 

@@ -14,13 +14,16 @@ _STOCK = "Closing stock"
 
 def record_table(figures: PlanFigures, items: Sequence[int]) -> Table:
     """An item has only the rows that say something of it."""
-    has_lead_time = np.bincount(figures.routes.item, figures.routes.lead_time, len(figures.demand)) > 0
+    routes = figures.routes
+    differs = np.bincount(routes.item, (routes.lead_time > 0) | (routes.yields < 1), len(figures.demand)) > 0
     series = {
         "Demand": figures.demand,
         "Drawn by others": figures.drawn,
         "Scheduled receipts": figures.receipts,
+        "By-products": figures.by_products,
         "Lots arriving": figures.arrived,
         "Lots": figures.started,
+        "Thrown away": figures.waste,
         _STOCK: figures.stock,
         "Safety stock": figures.safety_stock,
         "Late": figures.late,
@@ -28,8 +31,8 @@ def record_table(figures: PlanFigures, items: Sequence[int]) -> Table:
         "Lots to start": figures.started,
     }
     is_shown = {name: np.count_nonzero(values, axis=1) > 0 for name, values in series.items()}
-    is_shown |= {"Lots arriving": has_lead_time, "Lots to start": has_lead_time, "Lots": ~has_lead_time}
-    is_shown |= {"Demand": is_shown["Demand"] | ~is_shown["Drawn by others"], _STOCK: np.ones_like(has_lead_time)}
+    is_shown |= {"Lots arriving": differs, "Lots to start": differs, "Lots": ~differs}
+    is_shown |= {"Demand": is_shown["Demand"] | ~is_shown["Drawn by others"], _STOCK: np.ones_like(differs)}
     shown = [(at, name) for at in items for name in series if is_shown[name][at]]
 
     def rows() -> Iterator[list[Cell]]:

@@ -109,8 +109,8 @@ class _PlantLots(LotTable):
         return ledger_of(self._plant, plan).lots
 
     def plan_of(self, lots: Floats, like: Plan | None = None) -> Plan:
-        sent = np.array(like["deliveries"], float) if like else None
-        return plan_of(self._plant, lots, PlantLedger(self._plant, lots, sent).deliveries)
+        given = (np.array(like[key], float) if like and key in like else None for key in ("deliveries", "waste"))
+        return plan_of(self._plant, lots, *given)
 
     def short(self, lots: Floats) -> Floats:
         plant = self._plant

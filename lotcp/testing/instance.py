@@ -42,9 +42,12 @@ class Instance:
     def __init__(self, case: Case) -> None:
         self.case, self.model = case, Model()
         letters = string.ascii_uppercase
-        self.items = [self.model.lot_sizing(**{**item, "name": letters[i]}) for i, item in enumerate(case.items)]
+        self.items = [
+            self.model.lot_sizing(**{"integer": True, "rationing": False, **item, "name": letters[i]})
+            for i, item in enumerate(case.items)
+        ]
         draft = draft_of(self.model)
-        if any(isinstance(item, Component) for item in draft.items):
+        if any(isinstance(item, Component) for item in draft.items) or any(i.get("rationing") for i in case.items):
             raise InputError("a case's item cannot ration its stock, nor have both backlog and early receipts")
         self.datas = [
             _data(_own_fields(draft.item_data[at]) if at in draft.extended else item)

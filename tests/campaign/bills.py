@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 
 from tests.campaign import routes
-from tests.models.plant.cases import optimum, tiny
+from tests.models.plant.cases import optimum, tiny, with_process
 
 __all__ = ["HEURISTIC", "ROUTES", "draw", "optimum"]
 
@@ -14,7 +14,8 @@ HEURISTIC = routes.HEURISTIC
 
 
 def draw(rng: np.random.Generator) -> dict:
-    plants = (tiny(int(rng.integers(2**31))) for _ in itertools.count())
+    seeds = (int(rng.integers(2**31)) for _ in itertools.count())
+    plants = ((with_process if seed % 3 == 0 else tiny)(seed) for seed in seeds)
     plant = next(plant for plant in plants if any(item["components"] for item in plant["items"]))
     vary = _keep_safety_stock if rng.random() < 0.5 else _offer_routes
     for item in plant["items"]:

@@ -1,7 +1,7 @@
 """Routes, lead times and the other further fields of an item: drawn at random, and spelled out as plain rows.
 
 Spelled out, an item is only a store. Its lots, setups and waiting customers are free variables, which the check and the
-MIP of `specification` know nothing special about.
+MIP of `specification` know nothing special about. Each rule is the manual's, on what arrives, is held and leaves.
 """
 
 import copy
@@ -12,7 +12,7 @@ import numpy as np
 from tests.campaign.specification import field
 
 LOT_FIELDS = ("setup_cost", "unit_cost", "min_lot", "min_production", "max_production", "lot_multiple")
-ROUTE_FIELDS = (*LOT_FIELDS, "lead_time", "startup_cost")
+ROUTE_FIELDS = (*LOT_FIELDS, "lead_time", "startup_cost", "yield")
 KINDS = ("routes", "lead_time", "startup_cost", "receipts", "lost_sales_cost", "safety_stock", "shelf_life")
 
 
@@ -46,10 +46,38 @@ def add_fields(data, spec, kinds):
             item["backlog_cost"] = data.series(data.cost, 8)
         if "lead_time" in item and data.chance(0.7):
             item["initial_inventory"] = data.amount(8, 20)
-        # A row that rewards stock or backlog could tell an item that rations only where that pays from one that may.
-        is_read = any(kind in ("inventory", "backlog") for row in spec["rows"] for kind, *_ in row["terms"])
         if "backlog_cost" in item:
-            item["rationing"] = not is_read and data.chance(0.8)
+            item["rationing"] = data.chance(0.8)
+    if (rng := data.rng.spawn(1)[0]).random() > 0.4:
+        _add_rarer_fields(rng, data, spec)
+
+
+def _add_rarer_fields(rng, data, spec):
+    """Also rows that reward stock, and demands on the stock of other items, which hides constants of its own."""
+    for position, item in enumerate(spec["items"]):
+        for way in [item, *item.get("routes", ())]:
+            way |= {"yield": float(rng.choice([0.5, 0.8, 0.95]))} if rng.random() < 0.15 else {}
+        if "shelf_life" in item and rng.random() < 0.5:
+            item["waste_cost"] = float(rng.integers(4)) * data.money
+        if "backlog_cost" in item:
+            item |= {"closing_backlog_cost": float(rng.integers(9)) * data.money} if rng.random() < 0.3 else {}
+            item |= {"rationing": None} if "receipts" not in item and rng.random() < 0.3 else {}
+            if rng.random() < 0.3:
+                floor = ("inventory", position, int(rng.integers(data.periods)), 1)
+                spec["rows"].append({"terms": [floor], "sense": ">=", "side": 2 * data.unit})
+        if position and rng.random() < 0.25:
+            weight = float(rng.choice([0.5, -0.25]))
+            for t, terms in enumerate(item.setdefault("draws", [[] for _ in range(data.periods)])):
+                terms.append(("inventory", position - 1, t, weight))
+
+
+def rations(item):
+    """By default, if any further field is in effect."""
+    if "backlog_cost" not in item or item.get("rationing") is not None:
+        return "backlog_cost" in item and item["rationing"]
+    return any(key in item for key in ("routes", "startup_cost", "shelf_life")) or any(
+        np.any(item.get(key)) for key in ("lead_time", "yield", "receipts", "safety_stock")
+    )
 
 
 def spelled_out(spec):
@@ -57,7 +85,7 @@ def spelled_out(spec):
     plain = copy.deepcopy(spec) | {"readers": [], "stores": []}
     stand_ins = {}
     for position, item in enumerate(plain["items"]):
-        if any(key in item for key in (*KINDS, "rationing")):
+        if any(key in item for key in (*KINDS, "yield", "rationing")):
             stand_ins |= _Speller(plain, position).spell()
             plain["stores"].append(position)
     for terms in (
@@ -85,7 +113,8 @@ class _Speller:
     def __init__(self, spec, position):
         self.spec, self.position, self.item = spec, position, spec["items"][position]
         self.periods, self.most = range(len(self.item["demand"])), 1e6 * spec["unit"]
-        self.arrivals = [[] for _ in self.periods]
+        self.arrivals, self.rations = [[] for _ in self.periods], rations(self.item)
+        self.stand_ins = {}
 
     def free(self, read, high=1, whole=False, cost=0.0, low=0):
         """An array of variables by period, whose values `read` takes from a result and an item."""
@@ -103,6 +132,9 @@ class _Speller:
 
     def spell(self):
         item, at = self.item, self.position
+        if closing := item.pop("closing_backlog_cost", 0):
+            *early, last = field(item, "backlog_cost").tolist()
+            item["backlog_cost"] = [*early, last + closing]
         inherited = {key: item.pop(key) for key in ("demand", *ROUTE_FIELDS) if key in item}
         routes = [inherited | route for route in item.pop("routes", [{}])]
         item |= {"demand": inherited["demand"], "max_production": 0}
@@ -112,17 +144,20 @@ class _Speller:
         receipts = field(item, "receipts")
         received = self.free(lambda *_: receipts, receipts, low=receipts)
         for t in self.periods:
-            self.arrivals[t].append(received[t])
+            self.arrivals[t].append((received[t], 1))
             self.row([(made[t], -1), *((own[t], 1) for own in lots)], "==", 0)
             self.row([(any_setup[t], -1), *((own[t], 1) for own in setups)], ">=", 0)
             for own in setups:
                 self.row([(any_setup[t], -1), (own[t], 1)], "<=", 0)
         draws = item.setdefault("draws", [[] for _ in self.periods])
+        leaving = [[(term[:3], term[3]) for term in terms if term[3] > 0] for terms in draws]
         for terms, arrivals in zip(draws, self.arrivals, strict=True):
-            terms += [(*variable, -1) for variable in arrivals]
+            sent_here = [(term[:3], -term[3]) for term in terms if term[3] < 0]
+            terms += [(*variable, -weight) for variable, weight in arrivals]
+            arrivals += sent_here
         self.customers(draws)
-        self.stock()
-        return {
+        self.stock(draws, leaving)
+        return self.stand_ins | {
             (kind, at, t): own[t] for kind, own in (("production", made), ("setup", any_setup)) for t in self.periods
         }
 
@@ -157,7 +192,7 @@ class _Speller:
             if "startup_cost" in route:
                 self.row([(starts[t], 1), (setups[t], -1), *[(setups[t - 1], 1)] * (t > 0)], ">=", 0)
             if in_time[t]:
-                self.arrivals[t + lead].append(lots[t])
+                self.arrivals[t + lead].append((lots[t], route.get("yield", 1)))
         return lots, setups
 
     def customers(self, draws):
@@ -166,22 +201,34 @@ class _Speller:
             lost = self.free(lambda r, item: r.value(item.lost_sales), demand, cost=field(item, "lost_sales_cost"))
             for t in self.periods:
                 draws[t].append((*lost[t], -1))
-        if item.get("rationing"):
+        if self.rations:
             late = self.free(lambda r, item: r.value(item.backlog), self.most, cost=field(item, "backlog_cost"))
             del item["backlog_cost"]
             for t in self.periods:
                 growth = [(late[t], 1), *[(late[t - 1], -1)] * (t > 0)]
                 draws[t] += [(*variable, -weight) for variable, weight in growth]
                 self.row(growth, "<=", demand[t])
+                self.stand_ins["backlog", self.position, t] = late[t]
 
-    def stock(self):
+    def stock(self, draws, leaving):
         item, held = self.item, [("inventory", self.position, t) for t in self.periods]
         if "safety_stock" in item:
             short = self.free(lambda r, item: r.value(item.shortfall), self.most, cost=field(item, "shortfall_cost"))
             for t, safety in enumerate(field(item, "safety_stock")):
                 self.row([(held[t], 1), (short[t], 1)], ">=", safety)
-        if "shelf_life" in item:
-            # What is held has arrived within its life.
-            for t in self.periods[item["shelf_life"] :]:
-                fresh = [(each, -1) for s in range(t - item["shelf_life"], t) for each in self.arrivals[s + 1]]
-                self.row([(held[t], 1), *fresh], "<=", 0)
+        life = item.get("shelf_life", len(self.periods))
+        # What is held has arrived within its life.
+        for t in self.periods[life:]:
+            fresh = [(each, -weight) for s in range(t - life, t) for each, weight in self.arrivals[s + 1]]
+            self.row([(held[t], 1), *fresh], "<=", 0)
+        if "waste_cost" in item:
+            most = self.most * (np.array(self.periods) >= life)
+            waste = self.free(lambda r, item: r.value(item.waste), most, cost=item["waste_cost"])
+            for t in self.periods[life:]:
+                draws[t].append((*waste[t], 1))
+                expiring = [(each, -weight) for each, weight in self.arrivals[t - life]]
+                self.row([(waste[t], 1), *expiring], "<=", item.get("initial_inventory", 0) * (t == life))
+                # Where backlog is negative stock, what was never there cannot go.
+                late = [(("backlog", self.position, s), 1 if s == t else -1) for s in range(max(t - 1, 0), t + 1)]
+                if "backlog_cost" in item:
+                    self.row([*late, *((each, -weight) for each, weight in leaving[t])], "<=", item["demand"][t])

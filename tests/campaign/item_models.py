@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from tests.campaign.specification import field
 from tests.campaign.untidy import Untidy
 
 
@@ -17,6 +18,13 @@ def draw(rng, untidy=Untidy):
     instance["items"] = [{"name": f"P{i}"} | item for i, item in enumerate(items)]
     spec = data.specification(items)
     KINDS[kind](data, instance, spec, is_rounded)
+    for item, own in zip(instance["items"], spec["items"], strict=False):
+        if "backlog_cost" in item:
+            # What is owed at the end has yet to be made, and shipped.
+            warehouse = instance.get("warehouse", {}) | {"demand": item["demand"]}
+            closing = field(item, "unit_cost")[-1] + field(warehouse, "unit_cost")[-1]
+            *early, last = field(item, "backlog_cost").tolist()
+            own["backlog_cost"] = [*early, last + closing.item()]
     return (_rounded(instance), _rounded(spec), spec) if is_rounded else (instance, spec, spec)
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from tests.campaign import routes
-from tests.models.plant.cases import optimum, tiny
+from tests.models.plant.cases import optimum, tiny, with_process
 
 __all__ = ["HEURISTIC", "ROUTES", "draw", "optimum"]
 
@@ -12,4 +12,5 @@ HEURISTIC = routes.HEURISTIC | {"mrp"}
 
 
 def draw(rng: np.random.Generator) -> dict:
-    return tiny(int(rng.integers(2**31)))
+    seed = int(rng.integers(2**31))
+    return (with_process if seed % 2 else tiny)(seed)

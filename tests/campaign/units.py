@@ -6,6 +6,7 @@ SIZES = (1, 1, 453.59237, 1e3, 1e5 / 7, 1e6, 12_345_678.9)
 QUANTITIES = {"demand", "receipts", "safety_stock", "initial_inventory", "min_inventory", "max_inventory"}
 QUANTITIES |= {"min_lot", "lot_multiple", "min_production", "max_production"}
 RATES = {"holding_cost", "unit_cost", "backlog_cost", "lost_sales_cost", "shortfall_cost", "unit_time"}
+RATES |= {"closing_backlog_cost", "waste_cost"}
 
 
 def in_other_units(plant, rng):
@@ -15,7 +16,7 @@ def in_other_units(plant, rng):
     def restated(field, value, size):
         if field in ("routes", "uses"):
             return [{key: restated(key, entry, size) for key, entry in part.items()} for part in value]
-        if field == "components":
+        if field in ("components", "by_products"):
             return {name: amount * sizes[name] / size for name, amount in value.items()}
         if field in QUANTITIES | RATES:
             return np.multiply(value, size if field in QUANTITIES else 1 / size).tolist()

@@ -44,7 +44,7 @@ def test_only_json_on_standard_output(folder, capfd, monkeypatch):
     assert main([*SOLVE, "--json", "--out", "plan.json"]) == 0
     out, err = capfd.readouterr()
     result = json.loads(out)
-    assert (result["status"], result["cost"], result["format_version"]) == ("optimal", 864, 1)
+    assert (result["status"], result["cost"], result["format_version"]) == ("optimal", 864, 2)
     assert result == json.loads((folder / "plan.json").read_text())
     assert all(part in err for part in ("a native banner", "a Python banner", "Compiling"))
 

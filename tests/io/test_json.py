@@ -25,7 +25,7 @@ def test_encodings(tmp_path, encoding):
         (TEXT.replace("6]", "NaN]"), "demand, entry 2: must be a finite number"),
         (TEXT.replace("6]", "9" * 5000 + "]"), "thousands of digits"),
         (TEXT.replace('"setup_cost": 3', '"demand": [1]'), "the field 'demand' is given twice"),
-        (json.dumps({"format_version": 2} | DATA), "format version 2, and this lotcp reads up to 1; upgrade"),
+        (json.dumps({"format_version": 3} | DATA), "format version 3, and this lotcp reads up to 2; upgrade"),
         (json.dumps({"format_version": "1"} | DATA), "format_version: must be a whole number"),
         ('{"status": "optimal", "plan": {}}', "a saved result, not an instance"),
     ],
@@ -38,7 +38,7 @@ def test_faults_name_the_file(tmp_path, text, message):
 
 def test_a_saved_instance_carries_its_version(tmp_path):
     lotcp.save_instance(lotcp.read(DATA), tmp_path / "a.json")
-    assert json.loads((tmp_path / "a.json").read_text()) == {"format_version": 1} | DATA
+    assert json.loads((tmp_path / "a.json").read_text()) == {"format_version": 2} | DATA
     assert lotcp.read(tmp_path / "a.json") == lotcp.read(DATA)
 
 

@@ -43,7 +43,7 @@ def test_names_stay_text(tmp_path):
     sheet = openpyxl.load_workbook(tmp_path / "plan.xlsx")["Plan"]
     assert [(sheet[cell].value, sheet[cell].data_type) for cell in ("A2", "A18")] == [("=1+1", "s"), ("007", "s")]
     saved = json.loads((tmp_path / "plan.json").read_text())
-    assert (saved["format_version"], saved["item_names"][2], saved["period_labels"][0]) == (1, "007", "Week 1")
+    assert (saved["format_version"], saved["item_names"][2], saved["period_labels"][0]) == (2, "007", "Week 1")
 
 
 PROBLEM = {

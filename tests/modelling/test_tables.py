@@ -49,15 +49,14 @@ def test_a_table_posts_what_single_items_would(value, expected):
     assert same(table, singles)
 
 
-def test_new_fields_of_an_item_pass_through():
-    class Extended(lotcp.Model):
-        def lot_sizing(self, demand, *, name=None, periods=None, routes=None, lead_time=0):
-            seen.append((routes, lead_time))
-            return super().lot_sizing(demand, name=name, periods=periods)
-
-    seen, routes = [], [{"name": "a"}, {"name": "b"}]
-    Extended().lot_sizing_table([[1, 2], [3, 4]], routes=routes, lead_time=[1, 0])
-    assert seen == [(routes, 1), (routes, 0)]
+def test_a_table_posts_further_fields_as_single_items_do():
+    table, singles, routes = lotcp.Model(), lotcp.Model(), [{"name": "a", "min_lot": 2}, {"name": "b", "yield": 0.5}]
+    fields = {"lead_time": [1, 0], "shelf_life": [None, 1], "waste_cost": [1, 2], "backlog_cost": [3, None]}
+    table.lot_sizing_table([[1, 2], [3, 4]], routes=routes, **fields)
+    for at, demand in enumerate([[1, 2], [3, 4]]):
+        singles.lot_sizing(demand, routes=routes, **{field: values[at] for field, values in fields.items()})
+    assert repr(table) == repr(singles)
+    assert lotcp.solve(table, threads=1).cost == lotcp.solve(singles, threads=1).cost == 3
 
 
 @pytest.mark.parametrize(

@@ -41,7 +41,7 @@ def test_the_cases_reach_every_kind_of_row():
         seen.update(row["Supply"][:7] for row in tables.get("Pegging", ()))
         seen.update(row["Serves"][:6] for row in tables.get("Pegging", ()))
     models = ("plant", "single-item", "capacitated", "joint-replenishment", "warehouse-retailers")
-    troubles = ("Lost demand", "Late demand", "Under safety stock", "Overtime", "Full")
+    troubles = ("Lost demand", "Late demand", "Under safety stock", "Overtime", "Full", "Thrown away", "By-prod")
     assert [kind for kind in (*models, *troubles, "Opening", "Receipt", "Lot of", "Closin") if not seen[kind]] == []
 
 
@@ -70,6 +70,7 @@ def test_each_record_balances():
                 assert record("Demand", t) == at(item.get("demand", 0), t)
                 assert record("Scheduled receipts", t) == at(item.get("receipts", 0), t)
                 net += record("Lots", t) + record("Lots arriving", t) + record("Scheduled receipts", t)
+                net += record("By-products", t) - record("Thrown away", t)
                 net -= record("Demand", t) + record("Drawn by others", t) - record("Lost", t)
                 assert record("Closing stock", t) - record("Late", t) == near(net)
 
@@ -81,23 +82,26 @@ def test_pegging_uses_up_every_supply_and_meets_every_need():
             pegs, record = [row for row in tables.get("Pegging", ()) if name_of(row) == name], record_of(tables, name)
             for lot in (lot for lot in lots if lot.get("Item", lot.get("Site")) == name):
                 own = [peg for peg in pegs if (peg["Start"], peg.get("Route")) == (lot["Start"], lot.get("Route"))]
-                assert total(own, "Quantity") == near(lot["Quantity"])
+                own = [peg for peg in own if peg["Supply"] == "Lot"]
+                assert total(own, "Quantity") == near(lot.get("After yield", lot["Quantity"]))
                 end = own[-1]["Needed in"] and str(int(own[-1]["Needed in"]) + (own[-1].get("Periods late") or 0))
                 assert lot["Lasts until"] == (end or "the end")
             assert total(pegs, "Quantity", Serves="Closing stock") == near(record("Closing stock", last))
             needed = sum(
                 record("Demand", t) + record("Drawn by others", t) - record("Lost", t) for t in periods_of(problem)
             )
+            needed += sum(record("Thrown away", t) for t in periods_of(problem))
             assert total(pegs, "Quantity") - record("Closing stock", last) == near(needed - record("Late", last))
             # A unit that is two periods late is owed at two closes.
             if not record("Late", last):
                 waited = sum(peg["Quantity"] * (peg.get("Periods late") or 0) for peg in pegs)
                 assert waited == near(sum(record("Late", t) for t in periods_of(problem)))
             for parent, made in zip(data["items"], result.plan["production"], strict=True):
-                per_unit = parent.get("components", {}).get(name, 0)
+                per_unit = [(parent | way).get("components", {}).get(name, 0) for way in parent.get("routes", [{}])]
+                by_route = result.plan.get("by_route", {}).get(parent["name"], [made])
                 for t in periods_of(problem) if data["model"] == "plant" else ():
                     drawn = total(pegs, "Quantity", Serves=f"Lot of {parent['name']}", **{"Needed in": t})
-                    assert drawn == near(per_unit * at(made, t))
+                    assert drawn == near(sum(q * at(lots, t) for q, lots in zip(per_unit, by_route, strict=True)))
 
 
 def test_loads_are_the_times_of_the_lots():
@@ -124,7 +128,7 @@ def test_costs_add_up_to_the_checked_cost():
         assert total(rows, "Total") + total(rows, "Unavoidable") == near(result.cost)
         assert sum(costs.split.values()) + costs.unavoidable == near(result.cost)
         assert min(costs.split.values(), default=0) >= 0
-        for kind in ("setup", "holding", "backlog", "lost sales", "shortfall", "production"):
+        for kind in ("setup", "holding", "backlog", "lost sales", "shortfall", "waste", "production"):
             apart = total(rows, "Unavoidable") if kind == "production" else 0
             assert total(rows, kind.capitalize()) + apart == near(
                 split.get(kind, 0) + split.get(f"warehouse {kind}", 0)
@@ -132,8 +136,8 @@ def test_costs_add_up_to_the_checked_cost():
         resources, attention = tables.get("Resources", ()), tables["Needs attention"]
         shared = total(resources, "Overtime cost") + total(resources, "Fixed cost")
         assert shared == near(sum(split.get(kind, 0) for kind in ("overtime", "fixed", "joint setup")))
-        troubles = ("backlog", "warehouse backlog", "lost sales", "shortfall", "overtime")
+        troubles = ("backlog", "warehouse backlog", "lost sales", "shortfall", "overtime", "waste")
         assert total(attention, "Cost") == near(sum(split.get(kind, 0) for kind in troubles))
         mrp = lotcp.check(problem, problem.lot_for_lot())
-        if mrp.feasible:
+        if mrp.feasible and not costs.unserved:
             assert total(rows, "Saving") == near(mrp.cost - result.cost) == costs.saving

@@ -148,14 +148,16 @@ class _PlanSheet:
         )
 
     def take(self, listed: _Lots) -> None:
-        """Deliveries followed from the lots as they were, so they are worked out anew."""
+        """Deliveries and waste followed from the lots as they were, so they are worked out anew."""
         columns = self._rows.columns
         for key in listed.amounts.keys() - self.lots.amounts.keys():
             raise listed.places[key].fault(f"the plan has no such item or route as {quoted(' '.join(key[:2]).strip())}")
 
         def edited(row: Row) -> Row:
             row = row.with_cell(columns["production"], float(listed.amounts.get(self._keys[row.number], 0.0)))
-            return row.with_cell(columns["delivered"], None) if "delivered" in columns else row
+            for column in columns.keys() & {"delivered", "waste"}:
+                row = row.with_cell(columns[column], None)
+            return row
 
         self.sheet = replace(self.sheet, rows=[edited(r) if r.number in self._keys else r for r in self.sheet.rows])
 

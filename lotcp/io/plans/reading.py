@@ -22,7 +22,7 @@ from lotcp.models.model_view import ModelView, Subject, subject_of
 from lotcp.models.problem import Problem
 from lotcp.solving.result import Plan, Result
 
-_BY_ITEM = {"foundry": ("castings",), "parallel-machines": (), "plant": ("production", "deliveries")}
+_BY_ITEM = {"foundry": ("castings",), "parallel-machines": (), "plant": ("production", "deliveries", "waste")}
 """The parts of a plan that have a row for each item."""
 
 

@@ -9,7 +9,7 @@ from lotcp.io.plans.periods import period_cells
 from lotcp.io.plans.rows import Names, PlanRows
 from lotcp.models.plant import Plant
 from lotcp.models.plant.arrays import PlantArrays
-from lotcp.models.plant.ledger import PlantLedger, ledger_of, plan_of
+from lotcp.models.plant.ledger import ledger_of, plan_of
 from lotcp.models.views import Cell, Table
 from lotcp.solving.result import Plan
 
@@ -22,16 +22,19 @@ def to_table(problem: Plant, plan: Plan) -> Table:
     plant = PlantArrays(problem)
     ledger, (headings, periods) = ledger_of(plant, plan), period_cells(problem)
     has_routes, stock = bool((plant.route_counts > 1).any()), ledger.stock.round(9) + 0.0
+    has_waste = bool(plant.may_be_wasted.any() or ledger.waste.any())
 
     def rows() -> Iterator[list[Cell]]:
         for route, item in enumerate(plant.item_of.tolist()):
             names: list[Cell] = [plant.items[item].name, *[plant.route_name(route) or None] * has_routes]
-            figures = np.stack([plant.demand[item], ledger.lots[route], ledger.deliveries[item], stock[item]], axis=1)
+            own = [ledger.deliveries[item], *[ledger.waste[item]] * has_waste, stock[item]]
+            figures = np.stack([plant.demand[item], ledger.lots[route], *own], axis=1)
             is_first = route == plant.first_route[item]
             for when, values in zip(periods, figures.tolist(), strict=True):
-                yield [*names, *when, *(values if is_first else [None, values[1], None, None])]
+                yield [*names, *when, *(values if is_first else [None, values[1], *[None] * len(own)])]
 
-    columns = ["item", *["route"] * has_routes, *headings, "demand", "production", "delivered", "stock"]
+    columns = ["item", *["route"] * has_routes, *headings, "demand", "production", "delivered"]
+    columns += [*["waste"] * has_waste, "stock"]
     return Table("Plan", columns, rows(), ledger.lots.size)
 
 
@@ -45,7 +48,8 @@ def from_sheets(problem: Plant, sheets: list[Sheet], decimal: str | None) -> Pla
         for at, item in enumerate(plant.items)
         if item.routes and len(item.routes) > 1
     }
-    lots, sent = np.zeros((len(plant.routes), plant.periods)), np.full(plant.demand.shape, np.nan)
+    lots = np.zeros((len(plant.routes), plant.periods))
+    given = {column: np.full(plant.demand.shape, np.nan) for column in ("delivered", "waste")}
     seen: dict[tuple[int, int], Row] = {}
     for row in rows:
         item, period = items.position(rows.place(row, "item")), rows.period(row, periods)
@@ -57,7 +61,8 @@ def from_sheets(problem: Plant, sheets: list[Sheet], decimal: str | None) -> Pla
         if (earlier := seen.setdefault((route, period), row)) is not row:
             raise made.fault(f"period {quoted(periods.names[period])} of this item is in row {earlier.number} too")
         lots[route, period] = rows.quantity(made)
-        if row.at(rows.columns.get("delivered")) is not None:
-            before = sent.item(item, period)
-            sent[item, period] = rows.quantity(rows.place(row, "delivered")) + (before if before == before else 0.0)
-    return plan_of(plant, lots, PlantLedger(plant, lots, sent).deliveries)
+        for column, table in given.items():
+            if row.at(rows.columns.get(column)) is not None:
+                before = table.item(item, period)
+                table[item, period] = rows.quantity(rows.place(row, column)) + (before if before == before else 0.0)
+    return plan_of(plant, lots, *given.values())

@@ -1,31 +1,27 @@
-"""Warm starts for the variables that an item with several routes, or lost sales, does not show."""
-
-from collections.abc import Iterable
+"""A warm start for all the variables that items' fields have made."""
 
 import numpy as np
 
-from lotcp.engine.arrays import Floats
-from lotcp.modelling.draft import Draft
-from lotcp.modelling.expressions import Variables, variables_at
-from lotcp.propagators.items import PRODUCTION, SETUP
+from lotcp.engine.arrays import Floats, Ints
+from lotcp.modelling.bill import NO_VARIABLE
+from lotcp.modelling.extended_item import PostedItems
+from lotcp.propagators.items import SETUP
 
 
-def inflow_hints(draft: Draft, hints: Iterable[tuple[Variables, Floats]]) -> tuple[Variables, Floats]:
-    """Those items' inflows, and the Booleans that follow their lots, from hints on their routes and lost sales."""
-    values, variables = np.zeros(draft.size), [np.empty(0, np.int64)]
-    for array, given in hints:
-        values[array.indices] = given
-    for item in draft.extended.values():
-        data, extension = item._data, item._extension
-        if extension.is_split:
-            inflow = np.zeros(data.periods) if extension.lost is None else values[extension.lost]
-            for route in extension.routes:
-                inflow[route.lead_time :] += route.size * values[route.counts[: data.periods - route.lead_time]]
-                if route.makes is not None:
-                    values[route.makes] = values[route.counts] > 0
-                    variables.append(route.makes)
-            lots, setups = (data.first + kind * data.periods + np.arange(data.periods) for kind in (PRODUCTION, SETUP))
-            values[lots], values[setups] = inflow, inflow > 0
-            variables += [lots, setups]
-    indices = np.concatenate(variables)
-    return variables_at(draft, indices), values[indices]
+def item_hints(
+    items: PostedItems, lots: Floats, unmet: Floats, shortfall: Floats, waste: Floats
+) -> tuple[Ints, Floats]:
+    """`lots` are by route and start. `unmet` is what customers are owed, or give up. Start-ups are left open."""
+    routes, periods = items.routes, lots.shape[1]
+    counts, lost = lots / routes.size[:, None], unmet * (items.lost != NO_VARIABLE)
+    starts, inflow = np.nonzero(lots), lost.copy()
+    arrival = starts[1] + routes.lead_time[starts[0]]
+    np.add.at(inflow, (routes.item[starts[0]], arrival), (counts * routes.arriving[:, None])[starts])
+    own = np.where(items.is_split[:, None], items.firsts[:, None] + np.arange(periods), NO_VARIABLE)
+    pairs = [
+        *((routes.counts, counts), (routes.setups, lots > 0), (routes.makes, lots > 0)),
+        *((own, inflow), (own + SETUP * periods * (own != NO_VARIABLE), inflow > 0)),
+        *((items.late, unmet), (items.lost, lost), (items.shortfall, shortfall), (items.waste, waste)),
+    ]
+    variables, values = (np.concatenate([table.ravel() for table in side]) for side in zip(*pairs, strict=True))
+    return variables[variables != NO_VARIABLE], values[variables != NO_VARIABLE]

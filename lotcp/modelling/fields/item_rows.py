@@ -1,4 +1,4 @@
-"""Posting an item's further variables and rows straight from arrays, as a plant has tens of thousands of them."""
+"""Posting the further variables and rows of many items, or routes, straight from tables."""
 
 import math
 from collections.abc import Sequence
@@ -6,75 +6,80 @@ from typing import Any
 
 import numpy as np
 
-from lotcp.engine.arrays import Bools, Floats, Ints
+from lotcp.engine.arrays import Bools, Ints
+from lotcp.engine.interruption import checkpoint
+from lotcp.modelling.bill import NO_VARIABLE
+from lotcp.modelling.declared import FreeArray
 from lotcp.modelling.draft import Draft
-from lotcp.modelling.expressions import Constraint, Expression, variables_at
 from lotcp.modelling.labels.axes import Axis, tidy
-from lotcp.modelling.records import Home, Tag
-from lotcp.propagators.rows import rows_from_entries
+from lotcp.modelling.records import CellsTag, Home, Tag
+from lotcp.modelling.sparse.sums import Sums
 
-Term = tuple[Ints, Any]
-"""Variables by period, and their coefficients."""
+NewArray = tuple[int, Tag, FreeArray, Home | None]
 
 
 class ItemRows:
-    """Everything is by period, and named after the item or one of its routes."""
+    """Everything is by owner and period, and named after its owner, which is an item or one of its routes."""
 
-    def __init__(self, draft: Draft, name: str, periods: int, labels: Axis | None) -> None:
-        self.draft, self.name, self.periods, self.labels = draft, name, periods, labels
-        self.position, self.axes = len(draft.items), tidy([labels])
+    def __init__(
+        self, draft: Draft, names: Sequence[str], items: Ints, firsts: Ints, periods: int, labels: Axis | None
+    ) -> None:
+        """By owner: its item's position in the model, and where its variables begin."""
+        self.draft, self.names, self.items, self.periods, self.labels = draft, names, items, periods, labels
+        self.next_variable = firsts.copy()
+        self.arrays: list[NewArray] = []
 
-    def variables(self, what: str, high: Any = math.inf, integer: bool = False, lead_time: int = 0) -> Ints:
-        """The item's programme decides them `lead_time` periods after their own."""
-        draft, periods = self.draft, np.arange(self.periods)
-        indices = draft.size + periods
-        draft.variable_tags.append((draft.size, Tag(f"{what} of {self.name}", indices.shape, self.axes, "lotcp")))
-        draft.free.append((indices, np.zeros(self.periods), np.full(self.periods, high, float), integer))
-        draft.homes.append(Home(indices, self.position, np.minimum(periods + lead_time, self.periods - 1)))
-        draft.size += self.periods
-        return indices
+    def variables(
+        self, what: str, has: Bools, high: Any = math.inf, integer: Any = False, lead_time: Ints | None = None
+    ) -> Ints:
+        """An array for each owner that `has` one. Its item's programme decides it `lead_time` periods later.
+
+        Without a lead time it is not the programme's to decide.
+        """
+        table, periods = np.full((len(has), self.periods), NO_VARIABLE), np.arange(self.periods)
+        if not has.any():
+            return table
+        table[has] = self.next_variable[has, None] + periods
+        self.next_variable += has * self.periods
+        lows, highs, wholes = np.zeros(self.periods), np.full(table.shape, high, float), np.full(len(has), integer)
+        decided = None if lead_time is None else np.minimum(periods + lead_time[:, None], self.periods - 1)
+        axes = tidy([self.labels])
+        for at in np.flatnonzero(has).tolist():
+            indices, tag = table[at], Tag(f"{what} of {self.names[at]}", periods.shape, axes, "lotcp")
+            home = None if decided is None else Home(indices, self.items.item(at), decided[at])
+            self.arrays.append((indices.item(0), tag, (indices, lows, highs[at], wholes.item(at)), home))
+        return table
 
     def post(
         self,
         what: str,
-        terms: Sequence[Term],
+        sums: Sums,
         low: Any = -math.inf,
         high: Any = math.inf,
         *,
-        where: Bools | None = None,
+        where: Bools,
         unless: Ints | None = None,
+        only_if: Ints | None = None,
         is_definition: bool = False,
     ) -> None:
-        """A row for each period `where` it applies, which holds `unless` a Boolean is 1."""
-        chosen = np.arange(self.periods) if where is None else np.flatnonzero(where)
-        if not len(chosen):
+        """A row for each cell `where` it applies, which holds `unless` a Boolean is 1, or `only_if` it is."""
+        cells = np.flatnonzero(np.broadcast_to(where.reshape(sums.count, -1), sums.constant.shape))
+        if not len(cells):
             return
-        variables, table = np.empty((len(terms), self.periods), np.int64), np.empty((len(terms) + 2, self.periods))
-        for at, (indices, weights) in enumerate(terms):
-            variables[at], table[at] = indices, weights
-        table[-2], table[-1] = low, high
-        table, rows = table[:, chosen], np.arange(len(terms) * len(chosen)) % len(chosen)
-        condition = () if unless is None else (unless[chosen], np.zeros(len(chosen)))
-        sides = table[-2].copy(), table[-1].copy()
-        self.draft.row_tags[len(self.draft.rows)] = self._tag(what, chosen, is_definition)
-        self.draft.rows.append(
-            rows_from_entries(rows, variables[:, chosen].ravel(), table[:-2].ravel(), *sides, *condition)
+        checkpoint()
+        sides = ((side - sums.constant).ravel()[cells] for side in (low, high))
+        flags = only_if if unless is None else unless
+        condition = () if flags is None else (flags.ravel()[cells], np.full(len(cells), float(unless is None)))
+        self.draft.row_tags[len(self.draft.rows)] = CellsTag(
+            what, cells.shape, (self.labels,), "lotcp", is_definition, self.names, *np.divmod(cells, self.periods)
         )
+        self.draft.rows.append(sums.rows(cells, next(sides), next(sides), *condition))
 
-    def require(self, what: str, constraint: Constraint, where: Bools, is_definition: bool = False) -> None:
-        variables, weights = constraint.expression._terms()
-        sides = (side - constraint.expression._constant for side in (constraint.low, constraint.high))
-        terms = list(zip(variables.T, weights.T, strict=True))
-        self.post(what, terms, *sides, where=where, is_definition=is_definition)
 
-    def array(self, indices: Ints) -> Expression:
-        return variables_at(self.draft, indices, self.axes)
-
-    def total(self, variables: Ints, rates: Floats) -> Expression:
-        return Expression(self.draft, np.zeros(()), [(variables[rates != 0], rates[rates != 0])])
-
-    def _tag(self, what: str, periods: Ints, is_definition: bool) -> Tag:
-        axes = self.axes
-        if len(periods) < self.periods:
-            axes = (Axis(periods) if self.labels is None else self.labels.taken(periods),)
-        return Tag(f"{what} of {self.name}", periods.shape, axes, "lotcp", is_definition)
+def declare(draft: Draft, arrays: list[NewArray]) -> None:
+    """A draft lists its arrays in the order of their variables."""
+    for first, tag, array, home in sorted(arrays, key=lambda entry: entry[0]):
+        draft.variable_tags.append((first, tag))
+        draft.free.append(array)
+        if home is not None:
+            draft.homes.append(home)

@@ -9,7 +9,7 @@ from numpy.lib.array_utils import normalize_axis_tuple
 from lotcp.engine.errors import InputError
 from lotcp.modelling.dispatch import implements
 from lotcp.modelling.draft import Draft
-from lotcp.modelling.expressions import Expression, as_expression, in_step, stack
+from lotcp.modelling.expressions import Expression, as_expression, as_quantity, in_step, stack
 from lotcp.modelling.records import Extremum
 
 _ON_BOOLEANS = {"max": "or", "min": "and"}
@@ -69,7 +69,7 @@ def _all(array: Expression, axis: Any = None, *, keepdims: bool = False) -> Expr
 
 @implements(np.invert, np.logical_not)
 def _negation(array: Expression) -> Expression:
-    return 1 - _booleans(array, "~")
+    return as_quantity(1 - _booleans(array, "~"))
 
 
 def _booleans(array: Expression, operation: str) -> Expression:

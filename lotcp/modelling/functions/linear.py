@@ -196,7 +196,8 @@ def _pooled(operands: list[Expression], pick: Callable[[list[Any]], Any]) -> Exp
             side[places, : values.shape[-1]] = values
     constant = np.concatenate([operand._constant.ravel() for operand in operands])
     kind = Variables if all(isinstance(operand, Variables) for operand in operands) else Expression
-    return kind(common_owner(*operands), constant, [pool])[pick(cells)]
+    result = kind(common_owner(*operands), constant, [pool])[pick(cells)]
+    return result._made_by(lambda *own: _pooled(list(own), pick), *operands)
 
 
 @implements(None)

@@ -8,7 +8,7 @@ from lotcp.engine.arrays import Floats
 from lotcp.engine.errors import InputError
 from lotcp.engine.tolerances import COST_ROUNDOFF
 from lotcp.modelling.draft import Draft
-from lotcp.modelling.expressions import Expression, as_expression, data_for, numbers
+from lotcp.modelling.expressions import Expression, as_expression, as_quantity, data_for, numbers
 from lotcp.modelling.functions.extrema import minimum
 from lotcp.modelling.labels.alignment import is_pandas
 from lotcp.modelling.labels.axes import axis_of
@@ -42,7 +42,7 @@ def piecewise(amount: Any, breakpoints: Any, values: Any) -> Expression:
                 draft.post(amount >= xs[..., point], condition=is_beyond)
                 draft.post(amount <= np.where(jump != 0, xs[..., point], np.inf), condition=~is_beyond)
             result -= ~is_beyond * jump
-    return result
+    return as_quantity(result)
 
 
 def _points(amount: Expression, breakpoints: Any, values: Any) -> tuple[Floats, Floats]:

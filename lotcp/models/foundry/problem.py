@@ -55,6 +55,10 @@ class Foundry(FoundryFields, ComposedProblem):
 
         return own_slots(self, run)
 
+    def idle_plan(self) -> Plan:
+        alloy = self.initial_alloy or min(self.alloys, key=lambda alloy: alloy.setup_cost).name
+        return {"alloys": [alloy] * self.loads, "castings": [[0] * self.loads for _ in self.items]}
+
     def tables(self, plan: Plan) -> list[Table]:
         return PlanViews(self, plan).tables()
 

@@ -66,6 +66,10 @@ class ParallelMachines(MachineFields, ComposedProblem):
         elif options.engine in ("auto", "cp") and options.method is None:
             yield from slots(context)
 
+    def idle_plan(self) -> Plan:
+        products = [name or self.items[0].name for name in self.initial_setups or [None] * self.machines]
+        return {"machines": [[[[name, 0]] for _ in self.items[0].demand] for name in products]}
+
     def tables(self, plan: Plan) -> list[Table]:
         return views.tables(self, read_runs(self, plan))
 

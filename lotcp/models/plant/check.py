@@ -22,6 +22,7 @@ def audit_plan(plant: PlantArrays, plan: Plan) -> Audit:
     )
     _audit_lots(audit, plant, ledger)
     _audit_stock(audit, plant, ledger)
+    _audit_freshness(audit, plant, ledger)
     _audit_deliveries(audit, plant, ledger)
     _audit_resources(audit, plant, ledger)
     return audit
@@ -75,6 +76,31 @@ def _audit_stock(audit: Audit, plant: PlantArrays, ledger: PlantLedger) -> None:
     audit.charge("holding", _charge(plant.holding_cost, stock, noise))
     if plant.safety_stock.any():
         audit.charge("shortfall", _charge(plant.shortfall_cost, plant.safety_stock - np.maximum(stock, 0.0), noise))
+
+
+def _audit_freshness(audit: Audit, plant: PlantArrays, ledger: PlantLedger) -> None:
+    waste, most = ledger.waste, ledger.expiring * plant.may_be_wasted[:, None]
+    if not len(plant.perishables) and not waste.any():
+        return
+    stale = ledger.stale
+
+    def too_much(i: int, t: int) -> str:
+        limit = f"only {number(most[i, t])} reaches the end of its shelf life"
+        limit = limit if plant.may_be_wasted[i] else "that needs a shelf life and a waste cost"
+        return f"{_place(plant, i, t)}: throws away {number(waste[i, t])}, but {limit}"
+
+    audit.flag(waste < -PLAN_CHECK, lambda i, t: f"{_place(plant, i, t)}: the waste {number(waste[i, t])} is negative")
+    audit.flag(waste > most + PLAN_CHECK, too_much)
+    audit.flag(
+        stale > PLAN_CHECK,
+        lambda i, t: (
+            f"{_place(plant, i, t)}: {number(stale[i, t])} of the stock outlives "
+            f"its shelf life of {number(plant.shelf_life[i])}"
+        ),
+    )
+    if plant.may_be_wasted.any():
+        rates = np.broadcast_to(plant.waste_cost[:, None], waste.shape)
+        audit.charge("waste", _charge(rates, waste, _noise(plant, ledger)))
 
 
 def _audit_deliveries(audit: Audit, plant: PlantArrays, ledger: PlantLedger) -> None:

@@ -1,152 +1,185 @@
 """A plant on the public `Model`: a LOTSIZING for each item, and rows for each resource."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from lotcp.engine.arrays import Bools, Floats
+from lotcp.engine.arrays import Floats, Ints
+from lotcp.engine.interruption import checkpoint
 from lotcp.model import Model
-from lotcp.modelling.expressions import Expression, Variables, linear_parts, stack, variables_at
-from lotcp.modelling.fields.hints import inflow_hints
+from lotcp.modelling.bill import NO_VARIABLE
+from lotcp.modelling.expressions import Variables, variables_at
+from lotcp.modelling.extended_item import PostedItems
+from lotcp.modelling.fields.hints import item_hints
+from lotcp.modelling.fields.item_posting import post_items
+from lotcp.modelling.fields.reading import OWN_SERIES, ROUTE_SERIES, ItemFields, item_fields
+from lotcp.modelling.flattening import started
 from lotcp.modelling.labels.axes import axis_of
-from lotcp.modelling.lot_sizing import LotSizing
 from lotcp.modelling.model import draft_of
+from lotcp.modelling.sparse.sums import Sums
 from lotcp.models.composed import Composition, Value
 from lotcp.models.plant.arrays import PlantArrays
-from lotcp.models.plant.data import PlantItem, RouteTerms
 from lotcp.models.plant.ledger import ledger_of, plan_of
+from lotcp.propagators.items import BACKLOG, spans
 from lotcp.solving.model_solve import Hints
 from lotcp.solving.result import Plan
 
-_LOT_FIELDS = tuple(field for field in RouteTerms.model_fields if field != "uses")
-_STOCK_FIELDS = (
-    *("holding_cost", "initial_inventory", "min_inventory", "max_inventory", "receipts"),
-    *("safety_stock", "shortfall_cost", "backlog_cost", "lost_sales_cost"),
-)
+_STOCK_TABLES = {
+    **dict(zip(OWN_SERIES, ("holding_cost", "backlog_cost", "floor", "ceiling"), strict=True)),
+    **{name: name for name in ("opening", "receipts", "lost_sales_cost", "safety_stock", "shortfall_cost")},
+    **{name: name for name in ("shelf_life", "waste_cost")},
+}
+
+
+class _Level(NamedTuple):
+    items: Ints
+    routes: Ints
+    posted: PostedItems
 
 
 class _Block(NamedTuple):
-    """Variables for some rows of a table that the plan implies, such as the overtime of one resource."""
+    """Variables for some periods of one resource, or of one route."""
 
-    variables: Expression
-    cells: Any
-
-
-def compose(plant: PlantArrays) -> Composition:
-    model = Model()
-    items = _post_items(model, plant)
-    lots, setups = (_by_route(items, plant, kind) for kind in ("production", "setup"))
-    overtime, opened = _post_resources(model, plant, lots, setups)
-    late = _of_items(items, "backlog", plant.may_be_late)
-    lost = _of_items(items, "lost_sales", plant.may_be_lost)
-    short = _of_items(items, "shortfall", plant.safety_stock > 0)
-
-    def plan_from(value: Value) -> Plan:
-        deliveries = plant.demand.copy()
-        for backlog, rows in late:
-            deliveries[rows] -= np.diff(value(backlog), axis=1, prepend=0.0)
-        for lost_sales, rows in lost:
-            deliveries[rows] -= value(lost_sales)
-        return plan_of(plant, value(lots), np.maximum(deliveries, 0.0))
-
-    def hints_of(plan: Plan) -> Hints:
-        # Any variable that is left out costs a linear programme of the whole plant.
-        ledger = ledger_of(plant, plan)
-        tables: list[tuple[list[_Block], Floats | Bools]] = [
-            ([_Block(lots, ...)], ledger.lots),
-            ([_Block(setups, ...)], ledger.is_lot),
-            (overtime, ledger.overtime),
-            (opened, ledger.is_busy),
-            (late + lost, ledger.unmet),
-            (short, np.maximum(plant.safety_stock - ledger.stock, 0.0)),
-        ]
-        hints = [_hint(model, variables, table[cells]) for blocks, table in tables for variables, cells in blocks]
-        return [*hints, inflow_hints(draft_of(model), hints)]
-
-    return Composition(model, plan_from, hints_of)
+    variables: Variables
+    cells: tuple[int, Ints]
 
 
-def _of_items(items: list[LotSizing], kind: str, applies: Bools) -> list[_Block]:
-    rows = np.flatnonzero(applies.any(axis=1))
-    return [_Block(stack([getattr(items[at], kind) for at in rows]), rows)] if len(rows) else []
+def compose(plant: PlantArrays, is_final: bool) -> Composition:
+    """`is_final` promises that no rule or cost will be added."""
+    model = _Composer(plant, is_final)
+    return Composition(model.model, model.plan_of, model.hints_of)
 
 
-def _post_items(model: Model, plant: PlantArrays) -> list[LotSizing]:
-    """An item is posted after those that draw on it, and the list is in the plant's order."""
-    periods, posted = axis_of(plant.labels), dict[int, LotSizing]()
-    users: dict[int, list[tuple[int, float]]] = {}
-    for parent, component, quantity in zip(
-        plant.parent.tolist(), plant.component.tolist(), plant.quantity_per.tolist(), strict=True
-    ):
-        users.setdefault(component, []).append((parent, quantity))
-    for at in np.argsort(plant.depth, kind="stable").tolist():
-        item, demand = plant.items[at], plant.demand[at]
-        draws = [posted[parent].production * quantity for parent, quantity in users.get(at, ())]
-        posted[at] = model.lot_sizing(
-            sum(draws[1:], draws[0] + demand) if draws else demand,
-            name=item.name,
-            periods=periods,
-            integer=plant.is_integer,
-            **_fields(item, plant.routes[plant.routes_of(at)], plant.may_be_late[at].any()),
-        )
-    return [posted[at] for at in range(len(plant.items))]
+class _Composer:
+    def __init__(self, plant: PlantArrays, is_final: bool) -> None:
+        self.model, self._plant = Model(), plant
+        self._draft, self._labels = draft_of(self.model), axis_of(plant.labels)
+        self._counts, self._setups = np.full((2, len(plant.routes), plant.periods), NO_VARIABLE)
+        self._sizes = np.ones(len(plant.routes))
+        """By route: a lot is its count times this."""
+        self._levels: list[_Level] = []
+        self._overtime: list[_Block] = []
+        self._opened: list[_Block] = []
+        self._forecasts: list[_Block] = []
+        self._post_items(is_final)
+        self._post_resources()
 
+    def _post_items(self, is_final: bool) -> None:
+        """An item is posted after those that draw on it, or make it as a by-product."""
+        plant, levels = self._plant, self._plant.depth.max() + 1
+        self._forecast_lots()
+        self._place = np.zeros(len(plant.items), np.int64)
+        """By item: its row among those of its level."""
+        members = (_grouped(plant.depth[items], levels) for items in (..., plant.component, plant.by_product))
+        for items, draws, outputs in zip(*members, strict=True):
+            if not len(items):
+                continue
+            self._place[items] = np.arange(len(items))
+            routes = spans(plant.first_route[items], plant.route_counts[items])
+            posted = post_items(self._draft, self._fields(items, routes, draws, outputs), is_final)
+            self._counts[routes], self._setups[routes] = posted.routes.counts, posted.routes.setups
+            self._sizes[routes] = posted.routes.size
+            self._levels.append(_Level(items, routes, posted))
+        with self._draft.posting_for("by-products"):
+            for lots, (route, _) in self._forecasts:
+                self._draft.post(lots == variables_at(self._draft, self._counts[route]) * self._sizes[route])
 
-def _fields(item: PlantItem, routes: list[RouteTerms], may_be_late: bool) -> dict[str, Any]:
-    fields = {field: getattr(item, field) for field in _STOCK_FIELDS if getattr(item, field)}
-    # A cost of 0 allows what no cost forbids.
-    fields |= {field: 0.0 for field in _STOCK_FIELDS if field.endswith("_cost") and getattr(item, field) == 0}
-    if may_be_late:
+    def _forecast_lots(self) -> None:
+        """In a cycle of by-products, some item needs lots that are posted after it. Variables stand in for them."""
+        plant = self._plant
+        is_ahead = plant.depth[plant.item_of[plant.maker]] >= plant.depth[plant.by_product]
+        for route in np.unique(plant.maker[is_ahead]).tolist():
+            with self._draft.posting_for(f"lots of {plant.route_in_words(route)}"):
+                lots = self._draft.variables(plant.periods)
+            self._counts[route] = lots.indices
+            self._forecasts.append(_Block(lots, (route, np.arange(plant.periods))))
+
+    def _fields(self, items: Ints, routes: Ints, draws: Ints, outputs: Ints) -> ItemFields:
+        plant, count, place = self._plant, len(items), self._place
+        drawn = self._flows(plant.drawer[draws], place[plant.component[draws]], count, plant.quantity_per[draws])
+        makers = plant.maker[outputs]
+        inflow = self._flows(makers, place[plant.by_product[outputs]], count, plant.output_per[outputs], True)
+        is_dependent = np.bincount(place[np.append(plant.component[draws], plant.by_product[outputs])], None, count) > 0
+        ways = {
+            "item": place[plant.item_of[routes]],
+            "names": [plant.routes[route].name for route in routes.tolist()],
+            "is_whole": np.full(len(routes), plant.is_integer),
+            **{name: getattr(plant, name)[routes] for name in (*ROUTE_SERIES[:-1], "lead_time", "step", "yields")},
+        }
+        names = [plant.items[at].name for at in items.tolist()]
         # Only customers wait, and stock may be kept from them, for other items' lots or as a floor.
-        fields["rationing"] = True
-    else:
-        fields.pop("backlog_cost", None)
-    if not np.any(item.safety_stock):
-        fields.pop("shortfall_cost", None)
-    ways = [{field: getattr(route, field) for field in _LOT_FIELDS} for route in routes]
-    if len(ways) == 1:
-        return fields | ways[0] | {"lead_time": ways[0]["lead_time"] or None}
-    return fields | {"routes": [way | {"name": route.name} for way, route in zip(ways, item.routes or (), strict=True)]}
+        fields = {"rationing": np.ones(count, np.int64), "has_routes": plant.route_counts[items] > 1}
+        fields |= {field: getattr(plant, table)[items] for field, table in _STOCK_TABLES.items()}
+        alone = item_fields(names, self._labels, plant.demand[items], ways, **fields)
+        return alone._replace(demand=alone.demand + drawn - inflow, is_dependent=is_dependent, inflow=inflow)
+
+    def _flows(self, routes: Ints, targets: Ints, count: int, rates: Floats, on_arrival: bool = False) -> Sums:
+        plant = self._plant
+        lots = Sums.of(self._counts[routes], (rates * self._sizes[routes])[:, None] * plant.arrives_in_time[routes])
+        return lots.sent(np.arange(len(routes)), targets, count, delays=plant.lead_time[routes] * on_arrival)
+
+    def _post_resources(self) -> None:
+        plant, model, count = self._plant, self.model, len(self._plant.resources)
+        time = Sums.of(self._counts[plant.user], (plant.unit_time * self._sizes[plant.user])[:, None])
+        time += Sums.of(self._setups[plant.user], plant.setup_time[:, None])
+        loads = time.sent(np.arange(time.count), plant.used, count)
+        for at, uses in enumerate(_grouped(plant.used, count)):
+            checkpoint()
+            name, limited = plant.resources[at].name, np.flatnonzero(np.isfinite(plant.capacity[at]))
+            if len(uses) and len(limited):
+                load = loads.expression(self._draft, at)[limited]
+                if (most := plant.max_overtime[at, limited]).any():
+                    overtime = model.reals(len(limited), high=most, name=f"overtime of {name}")
+                    self._charge(overtime, np.where(most > 0, plant.overtime_cost[at, limited], 0.0))
+                    load = load - overtime
+                    self._overtime.append(_Block(overtime, (at, limited)))
+                model.add(load <= plant.capacity[at, limited], name=f"capacity of {name}")
+            if len(uses) and len(charged := np.flatnonzero(plant.fixed_cost[at])):
+                is_open = model.booleans(len(charged), name=f"use of {name}")
+                setups = variables_at(self._draft, self._setups[np.unique(plant.user[uses])][:, charged])
+                model.add(setups <= is_open, name=f"fixed cost of {name}")
+                self._charge(is_open, plant.fixed_cost[at, charged])
+                model.branch_first(is_open)
+                self._opened.append(_Block(is_open, (at, charged)))
+
+    def _charge(self, variables: Variables, rates: Floats) -> None:
+        self._draft.added_costs.append(Sums.of(variables.indices[None], rates).total(self._draft))
+
+    def plan_of(self, value: Value) -> Plan:
+        plant, (deliveries, waste) = self._plant, np.zeros((2, *self._plant.demand.shape))
+
+        def read(variables: Ints) -> Floats:
+            return np.where(variables == NO_VARIABLE, 0.0, value(variables_at(self._draft, variables)))
+
+        for items, _, posted in self._levels:
+            is_own = (posted.late == NO_VARIABLE) & plant.may_be_late[items] & (posted.ordered.cumsum(axis=1) > 0)
+            own = posted.firsts[:, None] + BACKLOG * plant.periods + np.arange(plant.periods)
+            late = read(np.where(is_own, own, posted.late)) + read(posted.kept)
+            deliveries[items] = plant.demand[items] - np.diff(late, axis=1, prepend=0.0) - read(posted.lost)
+            waste[items] = read(posted.waste)
+        lots = started(read(self._counts), self._sizes[:, None])
+        return plan_of(plant, lots, np.maximum(deliveries, 0.0), waste)
+
+    def hints_of(self, plan: Plan) -> Hints:
+        """Any variable that is left out costs a linear programme of the whole plant."""
+        ledger = ledger_of(self._plant, plan)
+        lots, shortfall = ledger.lots * ledger.is_lot, np.maximum(self._plant.safety_stock - ledger.stock, 0.0)
+        hints: list[tuple[Variables, np.ndarray]] = []
+        for items, routes, posted in self._levels:
+            variables, values = item_hints(
+                posted, lots[routes], ledger.unmet[items], shortfall[items], ledger.waste[items]
+            )
+            hints.append((variables_at(self._draft, variables), values))
+        for blocks, table in (
+            (self._overtime, ledger.overtime),
+            (self._opened, ledger.is_busy),
+            (self._forecasts, lots),
+        ):
+            hints += [(variables, table[cells]) for variables, cells in blocks]
+        return hints
 
 
-def _by_route(items: list[LotSizing], plant: PlantArrays, kind: str) -> Expression:
-    """Routes by periods."""
-    owners = zip(items, plant.route_counts.tolist(), strict=True)
-    return stack(
-        [row for item, count in owners for row in (getattr(item.routes, kind) if count > 1 else [getattr(item, kind)])]
-    )
-
-
-def _post_resources(
-    model: Model, plant: PlantArrays, lots: Expression, setups: Expression
-) -> tuple[list[_Block], list[_Block]]:
-    """Returns the overtime, and the Booleans that pay the fixed costs."""
-    order = np.argsort(plant.used, kind="stable")
-    groups = np.split(order, np.searchsorted(plant.used[order], np.arange(1, len(plant.resources))))
-    extra, opened = [], []
-    for at, (resource, uses) in enumerate(zip(plant.resources, groups, strict=False)):
-        routes, limited = plant.user[uses], np.flatnonzero(np.isfinite(plant.capacity[at]))
-        if len(uses) and len(limited):
-            load = (plant.unit_time[uses] @ lots[routes] + plant.setup_time[uses] @ setups[routes])[limited]
-            if (most := plant.max_overtime[at, limited]).any():
-                overtime = model.reals(len(limited), high=most, name=f"overtime of {resource.name}")
-                model.add_cost(overtime @ np.where(most > 0, plant.overtime_cost[at, limited], 0.0))
-                load = load - overtime
-                extra.append(_Block(overtime, (at, limited)))
-            model.add(load <= plant.capacity[at, limited], name=f"capacity of {resource.name}")
-        if len(uses) and len(charged := np.flatnonzero(plant.fixed_cost[at])):
-            is_open = model.booleans(len(charged), name=f"use of {resource.name}")
-            model.add(setups[np.unique(routes)][:, charged] <= is_open, name=f"fixed cost of {resource.name}")
-            model.add_cost(is_open @ plant.fixed_cost[at, charged])
-            model.branch_first(is_open)
-            opened.append(_Block(is_open, (at, charged)))
-    return extra, opened
-
-
-def _hint(model: Model, expression: Expression, values: Floats | Bools) -> tuple[Variables, Floats]:
-    """For the entries that are one variable, perhaps times the size of a pack."""
-    variables, weights, constant = linear_parts(expression)
-    is_term = (weights != 0) & (np.count_nonzero(weights, axis=-1) == 1)[..., None]
-    return variables_at(draft_of(model), variables[is_term]), (values - constant)[is_term.any(axis=-1)] / weights[
-        is_term
-    ]
+def _grouped(groups: Ints, count: int) -> list[Ints]:
+    """The positions that belong to each group."""
+    order = np.argsort(groups, kind="stable")
+    return np.split(order, groups[order].searchsorted(np.arange(1, count + 1)))[:count]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from graphlib import CycleError, TopologicalSorter
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, create_model, model_validator
 
 from lotcp.engine.errors import suggest
 from lotcp.models.item import Stock
@@ -29,6 +29,12 @@ def _whole_as_int(value: object) -> object:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
+Periods = Annotated[int, BeforeValidator(_whole_as_int), Field(ge=0, le=10**9, strict=True)]
+_YIELD: dict[str, Any] = {"yield": (Annotated[float, Field(gt=0, le=1, strict=True)], 1.0)}
+_Yielding = create_model("_Yielding", __base__=Schema, **_YIELD)
+"""A class statement cannot name this field, as Python keeps the word to itself."""
+
+
 class Use(Schema):
     """The time that a lot takes of one resource."""
 
@@ -37,7 +43,7 @@ class Use(Schema):
     setup_time: Amount = 0.0
 
 
-class RouteTerms(Schema):
+class RouteTerms(_Yielding):  # type: ignore[misc, valid-type]
     """The costs and rules of one way to get an item."""
 
     setup_cost: PerPeriod = 0.0
@@ -46,8 +52,10 @@ class RouteTerms(Schema):
     max_production: OptionalPerPeriod = None
     min_lot: PerPeriod = 0.0
     lot_multiple: Positive | None = None
-    lead_time: Annotated[int, BeforeValidator(_whole_as_int), Field(ge=0, le=10**9, strict=True)] = 0
+    lead_time: Periods = 0
     uses: tuple[Use, ...] = ()
+    components: dict[Name, Amount] = Field(default_factory=dict)
+    by_products: dict[Name, Amount] = Field(default_factory=dict)
 
 
 class PlantRoute(RouteTerms):
@@ -61,7 +69,9 @@ class PlantItem(RouteTerms, Stock):
     safety_stock: PerPeriod = 0.0
     shortfall_cost: OptionalPerPeriod = None
     lost_sales_cost: OptionalPerPeriod = None
-    components: dict[Name, Amount] = Field(default_factory=dict)
+    closing_backlog_cost: Amount | None = None
+    shelf_life: Periods | None = None
+    waste_cost: Amount | None = None
     routes: Annotated[tuple[PlantRoute, ...], Field(min_length=1)] | None = None
     description: Description = None
 
@@ -124,36 +134,32 @@ class PlantFields(Schema):
         require_unique_names(self.items, "items")
         require_unique_names(self.resources, "resources")
         periods, resources = self.periods, dict.fromkeys(resource.name for resource in self.resources)
+        items = dict.fromkeys(item.name for item in self.items)
         require_length(self.period_labels, periods, "period", "period_labels")
         for at, resource in enumerate(self.resources):
             _require_periods(resource, periods, "resources", at)
         for at, item in enumerate(self.items):
-            _require_sound(item, periods, resources, "items", at)
+            _require_sound(item, periods, resources, items, "items", at)
             for position, route in enumerate(item.routes or ()):
-                _require_sound(route, periods, resources, "items", at, "routes", position)
-        depths(self.items)
+                _require_sound(route, periods, resources, items, "items", at, "routes", position)
+        _require_no_cycle(self.items)
         return self
 
 
-def depths(items: Sequence[PlantItem]) -> list[int]:
-    """Each item's low-level code: 0 for a product, and more than that of any item that it goes into."""
+def _require_no_cycle(items: Sequence[PlantItem]) -> None:
     positions = {item.name: at for at, item in enumerate(items)}
     users: dict[int, list[int]] = {}
     for at, item in enumerate(items):
-        for name in item.components:
-            if name not in positions:
-                raise FieldFault(f"no item is named {name!r:.60}{_hint(name, positions)}", "items", at, "components")
-            users.setdefault(positions[name], []).append(at)
-    depth = [0] * len(items)
+        for way in [route if "components" in route.model_fields_set else item for route in item.routes or ()] or [item]:
+            for name in way.components:
+                users.setdefault(positions[name], []).append(at)
     try:
-        for at in TopologicalSorter(users).static_order():
-            depth[at] = 1 + max((depth[user] for user in users.get(at, ())), default=-1)
+        TopologicalSorter(users).prepare()
     except CycleError as error:
         ring = error.args[1][:-1]
         cycle = ring[ring.index(min(ring)) :] + ring[: ring.index(min(ring)) + 1]
         chain = " -> ".join(f"{items[at].name!r:.60}" for at in cycle)
         raise FieldFault(f"the components form a cycle: {chain}", "items", cycle[0], "components") from None
-    return depth
 
 
 def _is_given(value: Any) -> bool:
@@ -165,8 +171,14 @@ def _require_periods(part: Schema, periods: int, *path: str | int) -> None:
         require_length(getattr(part, field), periods, "period", *path, field)
 
 
-def _require_sound(way: RouteTerms, periods: int, resources: dict[str, None], *path: str | int) -> None:
+def _require_sound(
+    way: RouteTerms, periods: int, resources: dict[str, None], items: dict[str, None], *path: str | int
+) -> None:
     _require_periods(way, periods, *path)
+    for field in ("components", "by_products"):
+        for name in getattr(way, field):
+            if name not in items:
+                raise FieldFault(f"no item is named {name!r:.60}{_hint(name, items)}", *path, field)
     for at, use in enumerate(way.uses):
         if use.resource not in resources:
             hint = _hint(use.resource, resources) or "; list it under resources"

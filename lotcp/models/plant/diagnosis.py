@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from lotcp.engine.arrays import Bools, Floats
+from lotcp.engine.arrays import Bools, Floats, Ints
 from lotcp.engine.tolerances import PLAN_CHECK
-from lotcp.models.plant.arrays import PlantArrays, delayed, sums_by
+from lotcp.models.plant.arrays import PlantArrays, sums_by
 from lotcp.models.views import number
 
 _RAISING = {"floor": "safety stock", "min_lot": "minimum lot", "min_production": "minimum production"}
@@ -48,11 +48,12 @@ def _contradiction(plant: PlantArrays) -> str | None:
 
 
 def _overflow(plant: PlantArrays) -> str | None:
-    """Only for items that go into no other, as any amount of a component might be used up."""
-    inflow = plant.receipts + plant.by_item(delayed(plant.min_production, plant.lead_time))
+    """Only for items that go into no other, and are not thrown away, as any amount might go those ways."""
+    inflow = plant.receipts + plant.arrivals(plant.min_production) + plant.by_products(plant.min_production)
     least = plant.opening[:, None] + np.cumsum(inflow - plant.demand, axis=1)
-    least[plant.component] = 0.0
-    leeway = PLAN_CHECK * (2 + plant.route_counts[:, None] * plant.periods) + 1e-12 * least
+    least[plant.component] = least[plant.may_be_wasted] = 0.0
+    sources = plant.route_counts + np.bincount(plant.by_product, plant.output_per, len(least))
+    leeway = PLAN_CHECK * (2 + sources[:, None] * plant.periods) + 1e-12 * least
     for item, t in _earliest(least > plant.ceiling + leeway):
         limits = (
             f"stock cannot be less than {number(least[item, t])}, but the maximum is {number(plant.ceiling[item, t])}"
@@ -70,8 +71,12 @@ class _LeastOutput:
         count, periods = plant.demand.shape
         firm = np.cumsum(plant.demand * ~plant.may_be_lost, axis=1) * ~plant.may_be_late
         on_hand = plant.opening[:, None] + np.cumsum(plant.receipts, axis=1)
+        # Any amount of a by-product might come.
+        on_hand[plant.by_product] = np.inf
+        best_yield = np.maximum.reduceat(plant.yields, plant.first_route)[:, None]
+        parents, parts, quantities, _ = _on_all_routes(plant, plant.drawer, plant.component, plant.quantity_per, 0.0)
         self._lead = np.minimum.reduceat(plant.lead_time, plant.first_route)
-        smallest = np.minimum.reduceat(min_lot.min(axis=1), plant.first_route)[:, None]
+        smallest = np.minimum.reduceat(min_lot.min(axis=1) * plant.yields, plant.first_route)[:, None]
         forced = np.cumsum(plant.by_item(forced), axis=1)
         self._drawn, self.arrivals, self._starts = (np.zeros((count, periods)) for _ in range(3))
         # The check lets each lot and each stock be a little off, and that adds up from level to level.
@@ -83,9 +88,11 @@ class _LeastOutput:
             due = np.where(due > self._leeway[items, None], due, 0.0)
             self.arrivals[items] = np.where(due > 0, np.maximum(due, smallest[items]), 0.0)
             arrival = np.minimum(np.arange(periods) + self._lead[items, None], periods - 1)
-            self._starts[items] = np.maximum(np.take_along_axis(self.arrivals[items], arrival, axis=1), forced[items])
-            lines = np.flatnonzero(plant.depth[plant.parent] == depth)
-            parent, part, quantity = plant.parent[lines], plant.component[lines], plant.quantity_per[lines]
+            needed = np.take_along_axis(self.arrivals[items], arrival, axis=1) / best_yield[items]
+            self._starts[items] = np.maximum(needed, forced[items])
+            self._leeway[items] /= best_yield[items, 0]
+            lines = np.flatnonzero(plant.depth[parents] == depth)
+            parent, part, quantity = parents[lines], parts[lines], quantities[lines]
             self._drawn += sums_by(part, quantity[:, None] * self._starts[parent], count)
             self._leeway += np.bincount(part, quantity * self._leeway[parent], count)
 
@@ -96,7 +103,7 @@ class _LeastOutput:
     def _shortage(self) -> list[tuple[int, str]]:
         plant = self._plant
         most = np.where(plant.max_production < plant.min_lot - 2 * PLAN_CHECK, 0.0, plant.max_production)
-        supply = np.cumsum(plant.by_item(delayed(most, plant.lead_time)), axis=1)
+        supply = np.cumsum(plant.arrivals(most), axis=1)
         faults = self.arrivals > supply + self._leeway[:, None]
         # A product that cannot be had is the cause, and its components' shortage only follows.
         faults &= (plant.depth == plant.depth[faults.any(axis=1)].min(initial=len(faults)))[:, None]
@@ -116,7 +123,9 @@ class _LeastOutput:
         plant, count = self._plant, len(self._plant.resources)
         if not count:
             return []
-        items, resources, unit_time, setup_time = self._unavoidable_times()
+        items, resources, unit_time, setup_time = _on_all_routes(
+            plant, plant.user, plant.used, plant.unit_time, plant.setup_time
+        )
         starts = self._starts[items]
         is_made = starts > self._leeway[items, None]
         needed = sums_by(resources, unit_time[:, None] * starts + setup_time[:, None] * is_made, count)
@@ -129,15 +138,17 @@ class _LeastOutput:
             return [(t, f"resource {plant.resources[at].name!r}: by period {plant.labels[t]}, {need}")]
         return []
 
-    def _unavoidable_times(self) -> tuple[np.ndarray, np.ndarray, Floats, Floats]:
-        """Each item and resource such that all the item's routes use it, with the least of their times."""
-        plant, count = self._plant, len(self._plant.resources)
-        pairs, pair = np.unique(plant.user * count + plant.used, return_inverse=True)
-        keys, key, routes = np.unique(
-            plant.item_of[pairs // count] * count + pairs % count, return_inverse=True, return_counts=True
-        )
-        is_kept = routes == plant.route_counts[keys // count]
-        unit_time, setup_time = np.full(len(keys), np.inf), np.full(len(keys), np.inf)
-        np.minimum.at(unit_time, key, np.bincount(pair, plant.unit_time, len(pairs)))
-        np.minimum.at(setup_time, key, np.bincount(pair, plant.setup_time, len(pairs)))
-        return keys[is_kept] // count, keys[is_kept] % count, unit_time[is_kept], setup_time[is_kept]
+
+def _on_all_routes(
+    plant: PlantArrays, routes: Ints, others: Ints, *amounts: Floats | float
+) -> tuple[Ints, Ints, Floats, Floats]:
+    """Each item and resource, or component, that all the item's routes name, with the least of two amounts."""
+    count = others.max(initial=0) + 1
+    pairs, pair = np.unique(routes * count + others, return_inverse=True)
+    keys, key, ways = np.unique(
+        plant.item_of[pairs // count] * count + pairs % count, return_inverse=True, return_counts=True
+    )
+    is_kept, least = ways == plant.route_counts[keys // count], np.full((2, len(keys)), np.inf)
+    for own, amount in zip(least, amounts, strict=True):
+        np.minimum.at(own, key, np.bincount(pair, np.broadcast_to(amount, pair.shape), len(pairs)))
+    return keys[is_kept] // count, keys[is_kept] % count, least[0, is_kept], least[1, is_kept]

@@ -1,4 +1,4 @@
-"""What follows from a plan's lots and deliveries: stock, arrears and the load of each resource."""
+"""What follows from a plan's lots and deliveries: stock, arrears, waste and the load of each resource."""
 
 from typing import Any
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from lotcp.engine.arrays import Floats
 from lotcp.engine.errors import InputError
-from lotcp.engine.tolerances import PLAN_CHECK
+from lotcp.engine.tolerances import NEGLIGIBLE, PLAN_CHECK
 from lotcp.models.audit import plan_array
 from lotcp.models.plant.arrays import PlantArrays, delayed, sums_by
 from lotcp.solving.model_solve import as_numbers
@@ -14,20 +14,30 @@ from lotcp.solving.result import Plan
 
 
 class PlantLedger:
-    """`lots` are routes by periods. Where `deliveries` is NaN, customers get what the stock allows."""
+    """`lots` are routes by periods.
 
-    def __init__(self, plant: PlantArrays, lots: Floats, deliveries: Floats | None = None) -> None:
+    Where `deliveries` is NaN, customers get what the stock allows. Where `waste` is, what has expired is thrown away.
+    """
+
+    def __init__(
+        self, plant: PlantArrays, lots: Floats, deliveries: Floats | None = None, waste: Floats | None = None
+    ) -> None:
         self.plant, self.lots = plant, lots
         self.is_lot = lots > PLAN_CHECK
         made = np.where(self.is_lot, lots, 0.0)
-        self.started, self.arrived = plant.by_item(made), plant.by_item(delayed(made, plant.lead_time))
-        draws = plant.quantity_per[:, None] * self.started[plant.parent]
-        self.drawn = sums_by(plant.component, draws, len(plant.items))
-        change = plant.receipts + self.arrived - self.drawn
-        self.deliveries = np.full(change.shape, np.nan) if deliveries is None else deliveries
-        if np.isnan(self.deliveries).any():
-            self.deliveries = self._served_at_once(change)
-        self.stock = np.cumsum(np.hstack([plant.opening[:, None], change - self.deliveries]), axis=1)[:, 1:]
+        self.arrived, self.by_products, self.drawn = plant.arrivals(made), plant.by_products(made), plant.draws(made)
+        self.supply = plant.receipts + self.arrived + self.by_products
+        self.supply[:, 0] += plant.opening
+        self.expiring = np.zeros(self.supply.shape)
+        """What arrived one shelf life ago."""
+        at = plant.perishables
+        self.expiring[at] = delayed(self.supply[at], plant.shelf_life[at].astype(np.int64))
+        self.deliveries = np.full(self.supply.shape, np.nan) if deliveries is None else deliveries
+        self.waste = np.full(self.supply.shape, np.nan) if waste is None else waste
+        self.waste = np.where(np.isnan(self.waste) & ~plant.may_be_wasted[:, None], 0.0, self.waste)
+        if np.isnan(self.deliveries).any() or np.isnan(self.waste).any():
+            self._fill_in()
+        self.stock = np.cumsum(self.supply - self.drawn - self.deliveries - self.waste, axis=1)
         self.unmet = self._unmet()
         time = plant.unit_time[:, None] * made[plant.user] + plant.setup_time[:, None] * self.is_lot[plant.user]
         self.load = sums_by(plant.used, time, len(plant.resources))
@@ -41,34 +51,47 @@ class PlantLedger:
             unmet[:, t] += np.where(self.plant.may_be_lost[:, t - 1], 0.0, unmet[:, t - 1])
         return unmet
 
-    def _served_at_once(self, change: Floats) -> Floats:
-        """As early as possible, but for what later lots, and demand that can neither wait nor go, will need."""
-        plant, sent = self.plant, self.deliveries.copy()
+    @property
+    def stale(self) -> Floats:
+        """The closing stock that is older than its shelf life."""
+        gone = self.drawn + self.deliveries + self.waste
+        is_perishable = np.arange(self.plant.periods) >= self.plant.shelf_life[:, None]
+        return np.cumsum(self.expiring - gone, axis=1) * is_perishable
+
+    def _fill_in(self) -> None:
+        """Deliver as early as possible, but for what later lots, and demand that can neither wait nor go, will need."""
+        plant, sent, waste = self.plant, self.deliveries.copy(), self.waste.copy()
         is_open, is_firm = np.isnan(sent), ~(plant.may_be_late | plant.may_be_lost)
-        promised = np.where(is_open, plant.demand * is_firm, sent)
-        spare = plant.opening[:, None] + np.cumsum(change - promised, axis=1) - plant.floor
+        promised = np.where(is_open, plant.demand * is_firm, sent) + np.nan_to_num(waste)
+        spare = np.cumsum(self.supply - self.drawn - promised, axis=1) - plant.floor
         spare = np.minimum.accumulate(spare[:, ::-1], axis=1)[:, ::-1]
-        owed, taken = np.zeros(len(sent)), np.zeros(len(sent))
+        owed, taken, stale = np.zeros((3, len(sent)))
         for t in range(plant.periods):
             owed += plant.demand[:, t]
             served = np.where(is_firm[:, t], owed, np.minimum(spare[:, t] - taken, owed))
             sent[:, t] = np.where(is_open[:, t], np.maximum(served, 0.0), sent[:, t])
-            taken += sent[:, t] - promised[:, t]
+            stale += self.expiring[:, t] - self.drawn[:, t] - sent[:, t]
+            expired = np.minimum(stale, self.expiring[:, t]) * (stale > NEGLIGIBLE)
+            waste[:, t] = np.where(np.isnan(waste[:, t]), expired + 0.0, waste[:, t])
+            stale -= waste[:, t]
+            taken += sent[:, t] + waste[:, t] - promised[:, t]
             owed = np.where(plant.may_be_lost[:, t], 0.0, owed - sent[:, t])
-        return sent
+        self.deliveries, self.waste = sent, waste
 
 
-def plan_of(plant: PlantArrays, lots: Floats, deliveries: Floats) -> Plan:
-    several = np.flatnonzero(plant.route_counts > 1).tolist()
-    return {
+def plan_of(plant: PlantArrays, lots: Floats, deliveries: Floats | None = None, waste: Floats | None = None) -> Plan:
+    """What is not given is worked out as a ledger does."""
+    ledger, several = PlantLedger(plant, lots, deliveries, waste), np.flatnonzero(plant.route_counts > 1).tolist()
+    plan = {
         "production": as_numbers(plant.by_item(lots) + 0.0),
         "by_route": {plant.items[at].name: as_numbers(lots[plant.routes_of(at)] + 0.0) for at in several},
-        "deliveries": as_numbers(deliveries + 0.0),
+        "deliveries": as_numbers(ledger.deliveries + 0.0),
     }
+    return plan | ({"waste": as_numbers(ledger.waste + 0.0)} if plant.may_be_wasted.any() or ledger.waste.any() else {})
 
 
 def ledger_of(plant: PlantArrays, plan: Any) -> PlantLedger:
-    """A malformed plan raises InputError. One without `deliveries` serves customers as early as it can."""
+    """A malformed plan raises InputError. Its `deliveries` and `waste` may be left for the ledger to work out."""
     shape = (len(plant.items), plant.periods)
     lots = plan_array(plan, "production", shape, "items by periods")[plant.item_of]
     by_route = plan.get("by_route", {})
@@ -78,5 +101,7 @@ def ledger_of(plant: PlantArrays, plan: Any) -> PlantLedger:
             raise InputError(f"the plan's 'by_route' lacks item {name!r}, which has several routes", ("by_route",))
         size = (int(plant.route_counts[at]), plant.periods)
         lots[plant.routes_of(at)] = plan_array(by_route, name, size, "routes by periods, in 'by_route'")
-    is_given = "deliveries" in plan
-    return PlantLedger(plant, lots, plan_array(plan, "deliveries", shape, "items by periods") if is_given else None)
+    given = (
+        plan_array(plan, key, shape, "items by periods") if key in plan else None for key in ("deliveries", "waste")
+    )
+    return PlantLedger(plant, lots, *given)

@@ -5,6 +5,7 @@ from typing import ClassVar, Literal
 
 import numpy as np
 
+from lotcp.engine.arrays import Floats
 from lotcp.engine.run import Run
 from lotcp.modelling.model import draft_of
 from lotcp.models.audit import Audit
@@ -14,7 +15,7 @@ from lotcp.models.plant.check import audit_plan
 from lotcp.models.plant.composition import compose
 from lotcp.models.plant.data import PlantFields
 from lotcp.models.plant.diagnosis import plant_obstacle
-from lotcp.models.plant.ledger import ledger_of
+from lotcp.models.plant.ledger import ledger_of, plan_of
 from lotcp.models.plant.paper.mrp import mrp_plan
 from lotcp.models.plant.views import plan_flows, plan_usage
 from lotcp.models.views import Flows, Usage
@@ -44,8 +45,14 @@ class Plant(PlantFields, ComposedProblem):
     def audit(self, plan: Plan) -> Audit:
         return audit_plan(self._arrays, plan)
 
-    def compose(self) -> Composition:
-        return compose(self._arrays)
+    def compose(self, is_final: bool = True) -> Composition:
+        return compose(self._arrays, is_final)
+
+    def _open_composition(self) -> Composition:
+        return self.compose(is_final=False)
+
+    def closing_backlog_costs(self) -> Floats:
+        return self._arrays.closing_backlog_cost
 
     def search(self, run: Run) -> None:
         # A search could take long to refute what a running total shows at once.
@@ -59,8 +66,8 @@ class Plant(PlantFields, ComposedProblem):
         if run.plan is None and run.options.engine in ("auto", "cp"):
             self._offer_mrp(run)
         super().search(run)
-        if run.plan is None and run.bound == np.inf:
-            run.reason = why_infeasible(draft_of(self.to_model()), run)
+        if run.plan is None and run.bound == np.inf and not run.interrupted:
+            run.reason = why_infeasible(draft_of(self.compose().model), run)
 
     def _offer_mrp(self, run: Run) -> str | None:
         """Returns the first rule that the plan breaks, if it is no plan to offer."""
@@ -72,6 +79,9 @@ class Plant(PlantFields, ComposedProblem):
 
     def lot_for_lot(self) -> Plan:
         return mrp_plan(self._arrays)
+
+    def idle_plan(self) -> Plan:
+        return plan_of(self._arrays, np.zeros(self._arrays.min_lot.shape))
 
     def flows(self, plan: Plan) -> Flows:
         return plan_flows(ledger_of(self._arrays, plan))

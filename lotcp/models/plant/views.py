@@ -7,11 +7,12 @@ from lotcp.models.views import Flows, Usage
 
 
 def plan_flows(ledger: PlantLedger) -> Flows:
-    """The demand includes what other items' lots draw, and production is what arrives, so the stock adds up."""
+    """The demand is all that leaves the stock, and production all that arrives, so the stock adds up."""
     plant = ledger.plant
-    demand = plant.demand - ledger.unmet * plant.may_be_lost + ledger.drawn
+    demand = plant.demand - ledger.unmet * plant.may_be_lost + ledger.drawn + ledger.waste
     stock = ledger.stock - ledger.unmet * plant.may_be_late
-    return Flows([item.name for item in plant.items], plant.labels, demand, ledger.arrived + plant.receipts, stock)
+    supply = ledger.arrived + ledger.by_products + plant.receipts
+    return Flows([item.name for item in plant.items], plant.labels, demand, supply, stock)
 
 
 def plan_usage(ledger: PlantLedger) -> list[Usage]:

@@ -60,7 +60,7 @@ class PostedRows(Rules):
     def __init__(self, draft: Draft, position: int) -> None:
         self._draft, self._position, self._tag = draft, position, row_tag(draft, position)
         self.rows = draft.rows[position]
-        self.periods = np.arange(len(self.rows.low)) % (self._tag.shape or (1,))[-1]
+        self.periods = self._tag.periods()
 
     def drop(self, trial: Draft, dropped: Bools) -> None:
         trial.rows[self._position] = take_rows(self.rows, ~dropped)

@@ -15,6 +15,9 @@ ROUTE_KEYS = (
     "max_production",
     "lead_time",
     "uses",
+    "yield",
+    "components",
+    "by_products",
 )
 
 
@@ -65,8 +68,30 @@ def tiny(seed):
     }
 
 
+def with_process(seed):
+    """With yields, shelf lives, by-products, which may form cycles, and routes with recipes of their own."""
+    data, draw = tiny(seed), random.Random(f"process {seed}")
+    names = sorted(item["name"] for item in data["items"])
+    for item in data["items"]:
+        if draw.random() < 0.4:
+            item["shelf_life"] = draw.randint(0, 2)
+            item |= {"waste_cost": draw.randint(0, 3)} if draw.random() < 0.75 else {}
+        if "backlog_cost" in item and draw.random() < 0.3:
+            item["closing_backlog_cost"] = draw.randint(0, 9)
+        for way in [item, *item.get("routes", ())]:
+            way |= {"yield": draw.choice([0.5, 0.75, 0.9])} if draw.random() < 0.3 else {}
+            way |= {"by_products": {draw.choice(names): draw.choice([0.25, 1])}} if draw.random() < 0.2 else {}
+            if way is not item and draw.random() < 0.4:
+                way["components"] = {name: 1 for name in names if name > item["name"] and draw.random() < 0.5}
+    return data
+
+
+def routes_of(item):
+    return [{key: item[key] for key in ROUTE_KEYS if key in item} | route for route in item.get("routes", [{}])]
+
+
 def optimum(data, plan=None):
-    """The least cost, infinite if there is no plan. With a plan, its lots and deliveries are the only choice."""
+    """The least cost, infinite if there is no plan. With a plan, its lots, deliveries and waste are the only choice."""
     mip = highspy.Highs()
     mip.silent()
     mip.setOptionValue("mip_rel_gap", 0.0)
@@ -77,6 +102,15 @@ def optimum(data, plan=None):
         given = owner.get(field, default)
         return given[t] if isinstance(given, list) else given
 
+    def worth(name):
+        [item] = (item for item in data["items"] if item["name"] == name)
+        return min(
+            (value(route, "unit_cost", -1) + sum(q * worth(part) for part, q in route["components"].items()))
+            / route.get("yield", 1)
+            for route in routes_of(item)
+        )
+
+    drawn = {item["name"]: [0] * periods for item in data["items"]}
     inflow = {item["name"]: [value(item, "receipts", t) for t in range(periods)] for item in data["items"]}
     load = {(entry["name"], t): mip.addVariable(0, 0) for entry in data["resources"] for t in range(periods)}
     used = {
@@ -85,7 +119,7 @@ def optimum(data, plan=None):
         for t in range(periods)
     }
     for at, item in enumerate(data["items"]):
-        routes = [{key: item[key] for key in ROUTE_KEYS if key in item} | route for route in item.get("routes", [{}])]
+        routes = routes_of(item)
         for position, route in enumerate(routes):
             for t in range(periods):
                 add = mip.addIntegral if data["quantities"] == "integer" else mip.addVariable
@@ -99,28 +133,37 @@ def optimum(data, plan=None):
                 if plan:
                     made = plan["by_route"][item["name"]][position] if routes[1:] else plan["production"][at]
                     mip.addConstr(lot == made[t])
-                if arrival < periods:
-                    inflow[item["name"]][arrival] = lot + inflow[item["name"]][arrival]
-                for name, quantity in item["components"].items():
-                    inflow[name][t] = -quantity * lot + inflow[name][t]
+                outputs = [(item["name"], route.get("yield", 1)), *route.get("by_products", {}).items()]
+                for name, quantity in outputs if arrival < periods else ():
+                    inflow[name][arrival] = quantity * lot + inflow[name][arrival]
+                for name, quantity in route["components"].items():
+                    drawn[name][t] = quantity * lot + drawn[name][t]
                 for use in route.get("uses", ()):
                     load[use["resource"], t] = (
                         use["unit_time"] * lot + use["setup_time"] * setup + load[use["resource"], t]
                     )
                     mip.addConstr(setup <= used[use["resource"], t])
     for at, item in enumerate(data["items"]):
-        before, owed = item.get("initial_inventory", 0), 0
+        before, owed, life, arrived = 0, 0, item.get("shelf_life", periods), inflow[item["name"]]
+        arrived[0] = arrived[0] + item.get("initial_inventory", 0)
         for t in range(periods):
             stock = mip.addVariable(
                 value(item, "min_inventory", t), value(item, "max_inventory", t, math.inf), item["holding_cost"]
             )
             rule = next((field for field in ("backlog_cost", "lost_sales_cost") if field in item), None)
-            sent, unmet = mip.addVariable(), mip.addVariable(0, math.inf if rule else 0, value(item, rule, t))
-            mip.addConstr(stock + sent == before + inflow[item["name"]][t])
+            is_owed = rule == "backlog_cost" and t == periods - 1
+            closing = item.get("closing_backlog_cost", worth(item["name"])) * is_owed
+            sent, unmet = mip.addVariable(), mip.addVariable(0, math.inf if rule else 0, value(item, rule, t) + closing)
+            waste = mip.addVariable(0, math.inf if t >= life and "waste_cost" in item else 0, item.get("waste_cost", 0))
+            mip.addConstr(stock + sent + waste + drawn[item["name"]][t] == before + arrived[t])
+            if t >= life:
+                mip.addConstr(waste <= arrived[t - life])
+                mip.addConstr(stock <= sum(arrived[t - life + 1 : t + 1]))
             mip.addConstr(sent + unmet == owed + value(item, "demand", t))
             mip.addConstr(stock + mip.addVariable(obj=item.get("shortfall_cost", 0)) >= value(item, "safety_stock", t))
             if plan:
                 mip.addConstr(sent == plan["deliveries"][at][t])
+                mip.addConstr(waste == (plan["waste"][at][t] if "waste" in plan else 0))
             before, owed = stock, unmet if rule == "backlog_cost" else 0
     for entry in (entry for entry in data["resources"] if "capacity" in entry):
         for t in range(periods):

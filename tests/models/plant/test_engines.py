@@ -7,7 +7,7 @@ import pytest
 
 import lotcp
 from lotcp.io.templates import EXAMPLES
-from tests.models.plant.cases import optimum, tiny
+from tests.models.plant.cases import optimum, tiny, with_process
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -19,7 +19,7 @@ def plant(*items, **fields):
 @pytest.mark.parametrize(("engine", "seeds"), [("auto", range(40)), ("cp", range(40, 55)), ("mip", range(55, 70))])
 def test_the_optimum_is_that_of_the_textbook_mip(engine, seeds):
     for seed in seeds:
-        data = tiny(seed)
+        data = (with_process if seed % 2 else tiny)(seed)
         result, best = lotcp.solve(lotcp.read(data), engine=engine, threads=1, time_limit=10), optimum(data)
         assert result.status == ("optimal" if best < math.inf else "infeasible"), seed
         if result.plan:
@@ -29,7 +29,7 @@ def test_the_optimum_is_that_of_the_textbook_mip(engine, seeds):
 def test_the_check_agrees_with_the_mip_on_plans_and_near_misses():
     verdicts = []
     for seed in range(150):
-        data, draw = tiny(seed), random.Random(seed)
+        data, draw = (with_process if seed % 2 else tiny)(seed), random.Random(seed)
         problem = lotcp.read(data)
         plan = problem.lot_for_lot()
         for _ in range(2):
@@ -37,7 +37,7 @@ def test_the_check_agrees_with_the_mip_on_plans_and_near_misses():
             assert (checked.cost if checked.feasible else math.inf) == pytest.approx(cost, abs=1e-5), seed
             verdicts.append(checked.feasible)
             at, t = draw.randrange(len(problem.items)), draw.randrange(problem.periods)
-            part, change = draw.choice(["production", "deliveries"]), draw.choice([-1, 0.5, 1, 4])
+            part, change = draw.choice(sorted(plan.keys() - {"by_route"})), draw.choice([-1, 0.5, 1, 4])
             plan[part][at][t] += change
             if part == "production" and problem.items[at].name in plan["by_route"]:
                 plan["by_route"][problem.items[at].name][-1][t] += change
