@@ -7,11 +7,13 @@ from lotcp.testing.fault import PropagatorFault
 from lotcp.testing.instance import Instance
 from lotcp.testing.oracle import Solutions, solutions
 from lotcp.testing.strategies import cases, items
+from lotcp.testing.trial import Report
 
 __all__ = [
     "Case",
     "Instance",
     "PropagatorFault",
+    "Report",
     "Row",
     "Solutions",
     "cases",

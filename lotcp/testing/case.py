@@ -37,10 +37,12 @@ class Case:
     """Coefficients by variable, on top of the items' costs."""
     prunings: Sequence[Pruning] = ()
     """Each narrows some variables to (low, high) and is then propagated; "undo" backtracks over the latest."""
+    searched: Sequence[str] = field(default=(), compare=False)
+    """The bounds on which `check_propagator` may go on to search at random, as far as the propagator watches them."""
 
     def __repr__(self) -> str:
         lines = []
-        for name in (each.name for each in fields(self)):
+        for name in (each.name for each in fields(self) if each.compare):
             value = getattr(self, name)
             if len(value) > 1 and name in ("items", "rows", "prunings"):
                 lines += [f"    {name}=[", *(f"        {entry!r}," for entry in value), "    ],"]

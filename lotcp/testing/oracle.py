@@ -1,23 +1,20 @@
 """The solutions of a case, by brute force."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from lotcp.engine.arrays import Bools, Floats
 from lotcp.engine.domains import Domains
-from lotcp.modelling.expressions import as_expression, evaluate, linear_parts
+from lotcp.modelling.expressions import as_expression, linear_parts
 from lotcp.modelling.model import draft_of
 from lotcp.testing.case import Case
 from lotcp.testing.fault import surely_within
 from lotcp.testing.further_variables import with_further_variables
 from lotcp.testing.instance import Instance
 from lotcp.testing.item_plans import MOST_ROWS, TooManySolutions, all_plans, most_made, tidied
-
-Definition = Callable[[Instance, Callable[[Any], Any]], bool]
-"""Whether a constraint holds, given a function that evaluates variables as `Result.value` does."""
 
 Bounds = Mapping[str, tuple[float | None, float | None]]
 
@@ -94,13 +91,6 @@ def obeys_rows(instance: Instance, table: Floats) -> Bools:
             holds |= table[:, instance._place(row.only_if.removeprefix("~"))] == row.only_if.startswith("~")
         obeys &= holds
     return obeys
-
-
-def obeys_definition(instance: Instance, definition: Definition, table: Floats) -> Bools:
-    def holds(values: Floats) -> bool:
-        return bool(definition(instance, lambda variables: evaluate(as_expression(variables), values)))
-
-    return np.array([holds(values) for values in table], bool)
 
 
 def reaches_all_plans(instance: Instance, domains: Domains) -> bool:

@@ -169,7 +169,7 @@ def _cases(draw: st.DrawFn, items: st.SearchStrategy[Any], free: int, rows: int,
         prices = {f"free[{v}]": price for v in range(free) if (price := _pick(draw, [0, 1, 4, -2]))}
         instance = Instance(dataclasses.replace(instance.case, rows=drawn, objective=prices))
         known = solutions(instance)
-    return dataclasses.replace(instance.case, prunings=_prunings(draw, instance, known, prune))
+    return dataclasses.replace(instance.case, prunings=_prunings(draw, instance, known, prune), searched=prune)
 
 
 def _row(draw: st.DrawFn, instance: Instance, anchor: Any) -> Row:
