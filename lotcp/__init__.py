@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from lotcp.model import Model
     from lotcp.modelling.expressions import stack
     from lotcp.modelling.functions.piecewise import piecewise
+    from lotcp.modelling.functions.selection import element, sum_largest
     from lotcp.racing.compare import compare
     from lotcp.replanning.replan import replan
     from lotcp.report.page import save_report
@@ -33,6 +34,7 @@ _HOMES = {
     "Result": "lotcp.solving.result",
     "check": "lotcp.io.plans.reading",
     "compare": "lotcp.racing.compare",
+    "element": "lotcp.modelling.functions.selection",
     "generate": "lotcp.generators.families",
     "piecewise": "lotcp.modelling.functions.piecewise",
     "read": "lotcp.io.reading",
@@ -44,6 +46,7 @@ _HOMES = {
     "solve": "lotcp.api",
     "split": "lotcp.engine.branching",
     "stack": "lotcp.modelling.expressions",
+    "sum_largest": "lotcp.modelling.functions.selection",
 }
 
 __all__ = [
@@ -56,6 +59,7 @@ __all__ = [
     "Result",
     "check",
     "compare",
+    "element",
     "generate",
     "piecewise",
     "read",
@@ -67,6 +71,7 @@ __all__ = [
     "solve",
     "split",
     "stack",
+    "sum_largest",
 ]
 
 

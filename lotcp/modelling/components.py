@@ -114,6 +114,11 @@ class Component(LotSizing):
     def cost(self) -> Expression:  # type: ignore[override]
         return as_quantity(super().cost + self._beyond("holding_cost") + self.backlog_cost)
 
+    @cached_property
+    def cost_by_period(self) -> Expression:
+        beyond = (sums.expression(self._owner, self._at) for sums in self._echelons.costs.values())
+        return as_quantity(sum(beyond, super().cost_by_period))
+
     def _beyond(self, kind: str) -> Expression:
         return self._echelons.costs[kind].total(self._owner, self._at)
 

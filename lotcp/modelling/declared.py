@@ -42,8 +42,10 @@ class Declared:
         ends = [weights * np.where(weights != 0, side[variables], 0.0) for side in (self.lows, self.highs)]
         return constant + np.minimum(*ends).sum(axis=-1), constant + np.maximum(*ends).sum(axis=-1)
 
-    def is_boolean(self, expression: Expression) -> Bools:
+    def is_whole(self, expression: Expression) -> Bools:
         variables, weights, constant = linear_parts(expression)
-        is_whole = ((self.integer[variables] & (weights % 1 == 0)) | (weights == 0)).all(axis=-1)
+        return ((self.integer[variables] & (weights % 1 == 0)) | (weights == 0)).all(axis=-1) & (constant % 1 == 0)
+
+    def is_boolean(self, expression: Expression) -> Bools:
         low, high = self.range_of(expression)
-        return is_whole & (constant % 1 == 0) & (low > -1) & (high < 2)
+        return self.is_whole(expression) & (low > -1) & (high < 2)

@@ -4,7 +4,7 @@ import functools
 import inspect
 import sys
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
@@ -35,10 +35,11 @@ class Dispatching:
             raise InputError(f"{name} cannot be used on expressions; lotcp.piecewise can stand in for a curve")
         if options:
             raise InputError(f"{name} takes no `{min(options)}` with expressions; for `array += x`, write `array + x`")
-        return HANDLERS[ufunc](*operands)
+        return HANDLERS[ufunc](*with_booleans(operands))
 
     def __array_function__(self, function: Callable[..., Any], _types: Any, arguments: Any, options: Any) -> Any:
-        options = {name: value for name, value in options.items() if not _changes_nothing(name, value)}
+        arguments = with_booleans(arguments)
+        options = {name: with_booleans(value) for name, value in options.items() if not _changes_nothing(name, value)}
         if function not in HANDLERS:
             return HANDLERS[None](function, *arguments, **options)
         try:
@@ -60,6 +61,12 @@ class Dispatching:
     def min(self, axis: int | tuple[int, ...] | None = None, keepdims: bool = False) -> Any:
         return HANDLERS[np.min](self, axis, keepdims=keepdims)
 
+    def any(self, axis: int | tuple[int, ...] | None = None, keepdims: bool = False) -> Any:
+        return HANDLERS[np.any](self, axis, keepdims=keepdims)
+
+    def all(self, axis: int | tuple[int, ...] | None = None, keepdims: bool = False) -> Any:
+        return HANDLERS[np.all](self, axis, keepdims=keepdims)
+
     def __abs__(self) -> Any:
         return HANDLERS[np.absolute](self)
 
@@ -76,6 +83,42 @@ class Dispatching:
 
     def __repr__(self) -> str:
         return HANDLERS[repr](self)
+
+
+class StandingForBooleans:
+    """A comparison that is used as a value hands the operation to Booleans that say where it holds."""
+
+    __pandas_priority__ = Dispatching.__pandas_priority__
+    __array_ufunc__, __array_function__ = Dispatching.__array_ufunc__, Dispatching.__array_function__
+    __hash__ = object.__hash__
+
+    @functools.cached_property
+    def holds(self) -> Any:
+        return HANDLERS[type(self)](self)
+
+    if TYPE_CHECKING:
+
+        def __invert__(self) -> Any: ...
+
+
+def _hand_over(name: str) -> None:
+    setattr(StandingForBooleans, name, lambda self, *more, **options: getattr(self.holds, name)(*more, **options))
+
+
+for _name in ("add", "sub", "mul", "matmul", "and", "or"):
+    _hand_over(f"__{_name}__")
+    _hand_over(f"__r{_name}__")
+for _name in ("truediv", "neg", "invert", "le", "ge", "eq", "lt", "gt", "ne"):
+    _hand_over(f"__{_name}__")
+for _name in ("sum", "mean", "max", "min", "any", "all", "cumsum", "shift", "reshape", "ravel", "transpose"):
+    _hand_over(_name)
+
+
+def with_booleans(value: Any) -> Any:
+    """With each comparison in it replaced by its Booleans."""
+    if type(value) in (list, tuple):
+        return type(value)(map(with_booleans, value))
+    return value.holds if isinstance(value, StandingForBooleans) else value
 
 
 _signature = functools.cache(inspect.signature)

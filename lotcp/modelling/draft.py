@@ -50,6 +50,8 @@ class Draft:
     origin: Origin | None = None
     added_costs: list[Expression] = field(default_factory=list)
     extrema: list[Extremum] = field(default_factory=list)
+    choices: dict[object, Expression] = field(default_factory=dict)
+    """The Booleans that `element` has made, by its index."""
     variable_tags: list[tuple[int, Tag]] = field(default_factory=list)
     """For each of `free`, with its first index."""
     row_tags: dict[int, Tag] = field(default_factory=dict)

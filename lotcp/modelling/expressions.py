@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from lotcp.engine.arrays import Floats, Ints
 from lotcp.engine.errors import InputError
-from lotcp.modelling.dispatch import HANDLERS, Dispatching, refuse_pandas
+from lotcp.modelling.dispatch import HANDLERS, Dispatching, StandingForBooleans, refuse_pandas, with_booleans
 from lotcp.modelling.labels.alignment import aligned, has_labelled_data, is_pandas, values_of
 from lotcp.modelling.labels.axes import Axes, merged, moved, padded, reorderings, tidy
 from lotcp.modelling.labels.indexing import by_position
@@ -168,6 +168,7 @@ class Expression(Dispatching):
         return -self + other
 
     def __mul__(self, factor: "Operand") -> "Expression":
+        factor = factor.holds if isinstance(factor, StandingForBooleans) else factor
         if not isinstance(factor, Expression):
             scale, axes = data_for(self, factor, "a coefficient")
         elif factor._parts and factor._terms()[1].any():
@@ -205,10 +206,14 @@ class Expression(Dispatching):
     def __eq__(self, other: "Operand") -> "Constraint":  # type: ignore[override]
         return Constraint(self - other, 0.0, 0.0)
 
-    def __lt__(self, _other: object) -> NoReturn:
-        raise InputError("constraints are written with <=, >= or ==; for whole numbers, x < y is x <= y - 1")
+    def __lt__(self, other: "Operand") -> "Expression":
+        return ~(self >= other)
 
-    __gt__ = __ne__ = __lt__
+    def __gt__(self, other: "Operand") -> "Expression":
+        return ~(self <= other)
+
+    def __ne__(self, other: "Operand") -> "Expression":  # type: ignore[override]
+        return ~(self == other)
 
     def __bool__(self) -> NoReturn:
         raise InputError("an expression has no truth value; after a solve, use `result.value(expression)`")
@@ -227,24 +232,22 @@ class Variables(Expression):
         return as_quantity(1 - self)
 
 
-Operand = Expression | ArrayLike
+Operand = Expression | StandingForBooleans | ArrayLike
 
 
 @dataclass(frozen=True, eq=False)
-class Constraint:
-    """An array of linear constraints: low <= expression <= high."""
+class Constraint(StandingForBooleans):
+    """An array of linear constraints: low <= expression <= high. In arithmetic, it says where they hold."""
 
     expression: Expression
     low: float
     high: float
 
+    def __getitem__(self, key: Any) -> "Constraint":
+        return Constraint(self.expression[key], self.low, self.high)
+
     def __bool__(self) -> NoReturn:
         raise InputError("a constraint has no truth value; write a <= x <= b as two constraints")
-
-    def __and__(self, _other: object) -> NoReturn:
-        raise InputError("& and | join Booleans, not constraints; add both, or tie each to a Boolean with `implies`")
-
-    __or__ = __rand__ = __ror__ = __and__
 
     def __repr__(self) -> str:
         return HANDLERS[repr](self)
@@ -281,7 +284,11 @@ def evaluate(expression: Expression, values: Floats) -> Floats:
 def as_expression(operand: Any) -> Expression:
     if isinstance(operand, Expression):
         return operand
-    if isinstance(operand, list | tuple) and any(isinstance(entry, Expression | list | tuple) for entry in operand):
+    if isinstance(operand, Constraint):
+        return operand.holds
+    if isinstance(operand, list | tuple) and any(
+        isinstance(e, Expression | Constraint | list | tuple) for e in operand
+    ):
         return stack(operand)
     # What NumPy makes of a list of expressions.
     if isinstance(operand, np.ndarray) and operand.dtype == object and operand.size:
@@ -314,6 +321,7 @@ def matched(expression: Expression, operand: Any) -> Expression:
 def in_step(*operands: Any) -> list[Expression]:
     """The operands with their labels in one order: on each axis, that of the first expression that has any."""
     found: dict[int, Expression] = {}
+    operands = with_booleans(operands)
     guide = Expression(None, np.zeros(()))
     for at in sorted(range(len(operands)), key=lambda at: not isinstance(operands[at], Expression)):
         found[at] = own = matched(guide, operands[at])

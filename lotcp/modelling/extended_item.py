@@ -211,6 +211,11 @@ class ExtendedItem(LotSizing):
     def cost(self) -> Expression:  # type: ignore[override]
         return as_quantity(sum(self._extension.costs.values(), self._core.cost))
 
+    @property
+    def cost_by_period(self) -> Expression:
+        further = (sums.expression(self._owner, self._at) for has, sums in self._posted.costs.values() if has[self._at])
+        return as_quantity(sum(further, self._core.cost_by_period))
+
     def _further_cost(self, kind: str) -> Expression:
         return self._extension.costs[kind] if kind in self._extension.costs else super()._further_cost(kind)
 

@@ -248,6 +248,13 @@ class LotSizing:
         """The sum of the partial costs."""
         return self._cost(TOTAL)
 
+    @cached_property
+    def cost_by_period(self) -> Expression:
+        """Adds up to `cost`. A lot and its setup count in the period in which it starts."""
+        rates = np.nan_to_num(self._data.table[:BLOCKS], posinf=0.0)
+        lots, held, late, setups = (self._block(kind) * rates[kind] for kind in range(BLOCKS))
+        return as_quantity(held + late + np.roll(lots + setups, -self._data.lead_time))
+
     def _further_cost(self, _kind: str) -> Expression:
         return Expression(self._owner, np.zeros(()))
 

@@ -22,16 +22,16 @@ from lotcp.modelling.expressions import (
     Variables,
     as_expression,
     matched,
+    numbers,
     stack,
 )
 from lotcp.modelling.fields.item_posting import Request, post_requests
 from lotcp.modelling.fields.side_constraints import post_lot_ranges, post_setup_spacing
 from lotcp.modelling.flat import FlatModel
 from lotcp.modelling.flattening import flatten_draft, objective_of
-from lotcp.modelling.functions import extrema, linear, products  # noqa: F401  (they register NumPy's functions)
+from lotcp.modelling.functions import linear, logic, products  # noqa: F401  (they register NumPy's functions)
 from lotcp.modelling.item_table import ItemTable, demand_rows, item_names, single_demand, spread
 from lotcp.modelling.lot_sizing import LotSizing
-from lotcp.modelling.posting import is_literal
 from lotcp.modelling.spaces import cost_propagators, defining_propagators
 from lotcp.modelling.text.dropped_costs import dropped_costs
 from lotcp.modelling.text.printing import model_summary, model_text
@@ -128,8 +128,13 @@ class ModelBuilder:
     ) -> Variables:
         return self._draft.variables(shape, low, high, True, name)
 
-    def booleans(self, shape: Shape = (), *, name: str | None = None) -> Variables:
-        return self._draft.booleans(shape, name)
+    def booleans(
+        self, shape: Shape = (), *, name: str | None = None, low: ArrayLike = 0, high: ArrayLike = 1
+    ) -> Variables:
+        """`high` is false where a choice is ruled out, and `low` true where it is forced."""
+        if not all(np.isin(numbers(bound, "a bound"), (0, 1)).all() for bound in (low, high)):
+            raise InputError("the bounds of Booleans must be 0 or 1, or False or True")
+        return self._draft.variables(shape, low, high, True, name)
 
     def reals(
         self, shape: Shape = (), low: ArrayLike = 0, high: ArrayLike = math.inf, *, name: str | None = None
@@ -137,10 +142,8 @@ class ModelBuilder:
         """In a shape, a list of labels or a pandas Index may stand for a length."""
         return self._draft.variables(shape, low, high, False, name)
 
-    def add(
-        self, *constraints: Constraint | Propagator | Iterable[Constraint | Propagator], name: str | None = None
-    ) -> None:
-        """Post linear constraints, propagators, or lists of either. A name that repeats is numbered."""
+    def add(self, *constraints: Constraint | Expression | Propagator | Iterable[Any], name: str | None = None) -> None:
+        """Post constraints, Booleans that must be true, propagators, or lists of them. Repeated names are numbered."""
         for constraint in constraints:
             if isinstance(constraint, Constraint):
                 self._draft.post(constraint, name=name)
@@ -151,22 +154,23 @@ class ModelBuilder:
             elif isinstance(constraint, bool | np.bool_ | np.ndarray) and np.asarray(constraint).dtype == bool:
                 # What a comparison gives when a sum turns out to have no variables.
                 self._draft.post(as_expression(constraint) >= 1, name=name)
+            elif isinstance(constraint, Expression) and self._is_boolean(constraint):
+                self._draft.post(constraint >= 1, name=name)
             elif isinstance(constraint, Iterable) and not isinstance(constraint, Expression | str):
                 self.add(*constraint, name=name)
             else:
                 raise InputError(f"expected a constraint such as x <= 5, or a propagator, not {constraint!r:.60}")
 
-    def implies(self, condition: Expression, consequence: Constraint | Expression, *, name: str | None = None) -> None:
-        """Wherever a Boolean, such as `b`, `~b` or `a & b`, is true, the consequence holds. Both broadcast."""
+    def implies(
+        self, condition: Expression | Constraint, consequence: Constraint | Expression, *, name: str | None = None
+    ) -> None:
+        """Wherever a Boolean, such as `~b`, `a & b` or `x >= 5`, is true, the consequence holds. Both broadcast."""
         constraint = consequence >= 1 if isinstance(consequence, Expression) else consequence
         if not isinstance(constraint, Constraint):
             raise InputError(f"the consequence must be a constraint or Booleans, not {consequence!r:.60}")
-        if isinstance(condition, Constraint):
-            raise InputError("the condition of an implication must be Boolean, not a constraint")
-        self._draft.require_boolean(self._draft.own(condition), "the condition of an implication")
-        if not is_literal(condition):
-            condition = extrema.maximum(condition, Expression(self._draft, np.zeros(())))
-        self._draft.post(constraint, condition=matched(constraint.expression, condition), name=name)
+        flags = self._draft.own(as_expression(condition) if isinstance(condition, Constraint) else condition)
+        self._draft.require_boolean(flags, "the condition of an implication")
+        self._draft.post(constraint, condition=matched(constraint.expression, logic.literals(flags)), name=name)
 
     def lot_ranges(self, item: LotSizing, ranges: Sequence[tuple[float, float]]) -> None:
         """Every lot of the item lies in one of the (least, most) ranges."""
@@ -218,6 +222,9 @@ class ModelBuilder:
 
     def __str__(self) -> str:
         return model_text(self._draft)
+
+    def _is_boolean(self, array: Expression) -> bool:
+        return bool(self._draft.declared().is_boolean(self._draft.own(array)).all())
 
     def _set_objective(self, objective: Operand, sign: float) -> None:
         expression = self._draft.own(as_expression(objective))

@@ -64,9 +64,12 @@ class Home(NamedTuple):
 
 @dataclass(eq=False)
 class Extremum:
-    """Variables that stand for the largest, or the least, of several expressions."""
+    """Variables that stand for the largest, or the least, of several expressions, or for another function of them.
 
-    function: Literal["max", "min", "abs", "or", "and"]
+    A `product` has a literal and an amount. `holds` has an amount that reaches 0, and the margin by which it may miss.
+    """
+
+    function: Literal["max", "min", "abs", "or", "and", "product", "holds", "sum_largest"]
     variables: Ints
     arguments: Expression
     """Variables by arguments."""
@@ -76,6 +79,8 @@ class Extremum:
     """By variable: whether rows keep it from passing all of them."""
     has_choice: Bools
     """By variable: whether those take Booleans."""
+    count: int = 1
+    """How many of the largest are summed."""
     rows: list[Rows] = field(default_factory=list)
 
     @property

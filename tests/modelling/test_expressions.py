@@ -47,7 +47,6 @@ def test_indexing_and_stacking_variables_gives_variables():
     ("mistake", "message"),
     [
         (lambda x: x * x, "not linear"),
-        (lambda x: x < 3, "<=, >= or =="),
         (lambda x: 0 <= x[0] <= 3, "two constraints"),
         (lambda x: x + float("nan"), "NaN"),
         (lambda x: x / 0, "infinite"),

@@ -142,7 +142,7 @@ def test_any_boolean_expression_is_a_condition():
 def test_a_condition_that_is_not_boolean_is_refused_at_once():
     model = lotcp.Model()
     count, item = model.integers(name="count"), model.lot_sizing(DEMAND, name="A")
-    for condition, message in ((count, "count"), (item.production, r"production\[A, 0\]"), (count >= 1, "constraint")):
+    for condition, message in ((count, "count"), (item.production, r"production\[A, 0\]")):
         with pytest.raises(lotcp.InputError, match=f"must be Boolean.*{message}"):
             model.implies(condition, item.inventory <= 0)
     model.add(count <= 1)

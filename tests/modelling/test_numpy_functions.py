@@ -47,6 +47,9 @@ OPERATIONS = [
     lambda x: abs(x - 1) + np.abs(np.diff(x, prepend=0)),
     lambda x: np.max(x, axis=0) + x.min() + np.min(x, axis=1, keepdims=True),
     lambda x: np.clip(x, -2, 3),
+    lambda x: 1 * (x >= 1) + 2 * (x < 0) + 4 * (GRID[0] == x) + 8 * (x != 2) + 16 * (np.ones(4) < x) + (x <= np.inf),
+    lambda x: ((x > 0) | ~(x[0] >= -2)).sum(axis=0) + (x >= 3).any(axis=0) + np.sum(x <= 0) + [1, 2, 3] @ (x >= 0),
+    lambda x: (x >= 1) * (2 * x + x[0]) + x * (x[1] < 2) + np.where(x >= x[0], x, 7),
 ]
 
 
@@ -73,8 +76,7 @@ def test_moving_variables_gives_variables():
         (np.prod, "not linear"),
         (lambda x: np.dot(x, x), "not linear"),
         (lambda x: np.ones(3) / x, "not linear"),
-        (lambda x: np.ones(3) < x, "<=, >= or =="),
-        (lambda x: np.where(x, 1, 2), "needs data"),
+        (lambda x: np.where(x, 1, 2), "must be Boolean"),
         (lambda x: np.add(x, 1, out=np.ones(3)), "no `out`"),
         (lambda x: np.sum(x, 0, int), "does not take these arguments"),
         (lambda x: x.sum(dtype=int), "dtype"),
@@ -86,7 +88,8 @@ def test_moving_variables_gives_variables():
         (lambda x: np.maximum(x, np.inf), "infinite"),
         (lambda x: x[:0].max(), "empty"),
         (lambda x: x & x, r"must be Boolean, but real1\[0\]"),
-        (lambda x: (x <= 1) | (x >= 2), "join Booleans"),
+        (lambda x: lotcp.element([1, 2], x), "integers"),
+        (lambda x: lotcp.sum_largest(x, 4), "from 0 to 3"),
     ],
 )
 def test_mistakes_are_explained(mistake, message):

@@ -10,6 +10,7 @@ from lotcp.engine.errors import InputError
 from lotcp.modelling.dispatch import implements
 from lotcp.modelling.draft import Draft
 from lotcp.modelling.expressions import Expression, as_expression, as_quantity, in_step, stack
+from lotcp.modelling.labels.axes import padded, tidy
 from lotcp.modelling.records import Extremum
 
 _ON_BOOLEANS = {"max": "or", "min": "and"}
@@ -17,17 +18,17 @@ _ON_BOOLEANS = {"max": "or", "min": "and"}
 
 @implements(np.maximum)
 def maximum(one: Any, other: Any) -> Expression:
-    return _extremum("max", _side_by_side(one, other))
+    return _extremum("max", side_by_side(one, other))
 
 
 @implements(np.minimum)
 def minimum(one: Any, other: Any) -> Expression:
-    return _extremum("min", _side_by_side(one, other))
+    return _extremum("min", side_by_side(one, other))
 
 
 @implements(np.absolute, np.fabs)
 def _absolute(array: Expression) -> Expression:
-    return _extremum("abs", _side_by_side(array, -array))
+    return _extremum("abs", side_by_side(array, -array))
 
 
 @implements(np.clip)
@@ -49,12 +50,12 @@ def _least(array: Expression, axis: Any = None, *, keepdims: bool = False) -> Ex
 
 @implements(np.bitwise_or, np.logical_or)
 def _either(one: Any, other: Any) -> Expression:
-    return _extremum("max", _booleans(_side_by_side(one, other), "|"))
+    return _extremum("max", _booleans(side_by_side(one, other), "|"))
 
 
 @implements(np.bitwise_and, np.logical_and)
 def _both(one: Any, other: Any) -> Expression:
-    return _extremum("min", _booleans(_side_by_side(one, other), "&"))
+    return _extremum("min", _booleans(side_by_side(one, other), "&"))
 
 
 @implements(np.any)
@@ -78,7 +79,7 @@ def _booleans(array: Expression, operation: str) -> Expression:
     return array
 
 
-def _side_by_side(one: Any, other: Any) -> Expression:
+def side_by_side(one: Any, other: Any) -> Expression:
     pair = in_step(one, other)
     zeros = np.zeros(np.broadcast_shapes(*(each.shape for each in pair)))
     return stack([each + zeros for each in pair], axis=-1)
@@ -119,9 +120,18 @@ def _extremum(function: Any, arguments: Expression) -> Expression:
         low = np.maximum(low, 0.0)
     elif is_boolean:
         function, low, high = _ON_BOOLEANS[function], np.zeros(len(low)), np.ones(len(low))
+    table = arguments.reshape(*shape, arguments.shape[-1])._labelled(tidy([*padded(axes, len(shape)), None]))
+    return derived(draft, function, table, low.reshape(shape), high.reshape(shape), is_boolean)
+
+
+def derived(
+    draft: Draft, function: Any, arguments: Expression, low: Any, high: Any, is_boolean: bool, count: int = 1
+) -> Expression:
+    """A variable for a function of the arguments along the last axis."""
     with draft.posting_for(f"{function}{len(draft.extrema) + 1}"):
-        result = draft.variables(shape, low.reshape(shape), high.reshape(shape), is_boolean, axes=axes)
+        result = draft.variables(arguments.shape[:-1], low, high, is_boolean, axes=tidy(arguments._axes[:-1]))
     if result.size:
-        draft.extrema.append(Extremum(function, result.indices.ravel(), arguments, *np.zeros((3, result.size), bool)))
+        table, flags = arguments.unlabelled().reshape(result.size, -1), np.zeros((3, result.size), bool)
+        draft.extrema.append(Extremum(function, result.indices.ravel(), table, flags[0], flags[1], flags[2], count))
     # Not `Variables`: a propagator would see values that the rows may hold from one side only.
     return result + 0.0

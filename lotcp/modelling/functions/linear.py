@@ -20,7 +20,9 @@ _OPERATORS: dict[Any, tuple[str, str]] = {
     np.less_equal: ("__le__", "__ge__"),
     np.greater_equal: ("__ge__", "__le__"),
     np.equal: ("__eq__", "__eq__"),
-    **dict.fromkeys((np.less, np.greater, np.not_equal), ("__lt__", "__lt__")),
+    np.less: ("__lt__", "__gt__"),
+    np.greater: ("__gt__", "__lt__"),
+    np.not_equal: ("__ne__", "__ne__"),
 }
 _MOVES = (np.reshape, np.ravel, np.transpose, np.swapaxes, np.moveaxis, np.squeeze, np.expand_dims, np.copy)
 _FLIPS = (np.flip, np.flipud, np.fliplr, np.rot90)
@@ -121,7 +123,8 @@ def _roll(array: Expression, shift: Any, axis: Any = None) -> Expression:
 def _where(condition: Any, chosen: Any, otherwise: Any) -> Expression:
     *operands, test = in_step(chosen, otherwise, condition)
     if test._terms()[1].any():
-        raise InputError("np.where needs data for its condition; `Model.implies` takes Booleans of the model")
+        test._owner.require_boolean(test, "the condition of np.where")  # type: ignore[attr-defined]
+        return operands[1] + test * (operands[0] - operands[1])
     mask, axes = test._constant, test._axes
     result = _pooled(operands, lambda cells: np.where(mask, *cells))
     return result._labelled(merged(result.shape, axes, *(each._axes for each in operands)))

@@ -2,7 +2,8 @@
 
 A maximum that everything wants small need only be kept at or above its arguments, which is linear: lowering it to its
 true value then breaks nothing and costs nothing. Only where something wants it large must Booleans choose an argument
-that it may not pass. A minimum is the mirror image.
+that it may not pass. A minimum is the mirror image, and the other functions are held from below and from
+above in the same way.
 """
 
 import threading
@@ -34,7 +35,8 @@ def linearise(draft: Draft, objective: Expression) -> list[Rows]:
             inwards, outwards = pulls[:, extremum.variables][:: int(extremum.sign)]
             _hold_out(draft, extremum, inwards & ~extremum.is_held_out)
             _hold_in(draft, extremum, outwards & ~extremum.is_held_in)
-            pulls = np.pad(pulls, ((0, 0), (0, draft.size - pulls.shape[1]))) if outwards.any() else pulls
+            if draft.size > pulls.shape[1]:
+                pulls = np.pad(pulls, ((0, 0), (0, draft.size - pulls.shape[1])))
             for rows in extremum.rows:
                 _note_pulls(pulls, rows)
         return [rows for extremum in draft.extrema for rows in extremum.rows]
@@ -51,8 +53,16 @@ def with_true_extrema(draft: Draft, values: Floats) -> Floats:
     for extremum in draft.extrema:
         variables, weights, constant = linear_parts(extremum.arguments)
         arguments = constant + (np.where(weights != 0, values[variables], 0.0) * weights).sum(axis=-1)
-        values[extremum.variables] = extremum.sign * (extremum.sign * arguments).max(axis=1) + 0.0
+        values[extremum.variables] = _value(extremum, arguments) + 0.0
     return values
+
+
+def _value(extremum: Extremum, arguments: Floats) -> Floats:
+    if extremum.function == "product":
+        return arguments.prod(axis=1)
+    if extremum.function == "holds":
+        return np.heaviside(arguments[:, 0] + arguments[:, 1] / 2, 1.0)
+    return extremum.sign * np.sort(extremum.sign * arguments)[:, -extremum.count :].sum(axis=1)
 
 
 def _note_pulls(pulls: Bools, rows: Rows) -> None:
@@ -69,10 +79,48 @@ def _as_maximum(draft: Draft, extremum: Extremum, cells: Bools) -> tuple[Express
 
 
 def _hold_out(draft: Draft, extremum: Extremum, cells: Bools) -> None:
-    if cells.any():
-        largest, arguments = _as_maximum(draft, extremum, cells)
-        extremum.rows.append(rows_of(largest[:, None] >= arguments))
-        extremum.is_held_out |= cells
+    if not cells.any():
+        return
+    extremum.is_held_out |= cells
+    result, arguments = _as_maximum(draft, extremum, cells)
+    if extremum.function == "product":
+        extremum.rows += _at_most_product(draft, -result, arguments[:, 0], -arguments[:, 1])
+    elif extremum.function == "holds":
+        extremum.rows.append(rows_of(arguments.sum(axis=1) <= 0, 1 - result))
+    elif extremum.function == "sum_largest":
+        # At best, the level is the least entry that counts: Ogryczak and Tamir, "Minimizing the sum of the k largest
+        # functions in linear time".
+        lows, highs = draft.declared().range_of(arguments)
+        least, most = (np.sort(side)[:, -extremum.count] for side in (lows, highs))
+        with draft.posting_for("sum_largest"):
+            level = draft.variables(len(result), least, most)
+            excess = draft.variables(arguments.shape, 0, np.maximum(highs - least[:, None], 0.0))
+        extremum.rows.append(rows_of(excess >= arguments - level[:, None]))
+        extremum.rows.append(rows_of(result >= extremum.count * level + excess.sum(axis=1)))
+    else:
+        extremum.rows.append(rows_of(result[:, None] >= arguments))
+
+
+def _at_most_product(draft: Draft, result: Expression, flags: Expression, amounts: Expression) -> list[Rows]:
+    """McCormick's rows where the amounts have bounds; elsewhere implications, for which presolve may find a big M."""
+    low, high = draft.declared().range_of(amounts)
+    has_low, has_high = np.isfinite(low), np.isfinite(high)
+    rows = [
+        rows_of(result[has_low] <= amounts[has_low] - low[has_low] * (1 - flags[has_low])),
+        rows_of(result[has_high] <= high[has_high] * flags[has_high]),
+    ]
+    for is_open, limit, condition in ((~has_low, amounts, flags), (~has_high, 0 * flags, 1 - flags)):
+        if is_open.any():
+            rows.append(rows_of(result[is_open] <= limit[is_open], _literal(condition[is_open])))
+    return rows
+
+
+def _literal(flags: Expression) -> Expression:
+    """Without the idle terms that it has gained beside a longer expression."""
+    variables, weights, constant = linear_parts(flags)
+    at = np.abs(weights).argmax(axis=-1)[..., None]
+    terms = np.take_along_axis(variables, at, -1), np.take_along_axis(weights, at, -1)
+    return Expression(flags._owner, constant, [terms])
 
 
 def _hold_in(draft: Draft, extremum: Extremum, cells: Bools) -> None:
@@ -85,6 +133,22 @@ def _hold_in(draft: Draft, extremum: Extremum, cells: Bools) -> None:
     extremum.is_held_in |= cells
     largest, arguments = _as_maximum(draft, extremum, cells)
     count = arguments.shape[1]
+    if extremum.function == "product":
+        extremum.rows += _at_most_product(draft, largest, arguments[:, 0], arguments[:, 1])
+        return
+    if extremum.function == "holds":
+        post(arguments[:, 0] >= 0, largest)
+        return
+    if extremum.function == "sum_largest":
+        extremum.has_choice |= cells
+        lows, highs = draft.declared().range_of(arguments)
+        with draft.posting_for("sum_largest choice"):
+            chosen = draft.booleans(arguments.shape)
+            parts = draft.variables(arguments.shape, np.minimum(lows, 0.0), np.maximum(highs, 0.0))
+        post(chosen.sum(axis=1) == extremum.count)
+        post(largest <= parts.sum(axis=1))
+        extremum.rows += _at_most_product(draft, parts, chosen, arguments)
+        return
     if extremum.function in ("or", "and"):
         post(largest <= arguments.sum(axis=1) + (count - 1) * (extremum.function == "and"))
         return

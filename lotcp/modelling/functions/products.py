@@ -122,10 +122,3 @@ def _average(array: Any, axis: Any = None, weights: Any = None, *, keepdims: boo
     else:
         raise InputError(f"weights of shape {_shape(weights)} do not fit {array.shape} along these axes")
     return (array * shares / shares.sum(along, keepdims=True)).sum(along, keepdims)
-
-
-@implements("product")
-def _product(one: Expression, other: Expression) -> Expression:
-    if not one._terms()[1].any():
-        return other * one
-    raise InputError("a product of two variables is not linear; `Model.implies` may say what you mean")

@@ -21,6 +21,8 @@ def dropped_costs(draft: Draft) -> str | None:
         data.name
         for position, data in enumerate(draft.item_data)
         if not is_read[data.first + data.size - COSTS : data.first + data.size].any()
+        # Costs by period are in other variables, so it is enough that they were asked for.
+        and "cost_by_period" not in vars(draft.items[position])
         and (np.nan_to_num(data.table[:BLOCKS], posinf=0.0).any() or _has_further_costs(draft, position))
     ]
     if not names:

@@ -164,6 +164,12 @@ def _term(draft: Draft, index: int, depth: int) -> str:
         return _sum(draft, variables[k], weights[k], constant[k], depth + 1)
 
     arguments = _abridged(count, 4, argument)
+    if extremum.function == "product":
+        return f"({arguments[0]}) * ({arguments[1]})"
+    if extremum.function == "holds":
+        return f"({arguments[0]} >= 0)"
+    if extremum.function == "sum_largest":
+        return f"sum_largest([{', '.join(arguments)}], {extremum.count})"
     if is_logic:
         return f"({(' | ' if extremum.function == 'or' else ' & ').join(arguments)})"
     return f"{extremum.function}({', '.join(arguments)})"
