@@ -10,9 +10,10 @@ from lotcp.engine.domains import Conflict
 from lotcp.engine.options import Options
 from lotcp.engine.run import Run
 from lotcp.modelling.model import flatten
-from lotcp.solving.bounds.supply_paths import path_bound
+from lotcp.solving.bounds.supply_paths import oracle
 from lotcp.solving.bounds.supply_paths.commodities import commodities_of
 from lotcp.solving.bounds.supply_paths.lateness import with_lateness
+from lotcp.solving.bounds.volume import Ascent
 from lotcp.solving.incumbent import Incumbent
 from lotcp.solving.presolve.bounds import presolve
 from lotcp.solving.primal.local_search.levels.annealing import Annealing
@@ -53,7 +54,7 @@ def bound_of(task, steps=150):
     commodities = commodities_of(network)
     if commodities is None:
         return -math.inf
-    ascent = path_bound.PathAscent(network, commodities)
+    ascent = Ascent(oracle.PathShares(network, commodities, lambda _: 0.0))
     while not ascent.has_converged and (steps := steps - 1):
         ascent.step()
     return ascent.bound
@@ -104,7 +105,7 @@ def test_the_bound_pays_for_a_safety_stock():
 
 @pytest.mark.parametrize("seed", range(8))
 def test_the_bound_holds_with_paths_left_out(seed, monkeypatch):
-    monkeypatch.setattr(path_bound, "MOST_SHARES", 15 * seed)
+    monkeypatch.setattr(oracle, "MOST_SHARES", 15 * seed)
     check_bound(tidy_bill(100 + seed))
 
 

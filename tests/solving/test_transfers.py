@@ -7,7 +7,8 @@ import pytest
 
 import lotcp
 from lotcp.propagators.items import PRODUCTION, block
-from lotcp.solving.bounds.facility_location.ascent import OfferAscent
+from lotcp.solving.bounds.facility_location.oracle import FacilityLocation
+from lotcp.solving.bounds.volume import Ascent
 from lotcp.solving.structure.flow_graph import flow_graph
 from lotcp.solving.structure.supply_network import supply_network
 from tests.campaign import transfers
@@ -51,7 +52,7 @@ def time_windows(seed):
 
 
 def bound_of(graph, steps=1500):
-    ascent = OfferAscent(graph)
+    ascent = Ascent(FacilityLocation(graph))
     for _ in range(steps):
         if not ascent.has_converged:
             ascent.step()

@@ -15,6 +15,7 @@ from lotcp.propagators.items import BACKLOG, BLOCKS, INVENTORY, SETUP
 from lotcp.propagators.rows import Rows, join_rows, row_of_entries, row_sums, rows_from_entries, take_rows
 from lotcp.solving.structure.bill_arcs import entries_where
 from lotcp.solving.structure.supply_network import SupplyNetwork
+from lotcp.solving.structure.upper_bounds import upper_bounds
 
 OUTSIDE = -1
 
@@ -141,12 +142,8 @@ def _priced_rows(network: SupplyNetwork, rows: Rows, is_arc: Bools, highs: Float
 
 def _gates(network: SupplyNetwork, rows: Rows, is_arc: Bools, lows: Floats, highs: Floats) -> Ints:
     """By column: a Boolean without which it is 0, or else the last column."""
-    gate, pairs = np.full(len(lows), len(lows) - 1), np.flatnonzero((np.diff(rows.starts) == 2) & (rows.high == 0))
-    opens = rows.starts[pairs] + (rows.coefficients[rows.starts[pairs]] > 0)
-    needs = 2 * rows.starts[pairs] + 1 - opens
-    flags = rows.variables[opens]
-    fits = (rows.coefficients[opens] < 0) & (rows.coefficients[needs] > 0) & (lows[rows.variables[needs]] >= 0)
-    fits &= ~is_arc[flags] & network.integer[flags] & (lows[flags] >= 0) & (highs[flags] <= 1)
-    gate[rows.variables[needs[fits]]] = flags[fits]
+    is_boolean = np.pad(network.integer, (0, len(lows) - len(network.integer))) & (lows >= 0) & (highs <= 1)
+    gate, bounds = np.full(len(lows), len(lows) - 1), upper_bounds(rows, lows, is_boolean & ~is_arc)
+    gate[bounds.variable[bounds.is_whole_row]] = bounds.setup[bounds.is_whole_row]
     gate[: network.cells] = SETUP * network.cells + np.arange(network.cells)
     return gate

@@ -14,6 +14,7 @@ from lotcp.modelling.flat import FlatModel
 from lotcp.propagators.items import PRODUCTION, block
 from lotcp.propagators.rows import Rows, row_of_entries, rows_from_entries, take_rows
 from lotcp.solving.structure.decomposition.splits import find_splits
+from lotcp.solving.structure.upper_bounds import upper_bounds
 
 
 class Choices(NamedTuple):
@@ -158,19 +159,17 @@ def _common_fees(size: int, lots: Ints, setups: Ints, flags: Ints, fees: Floats)
 
 def _gates(flat: FlatModel, rows: Rows, lows: Floats, highs: Floats) -> tuple[Ints, Floats, Floats, Ints, Ints]:
     """By variable: the Boolean without which it is 0, or -1; its most and least with that; and the rows of those."""
-    size, pairs = len(lows), np.flatnonzero(np.diff(rows.starts) == 2)
-    is_boolean = flat.integer & (lows >= 0) & (highs <= 1) & (flat.owner < 0)
-    gate = rows.starts[pairs] + ~is_boolean[rows.variables[rows.starts[pairs]]]
-    other = 2 * rows.starts[pairs] + 1 - gate
-    flags, amounts, weight = rows.variables[gate], rows.variables[other], rows.coefficients[other]
-    low, high = np.sort([rows.low[pairs] / weight, rows.high[pairs] / weight], axis=0)
-    ratio = -rows.coefficients[gate] / weight
-    fits = is_boolean[flags] & ~is_boolean[amounts] & (ratio > 0)
+    size, is_boolean = len(lows), flat.integer & (lows >= 0) & (highs <= 1) & (flat.owner < 0)
     (flag, gate_row, least_row), most, least = np.full((3, size), -1), np.full(size, math.inf), np.zeros(size)
-    at = np.flatnonzero(fits & (low == -math.inf) & (high == 0))
-    at = at[np.unique(amounts[at], return_index=True)[1]]
-    flag[amounts[at]], most[amounts[at]], gate_row[amounts[at]] = flags[at], ratio[at], pairs[at]
-    at = np.flatnonzero(fits & (low == 0) & (high == math.inf) & (flag[amounts] == flags))
-    at = at[np.unique(amounts[at], return_index=True)[1]]
-    least[amounts[at]], least_row[amounts[at]] = ratio[at], pairs[at]
+    above = upper_bounds(rows, lows, is_boolean)
+    above = above.where(np.flatnonzero(above.is_whole_row & ~is_boolean[above.variable])[::-1])
+    flag[above.variable], most[above.variable], gate_row[above.variable] = (
+        above.setup,
+        above.room / above.weight,
+        above.row,
+    )
+    # A least amount is a bound of the same kind, on the Boolean.
+    below = upper_bounds(rows, lows, flag >= 0)
+    below = below.where(np.flatnonzero(below.is_whole_row & (flag[below.setup] == below.variable))[::-1])
+    least[below.setup], least_row[below.setup] = below.weight / below.room, below.row
     return flag, most, least, gate_row, least_row

@@ -10,6 +10,7 @@ from lotcp.modelling.locality import extremes
 from lotcp.propagators.items import PRODUCTION, block, spans
 from lotcp.propagators.linking.first_order_master import FirstOrderMaster
 from lotcp.propagators.rows import row_of_entries, row_sums
+from lotcp.solving.structure.upper_bounds import upper_bounds
 
 
 class SharedIntegers(NamedTuple):
@@ -52,10 +53,7 @@ def find_shared_integers(flat: FlatModel, master: FirstOrderMaster) -> SharedInt
         return np.searchsorted(own, np.arange(len(shared) + 1)), other
 
     on_shared, is_gate = position[variables] >= 0, np.zeros(len(row), bool)
-    for sign, side in ((1.0, rows.high), (-1.0, rows.low)):
-        gives_room = sign * rows.coefficients < 0
-        is_closed = (side == 0) & (row_sums(rows, (gives_room | (master.lows[variables] < 0)).astype(float)) == 1)
-        is_gate |= is_closed[row] & gives_room & on_shared
+    is_gate[upper_bounds(rows, master.lows, position >= 0).setup_entry] = True
     has_items = on_shared & (row_sums(rows, (item[variables] >= 0).astype(float)) > 0)[row]
     shortest = extremes(variables, lengths[row], len(item), has_items)[0]
     item_starts, items = partners(

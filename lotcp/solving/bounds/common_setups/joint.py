@@ -10,9 +10,9 @@ from lotcp.engine.jit import bare_kernel
 from lotcp.modelling.flat import FlatModel
 from lotcp.propagators.dynamic.pricing import Pricing, new_pricing, price_item
 from lotcp.propagators.items import Items
-from lotcp.propagators.rows import row_of_entries, row_sums
 from lotcp.solving.backends.formulation import linearised
 from lotcp.solving.bounds.common_setups.levels import SOURCE, Levels
+from lotcp.solving.structure.upper_bounds import upper_bounds
 from lotcp.solving.task import Task
 
 MOST_STATES = 300_000_000
@@ -32,26 +32,11 @@ def joint_levels(task: Task) -> Levels | None:
 
 
 def _needed_booleans(flat: FlatModel) -> Ints:
-    """By setup: the dearest free Boolean that some row makes it imply, or -1."""
-    rows, lows, highs = linearised(flat)[0], flat.lows, flat.highs
-    row, variables = row_of_entries(rows), rows.variables
-    is_setup = np.zeros(len(lows), bool)
-    is_setup[flat.setups] = True
-    on_flag = ((flat.owner < 0) & flat.integer & (lows >= 0) & (highs <= 1))[variables]
-    setups, flags = [], []
-    for sign, limit in ((1.0, rows.high), (-1.0, -rows.low)):
-        weights = sign * rows.coefficients
-        is_flag, is_term = on_flag & (weights < 0), is_setup[variables] & (weights > 0)
-        is_other = ~(is_flag | is_term)
-        fits = (row_sums(rows, is_flag.astype(float)) == 1) & (row_sums(rows, is_other.astype(float)) == 0)
-        flag = np.full(len(limit), -1)
-        flag[row[is_flag]] = variables[is_flag]
-        implies = fits[row] & is_term & (weights > limit[row] + 1e-5)
-        setups.append(variables[implies])
-        flags.append(flag[row[implies]])
-    order = np.argsort(flat.prices[np.concatenate(flags)], kind="stable")
-    needed = np.full(len(lows), -1)
-    needed[np.concatenate(setups)[order]] = np.concatenate(flags)[order]
+    """By variable: the dearest free Boolean that some row makes it imply, or -1."""
+    is_boolean = (flat.owner < 0) & flat.integer & (flat.lows >= 0) & (flat.highs <= 1)
+    bounds = upper_bounds(linearised(flat)[0], flat.lows, is_boolean, flat.integer)
+    bounds, needed = bounds.where(np.argsort(flat.prices[bounds.setup], kind="stable")), np.full(len(flat.lows), -1)
+    needed[bounds.variable] = bounds.setup
     return needed
 
 

@@ -4,12 +4,12 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from concurrent.futures import Executor
-from typing import NamedTuple
 
 import numpy as np
 
 from lotcp.engine.arrays import Bools, Floats, Ints
 from lotcp.engine.tolerances import COST_ROUNDOFF
+from lotcp.solving.bounds.volume import Multipliers
 from lotcp.solving.task import Task
 
 SOURCE = "cost sharing"
@@ -21,16 +21,6 @@ MOST_WORK_PER_CALL = 100_000.0
 
 class Stopped(Exception):
     """The run has reached a limit in the middle of a round."""
-
-
-class Multipliers(NamedTuple):
-    """Prices on further limits that the items share, by limit."""
-
-    first: Floats
-    low: Floats
-    high: Floats
-    weight: Floats
-    """What scales its steps to those of the shares."""
 
 
 class Levels(ABC):

@@ -10,10 +10,11 @@ from lotcp.engine.arrays import Bools, Floats
 from lotcp.engine.tolerances import COST_ROUNDOFF, NEGLIGIBLE
 from lotcp.propagators.dynamic.nested_lots import Retailers, new_scratch, price_retailers
 from lotcp.propagators.items import BACKLOG, BLOCKS, INVENTORY, PRODUCTION, SETUP
-from lotcp.solving.bounds.common_setups.levels import Levels, Multipliers
+from lotcp.solving.bounds.common_setups.levels import Levels
 from lotcp.solving.bounds.common_setups.sourcing import Sourcing
 from lotcp.solving.bounds.common_setups.supply import Supply, find_supply
 from lotcp.solving.bounds.common_setups.supply_plans import SupplyPlans
+from lotcp.solving.bounds.volume import Multipliers
 from lotcp.solving.task import Task
 
 RATIONING_ROUNDS = 12

@@ -3,24 +3,21 @@
 import itertools
 import math
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from lotcp.engine.arrays import Floats
+from lotcp.engine.arrays import Floats, Ints
 from lotcp.engine.scheduler import END_OF_ROUND, Steps
 from lotcp.solving.backends.formulation import formulate
 from lotcp.solving.backends.program import Program
+from lotcp.solving.bounds.volume import Ascent
 from lotcp.solving.portfolio import Portfolio
 from lotcp.solving.primal.construction.held_demand import plan_with_held_demand
 from lotcp.solving.structure.flow_graph import OUTSIDE, FlowGraph
 
-if TYPE_CHECKING:
-    from lotcp.solving.bounds.facility_location.ascent import OfferAscent
-
-MOST_STEPS, ROOT_SHARE = 1500, 0.3
-"""Of the first ascent; and the share of the time limit by which it ends."""
-MOST_STAGES, STAGE_STEPS, STAGE_STEP = 20, 20, 0.02
+ROOT_SHARE = 0.3
+"""Of the time limit: when the first ascent ends at the latest."""
+MOST_STAGES, STAGE_STEPS = 20, 20
 LEAST_SHARE, MOST_SHARE = 0.3, 0.9
 """A source is in doubt if the relaxation opens it to between these."""
 NOISE = 0.1
@@ -36,32 +33,31 @@ class Sourcing:
         self._graph = graph
 
     def steps(self) -> Steps:
-        from lotcp.solving.bounds.facility_location.ascent import OfferAscent
+        from lotcp.solving.bounds.facility_location.oracle import FacilityLocation
 
-        root = OfferAscent(self._graph)
-        for _ in range(MOST_STEPS):
+        root = Ascent(oracle := FacilityLocation(self._graph))
+        while not (root.has_converged or self.task.run.has_used(ROOT_SHARE)):
             yield root.step()
             self.portfolio.prove(root.bound, self.name)
-            if root.has_converged or self.task.run.has_used(ROOT_SHARE):
-                break
+        top = root.point()
         for attempt in itertools.count():
-            ascent = root
+            point, oracle.lows[:] = top, self._graph.lows
             for stage in range(MOST_STAGES):
-                if not (fixed := self._opening(ascent, (stage + 2) / MOST_STAGES, NOISE * bool(attempt))):
+                chosen = self._likeliest(point.own, oracle.setups, (stage + 2) / MOST_STAGES, NOISE * bool(attempt))
+                if not len(chosen):
                     break
-                ascent = fixed
-                for _ in range(STAGE_STEPS):
-                    yield ascent.step()
-            yield self._plan(np.round(ascent.values))
+                oracle.lows[chosen] = self._graph.highs[chosen]
+                ascent = Ascent(oracle, point)
+                yield from (ascent.step() for _ in range(STAGE_STEPS))
+                point = ascent.point()
+            yield self._plan(np.round(point.own))
             yield END_OF_ROUND
 
-    def _opening(self, ascent: "OfferAscent", share: float, noise: float) -> "OfferAscent | None":
-        """With about half this share of the sources in doubt held open, the likeliest first. None if none is."""
-        values = ascent.values[ascent.gates]
-        doubtful = np.flatnonzero((values > LEAST_SHARE) & (values < MOST_SHARE))
-        order = doubtful[np.argsort(-(values[doubtful] + self.rng.normal(0, noise, len(doubtful))), kind="stable")]
-        chosen = order[: math.ceil(len(order) * share / 2)]
-        return ascent.opening(ascent.gates[chosen], STAGE_STEP) if len(chosen) else None
+    def _likeliest(self, values: Floats, setups: Ints, share: float, noise: float) -> Ints:
+        """About half this share of the setups in doubt."""
+        doubtful = setups[(values[setups] > LEAST_SHARE) & (values[setups] < MOST_SHARE)]
+        order = np.argsort(-(values[doubtful] + self.rng.normal(0, noise, len(doubtful))), kind="stable")
+        return doubtful[order[: math.ceil(len(order) * share / 2)]]
 
     @cached_property
     def _program(self) -> Program:

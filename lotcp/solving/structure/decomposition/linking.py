@@ -25,6 +25,7 @@ from lotcp.solving.backends.formulation import linearised, may_pay_to_raise
 from lotcp.solving.structure.decomposition.layering import VariableTable
 from lotcp.solving.structure.decomposition.own_rows import compile_own_rows
 from lotcp.solving.structure.decomposition.splits import find_splits
+from lotcp.solving.structure.upper_bounds import upper_bounds
 
 MOST_PLAIN_GATES = 200
 """Up to this many rows between an amount and a shared Boolean are priced as they are, and may suit the simplex master.
@@ -106,13 +107,12 @@ def _with_round_limits(flat: FlatModel, capped: FlatModel) -> FlatModel:
 
 def _with_gated_limits(flat: FlatModel, rows: Rows, columns: VariableTable) -> Rows:
     """A limit on lots and setups that all need one shared Boolean is no room at all without it."""
-    pairs = np.flatnonzero((np.diff(rows.starts) == 2) & (rows.high == 0))
-    needs = rows.starts[pairs] + (rows.coefficients[rows.starts[pairs]] < 0)
-    gives = 2 * rows.starts[pairs] + 1 - needs
-    flags, gate = rows.variables[gives], np.full(len(columns.lows), -1)
-    fits = (rows.coefficients[needs] > 0) & (rows.coefficients[gives] < 0)
-    fits &= columns.is_flag[flags] & (columns.item[flags] < 0) & np.isin(rows.variables[needs], flat.setups)
-    gate[rows.variables[needs[fits]]] = flags[fits]
+    bounds = upper_bounds(rows, columns.lows, columns.is_flag & (columns.item < 0))
+    bounds, gate = (
+        bounds.where(bounds.is_whole_row & np.isin(bounds.variable, flat.setups)),
+        np.full(len(columns.lows), -1),
+    )
+    gate[bounds.variable] = bounds.setup
     gate[block(flat.items, PRODUCTION)] = gate[flat.setups]
     row = row_of_entries(rows)
     least, most = extremes(row, gate[rows.variables], len(rows.low))
@@ -130,17 +130,9 @@ def _with_gated_limits(flat: FlatModel, rows: Rows, columns: VariableTable) -> R
 
 def _gate_entries(rows: Rows, columns: VariableTable) -> Ints:
     """The shared Boolean's entry in each row of two that holds an item's amount at zero without it."""
-    pairs = np.flatnonzero(np.diff(rows.starts) == 2)
-    gate = rows.starts[pairs] + (columns.item[rows.variables[rows.starts[pairs]]] >= 0)
-    other = 2 * rows.starts[pairs] + 1 - gate
-    flag, amount, weight = rows.variables[gate], rows.variables[other], rows.coefficients[other]
-    low, high = (
-        np.where(weight > 0, *sides)
-        for sides in ((rows.low[pairs], -rows.high[pairs]), (rows.high[pairs], -rows.low[pairs]))
-    )
-    fits = columns.is_flag[flag] & (columns.item[flag] < 0) & (rows.coefficients[gate] * weight < 0)
-    fits &= ~columns.is_flag[amount] & (columns.item[amount] >= 0) & (columns.period[amount] >= 0)
-    return gate[fits & (low == -np.inf) & (high == 0) & (columns.lows[amount] == 0)]
+    bounds = upper_bounds(rows, columns.lows, columns.is_flag & (columns.item < 0))
+    is_amount = ~columns.is_flag & (columns.item >= 0) & (columns.period >= 0) & (columns.lows == 0)
+    return bounds.setup_entry[bounds.is_whole_row & is_amount[bounds.variable]]
 
 
 def _with_copies(rows: Rows, columns: VariableTable, gates: Ints) -> tuple[Rows, VariableTable]:

@@ -23,6 +23,7 @@ from lotcp.solving.primal.local_search.levels.ledger import NO_COLUMN, Charges, 
 from lotcp.solving.primal.local_search.levels.routes import Routes, routes_of, shares_out_a_lot
 from lotcp.solving.structure.bill_arcs import entries_where
 from lotcp.solving.structure.supply_network import SupplyNetwork
+from lotcp.solving.structure.upper_bounds import upper_bounds
 
 
 class Overtime(NamedTuple):
@@ -151,9 +152,11 @@ def _charges(network: SupplyNetwork, rows: Rows, overtime: Overtime, routes: Rou
     rival = np.full(len(may_follow), NO_COLUMN)
     rival[routes.column] = np.roll(routes.column, -1)
     rival[routes.column[np.diff(routes.row, append=-1) != 0]] = routes.column[np.diff(routes.row, prepend=-1) != 0]
-    kind, cell = np.divmod(rows.variables, network.cells)
-    is_gated = (kind == SETUP) & (rows.coefficients > 0) & (np.diff(rows.starts)[row] == 2) & (follower[row] >= 0)
-    gated[row[is_gated]] = cell[is_gated]
+    bounds = upper_bounds(rows, network.lows, may_follow)
+    bounds = bounds.where(
+        bounds.is_whole_row & (bounds.variable // network.cells == SETUP) & (follower[bounds.row] >= 0)
+    )
+    gated[bounds.row] = bounds.variable % network.cells
     penalty = np.zeros((len(rows.low), 3))
     penalty[:, ledger.STEEPEST] = math.inf
     penalty[overtime.rows, ledger.STEEPEST] = network.prices[overtime.columns] / overtime.weights

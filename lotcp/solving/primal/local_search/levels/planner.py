@@ -51,16 +51,15 @@ class Planner:
             while self.work < until and self.rounds == rounds and not run.should_stop():
                 next(self._steps)
 
-    def try_setups(self, setups: Bools) -> None:
-        """A plan from these setups, after two descents. A round in progress goes on as it was."""
+    def try_setups(self, setups: Bools) -> float:
+        """A plan from these setups, after two descents. A round in progress goes on as it was. Returns the work."""
         annealing = self._second_annealing
         before = annealing.work
-        with self._task.run.charging(SOURCE):
-            annealing.start(setups)
-            annealing.descend()
-            annealing.descend()
-            self._offer(annealing)
-        self._side_work += annealing.work - before
+        annealing.start(setups)
+        annealing.descend()
+        annealing.descend()
+        self._offer(annealing)
+        return annealing.work - before
 
     @cached_property
     def _second_annealing(self) -> Annealing:

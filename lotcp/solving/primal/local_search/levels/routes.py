@@ -9,6 +9,7 @@ from lotcp.propagators.rows import Rows, row_of_entries
 from lotcp.solving.primal.local_search.levels.ledger import NO_COLUMN
 from lotcp.solving.structure.bill_arcs import entries_where
 from lotcp.solving.structure.supply_network import SupplyNetwork
+from lotcp.solving.structure.upper_bounds import upper_bounds
 
 
 class Routes(NamedTuple):
@@ -43,16 +44,15 @@ def shares_out_a_lot(network: SupplyNetwork, rows: Rows, may_follow: Bools) -> B
 
 
 def routes_of(network: SupplyNetwork, rows: Rows, may_follow: Bools) -> Routes:
-    row, lengths = row_of_entries(rows), np.diff(rows.starts)
+    row = row_of_entries(rows)
     at = np.flatnonzero(shares_out_a_lot(network, rows, may_follow)[row] & (rows.coefficients < 0))
     # A row's entries are in the order of their columns, so the lot is its first.
     lot, column = rows.starts[row[at]], rows.variables[at]
-    flag_of = np.full(len(may_follow), NO_COLUMN)
-    first = rows.starts[:-1][lengths == 2]
-    for part, flag in ((first, first + 1), (first + 1, first)):
-        is_flag = (rows.coefficients[part] > 0) & (rows.coefficients[flag] < 0) & network.integer[rows.variables[flag]]
-        is_flag &= may_follow[rows.variables[flag]]
-        flag_of[rows.variables[part[is_flag]]] = rows.variables[flag[is_flag]]
+    flag_of, bounds = (
+        np.full(len(may_follow), NO_COLUMN),
+        upper_bounds(rows, network.lows, network.integer & may_follow),
+    )
+    flag_of[bounds.variable[bounds.is_whole_row]] = bounds.setup[bounds.is_whole_row]
     flags = flag_of[column]
     is_shared = np.bincount(flags + 1, minlength=1)[flags + 1] > 1
     size = -rows.coefficients[lot] / rows.coefficients[at]

@@ -4,6 +4,7 @@ Kernels are imported only when a model needs them.
 """
 
 import contextlib
+import math
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -14,13 +15,14 @@ from lotcp.engine.run import relative_gap
 from lotcp.engine.scheduler import END_OF_ROUND, Steps
 from lotcp.modelling.flat import with_bounds
 from lotcp.propagators.items import PRODUCTION, block
+from lotcp.solving.bounds.tree import SetupTree
+from lotcp.solving.bounds.volume import Ascent
 from lotcp.solving.portfolio import Portfolio
 from lotcp.solving.presolve.bounds import presolve
 from lotcp.solving.structure.supply_network import SupplyNetwork, has_levels, planning_network, supply_network
 from lotcp.solving.task import Task
 
 if TYPE_CHECKING:
-    from lotcp.solving.bounds.supply_paths.path_tree import PathTree
     from lotcp.solving.primal.local_search.levels.planner import Planner
 
 ANNEALING, SUPPLY_PATHS = "annealing across levels", "supply paths"
@@ -65,7 +67,7 @@ def may_raise_bound(portfolio: Portfolio) -> bool:
 class _Levels:
     def __init__(self, portfolio: Portfolio) -> None:
         self._portfolio, self._task = portfolio, portfolio.task
-        self._tree: PathTree | None = None
+        self._widest_gap = math.inf
 
     def anneal(self) -> Steps:
         """Each run of annealing is a round."""
@@ -81,29 +83,28 @@ class _Levels:
         """The first round is the root's ascent."""
         from lotcp.solving.bounds.supply_paths.commodities import commodities_of
         from lotcp.solving.bounds.supply_paths.lateness import with_lateness
-        from lotcp.solving.bounds.supply_paths.path_bound import PathAscent
-        from lotcp.solving.bounds.supply_paths.path_tree import PathTree
+        from lotcp.solving.bounds.supply_paths.oracle import PathShares
 
         if (commodities := commodities_of(network := with_lateness(self._network))) is None:
             return
-        ascent, planner = PathAscent(network, commodities), self._planner
-        self._tree = tree = PathTree(ascent, self._task.run, planner.try_setups)
-        while not ascent.has_converged:
-            work = ascent.work
-            tree.climb_root()
-            planner.guide = ascent.setups.copy()
-            yield ascent.work - work
+        run, oracle = self._task.run, PathShares(network, commodities, self._planner.try_setups)
+        root = Ascent(oracle)
+        while not root.has_converged:
+            yield root.step()
+            self._planner.guide = oracle.openness()
+            # Whether there is any plan is left to methods that know the tolerances.
+            if root.bound < math.inf:
+                run.prove(root.bound, SUPPLY_PATHS)
+        self._widest_gap = NARROW_GAP * (1.0 if root.multipliers.any() else UNPRICED_FACTOR)
         yield END_OF_ROUND
-        while not tree.is_exhausted:
-            work = ascent.work + planner.work
-            tree.visit()
-            yield ascent.work + planner.work - work + 100
+        tree = SetupTree(root, oracle, run, SUPPLY_PATHS)
+        for work in tree.steps():
+            yield work
+            if work == END_OF_ROUND and tree.closed_bound <= tree.open_bound:
+                return
 
     def may_raise_bound(self) -> bool:
-        if self._tree is None or not self._tree.ascent.has_converged:
-            return True
-        widest = NARROW_GAP * (1.0 if self._tree.ascent.multipliers.any() else UNPRICED_FACTOR)
-        return relative_gap(self._task.run.cost, self._task.run.bound) < widest
+        return relative_gap(self._task.run.cost, self._task.run.bound) <= self._widest_gap
 
     @cached_property
     def _network(self) -> SupplyNetwork:

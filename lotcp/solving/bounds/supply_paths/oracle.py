@@ -1,12 +1,11 @@
 """The Lagrangian bound of the multi-commodity form, in which each demand has its own copy of the setups that supply it.
 
 The form is that of Rardin and Wolsey, "Valid inequalities and projecting the multicommodity extended formulation for
-uncapacitated fixed charge network flow problems". The ascent follows Barahona and Anbil, "The volume algorithm:
-producing primal solutions with a subgradient method".
+uncapacitated fixed charge network flow problems".
 """
 
 import math
-from typing import NamedTuple
+from collections.abc import Callable
 
 import numpy as np
 
@@ -26,30 +25,24 @@ from lotcp.solving.bounds.supply_paths.path_pricing import (
     trace_units,
 )
 from lotcp.solving.bounds.supply_paths.paths import unfold
+from lotcp.solving.bounds.tree import SetupOracle
+from lotcp.solving.bounds.volume import Multipliers, StepRule
 from lotcp.solving.structure.supply_network import SupplyNetwork
 
 MOST_SHARES = 12_000_000
 """Lighter paths are left out beyond this many numbers. They pay for quantities, but not for setups."""
 
-BLEND = 0.07
-"""The weight of the latest choices in the running average that gives the direction."""
 
-FIRST_STEP, NODE_STEP, LEAST_STEP, MOST_STEP = 0.15, 0.03, 5e-4, 10.0
-"""As shares of the step that would move a setup's cost over one period's requirement."""
-MOST_STEPS = 1500
-ON_SUCCESS, ON_FAILURE = 1.1, 0.95
+class PathShares(SetupOracle):
+    """Each step costs O(paths T^2). Minimum lots, multiples and rows that want more of a quantity are relaxed.
 
+    A step of size 1 would move a setup's cost over one period's requirement. `plan` tries setups, and returns its work.
+    """
 
-class DualPoint(NamedTuple):
-    shares: Singles
-    multipliers: Floats
+    rule, least_steps = StepRule(0.15, 0.03, 5e-4, most_acceleration=30.0), 60
 
-
-class PathAscent:
-    """Each step costs O(paths T^2). Minimum lots, multiples and rows that want more of a quantity are relaxed."""
-
-    def __init__(self, network: SupplyNetwork, commodities: Commodities) -> None:
-        self.network, self._commodities = network, commodities
+    def __init__(self, network: SupplyNetwork, commodities: Commodities, plan: Callable[[Bools], float]) -> None:
+        self.network, self._commodities, self._plan = network, commodities, plan
         demand, rows = commodities.demand, commodities.rows
         periods, self._pace = demand.shape[1], network.scale / network.flow
         self._paths = paths = unfold(
@@ -61,49 +54,46 @@ class PathAscent:
         largest = np.diff(paths.tree_starts).max(initial=1)
         self._cost, self._way = np.empty((largest, periods)), np.empty((largest, periods), np.int64)
         self._used_in = np.empty(largest, np.int64)
-        self._row, self._row_pace = row_of_entries(rows), network.row_weights(rows)
+        self._row, limits = row_of_entries(rows), (commodities.least_multipliers, commodities.most_multipliers)
+        self.multipliers = Multipliers(np.clip(0.0, *limits), *limits, network.row_weights(rows))
         self._prices = np.append(network.prices, np.zeros(network.cells))
         self._free = slice(BLOCKS * network.cells, len(network.prices))
-        self.setups = np.zeros(demand.shape)
-        """Items by periods: an estimate of each setup's value in the relaxation."""
-        self.multipliers, self._excess = np.zeros((2, len(rows.low)))
-        self._step_work = 150 + self._shares.size / 200 + (len(self._row) + 10 * network.cells) / 100
-        self.work, self._steps, self.has_converged = 0.0, 0, False
-        self.restrict(network.rules.must_set_up, network.blocks(network.highs)[SETUP] > 0)
+        self._blend = 1.0
+        self._levels, self.share_count = np.zeros(demand.shape), self._shares.size
+        self.must_open, self.may_open = network.rules.must_set_up, network.blocks(network.highs)[SETUP] > 0
+        self.importance = np.abs(network.blocks(network.prices)[SETUP]) + 1e-9
 
-    def point(self) -> DualPoint:
-        return DualPoint(self._shares.copy(), self.multipliers)
+    @property
+    def state(self) -> Singles:
+        return self._shares.copy()
 
-    def restrict(self, must_open: Bools, may_open: Bools, start: DualPoint | None = None) -> None:
-        """From now on `bound` is for the plans with such setups."""
-        self.must_open, self.may_open = must_open, may_open
-        self._barred = self._commodities.barred.copy()
-        self._barred[MAKE, ~may_open] = NEVER
-        self.bound = self._centre = -math.inf
-        self._step = NODE_STEP if start else FIRST_STEP
-        if start:
-            self._shares[:], self.multipliers = start
+    @state.setter
+    def state(self, shares: Singles) -> None:
+        self._shares[:] = shares
 
-    def step(self) -> None:
-        commodities, rows, network = self._commodities, self._commodities.rows, self.network
-        multipliers = self.multipliers + self._step * self._row_pace * self._excess
-        multipliers = np.clip(multipliers, commodities.least_multipliers, commodities.most_multipliers)
+    def solve(self, multipliers: Floats, step: float, blend: float) -> tuple[float, Floats]:
+        rows, network = self._commodities.rows, self.network
         charged = rows.coefficients * multipliers[self._row]
         prices = self._prices + np.bincount(rows.variables, charged, len(self._prices))
-        values, blend = np.zeros(len(prices)), max(BLEND, 1 / max(self._steps, 1))
+        values = np.zeros(len(prices))
         bound = network.offset - float(multipliers @ rows.high) + self._price_free(prices, values)
-        bound += self._split_setups(prices, values, blend) + self._price_commodities(prices, values)
+        # The shares need a step to get within their budgets, and their usage lags one solution behind.
+        bound += self._split_setups(prices, values, step or self.rule.restart, self._blend)
+        self._blend = max(blend, self.rule.blend)
+        bound += self._price_commodities(prices, values)
+        self.work += 150 + self._shares.size / 200 + (len(self._row) + 10 * network.cells) / 100
         excess = np.bincount(self._row, rows.coefficients * values[rows.variables], len(rows.low)) - rows.high
-        self._excess += blend * (excess - self._excess)
-        self._steps, self.work = self._steps + 1, self.work + self._step_work
-        if bound > self._centre:
-            self._centre, self.multipliers, self._shares, self._moved = bound, multipliers, self._moved, self._shares
-            error = COST_ROUNDOFF * (abs(bound) + abs(network.offset) + float(np.abs(multipliers) @ np.abs(rows.high)))
-            self.bound = math.inf if bound > math.sqrt(NEVER) else bound - error
-            self._step = min(self._step * ON_SUCCESS, MOST_STEP)
-        else:
-            self._step *= ON_FAILURE
-        self.has_converged |= self._step < LEAST_STEP or self._steps >= MOST_STEPS or self.bound == math.inf
+        error = COST_ROUNDOFF * (abs(bound) + abs(network.offset) + float(np.abs(multipliers) @ np.abs(rows.high)))
+        return math.inf if bound > math.sqrt(NEVER) else bound - error, excess
+
+    def keep_step(self) -> None:
+        self._shares, self._moved = self._moved, self._shares
+
+    def openness(self) -> Floats:
+        return self._levels.copy()
+
+    def try_rounding(self, openness: Floats, multipliers: Floats, is_last: bool) -> None:
+        self.work += self._plan(openness > 0.5) if is_last else 0.0
 
     def _price_free(self, prices: Floats, values: Floats) -> float:
         lows, highs, prices = self.network.lows[self._free], self.network.highs[self._free], prices[self._free]
@@ -111,19 +101,20 @@ class PathAscent:
         values[self._free] = np.where(np.isfinite(best), best, 0.0)
         return float(prices @ best)
 
-    def _split_setups(self, prices: Floats, values: Floats, blend: float) -> float:
+    def _split_setups(self, prices: Floats, values: Floats, step: float, blend: float) -> float:
         """Move the shares. Returns the least that setups cost beyond them."""
         costs, demand = self.network.blocks(prices)[SETUP], self._commodities.demand
         budget, sums = np.where(self.may_open & ~self.must_open, costs, 0.0), np.empty(demand.shape)
-        state = self._usage, self._shares, self._moved, self.setups, sums, np.empty((3, demand.shape[1]), np.float32)
-        step_shares(self._paths, demand, self._step * self._pace, budget, self._made_in, blend, *state)
-        self.setups *= self.may_open
-        self.network.blocks(values)[SETUP] = self.setups
+        state = self._usage, self._shares, self._moved, self._levels, sums, np.empty((3, demand.shape[1]), np.float32)
+        step_shares(self._paths, demand, step * self._pace, budget, self._made_in, blend, *state)
+        self._levels *= self.may_open
+        self.network.blocks(values)[SETUP] = self._levels
         return float(np.where(self.must_open, costs, np.minimum(costs - sums, 0.0))[self.may_open].sum())
 
     def _price_commodities(self, prices: Floats, values: Floats) -> float:
         network, (demand, fixed_stock) = self.network, self._commodities[:2]
-        rates, supplies = self._barred.copy(), slice(len(network.prices), None)
+        rates, supplies = self._commodities.barred.copy(), slice(len(network.prices), None)
+        rates[MAKE, ~self.may_open] = NEVER
         rates[:RECEIVE] += network.blocks(prices)[:SETUP]
         rates[RECEIVE] += prices[supplies].reshape(demand.shape)
         unit_cost, way = np.empty(demand.shape), np.empty(demand.shape, np.int64)
