@@ -64,8 +64,8 @@ def _structure(draft: Draft, task: Task, portfolio: Portfolio) -> Iterator[str]:
     if portfolio.has_root:
         parts = task.decomposition
         yield f"{counted(len(parts.rows.low), 'linking row')} to price; other rows are redundant or inside an item"
-        if len(parts.gates):
-            yield f"{counted(len(np.unique(parts.gates)), 'shared Boolean')}, copied into the items that depend on them"
+        if len(parts.copied):
+            yield f"{counted(len(np.unique(parts.copied)), 'shared Boolean')}, copied into the items that need them"
     if draft.extrema:
         held = sum(int((each.is_held_in | each.is_held_out).sum()) for each in draft.extrema)
         yield f"maxima, minima and kinks: {held:,} in use, {len(_choices(draft)):,} of them not convex"

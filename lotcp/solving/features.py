@@ -181,7 +181,7 @@ class Features:
             fits &= not (is_very_small and self._has_many_items)
             # The simplex master cannot follow a branch on a general integer, or on one that is in a demand.
             fits &= (flat.highs - flat.lows)[flat.decisions].max() <= 1 and not flat.integer[self.drawn].any()
-            fits &= not len(self._task.decomposition.gates)
+            fits &= not len(self._task.decomposition.copied)
             if fits and self.pricing and (is_very_small or not self._has_dear_nodes(self.pricing, rows)):
                 suitable = [SIMPLEX, LP, FIRST_ORDER] if is_very_small else [SIMPLEX, FIRST_ORDER, LP]
             elif is_very_small and self._options.allows(LP):

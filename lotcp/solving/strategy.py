@@ -34,7 +34,7 @@ from lotcp.solving.primal.lns.iterated_search import search_with_kicks
 from lotcp.solving.primal.lns.neighbourhood_search import search_neighbourhoods
 from lotcp.solving.primal.local_search.levels.search import anneal_levels, bound_levels, may_raise_bound
 from lotcp.solving.primal.local_search.lots.search import anneal_lots
-from lotcp.solving.primal.local_search.replanning.search import AuctionSearch
+from lotcp.solving.primal.local_search.replanning.search import ItemReplanning
 from lotcp.solving.search.by_cpsat import solve_by_cpsat
 from lotcp.solving.search.by_mip import solve_briefly, solve_by_mip
 from lotcp.solving.search.depth_first import search_depth_first
@@ -83,7 +83,7 @@ GENERAL = (
     Method("sourcing", lambda p: Sourcing(p, cast(FlowGraph, p.features.transfers)).steps(), lambda m: m.transfers, rounds=1),
     Method("held demand", lambda p: hold_demands(p, p.features.unpriced_draws), lambda m: m.relaxation == FIRST_ORDER and len(m.unpriced_draws), has_root, rounds=1, share=0.5),
     Method("item dive", lambda p: DiveSearch(p).steps(), lambda m: m.has_sound_prices and not m.has_shared_integers, has_root, rounds=2),
-    Method("item replanning", lambda p: AuctionSearch(p).steps(), lambda m: m.has_sound_prices or (m.relaxation == SIMPLEX and m.is_whole and not m.has_plain_items), has_root, rounds=1, share=2, patience=2, in_parts=True),
+    Method("item replanning", lambda p: ItemReplanning(p).steps(), lambda m: m.has_sound_prices or (m.relaxation == SIMPLEX and m.is_whole and not m.has_plain_items), has_root, rounds=1, share=2, patience=2, in_parts=True),
     Method("item dive", lambda p: DiveSearch(p).steps(), lambda m: m.has_sound_prices and m.has_shared_integers, has_root),
     Method("item subsets", search_subsets, lambda m: m.suits_subsets, has_root, rounds=1, in_parts=True),
     Method("diving", dive, lambda m: m.has_quick_nodes, has_root, rounds=1, in_parts=True),
@@ -91,7 +91,7 @@ GENERAL = (
     Method("slope scaling", scale_slopes, lambda m: not m.has_logic, gap_above(0.1), rounds=1, wait=lambda m: m.size / 1e5),
     Method("rounding up", round_up, when=lacks_plan, rounds=2),
     Method("feasibility search", search_elastically, lambda m: m.relaxation != FIRST_ORDER, lambda p: lacks_plan(p) and p.bound > -math.inf, share=4),
-    Method("item replanning", lambda p: AuctionSearch(p).steps(), lambda m: m.relaxation != LP, lacks_plan, in_parts=True),
+    Method("item replanning", lambda p: ItemReplanning(p).steps(), lambda m: m.relaxation != LP, lacks_plan, in_parts=True),
     Method("relax and fix", relax_and_fix, lambda m: m.may_use_mip and m.is_small and not m.leads_by_levels and (m.relaxation == LP or (m.defies_pricing and not len(m.drawn))), gap_above(0.05), rounds=1, wait=lambda _: 0.2),
     Method("lot annealing", anneal_lots, lambda m: 60 < m.cells <= 2500 and not (m.leads_by_levels or m.has_logic or m.has_own_code), lambda p: p.has_plan and gap_above(0.05)(p), rounds=2, share=2, wait=lambda _: 0.5),
     Method("neighbourhood search", search_neighbourhoods, lambda m: m.has_quick_nodes, has_plan, rounds=1, in_parts=True),

@@ -37,4 +37,4 @@ class Task:
 
     def first_order_master(self, pricing: Pricing | None = None) -> FirstOrderMaster | None:
         parts, pricing = self.decomposition, pricing or self.pricing()
-        return pricing and FirstOrderMaster(self.flat.items, pricing, parts.rows, parts.prices, parts.gates)
+        return pricing and FirstOrderMaster(self.flat.items, pricing, parts.rows, parts.prices, parts.copied)

@@ -13,7 +13,7 @@ from lotcp.engine import interpreter as interpreting
 from lotcp.engine import jit
 from lotcp.generators.rehearsals import _trucks
 from lotcp.io.templates import EXAMPLES
-from lotcp.solving.primal.local_search.replanning import item_moves as auction
+from lotcp.solving.primal.local_search.replanning import item_moves
 
 pytestmark = pytest.mark.skipif(numba.config.DISABLE_JIT, reason="nothing is compiled")
 
@@ -39,7 +39,7 @@ def test_the_templates_are_proved_optimal_without_compiling():
 
 
 def test_inner_kernels_behind_a_modules_name_are_interpreted_too(monkeypatch):
-    kernel, agreed = auction._replan_all, []
+    kernel, agreed = item_moves._replan_all, []
 
     def both_ways(*given):
         if len(agreed) < 2:
@@ -51,7 +51,7 @@ def test_inner_kernels_behind_a_modules_name_are_interpreted_too(monkeypatch):
             return outcome
         return kernel(*given)
 
-    monkeypatch.setattr(auction, "_replan_all", both_ways)
+    monkeypatch.setattr(item_moves, "_replan_all", both_ways)
     lotcp.solve(_trucks(), threads=1, node_limit=30)
     assert agreed == [True, True]
 

@@ -1,4 +1,4 @@
-"""The prices and regrets of items' diagrams, against every plan in whole units."""
+"""The prices and reduced costs of items' diagrams, against every plan in whole units."""
 
 import itertools
 from unittest import mock
@@ -76,7 +76,7 @@ def candidates(flat, item, demand, fields):
 
 
 @pytest.mark.parametrize("has_exact_grid", [True, False])
-def test_prices_and_regrets_under_any_signs(has_exact_grid):
+def test_prices_and_reduced_costs_under_any_signs(has_exact_grid):
     tried = 0
     for seed in range(50):
         rng, model = np.random.default_rng(seed), lotcp.Model()
@@ -104,7 +104,7 @@ def test_prices_and_regrets_under_any_signs(has_exact_grid):
             assert price == pytest.approx(plan @ prices) and price <= costs.min() + 1e-7, seed
             for (position, flag), value in itertools.product(enumerate(members), (0, 1)):
                 least = costs[allowed[:, flag] == value].min(initial=np.inf)
-                assert price + pricing.regrets[value, position] <= least + 1e-7, seed
+                assert price + pricing.reduced_costs[value, position] <= least + 1e-7, seed
             if has_exact_grid:
                 assert not len(parts.rows.low) and price == pytest.approx(costs.min()), seed
             assert price_item(flat.items, pricing, 0, prices, lows, highs, plan, False) == pytest.approx(price), seed

@@ -1,4 +1,4 @@
-"""An item's best plan and its setups' regrets, at any prices, against brute force."""
+"""An item's best plan and its setups' reduced costs, at any prices, against brute force."""
 
 import math
 
@@ -43,7 +43,7 @@ def price(case, seed):
     by_setup = [[priced[setups[:, t] == v].min(initial=math.inf) for t in range(periods)] for v in (0, 1)]
     is_open = lows[flat.setups] < highs[flat.setups]
     is_plan = np.isclose(plans, plan[: 4 * periods], 1e-12, 1e-7).all(axis=1).any()
-    mine = np.append(found + pricing.regrets[:, is_open], found)
+    mine = np.append(found + pricing.reduced_costs[:, is_open], found)
     return mine, np.append(np.array(by_setup)[:, is_open], priced.min(initial=math.inf)), is_plan
 
 
@@ -58,7 +58,7 @@ def price(case, seed):
 )
 @budgeted
 @given(data=st.data(), seed=st.integers(0, 2**30))
-def test_the_best_plan_is_exact_and_regrets_are_lower_bounds(items, data, seed):
+def test_the_best_plan_is_exact_and_reduced_costs_are_lower_bounds(items, data, seed):
     mine, true, is_plan = price(data.draw(items), seed)
     assert mine[-1] == pytest.approx(true[-1], rel=1e-12, abs=1e-4)
     if mine[-1] < math.inf:
@@ -76,7 +76,7 @@ def test_the_best_plan_is_exact_and_regrets_are_lower_bounds(items, data, seed):
 )
 @budgeted
 @given(data=st.data(), seed=st.integers(0, 2**30))
-def test_regrets_are_exact_where_one_method_does_all(items, data, seed):
+def test_reduced_costs_are_exact_where_one_method_does_all(items, data, seed):
     mine, true, _ = price(data.draw(items), seed)
     if true[-1] < math.inf:
         assert mine == pytest.approx(true, rel=1e-12, abs=1e-4)

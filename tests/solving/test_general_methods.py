@@ -94,7 +94,7 @@ def named(seed):
 def test_first_order_prices_give_a_valid_bound_and_a_good_plan(compose, worst, monkeypatch):
     optimum = lotcp.solve(compose(0), engine="mip", threads=1)
     assert optimum.status == "optimal"
-    monkeypatch.setattr(linking, "MOST_PLAIN_GATES", 0)
+    monkeypatch.setattr(linking, "MOST_PLAIN_BOUNDS", 0)
     result = lotcp.solve(compose(0), engine="cp", threads=1, work_limit=0.5, without=routes.FIRST_ORDER)
     assert result.statistics["Lagrangian relaxation: calls"]
     assert 0 <= result.bound <= optimum.cost * (1 + 1e-6)

@@ -69,9 +69,9 @@ def best_alternatives(
             table[new + k], notes[2 * count + new + k] = table[old + k] if k < old_end else math.inf, -1.0
         lot, least = _widest_gap(notes, start, stop, levels[end - 1] - levels[begin])
         for at in range(start, stop):
-            fee, slope, best, origin = notes[2 * at], notes[2 * at + 1], math.inf, 0
-            for k in range(begin, end if fee + slope * lot <= least < math.inf else begin):
-                value = best + fee + slope * levels[k]
+            charge, slope, best, origin = notes[2 * at], notes[2 * at + 1], math.inf, 0
+            for k in range(begin, end if charge + slope * lot <= least < math.inf else begin):
+                value = best + charge + slope * levels[k]
                 if value < table[new + k]:
                     table[new + k], notes[2 * count + new + k] = value, origin * count + at
                 if k < old_end and table[old + k] - slope * levels[k] <= best:

@@ -61,7 +61,7 @@ class DynamicProgramme(ItemPropagator):
         super().__init__(items)
         self.plans = np.zeros(len(items.rates))
         """Each item's best production and setups at its last run; only a guide where that was a relaxation."""
-        self.regrets = np.zeros(len(items.rates))
+        self.reduced_costs = np.zeros(len(items.rates))
         """At each setup variable: how much more the item costs with the other value."""
 
     def _filter(self, domains: Domains, since: int) -> bool:
@@ -97,7 +97,7 @@ class DynamicProgramme(ItemPropagator):
         backward(*paths.arguments, paths.reach, rest, paths.window, by_setup)
         budget = min(max(hi[total], paths.cost) - paths.constant + cost_tolerance(size) + noise, np.finfo(float).max)
         setups = slice(x + 3 * periods, x + 4 * periods)
-        self.regrets[setups] = by_setup.max(axis=0) + paths.constant - paths.cost
+        self.reduced_costs[setups] = by_setup.max(axis=0) + paths.constant - paths.cost
         lo[setups][by_setup[0] > budget] = 1.0
         hi[setups][by_setup[1] > budget] = 0.0
         if (lo[setups] > hi[setups]).any():

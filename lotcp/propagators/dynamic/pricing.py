@@ -1,7 +1,7 @@
-"""Each item prices itself: given any costs on its variables, its best plan and the regret of each setup value.
+"""Each item prices itself: given any costs on its variables, its best plan and the reduced cost of each setup value.
 
 Quantities are held to the bounds that the pricing was built with, and setups to their current ones. Where an
-item's exact programme is too large, a relaxation of it is priced instead, so the result is always a lower bound.
+item's exact DP is too large, a relaxation of it is priced instead, so the result is always a lower bound.
 """
 
 import math
@@ -30,7 +30,7 @@ from lotcp.propagators.dynamic.grid_paths import backward, forward, trace
 from lotcp.propagators.dynamic.layer_terms import set_terms
 from lotcp.propagators.dynamic.moves import window_size
 from lotcp.propagators.dynamic.state_grid import IDLE_SETUP, LEAST_LOT, StateGrid, StateGrids
-from lotcp.propagators.dynamic.wagner_whitin import SCRATCH_ROWS, setup_regrets, wagner_whitin
+from lotcp.propagators.dynamic.wagner_whitin import SCRATCH_ROWS, setup_reduced_costs, wagner_whitin
 from lotcp.propagators.items import PRODUCTION, SETUP, Items, block
 
 MOST_ITEM_STATES = 150_000
@@ -56,7 +56,7 @@ class Pricing(NamedTuple):
     work: Floats
     tables: Floats
     window: Ints
-    regrets: Floats
+    reduced_costs: Floats
     members: Ints
     """What a plan decides, item by item: the setups, any further Booleans, the lots, and any further amounts."""
     blocks: Ints
@@ -191,23 +191,30 @@ def _classify(items: Items, lo: Floats, hi: Floats, need: Floats, is_simple: Boo
 
 @bare_kernel
 def price_item(
-    items: Items, pricing: Pricing, item: int, prices: Floats, lo: Floats, hi: Floats, plan: Floats, with_regrets: bool
+    items: Items,
+    pricing: Pricing,
+    item: int,
+    prices: Floats,
+    lo: Floats,
+    hi: Floats,
+    plan: Floats,
+    with_reduced_costs: bool,
 ) -> float:
     """Write the item's best plan into `plan` and return its price, infinite if it has none.
 
-    With `with_regrets`, `pricing.regrets[v, k]` becomes a lower bound on the extra price of its Boolean k being v.
+    With `with_reduced_costs`, `pricing.reduced_costs[v, k]` becomes at most the extra price of Boolean k being v.
     """
     x, T = items.first[item], items.periods[item]
     if pricing.diagrams.first_layer[item + 1] > pricing.diagrams.first_layer[item]:
-        return call_at(pricing.diagram_kernel, (items, pricing, item, prices, lo, hi, plan, with_regrets))
+        return call_at(pricing.diagram_kernel, (items, pricing, item, prices, lo, hi, plan, with_reduced_costs))
     has_grid = pricing.places[item + 1, 0] > pricing.places[item, 0]
     if pricing.is_simple[item]:
         if not wagner_whitin(pricing.need[x:], prices[x:], lo[x:], hi[x:], T, pricing.work, plan[x:]):
             return math.inf
         price = _fill_stock(items, item, pricing.caps, prices, plan)
         if not has_grid or _fits(items, item, pricing.caps, pricing.never_idle, plan):
-            if with_regrets:
-                setup_regrets(pricing.need[x:], prices[x:], T, pricing.work, pricing.regrets)
+            if with_reduced_costs:
+                setup_reduced_costs(pricing.need[x:], prices[x:], T, pricing.work, pricing.reduced_costs)
             return price
     start, end = pricing.places[item], pricing.places[item + 1]
     grid = StateGrid(
@@ -222,17 +229,24 @@ def price_item(
     if best == math.inf:
         return math.inf
     trace(grid, prices[x:], lo[x:], hi[x:], eps, reach, plan[x:])
-    if with_regrets:
-        backward(grid, prices[x:], lo[x:], hi[x:], eps, reach, pricing.tables[1], pricing.window, pricing.regrets)
+    if with_reduced_costs:
+        backward(grid, prices[x:], lo[x:], hi[x:], eps, reach, pricing.tables[1], pricing.window, pricing.reduced_costs)
         for t in range(T):
-            pricing.regrets[0, t] -= best
-            pricing.regrets[1, t] -= best
+            pricing.reduced_costs[0, t] -= best
+            pricing.reduced_costs[1, t] -= best
     return _fill_stock(items, item, pricing.caps, prices, plan)
 
 
 @bare_kernel
 def _price_by_diagram(
-    items: Items, pricing: Pricing, item: int, prices: Floats, lo: Floats, hi: Floats, plan: Floats, with_regrets: bool
+    items: Items,
+    pricing: Pricing,
+    item: int,
+    prices: Floats,
+    lo: Floats,
+    hi: Floats,
+    plan: Floats,
+    with_reduced_costs: bool,
 ) -> float:
     """The exact grid is large, so it is climbed only if the best path on the relaxed one breaks a range."""
     diagrams, x, eps, terms = pricing.diagrams, items.first[item], items.tolerance[item], pricing.work
@@ -240,7 +254,7 @@ def _price_by_diagram(
     last = x + items.periods[item] - 1
     grid = COARSE if pricing.is_rough and diagrams.windows[COARSE, last, 1] else RELAXED
     finest, is_done, best = EXACT if diagrams.windows[EXACT, last, 1] else RELAXED, False, 0.0
-    if not with_regrets and is_narrow(diagrams, item):
+    if not with_reduced_costs and is_narrow(diagrams, item):
         exists, fits = best_alternatives(diagrams, item, x, prices, lo, hi, eps, terms, pricing.tables, plan)
         pricing.steps[0] += 25 * (diagrams.first_layer[item + 1] - diagrams.first_layer[item]) + 150 * (last - x + 1)
         if not exists:
@@ -251,7 +265,7 @@ def _price_by_diagram(
         best, steps = sweep_forward(
             diagrams, item, x, grid, prices, lo, hi, eps, terms, pricing.tables[0], pricing.window
         )
-        pricing.steps[0] += steps * (1 + with_regrets)
+        pricing.steps[0] += steps * (1 + with_reduced_costs)
         if best == math.inf and grid != COARSE:
             return math.inf
         fits = best < math.inf and trace_path(
@@ -262,13 +276,13 @@ def _price_by_diagram(
         pricing.blocks[item, 1] - pricing.blocks[item, 0],
         _fill_stock(items, item, pricing.caps, prices, plan),
     )
-    if with_regrets:
+    if with_reduced_costs:
         sweep_backward(
-            diagrams, item, x, grid, prices, lo, hi, eps, terms, pricing.tables, pricing.window, pricing.regrets
+            diagrams, item, x, grid, prices, lo, hi, eps, terms, pricing.tables, pricing.window, pricing.reduced_costs
         )
         for position in range(flags):
-            pricing.regrets[0, position] -= best
-            pricing.regrets[1, position] -= best
+            pricing.reduced_costs[0, position] -= best
+            pricing.reduced_costs[1, position] -= best
     for v in pricing.members[pricing.blocks[item, 0] : pricing.blocks[item + 1, 0]]:
         if not x <= v < x + 4 * items.periods[item]:
             price += prices[v] * plan[v]

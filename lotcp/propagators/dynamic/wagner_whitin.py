@@ -55,23 +55,23 @@ def wagner_whitin(need: Floats, prices: Floats, lo: Floats, hi: Floats, T: int, 
 
 
 @bare_kernel
-def setup_regrets(need: Floats, prices: Floats, T: int, work: Floats, regrets: Floats) -> None:
-    """After `wagner_whitin`: `regrets[v, t]` becomes the extra cost of giving an open setup the value v. O(T^2)."""
+def setup_reduced_costs(need: Floats, prices: Floats, T: int, work: Floats, reduced_costs: Floats) -> None:
+    """After `wagner_whitin`: `reduced_costs[v, t]` becomes the extra cost of an open setup being v. O(T^2)."""
     best = work[BEFORE, T]
     work[AFTER, T] = 0.0
     for s in range(T - 1, -1, -1):
         made = need[s - 1] if s else 0.0
         skipped = work[AFTER, s + 1] if need[s] == made else math.inf
-        regrets[0, s] = work[BEFORE, s] + skipped
+        reduced_costs[0, s] = work[BEFORE, s] + skipped
         rest = math.inf
         if work[SETUP, s] < math.inf:
             for t in range(T - 1, s - 1, -1):
                 rest = min(rest, work[SLOPE, s] * need[t] + work[AFTER, t + 1])
                 if t > s:
-                    regrets[0, t] = min(regrets[0, t], work[INTERCEPT, s] + rest)
-        regrets[1, s] = work[INTERCEPT, s] + rest
+                    reduced_costs[0, t] = min(reduced_costs[0, t], work[INTERCEPT, s] + rest)
+        reduced_costs[1, s] = work[INTERCEPT, s] + rest
         work[AFTER, s] = min(skipped, work[SETUP, s] - work[SLOPE, s] * made + rest)
     for t in range(T):
         price = prices[3 * T + t]
-        regrets[1, t] = min(regrets[1, t], best + max(price, 0.0)) - best
-        regrets[0, t] += max(-price, 0.0) - best
+        reduced_costs[1, t] = min(reduced_costs[1, t], best + max(price, 0.0)) - best
+        reduced_costs[0, t] += max(-price, 0.0) - best

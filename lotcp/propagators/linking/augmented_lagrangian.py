@@ -2,7 +2,7 @@
 
 Each item keeps a few weighted plans. A visit prices it at the multipliers plus the penalty's gradient, and moves weight
 from its worst plan to its best by an exact line search on its own rows: the pairwise step of Lacoste-Julien and Jaggi,
-"On the global linear convergence of Frank-Wolfe optimization variants". A sweep costs one programme per item and is
+"On the global linear convergence of Frank-Wolfe optimization variants". A sweep costs one DP per item and is
 linear in the rows' entries. The multipliers only suggest prices: a bound is worked out apart, and holds for any.
 """
 

@@ -4,7 +4,7 @@ Split each common setup's cost among the items, and let each choose for itself w
 split is made, the items' best plans add up to a lower bound. These are the Lagrange multipliers of "an item's copy of
 a setup is at most the setup", held on the simplex where the setup's own term vanishes.
 
-Arrays are items by periods. `gates` names the common setup of each entry, and `budgets` holds each setup's cost, or
+Arrays are items by periods. `setup_of` names the common setup of each entry, and `budgets` holds each setup's cost, or
 zero if it is not shared out. A `weight` scales an item's steps to the size of its costs.
 """
 
@@ -30,29 +30,29 @@ def blend(average: Floats, used: Floats, rate: float) -> None:
 
 @bare_kernel
 def slope_length(
-    gates: Ints, budgets: Floats, weight: Floats, shares: Floats, average: Floats, scratch: Floats
+    setup_of: Ints, budgets: Floats, weight: Floats, shares: Floats, average: Floats, scratch: Floats
 ) -> float:
     """The squared length of `average` within the simplex. `scratch[LEVEL]` becomes each setup's mean use."""
     for g in range(len(budgets)):
         scratch[_SUM, g] = scratch[_WEIGHT, g] = 0.0
     for i in range(len(weight)):
-        for t in range(gates.shape[1]):
+        for t in range(setup_of.shape[1]):
             paying = weight[i] if shares[i, t] > 0 else 0.0
-            scratch[_SUM, gates[i, t]] += paying * average[i, t]
-            scratch[_WEIGHT, gates[i, t]] += paying
+            scratch[_SUM, setup_of[i, t]] += paying * average[i, t]
+            scratch[_WEIGHT, setup_of[i, t]] += paying
     for g in range(len(budgets)):
         scratch[LEVEL, g] = scratch[_SUM, g] / scratch[_WEIGHT, g] if budgets[g] > 0 else 1.0
     length = 0.0
     for i in range(len(weight)):
-        for t in range(gates.shape[1]):
-            excess = average[i, t] - scratch[LEVEL, gates[i, t]]
+        for t in range(setup_of.shape[1]):
+            excess = average[i, t] - scratch[LEVEL, setup_of[i, t]]
             length += weight[i] * excess * excess if excess > 0 or shares[i, t] > 0 else 0.0
     return length
 
 
 @bare_kernel
 def step_shares(
-    gates: Ints,
+    setup_of: Ints,
     budgets: Floats,
     weight: Floats,
     shares: Floats,
@@ -69,8 +69,8 @@ def step_shares(
         for g in range(len(budgets)):
             scratch[_SUM, g] = scratch[_WEIGHT, g] = 0.0
         for i in range(len(weight)):
-            for t in range(gates.shape[1]):
-                g = gates[i, t]
+            for t in range(setup_of.shape[1]):
+                g = setup_of[i, t]
                 share = max(shares[i, t] + weight[i] * (step * average[i, t] - scratch[LEVEL, g]), 0.0)
                 moved[i, t] = share
                 scratch[_SUM, g] += share
@@ -85,5 +85,5 @@ def step_shares(
     for g in range(len(budgets)):
         scratch[_SUM, g] = budgets[g] / scratch[_SUM, g] if scratch[_SUM, g] > 0 else 0.0
     for i in range(len(weight)):
-        for t in range(gates.shape[1]):
-            moved[i, t] *= scratch[_SUM, gates[i, t]]
+        for t in range(setup_of.shape[1]):
+            moved[i, t] *= scratch[_SUM, setup_of[i, t]]

@@ -1,8 +1,8 @@
 """The coupling propagator: what the linear constraints between items add to the sum of their own bounds.
 
-It prices those constraints out by column generation, which gives the bound of the convex hull of each item; fixes
-every setup and narrows every free variable whose regret at those prices exceeds the room under the objective's
-upper bound; and leaves a fractional solution to branch on. A round costs one programme per item, and a pivot
+It prices those constraints out by column generation, which gives the Dantzig-Wolfe bound over the items; fixes
+every setup and narrows every free variable whose reduced cost at those prices exceeds the room under the objective's
+upper bound; and leaves a fractional solution to branch on. A round costs one DP per item, and a pivot
 O(m^2) for m rows. The decomposition is that of Manne, "Programming of economic lot sizes".
 """
 
@@ -33,7 +33,7 @@ from lotcp.propagators.linking.column_generation import (
     generate_columns,
     write_mixture,
 )
-from lotcp.propagators.linking.regrets import filter_by_regret, typical_values
+from lotcp.propagators.linking.reduced_costs import filter_by_reduced_cost, typical_values
 from lotcp.propagators.linking.relaxation import Relaxation
 from lotcp.propagators.linking.restricted_master import COLUMNS, PIVOTS, RestrictedMaster, new_master
 from lotcp.propagators.rows import Rows, row_of_entries
@@ -64,7 +64,7 @@ class Coupling(Relaxation):
         flags = pricing.members[spans(pricing.blocks[:-1, 0], pricing.blocks[:-1, 1] - pricing.blocks[:-1, 0])]
         free = free[~np.isin(free, pricing.members)]
         super().__init__(flags, free[root.integer[free]])
-        self.values, self.regrets = np.zeros((2, len(objective)))
+        self.values, self.reduced_costs = np.zeros((2, len(objective)))
         self._state = (items, pricing, *_new_state(items, pricing, rows, objective, offset, free, root))
         self.is_exact = bool(pricing.is_exact.all() and not root.integer[free].any())
         """Whether every integer belongs to an item, and no item is priced by a relaxation that loses much."""
@@ -86,7 +86,9 @@ class Coupling(Relaxation):
                 raise Conflict
             self.is_solved = status == SOLVED
             self.work += 2 * self._round_work
-            _filter(*self._state, lo, hi, domains.integer, self.values, self.regrets, self.scope, self._solved_under)
+            _filter(
+                *self._state, lo, hi, domains.integer, self.values, self.reduced_costs, self.scope, self._solved_under
+            )
         bound = self._state[3].scalars.item(BEST_BOUND)
         if lo[-1] < bound <= hi[-1]:
             lo[-1] = bound
@@ -169,13 +171,15 @@ def _filter(
     hi: Floats,
     integer: Bools,
     values: Floats,
-    regrets: Floats,
+    reduced_costs: Floats,
     scope: Ints,
     solved_under: Floats,
 ) -> None:
     """Filter at the prices of the last round. The best plan at those prices always survives."""
     write_mixture(pricing, master, linking, values)
     room = hi[-1] - linking.scalars[LAST_BOUND] + cost_tolerance(hi[-1])
-    filter_by_regret(items, pricing, linking.free, linking.prices, room, lo, hi, integer, linking.plan, regrets)
+    filter_by_reduced_cost(
+        items, pricing, linking.free, linking.prices, room, lo, hi, integer, linking.plan, reduced_costs
+    )
     for position, v in enumerate(scope):
         solved_under[position, 0], solved_under[position, 1] = lo[v], hi[v]

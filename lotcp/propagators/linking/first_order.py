@@ -15,7 +15,7 @@ from lotcp.propagators.item.cost_sums import cost_tolerance
 from lotcp.propagators.items import spans
 from lotcp.propagators.linking.augmented_lagrangian import PLAN
 from lotcp.propagators.linking.first_order_master import FirstOrderMaster
-from lotcp.propagators.linking.regrets import filter_by_regret
+from lotcp.propagators.linking.reduced_costs import filter_by_reduced_cost
 from lotcp.propagators.linking.relaxation import Relaxation
 
 SWEEPS = 10
@@ -49,9 +49,9 @@ class FirstOrderCoupling(Relaxation):
         flags, free = flags[flags < size], free[free < size]
         super().__init__(flags, free[root.integer[free]])
         self.master, self._offset, self._should_stop = master, offset, should_stop
-        self._integer = np.append(root.integer, np.ones(len(master.gates), bool))
-        self._regrets = np.zeros(len(self._integer))
-        self.values, self.regrets = np.zeros(size), self._regrets[:size]
+        self._integer = np.append(root.integer, np.ones(len(master.copied), bool))
+        self._reduced_costs = np.zeros(len(self._integer))
+        self.values, self.reduced_costs = np.zeros(size), self._reduced_costs[:size]
         self._touched = np.concatenate([self.scope, free, [size - 1]])
         self._solved_under = np.full((2, len(self.scope)), math.nan)
         self._bound, self._bound_prices, self._bound_work = -math.inf, np.empty(0), 0.0
@@ -73,8 +73,8 @@ class FirstOrderCoupling(Relaxation):
         if hi[-1] < math.inf and self._bound > -math.inf:
             master.load(domains)
             room, mixture = hi[-1] - self._bound + cost_tolerance(hi[-1]), master.mixture
-            written = (master.lows, master.highs, self._integer, mixture.by_variable[PLAN], self._regrets)
-            filter_by_regret(master.items, master.pricing, mixture.free, self._bound_prices, room, *written)
+            written = (master.lows, master.highs, self._integer, mixture.by_variable[PLAN], self._reduced_costs)
+            filter_by_reduced_cost(master.items, master.pricing, mixture.free, self._bound_prices, room, *written)
             lo[:], hi[:] = master.lows[: len(lo)], master.highs[: len(lo)]
             master.count_sweeps(2)
             self.work = master.work

@@ -11,7 +11,7 @@ from lotcp.engine.sparse import by_column
 from lotcp.propagators.dynamic.pricing import Pricing, take_diagram_work
 from lotcp.propagators.items import INVENTORY, PRODUCTION, SETUP, Items, block, owners, spans
 from lotcp.propagators.linking import augmented_lagrangian as al
-from lotcp.propagators.linking.regrets import typical_values
+from lotcp.propagators.linking.reduced_costs import typical_values
 from lotcp.propagators.rows import Rows, row_of_entries, row_sums
 
 FIRST_PENALTY = 0.2
@@ -19,11 +19,17 @@ FIRST_PENALTY = 0.2
 
 
 class FirstOrderMaster:
-    """The last variable of the domains is the objective. `gates` are as in `Decomposition`."""
+    """The last variable of the domains is the objective. `copied` are as in `Decomposition`."""
 
-    def __init__(self, items: Items, pricing: Pricing, rows: Rows, objective: Floats, gates: Ints) -> None:
-        self.items, self.pricing, self.rough_pricing, self.rows, self.gates = items, pricing, pricing.rough, rows, gates
-        is_free = np.append(owners(items) < 0, np.ones(len(gates), bool))
+    def __init__(self, items: Items, pricing: Pricing, rows: Rows, objective: Floats, copied: Ints) -> None:
+        self.items, self.pricing, self.rough_pricing, self.rows, self.copied = (
+            items,
+            pricing,
+            pricing.rough,
+            rows,
+            copied,
+        )
+        is_free = np.append(owners(items) < 0, np.ones(len(copied), bool))
         is_free[pricing.members] = is_free[len(items.rates) - 1] = False
         self.mixture = _new_mixture(items, pricing, rows, objective, np.flatnonzero(is_free))
         self.lows, self.highs = np.zeros((2, len(objective)))
@@ -53,7 +59,7 @@ class FirstOrderMaster:
 
     def load(self, domains: Domains) -> None:
         size = len(domains.lows)
-        self.lows[:size], self.highs[:size], self.highs[size:] = domains.lows, domains.highs, domains.highs[self.gates]
+        self.lows[:size], self.highs[:size], self.highs[size:] = domains.lows, domains.highs, domains.highs[self.copied]
         if self._closes_idle:
             idle = block(self.items, SETUP)[self.highs[block(self.items, PRODUCTION)] == 0]
             idle = idle[self.mixture.by_variable[al.OBJECTIVE, idle] >= 0]

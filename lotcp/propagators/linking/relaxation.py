@@ -14,7 +14,7 @@ class Relaxation(Propagator):
     """As the source of its bounds, and in the statistics."""
     values: Floats
     """The relaxed production, setups and free variables. Only meaningful if `is_solved`."""
-    regrets: Floats
+    reduced_costs: Floats
     """By Boolean: how much the bound rises, at least, if it leaves its relaxed value."""
     is_solved = False
     suits_probing = True

@@ -26,7 +26,7 @@ class LinearRelaxation(Relaxation):
 
         super().__init__(flat.decisions)
         formulation = formulate(flat, facility_location)
-        self.values, self.regrets = np.zeros((2, len(flat.lows)))
+        self.values, self.reduced_costs = np.zeros((2, len(flat.lows)))
         self.is_unbounded = False
         self.must_refute = True
         """Whether a conflict needs a proof, and not just HiGHS's word."""
@@ -44,7 +44,7 @@ class LinearRelaxation(Relaxation):
         domains.tighten(len(domains.lows) - 1, low=bound)
         if self.is_solved:
             open_ = self._booleans[domains.lows[self._booleans] < domains.highs[self._booleans]]
-            hopeless = open_[self.regrets[open_] > domains.highs[-1] - bound + FEASIBILITY * (1 + abs(bound))]
+            hopeless = open_[self.reduced_costs[open_] > domains.highs[-1] - bound + FEASIBILITY * (1 + abs(bound))]
             kept = np.where(self._reduced[hopeless] > 0, domains.lows[hopeless], domains.highs[hopeless])
             domains.tighten(hopeless, kept, kept)
 
@@ -66,7 +66,7 @@ class LinearRelaxation(Relaxation):
             raise Conflict
         if ending == "optimal":
             self._bound, self._reduced = lp.bound()
-            self.values, self.regrets = lp.values[: len(self.values)], np.abs(self._reduced[: len(self.values)])
+            self.values, self.reduced_costs = lp.values[: len(self.values)], np.abs(self._reduced[: len(self.values)])
             self.is_solved = True
         return self._bound
 

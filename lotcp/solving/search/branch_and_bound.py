@@ -33,7 +33,7 @@ class BranchAndBound:
             propagators += cost_propagators(flat, without | {"dynamic_programme"})
         self.space = Space(domains, propagators, task.run.should_stop, task.run.watcher)
         self.completion = Completion(flat, task.incumbent, "search")
-        self.root_values = self.root_regrets = np.zeros(len(flat.lows))
+        self.root_values = self.root_reduced_costs = np.zeros(len(flat.lows))
         self._guided = GuidedRule(self.relaxation, self.completion)
         self._rule = first_of(*flat.rules, self._guided)
         self._nodes, self.root_work = 0, 0.0
@@ -57,7 +57,10 @@ class BranchAndBound:
         finally:
             self.root_work += self.work - before
         if self.relaxation.is_solved:
-            self.root_values, self.root_regrets = self.relaxation.values.copy(), self.relaxation.regrets.copy()
+            self.root_values, self.root_reduced_costs = (
+                self.relaxation.values.copy(),
+                self.relaxation.reduced_costs.copy(),
+            )
         return domains.lows.item(-1)
 
     def grow(self, work: float) -> None:

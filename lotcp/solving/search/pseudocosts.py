@@ -75,7 +75,7 @@ class GuidedRule:
         )
         if domains.lows[-1] >= completion.incumbent.cutoff:
             return None
-        variable = open_.item(self._relaxation.regrets[open_].argmin())
+        variable = open_.item(self._relaxation.reduced_costs[open_].argmin())
         low = domains.lows.item(variable)
         return split(variable, low, up_first=values[variable] > low + 0.5)
 

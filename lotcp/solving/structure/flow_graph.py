@@ -27,7 +27,7 @@ class Arcs(NamedTuple):
     tail: Ints
     """OUTSIDE for a source."""
     head: Ints
-    gate: Ints
+    setup: Ints
     """For a source: the column without which it gives nothing."""
 
 
@@ -49,7 +49,7 @@ class FlowGraph(NamedTuple):
     highs: Floats
 
     @property
-    def pace(self) -> Floats:
+    def typical_dual(self) -> Floats:
         """By node: what a unit would pay if one period's requirement had a setup to itself."""
         return (self.network.scale / self.network.flow)[self.item]
 
@@ -86,8 +86,8 @@ def flow_graph(network: SupplyNetwork) -> FlowGraph | None:
     is_arc = (head != OUTSIDE) & (lows < highs)
     rows = _priced_rows(network, take_rows(network.rows, ~is_customer), is_arc, highs)
     arcs = np.flatnonzero(is_arc)[np.argsort(head[is_arc], kind="stable")]
-    gate = _gates(network, rows, is_arc, lows, highs)
-    by_head = Arcs(np.searchsorted(head[arcs], np.arange(count + 1)), tail[arcs], head[arcs], gate[arcs])
+    setup = _setups(network, rows, is_arc, lows, highs)
+    by_head = Arcs(np.searchsorted(head[arcs], np.arange(count + 1)), tail[arcs], head[arcs], setup[arcs])
     prices = np.append(network.prices, np.zeros(count + 1))
     network = dataclasses.replace(network, flow=_typical_flows(network, by_head, demand))
     return FlowGraph(network, by_head, arcs, gives[arcs], np.maximum(demand, 0.0), item, rows, prices, lows, highs)
@@ -140,10 +140,10 @@ def _priced_rows(network: SupplyNetwork, rows: Rows, is_arc: Bools, highs: Float
     return join_rows([take_rows(rows, ~wants_more), network.lot_limits, limits])
 
 
-def _gates(network: SupplyNetwork, rows: Rows, is_arc: Bools, lows: Floats, highs: Floats) -> Ints:
+def _setups(network: SupplyNetwork, rows: Rows, is_arc: Bools, lows: Floats, highs: Floats) -> Ints:
     """By column: a Boolean without which it is 0, or else the last column."""
     is_boolean = np.pad(network.integer, (0, len(lows) - len(network.integer))) & (lows >= 0) & (highs <= 1)
-    gate, bounds = np.full(len(lows), len(lows) - 1), upper_bounds(rows, lows, is_boolean & ~is_arc)
-    gate[bounds.variable[bounds.is_whole_row]] = bounds.setup[bounds.is_whole_row]
-    gate[: network.cells] = SETUP * network.cells + np.arange(network.cells)
-    return gate
+    setup, bounds = np.full(len(lows), len(lows) - 1), upper_bounds(rows, lows, is_boolean & ~is_arc)
+    setup[bounds.variable[bounds.is_whole_row]] = bounds.setup[bounds.is_whole_row]
+    setup[: network.cells] = SETUP * network.cells + np.arange(network.cells)
+    return setup

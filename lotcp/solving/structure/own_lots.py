@@ -23,11 +23,11 @@ class Choices(NamedTuple):
     parts: Ints
     lots: Ints
     unit_costs: Floats
-    fees: Floats
+    fixed_charges: Floats
 
     def dearer(self, typical_lots: Floats) -> Ints:
         """All parts but each lot's cheapest. `typical_lots` is by route."""
-        order = np.lexsort((self.unit_costs * typical_lots + self.fees, self.lots))
+        order = np.lexsort((self.unit_costs * typical_lots + self.fixed_charges, self.lots))
         return self.parts[order[np.diff(self.lots[order], prepend=-1) == 0]]
 
 
@@ -54,7 +54,7 @@ class OwnLots(NamedTuple):
     packs: Floats
     """By variable: the largest size among the whole parts of its routes."""
     choices: Choices
-    common_fees: Floats
+    common_charges: Floats
     """By variable: the least setup cost of a lot's several routes, which moves from their Booleans to its own setup."""
 
     def rewritten(self, rows: Rows, size: int) -> Rows:
@@ -74,7 +74,7 @@ class OwnLots(NamedTuple):
         return self.rewritten(take_rows(rows, ~self.is_stated), size)
 
     def prices(self, prices: Floats) -> Floats:
-        new = prices + self.common_fees
+        new = prices + self.common_charges
         new[self.losses] += prices[self.loss_lots]
         new[self.lots] += prices[self.parts] / self.sizes
         new[self.setups], new[self.parts], new[self.flags] = prices[self.flags], 0.0, 0.0
@@ -122,7 +122,7 @@ def own_lots_of(flat: FlatModel, rows: Rows, lows: Floats, highs: Floats, drawn:
     is_free &= (lows[lots] == 0) & (items.min_lot[lots] == 0)
     parts, lots, sizes, setups = parts[is_free], lots[is_free], sizes[is_free], setups[is_free]
 
-    flag, most, least, gate_row, least_row = _gates(flat, rows, lows, highs)
+    flag, most, least, most_row, least_row = _flags(flat, rows, lows, highs)
     # A part that must be 0, as on a day without deliveries, is neither a loss nor a route.
     is_open = flat.highs[parts] > 0
     is_loss = is_open & (flag[parts] < 0) & np.isfinite(highs[parts]) & (sizes == 1)
@@ -132,38 +132,40 @@ def own_lots_of(flat: FlatModel, rows: Rows, lows: Floats, highs: Floats, drawn:
     routes = np.bincount(lots, is_route, size)
     has_own_flag = (flag[parts] >= 0) & (np.bincount(flag[flag >= 0], minlength=size)[flag[parts]] == 1)
     is_only, is_rival = is_route & (routes[lots] == 1) & has_own_flag, is_route & (routes[lots] > 1)
-    own_fees = np.maximum(flat.prices[flag[parts]] * has_own_flag, 0.0)
-    common_fees = _common_fees(size, lots[is_rival], setups[is_rival], flag[parts[is_rival]], own_fees[is_rival])
+    own_charges = np.maximum(flat.prices[flag[parts]] * has_own_flag, 0.0)
+    common_charges = _common_charges(
+        size, lots[is_rival], setups[is_rival], flag[parts[is_rival]], own_charges[is_rival]
+    )
     least_lots = np.full(size, math.inf)
     np.minimum.at(least_lots, lots[is_route], (least[parts] * sizes)[is_route])
     split_lots, firsts = np.unique(lots, return_index=True)
     only, is_stated = parts[is_only], np.zeros(len(rows.low) + 1, bool)
-    is_stated[gate_row[only]] = is_stated[least_row[only]] = True
+    is_stated[most_row[only]] = is_stated[least_row[only]] = True
     by_lot = split_lots, setups[firsts], np.nan_to_num(least_lots[split_lots], posinf=0.0)
     by_part = only, lots[is_only], sizes[is_only], flag[only], setups[is_only], most[only]
     at = is_route & (np.bincount(lots, is_route & np.isin(parts, drawn), size) > 0)[lots]
-    choices = Choices(parts[at], lots[at], (flat.prices[parts] / sizes)[at], own_fees[at])
+    choices = Choices(parts[at], lots[at], (flat.prices[parts] / sizes)[at], own_charges[at])
     packs = np.zeros(size)
     np.maximum.at(packs, lots, sizes * (is_route & flat.integer[parts]))
     by_loss = parts[is_loss], lots[is_loss]
-    return OwnLots(*by_lot, np.flatnonzero(routes), *by_loss, *by_part, is_stated[:-1], packs, choices, common_fees)
+    return OwnLots(*by_lot, np.flatnonzero(routes), *by_loss, *by_part, is_stated[:-1], packs, choices, common_charges)
 
 
-def _common_fees(size: int, lots: Ints, setups: Ints, flags: Ints, fees: Floats) -> Floats:
-    """The arguments are by route. A fee is 0 unless the route has a Boolean to itself."""
+def _common_charges(size: int, lots: Ints, setups: Ints, flags: Ints, fixed_charges: Floats) -> Floats:
+    """The arguments are by route. A fixed charge is 0 unless the route has a Boolean to itself."""
     least, moved = np.full(size, math.inf), np.zeros(size)
-    np.minimum.at(least, lots, fees)
-    moved[setups], moved[flags[fees > 0]] = least[lots], -least[lots[fees > 0]]
+    np.minimum.at(least, lots, fixed_charges)
+    moved[setups], moved[flags[fixed_charges > 0]] = least[lots], -least[lots[fixed_charges > 0]]
     return moved
 
 
-def _gates(flat: FlatModel, rows: Rows, lows: Floats, highs: Floats) -> tuple[Ints, Floats, Floats, Ints, Ints]:
+def _flags(flat: FlatModel, rows: Rows, lows: Floats, highs: Floats) -> tuple[Ints, Floats, Floats, Ints, Ints]:
     """By variable: the Boolean without which it is 0, or -1; its most and least with that; and the rows of those."""
     size, is_boolean = len(lows), flat.integer & (lows >= 0) & (highs <= 1) & (flat.owner < 0)
-    (flag, gate_row, least_row), most, least = np.full((3, size), -1), np.full(size, math.inf), np.zeros(size)
+    (flag, most_row, least_row), most, least = np.full((3, size), -1), np.full(size, math.inf), np.zeros(size)
     above = upper_bounds(rows, lows, is_boolean)
     above = above.where(np.flatnonzero(above.is_whole_row & ~is_boolean[above.variable])[::-1])
-    flag[above.variable], most[above.variable], gate_row[above.variable] = (
+    flag[above.variable], most[above.variable], most_row[above.variable] = (
         above.setup,
         above.room / above.weight,
         above.row,
@@ -172,4 +174,4 @@ def _gates(flat: FlatModel, rows: Rows, lows: Floats, highs: Floats) -> tuple[In
     below = upper_bounds(rows, lows, flag >= 0)
     below = below.where(np.flatnonzero(below.is_whole_row & (flag[below.setup] == below.variable))[::-1])
     least[below.setup], least_row[below.setup] = below.weight / below.room, below.row
-    return flag, most, least, gate_row, least_row
+    return flag, most, least, most_row, least_row

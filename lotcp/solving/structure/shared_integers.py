@@ -20,8 +20,8 @@ class SharedIntegers(NamedTuple):
     period: Ints
     group: Ints
     """Those with the same first item in their shortest rows, which are likely to stand in for each other."""
-    gated_starts: Ints
-    gated: Ints
+    dependent_starts: Ints
+    dependents: Ints
     """The items' Booleans that are 0 while it is."""
     item_starts: Ints
     items: Ints
@@ -52,13 +52,13 @@ def find_shared_integers(flat: FlatModel, master: FirstOrderMaster) -> SharedInt
         own, other = np.divmod(np.unique((own * len(labels) + other)[other >= 0]), len(labels))
         return np.searchsorted(own, np.arange(len(shared) + 1)), other
 
-    on_shared, is_gate = position[variables] >= 0, np.zeros(len(row), bool)
-    is_gate[upper_bounds(rows, master.lows, position >= 0).setup_entry] = True
+    on_shared, is_bound = position[variables] >= 0, np.zeros(len(row), bool)
+    is_bound[upper_bounds(rows, master.lows, position >= 0).setup_entry] = True
     has_items = on_shared & (row_sums(rows, (item[variables] >= 0).astype(float)) > 0)[row]
     shortest = extremes(variables, lengths[row], len(item), has_items)[0]
     item_starts, items = partners(
-        np.flatnonzero(is_gate | (has_items & (lengths[row] <= 2 * shortest[variables]))), item
+        np.flatnonzero(is_bound | (has_items & (lengths[row] <= 2 * shortest[variables]))), item
     )
     group = np.where(np.diff(item_starts) > 0, np.append(items, 0)[item_starts[:-1]], count)
     by_shared = (shared, flat.lows[shared], flat.highs[shared], flat.locality.period[shared], group)
-    return SharedIntegers(*by_shared, *partners(np.flatnonzero(is_gate), flag), item_starts, items)
+    return SharedIntegers(*by_shared, *partners(np.flatnonzero(is_bound), flag), item_starts, items)

@@ -1,4 +1,4 @@
-"""The two programmes of Wang, Wang and Yi, which assign orders to positions."""
+"""The two MIPs of Wang, Wang and Yi, which assign orders to positions."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""Engines `mip` and `cpsat`: each part of an instance as a programme, solved in its share of the time."""
+"""Engines `mip` and `cpsat`: each part of an instance as a MIP, solved in its share of the time."""
 
 import dataclasses
 import logging

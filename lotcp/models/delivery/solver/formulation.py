@@ -7,7 +7,7 @@ from lotcp.engine.arrays import Floats, Ints
 from lotcp.solving.backends.program import Program
 
 MOST_ENTRIES = 1_500_000
-"""Larger programmes take too long to build, and no solver gets anywhere with them."""
+"""Larger MIPs take too long to build, and no solver gets anywhere with them."""
 
 FINEST_DAY = 10_000
 """With more ticks in a day than this, a MIP solver's tolerances hide a single tick."""
@@ -21,4 +21,4 @@ class PartProgram:
     program: Program
     priorities: Callable[[Floats], list[Floats] | list[Ints]]
     proves: bool = True
-    """Whether a bound on the programme is a bound on the part."""
+    """Whether a bound on the MIP is a bound on the part."""

@@ -1,4 +1,4 @@
-"""The programme for any tariff and any way of shipping: how much of each order each machine makes on each day.
+"""The MIP for any tariff and any way of shipping: how much of each order each machine makes on each day.
 
 An order works on a machine from its first day to its last, and at most one order runs through each midnight. Every
 day's output is fixed, as machines never idle.

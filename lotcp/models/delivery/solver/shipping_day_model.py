@@ -1,4 +1,4 @@
-"""The time-indexed programme for goods that leave in one piece, under a tariff that never rewards delay.
+"""The time-indexed MIP for goods that leave in one piece, under a tariff that never rewards delay.
 
 A binary says that an order ships after a given day; solvers branch and cut far better on those than on the day itself.
 By each day, a machine must have had time for the orders that have shipped, and for the part of every other order that
@@ -14,7 +14,7 @@ from lotcp.solving.backends.program import ProgramBuilder
 
 
 def shipping_day_model(shop: Shop, in_ticks: bool) -> PartProgram:
-    """`in_ticks` keeps every coefficient whole. A programme that would be too large is thinned to a relaxation."""
+    """`in_ticks` keeps every coefficient whole. A MIP that would be too large is thinned to a relaxation."""
     count, machines = shop.work.shape
     order, day, cost = _choices(shop, MOST_ENTRIES // (4 * machines))
     has_earlier = np.append(order[1:] == order[:-1], False)

@@ -16,7 +16,7 @@ TRIALS_PER_NODE = 10
 
 
 class SequenceLp:
-    """One warm-started programme. An alloy gets columns in a load when it is first melted there."""
+    """One warm-started LP. An alloy gets columns in a load when it is first melted there."""
 
     def __init__(self, plant: MeltShop, run: Run) -> None:
         self.plant, self.run = plant, run

@@ -30,7 +30,7 @@ class FlowProgram:
 
 
 def flow_program(shop: Workload, domains: CrewDomains, priced: Priced | None = None) -> FlowProgram:
-    """With prices, each product gets a cut that carries its part of the Lagrangian bound into the programme."""
+    """With prices, each product gets a cut that carries its part of the Lagrangian bound into the MIP."""
     products, periods = shop.demand.shape
     leaving, joining = domains.movers()
     most = np.minimum(leaving[:, None], joining[None]) * ~np.eye(products, dtype=bool)[..., None]

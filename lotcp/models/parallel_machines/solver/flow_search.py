@@ -1,4 +1,4 @@
-"""Close a node whose relaxation has little left to say, on the flow programme."""
+"""Close a node whose relaxation has little left to say, on the flow model."""
 
 import math
 

@@ -14,7 +14,7 @@ from lotcp.engine.jit import bare_kernel
 
 
 class Stages(NamedTuple):
-    """A product's programme, in either direction of time. Output and time are counted in grid steps.
+    """A product's DP, in either direction of time. Output and time are counted in grid steps.
 
     A machine that stays makes up to `steps` in a period, and pays for all of them. One that leaves or joins the crew
     pays a cost, a fixed time, and the time of what it makes, which is at most its room.
@@ -179,7 +179,7 @@ def narrow(
 ) -> None:
     """Find the least cost through each stage and crew, and the range of output on paths cheaper than `limit`.
 
-    `backward` is the table of the mirrored programme.
+    `backward` is the table of the mirrored DP.
     """
     crew_range, output_range, output_cost, steps = stages[:4]
     last = len(crew_range) - 1

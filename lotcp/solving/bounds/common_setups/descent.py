@@ -12,7 +12,7 @@ FEWEST_ITEMS = 60
 def descend(levels: Levels) -> None:
     """Flip runs of one to three periods, which adds, drops, moves, merges or splits orders, until that stops paying."""
     run, best = levels.task.run, levels.task.incumbent.values
-    if len(levels.gates) < FEWEST_ITEMS or best is None or run.cost - run.bound < LEAST_GAP * abs(run.cost):
+    if len(levels.setup_of) < FEWEST_ITEMS or best is None or run.cost - run.bound < LEAST_GAP * abs(run.cost):
         return
     is_open = np.append(best[levels.common] > 0.5, True)
     cost, periods = levels.offer(is_open, levels.multipliers.first), len(levels.common)

@@ -22,13 +22,13 @@ MOST_STATES = 300_000_000
 def joint_levels(task: Task) -> Levels | None:
     flat = task.flat
     needed = _needed_booleans(flat)[flat.setups]
-    common, gates, counts = np.unique(needed, return_inverse=True, return_counts=True)
+    common, setup_of, counts = np.unique(needed, return_inverse=True, return_counts=True)
     if common[0] < 0:
-        common, gates, counts = common[1:], (gates - 1) % len(common), counts[1:]
+        common, setup_of, counts = common[1:], (setup_of - 1) % len(common), counts[1:]
     if not ((counts > 1) & (flat.prices[common] > 0)).any():
         return None
     pricing = new_pricing(flat.items, task.capped.lows, task.capped.highs, MOST_STATES)
-    return pricing and JointLevels(task, common, gates.reshape(len(flat.items.first), -1), pricing)
+    return pricing and JointLevels(task, common, setup_of.reshape(len(flat.items.first), -1), pricing)
 
 
 def _needed_booleans(flat: FlatModel) -> Ints:
@@ -43,11 +43,11 @@ def _needed_booleans(flat: FlatModel) -> Ints:
 class JointLevels(Levels):
     """Each item prices itself, under all its own rules."""
 
-    def __init__(self, task: Task, common: Ints, gates: Ints, pricing: Pricing) -> None:
-        round_work = 0.07 * gates.size + 0.003 * len(pricing.levels) * gates.shape[1]
-        super().__init__(task, common, gates, round_work, priced=common)
+    def __init__(self, task: Task, common: Ints, setup_of: Ints, pricing: Pricing) -> None:
+        round_work = 0.07 * setup_of.size + 0.003 * len(pricing.levels) * setup_of.shape[1]
+        super().__init__(task, common, setup_of, round_work, priced=common)
         flat = task.flat
-        scratch = ("work", "tables", "window", "regrets")
+        scratch = ("work", "tables", "window", "reduced_costs")
         self._pricings = [
             pricing._replace(**{name: getattr(pricing, name).copy() for name in scratch}) for _ in range(self.lanes)
         ]
@@ -55,7 +55,7 @@ class JointLevels(Levels):
 
     def _pricer(self, shares: Floats, may_open: Bools, multipliers: Floats) -> Callable[[int, int, int], None]:
         flat = self.task.flat
-        given = (self.gates, shares, may_open, flat.prices, flat.lows, flat.highs)
+        given = (self.setup_of, shares, may_open, flat.prices, flat.lows, flat.highs)
         written = (self._prices, self._highs, self._plan, self.item_prices, self.used)
         return lambda lane, first, last: _price_items(flat.items, self._pricings[lane], first, last, *given, *written)
 
@@ -65,7 +65,7 @@ class JointLevels(Levels):
             return math.inf
         values = self._plan.copy()
         values[flat.free] = np.where(flat.prices[flat.free] < 0, flat.highs[flat.free], 0.0)
-        is_used = np.bincount(self.gates.ravel(), self.used.ravel(), len(is_open)) > 0
+        is_used = np.bincount(self.setup_of.ravel(), self.used.ravel(), len(is_open)) > 0
         values[self.common] = (is_used | (self.costs < 0))[:-1]
         return self.task.incumbent.offer(values, SOURCE)
 
@@ -76,7 +76,7 @@ def _price_items(
     pricing: Pricing,
     first: int,
     last: int,
-    gates: Ints,
+    setup_of: Ints,
     shares: Floats,
     may_open: Bools,
     own_prices: Floats,
@@ -88,12 +88,12 @@ def _price_items(
     item_prices: Floats,
     used: Floats,
 ) -> None:
-    T = gates.shape[1]
+    T = setup_of.shape[1]
     for item in range(first, last):
         y = items.first[item] + 3 * T
         for t in range(T):
             prices[y + t] = own_prices[y + t] + shares[item, t]
-            hi[y + t] = own_highs[y + t] if may_open[gates[item, t]] else 0.0
+            hi[y + t] = own_highs[y + t] if may_open[setup_of[item, t]] else 0.0
         # A constant last argument would have Numba compile the pricing a second time.
         item_prices[item] = price_item(items, pricing, item, prices, lo, hi, plan, T < 0)
         for t in range(T):

@@ -30,23 +30,23 @@ class Levels(ABC):
     Arrays by common setup have one more entry, always open, for the periods of items that depend on none.
     """
 
-    def __init__(self, task: Task, common: Ints, gates: Ints, round_work: float, priced: Ints) -> None:
+    def __init__(self, task: Task, common: Ints, setup_of: Ints, round_work: float, priced: Ints) -> None:
         """Free variables count at their cheapest, unless they are common setups or `priced` with the items."""
         flat = task.flat
-        self.task, self.common, self.gates = task, common, gates
+        self.task, self.common, self.setup_of = task, common, setup_of
         prices = flat.prices[common]
         self.may_open = np.append(flat.highs[common] > 0, True)
         self.must_open = np.append((flat.lows[common] > 0) | (prices <= 0), True) & self.may_open
         self.costs = np.append(prices, 0.0)
         self.early = np.empty(0, np.int64)
         """The setups up to the period in which the stock runs out. A sliver of one can hide a whole order."""
-        self.used = np.zeros(gates.shape)
+        self.used = np.zeros(setup_of.shape)
         """Items by periods: whether the last round's plan needs the common setup."""
-        self.item_prices = np.zeros(len(gates))
+        self.item_prices = np.zeros(len(setup_of))
         self.multipliers = Multipliers(*np.zeros((4, 0)))
         self.work = 0.0
         self.pool: Executor | None = None
-        self.lanes = int(min(task.run.options.threads, len(gates), 1 + round_work // LEAST_WORK_PER_THREAD))
+        self.lanes = int(min(task.run.options.threads, len(setup_of), 1 + round_work // LEAST_WORK_PER_THREAD))
         self._round_work = round_work
         others = np.setdiff1d(flat.free[flat.prices[flat.free] != 0], np.append(common, priced))
         cheapest = np.where(flat.prices[others] > 0, flat.lows[others], flat.highs[others])
@@ -54,7 +54,7 @@ class Levels(ABC):
 
     def price(self, shares: Floats, may_open: Bools, multipliers: Floats) -> float:
         """A lower bound on all costs but those of the common setups, plus the shares of those that are used."""
-        count = len(self.gates)
+        count = len(self.setup_of)
         price_items = self._pricer(shares, may_open, multipliers)
         calls = self.lanes * math.ceil(self._round_work / MOST_WORK_PER_CALL)
         size = math.ceil(count / calls)
@@ -75,7 +75,7 @@ class Levels(ABC):
 
     def evaluate(self, is_open: Bools, multipliers: Floats) -> float:
         """The cost in this relaxation of a plan within these common setups: the best, unless there are multipliers."""
-        price = self.price(np.zeros(self.gates.shape), is_open, multipliers)
+        price = self.price(np.zeros(self.setup_of.shape), is_open, multipliers)
         return price + float(self.costs[is_open].sum())
 
     def excess(self) -> Floats:
@@ -87,8 +87,8 @@ class Levels(ABC):
 
     def item_weights(self) -> Floats:
         """By item: how much it minds having only every third period, which is about the share that it will pay."""
-        sparse, unshared = self.must_open.copy(), np.zeros(self.gates.shape)
-        sparse[self.gates[:, ::3]] = True
+        sparse, unshared = self.must_open.copy(), np.zeros(self.setup_of.shape)
+        sparse[self.setup_of[:, ::3]] = True
         self.price(unshared, self.may_open, self.multipliers.first)
         at_best = self.item_prices.copy()
         self.price(unshared, sparse & self.may_open, self.multipliers.first)

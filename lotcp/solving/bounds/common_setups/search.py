@@ -29,7 +29,7 @@ def share_costs(levels: Levels) -> Steps:
     run = levels.task.run
     with ThreadPoolExecutor(levels.lanes) as pool, contextlib.suppress(Stopped):
         levels.pool = pool if levels.lanes > 1 else None
-        if levels.price(np.zeros(levels.gates.shape), levels.may_open, levels.multipliers.first) == math.inf:
+        if levels.price(np.zeros(levels.setup_of.shape), levels.may_open, levels.multipliers.first) == math.inf:
             run.prove(math.inf, SOURCE)
             return
         oracle = CostShares(levels)
@@ -57,14 +57,14 @@ class CostShares(SetupOracle):
     rule = StepRule(0.1, 0.1, 0.0, most=2.0, growth=1.3, shrinkage=0.72, blend=0.15, most_acceleration=1000.0)
 
     def __init__(self, levels: Levels) -> None:
-        self._levels, self.multipliers, self.share_count = levels, levels.multipliers, levels.gates.size
+        self._levels, self.multipliers, self.share_count = levels, levels.multipliers, levels.setup_of.size
         self.must_open, self.may_open, self.importance = levels.must_open, levels.may_open, levels.costs.copy()
         self.importance[levels.early] *= EARLY_PREFERENCE
         self._tried: dict[bytes, float] = {}
         self._try(levels.may_open, levels.multipliers.first)
-        self._weight, gates = levels.item_weights(), levels.gates
-        totals = np.bincount(gates.ravel(), np.repeat(self._weight, gates.shape[1]), len(levels.costs))
-        self.state = self._weight[:, None] * levels.costs[gates] / totals[gates], np.zeros(gates.shape)
+        self._weight, setup_of = levels.item_weights(), levels.setup_of
+        totals = np.bincount(setup_of.ravel(), np.repeat(self._weight, setup_of.shape[1]), len(levels.costs))
+        self.state = self._weight[:, None] * levels.costs[setup_of] / totals[setup_of], np.zeros(setup_of.shape)
         self._scratch = np.zeros((cost_sharing.SCRATCH_ROWS, len(levels.costs)))
 
     @property
@@ -75,8 +75,8 @@ class CostShares(SetupOracle):
     @state.setter
     def state(self, state: tuple[Floats, Floats]) -> None:
         levels, undecided = self._levels, self.may_open & ~self.must_open
-        self._frame = levels.gates, undecided * levels.costs, self._weight
-        self._shares, self._average = np.where(undecided[levels.gates], state[0], 0.0), state[1].copy()
+        self._frame = levels.setup_of, undecided * levels.costs, self._weight
+        self._shares, self._average = np.where(undecided[levels.setup_of], state[0], 0.0), state[1].copy()
         self._moved, self._paid = self._shares.copy(), float(levels.costs[self.must_open].sum())
 
     def unit_step(self, rise: float, squared_slope: float) -> float:

@@ -61,8 +61,8 @@ class WarehouseLevels(Levels):
         owing = np.where(may_owe, flat.prices[supply.owed], math.inf)
         self._sourcing = Sourcing(slope[house], owing, self.stock)
 
-        gates = np.tile(np.arange(periods), (len(self._retailers.demand), 1))
-        super().__init__(task, at[SETUP, house], gates, 0.1 * gates.size, priced=supply.owed)
+        setup_of = np.tile(np.arange(periods), (len(self._retailers.demand), 1))
+        super().__init__(task, at[SETUP, house], setup_of, 0.1 * setup_of.size, priced=supply.owed)
         self.constant += float(prices[SETUP, shops][is_paid[shops]].sum() - (prices[INVENTORY] * unmet).sum())
         # The pricing assumes that nothing gains from making more than is needed.
         least = np.minimum(self._retailers.slope.min(axis=0), 0.0)
@@ -73,12 +73,12 @@ class WarehouseLevels(Levels):
         if self.stock:
             # Below this price, it would pay to send the stock to a retailer that does not need it.
             low = -least.min()
-            multiplier = [max(low, slope[house, runs_out]), low, math.inf, len(gates) / self.stock**2]
+            multiplier = [max(low, slope[house, runs_out]), low, math.inf, len(setup_of) / self.stock**2]
             self.multipliers = Multipliers(*np.array(multiplier)[:, None])
         self.early = np.arange(runs_out + 1 if self.stock else 0)
         self._price_stride = float(np.abs(np.diff(slope, append=0.0)).mean()) / 10 or 1.0
-        self._least_cost, self._from_stock = math.inf, np.zeros(len(gates))
-        self._supply, self._lots = supply, np.zeros(gates.shape)
+        self._least_cost, self._from_stock = math.inf, np.zeros(len(setup_of))
+        self._supply, self._lots = supply, np.zeros(setup_of.shape)
         self._scratch = [new_scratch(periods) for _ in range(self.lanes)]
 
     def _pricer(self, shares: Floats, may_open: Bools, multipliers: Floats) -> Callable[[int, int, int], None]:

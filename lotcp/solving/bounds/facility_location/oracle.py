@@ -11,7 +11,7 @@ import numpy as np
 from lotcp.engine.arrays import Floats, Ints
 from lotcp.engine.tolerances import COST_ROUNDOFF
 from lotcp.propagators.rows import row_of_entries
-from lotcp.solving.bounds.facility_location.sources import new_trails, weigh_offers
+from lotcp.solving.bounds.facility_location.sources import new_trails, price_sources
 from lotcp.solving.bounds.supply_paths.commodities import most_multipliers
 from lotcp.solving.bounds.volume import Multipliers, Oracle, StepRule
 from lotcp.solving.structure.flow_graph import OUTSIDE, FlowGraph
@@ -27,33 +27,33 @@ class FacilityLocation(Oracle):
         self._row, self._trails = row_of_entries(rows), new_trails(len(graph.demand))
         responses, self.state = np.zeros((2, len(graph.prices)))
         responses[graph.column] = (network.flow**2 / network.scale)[graph.item[graph.arcs.head]] / graph.yields**2
-        first = np.append(np.zeros(len(rows.low)), 0.5 * graph.pace * (graph.demand > 0))
+        first = np.append(np.zeros(len(rows.low)), 0.5 * graph.typical_dual * (graph.demand > 0))
         most = np.append(most_multipliers(network, rows), np.full(len(graph.demand), math.inf))
         self.multipliers = Multipliers(
-            first, 0 * first, most, np.append(network.row_weights(rows, responses), graph.pace)
+            first, 0 * first, most, np.append(network.row_weights(rows, responses), graph.typical_dual)
         )
         self._is_source = graph.arcs.tail == OUTSIDE
-        self.setups: Ints = np.setdiff1d(graph.arcs.gate[self._is_source], len(graph.prices) - 1)
+        self.setups: Ints = np.setdiff1d(graph.arcs.setup[self._is_source], len(graph.prices) - 1)
         self.lows = graph.lows.copy()
         """By column. A dive raises them."""
 
     def solve(self, multipliers: Floats, step: float, blend: float) -> tuple[float, Floats]:
         graph, rows = self._graph, self._graph.rows
-        multipliers, offers = np.split(multipliers, [len(rows.low)])
+        multipliers, duals = np.split(multipliers, [len(rows.low)])
         prices = graph.prices + np.bincount(rows.variables, rows.coefficients * multipliers[self._row], len(self.lows))
         costs, gains = prices[graph.column] / graph.yields, np.zeros(len(prices))
-        given = graph.arcs, costs, costs[self._is_source].min(initial=math.inf), graph.demand, offers
-        takers, flows = np.zeros(len(offers)), np.zeros(len(costs))
-        work = weigh_offers(*given, np.zeros(len(prices), bool), self._trails, gains, takers, flows)
+        given = graph.arcs, costs, costs[self._is_source].min(initial=math.inf), graph.demand, duals
+        suppliers, flows = np.zeros(len(duals)), np.zeros(len(costs))
+        work = price_sources(*given, np.zeros(len(prices), bool), self._trails, gains, suppliers, flows)
         prices -= gains
         values = np.where(prices < 0, graph.highs, self.lows)
         terms = prices * np.where(prices != 0, values, 0.0)
         values[~np.isfinite(values)] = 0.0
-        weigh_offers(*given, values > 0, self._trails, gains, takers, flows)
+        price_sources(*given, values > 0, self._trails, gains, suppliers, flows)
         values[graph.column] += flows / graph.yields
         self.state = self.state + blend * (values - self.state)
         self.work += 120 + work / 25 + (len(self._row) + 3 * len(prices)) / 100
-        terms = np.concatenate([terms, offers * graph.demand, -multipliers * rows.high, [graph.network.offset]])
+        terms = np.concatenate([terms, duals * graph.demand, -multipliers * rows.high, [graph.network.offset]])
         excess = np.bincount(self._row, rows.coefficients * values[rows.variables], len(rows.low)) - rows.high
         bound = float(terms.sum()) - COST_ROUNDOFF * float(np.abs(terms).sum() + gains.sum())
-        return bound, np.append(excess, (graph.demand > 0) - takers)
+        return bound, np.append(excess, (graph.demand > 0) - suppliers)

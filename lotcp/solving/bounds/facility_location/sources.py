@@ -1,6 +1,6 @@
 """Kernels that search back from each demand for the sources that could supply it. No arc has a negative cost.
 
-A demand makes an offer for each unit, and the search ends where no source could meet that. So a search costs what the
+The search from a demand ends where no source could supply a unit for less than its dual. So a search costs what the
 demand's surroundings cost, whatever the horizon and however many items are connected.
 """
 
@@ -58,32 +58,32 @@ def _send(arcs: Arcs, arc: int, start: int, amount: float, onward: Ints, flows: 
 
 
 @bare_kernel
-def weigh_offers(
+def price_sources(
     arcs: Arcs,
     costs: Floats,
     cheapest: float,
     demand: Floats,
-    offers: Floats,
+    duals: Floats,
     is_open: Bools,
     trails: Trails,
     gains: Floats,
-    takers: Floats,
+    suppliers: Floats,
     flows: Floats,
 ) -> int:
-    """Add to each gate what its sources gain by taking the offers. Those that are open take them. Returns the work.
+    """Add to each setup what its sources gain at these duals. Those that are open supply the demand. Returns the work.
 
-    No source costs less than `cheapest`. `takers` counts them by demand, and `flows` has what they send, by arc.
+    No source costs less than `cheapest`. `suppliers` counts them by demand, and `flows` has what they send, by arc.
     """
     work = 0
     for start in range(len(demand)):
-        count = _search(arcs, costs, start, offers[start] - cheapest, trails) if demand[start] else 0
+        count = _search(arcs, costs, start, duals[start] - cheapest, trails) if demand[start] else 0
         for node in trails.reached[:count]:
             for arc in range(arcs.starts[node], arcs.starts[node + 1]):
-                margin = offers[start] - trails.distance[node] - costs[arc]
+                margin = duals[start] - trails.distance[node] - costs[arc]
                 if arcs.tail[arc] == OUTSIDE and margin > 0:
-                    gains[arcs.gate[arc]] += demand[start] * margin
-                    if is_open[arcs.gate[arc]]:
-                        takers[start] += 1
+                    gains[arcs.setup[arc]] += demand[start] * margin
+                    if is_open[arcs.setup[arc]]:
+                        suppliers[start] += 1
                         _send(arcs, arc, start, demand[start], trails.onward, flows)
             trails.distance[node] = math.inf
         work += count

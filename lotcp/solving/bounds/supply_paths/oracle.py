@@ -44,9 +44,9 @@ class PathShares(SetupOracle):
     def __init__(self, network: SupplyNetwork, commodities: Commodities, plan: Callable[[Bools], float]) -> None:
         self.network, self._commodities, self._plan = network, commodities, plan
         demand, rows = commodities.demand, commodities.rows
-        periods, self._pace = demand.shape[1], network.scale / network.flow
+        periods, self._weight = demand.shape[1], network.scale / network.flow
         self._paths = paths = unfold(
-            network.arcs, network.rules, demand.sum(axis=1), self._pace, MOST_SHARES // periods**2
+            network.arcs, network.rules, demand.sum(axis=1), self._weight, MOST_SHARES // periods**2
         )
         self._loose = np.where(np.isin(np.arange(len(demand)), paths.root)[:, None], 0.0, demand)
         self._shares, self._moved, self._usage = np.zeros((3, len(paths.item), periods, periods), np.float32)
@@ -106,7 +106,7 @@ class PathShares(SetupOracle):
         costs, demand = self.network.blocks(prices)[SETUP], self._commodities.demand
         budget, sums = np.where(self.may_open & ~self.must_open, costs, 0.0), np.empty(demand.shape)
         state = self._usage, self._shares, self._moved, self._levels, sums, np.empty((3, demand.shape[1]), np.float32)
-        step_shares(self._paths, demand, step * self._pace, budget, self._made_in, blend, *state)
+        step_shares(self._paths, demand, step * self._weight, budget, self._made_in, blend, *state)
         self._levels *= self.may_open
         self.network.blocks(values)[SETUP] = self._levels
         return float(np.where(self.must_open, costs, np.minimum(costs - sums, 0.0))[self.may_open].sum())

@@ -149,7 +149,7 @@ def trace_units(arcs: BillArcs, way: Ints, loose: Floats, flows: Floats) -> None
 def step_shares(
     paths: SupplyPaths,
     demand: Floats,
-    pace: Floats,
+    weight: Floats,
     budget: Floats,
     made_in: Ints,
     blend: float,
@@ -162,7 +162,7 @@ def step_shares(
 ) -> None:
     """Blend the latest choices into `usage`, and step from `shares` to `moved` along it, within each setup's budget.
 
-    A share rises by its item's `pace`, for each unit, times the amount by which its usage exceeds the setup's `level`.
+    A share rises by its item's `weight`, for each unit, times how far its usage exceeds the setup's `level`.
     That level is found by Newton's method, and estimates the setup's value in the relaxation. `sums` become those of
     the moved shares.
     """
@@ -178,7 +178,7 @@ def step_shares(
             for position in range(paths.node_starts[item], paths.node_starts[item + 1]):
                 node = paths.nodes[position]
                 for due in range(T):
-                    rate = np.float32(pace[item] * paths.quantity[node] * demand[paths.root[node], due])
+                    rate = np.float32(weight[item] * paths.quantity[node] * demand[paths.root[node], due])
                     if rate == 0:
                         continue
                     end = min(T, due + paths.reach[node])
@@ -205,7 +205,7 @@ def step_shares(
         for position in range(paths.node_starts[item], paths.node_starts[item + 1]):
             node = paths.nodes[position]
             for due in range(T):
-                rate = np.float32(pace[item] * paths.quantity[node] * demand[paths.root[node], due])
+                rate = np.float32(weight[item] * paths.quantity[node] * demand[paths.root[node], due])
                 if rate > 0:
                     for t in range(min(T, due + paths.reach[node])):
                         share = slope[t] * max(shares[node, due, t] + rate * (usage[node, due, t] - at[t]), zero)

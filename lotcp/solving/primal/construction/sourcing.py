@@ -64,7 +64,7 @@ class Sourcing:
         return formulate(self.task.flat).program
 
     def _plan(self, columns: Floats) -> float:
-        """An LP fits the transfers to these columns' gates; the items are then planned for the demands that result."""
+        """An LP fits the transfers to these columns' setups; the items are then planned for the demands that result."""
         from lotcp.solving.backends.highs_lp import LinearProgram  # HiGHS takes a while to load.
 
         flat, program, integers = self.task.flat, self._program, self.task.flat.decisions
@@ -72,9 +72,12 @@ class Sourcing:
         rounded = np.clip(network.flat_values(columns[: len(network.prices)], len(flat.lows)), flat.lows, flat.highs)
         opened = integers[(rounded[integers] > 0) & (program.cost[integers] > 0)]
         lp.set_bounds(opened, rounded[opened], flat.highs[opened])
-        is_shut = (graph.arcs.tail == OUTSIDE) & (columns[graph.arcs.gate] == 0)
-        shut, fines = network.variables[graph.column[is_shut]], SHUT_FACTOR * graph.pace[graph.arcs.head] * graph.yields
-        lp.set_costs(shut, program.cost[shut] + fines[is_shut])
+        is_shut = (graph.arcs.tail == OUTSIDE) & (columns[graph.arcs.setup] == 0)
+        shut, penalties = (
+            network.variables[graph.column[is_shut]],
+            SHUT_FACTOR * graph.typical_dual[graph.arcs.head] * graph.yields,
+        )
+        lp.set_costs(shut, program.cost[shut] + penalties[is_shut])
         ending = lp.solve(self.task.run, must_refute=False)
         work = 2.0 * len(program.columns) + lp.iterations * (10 + len(program.row_low) / 1000)
         if ending == "optimal":

@@ -1,7 +1,7 @@
 """Neighbourhood search for models with many items: solve a few of them, and hold the rest to their plans.
 
 At the optimal prices nearly every item has one best plan, and no more items than there are linking rows are torn
-between several. Those, and the items that can change their plan at the least regret, make up the subset.
+between several. Those, and the items that can change their plan at the least reduced cost, make up the subset.
 """
 
 import numpy as np
@@ -44,7 +44,7 @@ def _choose(portfolio: Portfolio, values: Floats, relaxed: Floats, failures: int
     flags = portfolio.tree.completion.booleans
     flags = flags[flat.locality.item[flags] >= 0]
     item, period = (labels[flags] for labels in flat.locality)
-    regrets = np.where(flat.lows[flags] < flat.highs[flags], portfolio.tree.root_regrets[flags], np.inf)
+    reduced_costs = np.where(flat.lows[flags] < flat.highs[flags], portfolio.tree.root_reduced_costs[flags], np.inf)
     unsettled = relaxed[flags] % 1 > INTEGRALITY
     unsettled[: len(lots)] |= np.abs(values[lots] - relaxed[lots]) > INTEGRALITY
     unsettled[: len(lots)] |= flat.integer[lots] & (relaxed[lots] % 1 > INTEGRALITY)
@@ -53,7 +53,7 @@ def _choose(portfolio: Portfolio, values: Floats, relaxed: Floats, failures: int
         centre = period[rng.choice(np.flatnonzero(unsettled))]
         in_view = np.abs(period - centre) <= rng.uniform(2, 8)
     ease = np.full(count, np.inf)
-    np.minimum.at(ease, item[in_view], regrets[in_view])
+    np.minimum.at(ease, item[in_view], reduced_costs[in_view])
     typical = np.partition(ease, min(count - 1, SUBSET_ITEMS))[min(count - 1, SUBSET_ITEMS)]
     key = (ease + min(typical, 1e30) / 2 + 1e-9) * rng.lognormal(0, 0.3 if is_first else 1.0, count)
     is_torn = np.bincount(item[in_view & unsettled], minlength=count) > 0

@@ -60,9 +60,9 @@ class Neighbourhoods:
         """The Booleans outside a new neighbourhood, and their values in the plan."""
         booleans, domains = self.booleans, tree.space.domains
         lows, highs = domains.lows[booleans], domains.highs[booleans]
-        regrets = tree.root_regrets[booleans]
+        reduced_costs = tree.root_reduced_costs[booleans]
         room = max(best[-1] - domains.lows[-1], 1e-9) if domains.lows[-1] > -np.inf else 1.0
-        doubt = np.abs(best[booleans] - tree.root_values[booleans]) + 0.3 / (1 + 20 * regrets / room)
+        doubt = np.abs(best[booleans] - tree.root_values[booleans]) + 0.3 / (1 + 20 * reduced_costs / room)
         held = ~self._released(lows < highs, doubt) & (lows < highs)
         return booleans[held], np.clip(best[booleans], lows, highs)[held]
 

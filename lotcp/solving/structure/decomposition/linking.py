@@ -27,7 +27,7 @@ from lotcp.solving.structure.decomposition.own_rows import compile_own_rows
 from lotcp.solving.structure.decomposition.splits import find_splits
 from lotcp.solving.structure.upper_bounds import upper_bounds
 
-MOST_PLAIN_GATES = 200
+MOST_PLAIN_BOUNDS = 200
 """Up to this many rows between an amount and a shared Boolean are priced as they are, and may suit the simplex master.
 
 Beyond that each amount gets a copy of the Boolean, as a big M loses that a lot, however small, needs all of it.
@@ -42,7 +42,7 @@ class Decomposition:
     rows: Rows
     """Those that are left to price."""
     prices: Floats
-    gates: Ints
+    copied: Ints
     """By copy: the shared Boolean that it copies. Copies are variables after the model's last."""
     diagrams: Diagrams
     is_exact: Bools
@@ -75,12 +75,12 @@ def decompose(flat: FlatModel, capped: FlatModel) -> Decomposition:
     if flat.bill is not None:
         columns.is_flag[flat.bill.draws.variables] = False
     columns.is_flag[flat.setups] = True
-    rows = _with_gated_limits(flat, rows, columns)
-    gates = _gate_entries(rows, columns)
-    if len(gates) <= MOST_PLAIN_GATES:
-        gates = gates[:0]
-    shared = rows.variables[gates]
-    rows, columns = _with_copies(rows, columns, gates)
+    rows = _with_shared_limits(flat, rows, columns)
+    copied = _entries_to_copy(rows, columns)
+    if len(copied) <= MOST_PLAIN_BOUNDS:
+        copied = copied[:0]
+    shared = rows.variables[copied]
+    rows, columns = _with_copies(rows, columns, copied)
     diagrams, is_exact, is_kept = compile_own_rows(flat, rows, columns)
     return Decomposition(capped, take_rows(rows, ~is_kept), columns.prices, shared, diagrams, is_exact, never_idle)
 
@@ -105,42 +105,42 @@ def _with_round_limits(flat: FlatModel, capped: FlatModel) -> FlatModel:
     return with_bounds(flat, flat.lows, highs)
 
 
-def _with_gated_limits(flat: FlatModel, rows: Rows, columns: VariableTable) -> Rows:
+def _with_shared_limits(flat: FlatModel, rows: Rows, columns: VariableTable) -> Rows:
     """A limit on lots and setups that all need one shared Boolean is no room at all without it."""
     bounds = upper_bounds(rows, columns.lows, columns.is_flag & (columns.item < 0))
-    bounds, gate = (
+    bounds, needed = (
         bounds.where(bounds.is_whole_row & np.isin(bounds.variable, flat.setups)),
         np.full(len(columns.lows), -1),
     )
-    gate[bounds.variable] = bounds.setup
-    gate[block(flat.items, PRODUCTION)] = gate[flat.setups]
+    needed[bounds.variable] = bounds.setup
+    needed[block(flat.items, PRODUCTION)] = needed[flat.setups]
     row = row_of_entries(rows)
-    least, most = extremes(row, gate[rows.variables], len(rows.low))
-    is_gated = (least == most) & (least >= 0) & (rows.low == -np.inf) & (rows.high > 0) & np.isfinite(rows.high)
-    if not is_gated.any():
+    least, most = extremes(row, needed[rows.variables], len(rows.low))
+    is_closed = (least == most) & (least >= 0) & (rows.low == -np.inf) & (rows.high > 0) & np.isfinite(rows.high)
+    if not is_closed.any():
         return rows
     return rows_from_entries(
-        np.append(row, np.flatnonzero(is_gated)),
-        np.append(rows.variables, least[is_gated]),
-        np.append(rows.coefficients, -rows.high[is_gated]),
+        np.append(row, np.flatnonzero(is_closed)),
+        np.append(rows.variables, least[is_closed]),
+        np.append(rows.coefficients, -rows.high[is_closed]),
         rows.low,
-        np.where(is_gated, 0.0, rows.high),
+        np.where(is_closed, 0.0, rows.high),
     )
 
 
-def _gate_entries(rows: Rows, columns: VariableTable) -> Ints:
+def _entries_to_copy(rows: Rows, columns: VariableTable) -> Ints:
     """The shared Boolean's entry in each row of two that holds an item's amount at zero without it."""
     bounds = upper_bounds(rows, columns.lows, columns.is_flag & (columns.item < 0))
     is_amount = ~columns.is_flag & (columns.item >= 0) & (columns.period >= 0) & (columns.lows == 0)
     return bounds.setup_entry[bounds.is_whole_row & is_amount[bounds.variable]]
 
 
-def _with_copies(rows: Rows, columns: VariableTable, gates: Ints) -> tuple[Rows, VariableTable]:
-    count, row = len(gates), row_of_entries(rows)[gates]
-    amounts, copies = rows.variables[2 * rows.starts[row] + 1 - gates], len(columns.lows) + np.arange(count)
+def _with_copies(rows: Rows, columns: VariableTable, copied: Ints) -> tuple[Rows, VariableTable]:
+    count, row = len(copied), row_of_entries(rows)[copied]
+    amounts, copies = rows.variables[2 * rows.starts[row] + 1 - copied], len(columns.lows) + np.arange(count)
     variables, ones = rows.variables.copy(), np.ones(count)
-    variables[gates] = copies
-    entries = np.tile(np.arange(count), 2), np.append(copies, rows.variables[gates]), np.append(ones, -ones)
+    variables[copied] = copies
+    entries = np.tile(np.arange(count), 2), np.append(copies, rows.variables[copied]), np.append(ones, -ones)
     links = rows_from_entries(*entries, -np.inf * ones, 0 * ones)
     added = (0 * ones, ones, ones > 0, 0 * ones, columns.item[amounts], columns.period[amounts])
     return join_rows([rows._replace(variables=variables), links]), VariableTable._make(map(np.append, columns, added))

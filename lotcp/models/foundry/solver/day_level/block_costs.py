@@ -2,7 +2,7 @@
 
 A block runs from one day on which the alloy is melted to the next such day. If an item's total may fall from block
 to block, then a block's cost depends only on the metal poured so far. That metal is counted in cells, rounded up,
-and a cell is charged the least cost within it, so the programme's values are lower bounds.
+and a cell is charged the least cost within it, so the DP's values are lower bounds.
 """
 
 import numpy as np

@@ -15,7 +15,7 @@ from lotcp.modelling.flat import FlatModel
 from lotcp.propagators.items import spans
 from lotcp.propagators.linking import augmented_lagrangian as al
 from lotcp.propagators.linking.first_order_master import FirstOrderMaster
-from lotcp.propagators.linking.regrets import typical_values
+from lotcp.propagators.linking.reduced_costs import typical_values
 from lotcp.propagators.rows import row_of_entries, row_sums
 from lotcp.solving.primal.construction.item_dive.patterns import fit_slacks, settle_patterns
 from lotcp.solving.primal.construction.item_dive.whole_lots import WholeLots

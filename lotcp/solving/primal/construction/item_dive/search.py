@@ -45,7 +45,7 @@ class DiveSearch:
         self._master, self._spent = relaxation.master, 0.0
         """Those of the dive in progress."""
         self._driver = NeighbourhoodDriver(len(REGIONS), self.rng)
-        self._period = np.append(flat.locality.period, flat.locality.period[self._master.gates])
+        self._period = np.append(flat.locality.period, flat.locality.period[self._master.copied])
 
     def steps(self) -> Steps:
         """Each dive is a round."""
@@ -104,7 +104,7 @@ class DiveSearch:
     def _hold(self, best: Floats, is_free: Bools, window: float) -> None:
         """Hold the Booleans of the other items, and of the other periods, to the best plan."""
         master, mixture, periods = self._master, self._master.mixture, self.task.flat.items.periods.max()
-        best, length = np.append(best, best[master.gates]), max(3, round(window * periods))
+        best, length = np.append(best, best[master.copied]), max(3, round(window * periods))
         start = np.clip(self.rng.integers(-length // 2, periods - length // 2), 0, max(periods - length, 0))
         sizes = np.diff(mixture.first)
         item = np.repeat(np.arange(len(sizes)), sizes)

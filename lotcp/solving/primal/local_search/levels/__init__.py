@@ -1,1 +1,1 @@
-"""Plans across the levels: annealing on setups, with netting and linear programmes for the quantities."""
+"""Plans across the levels: annealing on setups, with netting and LPs for the quantities."""

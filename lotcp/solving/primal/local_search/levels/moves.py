@@ -5,21 +5,21 @@ import numpy as np
 from lotcp.engine.arrays import Floats, Ints
 from lotcp.engine.jit import bare_kernel, inner_kernel
 from lotcp.propagators.items import BACKLOG, INVENTORY, SETUP
-from lotcp.solving.primal.local_search.levels.ledger import (
+from lotcp.solving.primal.local_search.levels.netting import net_item, set_setup
+from lotcp.solving.primal.local_search.levels.replanning import replan
+from lotcp.solving.primal.local_search.levels.state import (
     FLOOR,
     LATE_PRICE,
     LOSABLE,
     MOST,
     NO_COLUMN,
     Charges,
-    Ledger,
     Mrp,
+    State,
     settle,
     undo,
     write,
 )
-from lotcp.solving.primal.local_search.levels.netting import net_item, set_setup
-from lotcp.solving.primal.local_search.levels.replanning import replan
 from lotcp.solving.structure.bill_arcs import BillArcs
 
 NET, REPLAN, REPLAN_ALL, RESIZE, REROUTE, ALONE, WITH_PARTS, WITH_USERS, LEADING_USERS = range(9)
@@ -51,29 +51,29 @@ def _enqueue(queue: Ints, item: int, first: int, last: int) -> None:
 
 
 @inner_kernel
-def _resizing(arcs: BillArcs, mrp: Mrp, charges: Charges, ledger: Ledger, item: int, t: int, luck: float) -> float:
+def _resizing(arcs: BillArcs, mrp: Mrp, charges: Charges, state: State, item: int, t: int, draw: float) -> float:
     """A new extra for the lot in period t: one that fills a row, uses up a component, or leaves a demand unmet."""
-    values, cells, T = ledger.values, mrp.loss.size, mrp.loss.shape[1]
+    values, cells, T = state.values, mrp.loss.size, mrp.loss.shape[1]
     x, after = item * T, t + 1
     while after < T and values[SETUP * cells + x + after] == 0:
         after += 1
-    extra, way, luck = values[ledger.extras + x + t], int(8 * luck), 8 * luck % 1
+    extra, way, draw = values[state.extras + x + t], int(8 * draw), 8 * draw % 1
     may_be_short = mrp.table[LATE_PRICE, item, after - 1] < np.inf or mrp.table[LOSABLE, item, after - 1] > 0
     sign, period = (1.0, t) if way % 2 == 0 or after == T else (-1.0, after)
     column, change = x + period, -extra
     if way == 6:
         sign, column = 1.0, INVENTORY * cells + x + after - 1
     if (way < 4 or way == 6) and charges.starts[column + 1] > charges.starts[column]:
-        k = charges.starts[column] + int(luck * (charges.starts[column + 1] - charges.starts[column]))
-        change = -sign * values[ledger.excesses + charges.rows[k]] / charges.coefficients[k]
+        k = charges.starts[column] + int(draw * (charges.starts[column + 1] - charges.starts[column]))
+        change = -sign * values[state.excesses + charges.rows[k]] / charges.coefficients[k]
     elif way < 6 and arcs.starts[item + 1] > arcs.starts[item]:
-        arc = arcs.starts[item] + int(luck * (arcs.starts[item + 1] - arcs.starts[item]))
+        arc = arcs.starts[item] + int(draw * (arcs.starts[item + 1] - arcs.starts[item]))
         if arcs.amount[arc, t] > 0:
             part, drawn = arcs.part[arc], min(after - 1 - arcs.lead[arc], T - 1)
             left = values[INVENTORY * cells + part * T + drawn] - values[BACKLOG * cells + part * T + drawn]
             change = (left - mrp.table[FLOOR, part, drawn]) / arcs.amount[arc, t]
-    elif may_be_short and luck < 0.5:
-        change = -values[ledger.requirements + x + after - 1]
+    elif may_be_short and draw < 0.5:
+        change = -values[state.requirements + x + after - 1]
     if after < T:
         change = min(change, values[x + after])
     if mrp.step[item] > 0:
@@ -82,21 +82,21 @@ def _resizing(arcs: BillArcs, mrp: Mrp, charges: Charges, ledger: Ledger, item: 
 
 
 @inner_kernel
-def _reroute(charges: Charges, ledger: Ledger, lot: int, luck: float) -> tuple[int, int]:
+def _reroute(charges: Charges, state: State, lot: int, draw: float) -> tuple[int, int]:
     """Returns the row that shares out the lot, and its route until now."""
     for k in range(charges.starts[lot], charges.starts[lot + 1]):
         row, route = charges.rows[k], charges.follower[charges.rows[k]]
         if route != NO_COLUMN and charges.rival[route] != NO_COLUMN:
-            for _ in range(1 + int(luck * 23)):
+            for _ in range(1 + int(draw * 23)):
                 charges.follower[row] = charges.rival[charges.follower[row]]
-            write(ledger, route, 0.0)
+            write(state, route, 0.0)
             return row, route
     return NO_COLUMN, NO_COLUMN
 
 
 @inner_kernel
 def _move_setup(
-    arcs: BillArcs, ledger: Ledger, setups: int, kind: int, item: int, shut: int, opened: int, queue: Ints
+    arcs: BillArcs, state: State, setups: int, kind: int, item: int, shut: int, opened: int, queue: Ints
 ) -> None:
     """Close the setup in one period and open that in another. Either may be ABSENT."""
     T = arcs.amount.shape[1]
@@ -106,10 +106,10 @@ def _move_setup(
         mover, lead = (arcs.user[arcs.into[k]], arcs.lead[arcs.into[k]]) if is_user else (item, 0)
         if is_user and kind == WITH_USERS:
             _enqueue(queue, mover, first + lead, last + lead)
-        elif shut == ABSENT or (0 <= shut + lead < T and ledger.values[setups + mover * T + shut + lead] > 0):
+        elif shut == ABSENT or (0 <= shut + lead < T and state.values[setups + mover * T + shut + lead] > 0):
             for period, value in ((shut + lead, 0.0), (opened + lead, 1.0)):
                 if 0 <= period < T:
-                    set_setup(ledger, setups, mover * T, period, value)
+                    set_setup(state, setups, mover * T, period, value)
             _enqueue(queue, mover, -ABSENT, ABSENT)
 
 
@@ -125,24 +125,24 @@ def try_moves(
     arcs: BillArcs,
     mrp: Mrp,
     charges: Charges,
-    ledger: Ledger,
+    state: State,
     kinds: Ints,
     places: Ints,
-    gates: Ints,
-    luck: Floats,
+    shared_setups: Ints,
+    draws: Floats,
     allowed: Floats,
     queue: Ints,
     scratch: Floats,
 ) -> int:
     """Keep each move that costs at most what it is `allowed`. Returns the periods and entries visited.
 
-    A move is at a cell. If it has a gate, which is a follower, it is made by all the items whose setups need that.
+    A move is at a cell. One of a shared setup, which is a follower, is made by all the items whose setups need that.
     """
-    values, cells, T, work = ledger.values, mrp.loss.size, mrp.loss.shape[1], 0
+    values, cells, T, work = state.values, mrp.loss.size, mrp.loss.shape[1], 0
     setups = SETUP * cells
     for move in range(len(kinds)):
-        kind, item, t, gate, draw = kinds[move], places[move] // T, places[move] % T, gates[move], luck[move]
-        ledger.changed[0] = queue[0, 0] = 0
+        kind, item, t, shared, draw = kinds[move], places[move] // T, places[move] % T, shared_setups[move], draws[move]
+        state.changed[0] = queue[0, 0] = 0
         x, first, last, work = item * T, -ABSENT, ABSENT, work + 4
         row = route = NO_COLUMN
         if kind < RESIZE:
@@ -151,21 +151,21 @@ def try_moves(
             _enqueue(queue, item, first, last)
         elif kind == RESIZE:
             if draw * 1024 % 1 < 0.15 and mrp.table[MOST, item, t] > 0:
-                set_setup(ledger, setups, x, t, 1.0)
+                set_setup(state, setups, x, t, 1.0)
             while t > 0 and values[setups + x + t] == 0:
                 t -= 1
-            write(ledger, ledger.extras + x + t, _resizing(arcs, mrp, charges, ledger, item, t, draw))
-            if ledger.changed[0] > 0:
+            write(state, state.extras + x + t, _resizing(arcs, mrp, charges, state, item, t, draw))
+            if state.changed[0] > 0:
                 _enqueue(queue, item, first, last)
         elif kind == REROUTE:
             while t > 0 and values[x + t] == 0:
                 t -= 1
-            row, route = _reroute(charges, ledger, x + t, draw)
+            row, route = _reroute(charges, state, x + t, draw)
         else:
             shut, opened, way = ABSENT, t, 1 if draw < 0.5 else -1
-            if values[setups + x + t if gate == NO_COLUMN else gate] > 0:
+            if values[setups + x + t if shared == NO_COLUMN else shared] > 0:
                 shut, opened = t, t + way if 0.25 < draw < 0.75 and 0 <= t + way < T else ABSENT
-            elif 0.2 < draw < 0.8 and gate == NO_COLUMN:
+            elif 0.2 < draw < 0.8 and shared == NO_COLUMN:
                 shut = t
                 while 0 <= shut < T and values[setups + x + shut] == 0:
                     shut += way
@@ -174,28 +174,28 @@ def try_moves(
                 continue
             if kind != ALONE:
                 first, last = _window(shut, opened)
-            if gate == NO_COLUMN:
-                _move_setup(arcs, ledger, setups, kind, item, shut, opened, queue)
+            if shared == NO_COLUMN:
+                _move_setup(arcs, state, setups, kind, item, shut, opened, queue)
             else:
-                for k in range(charges.starts[gate + 1] - 1, charges.starts[gate] - 1, -1):
-                    cell = charges.gated[charges.rows[k]]
+                for k in range(charges.starts[shared + 1] - 1, charges.starts[shared] - 1, -1):
+                    cell = charges.dependent[charges.rows[k]]
                     if cell != NO_COLUMN and cell % T == t:
                         _enqueue(queue, cell // T, first, last)
-                        _move_setup(arcs, ledger, setups, kind, cell // T, shut, opened, queue)
+                        _move_setup(arcs, state, setups, kind, cell // T, shut, opened, queue)
 
         while queue[0, 0] > 0:
             at = queue[0, 0]
             item, since, until, queue[0, 0] = queue[at, ITEM], queue[at, FIRST], queue[at, LAST], at - 1
             if since < T and until >= 0:
-                work += T // 2 + replan(arcs, mrp, charges, ledger, item, since, until, scratch)
+                work += T // 2 + replan(arcs, mrp, charges, state, item, since, until, scratch)
             work += T
-            if net_item(arcs, mrp, ledger, item, scratch) and kind != NET:
+            if net_item(arcs, mrp, state, item, scratch) and kind != NET:
                 for arc in range(arcs.starts[item], arcs.starts[item + 1]):
                     lead = arcs.lead[arc]
                     _enqueue(queue, arcs.part[arc], min(first, since) - lead, max(last, until) - lead)
-        if not settle(charges, ledger) <= allowed[move]:
-            undo(ledger)
+        if not settle(charges, state) <= allowed[move]:
+            undo(state)
             if row != NO_COLUMN:
                 charges.follower[row] = route
-        work += ledger.changed[0]
+        work += state.changed[0]
     return work

@@ -5,7 +5,7 @@ import numpy as np
 from lotcp.engine.arrays import Floats
 from lotcp.engine.jit import inner_kernel
 from lotcp.propagators.items import BACKLOG, INVENTORY, SETUP
-from lotcp.solving.primal.local_search.levels.ledger import (
+from lotcp.solving.primal.local_search.levels.state import (
     FLOOR,
     FORCED,
     HELD_SO_FAR,
@@ -17,20 +17,20 @@ from lotcp.solving.primal.local_search.levels.ledger import (
     NO_COLUMN,
     SAFETY,
     SAFETY_PRICE,
-    Ledger,
     Mrp,
+    State,
     write,
 )
 from lotcp.solving.structure.bill_arcs import BillArcs
 
 
 @inner_kernel
-def net_item(arcs: BillArcs, mrp: Mrp, ledger: Ledger, item: int, scratch: Floats) -> bool:
+def net_item(arcs: BillArcs, mrp: Mrp, state: State, item: int, scratch: Floats) -> bool:
     """Opens a setup where stock would otherwise run out, and closes those without a lot. O(T) and the arcs' changes.
 
     A shortage that no setup can avert is written as backlog. Returns whether any lot has changed.
     """
-    table, values, cells, T = mrp.table, ledger.values, mrp.loss.size, mrp.loss.shape[1]
+    table, values, cells, T = mrp.table, state.values, mrp.loss.size, mrp.loss.shape[1]
     x, eps, step = item * T, mrp.tolerance[item], mrp.step[item]
     # Both are stock at a period's close: what no later lot can make up for, and what the pattern asks for.
     vital, wanted = scratch[0], scratch[1]
@@ -53,8 +53,8 @@ def net_item(arcs: BillArcs, mrp: Mrp, ledger: Ledger, item: int, scratch: Float
             is_last = False
         if not is_last:
             level = max(level, floor)
-        need = values[ledger.requirements + x + t]
-        vital[t], wanted[t] = least, level + values[ledger.extras + x + t]
+        need = values[state.requirements + x + t]
+        vital[t], wanted[t] = least, level + values[state.extras + x + t]
         least += need - table[LOSABLE, item, t] - table[MOST, item, t]
         level += need
         if values[SETUP * cells + x + t] > 0:
@@ -62,7 +62,7 @@ def net_item(arcs: BillArcs, mrp: Mrp, ledger: Ledger, item: int, scratch: Float
 
     stock, has_changed, latest, surplus = 0.0, False, 0, 0.0
     for t in range(T):
-        stock -= values[ledger.requirements + x + t]
+        stock -= values[state.requirements + x + t]
         lot = max(vital[t] - table[LOSABLE, item, t] - stock, table[LEAST, item, t])
         if lot > eps or values[SETUP * cells + x + t] > 0:
             lot = max(lot, wanted[t] - stock)
@@ -74,37 +74,37 @@ def net_item(arcs: BillArcs, mrp: Mrp, ledger: Ledger, item: int, scratch: Float
         change = lot - values[x + t]
         if abs(change) > eps / 100:
             has_changed = True
-            write(ledger, x + t, lot)
+            write(state, x + t, lot)
             for arc in range(arcs.starts[item], arcs.starts[item + 1]):
                 if arcs.amount[arc, t] > 0:
-                    at = ledger.requirements + arcs.part[arc] * T + t - arcs.lead[arc]
-                    write(ledger, at, values[at] + arcs.amount[arc, t] * change)
+                    at = state.requirements + arcs.part[arc] * T + t - arcs.lead[arc]
+                    write(state, at, values[at] + arcs.amount[arc, t] * change)
         if lot > 0:
-            latest, surplus = t, values[ledger.extras + x + t]
+            latest, surplus = t, values[state.extras + x + t]
         elif surplus > 0 and values[SETUP * cells + x + t] > table[FORCED, item, t]:
             # The latest lot's extra has made this one needless, and must not be added again to its longer cover.
-            surplus = max(stock - wanted[t] + values[ledger.extras + x + t], 0.0)
-            write(ledger, ledger.extras + x + latest, surplus)
-        write(ledger, SETUP * cells + x + t, 1.0 if lot > 0 else table[FORCED, item, t])
+            surplus = max(stock - wanted[t] + values[state.extras + x + t], 0.0)
+            write(state, state.extras + x + latest, surplus)
+        write(state, SETUP * cells + x + t, 1.0 if lot > 0 else table[FORCED, item, t])
         stock += values[x + t]
         floor = table[FLOOR, item, t]
         if mrp.loss[item, t] != NO_COLUMN:
             lost = min(max(max(floor, vital[t]) - stock, 0.0), table[LOSABLE, item, t])
-            write(ledger, mrp.loss[item, t], lost)
+            write(state, mrp.loss[item, t], lost)
             stock += lost
         held, late = max(stock, floor), floor - stock if stock < floor - eps else 0.0
         if abs(held - values[INVENTORY * cells + x + t]) > eps / 100:
-            write(ledger, INVENTORY * cells + x + t, held)
-        write(ledger, BACKLOG * cells + x + t, late)
+            write(state, INVENTORY * cells + x + t, held)
+        write(state, BACKLOG * cells + x + t, late)
     return has_changed
 
 
 @inner_kernel
-def set_setup(ledger: Ledger, setups: int, x: int, t: int, value: float) -> None:
+def set_setup(state: State, setups: int, x: int, t: int, value: float) -> None:
     """The item's cells begin at `x`. The lots on either side lose their extras, which suited the old pattern."""
-    if ledger.values[setups + x + t] != value:
-        write(ledger, setups + x + t, value)
+    if state.values[setups + x + t] != value:
+        write(state, setups + x + t, value)
         for earlier in range(t, -1, -1):
-            write(ledger, ledger.extras + x + earlier, 0.0)
-            if earlier < t and ledger.values[setups + x + earlier] > 0:
+            write(state, state.extras + x + earlier, 0.0)
+            if earlier < t and state.values[setups + x + earlier] > 0:
                 break

@@ -1,4 +1,4 @@
-"""Plans for a supply network: annealing runs that grow longer, each finished by a linear programme if that is cheap."""
+"""Plans for a supply network: annealing runs that grow longer, each finished by an LP if that is cheap."""
 
 import itertools
 import math
@@ -16,7 +16,7 @@ from lotcp.solving.task import Task
 SOURCE = "annealing across levels"
 
 FIRST_SWEEPS, GROWTH, MOST_SWEEPS = 3, 2.0, 800
-REHEAT = 0.4
+RESTART_TEMPERATURE = 0.4
 """A run from the best plan starts at this share of the full temperature."""
 
 NEAR = 0.01
@@ -87,7 +87,7 @@ class Planner:
                 annealing.resume(network.columns_of(best))
             else:
                 annealing.start(everywhere if self.guide is None else self.guide > self._rng.uniform(0.3, 0.6))
-            yield from annealing.cool(sweeps, 1.0 if best is None else REHEAT)
+            yield from annealing.cool(sweeps, 1.0 if best is None else RESTART_TEMPERATURE)
             if len(annealing.penalties.broken()) and sweeps > LP_WORK:
                 self._solve_quantities()
             yield from annealing.harden(descents=1 + (sweeps > 10))
@@ -107,7 +107,7 @@ class Planner:
 
     def _solve_quantities(self) -> None:
         network, best, columns = self._network, self._task.incumbent.cost, self._annealing.plan()
-        is_complete, least_work = self._annealing.books.is_complete, LP_WORK * network.cells
+        is_complete, least_work = self._annealing.tables.is_complete, LP_WORK * network.cells
         cost = float(network.prices @ columns) + network.offset
         is_promising = not is_complete or cost < best + NEAR * abs(best)
         is_affordable = self._lp_work + least_work < (LP_SHARE if is_complete else BLIND_LP_SHARE) * self.work

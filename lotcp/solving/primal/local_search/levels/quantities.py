@@ -1,4 +1,4 @@
-"""The best quantities for given setups, by linear programme. That splits lots, which netting does only by chance."""
+"""The best quantities for given setups, by LP. That splits lots, which netting does only by chance."""
 
 import contextlib
 from functools import cached_property

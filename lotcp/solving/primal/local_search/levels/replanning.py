@@ -1,4 +1,4 @@
-"""An item's best setups for its present requirements, by the programme of Wagner and Whitin, "Dynamic version of the
+"""An item's best setups for its present requirements, by the DP of Wagner and Whitin, "Dynamic version of the
 economic lot size model". A lot pays for its components as their present setups supply them, and for its rows."""
 
 import numpy as np
@@ -7,7 +7,8 @@ from lotcp.engine.arrays import Floats
 from lotcp.engine.jit import bare_kernel, inner_kernel
 from lotcp.engine.tolerances import NEGLIGIBLE
 from lotcp.propagators.items import INVENTORY, SETUP
-from lotcp.solving.primal.local_search.levels.ledger import (
+from lotcp.solving.primal.local_search.levels.netting import set_setup
+from lotcp.solving.primal.local_search.levels.state import (
     FLOOR,
     FORCED,
     HELD_SO_FAR,
@@ -22,11 +23,10 @@ from lotcp.solving.primal.local_search.levels.ledger import (
     SETUP_PRICE,
     UNIT_COST,
     Charges,
-    Ledger,
     Mrp,
+    State,
     penalty_at,
 )
-from lotcp.solving.primal.local_search.levels.netting import set_setup
 from lotcp.solving.structure.bill_arcs import BillArcs
 
 LAST_RESORT = 1e9
@@ -77,14 +77,14 @@ def replan(
     arcs: BillArcs,
     mrp: Mrp,
     charges: Charges,
-    ledger: Ledger,
+    state: State,
     item: int,
     first: int,
     last: int,
     scratch: Floats,
 ) -> int:
     """Between the setups around these periods. Returns the lots tried."""
-    table, values, cells, T = mrp.table, ledger.values, mrp.loss.size, mrp.loss.shape[1]
+    table, values, cells, T = mrp.table, state.values, mrp.loss.size, mrp.loss.shape[1]
     x, setups = item * T, SETUP * cells
     first, end = max(first, 0), min(last + 1, T)
     while first > 0 and values[setups + x + first] == 0:
@@ -94,14 +94,14 @@ def replan(
     need, best, source = scratch[0], scratch[1], scratch[2]
     drawn = made = 0.0
     for t in range(end):
-        drawn += values[ledger.requirements + x + t]
+        drawn += values[state.requirements + x + t]
         need[t] = max(drawn + table[FLOOR, item, t] - made, 0.0)
         made += need[t]
         best[t + 1] = np.inf
     best[first], tried = 0.0, 0
     for t in range(first, end):
-        unit, fee = _parts_cost(arcs, mrp, values, item, t), table[SETUP_PRICE, item, t]
-        dearest = unit + table[MAKE_PRICE, item, t] + LAST_RESORT * (1 + abs(fee))
+        unit, charge = _parts_cost(arcs, mrp, values, item, t), table[SETUP_PRICE, item, t]
+        dearest = unit + table[MAKE_PRICE, item, t] + LAST_RESORT * (1 + abs(charge))
         unmet = min(table[LOSS_PRICE, item, t], table[UNIT_COST, item, t] + 2 * table[LATE_PRICE, item, t], dearest)
         skipped = best[t] + (unmet * need[t] if need[t] > mrp.tolerance[item] else 0.0)
         if skipped < best[t + 1]:
@@ -112,10 +112,10 @@ def replan(
             follower = charges.follower[charges.rows[k]]
             if follower != NO_COLUMN and charges.coefficients[k] > 0:
                 rise = charges.coefficients[k] * (1 - values[setups + x + t])
-                is_raised = values[ledger.excesses + charges.rows[k]] + rise > NEGLIGIBLE
-                fee += charges.prices[follower] * is_raised
-        fee, unit = (
-            best[t] + fee * (1 - table[FORCED, item, t]),
+                is_raised = values[state.excesses + charges.rows[k]] + rise > NEGLIGIBLE
+                charge += charges.prices[follower] * is_raised
+        charge, unit = (
+            best[t] + charge * (1 - table[FORCED, item, t]),
             unit + charges.prices[x + t] + table[ROUTE_PRICE, item, t],
         )
         lot = holding = 0.0
@@ -125,10 +125,10 @@ def replan(
             if lot > table[MOST, item, t] and due > t:
                 break
             unused = max(table[MIN_LOT, item, t] - lot, 0.0)
-            cost = fee + holding + unit * lot + unused * table[HOLD_PRICE, item, due] * (due - t + 1)
+            cost = charge + holding + unit * lot + unused * table[HOLD_PRICE, item, due] * (due - t + 1)
             for k in range(charges.starts[x + t], charges.starts[x + t + 1]):
                 row, weight = charges.rows[k], charges.coefficients[k]
-                idle = values[ledger.excesses + row] - weight * values[x + t]
+                idle = values[state.excesses + row] - weight * values[x + t]
                 cost += penalty_at(charges.penalty, row, idle + weight * lot) - penalty_at(charges.penalty, row, idle)
             tried += 1
             if cost < best[due + 1]:
@@ -138,6 +138,6 @@ def replan(
     while end > first:
         start = int(source[end]) if best[end] < np.inf else -1
         for t in range(end - 1 if start < 0 else start, end):
-            set_setup(ledger, setups, x, t, 1.0 if t == start else table[FORCED, item, t])
+            set_setup(state, setups, x, t, 1.0 if t == start else table[FORCED, item, t])
         end = end - 1 if start < 0 else start
     return tried

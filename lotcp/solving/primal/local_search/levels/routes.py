@@ -6,7 +6,7 @@ import numpy as np
 
 from lotcp.engine.arrays import Bools, Floats, Ints
 from lotcp.propagators.rows import Rows, row_of_entries
-from lotcp.solving.primal.local_search.levels.ledger import NO_COLUMN
+from lotcp.solving.primal.local_search.levels.state import NO_COLUMN
 from lotcp.solving.structure.bill_arcs import entries_where
 from lotcp.solving.structure.supply_network import SupplyNetwork
 from lotcp.solving.structure.upper_bounds import upper_bounds

@@ -5,27 +5,27 @@ import numpy as np
 from lotcp.engine.arrays import Floats, Ints
 from lotcp.engine.tolerances import FEASIBILITY
 from lotcp.propagators.rows import row_of_entries
-from lotcp.solving.primal.local_search.levels.bookkeeping import Books
-from lotcp.solving.primal.local_search.levels.ledger import MULTIPLIER, STEEPEST, STIFFNESS
+from lotcp.solving.primal.local_search.levels.state import MULTIPLIER, STEEPEST, STIFFNESS
+from lotcp.solving.primal.local_search.levels.tables import Tables
 from lotcp.solving.structure.supply_network import SupplyNetwork
 
-PACE = 0.3
+STEP_SIZE = 0.3
 """The share of the step that would cancel a row's excess, if its items answered to prices as is typical."""
-HASTE, MOST_HASTE = 1.1, 50.0
+ACCELERATION, MOST_ACCELERATION = 1.1, 50.0
 """A multiplier moves faster for as long as it keeps going one way."""
 PRESSURE, STIFFENING = 0.2, 1.5
 """Each time that a row is pressed, its multiplier grows by this share and its stiffness by this factor."""
 
 
 class RowPenalties:
-    def __init__(self, network: SupplyNetwork, books: Books, excess: Floats) -> None:
-        """`excess` is the ledger's own array."""
-        self._rows, self._row, self._excess = books.rows, row_of_entries(books.rows), excess
-        self._table, self._weights = books.charges.penalty, network.row_weights(books.rows)
+    def __init__(self, network: SupplyNetwork, tables: Tables, excess: Floats) -> None:
+        """`excess` is the state's own array."""
+        self._rows, self._row, self._excess = tables.rows, row_of_entries(tables.rows), excess
+        self._table, self._weights = tables.charges.penalty, network.row_weights(tables.rows)
         self.multipliers = self._table[:, MULTIPLIER]
         # A multiplier that a typical item in the row would just feel.
-        self._notch = 0.1 * np.sqrt(self._weights * network.scale.mean() / np.maximum(np.diff(books.rows.starts), 1))
-        self._haste, self._was_over = np.ones(len(excess)), np.zeros(len(excess), bool)
+        self._notch = 0.1 * np.sqrt(self._weights * network.scale.mean() / np.maximum(np.diff(tables.rows.starts), 1))
+        self._acceleration, self._was_over = np.ones(len(excess)), np.zeros(len(excess), bool)
         self.stiffen(1.0)
 
     def measure(self, columns: Floats) -> None:
@@ -47,8 +47,10 @@ class RowPenalties:
     def move_multipliers(self) -> None:
         is_over = self._excess > FEASIBILITY
         is_steady = (is_over == self._was_over) & (self.multipliers > 0)
-        self._haste = np.clip(self._haste * np.where(is_steady, HASTE, 0.5), 1.0, MOST_HASTE)
-        moved = self.multipliers + PACE * self._haste * self._weights * self._excess
+        self._acceleration = np.clip(
+            self._acceleration * np.where(is_steady, ACCELERATION, 0.5), 1.0, MOST_ACCELERATION
+        )
+        moved = self.multipliers + STEP_SIZE * self._acceleration * self._weights * self._excess
         self.multipliers[:], self._was_over = np.clip(moved, 0.0, self._table[:, STEEPEST]), is_over
 
     def press(self, rows: Ints) -> None:

@@ -1,4 +1,4 @@
-"""Local search in which a move replans one whole item, by its dynamic programme at prices that follow the rows' loads.
+"""Augmented-Lagrangian local search: a move replans one whole item, by its DP at prices that follow the rows' loads.
 
 Each item holds one true plan. A move is kept if it lowers the augmented Lagrangian. The multipliers of broken rows rise
 until some item gives way, as in Bertsekas, "The auction algorithm: a distributed relaxation method for the assignment
@@ -31,22 +31,22 @@ from lotcp.propagators.linking.augmented_lagrangian import (
     Mixture,
 )
 from lotcp.propagators.linking.first_order_master import FirstOrderMaster
-from lotcp.propagators.linking.regrets import typical_values
+from lotcp.propagators.linking.reduced_costs import typical_values
 from lotcp.propagators.rows import activity_range, row_sums
 
 TRIES = 3
-"""Programmes for one move."""
+"""DPs for one move."""
 
 LEAST_PENALTY = 0.4
 """As a share of the first-order master's first penalties."""
 GROWTH, MOST_ROUNDS = 0.08, 60
-"""Of the penalties from one round of bids to the next, and in one auction, both at a pace of 1."""
+"""Of the penalties from one round to the next, and in one repair, both at a step size of 1."""
 ROUND_ITEMS = 200
 DEAR_ROW_TERMS = 15
 """A dear row's price doubles with an excess of about this many typical terms."""
 
 
-class Auction:
+class ItemMoves:
     """Takes over a master that is close to its solution, and keeps its bounds. Free integers count as real."""
 
     def __init__(self, master: FirstOrderMaster, rng: np.random.Generator) -> None:
@@ -64,10 +64,10 @@ class Auction:
         self._tolerances = np.where(row_sums(rows, is_loose[rows.variables]) > 0, self._terms / 100, FEASIBILITY / 2)
         self._queue, self._must = np.empty(0, np.int64), True
 
-    def run(self, pace: float, stiffness: float, settling_rounds: int) -> Iterator[bool]:
+    def repair(self, step_size: float, stiffness: float, settling_rounds: int) -> Iterator[bool]:
         """Yields after each round whether all rows hold, and ends once they do or it gives up.
 
-        A broken row's multiplier rises by `pace` times its penalty on its excess and one typical term.
+        A broken row's multiplier rises by `step_size` times its penalty on its excess and one typical term.
         """
         by_row, ages = self.master.mixture.by_row, np.zeros(len(self._terms))
         multipliers, penalties, activities = (by_row[:, field] for field in (MULTIPLIER, PENALTY, ACTIVITY))
@@ -75,15 +75,15 @@ class Auction:
         for _ in range(settling_rounds):
             self.settle(stiffness)
             yield False
-        for _ in range(int(MOST_ROUNDS / pace * max(1.0, count / ROUND_ITEMS) ** 0.5)):
+        for _ in range(int(MOST_ROUNDS / step_size * max(1.0, count / ROUND_ITEMS) ** 0.5)):
             excess = activities - np.clip(activities, by_row[:, LOW], by_row[:, HIGH])
             is_broken = np.abs(excess) > self._tolerances
             if not is_broken.any():
                 yield True
                 return
             ages = np.where(is_broken, ages + 1, ages / 2)
-            multipliers += pace * penalties * (excess + np.sign(excess) * is_broken * self._terms * (1 + ages / 5))
-            penalties *= 1 + GROWTH * pace
+            multipliers += step_size * penalties * (excess + np.sign(excess) * is_broken * self._terms * (1 + ages / 5))
+            penalties *= 1 + GROWTH * step_size
             if not len(self._queue):
                 self._queue = self._rng.permutation(count)
             self._replan(self._queue[:ROUND_ITEMS])
@@ -95,7 +95,7 @@ class Auction:
         self._penalties += np.abs(self._multipliers) / (DEAR_ROW_TERMS * np.maximum(self._terms, FEASIBILITY))
 
     def settle(self, stiffness: float, step: float = 0.2) -> None:
-        """A round without bids, in which the multipliers take this step towards the rows' loads."""
+        """A round in which the multipliers take this step towards the rows' loads."""
         by_row, count = self.master.mixture.by_row, len(self.master.items.first)
         by_row[:, PENALTY] = LEAST_PENALTY * stiffness * self._penalties
         if self._must:
@@ -105,7 +105,7 @@ class Auction:
         self._replan(self._rng.permutation(count))
 
     def ease(self, share: float = 0.5) -> None:
-        """Take back this share of what the bids have added to the prices."""
+        """Take back this share of what the repair has added to the prices."""
         by_row = self.master.mixture.by_row
         by_row[:, MULTIPLIER] += share * (self._multipliers - by_row[:, MULTIPLIER])
 
@@ -139,7 +139,7 @@ def set_value(mixture: Mixture, v: int, value: float) -> float:
 def replan(
     items: Items, pricing: Pricing, mixture: Mixture, item: int, lo: Floats, hi: Floats, must: bool
 ) -> tuple[int, float]:
-    """Returns the number of programmes solved, and the rise in the augmented Lagrangian.
+    """Returns the number of DPs solved, and the rise in the augmented Lagrangian.
 
     After a refusal, each row charges what that move would have cost it, which leaves the good parts of the move.
     """
@@ -176,10 +176,10 @@ def replan(
 def _replan_all(
     items: Items, pricing: Pricing, mixture: Mixture, order: Ints, lo: Floats, hi: Floats, must: bool
 ) -> int:
-    by_row, programmes = mixture.by_row, 0
+    by_row, solves = mixture.by_row, 0
     for r in range(len(by_row)):
         by_row[r, GRADIENT] = al.gradient(by_row, r, by_row[r, ACTIVITY])
     for item in order:
-        programmes += replan(items, pricing, mixture, item, lo, hi, must)[0]
+        solves += replan(items, pricing, mixture, item, lo, hi, must)[0]
     al.move_free_variables(mixture, lo, hi)
-    return programmes
+    return solves

@@ -1,4 +1,4 @@
-"""Plans from prices, at any size: round what the items share, auction the rest, and go on moving both."""
+"""Plans from prices, at any size: round what the items share, replan the items, and go on moving both."""
 
 import contextlib
 import itertools
@@ -17,35 +17,35 @@ from lotcp.propagators.linking.first_order import PRECISION, SWEEPS, FirstOrderC
 from lotcp.propagators.linking.first_order_master import FirstOrderMaster
 from lotcp.solving.portfolio import Portfolio
 from lotcp.solving.primal.construction.rounding import round_shared
-from lotcp.solving.primal.local_search.replanning.item_moves import Auction
+from lotcp.solving.primal.local_search.replanning.item_moves import ItemMoves
 from lotcp.solving.primal.local_search.replanning.shared_moves import SharedMoves
 from lotcp.solving.structure.shared_integers import SharedIntegers, find_shared_integers
 
 ROOT_ROUNDS = 20
 PATIENCE = 12
-"""Auctions without a better plan, after which the search starts again from the root."""
-FIRST_PACE, LEAST_PACE = 0.6, 0.15
+"""Repairs without a better plan, after which the search starts again from the root."""
+FIRST_STEP, LEAST_STEP = 0.6, 0.15
 ANNEALING_ROUNDS, ANNEALING_WORK = 200, 2e6
-FIRST_HEAT, FIRST_STIFFNESS, LAST_STIFFNESS = 0.07, 0.7, 2.0
-HOT_GAP, LEAST_WARMTH = 0.15, 0.2
+FIRST_TEMPERATURE, FIRST_STIFFNESS, LAST_STIFFNESS = 0.07, 0.7, 2.0
+HOT_GAP, LEAST_RELATIVE_GAP = 0.15, 0.2
 """Under a gap below this share of what the shared integers cost, annealing is cooler and its rows are stiffer."""
 FEW_SHARED = 60
-"""No more shared integers than this are left to the bids, as annealing would only put off a proof."""
+"""No more shared integers than this are left to the repairs, as annealing would only put off a proof."""
 STILL_ROUNDS = 30
-"""Annealed integers move again only if this many rounds of bids have not mended the rows."""
+"""Annealed integers move again only if this many rounds of repair have not mended the rows."""
 
 
-class AuctionSearch:
+class ItemReplanning:
     name = "item replanning"
 
     def __init__(self, portfolio: Portfolio) -> None:
         self.portfolio, self.task, self.rng = portfolio, portfolio.task, portfolio.rng
         self.tree, self._completion = portfolio.tree, portfolio.tree.completion
-        self._auctions, self._spent = 0, 0.0
+        self._repairs, self._spent = 0, 0.0
         self._master: FirstOrderMaster | None = None
 
     def steps(self) -> Steps:
-        """A round ends with each auction that fails to improve, unless annealing is still to be tried."""
+        """A round ends with each repair that fails to improve, unless annealing is still to be tried."""
         for step in self._attempts():
             assert self._master
             work, self._master.work = 100 + self._master.work, 0.0
@@ -86,12 +86,12 @@ class AuctionSearch:
             master.lows[:], master.highs[:] = root.lows, root.highs
             master.mixture.by_row[:, MULTIPLIER] = root.mixture.by_row[:, MULTIPLIER]
             moves = SharedMoves(master, shared, root.values[shared.variables], self.rng)
-        auction, best, failures, anneals = Auction(master, self.rng), math.inf, 0, False
+        items, best, failures, anneals = ItemMoves(master, self.rng), math.inf, 0, False
         if moves:
-            auction.stiffen_dear_rows()
+            items.stiffen_dear_rows()
         while failures < PATIENCE:
             is_sound = False
-            for is_sound in self._auction(auction, moves, anneals):
+            for is_sound in self._repair(items, moves, anneals):
                 yield is_sound
             cost = master.cost + self.task.flat.offset
             if cost < incumbent.cutoff:
@@ -103,33 +103,39 @@ class AuctionSearch:
             if failures and (anneals or not may_anneal):
                 yield END_OF_ROUND
             anneals = may_anneal and anneals != bool(failures)
-            auction.ease(1.0 if moves and (anneals or not is_sound) else 0.5)
+            items.ease(1.0 if moves and (anneals or not is_sound) else 0.5)
 
-    def _auction(self, auction: Auction, moves: SharedMoves | None, anneals: bool) -> Iterator[bool]:
-        """The shared integers move during the bids, and may be annealed before them."""
-        # Each auction takes more time than the last, for a better plan. Shared integers move heavy loads.
-        pace, self._auctions = max(FIRST_PACE / (1 + self._auctions) ** 0.5, LEAST_PACE), self._auctions + 1
+    def _repair(self, items: ItemMoves, moves: SharedMoves | None, anneals: bool) -> Iterator[bool]:
+        """The shared integers move during the repair, and may be annealed before it."""
+        # Each repair takes more time than the last, for a better plan. Shared integers move heavy loads.
+        step_size, self._repairs = max(FIRST_STEP / (1 + self._repairs) ** 0.5, LEAST_STEP), self._repairs + 1
         stiffness, settling_rounds, first_move = self.rng.lognormal(0, 0.4), 3, 0
         if moves and anneals:
             gap = self.task.incumbent.cost - self.portfolio.bound
-            warmth = max(gap / max(HOT_GAP * moves.fees, gap, ZERO_GAP), LEAST_WARMTH) if gap < math.inf else 1.0
-            yield from self._anneal(auction, moves, warmth)
-            stiffness, first_move = stiffness * LAST_STIFFNESS / math.sqrt(warmth), STILL_ROUNDS
+            relative_gap = (
+                max(gap / max(HOT_GAP * moves.fixed_charges, gap, ZERO_GAP), LEAST_RELATIVE_GAP)
+                if gap < math.inf
+                else 1.0
+            )
+            yield from self._anneal(items, moves, relative_gap)
+            stiffness, first_move = stiffness * LAST_STIFFNESS / math.sqrt(relative_gap), STILL_ROUNDS
         elif moves:
             stiffness, settling_rounds = stiffness / 2, 10
-        for turn, is_sound in enumerate(auction.run(pace, stiffness, settling_rounds)):
+        for turn, is_sound in enumerate(items.repair(step_size, stiffness, settling_rounds)):
             if moves and not is_sound and turn >= first_move:
                 moves.try_some()
             yield is_sound
 
-    def _anneal(self, auction: Auction, moves: SharedMoves, warmth: float) -> Iterator[bool]:
+    def _anneal(self, items: ItemMoves, moves: SharedMoves, relative_gap: float) -> Iterator[bool]:
         """The shared integers cool, while the rows stiffen."""
-        began, heat = self._spent, warmth * FIRST_HEAT * self.rng.lognormal(0, 0.3)
+        began, temperature = self._spent, relative_gap * FIRST_TEMPERATURE * self.rng.lognormal(0, 0.3)
         for turn in range(ANNEALING_ROUNDS):
             if (done := max(turn / ANNEALING_ROUNDS, (self._spent - began) / ANNEALING_WORK)) >= 1:
                 return
-            auction.settle(FIRST_STIFFNESS * (LAST_STIFFNESS / FIRST_STIFFNESS) ** done / math.sqrt(warmth), step=0.07)
-            moves.try_some(heat * (1 - done))
+            items.settle(
+                FIRST_STIFFNESS * (LAST_STIFFNESS / FIRST_STIFFNESS) ** done / math.sqrt(relative_gap), step=0.07
+            )
+            moves.try_some(temperature * (1 - done))
             yield False
 
     def _keep_some_of_the_best(self, shared: SharedIntegers, space: Space, attempt: int) -> None:

@@ -16,7 +16,7 @@ from lotcp.solving.primal.local_search.replanning.item_moves import replan, set_
 from lotcp.solving.structure.shared_integers import SharedIntegers
 
 NO_MOVE = -1
-HEAT = 0.01
+TEMPERATURE = 0.01
 """A move may raise the cost by about this share of its integers' own."""
 SWEEPS = 6
 LEAST_SAMPLE, SAMPLE_SHARE, DOUBT = 3, 0.1, 1.5
@@ -24,7 +24,7 @@ LEAST_SAMPLE, SAMPLE_SHARE, DOUBT = 3, 0.1, 1.5
 
 
 class SharedMoves:
-    """Holds the shared integers at the master's values, and closes what they gate. `appeal` says which to try."""
+    """Holds the shared integers at the master's values, and closes what needs them. `appeal` says which to try."""
 
     def __init__(
         self, master: FirstOrderMaster, shared: SharedIntegers, appeal: Floats, rng: np.random.Generator
@@ -32,9 +32,9 @@ class SharedMoves:
         self._master, self._shared, self._appeal, self._rng = master, shared, appeal, rng
         values, variables = master.values, shared.variables
         master.lows[variables] = master.highs[variables] = values[variables]
-        closers = np.repeat(values[variables] == 0, np.diff(shared.gated_starts))
-        self._closers = np.bincount(shared.gated[closers], minlength=len(values)) + (master.highs <= 0)
-        master.highs[shared.gated] = self._closers[shared.gated] == 0
+        closers = np.repeat(values[variables] == 0, np.diff(shared.dependent_starts))
+        self._closers = np.bincount(shared.dependents[closers], minlength=len(values)) + (master.highs <= 0)
+        master.highs[shared.dependents] = self._closers[shared.dependents] == 0
         can_give = np.ones(len(values))
         can_give[variables] = 0.0
         self._is_hard = (row_sums(master.rows, can_give[master.rows.variables]) == 0).astype(np.int64)
@@ -44,14 +44,14 @@ class SharedMoves:
         self._keys = shared.group * (shared.period.max() + 6) + shared.period
 
     @property
-    def fees(self) -> float:
+    def fixed_charges(self) -> float:
         """What the shared integers cost as they stand."""
         variables = self._shared.variables
         return float(
             np.abs(self._master.mixture.by_variable[OBJECTIVE, variables] * self._master.values[variables]).sum()
         )
 
-    def try_some(self, heat: float = HEAT) -> None:
+    def try_some(self, temperature: float = TEMPERATURE) -> None:
         """For about as long as a few sweeps take."""
         master, shared, rng = self._master, self._shared, self._rng
         count = math.ceil(self._count)
@@ -72,9 +72,9 @@ class SharedMoves:
         moves = np.column_stack([np.where(kind < 0.2, NO_MOVE, down), np.where(kind > 0.8, NO_MOVE, up)])
         state = (master.items, master.rough_pricing, master.mixture, shared, master.lows, master.highs)
         scratch = (self._closers, self._is_hard, self._saved, self._changed)
-        programmes = _try_moves(*state, moves, heat * rng.exponential(size=count), *scratch)
-        master.count_sweeps(2 * programmes / len(master.items.first))
-        self._count *= min(2.0, SWEEPS * len(master.items.first) / (programmes + count)) ** 0.5
+        solves = _try_moves(*state, moves, temperature * rng.exponential(size=count), *scratch)
+        master.count_sweeps(2 * solves / len(master.items.first))
+        self._count *= min(2.0, SWEEPS * len(master.items.first) / (solves + count)) ** 0.5
         master.work += 200 + len(odds) / 5
 
 
@@ -87,7 +87,7 @@ def _shift(
     v = shared.variables[at]
     before = mixture.by_variable[VALUE, v]
     lo[v] = hi[v] = before + step
-    for flag in shared.gated[shared.gated_starts[at] : shared.gated_starts[at + 1]]:
+    for flag in shared.dependents[shared.dependent_starts[at] : shared.dependent_starts[at + 1]]:
         closers[flag] += int(before + step == 0) - int(before == 0)
         hi[flag] = closers[flag] == 0
     return set_value(mixture, v, before + step)
@@ -102,14 +102,14 @@ def _try_moves(
     lo: Floats,
     hi: Floats,
     moves: Ints,
-    heats: Floats,
+    allowances: Floats,
     closers: Ints,
     is_hard: Ints,
     saved: Floats,
     changed: Ints,
 ) -> int:
-    """A row is hard if only shared integers are in it. Returns the number of programmes solved."""
-    values, by_row, programmes = mixture.by_variable[VALUE], mixture.by_row, 0
+    """A row is hard if only shared integers are in it. Returns the number of DPs solved."""
+    values, by_row, solves = mixture.by_variable[VALUE], mixture.by_row, 0
     for move in range(len(moves)):
         down, up = moves[move, 0], moves[move, 1]
         is_stuck = down != NO_MOVE and values[shared.variables[down]] <= shared.low[down]
@@ -134,7 +134,7 @@ def _try_moves(
                             is_new = is_new and other != item
                         changed[total] = item
                         total += is_new
-        rise, squares, done, allowed = 0.0, 0.0, 0, heats[move] * stake - own
+        rise, squares, done, allowed = 0.0, 0.0, 0, allowances[move] * stake - own
         while done < total and -math.inf < allowed and rise < math.inf:
             item = changed[(done + 7 * move) % total]
             is_barred = False
@@ -143,7 +143,7 @@ def _try_moves(
             for v in pricing.members[pricing.blocks[item, 0] : pricing.blocks[item, 1]]:
                 is_barred |= values[v] > hi[v]
             tries, change = replan(items, pricing, mixture, item, lo, hi, is_barred)
-            programmes, rise, squares, done = programmes + tries, rise + change, squares + change * change, done + 1
+            solves, rise, squares, done = solves + tries, rise + change, squares + change * change, done + 1
             if rise < math.inf and _is_hopeless(rise, squares, done, total, allowed):
                 rise = math.inf
         if not rise < allowed:
@@ -153,7 +153,7 @@ def _try_moves(
                     set_value(mixture, v, saved[v])
             _shift(mixture, shared, up, -1.0, lo, hi, closers)
             _shift(mixture, shared, down, 1.0, lo, hi, closers)
-    return programmes
+    return solves
 
 
 @inner_kernel

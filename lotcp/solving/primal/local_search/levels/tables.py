@@ -18,9 +18,9 @@ from lotcp.propagators.rows import (
     substitute,
     take_rows,
 )
-from lotcp.solving.primal.local_search.levels import ledger
-from lotcp.solving.primal.local_search.levels.ledger import NO_COLUMN, Charges, Mrp
+from lotcp.solving.primal.local_search.levels import state
 from lotcp.solving.primal.local_search.levels.routes import Routes, routes_of, shares_out_a_lot
+from lotcp.solving.primal.local_search.levels.state import NO_COLUMN, Charges, Mrp
 from lotcp.solving.structure.bill_arcs import entries_where
 from lotcp.solving.structure.supply_network import SupplyNetwork
 from lotcp.solving.structure.upper_bounds import upper_bounds
@@ -34,7 +34,7 @@ class Overtime(NamedTuple):
     weights: Floats
 
 
-class Books(NamedTuple):
+class Tables(NamedTuple):
     mrp: Mrp
     charges: Charges
     rows: Rows
@@ -48,11 +48,11 @@ class Books(NamedTuple):
     """Whether netting decides every variable and sees every row."""
 
     @property
-    def gates(self) -> Ints:
+    def shared_setups(self) -> Ints:
         """Three rows: the followers that setups need, the cell of one of those setups, and their number."""
-        is_gated = self.charges.gated != NO_COLUMN
-        followers, at, sizes = np.unique(self.charges.follower[is_gated], return_index=True, return_counts=True)
-        return np.array([followers, self.charges.gated[is_gated][at], sizes])
+        is_dependent = self.charges.dependent != NO_COLUMN
+        followers, at, sizes = np.unique(self.charges.follower[is_dependent], return_index=True, return_counts=True)
+        return np.array([followers, self.charges.dependent[is_dependent][at], sizes])
 
     def with_overtime(self, columns: Floats, excess: Floats) -> Floats:
         """A copy of the columns, with the overtime that the rows' excess needs."""
@@ -61,7 +61,7 @@ class Books(NamedTuple):
         return columns
 
 
-def books_of(network: SupplyNetwork) -> Books:
+def tables_of(network: SupplyNetwork) -> Tables:
     cells, size, draws = network.cells, len(network.prices), network.other_draws
     rest = np.clip(0.0, network.lows, network.highs)
     is_free = (np.arange(size) >= BLOCKS * cells) & (network.lows < network.highs)
@@ -89,25 +89,25 @@ def books_of(network: SupplyNetwork) -> Books:
     rows = join_rows([rows, rows_from_entries(np.arange(len(short)), short, np.ones(len(short)), *sides)])
     routes = routes_of(network, rows, may_follow)
     charges = _charges(network, rows, overtime, routes, may_follow)
-    return Books(mrp, charges, rows, overtime, routes, demand, rest, bool(is_complete))
+    return Tables(mrp, charges, rows, overtime, routes, demand, rest, bool(is_complete))
 
 
 def _mrp(network: SupplyNetwork, is_free: Bools) -> Mrp:
     rules, draws, shape = network.rules, network.other_draws, network.demand.shape
-    table, loss = np.zeros((ledger.FIELDS, *shape)), np.full(shape, NO_COLUMN)
+    table, loss = np.zeros((state.FIELDS, *shape)), np.full(shape, NO_COLUMN)
     step, most = np.where(rules.step > 0, rules.step, 1.0)[:, None], network.blocks(network.highs)[PRODUCTION]
     most = np.where(rules.step[:, None] > 0, np.floor((most + rules.tolerance[:, None]) / step) * step, most)
-    table[ledger.MOST] = np.where(rules.may_make & (most >= rules.min_lot), most, 0.0)
-    table[ledger.LEAST], table[ledger.MIN_LOT] = rules.min_production, rules.min_lot
-    table[ledger.FLOOR], table[ledger.FORCED] = rules.floor, rules.must_set_up
-    table[ledger.LATE_PRICE] = np.where(rules.may_be_late, network.blocks(network.prices)[BACKLOG], math.inf)
+    table[state.MOST] = np.where(rules.may_make & (most >= rules.min_lot), most, 0.0)
+    table[state.LEAST], table[state.MIN_LOT] = rules.min_production, rules.min_lot
+    table[state.FLOOR], table[state.FORCED] = rules.floor, rules.must_set_up
+    table[state.LATE_PRICE] = np.where(rules.may_be_late, network.blocks(network.prices)[BACKLOG], math.inf)
 
     columns = draws.variables
     is_loss = is_free[columns] & (draws.coefficients == -1) & (network.lows[columns] == 0)
     is_loss &= np.bincount(columns)[columns] == 1
     loss.ravel()[row_of_entries(draws)[is_loss]] = columns[is_loss]
-    table[ledger.LOSABLE] = np.where(loss >= 0, np.minimum(network.highs[loss], 1e30), 0.0)
-    table[ledger.LOSS_PRICE] = np.where(loss >= 0, network.prices[loss], math.inf)
+    table[state.LOSABLE] = np.where(loss >= 0, np.minimum(network.highs[loss], 1e30), 0.0)
+    table[state.LOSS_PRICE] = np.where(loss >= 0, network.prices[loss], math.inf)
     return Mrp(table, rules.step, rules.tolerance, network.flow, loss)
 
 
@@ -133,19 +133,19 @@ def _without_overtime(network: SupplyNetwork, rows: Rows, may_follow: Bools) -> 
 
 
 def _read_safety_stock(network: SupplyNetwork, rows: Rows, overtime: Overtime, mrp: Mrp) -> None:
-    """A row that asks for one period's stock, or else a fee."""
+    """A row that asks for one period's stock, or else a charge."""
     is_single = np.diff(rows.starts)[overtime.rows] == 1
     row = overtime.rows[is_single]
     cell, weight = rows.variables[rows.starts[row]] - INVENTORY * network.cells, rows.coefficients[rows.starts[row]]
     price = (network.prices[overtime.columns] / overtime.weights)[is_single] * -weight
     is_safety = (cell >= 0) & (cell < network.cells) & (weight < 0)
-    mrp.table[ledger.SAFETY].ravel()[cell[is_safety]] = (rows.high[row] / weight)[is_safety]
-    mrp.table[ledger.SAFETY_PRICE].ravel()[cell[is_safety]] = price[is_safety]
+    mrp.table[state.SAFETY].ravel()[cell[is_safety]] = (rows.high[row] / weight)[is_safety]
+    mrp.table[state.SAFETY_PRICE].ravel()[cell[is_safety]] = price[is_safety]
 
 
 def _charges(network: SupplyNetwork, rows: Rows, overtime: Overtime, routes: Routes, may_follow: Bools) -> Charges:
     row, free = row_of_entries(rows), slice(BLOCKS * network.cells, None)
-    follower, gated = np.full((2, len(rows.low)), NO_COLUMN)
+    follower, dependent = np.full((2, len(rows.low)), NO_COLUMN)
     # A route follows only its lot. With a least quantity, it and its flag would otherwise hold each other up.
     at = _cheapest_reliefs(network, rows, may_follow & ~np.isin(np.arange(len(may_follow)), routes.column))
     follower[row[at]], follower[routes.row] = rows.variables[at], routes.column
@@ -156,10 +156,10 @@ def _charges(network: SupplyNetwork, rows: Rows, overtime: Overtime, routes: Rou
     bounds = bounds.where(
         bounds.is_whole_row & (bounds.variable // network.cells == SETUP) & (follower[bounds.row] >= 0)
     )
-    gated[bounds.row] = bounds.variable % network.cells
+    dependent[bounds.row] = bounds.variable % network.cells
     penalty = np.zeros((len(rows.low), 3))
-    penalty[:, ledger.STEEPEST] = math.inf
-    penalty[overtime.rows, ledger.STEEPEST] = network.prices[overtime.columns] / overtime.weights
+    penalty[:, state.STEEPEST] = math.inf
+    penalty[overtime.rows, state.STEEPEST] = network.prices[overtime.columns] / overtime.weights
     limits = np.column_stack([network.lows[free], network.highs[free], network.integer[free]])
     by_column = compress(rows.variables, row, rows.coefficients, len(network.prices))
-    return Charges(network.prices, *by_column, penalty, follower, gated, rival, limits)
+    return Charges(network.prices, *by_column, penalty, follower, dependent, rival, limits)

@@ -40,7 +40,7 @@ class Charges(NamedTuple):
     """By row: MULTIPLIER, STIFFNESS and STEEPEST."""
     follower: Ints
     """By row: its column, or NO_COLUMN."""
-    gated: Ints
+    dependent: Ints
     """By row: the cell whose setup needs the row's follower, or NO_COLUMN."""
     rival: Ints
     """By column: the next route of the same lot, in a ring, or NO_COLUMN."""
@@ -48,7 +48,7 @@ class Charges(NamedTuple):
     """By free variable: its low, its high, and 1 if it is whole."""
 
 
-class Ledger(NamedTuple):
+class State(NamedTuple):
     values: Floats
     """The network's columns; each cell's requirement; each lot's extra beyond what it covers; each row's excess."""
     changed: Ints
@@ -62,18 +62,18 @@ class Ledger(NamedTuple):
 
 
 @inner_kernel
-def write(ledger: Ledger, at: int, value: float) -> None:
-    if ledger.values[at] != value:
-        entry = ledger.changed[0] = ledger.changed[0] + 1
-        if entry < len(ledger.changed):
-            ledger.changed[entry], ledger.journal[entry, 0], ledger.journal[entry, 1] = at, ledger.values[at], value
-            ledger.values[at] = value
+def write(state: State, at: int, value: float) -> None:
+    if state.values[at] != value:
+        entry = state.changed[0] = state.changed[0] + 1
+        if entry < len(state.changed):
+            state.changed[entry], state.journal[entry, 0], state.journal[entry, 1] = at, state.values[at], value
+            state.values[at] = value
 
 
 @inner_kernel
-def undo(ledger: Ledger) -> None:
-    for entry in range(min(ledger.changed[0], len(ledger.changed) - 1), 0, -1):
-        ledger.values[ledger.changed[entry]] = ledger.journal[entry, 0]
+def undo(state: State) -> None:
+    for entry in range(min(state.changed[0], len(state.changed) - 1), 0, -1):
+        state.values[state.changed[entry]] = state.journal[entry, 0]
 
 
 @inner_kernel
@@ -85,40 +85,40 @@ def penalty_at(penalty: Floats, row: int, excess: float) -> float:
 
 
 @inner_kernel
-def settle(charges: Charges, ledger: Ledger) -> float:
+def settle(charges: Charges, state: State) -> float:
     """Bring rows and followers up to date with the journal. Returns the change in cost and penalties."""
-    values, total, entry = ledger.values, 0.0, 0
-    written = ledger.changed[0]
-    while entry < ledger.changed[0] < len(ledger.changed):
+    values, total, entry = state.values, 0.0, 0
+    written = state.changed[0]
+    while entry < state.changed[0] < len(state.changed):
         entry += 1
-        column, change = ledger.changed[entry], ledger.journal[entry, 1] - ledger.journal[entry, 0]
-        if column >= ledger.excesses and charges.follower[column - ledger.excesses] != NO_COLUMN:
-            column = charges.follower[column - ledger.excesses]
-            change = _following(charges, ledger, column, ledger.changed[entry], change) - values[column]
-            write(ledger, column, values[column] + change)
-        elif entry > written or column >= ledger.requirements:
+        column, change = state.changed[entry], state.journal[entry, 1] - state.journal[entry, 0]
+        if column >= state.excesses and charges.follower[column - state.excesses] != NO_COLUMN:
+            column = charges.follower[column - state.excesses]
+            change = _following(charges, state, column, state.changed[entry], change) - values[column]
+            write(state, column, values[column] + change)
+        elif entry > written or column >= state.requirements:
             continue
         if change != 0:
             total += charges.prices[column] * change
             for k in range(charges.starts[column], charges.starts[column + 1]):
                 row = charges.rows[k]
-                before = values[ledger.excesses + row]
+                before = values[state.excesses + row]
                 after = before + charges.coefficients[k] * change
-                write(ledger, ledger.excesses + row, after)
+                write(state, state.excesses + row, after)
                 total += penalty_at(charges.penalty, row, after) - penalty_at(charges.penalty, row, before)
-    return total if ledger.changed[0] < len(ledger.changed) else np.inf
+    return total if state.changed[0] < len(state.changed) else np.inf
 
 
 @inner_kernel
-def _following(charges: Charges, ledger: Ledger, column: int, at: int, change: float) -> float:
+def _following(charges: Charges, state: State, column: int, at: int, change: float) -> float:
     """A follower's least value, after the excess `at` this place has changed."""
-    free, value = column - ledger.requirements + len(charges.limits), ledger.values[column]
-    least, is_broken = charges.limits[free, 0], ledger.values[at] > NEGLIGIBLE
+    free, value = column - state.requirements + len(charges.limits), state.values[column]
+    least, is_broken = charges.limits[free, 0], state.values[at] > NEGLIGIBLE
     if change > 0 and not is_broken:
         return value
     for k in range(charges.starts[column], charges.starts[column + 1]):
         if charges.follower[charges.rows[k]] == column:
-            wanted = value - ledger.values[ledger.excesses + charges.rows[k]] / charges.coefficients[k]
+            wanted = value - state.values[state.excesses + charges.rows[k]] / charges.coefficients[k]
             least = max(least, np.ceil(wanted - NEGLIGIBLE) if charges.limits[free, 2] else wanted)
             if least > value - NEGLIGIBLE and not is_broken:
                 return value

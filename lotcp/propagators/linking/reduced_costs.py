@@ -26,7 +26,7 @@ def typical_values(items: Items, pricing: Pricing, size: int) -> Floats:
 
 
 @bare_kernel
-def filter_by_regret(
+def filter_by_reduced_cost(
     items: Items,
     pricing: Pricing,
     free: Ints,
@@ -36,7 +36,7 @@ def filter_by_regret(
     hi: Floats,
     integer: Bools,
     plan: Floats,
-    regrets: Floats,
+    reduced_costs: Floats,
 ) -> None:
     """`room` is the cutoff less the bound at these prices. The best plan at those prices always survives."""
     for item in range(len(items.first)):
@@ -47,12 +47,12 @@ def filter_by_regret(
             price_item(items, pricing, item, prices, lo, hi, plan, is_open)
             for position, v in enumerate(flags):
                 if lo[v] < hi[v]:
-                    regrets[v] = pricing.regrets[1 - int(plan[v]), position]
-                    if regrets[v] > room or regrets[v] == math.inf:
+                    reduced_costs[v] = pricing.reduced_costs[1 - int(plan[v]), position]
+                    if reduced_costs[v] > room or reduced_costs[v] == math.inf:
                         lo[v] = hi[v] = plan[v]
     for v in free:
         price = prices[v]
-        regrets[v] = abs(price)
+        reduced_costs[v] = abs(price)
         if price > NEGLIGIBLE:
             at_most(lo, hi, integer, v, lo[v] + room / price if lo[v] > -math.inf else math.inf, INTEGRALITY)
         elif price < -NEGLIGIBLE:
