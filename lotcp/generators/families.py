@@ -19,6 +19,7 @@ from lotcp.models.problem import Problem
 
 LARGEST_SEED = 2**31 - 1
 LARGEST_DEMAND = 10**10
+LINES = (plants.clsd, plants.filling, plants.paint)
 
 
 class Sized(NamedTuple):
@@ -41,7 +42,7 @@ SIZED = {
     ),
     **{
         draw.__name__: Sized("ITEMSxPERIODS", draw, {"": False, "-whole": True})
-        for draw in (plants.works, plants.lines, plants.assembly, plants.network, plants.buying)
+        for draw in (plants.works, plants.lines, plants.assembly, plants.network, plants.buying, *LINES)
     },
 }
 

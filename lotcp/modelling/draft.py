@@ -22,7 +22,7 @@ from lotcp.modelling.labels.axes import Axes, axis_of, merged, tidy
 from lotcp.modelling.lot_sizing import ItemData, LotSizing
 from lotcp.modelling.origin import Origin
 from lotcp.modelling.posting import rows_of
-from lotcp.modelling.records import Extremum, Home, Tag
+from lotcp.modelling.records import Extremum, Home, Line, Tag
 from lotcp.propagators.rows import Rows
 
 Shape = Any
@@ -37,6 +37,7 @@ class Draft:
     extended: dict[int, ExtendedItem] = field(default_factory=dict)
     """By position: what the user holds of an item that has more to it than its LOTSIZING, which is in `items`."""
     homes: list[Home] = field(default_factory=list)
+    lines: list[Line] = field(default_factory=list)
     free: list[FreeArray] = field(default_factory=list)
     rows: list[Rows] = field(default_factory=lambda: [rows_of(as_expression([]) <= 0)])
     propagators: list[Propagator] = field(default_factory=list)

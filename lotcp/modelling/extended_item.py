@@ -141,9 +141,8 @@ class ExtendedItem(LotSizing):
         setup, startup = variables_at(self._owner, np.array([route.setup for route in routes]), axes), None
         if all(route.startup is not None for route in routes):
             startup = variables_at(self._owner, np.array([route.startup for route in routes]), axes)
-        return ItemRoutes(
-            [route.name for route in routes], lots if (sizes == 1).all() else lots * sizes, setup, startup
-        )
+        names = [route.name for route in routes]
+        return ItemRoutes(self, names, lots if (sizes == 1).all() else lots * sizes, setup, startup)
 
     @cached_property
     def production(self) -> Expression:  # type: ignore[override]

@@ -16,6 +16,7 @@ from lotcp.modelling.bill import Bill
 from lotcp.modelling.locality import Locality, locality_of
 from lotcp.modelling.lot_sizing import FIELDS, ItemData
 from lotcp.modelling.noise import noise_by_variable
+from lotcp.modelling.records import Line
 from lotcp.propagators.items import BLOCKS, COSTS, PRODUCTION, SETUP, TOTAL, Items, block, cost_variables, owners, spans
 from lotcp.propagators.rows import Rows, row_of_entries, rows_from_entries
 
@@ -40,6 +41,8 @@ class FlatModel:
     """What the rows say of components, stated outright. Drop it when variables are renumbered or replaced."""
     homes: Locality | None = None
     """What is known of `locality` from the items' fields. It too goes by the variables' numbers."""
+    lines: tuple[Line, ...] = ()
+    """What the rows say of changeovers, stated outright. So do these."""
 
     @property
     def objective_variable(self) -> int:

@@ -54,7 +54,7 @@ def flatten_draft(draft: Draft, keeps_every_plan: bool = False) -> FlatModel:
     items = with_inherited_tolerance(items, rows, lows, highs)
     checkpoint()
     own = (tuple(draft.propagators), tuple(draft.rules), np.concatenate(draft.branch_first))
-    known = bill_of(draft, items), _homes(draft, size, unused)
+    known = bill_of(draft, items), _homes(draft, size, unused), tuple(draft.lines)
     return FlatModel(lows, highs, integer, items, rows, objective, float(offset), *own, cost_error, *known)
 
 
@@ -65,7 +65,7 @@ def _homes(draft: Draft, size: int, unused: Ints) -> Locality | None:
     homes, at = Locality(*np.full((2, size), UNKNOWN)), np.concatenate(variables)
     homes.item[at], homes.period[at] = np.repeat(items, list(map(len, variables))), np.concatenate(periods)
     homes.item[unused] = homes.period[unused] = UNKNOWN
-    return homes if (homes.item != UNKNOWN).any() else None
+    return homes if (homes.period != UNKNOWN).any() else None
 
 
 def objective_of(draft: Draft) -> Expression:

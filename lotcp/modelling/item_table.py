@@ -45,7 +45,7 @@ class ItemTable:
             return stack([getattr(each, name)._labelled(()) for each in routes])._labelled(axes)
 
         startup = None if any(each._startup is None for each in routes) else gathered("startup")
-        return ItemRoutes(routes[0].names, gathered("production"), gathered("setup"), startup)
+        return ItemRoutes(self._items, routes[0].names, gathered("production"), gathered("setup"), startup)
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_") or not isinstance(getattr(self._items[0], name, None), Expression):

@@ -1,7 +1,7 @@
 """One LOTSIZING constraint as it is posted: its data, checked, and its variables."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from lotcp.engine.arrays import Floats
-from lotcp.engine.errors import InputError
+from lotcp.engine.errors import InputError, suggest
 from lotcp.engine.tolerances import PLAN_CHECK
 from lotcp.modelling.expressions import Expression, Variables, as_quantity, variables_at
 from lotcp.modelling.labels.alignment import is_pandas, lined_up, values_of
@@ -31,7 +31,7 @@ FIELDS = (
     "min_lot",
 )
 _DEMAND = FIELDS.index("demand")
-_MAY_BE_ABSENT = ("backlog_cost", "lost_sales_cost", "max_production", "max_inventory")
+_MAY_BE_ABSENT = ("backlog_cost", "lost_sales_cost", "max_production", "max_inventory", "max_changeovers")
 
 
 @dataclass(frozen=True)
@@ -127,13 +127,40 @@ def lot_step(lot_multiple: float | None, integer: bool, volume: float) -> float:
     return float(Fraction(lot_multiple).limit_denominator(10**6).numerator or 1)
 
 
+@dataclass(frozen=True, eq=False)
+class Route:
+    """One route of one item. Its arrays are by the period in which lots start."""
+
+    item: "LotSizing"
+    name: str
+    production: Expression
+    setup: Expression
+
+    @property
+    def title(self) -> str:
+        return f"{self.item.name} by {self.name}" if len(self.item.routes) > 1 else str(self.item.name)
+
+
 class ItemRoutes:
     """An item's lots, setups and start-ups, as arrays of routes by the periods in which lots start."""
 
     def __init__(
-        self, names: list[str], production: Expression, setup: Expression, startup: Expression | None = None
+        self, of: Any, names: list[str], production: Expression, setup: Expression, startup: Expression | None = None
     ) -> None:
-        self.names, self.production, self.setup, self._startup = names, production, setup, startup
+        """`of` is the item, or a sequence of them."""
+        self._of, self.names, self.production, self.setup, self._startup = of, names, production, setup, startup
+
+    def __getitem__(self, key: int | str) -> Any:
+        """One `Route`, by its name or position. Of a table, that of each item."""
+        if not isinstance(self._of, LotSizing):
+            return [item.routes[key] for item in self._of]
+        if isinstance(key, str) and key not in self.names:
+            raise InputError(f"item {self._of.name!r} has no route {key!r:.60}; {suggest(key, self.names[:30])}")
+        at = self.names.index(key) if isinstance(key, str) else range(len(self))[key]
+        return Route(self._of, self.names[at], self.production[at], self.setup[at])
+
+    def __iter__(self) -> Iterator[Any]:
+        return (self[at] for at in range(len(self)))
 
     @cached_property
     def startup(self) -> Expression:
@@ -181,7 +208,7 @@ class LotSizing:
         """An item without routes is its own one route."""
         axes = self._route_axes([self.name])
         lots, setups = (variables_at(self._owner, part.indices[None], axes) for part in (self.production, self.setup))
-        return ItemRoutes([self.name], lots, setups)
+        return ItemRoutes(self, [self.name], lots, setups)
 
     @cached_property
     def startup(self) -> Expression:

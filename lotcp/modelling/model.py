@@ -14,6 +14,9 @@ from lotcp.engine.domains import Conflict, Domains
 from lotcp.engine.errors import InputError, suggest
 from lotcp.engine.propagator import Propagator
 from lotcp.engine.space import Space
+from lotcp.modelling.changeovers.line import Changeovers
+from lotcp.modelling.changeovers.posting import post_line
+from lotcp.modelling.changeovers.reading import read_line
 from lotcp.modelling.draft import Draft, Shape
 from lotcp.modelling.expressions import (
     Constraint,
@@ -181,6 +184,30 @@ class ModelBuilder:
         """Consecutive setups of the item are this many periods apart; neighbouring periods are 1 apart."""
         with self._draft.posting_for(f"setup spacing of {item.name}"):
             post_setup_spacing(self._draft, item, at_least, at_most)
+
+    def changeovers(
+        self,
+        items: Any,
+        cost: Any = None,
+        time: Any = None,
+        states: Any = None,
+        initial: Any = None,
+        min_run: Any = 1,
+        *,
+        max_changeovers: Any = None,
+        route: str | int | None = None,
+        name: str | None = None,
+    ) -> Changeovers:
+        """The items share a line that is in one state at a time, keeps it across periods, and changes at a cost.
+
+        `items` may be routes, such as `item.routes["press"]`, or `route` may name one of each. `states` gives each
+        item's, by default its name. The matrices have a row for the state left, in the order of the states' first
+        appearance or by label; None forbids a change. Add the result's `time` to a capacity of your own.
+        """
+        name = f"line {len(self._draft.lines) + 1}" if name is None else name
+        fields = {"cost": cost, "time": time, "states": states, "initial": initial, "min_run": min_run}
+        rules, lots, labels = read_line(self._draft, name, items, route, max_changeovers=max_changeovers, **fields)
+        return Changeovers(self._draft, post_line(self._draft, name, rules, lots, labels), labels)
 
     def add_cost(self, cost: Operand) -> None:
         """Add a cost, or the sum of an array of them, to the objective. A model that maximises subtracts it."""

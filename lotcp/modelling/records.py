@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from lotcp.engine.arrays import Bools, Ints
+from lotcp.engine.arrays import Bools, Floats, Ints
 from lotcp.modelling.expressions import Expression
 from lotcp.modelling.labels.axes import Axes, label_text, padded
 from lotcp.propagators.rows import Rows
@@ -55,11 +55,58 @@ class CellsTag(Tag):
 
 
 class Home(NamedTuple):
-    """Free variables that lotcp has made for an item, and the periods in which its programme decides them."""
+    """Free variables that lotcp has made, their item if they have one, and the periods in which they are decided."""
 
     variables: Ints
     item: int
     periods: Ints
+
+
+ANY_STATE = -1
+
+
+class ChangeoverRules(NamedTuple):
+    """Matrices have a row for the state that is left. Time and cost are 0 where a change is not allowed."""
+
+    states: list[str]
+    is_allowed: Bools
+    cost: Floats
+    time: Floats
+    initial: int
+    """Or `ANY_STATE`."""
+    min_run: Floats
+    """By state."""
+    max_changeovers: Floats
+    """By period; infinite without a limit."""
+
+
+class LineLots(NamedTuple):
+    """By route that runs on a line. Its variables are also by the period in which a lot starts."""
+
+    names: list[str]
+    state: Ints
+    counts: Ints
+    size: Floats
+    """A lot is its count times this."""
+    setups: Ints
+
+
+class Line(NamedTuple):
+    """A constraint on changeovers. Its variables are by state and period, and `NO_VARIABLE` where there are none."""
+
+    name: str
+    rules: ChangeoverRules
+    lots: LineLots
+    state: Ints
+    """Booleans: the state that each period starts in, with one more column for the end."""
+    entry: Ints
+    """Booleans: whether the period changes to the state."""
+    change: Ints
+    """Booleans by the state left, the state entered, and the period."""
+    position: Ints
+    """Among the period's entries into states other than its first, from 0. Only the rows against subtours read it."""
+    owed: Ints
+    """What the run that goes on at the period's close lacks of its least."""
 
 
 @dataclass(eq=False)

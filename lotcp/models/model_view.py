@@ -9,6 +9,7 @@ import numpy as np
 from lotcp.engine.arrays import Floats
 from lotcp.engine.errors import InputError
 from lotcp.model import Model
+from lotcp.modelling.changeovers.line import solved_runs
 from lotcp.modelling.expressions import Expression, evaluate
 from lotcp.modelling.flattening import item_flows, started
 from lotcp.modelling.model import draft_of
@@ -75,7 +76,21 @@ class ModelView:
         return self._item_table() if self.items else self._variable_table()
 
     def further_tables(self) -> list[Table]:
-        return [self._variable_table()]
+        return [self._sequence_table(), self._variable_table()]
+
+    def _runs(self) -> Iterator[tuple[str, int, list[tuple[str, float]]]]:
+        """The line, the period and the runs, of the lines that the model had when it was solved."""
+        for line in (line for line in self.draft.lines if line.entry.max() < len(self._values) - 1):
+            for t, runs in enumerate(solved_runs(self.draft, line, self._value)):
+                yield line.name, t, [(line.rules.states[state], quantity) for state, quantity in runs]
+
+    def _sequence_table(self) -> Table:
+        rows: list[list[Cell]] = [
+            [line, self._periods[t], at + 1, state, quantity]
+            for line, t, runs in self._runs()
+            for at, (state, quantity) in enumerate(runs)
+        ]
+        return Table("Running order", ["Line", "Period", "Run", "State", "Quantity"], rows, len(rows))
 
     def _item_table(self) -> Table:
         posted, has_labels = self.draft.item_data, self.period_labels is not None
@@ -141,7 +156,10 @@ class ModelView:
             if len(item.routes) > 1
             for name, lots in zip(item.routes.names, self._value(item.routes.production), strict=True)
         }
-        return routes | {tag.name: values.tolist() for tag, values in self._own_variables()}
+        sequences: dict[str, list[Any]] = {}
+        for line, _, runs in self._runs():
+            sequences.setdefault(f"sequences of {line}", []).append(runs)
+        return routes | sequences | {tag.name: values.tolist() for tag, values in self._own_variables()}
 
     def usage(self, _plan: Plan) -> list[Usage]:
         """Of each named `<=` with a row for each period. What is subtracted, as overtime is, adds to the capacity."""

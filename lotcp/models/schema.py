@@ -82,7 +82,7 @@ def per_period(values: Iterable[Any], periods: int, absent: float = np.inf) -> F
 
 
 def cost_range(data: Schema) -> tuple[float, float]:
-    """The least and the largest cost above zero. A cost is any field whose name ends in `_cost`."""
+    """The least and the largest cost above zero. A cost is any field whose name ends in `cost`."""
     costs = set(_costs(data)) - {0.0, None}
     return min(costs, default=0.0), max(costs, default=0.0)
 
@@ -95,7 +95,9 @@ def _costs(data: Schema) -> Iterator[Any]:
         fields = vars(part)
         for name in part.model_fields_set:
             value = fields[name]
-            if name.endswith("_cost"):
+            if name == "cost":
+                yield from (entry for row in value or () for entry in row)
+            elif name.endswith("_cost"):
                 yield from value if type(value) is tuple else (value,)
             elif type(value) is not float:
                 parts = value if type(value) is tuple else (value,)
@@ -106,9 +108,9 @@ def with_costs_times(data: Data, factor: float) -> Data:
     def scaled(name: str, value: Any) -> Any:
         if isinstance(value, Schema):
             return with_costs_times(value, factor)
-        if isinstance(value, tuple) and (name.endswith("_cost") or (value and isinstance(value[0], Schema))):
+        if isinstance(value, tuple) and (name.endswith("cost") or (value and isinstance(value[0], Schema))):
             return tuple(scaled(name, part) for part in value)
-        return value * factor if value and name.endswith("_cost") else value
+        return value * factor if value and name.endswith("cost") else value
 
     if factor == 1:
         return data

@@ -107,7 +107,7 @@ class CostReview:
                 yield ["(shared)", *[None] * len(items.headings), *rest]
 
         notes = ["The dearest first."]
-        notes += ["Shared is what belongs to no one item, such as overtime and fixed costs."] * has_shared
+        notes += ["Shared is what belongs to no one item, such as overtime, changeovers and fixed costs."] * has_shared
         notes += ["The unavoidable unit cost is in no other column."] * ("Unavoidable" in columns)
         formats: list[Format] = [*[PLAIN] * len(items.headings), COUNT, *[self.money] * len(columns)]
         headings = [*items.headings, "Lots", *columns]

@@ -1,8 +1,9 @@
 """What follows from a plan of lots, in one form for every model."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -52,17 +53,36 @@ class LotsByRoute:
         return self.lots * self.yields[:, None]
 
 
+class Run(NamedTuple):
+    """On a resource with changeovers. Time and cost are those of the changeover to it."""
+
+    resource: int
+    period: int
+    position: int
+    """From 1, or 0 for one that only keeps the line's state."""
+    state: str
+    previous: str | None
+    quantity: float
+    time: float
+    cost: float
+    routes: Sequence[int]
+    """Those whose lots are made in it, or begin in it."""
+
+
 @dataclass(frozen=True)
 class Loads:
-    """Resources by periods. Overtime is the part of running and setups that lies beyond the capacity."""
+    """Resources by periods. Overtime is the part of the total that lies beyond the capacity."""
 
     names: Catalogue
     running: Floats
     setups: Floats
+    changeovers: Floats
+    stored: Floats
     capacity: Floats
     """Infinite where there is no limit."""
     overtime_cost: Floats
     fixed_cost: Floats
+    changeover_cost: Floats
     lots: Floats
     """How many use it, where that is known."""
 
@@ -70,13 +90,13 @@ class Loads:
     def of(cls, names: Sequence[str], periods: int, **series: Floats) -> "Loads":
         """What is not given is nothing, or no limit."""
         shape = (len(names), periods)
-        absent = dict.fromkeys(("running", "setups", "overtime_cost", "fixed_cost", "lots"), np.zeros(shape))
+        absent = {each.name: np.zeros(shape) for each in fields(cls)[1:]}
         given = {name: np.reshape(values, shape) for name, values in series.items()}
         return cls(Catalogue("Resource", names), **(absent | {"capacity": np.full(shape, np.inf)} | given))
 
     @cached_property
     def total(self) -> Floats:
-        return self.running + self.setups
+        return self.running + self.setups + self.changeovers + self.stored
 
     @cached_property
     def overtime(self) -> Floats:
@@ -104,6 +124,7 @@ class PlanFigures:
     """Route, component and quantity. An item's lines come before those of its components."""
     outputs: Sequence[tuple[int, int, float]] = ()
     """Route, by-product and quantity."""
+    runs: Sequence[Run] = ()
     costs: dict[str, Floats] = field(default_factory=dict)
     """By kind, then by item and period; or in one column, where the periods are not known."""
     unavoidable: dict[str, Floats] = field(default_factory=dict)

@@ -1,12 +1,16 @@
 """The figures of a plant's plan."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from lotcp.engine.arrays import Floats, Ints
+from lotcp.engine.tolerances import PLAN_CHECK
 from lotcp.models.plant import Plant
 from lotcp.models.plant.arrays import PlantArrays, sums_by
 from lotcp.models.plant.ledger import PlantLedger, ledger_of
-from lotcp.planner.figures import Catalogue, Loads, LotsByRoute, PlanFigures, charged, without_dust
+from lotcp.models.plant.sequences import LineRuns
+from lotcp.planner.figures import Catalogue, Loads, LotsByRoute, PlanFigures, Run, charged, without_dust
 from lotcp.planner.unit_costs import unavoidable_cost
 from lotcp.solving.result import Plan
 
@@ -32,6 +36,7 @@ def plant_figures(problem: Plant, plan: Plan) -> PlanFigures:
         waste=without_dust(ledger.waste),
         bill=_lines(plant.drawer[lines], plant.component[lines], plant.quantity_per[lines]),
         outputs=_lines(plant.maker, plant.by_product, plant.output_per),
+        runs=[run for own in ledger.lines for run in _runs(plant, own, lots)],
         costs={
             "setup": plant.by_item(plant.setup_cost * ledger.is_lot),
             "holding": charged(plant.holding_cost, ledger.stock),
@@ -52,6 +57,21 @@ def _lines(routes: Ints, items: Ints, quantities: Floats) -> list[tuple[int, int
     return list(zip(routes.tolist(), items.tolist(), quantities.tolist(), strict=True))
 
 
+def _runs(plant: PlantArrays, own: LineRuns, lots: Floats) -> Iterator[Run]:
+    rules, routes = own.line.rules, plant.user[own.line.uses]
+    for t, runs in enumerate(own.periods):
+        waiting: dict[int, list[int]] = {}
+        for at in np.flatnonzero(lots[routes, t]).tolist():
+            waiting.setdefault(own.line.state.item(at), []).append(routes.item(at))
+        before, is_idle = runs[0][0], runs[0][1] <= PLAN_CHECK
+        for at, (state, quantity) in enumerate(runs):
+            made = waiting.pop(state, []) if quantity > PLAN_CHECK else []
+            names = rules.states[state], rules.states[before] if at else None
+            change = rules.time.item(before, state), rules.cost.item(before, state)
+            yield Run(own.line.resource, t, at + 1 - is_idle, *names, quantity * (quantity > PLAN_CHECK), *change, made)
+            before = state
+
+
 def _route_names(plant: PlantArrays) -> list[str]:
     """An item that is its own route is known by where it is made, or bought."""
     return [
@@ -65,12 +85,18 @@ def _loads(plant: PlantArrays, ledger: PlantLedger) -> Loads:
     setups = sums_by(plant.used, plant.setup_time[:, None] * is_lot, count)
     # A route may name one resource in several operations, and is still one lot there.
     users, used = np.unique(np.stack([plant.user, plant.used]), axis=1)
+    changeover_cost = np.zeros(ledger.load.shape)
+    for own in ledger.lines:
+        changeover_cost[own.line.resource] = own.cost
     return Loads(
         Catalogue("Resource", [each.name for each in plant.resources], [each.description for each in plant.resources]),
-        running=ledger.load - setups,
+        running=ledger.lot_time - setups,
         setups=setups,
+        changeovers=ledger.changeover_time,
+        stored=without_dust(ledger.stored),
         capacity=plant.capacity,
         overtime_cost=charged(plant.overtime_cost, ledger.overtime),
         fixed_cost=plant.fixed_cost * ledger.is_busy,
+        changeover_cost=changeover_cost,
         lots=sums_by(used, ledger.is_lot[users].astype(float), count),
     )

@@ -13,7 +13,7 @@ RESOURCES, LOAD = "Resources", "Load by period"
 FULL = 0.99
 """Whole lots seldom take the very last minute."""
 
-_OVERTIME = "Overtime is the part of running and setups that lies beyond the capacity."
+_OVERTIME = "Overtime is the part of the load that lies beyond the capacity."
 
 
 def is_full(loads: Loads) -> Bools:
@@ -28,19 +28,21 @@ def resource_table(figures: PlanFigures, money: Format) -> Table:
     """Times are those of the periods with a capacity: a supplier or a truck has none to measure them by."""
     loads = figures.loads
     is_limited = np.isfinite(loads.capacity)
-    running, setups, capacity = (
-        np.where(is_limited, part, 0.0).sum(axis=1) for part in (loads.running, loads.setups, loads.capacity)
-    )
-    time = quantity_format(running, setups, capacity)
+    parts = loads.running, loads.setups, loads.changeovers, loads.stored, loads.total, loads.capacity
+    running, setups, changeovers, stored, total, capacity = (np.where(is_limited, p, 0.0).sum(axis=1) for p in parts)
+    time = quantity_format(running, setups, changeovers, stored, capacity)
     columns = {
         "Running": (running, time),
         "Setups": (setups, time),
+        "Changeovers": (changeovers, time),
+        "Stored": (stored, time),
         "Overtime": (loads.overtime.sum(axis=1), time),
         "Capacity": (capacity, time),
-        "Used": (_share(running + setups, capacity), SHARE),
+        "Used": (_share(total, capacity), SHARE),
         "Periods full": (is_full(loads).sum(axis=1), COUNT),
         "Periods in use": (((loads.lots > 0) | (loads.total > 0)).sum(axis=1), COUNT),
         "Overtime cost": (loads.overtime_cost.sum(axis=1), money),
+        "Changeover cost": (loads.changeover_cost.sum(axis=1), money),
         "Fixed cost": (loads.fixed_cost.sum(axis=1), money),
     }
     shown = {heading: column for heading, column in columns.items() if column[0].any()}
@@ -54,14 +56,18 @@ def resource_table(figures: PlanFigures, money: Format) -> Table:
 def load_table(figures: PlanFigures, money: Format, resources: Sequence[int]) -> Table:
     loads, names = figures.loads, figures.loads.names
     is_limited = np.isfinite(loads.capacity).any(axis=1, keepdims=True)
+    is_mixed = (loads.setups + loads.changeovers + loads.stored * loads.running).any(axis=1, keepdims=True)
     series = {
         "Running": loads.running * is_limited,
         "Setups": loads.setups * is_limited,
-        "Load": loads.total * is_limited * loads.setups.any(axis=1, keepdims=True),
+        "Changeovers": loads.changeovers * is_limited,
+        "Stored": loads.stored * is_limited,
+        "Load": loads.total * is_limited * is_mixed,
         "Capacity": loads.capacity,
         "Overtime": loads.overtime,
         "Used": _share(loads.total, loads.capacity),
         "Number of lots": loads.lots,
+        "Changeover cost": loads.changeover_cost,
         "Fixed cost": loads.fixed_cost,
     }
     is_shown = {name: (np.isfinite(values) & (values > 0)).any(axis=1) for name, values in series.items()}
@@ -75,7 +81,7 @@ def load_table(figures: PlanFigures, money: Format, resources: Sequence[int]) ->
             yield [*names.cells(at), name, *(limits if name == "Capacity" else blanked(values))]
 
     keys, across = len(names.headings) + 1, len(figures.periods)
-    formats = [PLAIN] * keys + [quantity_format(series["Running"], series["Setups"], loads.capacity)] * across
+    formats = [PLAIN] * keys + [quantity_format(*list(series.values())[:4], loads.capacity)] * across
     columns, note = [*names.headings, "Figure", *figures.periods], _OVERTIME * bool(loads.overtime.any())
-    row_formats = {"Used": SHARE, "Number of lots": COUNT, "Fixed cost": money}
+    row_formats = {"Used": SHARE, "Number of lots": COUNT, "Changeover cost": money, "Fixed cost": money}
     return Table(LOAD, columns, rows(), len(shown), formats, note, keys, across, row_formats)

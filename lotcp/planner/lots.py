@@ -6,7 +6,7 @@ import numpy as np
 
 from lotcp.engine.arrays import Floats
 from lotcp.engine.tolerances import PLAN_CHECK
-from lotcp.models.views import PERIOD, PLAIN, Cell, Table
+from lotcp.models.views import COUNT, PERIOD, PLAIN, Cell, Table
 from lotcp.planner.figures import PlanFigures
 from lotcp.planner.formats import blanked, quantity_format
 
@@ -16,16 +16,24 @@ THE_END = "the end"
 
 def lot_table(figures: PlanFigures) -> Table:
     routes, periods, items = figures.routes, figures.periods, figures.items
-    starts, lots = np.nonzero(routes.lots.T > 0)
+    # A lot on several lines goes by the first.
+    places = {(run.period, route): run for run in reversed(figures.runs) for route in run.routes}
+    lots = [(start, route) for start, route in np.argwhere(routes.lots.T > 0).tolist()]
+    if places:
+        lots.sort(
+            key=lambda lot: (lot[0], *((run.resource, run.position) if (run := places.get(lot)) else (np.inf, 0)))
+        )
     has_routes = any(routes.names)
     has_arrivals = has_routes or bool(routes.lead_time.any())
     has_yields = bool((routes.yields < 1).any())
 
     def rows() -> Iterator[list[Cell]]:
         supplied, issued = _supplied(figures), figures.issued.cumsum(axis=1)
-        for start, route in zip(starts.tolist(), lots.tolist(), strict=True):
+        for start, route in lots:
             item, arrival = routes.item.item(route), start + routes.lead_time.item(route)
             used_up = int(issued[item].searchsorted(supplied[route, start] - PLAN_CHECK))
+            run = places.get((start, route))
+            place: list[Cell] = [figures.loads.names.codes[run.resource], run.position] if run else [None, None]
             yield [
                 periods[start],
                 *items.cells(item),
@@ -34,14 +42,18 @@ def lot_table(figures: PlanFigures) -> Table:
                 *[routes.good.item(route, start)] * has_yields,
                 *[periods[arrival]] * has_arrivals,
                 periods[used_up] if used_up < len(periods) else THE_END,
+                *place * bool(places),
             ]
 
     names, dates = [*items.headings, *["Route"] * has_routes], [*["Arrives"] * has_arrivals, "Lasts until"]
     amounts = {"Quantity": quantity_format(routes.lots)}
     amounts |= {"After yield": quantity_format(routes.good)} if has_yields else {}
     formats = [PERIOD, *[PLAIN] * len(names), *amounts.values(), *[PERIOD] * len(dates)]
-    note = "Every lot, by the period in which it starts." if len(lots) else "Nothing has to be made or ordered."
-    return Table(LOTS, ["Start", *names, *amounts, *dates], rows(), len(lots), formats, note, keys=2)
+    order = {"Line": PLAIN, "Run": COUNT} if places else {}
+    formats += order.values()
+    note = "Every lot, by the period in which it starts" + ", and on each line in running order" * bool(places) + "."
+    note = note if lots else "Nothing has to be made or ordered."
+    return Table(LOTS, ["Start", *names, *amounts, *dates, *order], rows(), len(lots), formats, note, keys=2)
 
 
 def _supplied(figures: PlanFigures) -> Floats:

@@ -20,6 +20,7 @@ from lotcp.planner.loads import load_table, resource_table
 from lotcp.planner.lots import grid_table, lot_table
 from lotcp.planner.pegging import PEGGING, pegging_table
 from lotcp.planner.records import record_table
+from lotcp.planner.sequences import sequence_table
 from lotcp.solving.result import Plan, Result
 
 MOST_PEGGED = 300_000
@@ -71,9 +72,10 @@ class PlannerView:
         if (figures := self.lots) is None:
             return own + added
         money = self.costs.money
-        first = [lot_table(figures), grid_table(figures), attention_table(figures, money)]
+        first = [lot_table(figures), sequence_table(figures, money), grid_table(figures)]
+        first.append(attention_table(figures, money))
         sums = [resource_table(figures, money) if figures.loads.names.codes else None, self.costs.table()]
-        return [*first, *added, *filter(None, sums), *own]
+        return [*filter(None, first), *added, *filter(None, sums), *own]
 
     def details(self) -> list[Table]:
         """Tables to look one item or resource up in. The first column names it."""

@@ -14,7 +14,7 @@ from lotcp.models.audit import closing_stock
 from lotcp.models.item_problem import ItemProblem
 from lotcp.models.plant import Plant
 from lotcp.models.plant.arrays import PlantArrays
-from lotcp.models.plant.ledger import PlantLedger, ledger_of, plan_of
+from lotcp.models.plant.ledger import PlantLedger, ledger_of, orders_in, plan_of
 from lotcp.models.problem import Problem
 from lotcp.models.schema import per_period
 from lotcp.solving.model_solve import as_numbers
@@ -109,8 +109,8 @@ class _PlantLots(LotTable):
         return ledger_of(self._plant, plan).lots
 
     def plan_of(self, lots: Floats, like: Plan | None = None) -> Plan:
-        given = (np.array(like[key], float) if like and key in like else None for key in ("deliveries", "waste"))
-        return plan_of(self._plant, lots, *given)
+        sent, waste = (np.array(like[key], float) if like and key in like else None for key in ("deliveries", "waste"))
+        return plan_of(self._plant, lots, sent, waste, orders_in(self._plant, like or {}))
 
     def short(self, lots: Floats) -> Floats:
         plant = self._plant
@@ -122,7 +122,7 @@ class _PlantLots(LotTable):
         return {"late": unmet * self._plant.may_be_late, "lost": unmet * self._plant.may_be_lost}
 
     def overloads(self, lots: Floats) -> dict[str, Floats]:
-        excess = PlantLedger(self._plant, lots).overtime - self._plant.max_overtime
+        excess = PlantLedger(self._plant, lots).lot_time - self._plant.capacity - self._plant.max_overtime
         return {f"resource {each.name!r}": row for each, row in zip(self._plant.resources, excess, strict=True)}
 
 

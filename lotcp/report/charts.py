@@ -34,12 +34,14 @@ class Chart(NamedTuple):
     svg: str
 
 
-def plan_charts(problem: Subject, plan: Plan) -> list[Chart]:
-    """For the models with a schedule. The page's script draws the items and resources of the others."""
+def plan_charts(problem: Subject, plan: Plan, has_lots: bool) -> list[Chart]:
+    """Of a plan of lots, only its schedule: the page's script draws its items and resources."""
     drawn = []
     if bars := problem.schedule(plan):
         height = 1.2 + 0.4 * min(len(lanes_of(bars)), 20)
         drawn.append(Chart("schedule", "Schedule", "", _svg(lambda ax: plots.draw_schedule(ax, problem, bars), height)))
+    if has_lots:
+        return drawn
     if flows := problem.flows(plan):
         rows = plots.item_rows(problem, flows)
         caption = flows.names[rows[0]] if len(rows) == 1 else f"The sum of all {len(rows):,} items."

@@ -61,7 +61,7 @@ def save_report(problem: Problem | Model, result: Result, path: FilePath, *, tit
         credits=wording.credits(result),
         plan=_plan_parts(view) if view else None,
         without_plan=[] if view else list(map(PageTables().add, result_tables(result))),
-        charts=plan_charts(subject, result.plan) if result.plan and view and not view.lots else [],
+        charts=plan_charts(subject, result.plan, bool(view.lots)) if result.plan and view else [],
         progress=progress_chart(result),
         style=(assets / "page.css").read_text("utf-8"),
         script=script,

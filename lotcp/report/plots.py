@@ -41,9 +41,11 @@ def plot_capacity(problem: Problem, plan: Any, resource: str | None = None, *, a
 
 
 def plot_schedule(problem: Problem, plan: Any, *, ax: Axes | None = None) -> Axes:
-    """A Gantt chart, for the foundry, parallel machines and delivery."""
+    """A Gantt chart, for a plant's lines, the foundry, parallel machines and delivery."""
     if type(problem).schedule is Problem.schedule:
         raise InputError(f"the {problem.model} model has no schedule to plot; try plot_production")
+    if problem.model == "plant" and not any(each.changeovers for each in vars(problem)["resources"]):
+        raise InputError("this plant has no resource with changeovers, and so no schedule; try plot_production")
     return draw_schedule(drawing.prepared(ax), problem, problem.schedule(read_plan(problem, plan)))
 
 

@@ -12,6 +12,8 @@ RATES |= {"closing_backlog_cost", "waste_cost"}
 def in_other_units(plant, rng):
     """The plant's quantities must be continuous."""
     sizes = {item["name"]: float(rng.choice(SIZES)) for item in plant["items"]}
+    if any("changeovers" in resource for resource in plant["resources"]):
+        return plant  # A least run adds up the units of several items.
 
     def restated(field, value, size):
         if field in ("routes", "uses"):

@@ -7,7 +7,7 @@ import numpy as np
 import lotcp
 from lotcp.models.model_view import subject_of
 from lotcp.planner.view import PlannerView
-from tests.models.plant.cases import tiny, with_process
+from tests.models.plant.cases import tiny, with_lines, with_process
 from tests.models.random_items import random_instance
 
 
@@ -59,7 +59,7 @@ def _shaken(plan, draw):
 def untidy_plans():
     """The instance's data, the instance, a result, and its tables."""
     found = []
-    plants = ((seed, (tiny if seed < 110 else with_process)(seed)) for seed in range(190))
+    plants = ((seed, (tiny if seed < 100 else with_process if seed < 170 else with_lines)(seed)) for seed in range(230))
     for seed, data in [*plants, *((seed, _items(seed)) for seed in range(70))]:
         problem, draw = lotcp.read(data), np.random.default_rng(seed)
         mrp = problem.lot_for_lot()

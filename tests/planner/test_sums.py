@@ -118,7 +118,8 @@ def test_loads_are_the_times_of_the_lots():
             name, rows = resource["name"], tables.get("Load by period", ())
             for t in periods_of(problem) if "capacity" in resource else ():
                 shown = [total(rows, t, Resource=name, Figure=each) for each in ("Running", "Setups", "Overtime")]
-                beyond = max(running[name, t] + setups[name, t] - at(resource["capacity"], t), 0)
+                other = sum(total(rows, t, Resource=name, Figure=each) for each in ("Changeovers", "Stored"))
+                beyond = max(running[name, t] + setups[name, t] + other - at(resource["capacity"], t), 0)
                 assert shown == near([running[name, t], setups[name, t], beyond])
 
 
@@ -135,7 +136,9 @@ def test_costs_add_up_to_the_checked_cost():
             )
         resources, attention = tables.get("Resources", ()), tables["Needs attention"]
         shared = total(resources, "Overtime cost") + total(resources, "Fixed cost")
-        assert shared == near(sum(split.get(kind, 0) for kind in ("overtime", "fixed", "joint setup")))
+        shared += total(resources, "Changeover cost")
+        assert total(tables.get("Running order", ()), "Changeover cost") == near(split.get("changeover", 0))
+        assert shared == near(sum(split.get(kind, 0) for kind in ("overtime", "fixed", "joint setup", "changeover")))
         troubles = ("backlog", "warehouse backlog", "lost sales", "shortfall", "overtime", "waste")
         assert total(attention, "Cost") == near(sum(split.get(kind, 0) for kind in troubles))
         mrp = lotcp.check(problem, problem.lot_for_lot())

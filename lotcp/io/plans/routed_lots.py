@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from lotcp.io.cells.sheet import Row, Sheet, quoted
+from lotcp.io.plans.line_orders import OrderReader, order_columns
 from lotcp.io.plans.periods import period_cells
 from lotcp.io.plans.rows import Names, PlanRows
 from lotcp.models.plant import Plant
@@ -23,6 +24,7 @@ def to_table(problem: Plant, plan: Plan) -> Table:
     ledger, (headings, periods) = ledger_of(plant, plan), period_cells(problem)
     has_routes, stock = bool((plant.route_counts > 1).any()), ledger.stock.round(9) + 0.0
     has_waste = bool(plant.may_be_wasted.any() or ledger.waste.any())
+    orders = order_columns(ledger)
 
     def rows() -> Iterator[list[Cell]]:
         for route, item in enumerate(plant.item_of.tolist()):
@@ -30,11 +32,12 @@ def to_table(problem: Plant, plan: Plan) -> Table:
             own = [ledger.deliveries[item], *[ledger.waste[item]] * has_waste, stock[item]]
             figures = np.stack([plant.demand[item], ledger.lots[route], *own], axis=1)
             is_first = route == plant.first_route[item]
-            for when, values in zip(periods, figures.tolist(), strict=True):
-                yield [*names, *when, *(values if is_first else [None, values[1], *[None] * len(own)])]
+            for t, (when, values) in enumerate(zip(periods, figures.tolist(), strict=True)):
+                values += [texts[t] if not route else None for texts in orders.values()]
+                yield [*names, *when, *(values if is_first else [None, values[1], *[None] * (len(values) - 2)])]
 
     columns = ["item", *["route"] * has_routes, *headings, "demand", "production", "delivered"]
-    columns += [*["waste"] * has_waste, "stock"]
+    columns += [*["waste"] * has_waste, "stock", *orders]
     return Table("Plan", columns, rows(), ledger.lots.size)
 
 
@@ -50,6 +53,7 @@ def from_sheets(problem: Plant, sheets: list[Sheet], decimal: str | None) -> Pla
     }
     lots = np.zeros((len(plant.routes), plant.periods))
     given = {column: np.full(plant.demand.shape, np.nan) for column in ("delivered", "waste")}
+    sequences = OrderReader(plant, rows)
     seen: dict[tuple[int, int], Row] = {}
     for row in rows:
         item, period = items.position(rows.place(row, "item")), rows.period(row, periods)
@@ -61,8 +65,9 @@ def from_sheets(problem: Plant, sheets: list[Sheet], decimal: str | None) -> Pla
         if (earlier := seen.setdefault((route, period), row)) is not row:
             raise made.fault(f"period {quoted(periods.names[period])} of this item is in row {earlier.number} too")
         lots[route, period] = rows.quantity(made)
+        sequences.read(row, period)
         for column, table in given.items():
             if row.at(rows.columns.get(column)) is not None:
                 before = table.item(item, period)
                 table[item, period] = rows.quantity(rows.place(row, column)) + (before if before == before else 0.0)
-    return plan_of(plant, lots, *given.values())
+    return plan_of(plant, lots, given["delivered"], given["waste"], sequences.orders)

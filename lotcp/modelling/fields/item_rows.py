@@ -63,9 +63,9 @@ class ItemRows:
         is_definition: bool = False,
     ) -> None:
         """A row for each cell `where` it applies, which holds `unless` a Boolean is 1, or `only_if` it is."""
-        cells = np.flatnonzero(np.broadcast_to(where.reshape(sums.count, -1), sums.constant.shape))
-        if not len(cells):
+        if not where.any():
             return
+        cells = np.flatnonzero(np.broadcast_to(where.reshape(sums.count, -1), sums.constant.shape))
         checkpoint()
         sides = ((side - sums.constant).ravel()[cells] for side in (low, high))
         flags = only_if if unless is None else unless

@@ -22,7 +22,7 @@ class FlowModel(Model):
 
     flow: Variables
     """Products x products x periods: the machines that enter a period set up for one and leave it for the other."""
-    changeovers: Expression
+    changeovers: Expression  # type: ignore[assignment]
     """Products by periods: the machines that change over to the product."""
     set_up: Expression
     """Products by periods: the machines set up for the product as the period starts."""

@@ -2,16 +2,28 @@
 
 from collections.abc import Sequence
 from operator import attrgetter
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from lotcp.engine.arrays import Floats, Ints
 from lotcp.engine.sparse import by_column
+from lotcp.modelling.changeovers.reading import changeover_rules
 from lotcp.modelling.lot_sizing import lot_steps
-from lotcp.models.plant.data import PlantFields
+from lotcp.modelling.records import ANY_STATE, ChangeoverRules
+from lotcp.models.plant.data import Changeovers, PlantFields
 from lotcp.models.schema import per_period
 from lotcp.propagators.items import spans
+
+
+class PlantLine(NamedTuple):
+    """A resource with changeovers."""
+
+    resource: int
+    rules: ChangeoverRules
+    uses: Ints
+    state: Ints
+    """By use."""
 
 
 class PlantArrays:
@@ -107,6 +119,24 @@ class PlantArrays:
             for use in route.uses
         ]
         self.user, self.used, self.unit_time, self.setup_time = _columns(uses, np.int64, np.int64, float, float)
+        spaces = [
+            (at, positions[name], space) for at, item in enumerate(self.items) for name, space in item.occupies.items()
+        ]
+        self.occupant, self.store, self.space = _columns(spaces, np.int64, np.int64, float)
+        self.lines = [self._line(at, each.changeovers) for at, each in enumerate(resources) if each.changeovers]
+
+    def _line(self, resource: int, given: Changeovers) -> PlantLine:
+        states, count = {name: at for at, name in enumerate(given.states)}, len(given.states)
+        cost, time = (np.array(matrix or np.zeros((count, count)), float) for matrix in (given.cost, given.time))
+        initial, least = ANY_STATE if given.initial is None else states[given.initial], np.full(count, given.min_run)
+        rules = changeover_rules([*states], cost, time, initial, least, self._table([given], "max_changeovers")[0])
+        uses = np.flatnonzero(self.used == resource)
+        routes = self.user[uses]
+        needs = [
+            states[self.routes[route].uses[at].state or self.items[self.item_of[route]].name]
+            for route, at in zip(routes.tolist(), (uses - self.user.searchsorted(routes)).tolist(), strict=True)
+        ]
+        return PlantLine(resource, rules, uses, np.array(needs, np.int64))
 
     def routes_of(self, item: int) -> slice:
         return slice(self.first_route[item], self.first_route[item] + self.route_counts[item])

@@ -7,6 +7,7 @@ from lotcp.engine.tolerances import PLAN_CHECK, ROUNDOFF
 from lotcp.models.audit import Audit, is_whole
 from lotcp.models.plant.arrays import PlantArrays
 from lotcp.models.plant.ledger import PlantLedger, ledger_of
+from lotcp.models.plant.line_check import audit_lines
 from lotcp.models.views import number
 from lotcp.solving.result import Plan
 
@@ -24,6 +25,7 @@ def audit_plan(plant: PlantArrays, plan: Plan) -> Audit:
     _audit_stock(audit, plant, ledger)
     _audit_freshness(audit, plant, ledger)
     _audit_deliveries(audit, plant, ledger)
+    audit_lines(audit, ledger)
     _audit_resources(audit, plant, ledger)
     return audit
 

@@ -4,10 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lotcp.engine.arrays import Floats, Ints
+from lotcp.engine.arrays import Bools, Floats, Ints
 from lotcp.engine.interruption import checkpoint
+from lotcp.engine.tolerances import PLAN_CHECK
 from lotcp.model import Model
 from lotcp.modelling.bill import NO_VARIABLE
+from lotcp.modelling.changeovers.line import solved_orders
+from lotcp.modelling.changeovers.posting import by_period, post_line
+from lotcp.modelling.changeovers.sequences import line_values
 from lotcp.modelling.expressions import Variables, variables_at
 from lotcp.modelling.extended_item import PostedItems
 from lotcp.modelling.fields.hints import item_hints
@@ -16,9 +20,10 @@ from lotcp.modelling.fields.reading import OWN_SERIES, ROUTE_SERIES, ItemFields,
 from lotcp.modelling.flattening import started
 from lotcp.modelling.labels.axes import axis_of
 from lotcp.modelling.model import draft_of
+from lotcp.modelling.records import Line, LineLots
 from lotcp.modelling.sparse.sums import Sums
 from lotcp.models.composed import Composition, Value
-from lotcp.models.plant.arrays import PlantArrays
+from lotcp.models.plant.arrays import PlantArrays, PlantLine
 from lotcp.models.plant.ledger import ledger_of, plan_of
 from lotcp.propagators.items import BACKLOG, spans
 from lotcp.solving.model_solve import Hints
@@ -123,11 +128,17 @@ class _Composer:
         time = Sums.of(self._counts[plant.user], (plant.unit_time * self._sizes[plant.user])[:, None])
         time += Sums.of(self._setups[plant.user], plant.setup_time[:, None])
         loads = time.sent(np.arange(time.count), plant.used, count)
+        for items, _, posted in self._levels if len(plant.occupant) else ():
+            own = np.flatnonzero(np.isin(plant.occupant, items))
+            loads += posted.inventory.sent(self._place[plant.occupant[own]], plant.store[own], count, plant.space[own])
+        self._lines = {line.resource: self._post_line(line) for line in plant.lines}
         for at, uses in enumerate(_grouped(plant.used, count)):
             checkpoint()
             name, limited = plant.resources[at].name, np.flatnonzero(np.isfinite(plant.capacity[at]))
-            if len(uses) and len(limited):
+            if len(limited) and (len(uses) or at in self._lines or at in plant.store):
                 load = loads.expression(self._draft, at)[limited]
+                if line := self._lines.get(at):
+                    load += by_period(line, line.rules.time).expression(self._draft, 0)[limited]
                 if (most := plant.max_overtime[at, limited]).any():
                     overtime = model.reals(len(limited), high=most, name=f"overtime of {name}")
                     self._charge(overtime, np.where(most > 0, plant.overtime_cost[at, limited], 0.0))
@@ -141,6 +152,16 @@ class _Composer:
                 self._charge(is_open, plant.fixed_cost[at, charged])
                 model.branch_first(is_open)
                 self._opened.append(_Block(is_open, (at, charged)))
+
+    def _post_line(self, line: PlantLine) -> Line:
+        plant, routes = self._plant, self._plant.user[line.uses]
+        names = [
+            " by ".join(filter(None, (plant.items[plant.item_of[route]].name, plant.route_name(route))))
+            for route in routes.tolist()
+        ]
+        lots = LineLots(names, line.state, self._counts[routes], self._sizes[routes], self._setups[routes])
+        name = plant.resources[line.resource].name
+        return post_line(self._draft, name, line.rules, lots, self._labels, _has_room_for_a_tour(plant, line))
 
     def _charge(self, variables: Variables, rates: Floats) -> None:
         self._draft.added_costs.append(Sums.of(variables.indices[None], rates).total(self._draft))
@@ -158,7 +179,8 @@ class _Composer:
             deliveries[items] = plant.demand[items] - np.diff(late, axis=1, prepend=0.0) - read(posted.lost)
             waste[items] = read(posted.waste)
         lots = started(read(self._counts), self._sizes[:, None])
-        return plan_of(plant, lots, np.maximum(deliveries, 0.0), waste)
+        orders = {at: solved_orders(self._draft, line, value) for at, line in self._lines.items()}
+        return plan_of(plant, lots, np.maximum(deliveries, 0.0), waste, orders)
 
     def hints_of(self, plan: Plan) -> Hints:
         """Any variable that is left out costs a linear programme of the whole plant."""
@@ -176,7 +198,21 @@ class _Composer:
             (self._forecasts, lots),
         ):
             hints += [(variables, table[cells]) for variables, cells in blocks]
+        for runs in ledger.lines:
+            variables, values = line_values(self._lines[runs.line.resource], runs.periods)
+            hints.append((variables_at(self._draft, variables), values))
         return hints
+
+
+def _has_room_for_a_tour(plant: PlantArrays, line: PlantLine) -> Bools:
+    """By period: whether the least runs of two states, with a changeover to each, fit into it."""
+    rules, pace = line.rules, np.full(len(line.rules.states), np.inf)
+    np.minimum.at(pace, line.state, plant.unit_time[line.uses])
+    times = rules.min_run * np.where(rules.min_run > 0, pace, 0.0) + np.where(rules.is_allowed, rules.time, np.inf).min(
+        0
+    )
+    room = plant.capacity[line.resource] + plant.max_overtime[line.resource]
+    return np.sort(times)[:2].sum() <= 1.01 * room + 100 * PLAN_CHECK
 
 
 def _grouped(groups: Ints, count: int) -> list[Ints]:

@@ -1,6 +1,6 @@
 """The fields of a plant, and what is refused."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from graphlib import CycleError, TopologicalSorter
 from typing import Annotated, Any, Literal, Self
 
@@ -23,6 +23,7 @@ from lotcp.models.schema import (
 )
 
 _SUGGESTED_AMONG = 2000
+MOST_CHANGEOVERS = 20_000_000
 
 
 def _whole_as_int(value: object) -> object:
@@ -41,6 +42,8 @@ class Use(Schema):
     resource: Name
     unit_time: Amount = 1.0
     setup_time: Amount = 0.0
+    state: Name | None = None
+    """That which the lot needs, if the resource has changeovers. By default it is the item's name."""
 
 
 class RouteTerms(_Yielding):  # type: ignore[misc, valid-type]
@@ -72,6 +75,7 @@ class PlantItem(RouteTerms, Stock):
     closing_backlog_cost: Amount | None = None
     shelf_life: Periods | None = None
     waste_cost: Amount | None = None
+    occupies: dict[Name, Amount] = Field(default_factory=dict)
     routes: Annotated[tuple[PlantRoute, ...], Field(min_length=1)] | None = None
     description: Description = None
 
@@ -99,12 +103,44 @@ class PlantItem(RouteTerms, Stock):
         ]
 
 
+class Changeovers(Schema):
+    """The matrices have a row for the state that is left. None forbids a change."""
+
+    states: Annotated[tuple[Name, ...], Field(min_length=1)]
+    time: tuple[tuple[Amount | None, ...], ...] | None = None
+    cost: tuple[tuple[Amount | None, ...], ...] | None = None
+    initial: Name | None = None
+    min_run: PerPeriod = 1.0
+    """One number, or one for each state."""
+    max_changeovers: OptionalPerPeriod = None
+
+    @model_validator(mode="after")
+    def _parts_fit_the_states(self) -> Self:
+        count, seen = len(self.states), set[str]()
+        for at, state in enumerate(self.states):
+            if state in seen:
+                raise FieldFault(f"the state {state!r:.60} is named twice", "states", at)
+            seen.add(state)
+        for field in ("time", "cost", "min_run"):
+            require_length(getattr(self, field), count, "state", field)
+        for field in ("time", "cost"):
+            for at, row in enumerate(getattr(self, field) or ()):
+                require_length(row, count, "state", field, at)
+        if self.initial is not None and self.initial not in seen:
+            raise FieldFault(f"no state is named {self.initial!r:.60}{_hint(self.initial, self.states)}", "initial")
+        most = self.max_changeovers
+        if any(limit and limit % 1 for limit in (most if isinstance(most, tuple) else [most])):
+            raise FieldFault("must be a whole number", "max_changeovers")
+        return self
+
+
 class Resource(Schema):
     name: Name
     capacity: OptionalPerPeriod = None
     overtime_cost: OptionalPerPeriod = None
     max_overtime: OptionalPerPeriod = None
     fixed_cost: PerPeriod = 0.0
+    changeovers: Changeovers | None = None
     description: Description = None
 
     @model_validator(mode="after")
@@ -138,8 +174,20 @@ class PlantFields(Schema):
         require_length(self.period_labels, periods, "period", "period_labels")
         for at, resource in enumerate(self.resources):
             _require_periods(resource, periods, "resources", at)
+            if own := resource.changeovers:
+                require_length(
+                    own.max_changeovers, periods, "period", "resources", at, "changeovers", "max_changeovers"
+                )
+        lines = {each.name: dict.fromkeys(own.states) for each in self.resources if (own := each.changeovers)}
+        if (count := periods * sum(len(states) ** 2 for states in lines.values())) > MOST_CHANGEOVERS:
+            cause = f"have {count:,} pairs of states over all periods, and the limit is {MOST_CHANGEOVERS:,}"
+            raise FieldFault(f"{cause}; let items of one family share a state", "resources")
         for at, item in enumerate(self.items):
             _require_sound(item, periods, resources, items, "items", at)
+            for name in (name for name in item.occupies if name not in resources):
+                raise FieldFault(f"no resource is named {name!r:.60}{_hint(name, resources)}", "items", at, "occupies")
+            if lines:
+                _require_states(item, lines, "items", at)
             for position, route in enumerate(item.routes or ()):
                 _require_sound(route, periods, resources, items, "items", at, "routes", position)
         _require_no_cycle(self.items)
@@ -185,7 +233,17 @@ def _require_sound(
             raise FieldFault(f"no resource is named {use.resource!r:.60}{hint}", *path, "uses", at)
 
 
-def _hint(name: str, known: dict[str, Any]) -> str:
+def _require_states(item: PlantItem, lines: dict[str, dict[str, None]], *path: str | int) -> None:
+    for position, way in enumerate(item.routes or [item]):
+        is_own = bool(item.routes) and "uses" in way.model_fields_set
+        for at, use in enumerate(way.uses if is_own else item.uses):
+            if (states := lines.get(use.resource)) and (state := use.state or item.name) not in states:
+                cause = f"resource {use.resource!r:.60} has no state {state!r:.60}{_hint(state, states)}"
+                advice = "; give the use its `state`" * (use.state is None)
+                raise FieldFault(cause + advice, *path, *(("routes", position) if is_own else ()), "uses", at)
+
+
+def _hint(name: str, known: Collection[str]) -> str:
     hint = suggest(name, list(known)[:_SUGGESTED_AMONG]) if known else ""
     return f"; {hint}" if hint.startswith("did") else ""
 

@@ -1,4 +1,4 @@
-"""Five families of random plants. Each instance has a plan."""
+"""Families of random plants. Each instance has a plan."""
 
 import math
 import random
@@ -165,3 +165,92 @@ def buying(items: int, periods: int, whole: bool = False, *, seed: int) -> Field
         build.items.append(item | {"holding_cost": round(price / 100, 2), "initial_inventory": stock})
     orders = [{"name": name, "fixed_cost": round(draw.uniform(60, 240) * items / len(names))} for name in names]
     return build.plant(orders, whole)
+
+
+def clsd(items: int, periods: int, whole: bool = False, *, seed: int) -> Fields:
+    """One machine, 80% loaded, on which every item has a state of its own.
+
+    After Almada-Lobo, Klabjan, Carravilla and Oliveira, "Single machine multi-product capacitated lot sizing with
+    sequence-dependent setups".
+    """
+    build, names = _Builder(periods, seed), _names("Item", items)
+    draw = build.random
+    for name in names:
+        demand = [draw.randint(40, 59) for _ in range(periods)]
+        item = {"name": name, "demand": demand, "holding_cost": draw.randint(2, 9), "uses": [{"resource": "Machine"}]}
+        build.items.append(item)
+    time = [[draw.randint(5, 10) * (left != entered) for entered in names] for left in names]
+    rules = {"states": names, "time": time, "cost": [[100 * each for each in row] for row in time], "min_run": 0}
+    capacity = [math.ceil(1.25 * sum(column)) for column in zip(*(item["demand"] for item in build.items), strict=True)]
+    return build.plant([{"name": "Machine", "capacity": capacity, "changeovers": rules}], whole)
+
+
+class _Recipes:
+    """To go darker takes a rinse. To go lighter, or to leave an allergen behind, takes a wash."""
+
+    def __init__(self, build: _Builder, count: int) -> None:
+        self._draw, self.names = build.random, _names("Recipe", count)
+        self._kinds = {name: (self._draw.random(), self._draw.random() < 0.25) for name in self.names}
+        self.volume = dict.fromkeys(self.names, 0.0)
+
+    def changeovers(self, states: list[str], scale: float) -> Fields:
+        def hours(left: str, entered: str) -> float:
+            (shade, has_allergen), (next_shade, next_has) = self._kinds[left], self._kinds[entered]
+            washing = 2.0 * (next_shade < shade) + 3.5 * (has_allergen and not next_has)
+            return round(scale * (0.6 + abs(shade - next_shade) + washing), 1) * (left != entered)
+
+        time = [[hours(left, entered) for entered in states] for left in states]
+        cost = [[round(350 * each) for each in row] for row in time]
+        least = [round(self.volume[state] / 2) for state in states]
+        return {"states": states, "time": time, "cost": cost, "initial": self._draw.choice(states), "min_run": least}
+
+
+def _filling_lines(build: _Builder, items: int) -> tuple[_Recipes, list[Fields]]:
+    recipes, names = _Recipes(build, max(items // 5, 2)), _names("Line", 2 + items // 60)
+    homes = {recipe: [names[(at + step) % len(names)] for step in (0, 1)] for at, recipe in enumerate(recipes.names)}
+    for at, name in enumerate(_names("Item", items)):
+        recipe, (demand, rate) = recipes.names[at % len(recipes.names)], build.demand()
+        holding, pace = build.between(0.2, 1.5), build.between(0.02, 0.06)
+        uses = [
+            {"resource": line, "state": recipe, "unit_time": round(pace * slowness, 3), "setup_time": 0.25}
+            for line, slowness in zip(homes[recipe], (1, 1.25), strict=True)
+        ]
+        item: Fields = {"name": name, "demand": demand}
+        item["routes"] = [{"name": use["resource"], "uses": [use]} for use in uses]
+        item |= {"holding_cost": holding, "backlog_cost": round(12 * holding, 2)}
+        item |= {"setup_cost": build.random.randint(20, 80), "initial_inventory": round(rate * build.between(1, 3))}
+        build.items.append(item)
+        build.load[homes[recipe][0]] += pace * rate + 0.15
+        recipes.volume[recipe] += rate
+    resources = []
+    for line in names:
+        states, hours = [recipe for recipe in recipes.names if line in homes[recipe]], max(build.load[line], 1.0)
+        overtime = {"overtime_cost": 450, "max_overtime": round(0.15 * hours, 1)}
+        rules = recipes.changeovers(states, 1.0)
+        resources.append({"name": line, "capacity": round(hours / 0.78, 1), **overtime, "changeovers": rules})
+    return recipes, resources
+
+
+def filling(items: int, periods: int, whole: bool = False, *, seed: int) -> Fields:
+    """Recipes of five packs each, on two of several lines that are cleaned between recipes. Orders may be late."""
+    build = _Builder(periods, seed)
+    return build.plant(_filling_lines(build, items)[1], whole)
+
+
+def paint(items: int, periods: int, whole: bool = False, *, seed: int) -> Fields:
+    """`filling`, fed by mixers with changeovers of their own. Bulk loses some volume, and keeps for one period."""
+    build = _Builder(periods, seed)
+    recipes, resources = _filling_lines(build, items)
+    for item in build.items:
+        item["components"] = {f"Bulk of {item['routes'][0]['uses'][0]['state']}": 1}
+    mixers = _names("Mixer", 1 + items // 150)
+    for at, mixer in enumerate(mixers):
+        states = recipes.names[at :: len(mixers)]
+        for state in states:
+            bulk, _ = build.item(f"Bulk of {state}", recipes.volume[state], 0.15, 0.1)
+            bulk |= {"initial_inventory": 0, "shelf_life": 1, "waste_cost": 2, "yield": build.between(0.92, 0.99)}
+            bulk["uses"] = [{"resource": mixer, "state": state, "unit_time": 0.02}]
+        hours = round(0.02 * sum(recipes.volume[state] for state in states) / 0.7, 1)
+        rules = recipes.changeovers(states, 0.5)
+        resources.append({"name": mixer, "capacity": hours, "overtime_cost": 300, "changeovers": rules})
+    return build.plant(resources, whole)

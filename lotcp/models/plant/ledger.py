@@ -1,5 +1,6 @@
 """What follows from a plan's lots and deliveries: stock, arrears, waste and the load of each resource."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -7,8 +8,10 @@ import numpy as np
 from lotcp.engine.arrays import Floats
 from lotcp.engine.errors import InputError
 from lotcp.engine.tolerances import NEGLIGIBLE, PLAN_CHECK
+from lotcp.modelling.changeovers.sequences import Order, Runs
 from lotcp.models.audit import plan_array
 from lotcp.models.plant.arrays import PlantArrays, delayed, sums_by
+from lotcp.models.plant.sequences import given_runs, line_runs
 from lotcp.solving.model_solve import as_numbers
 from lotcp.solving.result import Plan
 
@@ -17,10 +20,17 @@ class PlantLedger:
     """`lots` are routes by periods.
 
     Where `deliveries` is NaN, customers get what the stock allows. Where `waste` is, what has expired is thrown away.
+    `runs` and `orders` are by resource. A line without the first follows the second, as far as it has any.
     """
 
     def __init__(
-        self, plant: PlantArrays, lots: Floats, deliveries: Floats | None = None, waste: Floats | None = None
+        self,
+        plant: PlantArrays,
+        lots: Floats,
+        deliveries: Floats | None = None,
+        waste: Floats | None = None,
+        orders: Mapping[int, Sequence[Order]] | None = None,
+        runs: Mapping[int, list[Runs]] | None = None,
     ) -> None:
         self.plant, self.lots = plant, lots
         self.is_lot = lots > PLAN_CHECK
@@ -40,7 +50,16 @@ class PlantLedger:
         self.stock = np.cumsum(self.supply - self.drawn - self.deliveries - self.waste, axis=1)
         self.unmet = self._unmet()
         time = plant.unit_time[:, None] * made[plant.user] + plant.setup_time[:, None] * self.is_lot[plant.user]
-        self.load = sums_by(plant.used, time, len(plant.resources))
+        self.lot_time = sums_by(plant.used, time, len(plant.resources))
+        self.stored = sums_by(plant.store, plant.space[:, None] * self.stock[plant.occupant], len(plant.resources))
+        self.lines = [
+            line_runs(plant, line, made, (runs or {}).get(line.resource), (orders or {}).get(line.resource))
+            for line in plant.lines
+        ]
+        self.changeover_time = np.zeros(self.lot_time.shape)
+        for own in self.lines:
+            self.changeover_time[own.line.resource] = own.time
+        self.load = self.lot_time + self.changeover_time + self.stored
         self.is_busy = sums_by(plant.used, self.is_lot[plant.user] * 1.0, len(plant.resources)) > 0
         self.overtime = np.maximum(self.load - plant.capacity, 0.0)
 
@@ -79,19 +98,34 @@ class PlantLedger:
         self.deliveries, self.waste = sent, waste
 
 
-def plan_of(plant: PlantArrays, lots: Floats, deliveries: Floats | None = None, waste: Floats | None = None) -> Plan:
+def plan_of(
+    plant: PlantArrays,
+    lots: Floats,
+    deliveries: Floats | None = None,
+    waste: Floats | None = None,
+    orders: Mapping[int, Sequence[Order]] | None = None,
+) -> Plan:
     """What is not given is worked out as a ledger does."""
-    ledger, several = PlantLedger(plant, lots, deliveries, waste), np.flatnonzero(plant.route_counts > 1).tolist()
+    ledger = PlantLedger(plant, lots, deliveries, waste, orders)
+    several = np.flatnonzero(plant.route_counts > 1).tolist()
     plan = {
         "production": as_numbers(plant.by_item(lots) + 0.0),
         "by_route": {plant.items[at].name: as_numbers(lots[plant.routes_of(at)] + 0.0) for at in several},
         "deliveries": as_numbers(ledger.deliveries + 0.0),
     }
-    return plan | ({"waste": as_numbers(ledger.waste + 0.0)} if plant.may_be_wasted.any() or ledger.waste.any() else {})
+    if plant.may_be_wasted.any() or ledger.waste.any():
+        plan["waste"] = as_numbers(ledger.waste + 0.0)
+    sequences = {plant.resources[runs.line.resource].name: runs.as_plan() for runs in ledger.lines}
+    return plan | ({"sequences": sequences} if sequences else {})
+
+
+def orders_in(plant: PlantArrays, plan: Plan) -> dict[int, list[list[int]]]:
+    """By resource: the states of each period's runs."""
+    return {at: [[state for state, _ in runs] for runs in own] for at, own in given_runs(plant, plan).items()}
 
 
 def ledger_of(plant: PlantArrays, plan: Any) -> PlantLedger:
-    """A malformed plan raises InputError. Its `deliveries` and `waste` may be left for the ledger to work out."""
+    """A malformed plan raises InputError. Its `deliveries`, `waste` and `sequences` may be left out."""
     shape = (len(plant.items), plant.periods)
     lots = plan_array(plan, "production", shape, "items by periods")[plant.item_of]
     by_route = plan.get("by_route", {})
@@ -101,7 +135,7 @@ def ledger_of(plant: PlantArrays, plan: Any) -> PlantLedger:
             raise InputError(f"the plan's 'by_route' lacks item {name!r}, which has several routes", ("by_route",))
         size = (int(plant.route_counts[at]), plant.periods)
         lots[plant.routes_of(at)] = plan_array(by_route, name, size, "routes by periods, in 'by_route'")
-    given = (
+    sent, waste = (
         plan_array(plan, key, shape, "items by periods") if key in plan else None for key in ("deliveries", "waste")
     )
-    return PlantLedger(plant, lots, *given)
+    return PlantLedger(plant, lots, sent, waste, runs=given_runs(plant, plan))

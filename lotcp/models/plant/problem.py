@@ -17,8 +17,8 @@ from lotcp.models.plant.data import PlantFields
 from lotcp.models.plant.diagnosis import plant_obstacle
 from lotcp.models.plant.ledger import ledger_of, plan_of
 from lotcp.models.plant.paper.mrp import mrp_plan
-from lotcp.models.plant.views import plan_flows, plan_usage
-from lotcp.models.views import Flows, Usage
+from lotcp.models.plant.views import plan_bars, plan_flows, plan_usage
+from lotcp.models.views import Bar, Flows, Usage
 from lotcp.solving.infeasibility.conflict import why_infeasible
 from lotcp.solving.result import Plan
 
@@ -85,6 +85,9 @@ class Plant(PlantFields, ComposedProblem):
 
     def flows(self, plan: Plan) -> Flows:
         return plan_flows(ledger_of(self._arrays, plan))
+
+    def schedule(self, plan: Plan) -> list[Bar]:
+        return plan_bars(ledger_of(self._arrays, plan)) if self._arrays.lines else []
 
     def usage(self, plan: Plan) -> list[Usage]:
         return plan_usage(ledger_of(self._arrays, plan))

@@ -58,6 +58,8 @@ def _defining_entries(flat: FlatModel) -> Ints:
 def _may_go(flat: FlatModel) -> Bools:
     may_go = (flat.owner < 0) & (flat.lows < flat.highs)
     named = [flat.rows.condition, flat.branch_first, *(propagator.scope for propagator in flat.propagators)]
+    for line in flat.lines:
+        named += [part[part >= 0] for part in (line.state, line.entry, line.change, line.lots.counts, line.lots.setups)]
     if bill := flat.bill:
         named += [bill.draws.variables, bill.beyond_echelon.variables, bill.late]
         # Netting must be able to tell an item's lost sales from its lots.

@@ -1,5 +1,6 @@
 """Tiny plants with any mixture of fields, and their textbook MIP, which shares no code with lotcp."""
 
+import itertools
 import math
 import random
 
@@ -86,12 +87,75 @@ def with_process(seed):
     return data
 
 
+def with_lines(seed):
+    """With changeovers on X, and a store in Y."""
+    data, draw = (with_process if seed % 3 == 0 else tiny)(seed), random.Random(f"lines {seed}")
+    states = ["red", "blue", "white"][: draw.choice([1, 2, 3, 3])]
+
+    def matrix(most, forbidden):
+        return [[None if draw.random() < forbidden else draw.randint(0, most) for _ in states] for _ in states]
+
+    optional = {"time": matrix(3, 0), "initial": draw.choice(states), "min_run": [draw.randint(0, 6) for _ in states]}
+    rules = {"states": states, "cost": matrix(25, 0.15)} | {k: v for k, v in optional.items() if draw.random() < 0.6}
+    data["resources"][0]["changeovers"] = rules | ({"max_changeovers": draw.randint(0, 2)} if seed % 4 == 0 else {})
+    for item in data["items"]:
+        item |= {"occupies": {"Y": draw.choice([0.5, 2])}} if draw.random() < 0.25 else {}
+        for way in [item, *(route for route in item.get("routes", ()) if "uses" in route)]:
+            use = {"resource": "X", "unit_time": draw.choice([0.5, 1]), "setup_time": 0, "state": draw.choice(states)}
+            way["uses"] = [each for each in way.get("uses", ()) if each["resource"] == "Y"] + [use]
+    return data
+
+
+def post_orders(mip, rules, lots, given=None):
+    """Each period takes one of all the orders there are. `lots[t]` are pairs of state and lot. Returns the times."""
+    states, zeros = rules["states"], [[0] * 3] * 3
+    count, cost, time = len(states), rules.get("cost", zeros), rules.get("time", zeros)
+    least = rules.get("min_run", 1)
+    least = least if isinstance(least, list) else [least] * count
+    orders = [
+        (first, *rest)
+        for first in range(count)
+        for length in range(min(count, rules.get("max_changeovers", count)) + 1)
+        for rest in itertools.permutations(range(count), length)
+        if all(a != b and None not in (cost[a][b], time[a][b]) for a, b in itertools.pairwise((first, *rest)))
+    ]
+    ends_in = {states.index(rules["initial"]): 1} if "initial" in rules else None
+    so_far, times = [mip.addVariable(0, math.inf) for _ in states], []
+    for t, own in enumerate(lots):
+        chosen = {order: mip.addBinary(sum(cost[a][b] for a, b in itertools.pairwise(order))) for order in orders}
+        mip.addConstr(sum(chosen.values()) == 1)
+        runs = {order: [mip.addVariable() for _ in order] for order in orders}
+        before = {order: mip.addVariable() for order in orders}
+        if given:
+            named = tuple(states.index(state) for state, _ in given[t])
+            mip.addConstr(chosen.get(named, mip.addVariable(0, 0)) == 1)
+        for order, is_chosen in chosen.items():
+            for at, (state, run) in enumerate(zip(order, runs[order], strict=True)):
+                mip.addConstr(run <= 3 * LARGEST_LOT * is_chosen)
+                if at < len(order) - 1:
+                    mip.addConstr(run + before[order] * (at == 0) >= least[state] * is_chosen)
+                if given and order == named:
+                    mip.addConstr(run == given[t][at][1])
+            mip.addConstr(before[order] <= least[order[0]] * is_chosen)
+        for state, name in enumerate(states):
+            made = sum(run for order in orders for each, run in zip(order, runs[order], strict=True) if each == state)
+            mip.addConstr(made == sum(lot for each, lot in own if each == name))
+            mip.addConstr(sum(before[order] for order in orders if order[0] == state) <= so_far[state])
+            if ends_in is not None:
+                mip.addConstr(sum(chosen[order] for order in orders if order[0] == state) == ends_in.get(state, 0))
+        last = [[order for order in orders if order[-1] == state] for state in range(count)]
+        so_far = [sum(runs[order][-1] + before[order] * (len(order) == 1) for order in each) for each in last]
+        ends_in = {state: sum(chosen[order] for order in each) for state, each in enumerate(last)}
+        times.append(sum(sum(time[a][b] for a, b in itertools.pairwise(order)) * chosen[order] for order in orders))
+    return times
+
+
 def routes_of(item):
     return [{key: item[key] for key in ROUTE_KEYS if key in item} | route for route in item.get("routes", [{}])]
 
 
 def optimum(data, plan=None):
-    """The least cost, infinite if there is no plan. With a plan, its lots, deliveries and waste are the only choice."""
+    """The least cost, infinite if there is no plan. With a plan, that is the only choice."""
     mip = highspy.Highs()
     mip.silent()
     mip.setOptionValue("mip_rel_gap", 0.0)
@@ -110,6 +174,7 @@ def optimum(data, plan=None):
             for route in routes_of(item)
         )
 
+    on_line = [[] for _ in range(periods)]
     drawn = {item["name"]: [0] * periods for item in data["items"]}
     inflow = {item["name"]: [value(item, "receipts", t) for t in range(periods)] for item in data["items"]}
     load = {(entry["name"], t): mip.addVariable(0, 0) for entry in data["resources"] for t in range(periods)}
@@ -142,6 +207,7 @@ def optimum(data, plan=None):
                     load[use["resource"], t] = (
                         use["unit_time"] * lot + use["setup_time"] * setup + load[use["resource"], t]
                     )
+                    on_line[t] += [(use["state"], lot)] if "state" in use else []
                     mip.addConstr(setup <= used[use["resource"], t])
     for at, item in enumerate(data["items"]):
         before, owed, life, arrived = 0, 0, item.get("shelf_life", periods), inflow[item["name"]]
@@ -159,12 +225,17 @@ def optimum(data, plan=None):
             if t >= life:
                 mip.addConstr(waste <= arrived[t - life])
                 mip.addConstr(stock <= sum(arrived[t - life + 1 : t + 1]))
+            for name, space in item.get("occupies", {}).items():
+                load[name, t] = space * stock + load[name, t]
             mip.addConstr(sent + unmet == owed + value(item, "demand", t))
             mip.addConstr(stock + mip.addVariable(obj=item.get("shortfall_cost", 0)) >= value(item, "safety_stock", t))
             if plan:
                 mip.addConstr(sent == plan["deliveries"][at][t])
                 mip.addConstr(waste == (plan["waste"][at][t] if "waste" in plan else 0))
             before, owed = stock, unmet if rule == "backlog_cost" else 0
+    if rules := data["resources"][0].get("changeovers"):
+        for t, time in enumerate(post_orders(mip, rules, on_line, plan and plan["sequences"]["X"])):
+            load["X", t] = time + load["X", t]
     for entry in (entry for entry in data["resources"] if "capacity" in entry):
         for t in range(periods):
             most = value(entry, "max_overtime", t, math.inf) if "overtime_cost" in entry else 0

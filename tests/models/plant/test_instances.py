@@ -23,6 +23,9 @@ REFUSED = {
     "route 'p', unit_cost: has 1 values": [A | {"routes": [{"name": "p", "unit_cost": [1]}]}],
     "the name 'p' is used twice": [A | {"routes": [{"name": "p"}, {"name": "p"}]}],
     "route 'p', holding_cost: unknown field": [A | {"routes": [{"name": "p", "holding_cost": 1}]}],
+    "item 'A', yield: must be at most 1, not 95": [A | {"yield": 95}],
+    "route 'p', by_products: no item is named 'Whey'": [A | {"routes": [{"name": "p", "by_products": {"Whey": 1}}]}],
+    "item 'A', occupies: no resource is named 'Sav'": [A | {"occupies": {"Sav": 1}}],
     "no item has a demand": [{"name": "A"}],
 }
 
@@ -47,14 +50,11 @@ def test_a_route_inherits_what_it_does_not_say_also_after_scaling():
     assert [(way.setup_cost, way.max_production) for way in scaled.ways()] == [(6, 5), (6, None)]
 
 
-@pytest.mark.parametrize("family", ["works", "lines", "assembly", "network", "buying"])
+@pytest.mark.parametrize("family", ["works", "lines", "assembly", "network", "buying", "clsd", "filling", "paint"])
 @pytest.mark.parametrize("size", ["1x1", "3x2", "20x8", "20x8-whole"])
 def test_generated_plants_have_a_plan(family, size):
     problem = lotcp.generate(f"{family}-{size}", seed=3)
-    plan = problem.lot_for_lot()
-    if family == "lines":
-        plan = {"production": [[0] * problem.periods for _ in problem.items]}
-        plan["by_route"] = {item.name: [[0] * problem.periods for _ in item.routes] for item in problem.items}
+    plan = problem.idle_plan() if family in ("lines", "filling", "paint") else problem.lot_for_lot()
     assert lotcp.check(problem, plan).broken == ()
 
 
