@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from lotcp.generators.families import generate
     from lotcp.io.plans.reading import Check, check, read_plan
     from lotcp.io.plans.saving import save_plan
-    from lotcp.io.reading import read
+    from lotcp.io.reading import inspect, read
     from lotcp.io.saving import save_instance
     from lotcp.model import Model
     from lotcp.modelling.expressions import stack
@@ -36,6 +36,7 @@ _HOMES = {
     "compare": "lotcp.racing.compare",
     "element": "lotcp.modelling.functions.selection",
     "generate": "lotcp.generators.families",
+    "inspect": "lotcp.io.reading",
     "piecewise": "lotcp.modelling.functions.piecewise",
     "read": "lotcp.io.reading",
     "read_plan": "lotcp.io.plans.reading",
@@ -61,6 +62,7 @@ __all__ = [
     "compare",
     "element",
     "generate",
+    "inspect",
     "piecewise",
     "read",
     "read_plan",

@@ -16,7 +16,7 @@ from importlib import import_module
 from lotcp.cli.streams import notices_on_stderr, say, tolerate_any_character
 from lotcp.engine.errors import InputError
 
-COMMANDS = ("solve", "check", "template", "batch", "generate", "compile")
+COMMANDS = ("solve", "inspect", "check", "template", "batch", "generate", "compile")
 
 BAD_INPUT = 2
 INTERRUPTED = 130

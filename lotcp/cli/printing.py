@@ -18,6 +18,7 @@ from lotcp.planner.figures import PlanFigures
 from lotcp.planner.formats import cell_text, counted, money_format
 from lotcp.planner.loads import RESOURCES
 from lotcp.planner.lots import GRID, LOTS, first_lots
+from lotcp.planner.reconciliation import reconciliation_tables
 from lotcp.planner.view import PlannerView, result_tables, tables_about
 from lotcp.report.wording import cost_line, credits, percent, verdict
 from lotcp.solving.result import Result
@@ -31,7 +32,7 @@ def print_result(problem: Problem, result: Result, names: Sequence[str] = ()) ->
     """`names` are the items and resources to show in full."""
     facts = []
     if result.plan is None:
-        for table in result_tables(result):
+        for table in (*reconciliation_tables(problem), *result_tables(result)):
             print_table(table, SHOWN_ROWS)
     else:
         view = PlannerView(problem, result)

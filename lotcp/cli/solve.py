@@ -6,7 +6,7 @@ import sys
 from typing import TYPE_CHECKING, Any
 
 from lotcp.cli.check import SHOW_HELP
-from lotcp.cli.input_options import add_input_options, add_plan_options, input_options
+from lotcp.cli.input_options import add_input_options, add_plan_options, input_options, with_previous_mapping
 from lotcp.cli.search_options import add_search_options, search_options
 from lotcp.cli.streams import say, stdout_on_stderr
 from lotcp.engine.errors import InputError
@@ -51,7 +51,10 @@ def run(arguments: argparse.Namespace) -> int:
     _require_outputs(arguments)
     _require_replanning(arguments)
     with stdout_on_stderr():
-        problem = read(arguments.file, **input_options(arguments))
+        reading = input_options(arguments)
+        if arguments.previous is not None:
+            reading = with_previous_mapping(reading, arguments.file, arguments.previous)
+        problem = read(arguments.file, **reading)
         require_names(problem, arguments.show)
         for path in arguments.out:
             require_savable(problem, path)
@@ -89,6 +92,7 @@ def _require_replanning(arguments: argparse.Namespace) -> None:
 
 def _require_outputs(arguments: argparse.Namespace) -> None:
     from lotcp.files import require_writable, suffix_of
+    from lotcp.io.mapping.toml_format import BESIDE_CSV
     from lotcp.io.plans.saving import SUFFIXES
     from lotcp.io.source import require_no_input
 
@@ -97,6 +101,8 @@ def _require_outputs(arguments: argparse.Namespace) -> None:
         suffix_of(path, suffixes)
         require_no_input(path, arguments.file, "the instance itself")
         require_no_input(path, [arguments.previous], "the previous plan, which a second try would need")
+        for written in (path, path + BESIDE_CSV):
+            require_no_input(written, [arguments.mapping], "the mapping")
         require_writable(path)
 
 
@@ -114,7 +120,7 @@ def _warm_start(problem: "Problem", arguments: argparse.Namespace) -> "Plan | No
 
 
 def _save(problem: "Problem", result: "Result", arguments: argparse.Namespace) -> None:
-    from lotcp.io.plans.saving import save_plan
+    from lotcp.io.plans.saving import save_mapping_beside, save_plan
 
     for path in arguments.out:
         if result.plan is None and not path.lower().endswith(".json"):
@@ -122,6 +128,8 @@ def _save(problem: "Problem", result: "Result", arguments: argparse.Namespace) -
         else:
             save_plan(problem, result, path)
             say(f"Wrote {path}.")
+            if path.lower().endswith(".csv"):
+                save_mapping_beside(problem, path)
     if arguments.report is not None:
         from lotcp.report.page import save_report
 

@@ -17,13 +17,24 @@ LOT_FIELDS = (
     *("setup_cost", "holding_cost", "unit_cost", "backlog_cost", "initial_inventory", "min_inventory"),
     *("max_inventory", "min_production", "max_production", "min_lot", "lot_multiple"),
 )
-PLANT_FIELDS = ("lead_time", "lost_sales_cost", "shortfall_cost", "overtime_cost", "max_overtime")
+PLANT_FIELDS = (
+    "lead_time",
+    "lost_sales_cost",
+    "shortfall_cost",
+    "overtime_cost",
+    "max_overtime",
+    "yield",
+    "shelf_life",
+)
 """Only a plant has these."""
-ROUTE_FIELDS = ("setup_cost", "unit_cost", "lead_time", "min_lot", "lot_multiple", "min_production", "max_production")
+ROUTE_FIELDS = (
+    *("setup_cost", "unit_cost", "lead_time", "min_lot", "lot_multiple", "min_production", "max_production", "yield"),
+)
 RESOURCE_FIELDS = ("capacity", "overtime_cost", "max_overtime", "fixed_cost")
 ITEM_FIELDS = (
     *(*LOT_FIELDS, "unit_time", "setup_time", "alloy", "weight", "cores", "initial_backlog"),
     *("lead_time", "lost_sales_cost", "safety_stock", "shortfall_cost"),
+    *("closing_backlog_cost", "yield", "shelf_life", "waste_cost"),
 )
 SHARED_FIELDS = (
     *("capacity", "joint_setup_cost", "overtime_cost", "max_overtime"),
@@ -36,15 +47,26 @@ SETTINGS = (
 )
 VALUE_FIELDS = (*ITEM_FIELDS, *SHARED_FIELDS, *SETTINGS)
 RECEIPTS, PAST_DUE = "receipts", "past_due"
-"""Amounts that a table may hold, and that add up. Arrears become the first period's demand."""
+COLUMN_FIELDS = ("demand", *ITEM_FIELDS, *SHARED_FIELDS, RECEIPTS, PAST_DUE)
+FORECAST, ORDERS, GROSS, PROJECTED = "forecast", "sales_orders", "gross_requirements", "projected_stock"
+DEMANDS = ("demand", FORECAST, ORDERS, GROSS)
+AMOUNTS = (*DEMANDS, RECEIPTS, PAST_DUE)
+"""These add up over rows. Any other figure that is given twice must agree."""
+HOLDING_RATE = "holding_rate"
+TRAITS = ("uom", "family", "procurement", "phantom", "standard_cost", HOLDING_RATE)
+"""What tables say of an item, and an instance has no field for."""
+SHARES = ("yield", "scrap", "efficiency", "utilisation", HOLDING_RATE)
 
 DESCRIPTIVE_FIELDS = ("unit_time", "setup_time", "weight", "cores", "alloy")
 """Item data that means nothing without a capacity, and so may be left out."""
 TIME_FIELDS = ("unit_time", "setup_time", "capacity", "period_length")
 CLOCK_FIELDS = (*TIME_FIELDS, "max_overtime")
-RATE_FIELDS = ("holding_cost", "backlog_cost", "shortfall_cost", "capacity", "max_overtime")
+RATE_FIELDS = ("holding_cost", HOLDING_RATE, "backlog_cost", "shortfall_cost", "capacity", "max_overtime")
 """These grow with the length of a period."""
-TEXT_FIELDS = ("model", "quantities", "alloy", "initial_alloy", "initial_setups", "shipping")
+TEXT_FIELDS = (
+    *("model", "quantities", "alloy", "initial_alloy", "initial_setups", "shipping"),
+    *("uom", "family", "initial_state"),
+)
 WHOLE_FIELDS = ("loads_per_day", "core_shelf_days", "machines", "deadline")
 LIST_FIELDS = ("initial_setups", "daily_output", "shipping_cost")
 

@@ -1,5 +1,6 @@
 """What a reader assumed or left out, so that nothing is dropped in silence."""
 
+import json
 import logging
 import shlex
 
@@ -8,9 +9,8 @@ logger = logging.getLogger("lotcp")
 SHOWN_EXAMPLES = 6
 WARNING = "Warning: "
 """Begins each notice of something that may make the plan unfit for use."""
-NOT_APPLIED = WARNING + "these look like rules or stock, but the plan does NOT take them into account"
+CONVERTED = "Units converted"
 AS_ASKED = "Left out as asked"
-DERIVED_ROWS = "Left out, as the results of an earlier plan"
 
 
 class Notes:
@@ -32,9 +32,6 @@ class Notes:
     def say(self, sentence: str) -> None:
         self._examples.setdefault(sentence, {})
 
-    def __contains__(self, topic: str) -> bool:
-        return topic in self._examples
-
     def notices(self) -> tuple[str, ...]:
         """A sentence for each topic, with the warnings first."""
         lines = []
@@ -43,16 +40,20 @@ class Notes:
             lines.append(f"{topic}: {'; '.join(examples)}{more}." if examples else f"{topic}.")
         return tuple(sorted(lines, key=lambda line: not line.startswith(WARNING)))
 
-    def log(self, prefix: str = "") -> None:
+    def log(self) -> None:
         """As warnings, which Python shows even where logging is not set up."""
         for notice in self.notices():
-            if notice.startswith(prefix):
-                logger.warning("%s", notice)
+            logger.warning("%s", notice)
 
 
 def column_flag(role: str, heading: str) -> str:
     """Advice that can be pasted into a shell."""
     return f"--column {shlex.quote(f'{role}={heading}')}"
+
+
+def way_out(*names: str) -> str:
+    flags = " ".join(column_flag("ignore", name) for name in names)
+    return f"to plan without, say {flags}, or put ignore = {json.dumps(names, ensure_ascii=False)} in the mapping"
 
 
 def where_flag(condition: str) -> str:

@@ -13,7 +13,7 @@ PERIOD_STEPS = ("day", "week", "month", "listed")
 FLAGGED = (
     *("setup_cost", "holding_cost", "unit_cost", "backlog_cost", "initial_inventory", "capacity", "unit_time"),
     *("setup_time", "joint_setup_cost", "warehouse_setup_cost", "warehouse_holding_cost"),
-    *("lead_time", "lost_sales_cost", "shortfall_cost", "overtime_cost"),
+    *("lead_time", "lost_sales_cost", "shortfall_cost", "overtime_cost", "closing_backlog_cost", "waste_cost"),
 )
 """The fields that the command line can supply."""
 
@@ -31,6 +31,7 @@ class ReadOptions:
     date_order: str | None = None
     period_step: str | None = None
     encoding: str | None = None
+    start: str | None = None
     values: Mapping[str, Any] = field(default_factory=dict)
     """Values for the fields that the file lacks."""
 
@@ -40,6 +41,10 @@ class ReadOptions:
             chosen = getattr(self, name)
             if chosen is not None and chosen not in valid:
                 raise InputError(f"unknown {name.replace('_', ' ')} {chosen!r}; expected one of {', '.join(valid)}")
+
+    def headings(self, role: str) -> list[str]:
+        own = self.columns.get(role, ())
+        return [str(heading) for heading in (own if isinstance(own, list | tuple) else [own])]
 
 
 def require_known(name: str, valid: Sequence[str], noun: str) -> None:

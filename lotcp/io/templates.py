@@ -136,6 +136,7 @@ _ITEM_NOTES = (
 _LOT_NOTES = (
     "More columns for Items: unit_cost, backlog_cost, initial_inventory, min_inventory, max_inventory,",
     "min_production, max_production, min_lot and lot_multiple. An empty limit does not apply.",
+    "What is still owed at the end also costs closing_backlog_cost a unit: by default, what it costs to make.",
     "A column description, beside the items, is shown beside their names in the plan.",
 )
 _NOTES = {
@@ -175,6 +176,7 @@ _NOTES = {
         *_ITEM_NOTES,
         *_LOT_NOTES,
         "lead_time is in periods. Demand may be late at a backlog_cost, or dropped at a lost_sales_cost.",
+        "Items may also have a yield, as 95%, and a shelf_life in periods with its waste_cost.",
         "A safety_stock must be kept, unless each unit below it has a shortfall_cost.",
         "Bill of materials: what one unit of the parent draws, in the period in which its lot starts.",
         "Routings: a row for each operation. Rows with different names under route are alternatives.",

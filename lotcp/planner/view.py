@@ -19,6 +19,7 @@ from lotcp.planner.from_plant import plant_figures
 from lotcp.planner.loads import load_table, resource_table
 from lotcp.planner.lots import grid_table, lot_table
 from lotcp.planner.pegging import PEGGING, pegging_table
+from lotcp.planner.reconciliation import reconciliation_tables
 from lotcp.planner.records import record_table
 from lotcp.planner.sequences import sequence_table
 from lotcp.solving.result import Plan, Result
@@ -70,12 +71,12 @@ class PlannerView:
         own = subject.further_tables() if isinstance(subject, ModelView) else subject.tables(self._plan)
         own = [table for table in own if table.length]
         if (figures := self.lots) is None:
-            return own + added
+            return reconciliation_tables(subject) + own + added
         money = self.costs.money
         first = [lot_table(figures), sequence_table(figures, money), grid_table(figures)]
         first.append(attention_table(figures, money))
         sums = [resource_table(figures, money) if figures.loads.names.codes else None, self.costs.table()]
-        return [*filter(None, first), *added, *filter(None, sums), *own]
+        return [*reconciliation_tables(subject), *filter(None, first), *added, *filter(None, sums), *own]
 
     def details(self) -> list[Table]:
         """Tables to look one item or resource up in. The first column names it."""

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import lotcp
-from tests.io.sheets import demand_of, read_lines, warnings_of, write_workbook
+from tests.io.sheets import demand_of, read_lines, write_workbook
 
 ORDERS = "item,date,site,qty|A,2027-01-04,North,1|A,2027-01-11,South,2|A,2027-01-18,North east,4|A,2027-01-18,,8"
 DEMAND = [["item", "week", "qty"], ["A", 1, 5], ["B", 2, 6]]
@@ -57,7 +57,7 @@ def test_columns_by_position(tmp_path, top):
 
 def test_positions_in_a_frame_and_beyond_the_table(tmp_path):
     frame = pd.DataFrame([["A", 1, 7], ["A", 2, 9]])
-    problem = lotcp.read(frame, columns={"item": "#1", "period": "#2", "demand": "#3"}, setup_cost=1)
+    problem = lotcp.read(frame, columns={"item": "#1", "period": "#2", "demand": "#3"}, setup_cost=1, holding_cost=1)
     assert demand_of(problem) == {"A": [7, 9]}
     with pytest.raises(lotcp.InputError, match="there is no column #3"):
         read_lines(tmp_path, "1,7|2,9", columns={"demand": "#3"})
@@ -82,27 +82,40 @@ def test_unrelated_sheets_are_named_and_block_nothing(tmp_path):
     path = write_workbook(
         tmp_path / "a.xlsx",
         Export=DEMAND,
-        Tools=[["item", "weight", None, "item"], ["A", "heavy", None, "B"], ["B", 2, None, "A"]],
-        Sequence=[["from", "to", "setup cost"], ["A", "B", 2], ["B", "A", 3]],
-        Distances=[[None, "A", "B"], ["A", 0, 1], ["B", 2, 0]],
-        Suppliers=[["name", "MOQ"], ["Acme", 5], ["Brill", "ask"]],
-        Moulds=[["item", "tool", "cavities"], ["A", "T1", 2]],
-        Staff=[["Ann", "Bob"]],
+        Sizes=[["item", "weight", None, "item"], ["A", "heavy", None, "B"], ["B", 2, None, "A"]],
+        Prices=[["item", "list price"], ["A", 3]],
+        Staff=[["name", "extension"], ["Ann", 12], ["Bob", 14]],
     )
     problem = lotcp.read(path, setup_cost=9, holding_cost=1)
-    assert (demand_of(problem), problem.items[0].setup_cost) == ({"A": [5, 0], "B": [0, 6]}, 9)
-    assert all(name in " ".join(problem.notices) for name in ("Tools", "Distances", "Staff"))
-    assert all(name in warnings_of(problem) for name in ("Sequence", "Suppliers", "Moulds"))
+    assert demand_of(problem) == {"A": [5, 0], "B": [0, 6]}
+    assert all(name in " ".join(problem.notices) for name in ("Sizes", "Prices", "Staff"))
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [["from", "to", "setup cost"], ["A", "B", 2], ["B", "A", 3]],
+        [[None, "A", "B"], ["A", 0, 1], ["B", 2, 0]],
+        [["name", "MOQ"], ["Acme", 5], ["Brill", 7]],
+        [["item", "tool", "cavities"], ["A", "T1", 2]],
+        [["Artikel", "Vorrat"], ["A", 2]],
+    ],
+)
+def test_a_sheet_that_may_bear_on_the_plan_stops_the_run_until_it_is_ignored(tmp_path, rows):
+    path = write_workbook(tmp_path / "a.xlsx", Export=DEMAND, Other=rows)
+    with pytest.raises(lotcp.InputError, match="sheet 'Other', cell"):
+        lotcp.read(path, setup_cost=9, holding_cost=1)
+    assert len(lotcp.read(path, setup_cost=9, holding_cost=1, columns={"ignore": "Other"}).items) == 2
 
 
 def test_a_sheet_that_matters_can_be_left_out(tmp_path):
     path = write_workbook(tmp_path / "a.xlsx", Export=DEMAND, Costs=[["item", "unit cost"], ["A", "?"], ["B", 2]])
     with pytest.raises(lotcp.InputError, match="say --column ignore=Costs"):
         lotcp.read(path, setup_cost=9)
-    assert "Left out as asked: sheet 'Costs'." in lotcp.read(path, setup_cost=9, columns={"ignore": "Costs"}).notices
+    assert "Left out as asked: sheet 'Costs'." in lotcp.read(path, holding_cost=9, columns={"ignore": "Costs"}).notices
 
 
 def test_sheets_of_stock_and_supply(tmp_path):
     sheets = {"Stock": [["item", "qty"], ["A", 3]], "Purchase orders": [["item", "week", "qty"], ["B", 2, 4]]}
-    problem = lotcp.read(write_workbook(tmp_path / "a.xlsx", Export=DEMAND, **sheets), setup_cost=9)
+    problem = lotcp.read(write_workbook(tmp_path / "a.xlsx", Export=DEMAND, **sheets), holding_cost=9)
     assert (demand_of(problem), problem.items[0].initial_inventory) == ({"A": [5, 0], "B": [0, 2]}, 3)

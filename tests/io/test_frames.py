@@ -33,14 +33,16 @@ def test_frames(frame):
 
 def test_a_series_is_one_item():
     problem = lotcp.read(
-        pd.Series([5, 6], index=pd.period_range("2026-12", periods=2, freq="M")), setup_cost=np.ones(2)
+        pd.Series([5, 6], index=pd.period_range("2026-12", periods=2, freq="M")), holding_cost=np.ones(2)
     )
     assert (problem.items[0].demand, problem.period_labels) == ((5, 6), ("2026-12", "2027-01"))
 
 
 def test_a_dict_of_frames_is_a_workbook():
     items = pd.DataFrame({"setup_cost": [3, 4]}, index=["Nut", "007"])
-    problem = lotcp.read({"demand": LONG, "items": items, "capacity": pd.Series([50, 60, 70], index=[1, 2, 3])})
+    problem = lotcp.read(
+        {"demand": LONG, "items": items, "capacity": pd.Series([50, 60, 70], index=[1, 2, 3])}, holding_cost=1
+    )
     assert ([item.setup_cost for item in problem.items], problem.capacity) == ([4, 3], (50, 60, 70))
 
 

@@ -61,7 +61,7 @@ REFUSED = {
     "text": ("period,demand\n1,10\n2,n/a\n", "cell B3: 'n/a' is not a number"),
     "negative": ("item,1,2\nA,5,-3\n", "cell C2: must be at least 0, not -3"),
     "huge": ("period,demand\n1,1e13\n", "cell B2: must be a number of at most"),
-    "percentage": ("period,demand,holding cost\n1,10,2%\n", "cell C2: '2%' is not a number; give an amount"),
+    "percentage": ("period,demand,holding cost\n1,10,2%\n", "cell C2: a percentage .* for a year or a period"),
     "misspelt column": ("period,demand,setup_cots\n1,10,5\n", "cell C1: .* did you mean 'setup_cost'"),
     "misspelt row": ("period,1,2\ndemand,5,6\nsetup cots,1,1\n", "cell A3: .* did you mean 'setup_cost'"),
     "two demands": ("period,forecast,sales\n1,10,12\n", "cell C1: 'forecast' and 'sales' could each be"),
@@ -188,7 +188,8 @@ def test_workbook_of_demand_items_and_capacity(tmp_path):
         Forecast=[["Item", "Date", "Qty"], ["007", months[1], 10], ["Nut", months[2], 4]],
         Capacity=[["Month", "01.01.2027", "01.02.2027", "01.03.2027"], ["Hours", 50, 60, 70]],
     )
-    problem = lotcp.read(path, holding_cost=1)
+    assert lotcp.read(path, holding_cost=1, unit_time=1).capacity == (60, 70)
+    problem = lotcp.read(path, holding_cost=1, unit_time=1, start=months[0])
     assert demand_of(problem) == {"007": [0, 10, 0], "Nut": [0, 0, 4], "Spare": [0, 0, 0]}
     assert [(item.setup_cost, item.setup_time) for item in problem.items] == [(40, 3), (30, 2), (1, 1)]
     assert problem.capacity == (50, 60, 70)
@@ -197,7 +198,7 @@ def test_workbook_of_demand_items_and_capacity(tmp_path):
 def test_workbook_faults_name_the_sheet(tmp_path):
     demand = [["item", 1, 2], ["Bolt", 1, 2], ["Nut", 3, 4]]
     items = [["item", "unit cost"], ["Blot", 1], ["Nut", 2]]
-    with pytest.raises(lotcp.InputError, match=r"sheet 'D', cell A2: 'Bolt' has no unit cost \(did you mean 'Blot'"):
+    with pytest.raises(lotcp.InputError, match=r"sheet 'I', cell A2: nothing needs 'Blot'.*did you mean 'Bolt'"):
         lotcp.read(write_workbook(tmp_path / "a.xlsx", D=demand, I=items), **COSTS)
     with pytest.raises(lotcp.InputError, match="sheet 'C', cell B2: the capacity is not given for period '2'"):
         lotcp.read(write_workbook(tmp_path / "b.xlsx", D=demand, C=[["period", "capacity"], [1, 9]]), setup_cost=1)

@@ -52,7 +52,6 @@ READ = {
     "cancelled orders": ("week,status,qty|1,Open,5|2,Cancelled,3|3,Open,1", {"demand": (5, 0, 1)}),
     "statuses are no types": ("week,status,qty|1,Backorder,5|2,In transit,3", {"demand": (5, 3)}),
     "kinds of item": ("item,type,W1,W2|A,Purchase,5,6|B,Make,1,2", {"demand": (5, 6)}),
-    "customers' purchase orders": ("item,week,type,qty|A,1,Purchase order,5|A,2,Purchase order,6", {"demand": (5, 6)}),
     "states": ("item,week,state,qty|A,1,MO,5|A,2,CO,6", {"demand": (5, 6)}),
     "an item that sounds like supply": ("item,W1,W2|Power supply,5,6|MO,1,2", {"name": "Power supply"}),
     "stock, batch and arrears": (
@@ -61,7 +60,6 @@ READ = {
     ),
     "a period called past due": ("item,week,qty|A,Past due,5|A,W1,6|A,W2,1", {"demand": (11, 1)}),
     "stock by bin": ("item,W1,W2|A,1,2||Stock|item,bin,qty|A,x,5|A,y,5", {"initial_inventory": 10}),
-    "stock as a result": ("week,demand,stock|1,5,9|2,6,3", {"initial_inventory": 0}),
     "stock as a value": ("item,stock (EUR),W1,W2|A,900,5,6", {"initial_inventory": 0}),
     "room for stock": ("week,demand,stock limit|1,5,9|2,6,9", {"max_inventory": 9}),
     "negative requirements": ("item,W1,W2|A,-1,-2|B,-3,0|Total,-4,-2", {"demand": (1, 2)}),
@@ -74,9 +72,9 @@ REFUSED = {
     "an unknown block": ("demand|30|55||Lager|2|3", "cell A5: the figures under 'Lager'"),
     "an unknown block in a list": ("item,week,qty|A,1,5|A,2,6||Preise|A,1,9", "cell A5: the figures under 'Preise'"),
     "whose receipts": ("item,W1,W2|A,5,6|B,1,2|On order,0,1", "cell A4: 'On order' looks like supply"),
-    "an unknown type": ("item,week,type,qty|A,1,ZA,5|A,1,Purchase order,3|A,2,Forecast,1", "cell C2: .*'ZA' could be"),
+    "an unknown type": ("item,week,type,qty|A,1,ZA,5|A,1,Purchase order,3|A,2,Forecast,1", "cell C2: .*'ZA' may be"),
     "whose purchase order": ("item,week,ref,qty|A,1,SO-1,5|A,2,PO-7,3", "cell C3: .*'PO-7' could be either"),
-    "mixed signs": ("week,qty|1,-5|2,7|3,-1", "cell B2: .*negative and positive"),
+    "mixed signs": ("week,qty|1,-5|2,7|3,-1", "cell B3: .*negative and positive"),
     "a table of machines": ("item,W1,W2|A,1,2|B,3,4||work centre,capacity|Saw,9|Drill,9", "cell A7: 'Drill' has a"),
     "machines by period": ("item,W1,W2|A,1,2||Capacity|x,W1,W2|Saw,9,9|Drill,9,9", "cell A7: 'Drill' has a capacity"),
     "two rows of capacities": (
@@ -89,18 +87,18 @@ REFUSED = {
     "a grid without headings": ("7,10,3|9,20,4", "cell A1: no header"),
     "sites": ("item,site,W1,W2|A,N,1,2|A,S,3,4", "cell A3: 'A' has a row already"),
     "supply or demand": ("item,W1,W2|A,5,6||Zulauf|item,W1,W2|A,1,2", "cell A5: this table of demand is the second"),
-}
-
-WARNED = {
-    "a late column": ("item,a,b,c,d,e,f,g,ShelfLife,W1,W2|A,x,x,x,x,x,x,x,2,1,2", "column 'ShelfLife'"),
-    "a setting": ("Shelf life,2||week,demand|1,5|2,6", "'Shelf life' in cell A1"),
-    "a row": ("item,W1,W2|A,1,2|Shelf life,2,2", "the row 'Shelf life'"),
-    "routings": ("item,work centre,W1,W2|A,Saw,1,2|B,Drill,3,4", "column 'work centre'"),
-    "machines by period": ("item,W1,W2|A,1,2||machine,W1,W2|Saw,9,9|Drill,9,9", "'machine'"),
-    "unknown types": ("item,week,type,qty|A,1,ZA,5|A,2,ZB,3", "'type' holds 'ZA', 'ZB'"),
-    "another date": ("Qty,Date,Needed|5,2027-01-04,2027-03-08|6,2027-01-11,2027-03-01", "--column period=Needed"),
-    "projected stock": ("Week,0,1,2|Gross requirements,,5,6|Projected on hand,9,4,0", "no opening stock is given"),
-    "stock in two rows": ("item,W1,W2|A,1,2||item,buyer,on hand|A,x,5|A,y,5", "counted once: cell C6"),
+    "whose orders": ("item,week,type,qty|A,1,Purchase order,5|A,2,Purchase order,6", "cell C2: there is no demand"),
+    "stock by period": ("week,demand,stock|1,5,9|2,6,3", "cell C1: the column 'stock' may bear"),
+    "a rule in a late column": ("item,a,b,c,d,e,f,g,Reorder point,W1,W2|A,x,x,x,x,x,x,x,2,1,2", "cell I1: the column"),
+    "a rule as a setting": ("Time fence,2||week,demand|1,5|2,6", "cell A1: 'Time fence' may bear"),
+    "a rule as a row": ("item,W1,W2|A,1,2|Service level,2,2", "cell A3: the row 'Service level'"),
+    "a figure in unknown words": ("item,Mindestbestand,W1,W2|A,9,1,2", "cell B1: the column 'Mindestbestand'"),
+    "projected stock": ("Week,1,2|Gross requirements,5,6|Projected on hand,4,0", "starts from a stock of 9"),
+    "two due dates": ("Qty,Requested,Promised|5,2027-03-01,2027-03-08|6,2027-03-08,2027-03-15", "could say when"),
+    "two forecasts in one": ("item,week,scenario,qty|A,1,High,5|A,1,Low,3", "cell C1: the rows of several"),
+    "items under an unknown heading": ("Artikel,week,qty|A,1,5|B,2,6", "cell A1: 'Artikel' may hold items"),
+    "stock of no item": ("item,W1,W2|A,1,2||Stock|item,qty|A,1|Z,5", "cell A7: 'Z' has stock, but matches no item"),
+    "a field that the model lacks": ("Model,capacitated||item,lead time,W1|A,1,1|Capacity,,9", "has no lead time"),
 }
 
 
@@ -114,7 +112,7 @@ def test_read_as_meant(tmp_path, text, fields):
 def test_a_doubt_stops_the_run_and_every_suggested_flag_works(tmp_path, text, message):
     with pytest.raises(lotcp.InputError, match=message) as caught:
         read_lines(tmp_path, text)
-    flag = r"--(?:column|where|layout|period-step) (?:'[^']+'|[\w=-]+)"
+    flag = r"--(?:column|where|layout|period-step) (?!ROLE)(?:'[^']+'|[\w=-]+)"
     suggestions = re.findall(rf"{flag}(?: {flag})*", str(caught.value))
     assert suggestions
     for suggestion in suggestions:
@@ -122,13 +120,8 @@ def test_a_doubt_stops_the_run_and_every_suggested_flag_works(tmp_path, text, me
         assert demand_of(read_lines(tmp_path, text, **{name: value for name, value in options.items() if value}))
 
 
-@pytest.mark.parametrize(("text", "part"), WARNED.values(), ids=WARNED)
-def test_a_rule_that_is_not_applied_is_set_apart(tmp_path, text, part):
-    assert part in warnings_of(read_lines(tmp_path, text))
-
-
 @pytest.mark.parametrize(
-    "name", [name for name in READ if re.search("receipts|types|MRP|arrears|negative|cancel", name)]
+    "name", [name for name in READ if re.search("receipts|mixed|MRP|arrears|negative|cancel", name)]
 )
 def test_a_change_to_the_demand_is_said(tmp_path, name):
     assert re.search("supply|Past due|negative|count", " ".join(read_lines(tmp_path, READ[name][0]).notices))
@@ -140,6 +133,17 @@ def test_an_unknown_block_is_not_added_to_the_receipts(tmp_path):
 
 
 def test_harmless_columns_are_named_without_a_warning(tmp_path):
-    headings = [*"abcdefgh", "shelf life", "machine"]
-    problem = read_lines(tmp_path, f"item,{','.join(headings)},W1,W2|A,{'x,' * 8}0,Saw,1,2")
-    assert problem.notices == (f"Columns not used: {'; '.join(map(repr, headings))}.",)
+    harmless = {
+        "po_line": 10,
+        "Line": 20,
+        "Customer no": 77,
+        "Net value": 9,
+        "Unit price": 3,
+        "EAN": 400,
+        "Buyer": "Kim",
+    }
+    harmless |= {"Priority": 2, "Weight (kg)": 4, "machine": "Saw", "Reorder point": 0, "Ship mode": "Air"}
+    row = ",".join(map(str, harmless.values()))
+    problem = read_lines(tmp_path, f"item,{','.join(harmless)},week,qty|A,{row},1,2|A,{row},2,2")
+    assert not warnings_of(problem)
+    assert all(heading.lower() in " ".join(problem.notices).lower() for heading in harmless if "kg" not in heading)

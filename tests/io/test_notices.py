@@ -9,7 +9,7 @@ import lotcp
 from lotcp.cli import main
 from tests.io.sheets import read_lines
 
-TEXT = "item,<b>shelf life</b>,=colour,W1,W2|A,2,red,5,6"
+TEXT = "item,<b>shelf</b>,=colour,lead time,on hand,W1,W2|A,top,red,2,11,5,6"
 
 
 def test_notices_reach_every_output(tmp_path, capsys):
@@ -28,7 +28,7 @@ def test_notices_reach_every_output(tmp_path, capsys):
     assert json.loads((tmp_path / "p.json").read_text())["notices"] == list(notices)
     assert [cell.value for cell in openpyxl.load_workbook(tmp_path / "p.xlsx")["Notices"]["A"]][1:] == list(notices)
     page = (tmp_path / "p.html").read_text(encoding="utf-8")
-    assert "&lt;b&gt;shelf life" in page and "<b>shelf" not in page
+    assert "&lt;b&gt;shelf" in page and "<b>shelf" not in page
 
 
 def test_notices_are_no_part_of_the_instance(tmp_path):

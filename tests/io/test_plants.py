@@ -10,7 +10,7 @@ from lotcp.batch.folders import instance_files
 from lotcp.batch.solve_file import Orders, solve_file
 from lotcp.cli import _parser, main
 from lotcp.cli.input_options import input_options
-from tests.io.sheets import read_lines, warnings_of
+from tests.io.sheets import read_lines
 
 DEMAND = "item,W1,W2,W3|A,0,5,6||"
 TWO = "item,W1,W2,W3|A,0,5,6|B,1,2,3||"
@@ -65,11 +65,11 @@ READ = {
     "operations": (
         DEMAND + "item,op,work center,setup (h),run (min)|A,10,Saw,1,2|A,20,Drill,0.5,3"
         "||work center,hours per week,overtime cost per hour|Saw,40,30|Drill,30,",
-        {"A": {"uses": uses(("Saw", 2, 60), ("Drill", 3, 30))}, "Saw": {"capacity": 2400, "overtime_cost": 0.5}},
+        {"A": {"uses": uses(("Saw", 2 / 60, 1), ("Drill", 0.05, 0.5))}, "Saw": {"capacity": 40, "overtime_cost": 30}},
     ),
     "a rate, and units in a column": (
         DEMAND + "item,machine,pcs/h,setup time,unit|A,Saw,120,15,min||machine,capacity (h)|Saw,8",
-        {"A": {"uses": uses(("Saw", 0.5, 15))}, "Saw": {"capacity": 480}},
+        {"A": {"uses": uses(("Saw", 1 / 120, 0.25))}, "Saw": {"capacity": 8}},
     ),
     "alternatives": (
         DEMAND + "item,alternative,work centre,run time,setup cost|A,1,Saw,2,70|A,2,Drill,3,90" + CENTRES,
@@ -130,7 +130,7 @@ READ = {
     ),
     "a row of units": (
         DEMAND + "item,machine,run time,setup time|,,min,h|A,Saw,3,1||machine,capacity (h)|Saw,8",
-        {"A": {"uses": uses(("Saw", 3, 60))}},
+        {"A": {"uses": uses(("Saw", 0.05, 1))}},
     ),
     "an MRP grid": (
         "Part,Lead time,,1,2,3|A,1,Gross requirements,0,2,3|,,Scheduled receipts,0,5,0|,,Net requirements,0,0,0",
@@ -156,7 +156,7 @@ REFUSED = {
         "cell C4: this capacity names no machine",
     ),
     "two bills": (DEMAND + "parent,component,qty,version|A,B,1,x|A,C,1,y", "cell D6: 'A' has a second bill"),
-    "an unknown quantity": (DEMAND + "parent,component,Anzahl|A,B,2", "cell C4: is 'Anzahl' the quantity"),
+    "an unknown quantity": (DEMAND + "parent,component,Anzahl|A,B,2", "cell C4: the column 'Anzahl'"),
     "days of what": ("item,lead time (days),1,2,3|A,8,0,0,6", "cell B2: .*length of a period is not known"),
 }
 
@@ -173,7 +173,7 @@ def test_read_as_meant(tmp_path, text, expected):
 def test_a_doubt_stops_the_run_and_every_suggested_flag_works(tmp_path, text, message):
     with pytest.raises(lotcp.InputError, match=message) as caught:
         read_lines(tmp_path, text)
-    suggestions = re.findall(r"--(?:column|where|period-step) (?:'[^']+'|[\w=-]+)", str(caught.value))
+    suggestions = re.findall(r"--(?:column|where|period-step) (?!ROLE)(?:'[^']+'|[\w=-]+)", str(caught.value))
     assert suggestions
     for suggestion in suggestions:
         options = input_options(_parser().parse_args(["solve", "data.csv", *shlex.split(suggestion)]))
@@ -198,15 +198,13 @@ def test_a_fault_names_its_cell(tmp_path, text, message):
 @pytest.mark.parametrize(
     ("text", "part"),
     [
-        (DEMAND + "parent,component,qty,scrap %|A,B,1,5", "column 'scrap %'"),
         (DEMAND + "parent,component,qty|A,B,1|Z,B,1", "'Z' in cell A6"),
         (DEMAND + "item,machine|A,Saw|A,Drill" + CENTRES, "--column route=machine"),
-        (RECORDS + "||parent,component,qty|A,B,2", "not counted as demand"),
-        ("Model,capacitated||item,lead time,W1,W2|A,1,1,2|Capacity,,9,9", "the lead time in cell B4"),
+        (RECORDS + "||parent,component,qty|A,B,2", "Not counted as demand"),
     ],
 )
-def test_what_may_be_wrong_is_a_warning(tmp_path, text, part):
-    assert part in warnings_of(read_lines(tmp_path, text))
+def test_what_is_assumed_is_said(tmp_path, text, part):
+    assert part in " ".join(read_lines(tmp_path, text).notices)
 
 
 def test_a_safety_stock_that_alone_leaves_no_plan_names_the_flag(tmp_path):

@@ -1,7 +1,7 @@
 import pytest
 
 import lotcp
-from tests.io.sheets import read_lines, warnings_of, write_workbook
+from tests.io.sheets import read_lines, write_workbook
 
 
 @pytest.mark.parametrize(
@@ -34,13 +34,13 @@ def test_the_length_of_a_period_from_its_heading_or_a_flag(tmp_path):
 @pytest.mark.parametrize(
     ("headings", "capacity", "expected"),
     [
-        ("unit time (min),setup time (h)", "Capacity (hours)", (2, 180, 480)),
-        ("run time sec,setup (min)", "Available hours", (2, 180, 28_800)),
+        ("unit time (min),setup time (h)", "Capacity (hours)", (2 / 60, 3, 8)),
+        ("run time sec,setup (min)", "Available hours", (2 / 3600, 0.05, 8)),
         ("hours per unit,setup_time_hrs", "Capacity [min/week]", (120, 180, 8)),
         ("unit time (h),setup time", "Capacity", (2, 3, 8)),
     ],
 )
-def test_times_are_brought_to_the_finest_unit(tmp_path, headings, capacity, expected):
+def test_times_are_brought_to_the_unit_of_the_capacity(tmp_path, headings, capacity, expected):
     problem = read_lines(tmp_path, f"item,{headings},W1,W2|A,2,3,1,1|{capacity},,,8,8")
     assert (problem.items[0].unit_time, problem.items[0].setup_time, problem.capacity) == expected
 
@@ -50,8 +50,8 @@ def test_a_row_name_gives_the_unit_of_a_sheet(tmp_path):
         [["item", "unit time (min)", "W1", "W2"], ["A", 2, 1, 1]],
         [["week", "W1", "W2"], ["Hours", 8, 9]],
     )
-    problem = lotcp.read(write_workbook(tmp_path / "a.xlsx", Demand=demand, Capacity=capacity), setup_cost=1)
-    assert problem.capacity == (480, 540)
+    problem = lotcp.read(write_workbook(tmp_path / "a.xlsx", Demand=demand, Capacity=capacity), holding_cost=1)
+    assert (problem.capacity, problem.items[0].unit_time) == ((8, 9), 2 / 60)
 
 
 @pytest.mark.parametrize(
@@ -65,15 +65,3 @@ def test_a_row_name_gives_the_unit_of_a_sheet(tmp_path):
 def test_what_cannot_be_converted_stops_the_run(tmp_path, time, capacity, cause):
     with pytest.raises(lotcp.InputError, match=rf"cell \w+: .*{cause}"):
         read_lines(tmp_path, f"item,{time},W1,W2|A,2,1,1|{capacity},,8,8")
-
-
-@pytest.mark.parametrize(
-    ("text", "part"),
-    [
-        ("week,demand (000s)|1,5|2,6", "'demand (000s)'"),
-        ("week,demand (t),on hand (kg)|1,5,9|2,6,0", "'on hand (kg)' against 'demand (t)'"),
-        ("item,unit time (min),setup time,W1,W2|A,2,3,1,1|Capacity (h),,,8,8", "taken as minutes: setup time"),
-    ],
-)
-def test_an_open_unit_is_a_warning(tmp_path, text, part):
-    assert part in warnings_of(read_lines(tmp_path, text))

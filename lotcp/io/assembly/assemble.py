@@ -1,90 +1,68 @@
 """From the facts of a file to a validated instance."""
 
-import logging
 from functools import cached_property
 from typing import Any
 
 from lotcp.engine.errors import InputError
 from lotcp.io import limits
-from lotcp.io.assembly.conversion import convert_units
 from lotcp.io.assembly.model_choice import choose_model
-from lotcp.io.assembly.names import reconcile_names
-from lotcp.io.assembly.netting import add_past_due, net_receipts, receipts_by_period, receipts_stay_in_stock
+from lotcp.io.assembly.netting import lasting_receipts, net_receipts
 from lotcp.io.assembly.plant import as_plant
 from lotcp.io.assembly.resolve import ABSENT, advice_on, may_be_empty, resolve
-from lotcp.io.assembly.safety_stock import harden_unpriced, name_as_floor
-from lotcp.io.cells.sheet import Place, Sheet, quoted
+from lotcp.io.cells.sheet import quoted
+from lotcp.io.facts import EVERYONE, Facts, Statement, did_you_mean
 from lotcp.io.fields import (
     DESCRIPTIVE_FIELDS,
     ITEM_FIELDS,
     LOT_FIELDS,
-    PAST_DUE,
-    PLANT_FIELDS,
-    RECEIPTS,
     ROUTE_FIELDS,
     SHARED_FIELDS,
+    TRAITS,
     WAREHOUSE,
     fields_of,
     flag,
     in_words,
     with_values,
 )
-from lotcp.io.layouts.facts import EVERYONE, Facts, Statement, did_you_mean
-from lotcp.io.layouts.gather import gather
-from lotcp.io.notes import NOT_APPLIED, WARNING, Notes
-from lotcp.io.options import ReadOptions
+from lotcp.io.meanings.safety_stock import harden_unpriced
+from lotcp.io.notes import way_out
 from lotcp.io.vocabulary.words import loosely
 from lotcp.models.catalogue import parse
-from lotcp.models.problem import HARD_SAFETY_STOCK, Problem
-
-logger = logging.getLogger("lotcp")
+from lotcp.models.problem import Problem
 
 UNNAMED_ITEM = "Item"
 _RESTATED = {*SHARED_FIELDS, "unit_time", "setup_time"}
 """Fields of the simpler models, which a plant turns into resources and components."""
-_EXTENDED_BY_PLANT = ("single-item", "capacitated", "joint-replenishment")
 
 
-def read_sheets(sheets: list[Sheet], options: ReadOptions, notes: Notes) -> Problem:
-    facts, tables = gather(sheets, options, notes)
-    is_floor = name_as_floor(facts, options.values)
-    reconcile_names(facts)
-    convert_units(facts, options.values, options.period_step)
-    add_past_due(facts)
-    assembly = _Assembly(facts, options)
-    data = assembly.instance()
-    _describe(data, facts)
+def validated(data: dict[str, Any], facts: Facts) -> Problem:
+    """A fault names the cell behind it."""
     limits.require_instance_size(data)
     try:
-        problem = parse(data)
+        return parse(data)
     except InputError as error:
         paths = (error.path[:length] for length in range(len(error.path), 0, -1))
         place = next((facts.places[path] for path in paths if path in facts.places), None)
         raise (InputError(f"{place}: {error}", error.path) if place else error) from None
-    if is_floor and (problem.model == "plant" or (problem.model in _EXTENDED_BY_PLANT and not assembly.chosen)):
-        vars(problem)[HARD_SAFETY_STOCK] = True  # the instance is frozen
-    for table in tables:
-        logger.info("Read %s.", table)
-    return problem
 
 
-class _Assembly:
-    def __init__(self, facts: Facts, options: ReadOptions) -> None:
-        self.facts, self.values = facts, dict(options.values)
+class Assembly:
+    def __init__(self, facts: Facts) -> None:
+        self.facts, self.values = facts, dict(facts.values)
         self.stated = {
             field: owners
             for field, owners in facts.statements.items()
-            if field not in (RECEIPTS, PAST_DUE) and any(_says_something(field, s) for s in owners.values())
+            if field not in TRAITS and any(_says_something(field, statement) for statement in owners.values())
         }
-        self.chosen = options.model or self.stated.pop("model", {EVERYONE: Statement()})[EVERYONE].values.get(None)
-        self.stated.pop("model", None)
+        setting = self.stated.pop("model", {EVERYONE: Statement()})[EVERYONE].values.get(None)
+        self.chosen = facts.mapping.model or setting
         fields = {*self.stated, *self.values, *facts.lists}
-        is_plant = bool(facts.bill or facts.operations) or receipts_stay_in_stock(facts)
-        self.model = self.chosen or choose_model(fields, len(facts.demand), is_plant)
-        self.receipts = receipts_by_period(facts) if self.model == "plant" else {}
+        is_plant = bool(facts.bill or facts.operations or facts.changeovers or lasting_receipts(facts))
+        self.model = self.chosen or choose_model(fields, len(facts.items), is_plant)
         self.arrivals = {} if self.model == "plant" else net_receipts(facts)
+        nothing = [0.0] * len(facts.labels)
         self.items: list[dict[str, Any]] = [
-            {"name": name or UNNAMED_ITEM, "demand": _tidy(demand)} for name, demand in facts.demand.items()
+            {"name": name or UNNAMED_ITEM, "demand": facts.demand.get(name, nothing)} for name in facts.items
         ]
         self.data: dict[str, Any] = {"model": self.model, **facts.lists}
         self.used_values: set[str] = set()
@@ -93,9 +71,10 @@ class _Assembly:
         facts, data, accepted, flagged = self.facts, self.data, fields_of(self.model), dict(self.values)
         accepted |= {"safety_stock"} if "min_inventory" in accepted else set()
         accepted |= _RESTATED if self.model == "plant" else set()
+        self._require_a_plant()
         if self.items:
             data["items"] = self.items
-            facts.places |= {("items", at): facts.named_at[name] for at, name in enumerate(facts.demand)}
+            facts.places |= {("items", at): place for at, place in enumerate(facts.items.values())}
         if facts.labels != [str(period + 1) for period in range(len(facts.labels))]:
             data["period_labels"] = facts.labels
         if self.model == "single-item" and "capacity" in self.stated and "max_production" not in self.stated:
@@ -104,32 +83,40 @@ class _Assembly:
                 self.values["max_production"] = self.values.pop("capacity")
         for field, owners in self.stated.items():
             if field not in accepted:
-                self._leave_out(field, next(s.place for s in owners.values() if s.place))
+                self._leave_out(field, next(statement for statement in owners.values() if statement.values))
             elif field in ITEM_FIELDS:
                 self._item_field(field, owners)
             else:
                 self._shared_field(field, owners[EVERYONE])
         self._complete()
         data = with_values(data, self.values, facts.notes, accepted)
-        for name, item in zip(facts.demand, data.get("items", ()), strict=True):
+        for name, item in zip(facts.items, data.get("items", ()), strict=True):
             if name in self.arrivals and isinstance(stock := item.get("initial_inventory", 0.0), int | float):
                 item["initial_inventory"] = stock + self.arrivals[name]
-            if name in self.receipts:
-                item["receipts"] = self.receipts[name]
+            if self.model == "plant" and name in facts.receipts:
+                item["receipts"] = facts.receipts[name]
+            if "shelf_life" in item:
+                item.setdefault("waste_cost", 0.0)  # what expires is thrown away
+            else:
+                item.pop("waste_cost", None)
         harden_unpriced(data.get("items", ()), facts)
-        if self.model == "plant":
-            return as_plant(data, facts, flagged)
-        if facts.bill or facts.operations:
-            facts.notes.name(NOT_APPLIED, f"the bills of materials and routings, as the model is {self.model}")
-        return data
+        return _described(as_plant(data, facts, flagged) if self.model == "plant" else data, facts)
 
-    def _leave_out(self, field: str, place: Place) -> None:
-        if field in PLANT_FIELDS:
-            self.facts.notes.name(NOT_APPLIED, f"the {in_words(field)} in {place}, which the {self.model} model lacks")
-            return
-        if not (self.chosen or field in DESCRIPTIVE_FIELDS):
-            cause = f"the {self.model} model, which the other data calls for, has no {in_words(field)}"
-            raise place.fault(f"{cause}; remove it, or choose with --model")
+    def _require_a_plant(self) -> None:
+        facts = self.facts
+        places = [*(line.parent for line in facts.bill), *(step.item for step in facts.operations.values())]
+        for place in [*places, *(entry.place for entry in facts.changeovers.values())][: self.model != "plant"]:
+            advice = f", or, {way_out(place.sheet.name)}" if place.sheet.name else ""
+            raise place.fault(
+                f"the {self.model} model has no bills, routings or changeovers; say --model plant{advice}"
+            )
+
+    def _leave_out(self, field: str, statement: Statement) -> None:
+        if field not in DESCRIPTIVE_FIELDS:
+            cause = f"the {self.model} model{'' if self.chosen else ', which the other data calls for,'}"
+            raise statement.fault(
+                f"{cause} has no {in_words(field)}; choose with --model, or, {way_out(statement.heading)}"
+            )
         self.facts.notes.name(f"Not part of the {self.model} model, and not used", in_words(field))
 
     def _resolve(self, field: str, owner: str, statement: Statement, fallback: Any) -> Any:
@@ -142,7 +129,7 @@ class _Assembly:
         given = self.values.get(field, ABSENT)
         general = owners.get(EVERYONE, Statement())
         common = self._resolve(field, EVERYONE, general, given)
-        for at, (name, item) in enumerate(zip(self.facts.demand, self.items, strict=True)):
+        for at, (name, item) in enumerate(zip(self.facts.items, self.items, strict=True)):
             own = owners.get(name, Statement()) if name else Statement()
             value = self._resolve(field, name, own, given if common is ABSENT else common)
             value = common if value is ABSENT else value
@@ -151,10 +138,10 @@ class _Assembly:
                 self.used_values.add(field)
             if value is not ABSENT:
                 item[field] = value
-                self.facts.places["items", at, field] = own.place or general.place or self.facts.named_at[name]
+                self.facts.places["items", at, field] = own.place or general.place or self.facts.items[name]
             elif not (may_be_empty(field) or self._is_left_to_routes(field, name)):
-                place = next(iter(own.blanks.values()), self.facts.named_at[name])
-                strangers = [other for other in owners if other in self.facts.without_demand]
+                place = next(iter(own.blanks.values()), self.facts.items[name])
+                strangers = [other for other in owners if other not in self.facts.demand]
                 hint = did_you_mean(name, strangers)
                 raise place.fault(f"{quoted(name)} has no {in_words(field)}{hint}; fill it in{advice_on(field)}")
 
@@ -186,9 +173,6 @@ class _Assembly:
         """Supply what follows from the rest, and say what is missing."""
         data, known = self.data, {*self.stated, *self.values, *(field for field, _ in self.facts.every_statement())}
         self.values = {field: value for field, value in self.values.items() if field not in self.used_values}
-        if (shown := self.facts.stock_shown) and "initial_inventory" not in known:
-            topic = f"{WARNING}no opening stock is given (see {flag('initial_inventory')}), though a row shows stock"
-            self.facts.notes.name(topic, f"{quoted(shown.value)} in {shown}")
         if self.model in ("delivery", "foundry", "parallel-machines"):
             return
         if "quantities" not in known and any(not d.is_integer() for item in self.items for d in item["demand"]):
@@ -202,28 +186,28 @@ class _Assembly:
         if self.model == "joint-replenishment" and "joint_setup_cost" not in known:
             data["joint_setup_cost"] = 0.0
             self.facts.notes.add("The items are planned independently", "no capacity or joint setup cost is given")
-        for field in ("setup_cost", "holding_cost"):
-            if field not in known:
-                self.facts.notes.add("Not given, and taken as 0", f"{in_words(field)} (see {flag(field)})")
+        if "holding_cost" not in known:
+            advice = (
+                f"add a column for it, or {flag('holding_cost')} with an amount, which may be 0, or a share such as 25%"
+            )
+            raise InputError(f"no holding cost is given, and stock would be free; {advice}")
+        if "setup_cost" not in known:
+            self.facts.notes.add("Not given, and taken as 0", f"setup cost (see {flag('setup_cost')})")
 
 
-def _describe(data: dict[str, Any], facts: Facts) -> None:
+def _described(data: dict[str, Any], facts: Facts) -> dict[str, Any]:
     known = facts.descriptions
     if known and "description" not in fields_of(data["model"]):
         facts.notes.name(f"Not part of the {data['model']} model, and not used", "description")
-        return
+        return data
     for noun in ("item", "resource") if known else ():
         for owner in data.get(f"{noun}s", ()):
             name = owner["name"]
             if (text := known.get((noun, name)) or known.get((noun, loosely(name)))) and text != name:
                 owner["description"] = text
+    return data
 
 
 def _says_something(field: str, statement: Statement) -> bool:
-    """A column of lead times that are all 0 calls for no plant."""
-    return any(statement.values.values()) if field == "lead_time" else bool(statement.values)
-
-
-def _tidy(demand: list[float]) -> list[float]:
-    """Rows that were added up, such as 0.1 and 0.2, leave noise in the last digits."""
-    return demand if all(map(float.is_integer, demand)) else [float(f"{value:.15g}") for value in demand]
+    """A column of lead times that are all 0, or of yields that are all 100%, calls for no plant."""
+    return any(value != {"lead_time": 0, "yield": 1}.get(field) for value in statement.values.values())

@@ -3,12 +3,14 @@
 from collections.abc import Mapping
 from typing import Any
 
+from lotcp.engine.errors import InputError
+from lotcp.io.assembly.recipes import add_recipes, recipes_of
 from lotcp.io.assembly.resolve import ABSENT, resolve
 from lotcp.io.assembly.routes import routes_of
 from lotcp.io.cells.sheet import quoted
+from lotcp.io.facts import EVERYONE, Facts, RoutingStep, Statement, did_you_mean
 from lotcp.io.fields import RESOURCE_FIELDS, flag, in_words
-from lotcp.io.layouts.facts import EVERYONE, Facts, RoutingStep, Statement, did_you_mean
-from lotcp.io.notes import NOT_APPLIED, WARNING, column_flag
+from lotcp.io.notes import WARNING, column_flag, way_out
 from lotcp.io.vocabulary.words import loosely
 
 Fields = dict[str, Any]
@@ -18,9 +20,9 @@ _TIMES = ("unit_time", "setup_time")
 
 def as_plant(data: Fields, facts: Facts, flagged: Mapping[str, Any]) -> Fields:
     """`data` has the shape of the simpler models, with at most one capacity, one joint cost and one warehouse."""
-    items = dict(zip(facts.demand, data["items"], strict=True))
+    items = dict(zip(facts.items, data["items"], strict=True))
     shared = {field: data.pop(field) for field in RESOURCE_FIELDS if field in data}
-    _add_components(items, facts)
+    recipes = recipes_of(facts)
     is_routed = any(not operation.is_bought for operation in facts.operations.values())
     if is_routed:
         _require_named_capacity(facts)
@@ -31,18 +33,17 @@ def as_plant(data: Fields, facts: Facts, flagged: Mapping[str, Any]) -> Fields:
     for name, item in items.items():
         times = {field: item.pop(field) for field in _TIMES if field in item}
         if name in operations:
-            item |= routes_of(operations[name], item, times, resources, facts)
-        elif is_routed and "components" in item:
-            facts.notes.add(
-                WARNING + "made of components, but without a routing, so it takes no capacity", quoted(name)
-            )
+            item |= routes_of(operations[name], item, times, resources, name in recipes, facts)
+        elif is_routed and name in recipes:
+            facts.notes.add("Made of components, but without a routing, so it takes no capacity", quoted(name))
         if "capacity" in shared and not is_routed and (times or not facts.statements.keys() & set(_TIMES)):
             _add_use(item, {"resource": _shared(resources, "Capacity", shared, facts), **times})
-        if not any(item["demand"]) and name in facts.without_demand:
+        if name in recipes:
+            add_recipes(item, recipes[name], facts)
+        if name not in facts.demand:
             del item["demand"]
-    if "capacity" not in shared and not is_routed:
-        for field in shared:
-            facts.notes.name(NOT_APPLIED, f"the {in_words(field)}, as there is no capacity")
+    for field in shared if "capacity" not in shared and not is_routed else ():
+        raise _unapplied(facts.statements.get(field, {}).get(EVERYONE), field, "there is no capacity")
     if joint := data.pop("joint_setup_cost", None):
         name = _shared(resources, "Joint setup", {"fixed_cost": joint}, facts)
         for item in items.values():
@@ -53,17 +54,10 @@ def as_plant(data: Fields, facts: Facts, flagged: Mapping[str, Any]) -> Fields:
     return data | ({"resources": list(resources.values())} if resources else {})
 
 
-def _add_components(items: dict[str, Fields], facts: Facts) -> None:
-    positions = {name: at for at, name in enumerate(items)}
-    for parent, component, quantity in facts.bill:
-        owner, part = facts.item_named(parent.text), facts.item_named(component.text)
-        if owner is not None and part is not None:
-            components = items[owner].setdefault("components", {})
-            if part in components:
-                topic = WARNING + "a component stands twice under one parent, and is added up"
-                facts.notes.add(topic, f"{quoted(part)} in {component}")
-            components[part] = components.get(part, 0.0) + quantity
-            facts.places.setdefault(("items", positions[owner], "components"), component)
+def _unapplied(statement: Statement | None, field: str, reason: str) -> InputError:
+    if statement is None or not statement.values:
+        return InputError(f"{flag(field)} has no effect, as {reason}")
+    return statement.fault(f"the {in_words(field)} has no effect, as {reason}; {way_out(statement.heading)}")
 
 
 def _require_named_capacity(facts: Facts) -> None:
@@ -94,7 +88,7 @@ def _resources(facts: Facts, shared: Fields) -> dict[str, Fields]:
     resources: dict[str, Fields] = {}
     for key, (place, statements) in facts.resources.items():
         if key not in used:
-            facts.notes.add(WARNING + "no item uses these work centres or suppliers", quoted(place.value))
+            facts.notes.add("No item uses these work centres or suppliers", quoted(place.value))
             continue
         resource, given = {"name": place.text}, {} if used[key].is_bought else shared
         for field in RESOURCE_FIELDS:
@@ -103,23 +97,33 @@ def _resources(facts: Facts, shared: Fields) -> dict[str, Fields]:
             if (value := fallback if value is ABSENT else value) is not ABSENT:
                 resource[field] = value
         if not (used[key].is_bought or resource.keys() & {"capacity", "fixed_cost"}):
-            facts.notes.add(
-                f"{WARNING}without a capacity, and so without a limit (see {flag('capacity')})", quoted(place.value)
-            )
+            if any("capacity" in own.statements for own in facts.resources.values()):
+                facts.notes.add(f"{WARNING}without a capacity, and so without a limit", quoted(place.value))
+            else:
+                facts.notes.add(
+                    f"No capacities are given, so there is no limit (see {flag('capacity')})", quoted(place.value)
+                )
         facts.places["resources", len(resources)] = place
-        resources[key] = _with_sound_overtime(resource, facts)
+        resources[key] = _with_sound_overtime(resource, statements)
     suppliers = {key: operation for key, operation in used.items() if operation.is_bought}
     for key in suppliers.keys() - resources.keys() if suppliers.keys() & resources.keys() else ():
-        facts.notes.add(WARNING + "not in the list of suppliers, so an order is free", quoted(used[key].resource.value))
+        cause = f"{quoted(used[key].resource.value)} is not in the list of suppliers"
+        hint = did_you_mean(
+            used[key].resource.text, [own.place.text for name, own in facts.resources.items() if name not in used]
+        )
+        if hint:
+            raise used[key].resource.fault(f"{cause}{hint}; add it to them")
+        facts.notes.add("Not in the list of suppliers, so an order is free", quoted(used[key].resource.value))
     return resources
 
 
-def _with_sound_overtime(resource: Fields, facts: Facts) -> Fields:
-    for field, needed in (("overtime_cost", "capacity"), ("max_overtime", "overtime_cost")):
-        if field in resource and needed not in resource and resource.pop(field):
-            facts.notes.add(
-                NOT_APPLIED, f"the {in_words(field)} of {quoted(resource['name'])}, with no {in_words(needed)}"
-            )
+def _with_sound_overtime(resource: Fields, statements: dict[str, Statement]) -> Fields:
+    """Without a capacity there is no limit, and so no overtime."""
+    if "capacity" not in resource:
+        return {field: value for field, value in resource.items() if "overtime" not in field}
+    if "overtime_cost" not in resource and resource.pop("max_overtime", None):
+        reason = f"{quoted(resource['name'])} has no overtime cost (see {flag('overtime_cost')})"
+        raise _unapplied(statements.get("max_overtime"), "max_overtime", reason)
     return resource
 
 
@@ -127,9 +131,11 @@ def _shared(resources: dict[str, Fields], name: str, fields: Fields, facts: Fact
     """The name of a resource that the file does not name."""
     key = f"\0{name}"
     if key not in resources:
-        resources[key] = _with_sound_overtime({"name": name, **fields}, facts)
+        resources[key] = _with_sound_overtime(
+            {"name": name, **fields}, {f: facts.statements[f][EVERYONE] for f in fields if f in facts.statements}
+        )
         if facts.bill and "capacity" in fields and "unit_time" not in facts.statements:
-            facts.notes.say(WARNING + "no routing is given, so components take of the capacity as products do")
+            facts.notes.say("No routing is given, so components take of the capacity as products do")
     return name
 
 
@@ -140,7 +146,11 @@ def _add_use(item: Fields, use: Fields) -> None:
 
 def _add_warehouse(items: list[Fields], warehouse: Fields, facts: Facts) -> None:
     if warehouse.pop("backlog_cost", None) is not None:
-        facts.notes.name(NOT_APPLIED, "the warehouse's backlog cost, as a plant ships only what it has")
+        raise _unapplied(
+            facts.statements.get("warehouse_backlog_cost", {}).get(EVERYONE),
+            "warehouse_backlog_cost",
+            "a plant ships only what it has",
+        )
     for item in items:
         item.setdefault("components", {})["warehouse"] = 1.0
     items.append({"name": "warehouse", **warehouse})

@@ -3,8 +3,8 @@
 from typing import Any
 
 from lotcp.io.cells.sheet import Place, quoted
+from lotcp.io.facts import Facts, Statement
 from lotcp.io.fields import WAREHOUSE, flag, in_words
-from lotcp.io.layouts.facts import Facts, Statement
 from lotcp.io.options import FLAGGED
 
 ABSENT: Any = object()
@@ -14,6 +14,8 @@ _ONE_VALUE = (
     "initial_backlog",
     "lot_multiple",
     "lead_time",
+    "shelf_life",
+    "yield",
     "unit_time",
     "setup_time",
     "alloy",
@@ -23,6 +25,7 @@ _ONE_VALUE = (
 _WHEN_EMPTY = {
     **dict.fromkeys(("max_inventory", "max_production", "backlog_cost", "lot_multiple")),
     **dict.fromkeys(("lost_sales_cost", "shortfall_cost", "overtime_cost", "max_overtime")),
+    **dict.fromkeys(("closing_backlog_cost", "shelf_life", "waste_cost", "yield")),
     **dict.fromkeys(("safety_stock", "lead_time", "fixed_cost"), 0.0),
     **dict.fromkeys(("min_inventory", "min_production", "min_lot", "initial_inventory", "initial_backlog"), 0.0),
 }

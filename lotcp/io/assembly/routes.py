@@ -7,9 +7,8 @@ from typing import Any
 
 from lotcp.io.assembly.resolve import advice_on
 from lotcp.io.cells.sheet import quoted
+from lotcp.io.facts import Facts, RoutingStep, Statement
 from lotcp.io.fields import ROUTE_FIELDS, in_words
-from lotcp.io.layouts.facts import Facts, RoutingStep, Statement
-from lotcp.io.notes import WARNING
 from lotcp.io.vocabulary.words import loosely
 
 Fields = dict[str, Any]
@@ -19,20 +18,25 @@ _OVER_STEPS: dict[str, Callable[[list[Any]], Any]] = {
     **dict.fromkeys(("setup_cost", "unit_cost", "lead_time"), sum),
     **dict.fromkeys(("min_lot", "min_production"), max),
     "max_production": min,
+    "yield": math.prod,
 }
 """How the figures of a route's steps make the route's. Any other must be the same in each."""
 
 
 def routes_of(
-    operations: list[RoutingStep], item: Fields, times: Fields, resources: dict[str, Fields], facts: Facts
+    operations: list[RoutingStep],
+    item: Fields,
+    times: Fields,
+    resources: dict[str, Fields],
+    has_bill: bool,
+    facts: Facts,
 ) -> Fields:
     """The fields to add to the item. `times` are its own, for the rows that give none."""
     is_made = any(not operation.is_bought for operation in operations)
     # A supplier with no terms of its own, beside work centres, does a part of the work.
     partners = [each for each in operations if is_made and each.is_bought and not each.statements]
-    if is_made and any(operation.is_bought for operation in operations):
-        how = "each lot uses both" if partners else "a lot uses either, and draws the components in both cases"
-        facts.notes.add(f"{WARNING}has a supplier and work centres; {how}", quoted(item["name"]))
+    if partners:
+        facts.notes.add("Each lot uses both its work centres and its supplier, who has no terms", quoted(item["name"]))
     steps: dict[str, dict[str, list[RoutingStep]]] = {}
     for operation in operations:
         if not any(operation is partner for partner in partners):
@@ -49,7 +53,12 @@ def routes_of(
                     "One operation on several work centres is read as a choice of one", quoted(item["name"])
                 )
             name = " + ".join(filter(None, (route, *chosen))) or "standard"
-            routes.append({"name": name} | _route([*path, *partners], item, times, resources, facts))
+            is_bought_in = has_bill and path[0].is_bought and bool(path[0].statements)
+            parts: Fields = {"components": {}} if is_bought_in else {}
+            routes.append({"name": name} | _route([*path, *partners], item, times, resources, facts) | parts)
+    if all("components" in route for route in routes):
+        routes.insert(0, {"name": "made"} | {field: 0.0 for field in ["unit_cost"] if field not in item})
+        facts.notes.add("Has a bill and a supplier, and so may be made or bought", quoted(item["name"]))
     if len(routes) > 1:
         return {"routes": routes}
     return {field: value for field, value in routes[0].items() if field != "name"}
@@ -66,7 +75,9 @@ def _route(path: list[RoutingStep], item: Fields, times: Fields, resources: dict
             raise path[-1].item.fault(f"the steps of {quoted(item['name'])} differ in their {in_words(field)}")
         if values:
             route[field] = _OVER_STEPS.get(field, max)(values)
-            if item.get(field, route[field]) != route[field] and field in facts.statements:
+            if field == "min_lot" and " from " in path[0].route and isinstance(least := item.get(field), float):
+                route[field] = max(route[field], least)  # a price break does not lift the item's minimum
+            elif item.get(field, route[field]) != route[field] and field in facts.statements:
                 facts.notes.name("Where a route has its own, that stands in place of the item's", in_words(field))
         elif (
             field.endswith("_cost") and field not in item and (field in path[0].statements or field in facts.statements)

@@ -14,6 +14,7 @@ from lotcp.models.schema import LARGEST_NUMBER
 logger = logging.getLogger("lotcp")
 
 _CURRENCY = "$€£¥₹ "
+_CURRENCIES = {"$": "USD", "€": "EUR", "£": "GBP", "¥": "JPY", "₹": "INR"}
 _PADDED = re.compile(r"[1-9]\d{0,2}[.,]\d\d0", re.ASCII)
 _WHOLE = re.compile(r"\d{1,15}", re.ASCII)
 _DASHES = ("-", "\u2013", "\u2014")
@@ -76,19 +77,40 @@ class Numbers:
         self._decimal = decimal
         self._lowest = -LARGEST_NUMBER if in_plan else 0.0
         self._flag = "--plan-decimal" if in_plan else "--decimal"
+        self.currencies: dict[str, Place] = {}
+        """Where each was first seen."""
         self.known: dict[Value, float] = {}
         """Cells that were read before: a shortcut for loops over many."""
 
-    def read(self, place: Place) -> float:
+    def share(self, place: Place, heading: str, is_small: bool) -> float:
+        """90%, or 90 under a heading that says %, or 0.9. A small one, such as scrap, may well be 0.9%."""
+        if isinstance(text := place.value, str) and text.endswith("%"):
+            return (
+                self.read(Place(place.sheet, place.row.with_cell(place.column, text[:-1].strip()), place.column)) / 100
+            )
+        number, is_percent = self.read(place), bool(re.search("%|percent|pct", heading.casefold()))
+        if not is_small and (is_percent or not 1.5 < number < 20):
+            return number / 100 if number > 1.5 else number
+        is_hidden = place.sheet.hides_formats and 0 < number < 1 and not heading.endswith("(in percent)")
+        if is_hidden if is_percent else number >= 1:
+            advice = 'say which under units in the mapping: "in percent" or "as a share"'
+            raise place.fault(f"{quoted(text)} under {quoted(heading)} may be a percentage or a share; {advice}")
+        return number / 100 if is_percent else number
+
+    def read(self, place: Place, is_signed: bool = False) -> float:
         value = place.value
         if value in self.known:
             return self.known[value]
         number = value if isinstance(value, float) else self._parse(place, value)
         if not math.isfinite(number) or number > LARGEST_NUMBER:
             raise place.fault(f"must be a number of at most {LARGEST_NUMBER:g}, not {number:g}")
+        if is_signed and number < 0:
+            return number
         if number < self._lowest:
             raise place.fault(f"must be at least {self._lowest:g}, not {number:g}")
         self.known[value] = number
+        if isinstance(value, str) and (sign := value.strip(" -+.,'0123456789")) in _CURRENCIES:
+            self.currencies.setdefault(_CURRENCIES[sign], place)
         return number
 
     def _parse(self, place: Place, value: Value) -> float:

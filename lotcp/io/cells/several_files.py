@@ -11,8 +11,9 @@ from lotcp.io import limits
 from lotcp.io.cells.delimited import read_delimited
 from lotcp.io.cells.loading import is_json, load
 from lotcp.io.cells.sheet import Sheet
-from lotcp.io.notes import WARNING, Notes
+from lotcp.io.notes import Notes
 from lotcp.io.source import TABLE_SUFFIXES, files_in, sheet_name
+from lotcp.io.vocabulary.rules import looks_like_rule
 
 _DEFAULT_NAME = re.compile(r"(sheet|tabelle|feuil|hoja|foglio|blad|table|data|export) ?\d*", re.IGNORECASE)
 
@@ -36,9 +37,10 @@ def load_tables(paths: Sequence[FilePath], encoding: str | None, decimal: str | 
                 found = _sheets_of(file, encoding, decimal)
         except InputError as error:
             is_named = any(file == Path(path) for path in paths)
-            if is_named or (file.suffix.lower() != ".txt" and not str(error).endswith("the file is empty")):
+            is_data = file.suffix.lower() != ".txt" or looks_like_rule(sheet_name(file))
+            if is_named or (is_data and not str(error).endswith("the file is empty")):
                 raise
-            notes.name(WARNING + "files that could not be read", f"{file.name}: {str(error).removeprefix(f'{file}: ')}")
+            notes.name("Files that could not be read", f"{file.name}: {str(error).removeprefix(f'{file}: ')}")
             continue
         cells += sum(len(row.cells) for sheet in found for row in sheet.rows)
         limits.require_within(cells, limits.CELLS, "cells in all the files")

@@ -49,6 +49,14 @@ class Row(NamedTuple):
     def filled(self) -> list[int]:
         return [column for column, cell in enumerate(self.cells) if cell is not None]
 
+    @property
+    def lead(self) -> Value:
+        return next((cell for cell in self.cells if cell is not None), None)
+
+    @property
+    def is_lone(self) -> bool:
+        return len(self.cells) - self.cells.count(None) == 1
+
     def with_cell(self, column: int, value: Value) -> "Row":
         cells = self.cells + [None] * (column + 1 - len(self.cells))
         cells[column] = value
@@ -90,6 +98,8 @@ class Sheet:
     """How many columns at the left a DataFrame's index takes. Positions are counted after them."""
     origin: str = ""
     """Its file, where several are read together."""
+    aliases: dict[int, int] = field(default_factory=dict)
+    """For each column that a mapping adds, the one that it came from."""
 
     @property
     def title(self) -> str:
@@ -100,8 +110,9 @@ class Sheet:
         cell = f"cell {column_letters(column)}{row.number}"
         return f"{self.title}, {cell}" if self.title else cell
 
-    def place(self, row: Row, column: int) -> "Place":
-        return Place(self, row, column)
+    def place(self, row: Row, column: int | None = None) -> "Place":
+        """By default, the row's first cell that holds something."""
+        return Place(self, row, next(iter(row.filled()), 0) if column is None else column)
 
 
 class CellFault(InputError):
@@ -135,7 +146,7 @@ class Place(NamedTuple):
         return error
 
     def __str__(self) -> str:
-        return self.sheet.address(self.row, self.column)
+        return self.sheet.address(self.row, self.sheet.aliases.get(self.column, self.column))
 
 
 def column_letters(column: int) -> str:

@@ -1,14 +1,13 @@
 """The periods of an instance, from the labels in its tables."""
 
-from bisect import bisect
 from collections import Counter
 from collections.abc import Sequence
 from itertools import groupby, pairwise
 
 from lotcp.io import limits
 from lotcp.io.cells.sheet import Place, quoted
+from lotcp.io.mapping.schema import Mapping
 from lotcp.io.notes import Notes
-from lotcp.io.options import ReadOptions
 from lotcp.io.periods import labels as scales
 from lotcp.io.periods.length import periods_in_a_year
 from lotcp.io.periods.spacing import Spacing, cycle_of, space
@@ -22,55 +21,44 @@ class Horizon:
     """
 
     def __init__(
-        self, runs: Sequence[Sequence[str]], places: dict[str, Place], sparse: bool, options: ReadOptions, notes: Notes
+        self, runs: Sequence[Sequence[str]], places: dict[str, Place], sparse: bool, options: Mapping, notes: Notes
     ) -> None:
         limits.require_within(len(places), limits.PERIODS, "periods")
         self._items = len(runs)
         self._runs = list(dict.fromkeys(map(tuple, runs)))
         self._places, self._sparse, self._options, self._notes = places, sparse, options, notes
-        self._scale: str | None = None
-        self._steps: dict[str, int] = {}
+        self.scale: str | None = None
+        self.steps: dict[str, int] = {}
+        """Each label's period. Empty where the labels come round again."""
         self.labels: list[str] = []
+        self.skipped: list[str] = []
         common = self._common_scales()
         if self._goes_round(common):
             self.labels = list(self._runs[0])
         else:
             self._adopt(self._best_spacing(common) if common else self._in_file_order())
-        self._by_key = {self._key(label): step for label, step in self._steps.items()}
+        self._by_key = {self._key(label): step for label, step in self.steps.items()}
 
-    def positions(self, labels: Sequence[str]) -> list[int | None]:
-        """The period of each label, however it is spelt; None for one outside the horizon."""
-        if not self._steps:
-            same = [label.casefold() for label in labels] == [label.casefold() for label in self.labels]
-            return list(range(len(labels))) if same else [None] * len(labels)
-        found = {label: self._steps.get(label, self._by_key.get(self._key(label))) for label in set(labels)}
-        return [found[label] for label in labels]
-
-    def containing(self, label: str) -> int | None:
-        """The period that a date falls within. Dates that label periods are taken as their first days."""
-        order = self._options.date_order or (self._scale if self._scale in scales.DATES else None)
-        days = {
-            day for scale, day in scales.readings(label).items() if scale in scales.DATES and order in (None, scale)
-        }
-        if len(days) != 1 or (self._scale in scales.DATES and self._options.period_step in ("week", "month")):
+    def position(self, label: str) -> int | None:
+        """A label's period, however it is spelt. One before the first is -1, and one after the last is their number."""
+        if (found := self.steps.get(label, self._by_key.get(key := self._key(label)))) is not None:
+            return found
+        if self.scale != scales.NUMBER or isinstance(key, str):
             return None
-        day = days.pop()
-        if self._scale not in scales.DATES:
-            return self._by_key.get(scales.place_of_day(day, self._scale) or "")
-        starts = sorted((key, step) for key, step in self._by_key.items() if isinstance(key, int))
-        gaps = [later - earlier for (earlier, _), (later, _) in pairwise(starts)]
-        if not gaps or not starts[0][0] <= day < starts[-1][0] + gaps[-1]:
+        first, last = (int(self._key(self.labels[at])) for at in (0, -1))
+        is_last_years = key in range(45, 54) and key - last > 26 > first
+        if last < first or is_last_years or first < key < last:
             return None
-        return starts[bisect(starts, day, key=lambda start: start[0]) - 1][1]
+        return -1 if key < first else len(self.labels)
 
     def periods_in_a_year(self, heading: str) -> float | None:
         """`heading` stands above the labels, and may say what they count."""
-        if self._scale in scales.DATES and self._options.period_step in ("week", "month"):
+        if self.scale in scales.DATES and self._options.period_step in ("week", "month"):
             return IN_A_YEAR[self._options.period_step]
-        return periods_in_a_year(self.labels, self._scale, heading)
+        return periods_in_a_year(self.labels, self.scale, heading)
 
     def _key(self, label: str) -> int | str:
-        return scales.readings(label).get(self._scale or "", label.casefold())
+        return scales.readings(label).get(self.scale or "", label.casefold())
 
     def _common_scales(self) -> list[str]:
         counts = Counter(scale for label in self._places for scale in scales.readings(label))
@@ -109,9 +97,9 @@ class Horizon:
         ranked = sorted(common, key=lambda scale: (not spacings[scale].regular, spacings[scale].missing))
         if self._options.period_step in ("day", "week", "month"):
             ranked = [scale for scale in ranked if scale in scales.DATES] or ranked
-        self._scale, best = ranked[0], spacings[ranked[0]]
+        self.scale, best = ranked[0], spacings[ranked[0]]
         for scale in ranked[1:]:
-            if scale.endswith(scales.DATES) and self._scale.endswith(scales.DATES):
+            if scale.endswith(scales.DATES) and self.scale.endswith(scales.DATES):
                 self._require_no_rival(best, spacings[scale])
         return best
 
@@ -149,16 +137,16 @@ class Horizon:
             if step is None:
                 self._notes.add("Unevenly spaced periods, each taken as one period", f"from {first}")
             spacing = spacing.closed_up()
-        self._steps = spacing.steps
+        self.steps = spacing.steps
         count = max(spacing.steps.values()) + 1
         if count > limits.PERIODS:
             last = max(spacing.steps, key=spacing.steps.__getitem__)
             raise self._places[last].fault(f"too large: this is period {count:,}, and the limit is {limits.PERIODS:,}")
         spelt = {position: label for label, position in reversed(spacing.steps.items())}
-        grouped = step in ("week", "month") and self._scale in scales.DATES
+        grouped = step in ("week", "month") and self.scale in scales.DATES
         limits.require_size(self._items, count)
         self.labels = [spacing.name(at) if grouped or at not in spelt else spelt[at] for at in range(count)]
         for at, label in enumerate(self.labels):
             if at not in spelt:
-                self._notes.add("Periods that the file skips, kept with no demand (see --period-step)", label)
-                self._steps.setdefault(label, at)
+                self.skipped.append(label)
+                self.steps.setdefault(label, at)

@@ -43,6 +43,9 @@ _PERIOD_WORDS = _WEEK_WORDS | _MONTH_WORDS | _OTHER_WORDS
 _FILLERS = {"st", "nd", "rd", "th", "of", "de", "demand", "forecast", "qty", "年", "日", "第"}
 _MIDNIGHT = re.compile(r"[ t]+(0?0:00(:00(\.0+)?)?|12:00(:00)? ?am) ?(z|[-+]\d\d:?\d\d)?$")
 _CLOCK = re.compile(r"(\d{4}-\d\d-\d\d)[ t](\d\d):(\d\d)(:\d\d)?")
+_TIME_OF_DAY = re.compile(
+    r"(?<=\d)(,? +|T)\d\d?:\d\d(:\d\d(\.\d+)?)? ?([ap]m)? ?(z|utc|[-+]\d\d:?\d\d)?$", re.IGNORECASE
+)
 _SERIAL_DAYS = range(30_000, 70_000)
 _SERIAL_EPOCH = datetime.date(1899, 12, 30).toordinal()
 _LEAP_YEAR = 2000
@@ -53,7 +56,7 @@ Readings = dict[str, int]
 @functools.lru_cache(maxsize=200_000)
 def readings(label: str) -> Readings:
     """The label's place on each scale that it could belong to; later periods have higher places."""
-    if len(label) > 40:
+    if len(label) > 40 or label.endswith("%"):
         return {}
     text = "".join(c for c in unicodedata.normalize("NFKD", label).casefold() if not unicodedata.combining(c))
     text = re.sub(r"^(\d+)\.0+$", r"\1", _MIDNIGHT.sub("", text))
@@ -88,12 +91,18 @@ def is_named_period(label: str) -> bool:
     return bool(readings(label)) and not re.fullmatch(r"-?\d*[.,]?\d*([eE]\+?\d+)?", label)
 
 
-def place_of_day(day: int, scale: str | None) -> int | None:
-    """The week, month or quarter that holds a day, on that scale."""
-    date = datetime.date.fromordinal(day)
-    year, week, _ = date.isocalendar()
-    places = {WEEK: year * 53 + week - 1, MONTH: date.year * 12 + date.month - 1}
-    return (places | {QUARTER: date.year * 4 + (date.month - 1) // 3}).get(scale or "")
+def without_time(label: str) -> str:
+    return _TIME_OF_DAY.sub("", label) if ":" in label and DAY_FIRST not in readings(label) else label
+
+
+def first_day(place: int, scale: str | None) -> int | None:
+    """Of a date, or of a week, month or quarter with its year."""
+    if scale == WEEK:
+        return datetime.date.fromisocalendar(place // 53, 1, 1).toordinal() + 7 * (place % 53)
+    if scale in (MONTH, QUARTER):
+        year, month = divmod(place * (3 if scale == QUARTER else 1), 12)
+        return datetime.date(year, month + 1, 1).toordinal()
+    return place if scale in DATES else None
 
 
 def _counted(word: str, digits: str) -> Readings:

@@ -4,13 +4,13 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 
 from lotcp.engine.errors import InputError, suggest
+from lotcp.io.applying.rows import require_aligned
 from lotcp.io.cells.numbers import Numbers, is_number
 from lotcp.io.cells.sheet import Place, Row, Sheet, Value, as_typed, quoted, text_of
 from lotcp.io.cells.writing import unguarded
-from lotcp.io.layouts.rows import require_aligned
+from lotcp.io.inference.finding import SEARCHED_ROWS, FoundTable
 from lotcp.io.notes import Notes
 from lotcp.io.periods import labels
-from lotcp.io.tables.finding import SEARCHED_ROWS, FoundTable
 from lotcp.io.vocabulary.headings import is_total, squeezed
 
 _ALIASES = {
@@ -99,7 +99,7 @@ class PlanRows:
             lead = row.at(row.filled()[0])
             is_summary = isinstance(lead, str) and is_total(lead) and sum(cell is not None for cell in keys) < len(keys)
             if not is_summary and any(cell is not None for cell in keys):
-                require_aligned(self.table, row, max(self._required), Notes())
+                require_aligned(self.table.sheet, self.table.header, row, max(self._required), Notes())
                 yield row
 
     def place(self, row: Row, column: str) -> Place:

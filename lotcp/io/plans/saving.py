@@ -1,5 +1,7 @@
 """`lotcp.save_plan`."""
 
+import os
+from pathlib import Path
 from typing import Any
 
 from lotcp.engine.errors import InputError
@@ -7,12 +9,14 @@ from lotcp.files import FilePath, naming, require_writable, suffix_of, write_ato
 from lotcp.io.cells.workbook_writing import require_room
 from lotcp.io.cells.writing import csv_bytes
 from lotcp.io.json_format import dump_document
+from lotcp.io.mapping.toml_format import BESIDE_CSV
 from lotcp.io.plans.layout import layout_of, route_names
 from lotcp.io.plans.sheets import plan_workbook
 from lotcp.model import Model
 from lotcp.models.model_view import ModelView, Subject, subject_of
 from lotcp.models.problem import Problem
 from lotcp.models.views import Table
+from lotcp.planner.reconciliation import reading_of
 from lotcp.planner.view import PlannerView
 from lotcp.solving.result import Plan, Result
 
@@ -34,6 +38,15 @@ def save_plan(problem: Problem | Model, result: Result, path: FilePath) -> None:
     write_atomically(path, content)
 
 
+def save_mapping_beside(problem: Problem, path: FilePath) -> None:
+    """A CSV file holds one table, so its mapping is a file of its own. That of an earlier plan goes."""
+    beside = Path(os.fspath(path) + BESIDE_CSV)
+    if reading := reading_of(problem):
+        write_atomically(beside, reading.mapping.encode())
+    else:
+        beside.unlink(missing_ok=True)
+
+
 def require_savable(problem: Problem, path: FilePath) -> None:
     """Raise now what `save_plan` would raise after the solve."""
     require_writable(path)
@@ -51,7 +64,8 @@ def result_document(problem: Subject, result: Result) -> str:
     if fields.get("period_labels"):
         names["period_labels"] = fields["period_labels"]
     variables = {"variables": problem.variables()} if isinstance(problem, ModelView) else {}
-    return dump_document({"model": problem.model} | names | result.to_dict() | variables)
+    mapping = {"mapping": reading.mapping} if (reading := reading_of(problem)) else {}
+    return dump_document({"model": problem.model} | names | result.to_dict() | variables | mapping)
 
 
 def _plan_table(subject: Subject, plan: Plan) -> Table:

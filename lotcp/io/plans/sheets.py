@@ -3,11 +3,13 @@
 from dataclasses import replace
 
 from lotcp.io.cells.workbook_writing import fits_a_sheet, workbook_bytes
+from lotcp.io.mapping.toml_format import SHEET as MAPPING
 from lotcp.io.notes import WARNING
 from lotcp.io.periods.dates import dates_of
 from lotcp.io.plans.edits import AS_SAVED, as_saved
 from lotcp.models.views import PLAIN, Cell, Format, Table
 from lotcp.planner.lots import LOTS
+from lotcp.planner.reconciliation import reading_of
 from lotcp.planner.view import PlannerView
 
 MOST_CELLS = 1_000_000
@@ -26,6 +28,9 @@ def plan_workbook(plan: Table, view: PlannerView) -> bytes:
     left_out = [table.title for table in tables if not any(table is other for other in kept)] + view.left_out
     sheets = [_filterable(plan), _summary(view, left_out)]
     sheets += [Table("Notices", ["notice"], [[text] for text in notices], len(notices))] if notices else []
+    if reading := reading_of(view.subject):
+        lines: list[list[Cell]] = [[line] for line in reading.mapping.split("\n") if line]
+        kept.append(Table(MAPPING, ["How the tables were read"], lines, len(lines)))
     dates = dates_of(view.figures.periods) if view.figures else {}
     flagged = ["Notices"] * any(notice.startswith(WARNING) for notice in notices)
     return workbook_bytes([*sheets, *map(_filterable, kept), *as_saved(plan)], dates, LOTS, flagged, [AS_SAVED])

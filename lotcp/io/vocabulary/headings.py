@@ -8,24 +8,22 @@ from collections.abc import Container, Mapping, Sequence
 
 from lotcp.io.cells.sheet import Value, text_of
 from lotcp.io.fields import (
-    ITEM_FIELDS,
+    COLUMN_FIELDS,
     LOT_FIELDS,
     PAST_DUE,
     RATE_FIELDS,
-    RECEIPTS,
     SETTINGS,
-    SHARED_FIELDS,
     TIME_FIELDS,
     VALUE_FIELDS,
     WAREHOUSE,
 )
+from lotcp.io.mapping.schema import ROLES as TABLE_ROLES
 from lotcp.io.options import require_known
 from lotcp.io.vocabulary.kinds import STOCK, kind_of
-from lotcp.io.vocabulary.plant import PLANT_ROLES
+from lotcp.io.vocabulary.plant import PLANT_ROLES, plant_role
 from lotcp.io.vocabulary.units import is_for_one_piece, is_quantity_unit, unit_of, without_span, without_unit
 from lotcp.io.vocabulary.words import Phrases, words_of
 
-COLUMN_FIELDS = ("demand", *ITEM_FIELDS, *SHARED_FIELDS, RECEIPTS, PAST_DUE)
 ROLES = ("item", "period", "year", "field", "order", "deadline", "ignore", *COLUMN_FIELDS)
 PLAIN_WORDS = ("alloy", "weight", "cores")
 """Fields whose names an item, or a group of items, may well have."""
@@ -36,15 +34,16 @@ _SYNONYMS = {
         "item id, item code, item no, item number, sku, sku id, sku code, product id, product code, product no, "
         "product number, part no, part number, part id, article no, article number, material no, material number",
         "product, part, article, material, retailer, casting, items, products, item name, product name, part name",
-        "internal reference, part code, material code, material id, article code, item ref",
+        "internal reference, part code, material code, material id, article code, item ref, item cd, item key",
         "name, code",
         "store, id, description",
     ),
     "period": (
         "period no, period number, period id, periods, period label, time period",
-        "date, due date, period start, start date, week start, week starting, week commencing, week ending",
+        "date, due date, period start, week start, week starting, week commencing, week ending",
         "week, wk, month, day, quarter, week no, week number, calendar week, weeks, months, year month, year week",
         "t, time, bucket, timestamp, delivery date",
+        "start date",
         "order date",
     ),
     "year": ("yr, fiscal year",),
@@ -73,7 +72,8 @@ _SYNONYMS = {
     "initial_inventory": (
         "initial stock, opening stock, opening inventory, starting inventory, starting stock, beginning inventory, "
         "on hand, stock on hand",
-        "on hand qty, on hand quantity, qty on hand, quantity on hand, unrestricted stock, unrestricted",
+        "on hand qty, on hand quantity, qty on hand, quantity on hand, unrestricted stock, unrestricted, "
+        "unrestricted qty, unrestricted quantity",
     ),
     "min_inventory": (
         "min stock",
@@ -89,6 +89,9 @@ _SYNONYMS = {
         "vendor lead time, procurement lead time, fixed lead time, transit time, planlieferzeit, "
         "planned deliv time, in-house production time",
     ),
+    "shelf_life": ("total shelf life, haltbarkeit, storage life, max age",),
+    "yield": ("yield rate, yield pct, yield percent, process yield, production yield, ausbeute",),
+    "waste_cost": ("disposal cost, write off cost",),
     "overtime_cost": ("overtime costs, ot cost, cost of overtime, overtime premium",),
     "max_overtime": ("overtime limit, overtime capacity, max ot, overtime max, overtime available",),
     "max_inventory": (
@@ -125,7 +128,7 @@ _LIKELY = {
 }
 _CALLERS_RANK, POSITION_RANK = -1, -2
 _WITH_UNIT_RANK = 10
-_POSITION = re.compile(r"#([0-9]{1,5})")
+_POSITION = re.compile(r"#(-?[0-9]{1,5})")
 _QUALIFIER = re.compile(r"\s*[(\[].*[)\]]\s*$|(\s*(/|[ _]per[ _])\s*(unit|period|week|month|day|order|setup|lot))+\s*$")
 _AN_AMOUNT = re.compile(r"(open|outstanding|remaining|order|ordered|planned|required)?(quantity|qty)(ordered)?")
 _TOTALS = "grand total|sub ?total|totals?|sum|summe|gesamt|gesamtsumme|totaal|totale|somme|suma|итого|合计|总计|合計"
@@ -135,7 +138,9 @@ _TOTAL_WITHIN = re.compile(rf"\b({_TOTALS})\b")
 
 @functools.lru_cache(maxsize=65_536)
 def squeezed(text: str) -> str:
-    """Text without its case, spacing and punctuation."""
+    """Text without its case, spacing and punctuation. The position #2 is not the heading 2."""
+    if _POSITION.fullmatch(text):
+        return text
     letters = re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text).casefold())
     return letters.replace("minimum", "min").replace("maximum", "max") or text
 
@@ -183,17 +188,28 @@ class Headings:
                     if role in LOT_FIELDS:
                         self._meanings[f"warehouse{synonym}"] = (WAREHOUSE + role, rank)
         self._meanings["warehousesafetystock"] = (f"{WAREHOUSE}min_inventory", 1)
-        self.own: list[str] = []
+        self.own: dict[str, str] = {}
+        """By squeezed heading. A role that only some kinds of table have leaves the heading's usual one to the rest."""
         self.positions: dict[int, str] = {}
         self._known: dict[str, tuple[str, int] | None] = {}
         for role, headings in own.items():
-            require_known(role, [*ROLES, *SETTINGS, *PLANT_ROLES, "description"], "kind of column")
-            for heading in headings if isinstance(headings, list | tuple) else [headings]:
-                if (position := position_in(str(heading))) is not None and heading not in literal:
+            valid = [*ROLES, *SETTINGS, *PLANT_ROLES, *(role for roles in TABLE_ROLES.values() for role in roles)]
+            require_known(role, list(dict.fromkeys(valid)), "kind of column")
+            for heading in map(str, headings if isinstance(headings, list | tuple) else [headings]):
+                if (position := position_in(heading)) is not None and heading not in literal:
                     self.positions[position] = role
                     continue
-                self.own.append(str(heading))
-                self._meanings[squeezed(str(heading))] = (role, _CALLERS_RANK)
+                self.own[key := squeezed(heading)] = role
+                if role in (*ROLES, *SETTINGS) or self._meanings.get(key, ("",))[0] != "item":
+                    self._meanings[key] = (role, _CALLERS_RANK)
+
+    def given(self, cell: Value) -> str | None:
+        """The role that the caller gives it."""
+        text = text_of(cell)
+        return self.own.get(squeezed(text)) or self.own.get(squeezed(_bare(text))) if self.own and text else None
+
+    def in_plant(self, cell: Value) -> str | None:
+        return self.given(cell) or plant_role(text_of(cell))
 
     def meaning(self, cell: Value) -> tuple[str, int] | None:
         """A heading's role, and its rank among the headings for that role. A unit in brackets may follow."""
@@ -208,8 +224,10 @@ class Headings:
         plain = self._meanings.get(squeezed(_bare(text)))
         if plain and (plain[1] == _CALLERS_RANK or squeezed(_bare(text)) not in _TIME_OF):
             return plain
-        if (timed := self._meanings.get(squeezed(without_span(text)))) and timed[0] == "lead_time":
+        if (timed := self._meanings.get(squeezed(without_span(text)))) and timed[0] in ("lead_time", "shelf_life"):
             return timed
+        if re.search(r"(holding|carrying).*(%|percent|pct)", text.casefold()):
+            return "holding_cost", _WITH_UNIT_RANK
         stem = squeezed(without_unit(text))
         if (stem in _TIME_OF or (not stem and is_for_one_piece(text))) and unit_of(text).clock:
             return _TIME_OF.get(stem, "unit_time"), _WITH_UNIT_RANK
@@ -221,15 +239,12 @@ class Headings:
         )
         return plain or ((role, rank + _WITH_UNIT_RANK) if fits else None)
 
-    def is_own(self, cell: Value) -> bool:
-        return (self.meaning(cell) or ("", 0))[1] == _CALLERS_RANK
-
     def kind(self, cell: Value) -> str | None:
         """The field or the kind of row that a name announces. Codes as short as MO may be anything."""
         if not isinstance(cell, str):
             return None
         role = self.role(cell)
-        if role in (*COLUMN_FIELDS, "ignore") or self.is_own(cell):
+        if role in (*COLUMN_FIELDS, "ignore") or self.given(cell):
             return role
         return kind_of(cell) if len(cell) > 3 else None
 
@@ -249,3 +264,6 @@ class Headings:
 def _bare(text: str) -> str:
     text = unicodedata.normalize("NFKC", text).casefold()
     return _QUALIFIER.sub("", _QUALIFIER.sub("", text))
+
+
+USUAL = Headings({})

@@ -6,7 +6,7 @@ from lotcp.io.fields import RECEIPTS
 from lotcp.io.vocabulary.rules import RULE_NAMES
 from lotcp.io.vocabulary.words import Phrases, words_of
 
-STOCK, DERIVED, CANCELLED, RULE = "stock", "derived", "cancelled", "rule"
+STOCK, DERIVED, RULE = "stock", "derived", "rule"
 
 _KINDS = {
     "demand": Phrases(
@@ -35,14 +35,14 @@ _KINDS = {
         "planned release, planned production, "
         "pldord, pur rqs, purchase requisition, mps, cumulative demand, planauftrag"
     ),
-    CANCELLED: Phrases("cancelled, canceled, void, voided, deleted, rejected, storniert, annulé, cancelado"),
     RULE: Phrases(RULE_NAMES),
 }
 _FILLERS = {*words_of("open firm firmed confirmed scheduled sched expected released outstanding qty quantity units")}
 
 TYPE_HEADINGS = Phrases("type, kind, element, movement, transaction, direction, flow, category, source, typ, art, tipo")
-STATUS_HEADINGS = Phrases("status, statut, estado")
-SITE_HEADINGS = Phrases("site, plant, location, warehouse, depot, factory, scenario, version, werk")
+STATUS_HEADINGS = Phrases("status, state, statut, estado")
+SITE_HEADINGS = Phrases("site, plant, location, warehouse, depot, factory, werk")
+VERSION_HEADINGS = Phrases("scenario, version, snapshot, as of")
 BALANCES = Phrases("on hand, balance, stock, inventory, available, pab")
 LATE_DEMAND = Phrases("backorder, backlog, past due, overdue, late order")
 SURELY_SUPPLY = Phrases("order, receipt, po, on order, in transit")
@@ -51,16 +51,18 @@ SURELY_SUPPLY = Phrases("order, receipt, po, on order, in transit")
 NOT_AN_ITEM = Phrases(
     "receipts, purchase order, production order, work order, planned order, on order, open po, in transit, on hand, "
     "incoming, inbound, projected, lead time, safety stock, opening stock, closing stock, inventory, hours, overtime, "
-    "price, cost"
+    "price, cost, open order, stock"
 )
-"""Within a longer name, these only raise a suspicion."""
+"""Within a longer name, these only raise a doubt."""
 
 DUE_HEADINGS = Phrases(
     "due, need, needed, required, requirement, requested, request, req, delivery, deliver, ship, shipping, dispatch, "
-    "promised, promise, wanted, eta, arrival, expected, finish, "
+    "promised, promise, wanted, eta, arrival, expected, finish, receipt, completion, "
     "liefertermin, lieferdatum, bedarfstermin, fällig, livraison, entrega"
 )
-ENTRY_HEADINGS = Phrases("order date, ordered, created, creation, entered, entry, booked, posted, placed, timestamp")
+ENTRY_HEADINGS = Phrases(
+    "order date, po date, document date, ordered, created, creation, entered, entry, booked, posted, placed, timestamp"
+)
 TIME_HEADINGS = Phrases("due, date, week, wk, month, period, day, by, when")
 _REFERENCES = Phrases("ref, reference, order, document, doc, po, so, wo, invoice, job, ticket, note, auftrag, beleg")
 _AMOUNTS = Phrases("qty, quantity, on order, open, receipt")

@@ -48,7 +48,7 @@ _HEADINGS = {
         "unit run time, machine, stückzeit, bearbeitungszeit"
     ),
     "setup_time": Phrases("setup, changeover, rüstzeit"),
-    "unit_cost": Phrases("price, unit price, purchase price, net price, preis"),
+    "unit_cost": Phrases("price, unit price, purchase price, net price, supplier price, vendor price, preis"),
 }
 _NAMING = ("parent", "component", "resource", "supplier", "route", "operation")
 _FIELDS = ("capacity", "unit_time", "setup_time", "unit_cost")
@@ -73,11 +73,7 @@ PLANT_TITLES = Phrases(
     "material master, suppliers, open orders"
 )
 OPEN_ORDERS = Phrases("open order, outstanding order, orders in progress, released order, firm order")
-OPEN_QUANTITY = Phrases(
-    "open quantity, open qty, outstanding quantity, outstanding qty, remaining quantity, remaining qty"
-)
 LOCATIONS = Phrases("bin, location, loc, warehouse, storage, batch, lot, serial, lagerort, lagerplatz, charge")
-FINISHED = Phrases("closed, received, fully received, delivered, complete, completed, finished, done, teco")
 CUSTOMERS = Phrases("customer, client, sold to, ship to, sales, kunde")
 GROSS = Phrases("gross requirement, gross req, gross reqt, gross demand, bruttobedarf, besoin brut")
 DEPENDENT = Phrases("dependent requirement, dependent demand, depreq, ordres, reservation, sekundärbedarf")
@@ -89,13 +85,13 @@ def plant_role(heading: str) -> str | None:
     if len(heading) > 60:
         return None
     unit, words = unit_of(heading), words_of(heading.partition("(")[0])
-    if unit.per in ("second", "minute", "hour") and _OUTPUT.within(heading) and "money" not in dict(unit.measures):
+    if unit.per in ("second", "minute", "hour") and _OUTPUT.within(heading) and not unit.currency:
         return None if unit.clock or "cost" in words else RATE
     if unit.clock:
         stem = words_of(without_unit(heading))
         return next((role for role in _FIELDS if _HEADINGS[role].spelt_by(stem)), None if stem else "capacity")
     if role := next((role for role, phrases in _HEADINGS.items() if phrases.spelt_by(words)), None):
-        return None if role == "setup_time" and unit.measures else role
+        return None if role == "setup_time" and unit.currency else role
     if _FOR_EACH.search(heading) and not unit.per:
         stem = [word for word in words_of(_FOR_EACH.sub("", heading)) if word != "per"]
         if ANY_QUANTITY.spelt_by(stem) or _HEADINGS["quantity_per"].spelt_by(stem):

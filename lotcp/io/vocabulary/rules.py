@@ -1,6 +1,9 @@
-"""Words that betray a rule, a resource or stock, in a heading that is not otherwise understood."""
+"""Words that tell whether a column or a table that is not read may bear on the plan."""
 
-from lotcp.io.vocabulary.words import Phrases
+import functools
+
+from lotcp.io.vocabulary.units import unit_of
+from lotcp.io.vocabulary.words import Phrases, words_of
 
 RULE_NAMES = (
     "lead time, lead time days, lead time weeks, shelf life, expiry, expiry date, expiration, best before, overtime, "
@@ -20,13 +23,34 @@ _RULES = Phrases(
     "utilisation, utilization, availability, uptime, "
     "capacity, capacities, limit, min, max, minimum, maximum, multiple, rounding, moq, safety, buffer, stock, "
     "inventory, on hand, on order, open order, purchase order, receipt, in transit, wip, allocated, reserved, "
-    "setup, holding, carrying, penalty, shortfall, shortage, discount, price break, cycle time, run rate, hours, "
-    "minutes, shift, holiday, shutdown, maintenance, frozen, sequence, tool, mould, mold, route, operation, "
+    "setup, holding, carrying, penalty, shortfall, shortage, price break, cycle time, run rate, hours, "
+    "minutes, shift, holiday, shutdown, maintenance, frozen, tool, mould, mold, "
     "bestand, kapazität, losgröße, stückliste, rüstzeit"
 )
-_ORDER_LINES = Phrases("order line, line no, line number, line item, product line, line id, stock code, stock no")
-
-
+_ORDER_LINES = Phrases(
+    "order line, po line, so line, sales line, schedule line, line no, line number, line item, product line, line id, "
+    "line status, line type, line text, line total, line amount, line value, business line, address line"
+)
+_IDENTIFIERS = Phrases(
+    "id, no, nr, num, number, code, cd, ref, reference, key, line, pos, position, item, row, index, seq, sequence, "
+    "ean, gtin, upc, barcode, zip, postcode, phone, version, revision, rev, plant, site, warehouse, location, bin, "
+    "serial, customer, supplier, vendor, buyer, planner, controller, po, so, invoice, document, doc, account, "
+    "group, class, category, priority, rank, operation, op, step, name, description, text, note, comment, remark, by, "
+    "user, rep, region, country, city, channel, colour, color, brand, auftrag, beleg, nummer, kunde"
+)
+_CALENDAR = Phrases("year, quarter, month, week, wk, day, period, date, order, sales order, level, batch, lot")
+_BESIDE_THE_POINT = Phrases(
+    "weight, volume, length, width, height, depth, diameter, price, value, revenue, margin, total, tax, vat, "
+    "net amount, line amount, discount, rating, score, average, avg, sum, gewicht, preis, wert"
+)
+_NEVER_A_RULE = Phrases("stock value, inventory value, credit limit")
+FLAGS = Phrases(
+    "phantom, blocked, block, hold, quarantine, quarantined, closed, deleted, deletion, cancelled, canceled, complete, "
+    "completed, delivered, shipped, received, obsolete, discontinued, active, inactive, nettable, available, usable, "
+    "started, by product, co product, optional"
+)
+POLICIES = Phrases("lot size, lot sizing, lot rule, order policy, substitute, alternative item, alternate item")
+LOT_FOR_LOT = Phrases("l4l, lfl, lot for lot, ex")
 ALTERNATIVES = Phrases("alternative, alternate, alt, second, secondary, backup")
 
 
@@ -34,5 +58,23 @@ def names_machines(heading: str) -> bool:
     return MACHINES.within(heading) and not _ORDER_LINES.within(heading)
 
 
+@functools.lru_cache(maxsize=65_536)
 def looks_like_rule(heading: str) -> bool:
-    return not _ORDER_LINES.within(heading) and any(kind.within(heading) for kind in (_RULES, MACHINES, COMPONENTS))
+    is_line = _ORDER_LINES.within(heading) or _NEVER_A_RULE.within(heading)
+    return not is_line and any(kind.within(heading) for kind in (_RULES, MACHINES, COMPONENTS))
+
+
+def is_identifier(heading: str) -> bool:
+    """As `po_line` or `Customer no`: it names or describes its row, though with a number."""
+    words = words_of(heading.partition("(")[0])
+    is_counted = bool({"per", "of"} & set(words[:-1]))
+    return (_IDENTIFIERS.spelt_by(words[-1:]) and not is_counted) or _CALENDAR.spelt_by(words) or heading[-1:] == "#"
+
+
+def is_harmless(heading: str) -> bool:
+    """Whether the numbers under a heading change no plan. Any others may."""
+    if unit_of(heading).currency and words_of(heading)[:1] in (["stock"], ["inventory"], ["sale"]):
+        return "cost" not in words_of(heading)
+    if is_identifier(heading):
+        return not (words_of(heading)[-1:] in (["by"], ["step"]) and looks_like_rule(heading))
+    return _BESIDE_THE_POINT.within(heading) and not looks_like_rule(heading) and "unit" not in words_of(heading)[1:]

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from typing import NamedTuple
 
+from lotcp.io.fields import TEXT_FIELDS
 from lotcp.io.vocabulary.words import Phrases, apart
 
 SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600}
@@ -41,12 +42,43 @@ _IN_DAYS = Phrases("planned delivery time, planned deliv time, in-house producti
 """SAP's fields, which count days without saying so."""
 _WORKED = {"working", "work", "workdays", "business"}
 _COUNTING = {"in", "calendar", "periods"}
-_MEASURES = {
-    "weight": _table(g="g gram grams", kg="kg kgs kilo kilos", t="t ton tons tonne tonnes", lb="lb lbs"),
-    "money": _table(EUR="€ eur euro euros", USD="$ usd", GBP="£ gbp", CHF="chf", cents="ct cent cents pence"),
-    "count": _table(pieces="pc pcs piece pieces ea", cases="case cases box boxes", pallets="pallet pallets"),
+CURRENCIES = _table(
+    EUR="€ eur euro euros keur teur", USD="$ usd kusd", GBP="£ gbp", JPY="jpy", INR="inr", cents="ct cent cents pence"
+) | {code: code.upper() for code in "chf cny rmb cad aud sek nok dkk pln czk huf brl mxn zar".split()}  # noqa: SIM905
+_QUANTITIES = {
+    ("weight", "mg", 1e-6): "mg",
+    ("weight", "g", 1e-3): "g gr gram grams gramm",
+    ("weight", "kg", 1): "kg kgs kilo kilos kilogram kilograms",
+    ("weight", "t", 1000): "t to mt ton tons tonne tonnes",
+    ("weight", "oz", 0.028349523125): "oz ounce ounces",
+    ("weight", "lb", 0.45359237): "lb lbs pound pounds",
+    ("volume", "ml", 1e-3): "ml millilitre millilitres milliliter milliliters",
+    ("volume", "cl", 1e-2): "cl",
+    ("volume", "l", 1): "l ltr litre litres liter liters",
+    ("volume", "hl", 100): "hl",
+    ("length", "mm", 1e-3): "mm",
+    ("length", "cm", 1e-2): "cm",
+    ("length", "m", 1): "m mtr metre metres meter meters",
+    ("length", "km", 1000): "km",
+    ("length", "ft", 0.3048): "ft foot feet",
+    ("count", "pieces", 1): "pc pcs pce piece pieces ea each unit units nos st stk stück",
+    ("count", "dozens", 12): "dz doz dozen dozens",
+    ("count", "thousands", 1000): "thousand thousands kpcs",
+    ("case", "cases", 1): "cs case cases",
+    ("box", "boxes", 1): "bx box boxes",
+    ("carton", "cartons", 1): "ctn carton cartons",
+    ("pack", "packs", 1): "pk pack packs",
+    ("pallet", "pallets", 1): "pal pallet pallets",
+    ("bag", "bags", 1): "bag bags",
+    ("drum", "drums", 1): "drum drums",
+    ("roll", "rolls", 1): "roll rolls reel reels",
 }
-_SCALES = {"k", "000", "000s", "thousand", "thousands", "tsd", "keur", "kusd", "teur", "million", "millions", "dozens"}
+QUANTITIES = {word: unit for unit, words in _QUANTITIES.items() for word in words.split()}
+"""Each spelling's dimension, name and size."""
+_SCALES = dict.fromkeys(
+    ("k", "000", "000s", "1000", "1000s", "thousand", "thousands", "tsd", "keur", "kusd", "teur"), 1e3
+)
+_SCALES |= {"hundreds": 100, "100s": 100, "million": 1e6, "millions": 1e6, "mio": 1e6}
 _PER = ("/", "per", "pro", "je")
 _PIECES = ("unit", "units", "piece", "pieces", "pc", "pcs", "item", "each", "ea")
 _LINKS = {*_PER, *_PIECES, "in", "a", "and", "period", "setup", "lot", "order"}
@@ -60,9 +92,11 @@ class Unit(NamedTuple):
     """The span of time that the figure is for."""
     pieces: int = 1
     """How many units the figure is for."""
-    is_scaled: bool = False
-    measures: tuple[tuple[str, str], ...] = ()
-    """Units that are never converted, each after its family."""
+    scale: float = 1
+    """As in thousands."""
+    quantity: str | None = None
+    """What the figure counts, or is for one of."""
+    currency: str | None = None
 
 
 def _tokens(text: str) -> list[str]:
@@ -78,12 +112,15 @@ def unit_of(heading: str) -> Unit:
     spans = [SPANS[token] for token in (*below, *above) if token in SPANS]
     spans += [_CLOCKS[token].removesuffix("s") for token in below if token in _CLOCKS]
     spans += ["year"] * (below[-1:] == ["a"])
+    last = next((token for token in reversed(tokens[1:]) if token not in (*SPANS, *_CLOCKS, *_PER)), "")
+    is_plain = bool(below) or "(" in heading or "[" in heading or (len(last) > 1 and last != "to")
     return Unit(
         clock=next((_CLOCKS[token] for token in reversed(above) if token in _CLOCKS), None),
         per=next(iter(spans), None),
         pieces=next((int(token) for token in below if re.fullmatch("10{1,6}", token)), 1),
-        is_scaled=bool(_SCALES & set(above)) or "1000" in above,
-        measures=tuple((kind, words[token]) for kind, words in _MEASURES.items() for token in tokens if token in words),
+        scale=next((_SCALES[token] for token in above[1:] if token in _SCALES), 1),
+        quantity=last if last in QUANTITIES and is_plain and last not in (*_SCALES, "unit", "units") else None,
+        currency=next((CURRENCIES[token] for token in tokens if token in CURRENCIES), None),
     )
 
 
@@ -98,6 +135,16 @@ def without_unit(heading: str) -> str:
     while tokens and (_is_unit(tokens[-1]) or tokens[-1] in ("in", "a")):
         tokens.pop()
     return " ".join(tokens[1:] if tokens and tokens[0] in SPANS and len(tokens[0]) > 3 else tokens)
+
+
+def states_unit(text: str) -> bool:
+    """For a title or a note, in which a stray s or h is no unit."""
+    unit = unit_of(text)
+    is_timed = re.search(
+        r"\b(hours?|hrs|minutes?|mins|seconds|stunden|minuten)\b|[(\[](h|s|min)\b", text, re.IGNORECASE
+    )
+    is_scaled = unit.scale > 1 and re.search(r"[^\d ]000|000s|thousand|million|tsd|[(\[]|\bk", text, re.IGNORECASE)
+    return bool((unit.clock and is_timed) or is_scaled or (unit.quantity and re.search(r"[(\[]|\bin ", text)))
 
 
 def is_clock(cell: object) -> bool:
@@ -123,8 +170,20 @@ def is_for_one_piece(heading: str) -> bool:
 
 
 def is_quantity_unit(text: str) -> bool:
-    return all(token in (*_PIECES, "qty", *_MEASURES["weight"], *_MEASURES["count"]) for token in _tokens(text))
+    return all(token in QUANTITIES or token in (*_PIECES, "qty", *_SCALES) for token in _tokens(text))
 
 
 def _is_unit(token: str) -> bool:
-    return token in _CLOCKS or token in SPANS or token in _MEASURES["money"]
+    return token in _CLOCKS or token in SPANS or token in CURRENCIES
+
+
+def unit_in_words(role: str, heading: str) -> str:
+    """For a comment in a mapping."""
+    if role in ("lead_time", "shelf_life"):
+        return f"{span_counted(heading) or 'period'}s"
+    if role in (*TEXT_FIELDS, "item", "period", "year", "start", "route", "resource", "parent", "component"):
+        return ""
+    unit = unit_of(heading)
+    names = (f"{unit.scale:g}s" * (unit.scale > 1), "%" * ("%" in heading), unit.currency, unit.clock, unit.quantity)
+    spans = (f"per {unit.pieces}" * (unit.pieces > 1), unit.per and f"per {unit.per}")
+    return " ".join(filter(None, (*names, *spans))).replace("per", "amounts per", not any(names))

@@ -1,0 +1,290 @@
+"""From the tables that were found to the draft of a mapping."""
+
+import re
+from typing import Any
+
+from lotcp.engine.errors import InputError, suggest
+from lotcp.io.applying.captions import as_one_table
+from lotcp.io.applying.locating import column_of
+from lotcp.io.applying.selection import conditions, rows_meeting
+from lotcp.io.cells.numbers import is_number
+from lotcp.io.cells.sheet import CellFault, Row, Sheet, quoted, text_of
+from lotcp.io.fields import VALUE_FIELDS
+from lotcp.io.inference.choice import choose_kinds, no_demand
+from lotcp.io.inference.columns import Columns
+from lotcp.io.inference.extras import add_extras
+from lotcp.io.inference.finding import SEARCHED_ROWS, FoundTable, holds_settings
+from lotcp.io.inference.plant_tables import Claim, claim_plant_tables
+from lotcp.io.inference.row_kinds import is_negative, row_kinds
+from lotcp.io.inference.survey import Survey, survey
+from lotcp.io.mapping.edits import with_settings
+from lotcp.io.mapping.schema import OTHER_CHANGEOVERS, OTHER_ITEMS, ROLES, SERIES, Mapping, TableMap
+from lotcp.io.notes import column_flag
+from lotcp.io.options import ReadOptions
+from lotcp.io.vocabulary.headings import Headings, position_in, squeezed
+from lotcp.io.vocabulary.plant import GROSS
+from lotcp.io.vocabulary.units import states_unit
+from lotcp.io.vocabulary.words import loosely
+from lotcp.models.catalogue import KINDS
+
+_KEYWORDS = {
+    "model": KINDS,
+    "quantities": ("integer", "continuous"),
+    "shipping": ("daily", "per-product", "whole-order"),
+}
+_GIVE_MEANING = {"capacity", "period_length", "furnace_capacity", "loads_per_day", "model"}
+"""Without one of these, or a routing, times and weights are of no use."""
+_CODED = re.compile(r"\[([^]]+)\] .+")
+
+
+def infer(sheets: list[Sheet], options: ReadOptions) -> Mapping:
+    """What is in doubt becomes part of the draft, and stops the run when that is applied."""
+    top = {cell for sheet in sheets for row in sheet.rows[:SEARCHED_ROWS] for cell in row.cells}
+    headings, chosen = Headings(options.columns, top), _chosen_sheet(sheets, options.sheet)
+    seen = survey(sheets, chosen, headings, options.layout)
+    everything = [*seen.tables, *(columns for _, columns in seen.settled)]
+    _choose_rows(everything, options, headings)
+    settings = _settings(seen, headings)
+    given = {*options.values, *(["model"] if options.model else []), *(field for _, _, field in settings)}
+    for columns in seen.tables:
+        names = (
+            name
+            for role in ("item", "field")
+            if columns.table.periods
+            for name in columns.table.sample(columns.roles.get(role, -1))
+        )
+        given |= {*columns.roles, columns.table.subject or "", *(headings.role(name) or "" for name in names)}
+    claims, rest = claim_plant_tables(seen.tables, headings, "capacity" in given)
+    is_plant = bool(claims) or options.model == "plant" or "lead_time" in given
+    is_timed = bool(given & _GIVE_MEANING) or any(claim.kind == "routing" for claim in claims)
+    series = choose_kinds(rest, chosen, headings, is_plant, is_timed)
+    dropped = [columns.table.sheet for kind, columns in series if kind == "ignore"]
+    claims = [Claim(kind, columns, columns.roles) for kind, columns in (*series, *seen.settled)] + claims
+    for claim in claims:
+        claim.kind = "ignore" if any(claim.columns.table.sheet is sheet for sheet in dropped) else claim.kind
+        _complete(claim, claims, headings)
+    _split_codes(claims)
+    tables = [
+        _entry(claim, claims, sheets, seen)
+        for claim in claims
+        if claim.kind != "unused" or sum(c.columns is claim.columns for c in claims) == 1
+    ]
+    for sheet in (sheet for sheet in sheets if not any(sheet is other for other in dropped)):
+        if rows := {text_of(row.lead): field for own, row, field in settings if own is sheet}:
+            tables.append(TableMap(source=_source(sheet, sheets), kind="settings", rows=rows))
+        if not any(table.source == _source(sheet, sheets) for table in tables) and sheet.rows and len(sheets) > 1:
+            tables.append(TableMap(source=_source(sheet, sheets), kind="unused"))
+    has_demand = any(kind == "deliveries" or SERIES.get(kind) == "demand" for kind, _ in series)
+    doubt = "" if has_demand else no_demand([chosen] if chosen else sheets, seen.tables)
+    _require_effect(tables, claims, sheets, options, has_demand)
+    return Mapping.model_validate(with_settings(Mapping(doubt=doubt), options).model_dump() | {"tables": tables})
+
+
+def _chosen_sheet(sheets: list[Sheet], name: str | None) -> Sheet | None:
+    if name is None:
+        return None
+    names = {sheet.name.casefold(): sheet for sheet in sheets if sheet.name}
+    if not names:
+        raise InputError("--sheet is for workbooks, and this file has no sheets")
+    if str(name).casefold() not in names:
+        raise InputError(f"no sheet is named {name!r}; there are {', '.join(repr(sheet.name) for sheet in sheets)}")
+    return names[str(name).casefold()]
+
+
+def _source(sheet: Sheet, sheets: list[Sheet]) -> str:
+    return sheet.name if sum(other.name.casefold() == sheet.name.casefold() for other in sheets) == 1 else sheet.origin
+
+
+def _choose_rows(tables: list[Columns], options: ReadOptions, headings: Headings) -> None:
+    """Each condition goes to every table that has its column."""
+    for group in conditions(options.where):
+        heading, is_found = group[0].heading, False
+        for columns in (columns for columns in tables if columns.has_demand or position_in(heading) is None):
+            table = columns.table
+            column = column_of(heading, table.header, table.sheet)
+            if (
+                column := columns.roles.get("item") if column is None and headings.role(heading) == "item" else column
+            ) is None:
+                continue
+            is_found = True
+            columns.chosen_by.add(column)
+            columns.keys.setdefault("where", []).extend(
+                table.reference(column) + each.sign + each.value for each in group
+            )
+            fields = {row.lead for row in table.body if headings.role(row.lead) in VALUE_FIELDS}
+            try:
+                table.body = rows_meeting(
+                    group, table.sheet, table.header, table.body, column, options.date_order, fields
+                )
+            except CellFault:
+                continue  # it is raised again if the table is read
+        if not is_found:
+            known = dict.fromkeys(
+                text_of(cell) for columns in tables for cell in columns.table.header.cells[:50] if cell
+            )
+            raise InputError(f"--where: no column is headed {heading!r}; {suggest(heading, known)}")
+
+
+def _settings(seen: Survey, headings: Headings) -> list[tuple[Sheet, Row, str]]:
+    """A field's name with its value to the right. Outside a sheet of settings, such a row may be only a title."""
+    candidates = [(sheet, row, holds_settings(sheet)) for sheet, row in seen.loose]
+    for columns in seen.tables:
+        table = columns.table
+        pairs = (row for row in table.body if len(row.cells) - row.cells.count(None) == 2 and isinstance(row.lead, str))
+        is_listed = "item" in columns.roles and "period" not in columns.roles
+        for row in (row for row in pairs if headings.role(row.lead) in VALUE_FIELDS):
+            is_own_row = is_listed and row.filled()[0] == columns.roles["item"]
+            if not is_own_row or (
+                table.periods and headings.role(row.lead) in _GIVE_MEANING - {"capacity"} | {"machines"}
+            ):
+                candidates.append((table.sheet, row, False))
+    settings = []
+    for sheet, row, is_expected in candidates:
+        if not row.is_lone and (field := headings.role(row.lead)) in VALUE_FIELDS:
+            value = row.at(row.filled()[1])
+            is_keyword = re.sub("[ _]", "-", text_of(value).lower()) in _KEYWORDS.get(str(field), ())
+            is_amount = (is_number(value) or text_of(value).endswith("%")) and field not in _KEYWORDS
+            settings += [(sheet, row, str(field))] * (is_expected or is_keyword or is_amount)
+    return settings
+
+
+def _complete(claim: Claim, claims: list[Claim], headings: Headings) -> None:
+    """Give a table the meanings of its rows, and its further columns."""
+    columns, table = claim.columns, claim.columns.table
+    if claim.kind in ("unused", "ignore"):
+        return
+    if claim.kind in SERIES:
+        rows = row_kinds(columns, headings) | dict.fromkeys(table.captions, table.subject or "demand")
+        claim.keys |= {
+            "rows": {name: own for name, own in rows.items() if name},
+            "negative": SERIES[claim.kind] == "demand" and is_negative(columns, rows),
+        }
+        if table.periods or columns.items:
+            claim.keys["unpivot"] = {
+                "headings": "item" if columns.items else "period",
+                "cells": table.subject or "demand",
+            }
+        if table.periods and {"field", "item"} <= claim.roles.keys():
+            claim.keys["fill_down"] = ["item"]
+        _doubt_gross_requirements(claim, claims, headings)
+    claim.keys |= add_extras(claim.kind, columns, claim.roles, headings)
+    for role in [role for role in claim.roles if role not in ROLES[claim.kind]]:
+        columns.spare.append(claim.roles.pop(role))
+
+
+def _doubt_gross_requirements(claim: Claim, claims: list[Claim], headings: Headings) -> None:
+    table, parts = (
+        claim.columns.table,
+        {name for own in claims if own.kind == "bill" for name in own.names("component")},
+    )
+    for text in (
+        (table.text(claim.roles.get("demand", -1)), *table.titles) if parts and SERIES[claim.kind] == "demand" else ()
+    ):
+        if GROSS.within(text) and not headings.given(text) and parts & claim.names("item"):
+            cause = f"{quoted(text)} of components may hold what the bill of materials gives anew"
+            claim.columns.doubt = (
+                f"{table.corner}: {cause}; choose rows with --where, or say {column_flag('demand', text)}"
+            )
+
+
+def _split_codes(claims: list[Claim]) -> None:
+    """Odoo writes `[code] name` in some tables, and the code alone in others."""
+    keys = [(claim, role) for claim in claims for role in ("item", "parent", "component") if role in claim.roles]
+    samples = [[text_of(cell) for cell in claim.columns.table.sample(claim.roles[role])] for claim, role in keys]
+    bare = {loosely(text) for sample in samples for text in sample}
+    if any(found and loosely(found[1]) in bare for sample in samples for found in map(_CODED.fullmatch, sample)):
+        for (claim, role), sample in zip(keys, samples, strict=True):
+            if any(map(_CODED.fullmatch, sample)) and claim.kind not in ("unused", "ignore"):
+                name = "parent_description" if role == "parent" else "description"
+                claim.keys.setdefault("split", {})[claim.columns.table.reference(claim.roles[role])] = (
+                    f"[{{{role}}}] {{{name}}}"
+                )
+
+
+def _entry(claim: Claim, claims: list[Claim], sheets: list[Sheet], seen: Survey) -> TableMap:
+    columns, table = claim.columns, claim.columns.table
+    is_stacked = any(own.columns.table.sheet is table.sheet and own.columns is not columns for own in claims)
+    keys: dict[str, Any] = {"source": _source(table.sheet, sheets), "kind": claim.kind, "header": table.header_kind}
+    keys |= {"range": _range(table, seen), "title": _title(table, claim.kind, is_stacked)}
+    keys["captions"] = as_one_table(table.sheet.rows) is not table.sheet.rows
+    if claim.kind in ("unused", "ignore"):
+        return TableMap(
+            **keys, unused=[text for text in map(text_of, table.shown.cells[:20]) if text and not is_number(text)][:8]
+        )
+    named = {
+        role: [table.reference(at) for at in (column, *columns.also.get(role, ()))]
+        for role, column in claim.roles.items()
+    }
+    keys["columns"] = {role: own if len(own) > 1 or role == "quantities" else own[0] for role, own in named.items()}
+    sharing = [own for own in claims if own.columns is columns and own.kind != "unused"]
+    is_unpivoted = "unpivot" in (*claim.keys, *columns.keys)
+    others = {at for own in sharing if is_unpivoted for at in own.roles.values()} - {*claim.roles.values()}
+    spare = [at for at in sorted({*columns.spare, *others} - columns.chosen_by) if table.text(at) or table.sample(at)]
+    if claim is sharing[0] or is_unpivoted:
+        keys["unused"] = [table.reference(at) for at in spare if at not in columns.redundant]
+        keys["ignore"] = [table.reference(at) for at in spare if at in columns.redundant]
+    keys |= columns.keys | claim.keys | {"columns": keys["columns"] | claim.keys.get("columns", {})}
+    keys["where"] = [*columns.keys.get("where", ()), *claim.keys.get("where", ())]
+    return TableMap(**keys, doubt=columns.doubt if claim is sharing[0] else "")
+
+
+def _range(table: FoundTable, seen: Survey) -> str:
+    """Open at the end, unless other figures follow that are no table."""
+    first = table.body[0] if table.header_kind in ("above", "none") and table.body else table.header
+    last = table.body[-1].number if table.body else first.number
+    below = next((row for row in table.sheet.rows if row.number > last and not row.is_lone), None)
+    is_closed = any(sheet is table.sheet and row is below for sheet, row in seen.loose)
+    return f"A{first.number}" + f":{last}" * is_closed
+
+
+def _title(table: FoundTable, kind: str, is_stacked: bool) -> str:
+    """A title must be there next week too, so it is named only where it gives a unit or tells the table from others."""
+    titles = [title for title in table.titles if title != table.sheet.name]
+    own = table.pinned if table.pinned in titles else ""
+    if table.header_kind in ("above", "none"):
+        return own
+    steady = (title for title in titles[:1] if (is_stacked or kind == "ignore") and not re.search(r"\d", title))
+    return next(filter(states_unit, titles), own) or next(steady, "")
+
+
+def _require_effect(
+    tables: list[TableMap], claims: list[Claim], sheets: list[Sheet], options: ReadOptions, is_read: bool
+) -> None:
+    """A flag that changes nothing has been misunderstood."""
+    read = [table for table in tables if table.kind not in ("unused", "ignore")]
+    for role in options.columns:
+        used = [text for table in read for text in (*table.headings, *table.rows, *table.words)]
+        titled = (
+            c for c in claims if c.kind not in ("unused", "ignore") and role in (*c.roles, c.columns.table.subject)
+        )
+        used += [title for claim in titled for title in claim.columns.table.titles]
+        used += [claim.columns.table.text(at) for claim in claims for own, at in claim.roles.items() if own == role]
+        for heading in options.headings(role):
+            key = squeezed(heading)
+            if (
+                position_in(heading) is not None
+                or heading in (OTHER_ITEMS, OTHER_CHANGEOVERS)
+                or any(squeezed(text).startswith(key) for text in used)
+            ):
+                continue
+            cells = {
+                text_of(cell)
+                for sheet in sheets
+                for row in sheet.rows
+                for cell in row.cells
+                if not isinstance(cell, float) or row.number < SEARCHED_ROWS
+            }
+            cells |= {name for sheet in sheets for name in (sheet.name, sheet.origin)}
+            if not any(squeezed(text).startswith(key) for text in cells):
+                top = {
+                    text_of(cell) for sheet in sheets for row in sheet.rows[:SEARCHED_ROWS] for cell in row.cells[:200]
+                }
+                hint = suggest(heading, sorted(text for text in top | {s.name for s in sheets} if text[:1].isalpha()))
+                raise InputError(f"no column is headed {heading!r}" + (f"; {hint}" if hint.startswith("did") else ""))
+            if role != "ignore" and is_read:
+                raise InputError(
+                    f"{column_flag(role, heading)} has no effect; lotcp inspect shows how the tables are read"
+                )
+    across = {table.unpivot.headings for table in read if table.unpivot}
+    if is_read and options.layout and ("period" if options.layout == "wide" else "item") not in across:
+        raise InputError(f"--layout {options.layout} has no effect, as no table has such columns; leave it out")

@@ -1,0 +1,165 @@
+"""The columns that say more about a row's figures: its unit, its status, its validity, its description."""
+
+import re
+
+from lotcp.io.applying.descriptions import DESCRIBED
+from lotcp.io.cells.sheet import text_of
+from lotcp.io.fields import CLOCK_FIELDS, FORECAST, ORDERS
+from lotcp.io.inference.columns import Columns
+from lotcp.io.mapping.schema import ROLES, SERIES
+from lotcp.io.periods import labels
+from lotcp.io.vocabulary import kinds
+from lotcp.io.vocabulary.headings import Headings, squeezed
+from lotcp.io.vocabulary.meanings import line_kind, meanings_of, word_for
+from lotcp.io.vocabulary.units import QUANTITIES, is_clock, unit_of
+from lotcp.io.vocabulary.words import words_of
+
+_OF = "item|product|part|article|material|sku|parent|component|child|workcent(?:re|er)|resource|machine|supplier|vendor"
+DESCRIPTION = re.compile(rf"(?:{_OF})?(?:short)?(?:(description|descr?|designation)|name)|(?:{_OF}|short)text")
+
+_NUMBERS = (
+    *("delivered", "blocked", "factor", "scrap", "standard_cost", "machines", "efficiency", "utilisation"),
+    *("min_run", "min_lot", "max_production", ORDERS),
+)
+_ORDER_LISTS = ("demand", "forecast", "sales orders", "receipts", "purchase orders", "production orders")
+_OF_ITEMS = ("phantom", "procurement", "family", "standard_cost")
+_WANTED = {
+    **dict.fromkeys(_ORDER_LISTS, ("uom", "factor", "currency", "delivered")),
+    **dict.fromkeys(("receipts", "production orders"), ("uom", "factor", "delivered", "start")),
+    "purchase orders": ("uom", "factor", "delivered"),
+    "stock": ("uom", "factor", "blocked"),
+    "items": ("uom", "currency", "blocked", *_OF_ITEMS),
+    "bill": ("uom", "factor", "scrap", "valid_from", "valid_to", "phantom"),
+    "routing": ("valid_from", "valid_to", "currency"),
+    "sources": ("uom", "factor", "currency", "valid_from", "valid_to", "min_lot", "max_production"),
+    "resources": ("machines", "efficiency", "utilisation", "initial_state", "min_run", "currency"),
+}
+
+
+def add_extras(kind: str, columns: Columns, roles: dict[str, int], headings: Headings) -> dict[str, object]:
+    """Give `roles` those of the spare columns that this kind of table can have. Returns further keys of the table."""
+    table = columns.table
+    wanted = _WANTED.get(kind, ())
+    if table.periods and kind in SERIES:
+        wanted = ("uom", "currency", *_OF_ITEMS)
+    elif kind in _ORDER_LISTS and "demand" in roles:
+        wanted = (*wanted[: None if kind != "sales orders" else 2], "delivered", *_OF_ITEMS[2:3])
+    if kind in _ORDER_LISTS and not table.periods:
+        _choose_quantities(columns, roles, SERIES[kind] or "", headings)
+
+    def take(role: str, column: int) -> None:
+        if role not in roles and column in columns.spare:
+            roles[role] = column
+            columns.spare.remove(column)
+
+    for column in list(columns.spare):
+        if (own := table.positions.get(column) or headings.given(table.header.at(column))) in ROLES[kind]:
+            take(str(own), column)
+    for column in [at for at in columns.spare if at not in (*columns.chosen_by, *columns.redundant)]:
+        texts = {text_of(cell) for cell in table.sample(column)}
+        for role in wanted if texts else ():
+            is_unit = role == "uom" and all(text.casefold() in QUANTITIES and text.casefold() != "to" for text in texts)
+            is_phantom = role == "procurement" and "phantom" in map(word_for, texts) and not _describes(columns, column)
+            if (role in meanings_of(table.text(column)) or is_phantom or is_unit) and _fits(
+                role, columns, column, texts
+            ):
+                take(role, column)
+    stock = words_of(table.text(roles.get("initial_inventory", -1)))
+    if (
+        "blocked" in roles
+        and not headings.given(table.text(roles["blocked"]))
+        and ({"unrestricted", "available", "free"} & {*stock})
+    ):
+        columns.redundant.append(roles["blocked"])
+        columns.spare.append(roles.pop("blocked"))
+    _add_clocks(columns, roles)
+    _add_descriptions(kind, columns, roles)
+    return _words(kind, columns, roles, headings)
+
+
+def _fits(role: str, columns: Columns, column: int, texts: set[str]) -> bool:
+    if role in ("valid_from", "valid_to", "start"):
+        days = (labels.without_time(text) for text in texts if not re.search("9999|^0000", text))
+        return all(labels.is_named_period(day) or labels.DAY_FIRST in labels.readings(day) for day in days)
+    if role == "procurement":
+        return any(word_for(text) in ("make", "buy", "phantom") for text in texts)
+    if role == "uom" and all(map(is_clock, texts)):
+        return False
+    return columns.holds_numbers(column) == (role in _NUMBERS) or role in ("phantom", "family", "initial_state")
+
+
+def _choose_quantities(columns: Columns, roles: dict[str, int], figure: str, headings: Headings) -> None:
+    """What is still open comes before what was ordered, and orders beside a forecast consume it."""
+    table = columns.table
+    numeric = {at: meanings_of(table.text(at)) for at in columns.spare if columns.holds_numbers(at)}
+    if figure not in roles:
+        return
+    own = table.header.at(roles[figure])
+    if FORECAST in meanings_of(text_of(own)):
+        for column in [at for at, meanings in numeric.items() if ORDERS in meanings][:1]:
+            roles[ORDERS] = column
+            columns.spare.remove(column)
+        return
+    for column in [at for at, meanings in numeric.items() if "open" in meanings and not headings.given(own)][:1]:
+        columns.spare[columns.spare.index(column)], roles[figure] = roles[figure], column
+    if "open" in meanings_of(table.text(roles[figure])):
+        is_spent = (
+            at
+            for at in columns.spare
+            if headings.role(table.header.at(at)) == "demand" or "delivered" in numeric.get(at, ())
+        )
+        columns.redundant += is_spent
+
+
+def _add_clocks(columns: Columns, roles: dict[str, int]) -> None:
+    """A time's unit may stand in a column of its own: the one beside it, or the table's only one."""
+    table = columns.table
+    units = [at for at in columns.spare if (cells := set(table.sample(at))) and all(map(is_clock, cells))]
+    for role, column in list(roles.items()) if "resource" in roles or "from" in roles else ():
+        if role in CLOCK_FIELDS and not unit_of(table.text(column)).clock and (column + 1 in units or len(units) == 1):
+            roles[f"{role}_unit"] = column + 1 if column + 1 in units else units[0]
+    columns.spare = [at for at in columns.spare if at not in roles.values()]
+
+
+def _describes(columns: Columns, column: int) -> re.Match[str] | None:
+    return DESCRIPTION.fullmatch(squeezed(columns.table.text(column)))
+
+
+def _add_descriptions(kind: str, columns: Columns, roles: dict[str, int]) -> None:
+    """A column describes the nearest names on its left, and a description comes before a name."""
+    described = {
+        roles[named]: role
+        for role, keys in reversed(DESCRIBED.items())
+        if role in ROLES[kind] and (named := next((key for key in keys if key in roles), None))
+    }
+    ranked = sorted((not found[1], at) for at in columns.spare if (found := _describes(columns, at)))
+    for _, column in ranked if described else ():
+        key = max((at for at in described if at < column), default=min(described))
+        # Further along a routing, `Description` is that of the operation.
+        is_of_steps = any(key < roles.get(role, -1) < column for role in ("operation", "route"))
+        if described[key] not in roles and not is_of_steps:
+            roles[described[key]] = column
+            columns.spare.remove(column)
+
+
+def _words(kind: str, columns: Columns, roles: dict[str, int], headings: Headings) -> dict[str, object]:
+    """The statuses of orders and of stock, and the types of a bill's lines. One that is not known is left unsaid."""
+    table, words, rows = columns.table, dict[str, str](), dict[str, str]()
+    for column in [at for at in columns.spare if at not in columns.chosen_by and not table.periods]:
+        heading, is_listed = table.text(column), kind in (*_ORDER_LISTS, "stock")
+        if is_listed and kinds.STATUS_HEADINGS.within(heading) and "status" not in roles:
+            texts = dict.fromkeys(map(text_of, table.column(column)))
+            known = {
+                text: "open" if headings.given(text) in ("demand", "receipts") else word_for(text, kind)
+                for text in texts
+            }
+            if any(known.values()) or (len(known) > 1 and "state" not in words_of(heading)):
+                words |= {text: word for text, word in known.items() if word}
+                roles["status"] = column
+        elif kind == "bill" and kinds.TYPE_HEADINGS.within(heading) and "field" not in roles:
+            known = {text: line_kind(text) for text in map(text_of, table.column(column))}
+            if set(known.values()) - {None, "component"} or {None, "component"} <= set(known.values()):
+                rows |= {text: own for text, own in known.items() if own}
+                roles["field"] = column
+    columns.spare = [at for at in columns.spare if at not in roles.values()]
+    return {"words": words} | ({"rows": rows} if rows else {})

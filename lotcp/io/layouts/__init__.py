@@ -1,1 +1,0 @@
-"""From the tables that planners keep to the facts that they state."""

@@ -1,0 +1,1 @@
+"""A mapping says where each table stands, and what its columns and rows mean."""

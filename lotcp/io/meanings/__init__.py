@@ -1,0 +1,1 @@
+"""What the facts mean for a plan: one small step to a module."""

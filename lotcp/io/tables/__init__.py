@@ -1,1 +1,0 @@
-"""Finding the tables of a file, and the role of each column."""

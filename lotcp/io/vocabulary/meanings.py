@@ -1,0 +1,144 @@
+"""The words for what an ERP's tables say beside their figures: statuses, validity, losses, changeovers and the like."""
+
+import functools
+
+from lotcp.io.vocabulary.words import Phrases, words_of
+
+_HEADINGS = {
+    "open": Phrases(
+        "open, outstanding, remaining, balance, balance due, unshipped, undelivered, to deliver, to ship, to receive, "
+        "still to be delivered, left to ship, pending, open order, offen, offene, rest, reste à livrer, pendiente"
+    ),
+    "delivered": Phrases(
+        "delivered, shipped, received, fulfilled, dispatched, despatched, completed, produced, done, already shipped, "
+        "already delivered, already received, shipped to, received to, goods received, geliefert, livré, entregado"
+    ),
+    "blocked": Phrases(
+        "blocked, blocked stock, quarantine, quarantined, quarantine stock, on hold, hold, damaged, gesperrt, "
+        "sperrbestand"
+    ),
+    "uom": Phrases(
+        "uom, unit, u m, unit of measure, unit of measurement, base uom, base unit, base unit of measure, stock uom, "
+        "stock unit, stocking unit, order unit, order uom, purchase unit, purchase uom, sales unit, sales uom, "
+        "component uom, component unit, bom lines uom, bom lines unit of measure, product unit of measure, "
+        "bom lines product unit of measure, unit of measure code, einheit, me, mengeneinheit, unité, unidad"
+    ),
+    "factor": Phrases(
+        "conversion, conversion factor, uom conversion, uom conversion factor, conv factor, factor, "
+        "per unit of measure, per box, per case, per carton, per pack, pieces per box, pcs per box, units per box, "
+        "units per case, pieces per carton, pcs per carton, units per carton, units per pack, umrechnungsfaktor"
+    ),
+    "currency": Phrases("currency, currency code, curr, ccy, währung, devise, moneda"),
+    "scrap": Phrases(
+        "scrap, component scrap, comp scrap, scrap factor, attrition, waste, wastage, loss, loss factor, shrinkage, "
+        "shrink, spoilage, overage, scrap allowance, waste allowance, ausschuss, verlust, rebut, merma"
+    ),
+    "valid_from": Phrases(
+        "valid from, effective from, effective, effective start, effectivity start, eff from, start, starting, from, "
+        "gültig ab, gültig von"
+    ),
+    "valid_to": Phrases(
+        "valid to, valid until, valid till, valid thru, effective to, effective until, effective end, effectivity end, "
+        "eff to, end, ending, to, until, expiry, expires, expiration, obsolete, discontinue, disable, gültig bis"
+    ),
+    "start": Phrases("start, starting, planned start, scheduled start, basic start, order start, release, starttermin"),
+    "phantom": Phrases("phantom, is phantom, phantom item, phantom flag, phantom assembly, blow through, dummy"),
+    "procurement": Phrases(
+        "make buy, make or buy, procurement, procurement type, replenishment system, supply type, source type, "
+        "sourcing, special procurement, beschaffungsart"
+    ),
+    "family": Phrases(
+        "family, product family, changeover family, setup family, setup group, changeover group, cleaning group, "
+        "familie"
+    ),
+    "standard_cost": Phrases(
+        "standard cost, std cost, standard price, cost, item cost, cost price, unit value, item value, average cost, "
+        "moving average price, valuation, standardpreis"
+    ),
+    "machines": Phrases(
+        "machines, number of machines, no of machines, machine count, machines count, number of units, count, "
+        "number of lines, parallel machines, parallel units, number of resources, anzahl maschinen, anzahl"
+    ),
+    "efficiency": Phrases("efficiency, time efficiency, oee, performance, eff, leistungsgrad, wirkungsgrad"),
+    "utilisation": Phrases("utilisation, utilization, capacity utilization, uptime, availability, nutzungsgrad"),
+    "initial_state": Phrases("initial state, initial setup, current setup, current family, set up for, last family"),
+    "min_run": Phrases("min run, minimum run, min campaign, minimum campaign"),
+    "min_lot": Phrases("min, minimum, from, break, price break, scale, tier, tier from, ab, staffel"),
+    "max_production": Phrases("max, maximum, to, up to"),
+    "forecast": Phrases(
+        "forecast, fc, fcst, sales forecast, demand forecast, independent requirement, indreq, prognose"
+    ),
+    "sales_orders": Phrases(
+        "order, sales order, customer order, booked, booked order, booking, firm order, actual order, confirmed order, "
+        "order book, orders on hand, committed order, so, co, cus ord, call off, backorder, kundenauftrag"
+    ),
+}
+_FILLERS = {*words_of("qty quantity date pct percent percentage rate menge")}
+
+
+@functools.lru_cache(maxsize=65_536)
+def meanings_of(heading: str) -> frozenset[str]:
+    """The roles that a heading may have, each in a table of the right kind."""
+    words = [word for word in words_of(heading[:80].partition("(")[0]) if word not in _FILLERS]
+    return frozenset(role for role, phrases in _HEADINGS.items() if phrases.spelt_by(words))
+
+
+_WORDS = {
+    "closed": Phrases(
+        "closed, cancelled, canceled, void, voided, deleted, rejected, received, fully received, delivered, shipped, "
+        "fully delivered, fully shipped, invoiced, fulfilled, complete, completed, finished, done, teco, storniert, "
+        "erledigt, geliefert, abgeschlossen, annulé, cancelado"
+    ),
+    "unstarted": Phrases("not started, unstarted, not yet started, planned, firm planned, created, crtd, scheduled"),
+    "released": Phrases("released, rel, firm, firmed, freigegeben"),
+    "started": Phrases("started, in progress, in process, in production, running, wip, issued, in arbeit"),
+    "open": Phrases(
+        "open, new, confirmed, approved, active, booked, ordered, sent, acknowledged, backorder, backordered, late, "
+        "overdue, in transit, partial, partially delivered, partially received, partially shipped, part received, "
+        "to deliver, to receive, ok, available, unrestricted, free, good, usable, offen, frei, ouvert, abierto"
+    ),
+    "blocked": Phrases(
+        "blocked, quarantine, quarantined, hold, on hold, qc hold, qa hold, quality hold, damaged, defective, expired, "
+        "scrap, scrapped, restricted, unavailable, not available, non nettable, gesperrt, bloqué, bloqueado"
+    ),
+    "make": Phrases("make, made, manufactured, manufacture, produced, production, prod order, in house"),
+    "buy": Phrases("buy, bought, purchase, purchased, external"),
+    "phantom": Phrases("phantom, phantom assembly, phantom item, blow through"),
+    "yes": Phrases("yes, y, x, true, 1, ja, oui, si"),
+    "no": Phrases("no, n, false, 0, nein, non"),
+}
+_LINES = {
+    "component": Phrases(
+        "component, material, raw material, ingredient, input, item, part, normal, standard, packaging, assembly, "
+        "subassembly, make, buy, purchased, manufactured, manufacture this product"
+    ),
+    "by_product": Phrases("by product, co product, output, nebenprodukt, kuppelprodukt, sous produit, subproducto"),
+    "phantom": _WORDS["phantom"],
+    "kit": Phrases("kit"),
+}
+
+
+@functools.lru_cache(maxsize=65_536)
+def word_for(text: str, kind: str = "") -> str | None:
+    """What a status or a flag says in a table of this kind. Goods that a supplier has shipped are still to come."""
+    words = words_of(text[:60])
+    is_supply = kind in ("receipts", "purchase orders", "production orders")
+    if words[-1:] in ([["shipped"], ["invoiced"]] if is_supply else [["received"]] if kind else []):
+        return None
+    return next((word for word, phrases in _WORDS.items() if phrases.spelt_by(words)), None)
+
+
+def line_kind(text: str) -> str | None:
+    words = words_of(text[:60])
+    return next((kind for kind, phrases in _LINES.items() if phrases.spelt_by(words)), None)
+
+
+BLOCKED = Phrases("blocked, quarantine, quarantined, hold, qc, inspection, damaged, expired, scrap, reject, gesperrt")
+HOLIDAYS = Phrases("holiday, public holiday, shutdown, non working day, closure, closed day, feiertag, feiertage")
+CHANGEOVERS = Phrases("changeover, change over, cleaning, setup matrix, transition, washout, rüstmatrix")
+PRODUCTION = Phrases(
+    "production order, prod order, work order, manufacturing order, shop order, process order, job, fertigungsauftrag"
+)
+FORECAST_TITLES = Phrases("forecast, fcst, prognose, prévision")
+SALES_ORDERS = Phrases("sales order, customer order, order book, sales line, kundenauftrag, kundenaufträge")
+SOURCES = Phrases("source, sourcing, supplier, vendor, price list, purchase price, info record")
