@@ -21,6 +21,7 @@ class Contest:
     """The least of any checked plan for the instance, and of its published optimum."""
     unsound: dict[str, str] = field(default_factory=dict)
     """By solver: what is wrong with its run."""
+    published_cost: float | None = None
 
 
 class Comparison:
@@ -37,7 +38,9 @@ class Comparison:
         for (row, limits, instance), records in grouped.items():
             best = self._best[instance]
             unsound = {name: fault for name, record in records.items() if (fault := _fault(record, best))}
-            self.rows[row, limits].append(Contest(instance, limits, records, best, unsound))
+            self.rows[row, limits].append(
+                Contest(instance, limits, records, best, unsound, (optima or {}).get(instance.name))
+            )
 
     @property
     def contests(self) -> list[Contest]:
