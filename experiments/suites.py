@@ -17,6 +17,9 @@ import lotcp
 from experiments.root_bounds import ROOT, root_bound
 from experiments.variants import VariantInstance, draw_variant
 from experiments.variants.changeovers import Changeovers
+from experiments.variants.multilsb import FACTORY_FILE, Multilsb
+from experiments.variants.multiplant import FILE_NAME as MULTIPLANT_FILE
+from experiments.variants.multiplant import Multiplant
 from lotcp.engine.errors import InputError
 from lotcp.engine.tolerances import OPTIMALITY_GAP
 from lotcp.files import naming
@@ -59,9 +62,13 @@ class Rival(Strict):
 
 class Suite(Strict):
     about: str
-    tables: tuple[Literal["outcome", "cost", "excess", "bound", "speed-up", "nodes", "node-rate", "memory"], ...]
+    tables: tuple[
+        Literal["outcome", "cost", "excess", "record", "bound", "speed-up", "nodes", "node-rate", "memory"], ...
+    ]
     optima: dict[str, float] = {}
     """Published optima, by file name."""
+    records: dict[str, float] = {}
+    """The best published costs, by file name. A plan may be cheaper."""
     rival: Rival | None = None
     runs: tuple[Block, ...]
 
@@ -73,6 +80,8 @@ class Instance:
     name: str
     seed: int | None = None
     content: bytes | None = dataclasses.field(default=None, repr=False)
+    factory: bytes | None = dataclasses.field(default=None, repr=False)
+    """The second file of a MULTILSB instance."""
 
     def __str__(self) -> str:
         return self.name if self.seed is None else f"{self.name} seed {self.seed}"
@@ -84,6 +93,10 @@ class Instance:
     def load(self) -> Problem | VariantInstance:
         if self.seed is not None:
             return draw_variant(self.name, self.seed) or lotcp.generate(self.name, self.seed)
+        if self.factory is not None:
+            return VariantInstance(Multilsb(self.name, self.factory, self.content or b""))
+        if MULTIPLANT_FILE.fullmatch(self.name):
+            return VariantInstance(Multiplant(self.name, self.content or b""))
         with tempfile.TemporaryDirectory() as folder:
             file = Path(folder, self.name)
             file.write_bytes(self.content or b"")
@@ -92,7 +105,8 @@ class Instance:
 
 @cache
 def _digest(instance: Instance) -> str:
-    return hashlib.sha256(instance.content or json.dumps(instance.load().to_dict()).encode()).hexdigest()
+    content = instance.content or json.dumps(instance.load().to_dict()).encode()
+    return hashlib.sha256(content + (instance.factory or b"")).hexdigest()
 
 
 def solver_named(text: str) -> Solver:
@@ -102,7 +116,7 @@ def solver_named(text: str) -> Solver:
 
 class Standings(Comparison):
     def __init__(self, suite: Suite, done: Sequence[tuple[Trial, Record]]) -> None:
-        super().__init__(done, suite.optima)
+        super().__init__(done, suite.records | suite.optima)
         self.suite = suite
 
 
@@ -153,7 +167,15 @@ class Selection:
             files = sorted(self.data.rglob(pattern)) if self.data else []
             if not files:
                 self.left_out.add(f"{pattern}, which is not in {self.data}" if self.data else "files, without --data")
-            yield Path(pattern).stem, [Instance(file.name, content=_content(file)) for file in files]
+            yield pattern.removesuffix(Path(pattern).suffix), [_from_file(file) for file in files]
+
+
+def _from_file(file: Path) -> Instance:
+    factory = file.with_name(FACTORY_FILE)
+    if file.stem.isdigit() and factory.exists():
+        # Every set of MULTILSB numbers its files from 01, so the set is part of the name.
+        return Instance(f"{file.absolute().parent.name}_{file.stem}", content=_content(file), factory=_content(factory))
+    return Instance(file.name, content=_content(file))
 
 
 def _content(file: Path) -> bytes:

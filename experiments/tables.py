@@ -55,6 +55,12 @@ def _excess(runs: Runs) -> str:
     return _mean(shares, runs, percent, "no plan")
 
 
+def _record(runs: Runs) -> str:
+    pairs = [(record.cost, contest.published_cost) for record, contest in runs]
+    shares = [cost / published - 1 for cost, published in pairs if cost is not None and published]
+    return _mean(shares, runs, percent, "no plan" if any(published for _, published in pairs) else "no record")
+
+
 def _bound(runs: Runs) -> str:
     pairs = [(record.bound, contest.best_cost) for record, contest in runs]
     return _mean([1 - bound / best for bound, best in pairs if bound is not None and best], runs, percent, "no bound")
@@ -90,6 +96,7 @@ KINDS = {
     "outcome": Kind("Time to a proof (geometric mean), or else the mean proved gap at the limit", _outcome),
     "cost": Kind("Mean cost", _cost),
     "excess": Kind("Mean cost above the best plan known", _excess),
+    "record": Kind("Mean cost above the best published, which a negative figure beats", _record),
     "bound": Kind("Mean distance of the bound below the best plan known", _bound),
     "speed-up": Kind("Time to a proof over that of the first solver (geometric mean)", _speed_up, has_total=True),
     "nodes": Kind("Mean number of nodes", _nodes),

@@ -12,8 +12,10 @@ import highspy
 import numpy as np
 
 import lotcp
-from experiments.variants import buying, making, sharing
+from experiments.variants import buying, making, returns, sharing, tariffs, timing
 from experiments.variants.changeovers import Changeovers
+from experiments.variants.multilsb import Multilsb
+from experiments.variants.multiplant import Multiplant
 from experiments.variants.textbook import Textbook, Variant
 from lotcp.engine.tolerances import PLAN_CHECK
 from lotcp.racing.peers.form import Form
@@ -32,12 +34,17 @@ VARIANTS: dict[str, type[Variant]] = {
     "families": sharing.Families,
     "carbon-cap": sharing.CarbonCap,
     "shared-storage": sharing.SharedStorage,
+    "remanufacturing": returns.Remanufacturing,
+    "time-windows": timing.TimeWindows,
+    "minimum-runs": timing.MinimumRuns,
+    "truckloads": tariffs.Truckloads,
+    "peak-power": tariffs.PeakPower,
 }
 
 
 @dataclass(frozen=True)
 class VariantInstance:
-    variant: Variant | Changeovers
+    variant: Variant | Changeovers | Multilsb | Multiplant
     model = "variant"
     sign = 1.0
     methods = METHODS
