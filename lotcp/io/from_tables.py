@@ -58,8 +58,7 @@ def read_tables(sheets: list[Sheet], given: Mapping | None, options: ReadOptions
     for plant_step in _ON_A_PLANT if assembly.model == "plant" else ():
         plant_step(data, facts)
     problem = validated(data, facts)
-    if isinstance(problem, Plant) and lower_unreachable_floors(problem, data, facts):
-        problem = validated(data, facts)
+    problem = lower_unreachable_floors(problem, facts) if isinstance(problem, Plant) else problem
     problem = with_fractional_packs(problem)
     attached: dict[str, Any] = vars(problem)  # the instance is frozen
     if is_floor and (problem.model == "plant" or (problem.model in _EXTENDED_BY_PLANT and not assembly.chosen)):

@@ -14,6 +14,17 @@ LINE = {
 }
 
 
+SHARED = LINE | {
+    "demand": DEMAND + "|Shade,1,1,1",
+    "items": "item,family|Lamp,Light|Shade,Dark",
+    "routing": LINE["routing"] + "|Shade,Bench,0.5,1",
+}
+
+
+def changeovers(states, **rules):
+    return {"Bench": {"changeovers": {"states": states, **rules}}}
+
+
 def lamp(**fields):
     return {"Lamp": fields}
 
@@ -190,6 +201,27 @@ READ = {
         LINE | {"shutdowns": "work centre,from,to|Bench,2027-05-06,2027-05-11"},
         {"Bench": {"capacity": [24, 24, 40]}},
     ),
+    "changeovers in a list": (
+        SHARED | {"cleaning": "line,previous,next,duration (min),cost|Bench,Dark,Light,90,50|Bench,Light,Dark,30,5"},
+        changeovers(["Light", "Dark"], time=[[0, 0.5], [1.5, 0]], cost=[[0, 5], [50, 0]]),
+    ),
+    "changeovers in two matrices": (
+        SHARED
+        | {
+            "rules": "Changeover time (h)|,Lamp,Shade|Lamp,-,2|Shade,x,-||"
+            "Changeover cost|,Lamp,Shade|Lamp,0,7|Shade,9,0"
+        },
+        changeovers(["Lamp", "Shade"], time=[[0, 2], [None, 0]], cost=[[0, 7], [None, 0]]),
+    ),
+    "changeovers to anything": (
+        SHARED | {"changeovers": "from family,to family,hours|Dark,*,3|*,*,1"},
+        changeovers(["Light", "Dark"], time=[[0, 1], [3, 0]], cost=[[0, 0], [0, 0]]),
+    ),
+    "a lot longer than a period": (
+        SHARED | {"items": "item,min lot|Lamp,200|Shade,5", "changeovers": "from,to,cost|Lamp,Shade,1|Shade,Lamp,2"},
+        changeovers(["Lamp", "Shade"], time=[[0, 0], [0, 0]], cost=[[0, 1], [2, 0]], min_run=[200, 1])
+        | lamp(min_lot=0),
+    ),
     "hours in the corner": (
         {
             "routing": "item,machine,run time (min)|Lamp,Bench,30",
@@ -243,6 +275,12 @@ STOPPED = {
     "dates in other words": ({"bom": "parent,component,qty,Fin|Lamp,Arm,2,2026-01-01"}, "the column 'Fin'"),
     "a bill that has lapsed": ({"bom": "parent,component,qty,valid to|Lamp,Arm,2,2026-01-01"}, "holds in any period"),
     "a bill of nothing": ({"bom": "parent,component,qty|Lantern,Arm,2"}, "no bill is for an item"),
+    "a missing changeover": (
+        SHARED | {"changeovers": "from,to,cost|Dark,Light,3"},
+        "from 'Light' to 'Dark' .* not given",
+    ),
+    "a matrix of what": (SHARED | {"changeovers": ",Dark,Light|Dark,0,3|Light,1,0"}, "the times or the costs"),
+    "changeovers without a line": ({"changeovers": "from,to,cost|Lamp,Shade,3"}, "fit no work centre"),
     "shifts": (LINE | {"centres": "work centre,hours per week,shifts|Bench,40,2"}, "the column 'shifts'"),
     "a time without a unit": (
         LINE | {"routing": "item,machine,run time (min),setup time|Lamp,Bench,3,1"},

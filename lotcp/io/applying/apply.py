@@ -157,7 +157,7 @@ def _figures(frames: list[Frame], settings: list[Setting]) -> Iterator[list[Valu
 def _in_words(frame: Frame) -> str:
     headed = {role: text_of(frame.header.at(column)) for role, column in frame.columns.items()}
     uses = [
-        in_words(role) + f" from {quoted(text)}" * (squeezed(text) not in ("", squeezed(role)))
+        in_words(role) + f" = {quoted(text)}" * (squeezed(text) not in ("", squeezed(role)))
         for role, text in headed.items()
     ]
     if unpivot := frame.entry.unpivot:

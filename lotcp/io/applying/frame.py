@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 
@@ -71,7 +71,17 @@ class Frame:
     def text(self, row: Row, role: str) -> str:
         if type(cell := row.at(self.columns.get(role))) is str:
             return cell
-        return self.place(row, role).text if self.has(role) else ""
+        return self.place(row, role).text if role in self.columns or role in self.fixed else ""
+
+    def texts(self, role: str) -> Callable[[Row], str]:
+        """As `text`, for many rows with few distinct cells."""
+        column, known = self.columns.get(role, -1), dict[Value, str]()
+
+        def text(row: Row) -> str:
+            cell = row.cells[column] if 0 <= column < len(row.cells) else None
+            return known[cell] if cell in known else known.setdefault(cell, self.text(row, role))
+
+        return text
 
     def top(self, column: int) -> Place:
         """A column's heading, or else its first cell."""

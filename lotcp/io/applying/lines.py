@@ -66,6 +66,7 @@ def long_lines(frame: Frame, facts: Facts) -> list[Line]:
         *(("blocked",) if frame.entry.kind == "stock" else ("started", "unstarted")),
     )
     has_status, has_year = frame.has("status"), frame.has("year")
+    item, period = frame.texts("item"), frame.texts("period")
     for row in rows:
         meaning, heading = _typed(frame, row, usual, facts) if is_typed else usual
         word = frame.word(row, "status", *states) if has_status else None
@@ -76,8 +77,8 @@ def long_lines(frame: Frame, facts: Facts) -> list[Line]:
         if meaning == "ignore" or word in ("closed", "blocked"):
             frame.read.discard(row.number)
         else:
-            label = _with_year(frame, row) if has_year else frame.text(row, "period")
-            lines.append(Line(row, frame.text(row, "item"), label, meaning, heading, word))
+            label = _with_year(frame, row) if has_year else period(row)
+            lines.append(Line(row, item(row), label, meaning, heading, word))
     _require_true_totals(frame, rows.totals, lines, facts)
     if not frame.has("period") and len(lines) > (usual[0] not in DEMANDS) and frame.entry.kind != "stock":
         lines = _numbered(frame, lines, facts)

@@ -76,8 +76,9 @@ def locate(entries: list[TableMap], sheet: Sheet) -> tuple[list[Located], list[R
         end = min((own for other, own, later in starts if later > at and _overlap(entry, other)), default=len(rows))
         bottom = bounds.bottom and bounds.bottom + (rows[at].number - bounds.top if bounds.top else 0)
         own = [row for row in rows[at:end] if not bottom or row.number <= bottom]
-        taken.update(row.number for row in (*own, *rows[begin : begin + 1]))
-        own = [row for row in (_cropped(row, entry) for row in own) if row.lead is not None or row.number == 1]
+        taken.update([row.number for row in own], [rows[begin].number])
+        if bounds.left or bounds.right < max((len(row.cells) for row in own), default=0):
+            own = [row for row in (_cropped(row, entry) for row in own) if row.lead is not None]
         header = Row(0, [])
         if entry.header == "above":
             header = next((each.header for each in reversed(located) if each.header.cells), header)

@@ -13,7 +13,7 @@ from lotcp.io.vocabulary.words import loosely
 
 _FIGURES = (*RESOURCE_FIELDS, "lead_time", "machines", "efficiency", "utilisation", "initial_state", "min_run")
 _ALL = ("", "all", "*", "any", "alle")
-_FORBIDDEN = ("x", "forbidden", "not allowed", "never")
+FORBIDDEN = ("x", "forbidden", "not allowed", "never")
 _LONGEST_SHUTDOWN = 1000
 
 Days = dict[tuple[str, str, int], dict[str, Statement]]
@@ -73,7 +73,7 @@ def read_changeovers(frame: Frame, facts: Facts) -> None:
         resource, left, entered = ("" if name.casefold() in _ALL else loosely(name) for name in names)
         for role in (role for role in ("setup_time", "setup_cost") if frame.text(row, role)):
             place = frame.place(row, role)
-            value = math.inf if place.text.casefold() in _FORBIDDEN else facts.numbers.read(place)
+            value = math.inf if place.text.casefold() in FORBIDDEN else facts.numbers.read(place)
             if left == entered != "":
                 if 0 < value < math.inf:
                     raise place.fault("a change within one state cannot be planned; give it as a setup in the routing")

@@ -172,7 +172,11 @@ def review_rows(sheet: Sheet, rows: list[Row], title: str, is_whole: bool, facts
         facts.notes.name(AS_ASKED, f"the table {quoted(title)}" if title else f"sheet {sheet.name!r}")
         return
     listed = [row for row in rows[:_SAMPLED_ROWS] if not row.is_lone]
-    if len(listed) > 1 and _table_bears(listed, name if is_whole else "", sheet.hidden, facts):
+    is_figures = any(len(row.filled()) > 2 and any(map(is_number, row.cells)) for row in listed)
+    captions = " ".join(text_of(row.lead) for row in rows[:20] if row.is_lone and is_figures)
+    if len(listed) > 1 and _table_bears(
+        listed, f"{name} {captions}".strip() if is_whole else captions, sheet.hidden, facts
+    ):
         advice = 'give it a kind in the mapping, or the kind "ignore"'
         advice += f"; or say {column_flag('ignore', name)}" if name and is_whole else ""
         seen = ", ".join(quoted(cell) for cell in listed[0].cells[:8] if cell is not None)

@@ -62,18 +62,19 @@ class DataRows:
 
     def __iter__(self) -> Iterator[Row]:
         """Most rows repeat keys that were examined before, and take a short cut."""
-        frame, columns = self._frame, list(self._keys.values())
-        seen: list[set[Value]] = [set() for _ in columns]
-        previous = frame.header.number if frame.entry.header == "first row" else 10**9
-        for row in frame.rows:
+        frame, previous = self._frame, self._frame.header.number if self._frame.entry.header == "first row" else 10**9
+        keys = [[row.at(column) for row in frame.rows] for column in self._keys.values()] or [[None] * len(frame.rows)]
+        firsts, lasts, width, read = set[Value](), set[Value](), len(self._header.cells), frame.read
+        for row, first, last in zip(frame.rows, keys[0], keys[-1], strict=True):
             after_gap, previous = row.number > previous + 1, row.number
-            cells = [row.at(column) for column in columns]
-            if after_gap or not columns or not all(map(set.__contains__, seen, cells)):
+            if after_gap or first is None or first not in firsts or last not in lasts:
                 if not self._is_data(row, after_gap):
                     continue
-                for own, cell in zip(seen, cells, strict=True):
-                    own.add(cell)
-            self.accept(row)
+                firsts.add(first)
+                lasts.add(last)
+            if len(row.cells) != width or frame.sheet.aliases or frame.entry.fill_down:
+                self.accept(row)
+            read.add(previous)
             yield row
 
     def accept(self, row: Row) -> None:
@@ -84,6 +85,10 @@ class DataRows:
     def _is_data(self, row: Row, after_gap: bool) -> bool:
         frame, original = self._frame, self._frame.originals[row.number]
         texts = {role: frame.text(row, role) for role in self._keys}
+        if texts and not after_gap and all(texts.values()) and self._figures and is_number(row.at(self._figures[0])):
+            is_said = any(map(is_total, texts.values())) or mentions_total(texts.get("period", ""))
+            if not is_said:
+                return True
         empty, label = [role for role, text in texts.items() if not text], texts.get("period", "")
         is_dated = bool(label and labels.readings(labels.without_time(label)))
         captions = [cell for cell in (row.cells if empty else [original.lead][: not texts]) if isinstance(cell, str)]

@@ -1,7 +1,7 @@
 """Tables of figures by item, by period or by both: demand, orders, receipts, stock and item data."""
 
 import shlex
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from functools import cached_property
 
 from lotcp.io import limits
@@ -20,6 +20,8 @@ STOCK = "initial_inventory"
 STARTS, RELEASED, UNDATED = "starts", "released", "undated"
 """Production orders that have not begun, by their start; the same by their due date; and those that may not have."""
 
+Labels = tuple[list[list[str]], dict[str, Place]]
+"""A run of them for each item, and where each first stands."""
 Capacities = dict[tuple[int | None, str], tuple[Frame, Row]]
 """The row that gives the one shared capacity, by period and label."""
 
@@ -41,22 +43,26 @@ class Series:
             if role in (*COLUMN_FIELDS, *TRAITS) and role not in (*AMOUNTS, frame.figure)
             if role != "uom" or not frame.figure or frame.across
         ]
-        self.meanings = {*self._amounts, *(line.meaning for line in self.lines)}
+        self.meanings = {*self._amounts, *{line.meaning for line in self.lines}}
         self.has_demand = not self.meanings.isdisjoint(DEMANDS)
+        self._runs: dict[frozenset[str], Labels] = {}
         self._names: dict[str, str] = {}
         self._sums: dict[tuple[str, str, Measure], Amounts] = {}
         self._seen: dict[tuple[str, str, int | None], Row] = {}
 
-    def runs(self, meanings: Collection[str]) -> tuple[list[list[str]], dict[str, Place]]:
-        """The labels of the periods for each item, and where each first stands."""
-        frame = self.frame
-        if frame.across:
-            places = self._across() if not self.meanings.isdisjoint(meanings) else []
-            return [[place.text for place in places]] if places else [], {place.text: place for place in places}
+    def runs(self, meanings: Collection[str]) -> Labels:
+        """The labels of the periods of the rows with these meanings."""
+        if not (own := frozenset(self.meanings.intersection(meanings))):
+            return [], {}
+        return self._runs.get(own) or self._runs.setdefault(own, self._find_runs(own))
+
+    def _find_runs(self, meanings: Collection[str]) -> Labels:
+        if self.frame.across:
+            return [[place.text for place in self._across()]], {place.text: place for place in self._across()}
         runs: dict[str, list[str]] = {}
         first: dict[str, Place] = {}
         is_all = not self._amounts.keys().isdisjoint(meanings)
-        for row, item, label, meaning, *_ in self.lines:
+        for row, item, label, meaning, _, _ in self.lines:
             if label and (is_all or meaning in meanings):
                 runs.setdefault(item, []).append(label)
                 if label not in first:
@@ -84,7 +90,7 @@ class Series:
         limits.require_size(len(self._names), len(facts.labels))
         across = self._locate_across()
         positions = self._locate_lines()
-        for line, position in zip(self.lines, positions, strict=True):
+        for line, position in self._beyond_the_plain(positions):
             item = self._names.get(line.item, EVERYONE)
             if line.meaning:
                 self._figures(line, item, across or [(frame.columns[frame.figure or ""], position, line.label)])
@@ -101,6 +107,22 @@ class Series:
             if all(line.row.at(column) is None for line in self.lines) and "item" not in frame.fixed:
                 raise frame.top(column).fault("no demand stands below this heading")
 
+    def _beyond_the_plain(self, positions: list[int | None]) -> Iterator[tuple[Line, int | None]]:
+        """Most rows of a long list of demand add a known figure to a known item. Those are taken here at once."""
+        frame, known, count = self.frame, self._facts.numbers.known, len(self._facts.labels)
+        kind, column = usual_meaning(frame), frame.columns.get("demand", 0)
+        is_plain = self.is_sparse and self.meanings == {kind} and kind in DEMANDS and not self._fields
+        is_plain &= not (frame.entry.negative or any(map(frame.has, ("delivered", "uom", "factor"))))
+        sums: dict[str, list[float]] = {}
+        for line, position in zip(self.lines, positions, strict=True):
+            if (values := sums.get(line.item)) and position in range(count) and (cell := line.row.at(column)) in known:
+                values[position or 0] += known[cell]
+                frame.totals[kind] += known[cell]
+                continue
+            yield line, position
+            if is_plain and self._names[line.item] == line.item:
+                sums[line.item] = self._sum(line, line.item, kind, line.heading)
+
     def _name_items(self, components: Collection[str]) -> None:
         frame, facts = self.frame, self._facts
         is_owned = not self.meanings.isdisjoint((*OWNED, *AMOUNTS)) or any(role in OWNED for role, *_ in self._fields)
@@ -115,7 +137,7 @@ class Series:
                 raise place.fault(f"{quoted(text)} and {quoted(twin)} look alike; spell them alike, or rename one")
             if name and name.casefold() != text.casefold():
                 self._notes.add("Taken as the same item", f"{quoted(text)} and {quoted(name)}")
-            is_related |= name is not None or loosely(text) in (*components, "warehouse")
+            is_related |= name is not None or loosely(text) in components or loosely(text) == "warehouse"
             self._names[text] = facts.new_item(text, place) if name is None else name
         if self.has_demand or frame.entry.kind == "items":
             facts.listed.update(self._names.values())
@@ -211,8 +233,9 @@ class Series:
         frame, row, known = self.frame, line.row, self._facts.numbers.known
         values, total = self._sum(line, item, kind, heading), 0.0
         is_plain = not (frame.entry.negative or frame.has("delivered") or frame.has("blocked"))
+        width = len(row.cells)
         for column, position, _ in cells:
-            if (cell := row.at(column)) is None:
+            if (cell := row.cells[column] if column < width else None) is None:
                 if kind in DEMANDS and position != -1:
                     self._notes.add("Empty demand cells, read as 0", Place(frame.sheet, row, column))
                 continue

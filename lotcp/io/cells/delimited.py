@@ -1,6 +1,7 @@
 """CSV and TSV."""
 
 import csv
+import functools
 import io
 import re
 from itertools import pairwise
@@ -24,10 +25,10 @@ def read_delimited(text: str, decimal: str | None = None) -> Sheet:
     body = text[declared.end() :] if declared else text
     # Strict, or a quote that is never closed would swallow the rest of the file.
     reader = csv.reader(io.StringIO(body), delimiter=separator, skipinitialspace=True, strict=True)
-    rows, number = [], 0
+    rows, number, as_cell = [], 0, functools.cache(trimmed)
     try:
         for number, fields in enumerate(reader, 1):
-            cells: list[Value] = [*map(trimmed, fields)]
+            cells: list[Value] = [*map(as_cell, fields)]
             if any(cells):
                 rows.append(Row(number, cells))
     except csv.Error as error:

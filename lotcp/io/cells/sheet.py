@@ -135,7 +135,8 @@ class Place(NamedTuple):
     @property
     def text(self) -> str:
         """The cell as a name or a label."""
-        value = self.value
+        if type(value := self.row.at(self.column)) is str:
+            return value
         if isinstance(value, Unreadable):
             raise self.fault(value.cause)
         return text_of(value)

@@ -1,6 +1,7 @@
 """What calamine does not tell of a workbook: its size unpacked, formulas that were never calculated, and formats."""
 
 import io
+import math
 import posixpath
 import re
 import zipfile
@@ -64,11 +65,11 @@ class Package:
             return {}
         text, shown = self._read(self._sheets[name]), dict[tuple[int, int], Value]()
         limits.require_within(text.count(b"c>"), limits.CELLS, "cells or more")
-        if re.search(rb"<v>[-.0-9]+&#", text):  # calamine would drop the digits that follow
+        if b"&#" in text and re.search(rb"<v>[-.0-9]+&#", text):  # calamine would drop the digits that follow
             raise ValueError("a number is spelt with an XML entity")
         is_styled = any(b' s="%s"' % style.encode() in text for style in self._formats)
-        is_far_flung = re.search(rb"[\"']([A-Z]{3}\d|[A-Z]+\d{6})", text) or re.search(rb"[\"'][B-Z][A-Z]\d{5}", text)
-        if not (is_styled or is_far_flung or re.search(rb"[<:]f[ >/]", text)):
+        has_formulas = b"</f>" in text or b":f>" in text or b"<f " in text
+        if not (is_styled or has_formulas or _most_cells(text) > limits.GRID):
             return {}
         number = height = width = 0
         for _, row in iterparse(io.BytesIO(text)):
@@ -131,6 +132,15 @@ class Package:
             )
             for link in links
         }
+
+
+def _most_cells(text: bytes) -> float:
+    """A quick bound on the rectangle that a sheet's cells span."""
+    last = re.match(rb' r="[A-Z]*(\d+)"', text[text.rfind(b' r="') :][:40])
+    if last is None or b" r='" in text:
+        return math.inf
+    is_wide = re.search(rb'c r="[A-Z][A-Z]', text)
+    return int(last[1]) * (26 if not is_wide else 16_384 if re.search(rb'c r="[A-Z][A-Z][A-Z]', text) else 702)
 
 
 def _key(name: str) -> str:

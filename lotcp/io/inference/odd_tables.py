@@ -3,13 +3,14 @@
 import re
 from itertools import pairwise
 
+from lotcp.io.applying.resources import FORBIDDEN
 from lotcp.io.cells.numbers import is_number
-from lotcp.io.cells.sheet import Row, Sheet, text_of
+from lotcp.io.cells.sheet import Row, Sheet, Value, text_of
 from lotcp.io.inference.columns import Columns
 from lotcp.io.inference.extras import DESCRIPTION
 from lotcp.io.inference.finding import FoundTable
 from lotcp.io.periods import labels
-from lotcp.io.vocabulary.headings import Headings, squeezed
+from lotcp.io.vocabulary.headings import Headings, is_total, squeezed
 from lotcp.io.vocabulary.meanings import CHANGEOVERS, HOLIDAYS, meanings_of
 from lotcp.io.vocabulary.plant import ANY_QUANTITY, BILL_TITLES, plant_role
 from lotcp.io.vocabulary.units import states_unit, unit_of
@@ -86,7 +87,7 @@ def _matrix(columns: Columns, headings: Headings) -> str | None:
     is_bill = any(map(BILL_TITLES.within, table.titles))
     if not (is_bill or any(CHANGEOVERS.within(text) or "setup" in words_of(text) for text in table.titles)):
         return None
-    across = [at for at in table.header.filled() if at and columns.holds_numbers(at)]
+    across = [at for at in table.header.filled() if at and all(map(_is_entry, table.sample(at)[:5]))]
     if len(across) < 2 or any(
         headings.role(cell) or plant_role(text_of(cell)) for cell in map(table.header.at, across)
     ):
@@ -114,7 +115,7 @@ def _matrix(columns: Columns, headings: Headings) -> str | None:
             columns.doubts(key, "this matrix may hold the times or the costs of changeovers; say which in its title")
     else:
         return None
-    columns.spare = [at for at in columns.spare if at < key or mentions_nothing(table, at)]
+    columns.spare = [at for at in columns.spare if at != key and (at not in across or is_total(table.text(at)))]
     columns.roles[down] = key
     if not is_bill:
         _give_resource(columns, headings)
@@ -122,8 +123,8 @@ def _matrix(columns: Columns, headings: Headings) -> str | None:
     return "bill" if is_bill else "changeovers"
 
 
-def mentions_nothing(table: FoundTable, column: int) -> bool:
-    return squeezed(table.text(column)) in ("total", "note", "notes", "comment")
+def _is_entry(cell: Value) -> bool:
+    return is_number(cell) or text_of(cell).casefold() in ("-", *FORBIDDEN)
 
 
 def _level_columns(columns: Columns, headings: Headings) -> str | None:

@@ -1,7 +1,9 @@
 """A line's changeovers, between the items that it makes or between their families."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from lotcp.io.cells.sheet import quoted
 from lotcp.io.facts import Entry, Facts, Statement, did_you_mean
@@ -12,15 +14,21 @@ from lotcp.io.vocabulary.words import loosely
 Fields = dict[str, Any]
 
 
+class User(NamedTuple):
+    item: Fields
+    route: Fields
+    use: Fields
+
+
 def add_changeovers(data: Fields, facts: Facts) -> None:
     if not facts.changeovers:
         return
-    users: dict[str, list[tuple[str, Fields]]] = {}
+    users: dict[str, list[User]] = {}
     for item in data["items"]:
         for route in (item, *item.get("routes", ())):
             route |= {"uses": [dict(use) for use in route["uses"]]} if "uses" in route else {}
             for use in route.get("uses", ()):
-                users.setdefault(use["resource"], []).append((item["name"], use))
+                users.setdefault(use["resource"], []).append(User(item, route, use))
     suppliers = {loosely(step.resource.text) for step in facts.operations.values() if step.is_bought}
     lines = {loosely(own["name"]): own for own in data.get("resources", ()) if loosely(own["name"]) not in suppliers}
     for (key, _, _), entry in facts.changeovers.items():
@@ -33,16 +41,18 @@ def add_changeovers(data: Fields, facts: Facts) -> None:
             found := _changeovers(resource["name"], users.get(resource["name"], []), changes, is_named, facts)
         ):
             resource["changeovers"] = found
+            _run_over_periods(resource, users[resource["name"]], facts)
     if not any("changeovers" in resource for resource in lines.values()):
         cause = "these changeovers fit no work centre; add a routing, and each item's family if they are by family"
         raise next(iter(facts.changeovers.values())).place.fault(cause)
 
 
 def _changeovers(
-    line: str, users: list[tuple[str, Fields]], changes: dict[tuple[str, str], Entry], is_named: bool, facts: Facts
+    line: str, users: list[User], changes: dict[tuple[str, str], Entry], is_named: bool, facts: Facts
 ) -> Fields | None:
     known = {state for pair in changes for state in pair}
-    states = {item: item if loosely(item) in known else facts.stated("family", item) for item, _ in users}
+    items = [user.item["name"] for user in users]
+    states = {item: item if loosely(item) in known else facts.stated("family", item) for item in items}
     lacking = [item for item, state in states.items() if state is None or not known & {loosely(state), ""}]
     if not states or (len(lacking) == len(states) and not is_named):
         return None
@@ -60,13 +70,33 @@ def _changeovers(
     ):
         raise own["initial_state"].fault("this is no item or family of the changeovers")
     names: dict[str, str] = {}
-    for item, use in users:
-        use["state"] = names.setdefault(loosely(states[item] or item), states[item] or item)
+    for item, user in zip(items, users, strict=True):
+        user.use["state"] = names.setdefault(loosely(states[item] or item), states[item] or item)
     found: Fields = {"initial": names.setdefault(loosely(initial), initial)} if initial else {}
     rows = [[_change(left, entered, changes, line, names, facts) for entered in names] for left in names]
     for at, field in enumerate(("time", "cost")):
         found[field] = [[None if math.inf in change else change[at] for change in row] for row in rows]
     return {"states": list(names.values())} | found | ({"min_run": min_run} if min_run else {})
+
+
+def _run_over_periods(line: Fields, users: list[User], facts: Facts) -> None:
+    """A minimum lot that no period has room for is a least run, where the item has its state to itself."""
+    rules, limits = (
+        line["changeovers"],
+        (line.get("capacity"), line.get("max_overtime") if "overtime_cost" in line else 0),
+    )
+    most = sum(max(math.inf if own is None else own for own in np.atleast_1d(limit).tolist()) for limit in limits)
+    runs = dict.fromkeys(rules["states"], rules.get("min_run", 1))
+    for item, route, use in users:
+        least = route.get("min_lot", item.get("min_lot", 0))
+        if isinstance(least, list) or least * use.get("unit_time", 1) + use.get("setup_time", 0) <= most:
+            continue
+        if sum(other.use["state"] == use["state"] for other in users) == 1 and least:
+            runs[use["state"]], route["min_lot"] = max(least, runs[use["state"]]), 0.0
+            rules["min_run"] = list(runs.values())
+            facts.notes.add(
+                "Minimum lots that take more than a period, and become runs over several", quoted(item["name"])
+            )
 
 
 def _change(

@@ -22,7 +22,8 @@ def to_one_period(facts: Facts) -> None:
         is_worked = name in (*CLOCK_FIELDS, "max_production")
         if span not in IN_A_YEAR or (periods and is_worked and (span == "day") != (periods >= WORKING_DAYS)):
             cause = f"{heading} is for a {span}, but a period is not, and the days worked are not known"
-            raise statement.fault(f"{cause}; give the {in_words(name)} of one period")
+            grouping = f", or group the dates with --period-step {span}" * (span in ("week", "month"))
+            raise statement.fault(f"{cause}; give the {in_words(name)} of one period{grouping}")
         if periods is None:
             if facts.mapping.period_step != "listed" and (span == "year" or len(spans) > 1):
                 advice = "say --period-step day, week or month, or --period-step listed to take the figure as it stands"

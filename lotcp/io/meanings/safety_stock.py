@@ -16,6 +16,7 @@ from lotcp.io.notes import WARNING
 from lotcp.models.plant import Plant
 from lotcp.models.plant.arrays import PlantArrays
 from lotcp.models.plant.ledger import ledger_of
+from lotcp.models.plant.paper.mrp import mrp_plan
 from lotcp.models.views import number
 
 
@@ -40,28 +41,27 @@ def harden_unpriced(items: Iterable[dict[str, Any]], facts: Facts) -> None:
                 facts.notes.add("Without a shortfall cost, the safety stock must be kept", quoted(item["name"]))
 
 
-def lower_unreachable_floors(plant: Plant, data: dict[str, Any], facts: Facts) -> bool:
+def lower_unreachable_floors(plant: Plant, facts: Facts) -> Plant:
     """To what an MRP run by the quickest routes leaves in stock, until an item's first lot can have come."""
-    if not any(np.any(item.min_inventory) for item in plant.items):
-        return False
-    reach = _first_arrivals(plant)
-    if not reach.any():
-        return False
-    arrays, softened = PlantArrays(plant), []
+    if not any(item.min_inventory for item in plant.items) or not (reach := _first_arrivals(plant)).any():
+        return plant
+    items, softened = list(plant.items), []
     for item in plant.items:
         soft = {"min_inventory": 0.0, "safety_stock": item.min_inventory, "shortfall_cost": 1.0}
         routes = item.routes and tuple(sorted(item.routes, key=lambda route: route.lead_time or item.lead_time))
         softened.append(item.model_copy(update=soft | {"routes": routes}))
     eased = plant.model_copy(update={"items": tuple(softened)})
-    stock = np.maximum(ledger_of(PlantArrays(eased), eased.lot_for_lot()).stock.round(9), 0.0)
-    is_short = (stock < arrays.floor - PLAN_CHECK) & (np.arange(plant.periods) < reach[:, None])
+    arrays = PlantArrays(eased)
+    floor, stock = arrays.safety_stock, np.maximum(ledger_of(arrays, mrp_plan(arrays)).stock.round(9), 0.0)
+    is_short = (stock < floor - PLAN_CHECK) & (np.arange(plant.periods) < reach[:, None])
     for at in np.flatnonzero(is_short.any(axis=1)).tolist():
-        data["items"][at]["min_inventory"] = np.where(is_short[at], stock[at], arrays.floor[at]).tolist()
+        lowered = tuple(np.where(is_short[at], stock[at], floor[at]).tolist())
+        items[at] = items[at].model_copy(update={"min_inventory": lowered})
         first = int(is_short[at].argmax())
-        short = f"{number(stock[at, first])} of {number(arrays.floor[at, first])} in {facts.labels[first]}"
+        short = f"{number(stock[at, first])} of {number(floor[at, first])} in {facts.labels[first]}"
         topic = f"{WARNING}no lot can reach the safety stock in time, so it is kept as nearly as possible"
         facts.notes.add(topic, f"{quoted(plant.items[at].name)} has {short}")
-    return bool(is_short.any())
+    return plant.model_copy(update={"items": tuple(items)})
 
 
 def _first_arrivals(plant: Plant) -> Ints:

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 from lotcp.engine.errors import InputError
 from lotcp.io.applying.frame import Frame, given
-from lotcp.io.applying.series import STOCK, Series
+from lotcp.io.applying.series import STOCK, Labels, Series
 from lotcp.io.cells.sheet import Place, quoted, text_of
 from lotcp.io.facts import Facts
 from lotcp.io.fields import AMOUNTS, COLUMN_FIELDS, DEMANDS, ORDERS, RECEIPTS
@@ -14,9 +14,6 @@ from lotcp.io.periods.calendar import Calendar
 from lotcp.io.periods.horizon import Horizon
 from lotcp.io.vocabulary.headings import USUAL
 from lotcp.io.vocabulary.units import IN_A_YEAR
-
-Labels = tuple[list[list[str]], dict[str, Place]]
-"""A run of them for each item, and where each first stands."""
 
 
 def set_the_periods(tables: list[Series], frames: list[Frame], facts: Facts) -> None:

@@ -114,8 +114,9 @@ def unit_of(heading: str) -> Unit:
     spans += ["year"] * (below[-1:] == ["a"])
     last = next((token for token in reversed(tokens[1:]) if token not in (*SPANS, *_CLOCKS, *_PER)), "")
     is_plain = bool(below) or "(" in heading or "[" in heading or (len(last) > 1 and last != "to")
+    timed = above[1:] if above[1:] and above[0] in ("min", "std") else above  # minimum, and standard
     return Unit(
-        clock=next((_CLOCKS[token] for token in reversed(above) if token in _CLOCKS), None),
+        clock=next((_CLOCKS[token] for token in reversed(timed) if token in _CLOCKS), None),
         per=next(iter(spans), None),
         pieces=next((int(token) for token in below if re.fullmatch("10{1,6}", token)), 1),
         scale=next((_SCALES[token] for token in above[1:] if token in _SCALES), 1),

@@ -1,5 +1,6 @@
 """Text as words, and lists of phrases."""
 
+import functools
 import re
 import unicodedata
 
@@ -10,6 +11,7 @@ _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _HYPHENS = re.compile("[\u2010-\u2013\u2212]")
 
 
+@functools.lru_cache(maxsize=65_536)
 def loosely(name: str) -> str:
     """A spreadsheet drops the leading zeros of a code that it takes for a number."""
     name = as_seen(name if name.isascii() else name.translate(_FULL_WIDTH))
