@@ -63,6 +63,7 @@ def _stock_budget() -> Model:
     """A row that the item's dynamic programme can only filter for."""
     model, items = _items(1, 5, max_production=70)
     model.add(items.inventory.sum() <= 60)
+    model.regular(items.setup, lambda run, is_on: None if run + is_on > 4 else (run + 1) * is_on)
     return model
 
 

@@ -20,6 +20,7 @@ from lotcp.modelling.flat import FlatModel
 from lotcp.modelling.flattening import flatten_draft
 from lotcp.modelling.text.names import variable_name
 from lotcp.modelling.text.printing import row_text
+from lotcp.propagators.dynamic.regular import own_code
 from lotcp.propagators.items import BACKLOG, PRODUCTION, block
 from lotcp.solving.backends.formulation import formulate
 from lotcp.solving.backends.highs import Refused, checked, load
@@ -47,7 +48,7 @@ def write_model(draft: Draft, path: FilePath) -> None:
 
 def exported(draft: Draft) -> tuple[FlatModel, Task | None, Program]:
     """The model, what presolve makes of it unless it is infeasible, and a programme that minimises as that does."""
-    for propagator in draft.propagators:
+    for propagator in own_code(draft.propagators):
         raise InputError(f"the propagator {propagator.name} is code, and a file can hold only linear constraints")
     flat = flatten_draft(draft)
     run = Run(Options(time_limit=MOST_SECONDS, threads=1), judge=lambda values: values.item(-1))

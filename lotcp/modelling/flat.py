@@ -108,6 +108,21 @@ class FlatModel:
         return mask
 
     @cached_property
+    def is_watched(self) -> Bools:
+        """By variable: whether a propagator reads it, and so may need it at any value."""
+        mask = np.zeros(len(self.lows), bool)
+        for propagator in self.propagators:
+            mask[propagator.scope] = True
+        return mask
+
+    @property
+    def watches_amounts(self) -> bool:
+        """Whether a propagator reads more than setups and other Booleans."""
+        is_boolean = self.integer & (self.owner < 0) & (self.lows >= 0) & (self.highs <= 1)
+        is_boolean[self.setups] = True
+        return bool((self.is_watched & ~is_boolean).any())
+
+    @cached_property
     def reach(self) -> Floats:
         """By variable: a size that the model's data could call for, with much to spare."""
         rows, items = self.rows, self.items

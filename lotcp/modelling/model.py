@@ -3,7 +3,7 @@
 import inspect
 import math
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -33,6 +33,7 @@ from lotcp.modelling.fields.side_constraints import post_lot_ranges, post_setup_
 from lotcp.modelling.flat import FlatModel
 from lotcp.modelling.flattening import flatten_draft, objective_of
 from lotcp.modelling.functions import linear, logic, products  # noqa: F401  (they register NumPy's functions)
+from lotcp.modelling.functions.automata import post_regular
 from lotcp.modelling.item_table import ItemTable, demand_rows, item_names, single_demand, spread
 from lotcp.modelling.lot_sizing import LotSizing
 from lotcp.modelling.spaces import cost_propagators, defining_propagators
@@ -153,6 +154,7 @@ class ModelBuilder:
             elif isinstance(constraint, Propagator):
                 if not hasattr(constraint, "scope"):
                     raise InputError(f"{constraint.name} must call super().__init__(variables)")
+                self.add(relaxation_of(constraint), name=f"linear relaxation of {constraint.name}")
                 self._draft.propagators.append(constraint)
             elif isinstance(constraint, bool | np.bool_ | np.ndarray) and np.asarray(constraint).dtype == bool:
                 # What a comparison gives when a sum turns out to have no variables.
@@ -209,6 +211,23 @@ class ModelBuilder:
         rules, lots, labels = read_line(self._draft, name, items, route, max_changeovers=max_changeovers, **fields)
         return Changeovers(self._draft, post_line(self._draft, name, rules, lots, labels), labels)
 
+    def regular(
+        self,
+        sequence: Operand,
+        transitions: Any,
+        start: Hashable = 0,
+        accepting: Any = None,
+        *,
+        name: str | None = None,
+    ) -> None:
+        """An automaton accepts these Booleans, such as `item.setup`; or each row of them, such as `items.setup`.
+
+        `transitions(state, value)` gives the next state, or None where the value is forbidden. A dict by
+        (state, value), or a list of (state, value, next state), does as well. `accepting` lists the states in which
+        a sequence may end, or is a test of them; by default, all.
+        """
+        post_regular(self._draft, sequence, transitions, start, accepting, name)
+
     def add_cost(self, cost: Operand) -> None:
         """Add a cost, or the sum of an array of them, to the objective. A model that maximises subtracts it."""
         total = self._draft.own(matched(as_expression(0.0), cost)).sum()
@@ -261,6 +280,12 @@ class ModelBuilder:
         self._draft.added_costs = []
         if message := dropped_costs(self._draft):
             warnings.warn(message, UserWarning, stacklevel=3)
+
+
+def relaxation_of(propagator: Propagator) -> list[Any]:
+    """The constraints that a propagator offers as holding wherever it does."""
+    offered = propagator.linear_relaxation() if hasattr(propagator, "linear_relaxation") else ()
+    return [offered] if isinstance(offered, Constraint) else [] if offered is None else list(offered)
 
 
 def draft_of(model: ModelBuilder) -> Draft:

@@ -17,6 +17,7 @@ from lotcp.io.reading import read
 from lotcp.model import Model
 from lotcp.modelling.model import draft_of
 from lotcp.models.problem import Problem
+from lotcp.propagators.dynamic.regular import own_code
 from lotcp.racing.adapter import Adapter
 from lotcp.racing.comparison import Comparison
 from lotcp.racing.peers import formulation_of
@@ -116,5 +117,5 @@ def _require_fit(solver: Solver, problem: Model | Problem) -> None:
     if not solver.is_installed:
         raise InputError(f"{solver} is not installed: pip install {PEERS[solver.name]}")
     formulation_of(solver, subject_of(problem).model)
-    for propagator in draft_of(problem).propagators if isinstance(problem, Model) else ():
+    for propagator in own_code(draft_of(problem).propagators) if isinstance(problem, Model) else ():
         raise InputError(f"{solver} cannot be given the propagator {propagator.name}; race your own MIP in its place")

@@ -12,6 +12,7 @@ from lotcp.modelling.flattening import flatten_draft
 from lotcp.modelling.text.dropped_costs import dropped_costs
 from lotcp.modelling.text.names import variable_name
 from lotcp.modelling.text.printing import counted, listed, model_summary
+from lotcp.propagators.dynamic.regular import own_code
 from lotcp.propagators.items import PRODUCTION, block
 from lotcp.solving.backends.formulation import has_whole_vertices, linearised
 from lotcp.solving.flat_solve import presolved
@@ -88,9 +89,9 @@ def _advice(draft: Draft, task: Task, portfolio: Portfolio) -> Iterator[str]:
         yield f"bound {names(loose)}: the relaxations leave out implications that have no big M"
     if len(choices := _choices(draft)):
         yield f"{names(choices)}: not convex as used, so Booleans and a big M are needed; tight bounds help"
-    if flat.propagators:
-        whose = listed(len(flat.propagators), lambda at: flat.propagators[at].name)
-        yield f"say with linear constraints what you can of {whose}: relaxations cannot see into a propagator"
+    if opaque := [each for each in own_code(flat.propagators) if not hasattr(each, "linear_relaxation")]:
+        whose = listed(len(opaque), lambda at: opaque[at].name)
+        yield f"give {whose} a linear_relaxation, or use model.regular: relaxations cannot see into a propagator"
     if not is_well_scaled(flat):
         yield "use larger units of quantity: lots can be so large that HiGHS cannot be trusted with them"
     is_charged = flat.integer[flat.free] & (flat.prices[flat.free] > 0) & (flat.locality.item[flat.free] >= 0)

@@ -11,6 +11,7 @@ import numpy as np
 
 from lotcp.engine.arrays import Floats
 from lotcp.engine.run import Progress, Run
+from lotcp.propagators.dynamic.regular import own_code
 from lotcp.solving.incumbent import Incumbent
 from lotcp.solving.portfolio import Portfolio, Table
 from lotcp.solving.task import Task
@@ -28,7 +29,7 @@ def on_further_cores(task: Task, table: Table) -> Iterator[None]:
     flat = task.flat
     count = min(task.run.options.threads - 1, MOST_WORKERS, max(1, MOST_COPIED_VARIABLES // len(flat.lows)))
     # A user's own code may not survive pickling, so it stays in this process.
-    work: Callable[..., None] = _work_here if flat.propagators or flat.rules else _work_in_process
+    work: Callable[..., None] = _work_here if own_code(flat.propagators) or flat.rules else _work_in_process
     with alongside(task.run, [partial(work, task, table, core) for core in range(1, count + 1)]):
         yield
 

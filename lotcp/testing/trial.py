@@ -13,7 +13,8 @@ from lotcp.engine.domains import Conflict, Domains
 from lotcp.engine.errors import InputError
 from lotcp.engine.propagator import Propagator
 from lotcp.engine.space import Space
-from lotcp.modelling.model import draft_of, flatten
+from lotcp.modelling.expressions import Constraint
+from lotcp.modelling.model import draft_of, flatten, relaxation_of
 from lotcp.modelling.spaces import defining_propagators
 from lotcp.testing import oracle
 from lotcp.testing.case import Case, Pruning
@@ -94,6 +95,7 @@ class Trial:
         """After the case's own prunings, search for this many steps."""
         self._prepare()
         if (self._flat.lows <= self._flat.highs).all():
+            self._check_relaxations()
             self._path = [Solutions(self._instance, self._solutions)]
             for pruning in self._case.prunings or [{}]:
                 self._play(pruning)
@@ -136,6 +138,16 @@ class Trial:
             wrong = np.vstack([wrong, *(near_misses(instance, values) for values in _some(table, 2))])
         is_whole = (wrong == np.round(wrong)) | ~self._flat.integer
         return table, wrong[(is_whole & surely_within(wrong, self._flat.lows, self._flat.highs)).all(axis=1)]
+
+    def _check_relaxations(self) -> None:
+        known = Solutions(self._instance, self._solutions)
+        for propagator in self._tested:
+            for rows in relaxation_of(propagator):
+                if not isinstance(rows, Constraint) or draft_of(self._instance.model).size + 1 != len(self._flat.lows):
+                    raise InputError("a relaxation under test must be linear constraints, and add no variables")
+                for row, *at in np.argwhere(~nearly_within(known.value(rows.expression), rows.low, rows.high))[:1]:
+                    cut = f"{rows[tuple(at)]!r}\n{self._shown(self._solutions[row])}"
+                    self._fail(f"offers a linear relaxation that cuts off a solution: {cut}", propagator)
 
     def _search(self, rng: random.Random, steps: int) -> None:
         """Below the last pruning, as a user's cases may set up what their claims assume."""

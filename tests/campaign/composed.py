@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from tests.campaign import setup_rules
 from tests.campaign.fields import KINDS, add_fields
 from tests.campaign.specification import field
 from tests.campaign.untidy import Untidy
@@ -16,6 +17,8 @@ def draw(rng, untidy=Untidy):
         LINKS[position](data, spec)
     if rng.spawn(1)[0].random() < 0.05:
         machine_states(data, spec)
+    if (apart := rng.spawn(1)[0]).random() < 0.12:
+        setup_rules.draw(apart, spec)
     spec["maximize"] = data.chance(0.15)
     if data.chance(0.3):
         add_fields(data, spec, [kind for kind in KINDS if data.chance(0.3)])

@@ -11,6 +11,7 @@ import numpy as np
 import pyscipopt
 
 import lotcp
+from tests.campaign import setup_rules
 
 ARRAYS = ("production", "inventory", "backlog", "setup")
 RATES = ("unit_cost", "holding_cost", "backlog_cost", "setup_cost")
@@ -39,7 +40,8 @@ def compose(spec):
         posted = model.lot_sizing(demand, integer=spec["integer"], **fields)
         for kind in ARRAYS:
             arrays[kind].append(getattr(posted, kind))
-    for row in spec["rows"]:
+    setup_rules.post(model, [row for row in spec["rows"] if "by" in row], arrays["setup"])
+    for row in (row for row in spec["rows"] if "by" not in row):
         left, side = total(row["terms"], arrays), row["side"]
         rule = {"<=": left <= side, ">=": left >= side, "==": left == side}[row["sense"]]
         if "when" in row:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import lotcp
-from lotcp.testing import PropagatorFault, cases, check_case, check_propagator
+from lotcp.testing import Case, Instance, PropagatorFault, cases, check_case, check_propagator
 
 
 class Windows(lotcp.Propagator):
@@ -113,3 +113,21 @@ def test_a_rule_on_two_items_gets_two():
 def test_a_check_in_which_nothing_happens_is_no_pass():
     with pytest.raises(PropagatorFault, match="nothing was tested"):
         check_propagator(PrunesTooFar, cases(periods=1), defines=windows, examples=10)
+
+
+def test_a_relaxation_is_checked_and_posted():
+    class Offering(Windows):
+        def __init__(self, instance):
+            super().__init__(instance)
+            self.setup = instance.item.setup
+
+        def linear_relaxation(self):
+            return self.setup[: self.reach].sum() <= 2
+
+    with pytest.raises(PropagatorFault, match="relaxation that cuts off a solution: setup"):
+        check_propagator(type("Wrong", (Offering,), {"reach": 5}), defines=windows, shrink=False)
+    instance = Instance(Case([{"demand": [1] * 5, "holding_cost": 1, "max_production": 2}]))
+    right = type("Right", (Offering,), {"reach": 4})
+    check_case(right, instance.case, defines=windows)
+    instance.model.add(right(instance))
+    assert "linear relaxation of Right: setup[A, 0]" in str(instance.model)

@@ -9,6 +9,7 @@ from lotcp.engine.tolerances import NEGLIGIBLE
 from lotcp.modelling.flat import FlatModel
 from lotcp.propagators.items import BLOCKS, block, spans
 from lotcp.propagators.rows import ALWAYS, Rows, activity_range, join_rows, row_of_entries, rows_from_entries, take_rows
+from lotcp.solving.backends.automaton_flows import add_automata
 from lotcp.solving.backends.program import Program, ProgramBuilder
 from lotcp.solving.backends.tightening import is_net_stock, largest_lots, with_physical_stock
 
@@ -49,6 +50,7 @@ def formulate(flat: FlatModel, facility_location: bool = False) -> Formulation:
     _add_items(builder, flat, largest_lots(flat, rows, x, flat.setups), is_net)
     if facility_location:
         _add_shares(builder, flat, is_net)
+    add_automata(builder, flat)
     return Formulation(builder.build(), loose)
 
 
@@ -89,7 +91,7 @@ def has_whole_vertices(flat: FlatModel) -> bool:
     lot_weights = rows.coefficients[on_lot]
     return bool(
         np.isin(items.step, (0, 1)).all()
-        and not flat.propagators
+        and not flat.watches_amounts
         and not is_stock[rows.variables].any()
         and (np.bincount(rows.variables[on_lot]) <= 1).all()
         and ((lot_weights == 1).all() or (lot_weights == -1).all())
@@ -151,7 +153,7 @@ def may_pay_to_raise(flat: FlatModel) -> Bools:
     raising = (flat.prices < 0) | (flat.lows > 0)
     raising[rows.variables[np.where(rows.coefficients > 0, rows.low[row] > -np.inf, rows.high[row] < np.inf)]] = True
     raising[rows.condition[(rows.condition != ALWAYS) & (rows.trigger == 0)]] = True
-    return raising | bool(flat.propagators)
+    return raising | flat.is_watched | flat.watches_amounts
 
 
 def _add_shares(builder: ProgramBuilder, flat: FlatModel, is_net: Bools) -> None:

@@ -161,7 +161,7 @@ def _round_stock_to_lots(flat: FlatModel, domains: Domains) -> None:
 
 def _bound_by_dominance(flat: FlatModel, domains: Domains, splits: Splits) -> None:
     """A free variable that costs something need not exceed what its rows can want. A setup that is free stays open."""
-    if not len(flat.free) or flat.propagators or flat.rules:
+    if not len(flat.free) or flat.watches_amounts or flat.rules:
         return
     rows, lows, highs = flat.plain_rows, domains.lows, domains.highs
     is_open_ended = np.zeros(len(lows), bool)
@@ -175,6 +175,7 @@ def _bound_by_dominance(flat: FlatModel, domains: Domains, splits: Splits) -> No
     lots = splits.lots[flat.items.min_lot[splits.lots] == 0]
     setups = lots + 3 * flat.items.periods[flat.owner[lots]]
     setups = setups[(flat.prices[setups] <= 0) & ~np.isin(setups, rows.variables) & ~np.isin(setups, rows.condition)]
+    setups = setups[~flat.is_watched[setups]]
     domains.tighten(setups, low=highs[setups])
 
 

@@ -9,6 +9,7 @@ from lotcp.engine.domains import Conflict
 from lotcp.engine.tolerances import FEASIBILITY
 from lotcp.modelling.flat import FlatModel, round_inwards, with_bounds
 from lotcp.modelling.posting import absorb_bounds
+from lotcp.propagators.dynamic.regular import automata_within
 from lotcp.propagators.items import BACKLOG, INVENTORY, block, relocate, select, sizes, spans
 from lotcp.propagators.rows import ALWAYS, Rows, substitute, take_rows
 from lotcp.solving.incumbent import Incumbent
@@ -43,6 +44,7 @@ class Restriction:
             rows,
             flat.objective[kept],
             offset,
+            automata_within(flat.propagators, position),
             branch_first=first[first >= 0],
             homes=flat.homes and flat.homes.restricted(kept, items),
         )

@@ -11,6 +11,7 @@ from lotcp.modelling.flat import FlatModel
 from lotcp.propagators.dynamic import diagrams as d
 from lotcp.propagators.rows import Rows, join_rows, row_of_entries, rows_from_entries
 from lotcp.solving.structure.decomposition.levels import Reach, choose_grids
+from lotcp.solving.structure.decomposition.products import Graph, Multiplier, Word
 
 MOST_ITEM_STATES = 400_000
 MOST_STATES = 30_000_000
@@ -48,10 +49,15 @@ class Layering(NamedTuple):
     """By variable: whether its item's bound ignores a range of it that is likely to matter."""
 
 
-def build_diagrams(flat: FlatModel, rows: Rows, columns: VariableTable, roles: Roles, is_wanted: Bools) -> Layering:
+def build_diagrams(
+    flat: FlatModel, rows: Rows, columns: VariableTable, roles: Roles, is_wanted: Bools, words: dict[int, list[Word]]
+) -> Layering:
     items, count = flat.items, len(is_wanted)
     is_member = (roles.weights != 0) | (roles.safety > 0)
     is_member[rows.variables] = is_member[flat.setups] = True
+    is_open = columns.lows < columns.highs
+    for word in (word for own in words.values() for word in own):
+        is_member[word.variables] |= is_open[word.variables]
     members = np.flatnonzero(is_member & is_wanted[columns.item] & (columns.item >= 0))
     inflows = members[(roles.weights[members] != 0) & (roles.is_lot[members] == 0)]
     inflows = inflows[np.argsort(columns.item[inflows], kind="stable")]
@@ -93,6 +99,7 @@ def build_diagrams(flat: FlatModel, rows: Rows, columns: VariableTable, roles: R
     (is_exact, is_too_wide), is_ignored = np.zeros((2, count), bool), np.zeros(len(is_member), bool)
     spacings, most_states = np.zeros(count), _most_states(list(reaches.values()))
     windows, levels, size = np.zeros((3, len(flat.lows), 3), np.int64), [np.empty(0)], 0
+    multiplier = Multiplier(columns.lows, is_open, slot // 2)
     for item, reach in reaches.items():
         begin, end, x = first_layer[item], first_layer[item + 1], items.first[item]
         if layers[begin, d.FIRST_ARC] + 4 * d.MOST_NODES * (end - begin) >= len(arcs):
@@ -101,11 +108,20 @@ def build_diagrams(flat: FlatModel, rows: Rows, columns: VariableTable, roles: R
         if is_too_wide[item] or tops[item] == math.inf:
             continue
         firsts = layers[begin : end + 1, d.FIRST_ARC]
+        if item in words:
+            first, last = firsts[[0, -1]].tolist()
+            graph = Graph(arcs[first:last], firsts - first, layers[begin:end, d.NODES], np.arange(last - first))
+            graph = multiplier.product(graph, words[item], begin)
+            while (last := first + len(graph.arcs)) >= len(arcs):
+                arcs, ranges = np.vstack([arcs, arcs]), np.vstack([ranges, ranges])
+            arcs[first:last], ranges[first:last] = graph.arcs, ranges[first + graph.origins]
+            firsts[:], layers[begin:end, d.NODES] = first + graph.firsts, graph.nodes
         layer = np.repeat(np.arange(begin, end), np.diff(firsts))
         own_ranges, is_count = ranges[firsts[0] : firsts[-1]], amounts[layer, d.STEP] > 0
         if is_count.any():
             own_ranges[is_count] = np.floor(own_ranges[is_count] * [-1, 1] + INTEGRALITY) * [-1, 1]
-        grids = choose_grids(reach, layers[layer], amounts[layer], own_ranges, most_states)
+        breadth = max(1, layers[begin:end, d.NODES].max() // d.MOST_NODES)
+        grids = choose_grids(reach, layers[layer], amounts[layer], own_ranges, most_states // breadth)
         is_exact[item], spacings[item], is_ignored[amount[layer[grids.is_ignored]]] = (
             grids.is_exact,
             grids.spacing,
@@ -119,8 +135,8 @@ def build_diagrams(flat: FlatModel, rows: Rows, columns: VariableTable, roles: R
             size += len(grid)
     frames = np.zeros((int(np.diff(first_layer).max(initial=0)) + 1, 3), np.int64)
     used = layers[-1, d.FIRST_ARC]
-    graph = first_layer, layers, amounts, arcs[:used].copy(), ranges[:used].copy()
-    diagrams = d.Diagrams(*graph, np.concatenate(levels), windows, spacings, frames)
+    tables = first_layer, layers, amounts, arcs[:used].copy(), ranges[:used].copy()
+    diagrams = d.Diagrams(*tables, np.concatenate(levels), windows, spacings, frames)
     return Layering(diagrams, is_exact, is_too_wide, tops == math.inf, is_ignored)
 
 

@@ -2,6 +2,7 @@
 
 Four kinds qualify, whatever they stand for: rows on the item's Booleans and at most one amount; rows that split a lot
 into parts; rows that limit the stock plus a running total of other inflows, such as lost sales; and safety stocks.
+So does an automaton over its Booleans.
 """
 
 from typing import NamedTuple
@@ -13,9 +14,11 @@ from lotcp.engine.sparse import compress
 from lotcp.modelling.flat import FlatModel
 from lotcp.modelling.locality import extremes
 from lotcp.propagators.dynamic.diagrams import Diagrams, no_diagrams
+from lotcp.propagators.dynamic.regular import automata
 from lotcp.propagators.items import BACKLOG, INVENTORY, PRODUCTION, block
 from lotcp.propagators.rows import Rows, row_of_entries, row_sums, take_rows
 from lotcp.solving.structure.decomposition.layering import Roles, VariableTable, build_diagrams
+from lotcp.solving.structure.decomposition.products import words_by_item
 from lotcp.solving.structure.decomposition.splits import find_splits
 
 MOST_RANGE_ROWS = 20_000
@@ -37,7 +40,9 @@ def compile_own_rows(flat: FlatModel, rows: Rows, columns: VariableTable) -> tup
     row, is_free = row_of_entries(rows), np.append(flat.owner < 0, np.ones(size - len(flat.lows), bool))
     least, most = extremes(row, np.where(columns.period >= 0, columns.item, -1)[variables], len(rows.low))
     item = np.where(least == most, least, -1)
-    if not (item >= 0).any():
+    is_open = columns.lows < columns.highs
+    words = words_by_item(automata(flat.propagators), is_open, columns.is_flag, columns.item, columns.period)
+    if not (item >= 0).any() and not words:
         return no_diagrams(count), np.zeros(count, bool), item >= 0
     is_amount = is_free & ~columns.is_flag & np.isfinite(columns.lows) & (columns.item >= 0)
     splits = find_splits(flat, rows, is_amount & (columns.lows >= 0))
@@ -66,13 +71,14 @@ def compile_own_rows(flat: FlatModel, rows: Rows, columns: VariableTable) -> tup
 
     is_flow = (splits.is_split | inflows.is_balance | is_floor) & (item >= 0)
     is_wanted = np.bincount(item[is_flow | is_range], minlength=count) > 0
+    is_wanted[list(words)] = True
     # A lot whose parts belong elsewhere cannot be followed.
     is_wanted[flat.owner[splits.lots[columns.item[splits.parts] != flat.owner[splits.lots]]]] = False
     is_wanted[flat.owner[splits.lots[columns.period[splits.parts] < 0]]] = False
     roles = Roles(weights, is_lot, period, inflows.limits, safety)
     for _ in range(3):
         is_range &= is_wanted[item]
-        layering = build_diagrams(flat, take_rows(rows, is_range), columns, roles, is_wanted)
+        layering = build_diagrams(flat, take_rows(rows, is_range), columns, roles, is_wanted, words)
         is_too_wide = layering.is_too_wide
         if not (is_too_wide | layering.is_open_ended).any():
             is_ignored = is_range & (row_sums(rows, layering.is_ignored[variables].astype(float)) > 0)

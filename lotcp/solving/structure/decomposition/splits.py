@@ -36,7 +36,7 @@ def find_splits(flat: FlatModel, rows: Rows, may_be_part: Bools) -> Splits:
 
 def shrinking_splits(flat: FlatModel) -> Splits:
     """Those whose lot can shrink with any one of its parts, as long as that has room."""
-    may_be_part = (flat.owner < 0) & (flat.lows >= 0) & (not flat.propagators)
+    may_be_part = (flat.owner < 0) & (flat.lows >= 0) & ~flat.is_watched & (not flat.watches_amounts)
     splits = find_splits(flat, flat.plain_rows, may_be_part)
     step = flat.items.step[flat.owner[splits.lots]]
     is_off_step = flat.integer[splits.parts] & (step > 0) & ((splits.weights != 1) | (step != 1))
@@ -62,7 +62,7 @@ def may_skip_periods(flat: FlatModel, splits: Splits) -> Bools:
     )
     holds_at_zero = (row_sums(rows, is_apart.astype(float)) == 0) & (rows.low <= 0) & (rows.high >= 0)
     helps = np.isfinite(np.where(rows.coefficients > 0, rows.low[row], rows.high[row]))
-    is_needed = (flat.prices < 0) | (flat.lows != 0) | (period < 0)
+    is_needed = (flat.prices < 0) | (flat.lows != 0) | (period < 0) | flat.is_watched
     is_needed[variables[helps & ~holds_at_zero[row]]] = True
     is_with_flag = (item[rows.condition] == item[first]) & (period[rows.condition] == period[first])
     is_woken = (rows.condition != ALWAYS) & (rows.trigger == 0) & ~(holds_at_zero & is_with_flag)
