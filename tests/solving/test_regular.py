@@ -84,10 +84,14 @@ def test_the_rule_is_priced_exactly_and_written_exactly(most, width, tmp_path):
     assert highs.getObjectiveValue() == pytest.approx(result.cost, rel=1e-4)
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_the_filter_is_consistent(seed):
-    moves, accepting = drawn(np.random.default_rng(seed))
-
+@pytest.mark.parametrize(
+    ("moves", "accepting"),
+    [
+        pytest.param({(0, 0): 0, (0, 1): 1, (1, 0): 1, (1, 1): 0}, [1], id="an odd number"),
+        pytest.param({(0, 0): 0, (0, 1): 1, (1, 1): 2, (2, 1): 2, (2, 0): 0}, [0, 2], id="never alone"),
+    ],
+)
+def test_the_filter_is_consistent(moves, accepting):
     def make(instance):
         setups = instance.item.setup.indices
         return Regular(setups[None], _unrolled(lambda *key: moves.get(key), 0, accepting.__contains__, len(setups)), "")
