@@ -16,19 +16,11 @@ CAPACITY = 100
 
 def build() -> lotcp.Model:
     model = lotcp.Model()
-    items = model.lot_sizing_table(DEMAND, setup_cost=SETUP_COST, holding_cost=2)
-    setup = items.setup
-
-    # A setup that is carried into a period takes no time, and its cost is refunded.
-    carried = model.booleans(setup.shape)
-    fresh = setup - carried
-    model.add(carried <= setup, carried <= setup.shift(), carried.sum(axis=0) <= 1)
-    model.add(items.production.sum(axis=0) + SETUP_TIME @ fresh <= CAPACITY, name="capacity")
-    model.add_cost(-SETUP_COST @ carried)
-
-    # It lasts right through a period only if nothing else is set up in it.
-    undisturbed = model.booleans(setup.shape[1])
-    model.add(carried + carried.shift(-1) <= 1 + undisturbed, fresh + undisturbed <= 1)
+    items = model.lot_sizing_table(DEMAND, holding_cost=2)
+    # A setup depends only on the item that comes next, so all rows are alike. The machine starts set up for cups.
+    cost, time = (np.tile(row, (len(DEMAND), 1)) for row in (SETUP_COST, SETUP_TIME))
+    machine = model.changeovers(items, cost=cost, time=time, initial="cups", min_run=0)
+    model.add(items.production.sum(axis=0) + machine.time <= CAPACITY, name="capacity")
     return model
 
 

@@ -88,6 +88,7 @@ REHEARSALS: dict[str, list[Rehearsal]] = {
         _family("lines-3x6", 10, engine="cp"),
         _family("lines-5x14", 600, engine="cp"),
         _family("works-12x80", 30, engine="cp"),
+        _family("clsd-3x3", 10, engine="cp"),
         _family("jrp-8x10", 50),
         _family("owmr-8x10", 50),
         _family("network-12x8", 30, engine="cp"),

@@ -6,6 +6,7 @@ from lotcp.engine.propagator import Propagator
 from lotcp.modelling.flat import FlatModel
 from lotcp.propagators.dynamic.dynamic_programme import DynamicProgramme
 from lotcp.propagators.item.filters import COST_FILTERS, CostFilters, Structure
+from lotcp.propagators.linking.line_orders import LineOrders
 from lotcp.propagators.linking.linear import Linear
 from lotcp.propagators.rows import Rows, join_rows, rows_from_entries
 
@@ -13,7 +14,8 @@ from lotcp.propagators.rows import Rows, join_rows, rows_from_entries
 def defining_propagators(flat: FlatModel, without: frozenset[str] = frozenset()) -> list[Propagator]:
     """The cheap propagators that between them reject every non-solution."""
     rows = join_rows([flat.rows, _objective_row(flat)])
-    return [Structure(flat.items, without), Linear(rows, flat.noise), *flat.propagators]
+    lines = [LineOrders(line.state, line.entry, line.change) for line in flat.lines if len(line.entry) > 2]
+    return [Structure(flat.items, without), Linear(rows, flat.noise), *lines, *flat.propagators]
 
 
 def cost_propagators(flat: FlatModel, without: frozenset[str] = frozenset()) -> list[Propagator]:

@@ -23,6 +23,7 @@ from lotcp.replanning.lots import LotTable, lot_table
 from lotcp.replanning.matching import EarlierLots, match
 from lotcp.replanning.periods import require_count, shift_between
 from lotcp.replanning.result import ReplanResult, span_in_words
+from lotcp.replanning.sequences import EarlierSequences
 from lotcp.replanning.shortages import Shortage, first_of_each_item, misfits, shortages_of
 from lotcp.replanning.start import near_earlier_plan
 from lotcp.solving.infeasibility.conflict import MOST_SECONDS
@@ -62,10 +63,12 @@ def replan(
     saved = read_named_lots(previous, decimal)
     shift = int(shift_between(saved.periods, table.periods, shift, notes))
     earlier = match(saved, table, shift, freeze, notes)
+    is_frozen = (is_held & earlier.is_known)[:, None] & (np.arange(len(table.periods)) < freeze)
+    sequences = EarlierSequences(problem, saved.orders, shift, is_frozen, notes)
     notes.log()
     logger.info("The horizon has moved on by %s since the earlier plan.", counted(shift, "period"))
 
-    replanning = _Replanning(table, earlier, is_held & earlier.is_known, freeze, options)
+    replanning = _Replanning(table, earlier, sequences, is_frozen, freeze, options)
     result, frozen_periods = replanning.solve(), tuple(table.periods[:freeze])
     shortages = shortages_of(table, replanning.frozen_lots, replanning.is_frozen, result.plan)
     if freeze:
@@ -91,17 +94,25 @@ class _Replanning:
     """The solves of one replan, under one clock."""
 
     def __init__(
-        self, table: LotTable, earlier: EarlierLots, rows: Bools, freeze: int, options: dict[str, Any]
+        self,
+        table: LotTable,
+        earlier: EarlierLots,
+        sequences: EarlierSequences,
+        is_frozen: Bools,
+        freeze: int,
+        options: dict[str, Any],
     ) -> None:
         self._table, self._earlier, self._freeze, self._options = table, earlier, freeze, options
         limits = {name: options[name] for name in ("time_limit", "node_limit", "gap") if name in options}
         self.clock = Run(Options(**limits), judge=float)
-        self.is_frozen = rows[:, None] & (np.arange(len(table.periods)) < freeze)
+        self._sequences, self.is_frozen = sequences, is_frozen
         self.frozen_lots = earlier.lots * self.is_frozen
 
     def _frozen(self, cells: Bools) -> Problem:
+        if not cells.any():
+            return self._table.problem
         lots = self._earlier.lots
-        return self._table.within(lots * cells, np.where(cells, lots, np.inf)) if cells.any() else self._table.problem
+        return self._sequences.kept_in(self._table.within(lots * cells, np.where(cells, lots, np.inf)), cells)
 
     def solve(self) -> Result:
         start, frozen = self._start(), self._frozen(self.is_frozen)
@@ -129,7 +140,9 @@ class _Replanning:
         else:
             limits["node_limit"] = int(START_SHARE * own.node_limit)
         callbacks = self._callbacks(lambda progress: dataclasses.replace(progress, bound=None))
-        return solve(near, **self._options | callbacks | limits, warm_start=plan)
+        return solve(
+            self._sequences.kept_in(near, self.is_frozen), **self._options | callbacks | limits, warm_start=plan
+        )
 
     def _callbacks(self, restated: Callable[[Progress], Progress]) -> dict[str, Any]:
         on_plan, on_progress = self._options.get("on_plan"), self._options.get("on_progress")

@@ -27,17 +27,26 @@ def _quoted_if_needed(state: str) -> str:
     return state if is_plain else '"' + state.replace('"', '""') + '"'
 
 
+def order_headings(rows: PlanRows) -> list[tuple[str, Place]]:
+    """Each with the name of its line."""
+    headings = map(rows.table.heading, rows.table.header.filled())
+    return [(each.text[len(_HEADING) :], each) for each in headings if each.text.casefold().startswith(_HEADING)]
+
+
+def states_in(place: Place) -> list[str]:
+    cells = next(csv.reader(io.StringIO(name_in(place)), delimiter=">", skipinitialspace=True), [])
+    return [cell.removesuffix(" ") for cell in cells[:-1]] + cells[-1:]
+
+
 class OrderReader:
     """Any row of a period may hold its order. Quantities follow from the lots."""
 
     def __init__(self, plant: PlantArrays, rows: PlanRows) -> None:
         self._rows, self._columns = rows, dict[int, tuple[int, Names]]()
         lines = Names([plant.resources[line.resource].name for line in plant.lines], "resource with changeovers")
-        for heading in map(rows.table.heading, rows.table.header.filled()):
-            if heading.text.casefold().startswith(_HEADING):
-                name = heading.text[len(_HEADING) :]
-                line = plant.lines[_position(lines, name, heading, "the instance has no resource with changeovers")]
-                self._columns[heading.column] = line.resource, Names(line.rules.states, "state")
+        for name, heading in order_headings(rows):
+            line = plant.lines[_position(lines, name, heading, "the instance has no resource with changeovers")]
+            self._columns[heading.column] = line.resource, Names(line.rules.states, "state")
         self.orders: dict[int, list[list[int]]] = {at: [[]] * plant.periods for at, _ in self._columns.values()}
 
     def read(self, row: Row, period: int) -> None:
@@ -45,9 +54,7 @@ class OrderReader:
             if row.at(column) is None:
                 continue
             place = Place(self._rows.table.sheet, row, column)
-            cells = next(csv.reader(io.StringIO(name_in(place)), delimiter=">", skipinitialspace=True), [])
-            texts = [cell.removesuffix(" ") for cell in cells[:-1]] + cells[-1:]
-            order = [_position(states, text, place, "this line has no state") for text in texts]
+            order = [_position(states, text, place, "this line has no state") for text in states_in(place)]
             order = [state for before, state in pairwise([-1, *order]) if state != before]
             if self.orders[resource][period] not in ([], order):
                 raise place.fault("an earlier row of this period has another sequence")

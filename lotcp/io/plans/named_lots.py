@@ -20,6 +20,7 @@ from lotcp.io.options import DECIMAL_MARKS, ReadOptions
 from lotcp.io.periods import labels
 from lotcp.io.plans.edits import with_edits
 from lotcp.io.plans.layout import route_names
+from lotcp.io.plans.line_orders import order_headings, states_in
 from lotcp.io.plans.lots import WAREHOUSE
 from lotcp.io.plans.reading import read_plan, saved_plan
 from lotcp.io.plans.rows import PlanRows, name_in
@@ -49,6 +50,8 @@ class NamedLots(NamedTuple):
     """Empty for a period of which a table has no row."""
     lots: Floats
     """Owners by the periods in which the lots start."""
+    orders: dict[str, list[list[str]]]
+    """By line and period: the states of the runs, where the plan has them."""
 
 
 def read_named_lots(source: Any, decimal: str | None = None) -> NamedLots:
@@ -102,7 +105,12 @@ def _from_data(data: Any) -> NamedLots:
     lots = np.array(rows)
     for row, period in np.argwhere((lots < -PLAN_CHECK) | (lots > LARGEST_NUMBER))[:1].tolist():
         raise InputError(f"item {owners[row].item!r:.60}, period {periods[period]}: {_NO_LOT} {lots[row, period]:g}")
-    return NamedLots(owners, periods, lots)
+    try:
+        sequences = plan.get("sequences", {}).items()
+        orders = {line: [[str(state) for state, _ in runs] for runs in own] for line, own in sequences}
+    except (AttributeError, TypeError, ValueError):
+        raise InputError("the plan's 'sequences' must hold each line's runs of [state, quantity], by period") from None
+    return NamedLots(owners, periods, lots, orders)
 
 
 def _names(data: dict[str, Any], key: str, count: int | None, default: list[str]) -> list[str]:
@@ -135,7 +143,12 @@ def _from_sheets(sheets: list[Sheet], decimal: str | None) -> NamedLots:
     table = np.zeros((len(owners), len(periods)))
     for cell, (_, quantity) in lots.items():
         table[cell] = quantity
-    return NamedLots(list(owners), periods, table)
+    orders: dict[str, list[list[str]]] = {}
+    for line, heading in order_headings(rows):
+        orders[line] = [[] for _ in periods]
+        for (row, _, _), period in zip(cells, positions, strict=True):
+            orders[line][period] = states_in(Place(heading.sheet, row, heading.column)) or orders[line][period]
+    return NamedLots(list(owners), periods, table, orders)
 
 
 _Cells = list[tuple[Row, Place, Place]]

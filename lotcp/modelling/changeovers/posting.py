@@ -8,6 +8,7 @@ The least run needs no big M. To enter a state is to owe its least run, lots pay
 period ends in may carry a debt into the next.
 """
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ import numpy as np
 from lotcp.engine.arrays import Bools, Ints
 from lotcp.modelling.bill import NO_VARIABLE
 from lotcp.modelling.changeovers.reading import arcs_of
+from lotcp.modelling.changeovers.sequences import Order
 from lotcp.modelling.draft import Draft
 from lotcp.modelling.fields.item_rows import ItemRows
 from lotcp.modelling.labels.axes import Axis, axis_of
@@ -31,6 +33,22 @@ def post_line(
     draft.lines.append(line)
     draft.added_costs.append(by_period(line, rules.cost).total(draft))
     return line
+
+
+def freeze(draft: Draft, line: Line, orders: Sequence[Order], labels: Axis | None) -> None:
+    """The first periods have these orders, each from the state that it starts in."""
+    if not orders:
+        return
+    count, periods = line.entry.shape
+    is_frozen, steps = np.arange(periods) < len(orders), np.full((count + 1, periods), NO_VARIABLE)
+    for period, order in enumerate(orders):
+        steps[0, period] = line.state[order[0], period]
+        steps[1 : len(order), period] = line.change[order[:-1], order[1:], period]
+    # One row a period: all of its steps are made, and no other. A forbidden step has no variable, and so breaks it.
+    made = Sums.of(steps).sent(np.arange(count + 1), np.zeros(count + 1, np.int64), 1)
+    needed = np.array([len(order) for order in orders] + [0] * (periods - len(orders)))
+    rows = ItemRows(draft, [line.name], np.empty(0, np.int64), np.empty(0, np.int64), periods, labels)
+    rows.post("frozen sequence", made * 2 - by_period(line, 1.0), needed + 1, where=is_frozen)
 
 
 def by_period(line: Line, matrix: Any) -> Sums:

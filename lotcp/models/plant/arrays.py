@@ -24,6 +24,8 @@ class PlantLine(NamedTuple):
     uses: Ints
     state: Ints
     """By use."""
+    frozen: list[list[int]]
+    """The orders of the first periods."""
 
 
 class PlantArrays:
@@ -136,7 +138,8 @@ class PlantArrays:
             states[self.routes[route].uses[at].state or self.items[self.item_of[route]].name]
             for route, at in zip(routes.tolist(), (uses - self.user.searchsorted(routes)).tolist(), strict=True)
         ]
-        return PlantLine(resource, rules, uses, np.array(needs, np.int64))
+        frozen = [[states[name] for name in order] for order in given.frozen]
+        return PlantLine(resource, rules, uses, np.array(needs, np.int64), frozen)
 
     def routes_of(self, item: int) -> slice:
         return slice(self.first_route[item], self.first_route[item] + self.route_counts[item])

@@ -10,7 +10,7 @@ from lotcp.engine.tolerances import PLAN_CHECK
 from lotcp.model import Model
 from lotcp.modelling.bill import NO_VARIABLE
 from lotcp.modelling.changeovers.line import solved_orders
-from lotcp.modelling.changeovers.posting import by_period, post_line
+from lotcp.modelling.changeovers.posting import by_period, freeze, post_line
 from lotcp.modelling.changeovers.sequences import line_values
 from lotcp.modelling.expressions import Variables, variables_at
 from lotcp.modelling.extended_item import PostedItems
@@ -161,7 +161,9 @@ class _Composer:
         ]
         lots = LineLots(names, line.state, self._counts[routes], self._sizes[routes], self._setups[routes])
         name = plant.resources[line.resource].name
-        return post_line(self._draft, name, line.rules, lots, self._labels, _has_room_for_a_tour(plant, line))
+        posted = post_line(self._draft, name, line.rules, lots, self._labels, _has_room_for_a_tour(plant, line))
+        freeze(self._draft, posted, line.frozen, self._labels)
+        return posted
 
     def _charge(self, variables: Variables, rates: Floats) -> None:
         self._draft.added_costs.append(Sums.of(variables.indices[None], rates).total(self._draft))

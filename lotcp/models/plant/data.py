@@ -113,6 +113,8 @@ class Changeovers(Schema):
     min_run: PerPeriod = 1.0
     """One number, or one for each state."""
     max_changeovers: OptionalPerPeriod = None
+    frozen: tuple[Annotated[tuple[Name, ...], Field(min_length=1)], ...] = ()
+    """For each of the first periods, the states of its runs, from the one that it starts in."""
 
     @model_validator(mode="after")
     def _parts_fit_the_states(self) -> Self:
@@ -128,6 +130,15 @@ class Changeovers(Schema):
                 require_length(row, count, "state", field, at)
         if self.initial is not None and self.initial not in seen:
             raise FieldFault(f"no state is named {self.initial!r:.60}{_hint(self.initial, self.states)}", "initial")
+        now = self.initial
+        for at, order in enumerate(self.frozen):
+            for state in (state for state in order if state not in seen):
+                raise FieldFault(f"no state is named {state!r:.60}{_hint(state, self.states)}", "frozen", at)
+            if now not in (None, order[0]):
+                raise FieldFault(f"must start in {now!r:.60}, where the line is by then", "frozen", at)
+            if len(set(order[1:])) < len(order) - 1:
+                raise FieldFault("changes to a state twice", "frozen", at)
+            now = order[-1]
         most = self.max_changeovers
         if any(limit and limit % 1 for limit in (most if isinstance(most, tuple) else [most])):
             raise FieldFault("must be a whole number", "max_changeovers")
@@ -178,6 +189,8 @@ class PlantFields(Schema):
                 require_length(
                     own.max_changeovers, periods, "period", "resources", at, "changeovers", "max_changeovers"
                 )
+                if len(own.frozen) > periods:
+                    raise FieldFault(f"has more than the {periods} periods", "resources", at, "changeovers", "frozen")
         lines = {each.name: dict.fromkeys(own.states) for each in self.resources if (own := each.changeovers)}
         if (count := periods * sum(len(states) ** 2 for states in lines.values())) > MOST_CHANGEOVERS:
             cause = f"have {count:,} pairs of states over all periods, and the limit is {MOST_CHANGEOVERS:,}"

@@ -31,6 +31,8 @@ def _faults(line: LineRuns) -> Iterator[tuple[int, str]]:
     for t, (runs, amounts) in enumerate(zip(line.periods, line.made.T.tolist(), strict=True)):
         if runs[0][0] != now:
             yield t, f"starts in {names[runs[0][0]]}, but the line is in {names[now]}"
+        if t < len(frozen := line.line.frozen) and [state for state, _ in runs] != frozen[t]:
+            yield t, f"leaves its frozen sequence, {' > '.join(names[state] for state in frozen[t])}"
         if len(runs) - 1 > rules.max_changeovers[t]:
             yield t, f"has {len(runs) - 1} changeovers, but at most {number(rules.max_changeovers[t])} are allowed"
         now, entered, ran = runs[0][0], set(), [0.0] * len(names)

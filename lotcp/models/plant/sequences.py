@@ -1,7 +1,7 @@
 """The runs on a plant's lines: as a plan gives them, or as they follow from its lots."""
 
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -37,7 +37,8 @@ def line_runs(
     """Unless the runs are `given`, they follow these orders, with a place for any lot that those leave out."""
     rules = line.rules
     made = sums_by(line.state, lots[plant.user[line.uses]], len(rules.states))
-    periods = given or runs_of(rules, _completed(rules, made, orders or [()] * plant.periods), made)
+    wanted = [own or frozen for own, frozen in zip_longest(orders or [()] * plant.periods, line.frozen, fillvalue=())]
+    periods = given or runs_of(rules, _completed(rules, made, wanted), made)
     changes = [(t, a, b) for t, runs in enumerate(periods) for (a, _), (b, _) in pairwise(runs)]
     when, left, entered = np.array(changes, np.int64).reshape(-1, 3).T
     time, cost = (

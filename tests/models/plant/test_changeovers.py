@@ -153,3 +153,26 @@ def test_bad_rules_are_refused_by_name(rules, words):
 def test_tiny_costs_are_scaled_with_the_rest():
     result = lotcp.solve(paints(cost=[[0, 1e-5, 1e-5], [3e-5, 0, 1e-5], [None, 5e-5, 0]]), threads=1)
     assert (result.status, result.cost) == ("optimal", pytest.approx(9e-5))
+
+
+@pytest.mark.parametrize("suffix", ["json", "xlsx"])
+@pytest.mark.parametrize(
+    ("rules", "options", "is_kept"), [({}, {}, True), ({}, {"thaw": ["P1"]}, False), ({"initial": "white"}, {}, False)]
+)
+def test_a_replan_keeps_the_frozen_sequences(rules, options, is_kept, suffix, tmp_path):
+    result = lotcp.solve(problem := paints(min_run=0), threads=1)
+    dear = [["red > pink", 0], ["white", 5], ["black", 2], ["red > pink", 0]]
+    result.plan["sequences"]["Mixer"] = [dear, [["red > pink", 6], ["black", 4]]]
+    lotcp.save_plan(problem, result, path := tmp_path / f"plan.{suffix}")
+    again = lotcp.replan(paints(min_run=0, **rules), path, freeze=1, shift=0, threads=1, **options)
+    assert (again.status, again.plan["sequences"]["Mixer"][0] == dear) == ("optimal", is_kept)
+    assert any("sequence" in notice for notice in again.notices) != is_kept
+
+
+def test_a_frozen_sequence_is_a_rule():
+    problem = paints(min_run=0, frozen=[["red > pink", "white", "black", "red > pink"]])
+    assert lotcp.solve(problem, threads=1).cost == 100
+    assert "leaves its frozen sequence" in lotcp.check(problem, lotcp.solve(paints(), threads=1).plan).broken[0]
+    assert (
+        "frozen sequence of Mixer" in lotcp.solve(paints(frozen=[["red > pink", "black", "white"]]), threads=1).reason
+    )
