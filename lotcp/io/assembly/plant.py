@@ -11,6 +11,7 @@ from lotcp.io.cells.sheet import quoted
 from lotcp.io.facts import EVERYONE, Facts, RoutingStep, Statement, did_you_mean
 from lotcp.io.fields import RESOURCE_FIELDS, flag, in_words
 from lotcp.io.notes import WARNING, column_flag, way_out
+from lotcp.io.vocabulary.headings import squeezed
 from lotcp.io.vocabulary.words import loosely
 
 Fields = dict[str, Any]
@@ -88,6 +89,10 @@ def _resources(facts: Facts, shared: Fields) -> dict[str, Fields]:
     resources: dict[str, Fields] = {}
     for key, (place, statements) in facts.resources.items():
         if key not in used:
+            for step in (step for name, step in used.items() if squeezed(name) == squeezed(key)):
+                raise place.fault(
+                    f"{quoted(place.value)} and {quoted(step.resource.value)} look alike; spell them alike"
+                )
             facts.notes.add("No item uses these work centres or suppliers", quoted(place.value))
             continue
         resource, given = {"name": place.text}, {} if used[key].is_bought else shared
@@ -108,11 +113,12 @@ def _resources(facts: Facts, shared: Fields) -> dict[str, Fields]:
     suppliers = {key: operation for key, operation in used.items() if operation.is_bought}
     for key in suppliers.keys() - resources.keys() if suppliers.keys() & resources.keys() else ():
         cause = f"{quoted(used[key].resource.value)} is not in the list of suppliers"
-        hint = did_you_mean(
-            used[key].resource.text, [own.place.text for name, own in facts.resources.items() if name not in used]
-        )
-        if hint:
-            raise used[key].resource.fault(f"{cause}{hint}; add it to them")
+        if idle := [
+            own.place.text
+            for name, own in facts.resources.items()
+            if name not in used and "capacity" not in own.statements
+        ]:
+            raise used[key].resource.fault(f"{cause}{did_you_mean(used[key].resource.text, idle)}; add it to them")
         facts.notes.add("Not in the list of suppliers, so an order is free", quoted(used[key].resource.value))
     return resources
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from lotcp.io.applying.review import is_unnamed
+from lotcp.io.applying.bearing import is_unnamed
 from lotcp.io.cells.numbers import is_number, readings
 from lotcp.io.cells.sheet import Value, quoted, text_of
 from lotcp.io.fields import COLUMN_FIELDS, FORECAST, ITEM_FIELDS, ORDERS, PAST_DUE, RECEIPTS, in_words
@@ -91,6 +91,9 @@ def assign_columns(table: FoundTable, headings: Headings, layout: str | None) ->
         _settle(columns, role, sorted(claimed))
     columns.spare.sort()
     roles = columns.roles
+    for column in [at for at in columns.spare if FORECAST in meanings_of(table.text(at)) and not table.periods][:1]:
+        if "demand" not in roles or ORDERS in meanings_of(table.text(roles["demand"])):
+            columns.give("demand", column)
     if "year" in roles and "period" not in roles:
         roles["period"] = roles.pop("year")
     if layout == "wide" and not table.periods and "demand" not in roles:
@@ -104,6 +107,8 @@ def assign_columns(table: FoundTable, headings: Headings, layout: str | None) ->
         across = layout == "items-across" or table.subject == "demand"
         if across and ("period" in roles or table.header_kind == "none") and not {"demand", "item"} & set(roles):
             columns.items = _numeric_spares(columns)
+    for column in (at for at in columns.items if not layout and kinds.NOT_AN_ITEM.within(table.text(at))):
+        columns.doubts(column, "is each of these columns an item? If so, say --layout items-across")
     taken = {*table.periods, *columns.items, *roles.values()}
     columns.spare = [column for column in columns.spare if column not in taken]
     if "deadline" not in roles:

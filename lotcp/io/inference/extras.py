@@ -81,6 +81,8 @@ def _fits(role: str, columns: Columns, column: int, texts: set[str]) -> bool:
     if role in ("valid_from", "valid_to", "start"):
         days = (labels.without_time(text) for text in texts if not re.search("9999|^0000", text))
         return all(labels.is_named_period(day) or labels.DAY_FIRST in labels.readings(day) for day in days)
+    if role in ("delivered", "blocked") and "%" in columns.table.text(column) + "".join(texts):
+        return False
     if role == "procurement":
         return any(word_for(text) in ("make", "buy", "phantom") for text in texts)
     if role == "uom" and all(map(is_clock, texts)):
@@ -91,7 +93,11 @@ def _fits(role: str, columns: Columns, column: int, texts: set[str]) -> bool:
 def _choose_quantities(columns: Columns, roles: dict[str, int], figure: str, headings: Headings) -> None:
     """What is still open comes before what was ordered, and orders beside a forecast consume it."""
     table = columns.table
-    numeric = {at: meanings_of(table.text(at)) for at in columns.spare if columns.holds_numbers(at)}
+    numeric = {
+        at: meanings_of(table.text(at))
+        for at in columns.spare
+        if columns.holds_numbers(at) and "%" not in table.text(at)
+    }
     if figure not in roles:
         return
     own = table.header.at(roles[figure])

@@ -29,7 +29,7 @@ def odd_tables(sheet: Sheet, rows: list[Row], headings: Headings) -> tuple[list[
     for begin, end in pairwise([0, *starts, len(rows)]):
         at = next(
             (at for at in range(begin, end) if not rows[at].is_lone),
-            begin + (begin + 1 < end and not is_dated(rows[begin + 1])),
+            begin + (begin + 1 < end and not labels.is_date(text_of(rows[begin + 1].lead))),
         )
         titles = [text for text in (*(text_of(row.lead) for row in reversed(rows[begin:at])), sheet.name) if text]
         if at + 1 < end:
@@ -41,10 +41,6 @@ def odd_tables(sheet: Sheet, rows: list[Row], headings: Headings) -> tuple[list[
                 continue
         rest += rows[begin:end]
     return found, rest
-
-
-def is_dated(row: Row) -> bool:
-    return labels.DAY_FIRST in (found := labels.readings(text_of(row.lead))) or labels.MONTH_FIRST in found
 
 
 def _give_resource(columns: Columns, headings: Headings) -> None:
@@ -146,9 +142,13 @@ def _level_columns(columns: Columns, headings: Headings) -> str | None:
 
 def _holidays(columns: Columns, headings: Headings) -> str | None:
     table = columns.table
-    if not any(map(HOLIDAYS.within, (*table.titles, *map(table.text, columns.spare[:10])))) or is_dated(table.header):
+    if not any(map(HOLIDAYS.within, (*table.titles, *map(table.text, columns.spare[:10])))) or labels.is_date(
+        text_of(table.header.lead)
+    ):
         return None
-    dated = [at for at in columns.spare if (own := table.sample(at)) and all(is_dated(Row(0, [cell])) for cell in own)]
+    dated = [
+        at for at in columns.spare if (own := table.sample(at)) and all(labels.is_date(text_of(cell)) for cell in own)
+    ]
     if not dated or any(is_number(cell) for at in columns.spare if at not in dated for cell in table.sample(at)):
         return None
     columns.give("period", dated[0])

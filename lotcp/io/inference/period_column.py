@@ -5,7 +5,8 @@ from lotcp.io.inference.finding import FoundTable
 from lotcp.io.periods import labels
 from lotcp.io.vocabulary import kinds
 from lotcp.io.vocabulary.headings import Headings
-from lotcp.io.vocabulary.rules import looks_like_rule
+from lotcp.io.vocabulary.meanings import meanings_of
+from lotcp.io.vocabulary.rules import LOGS, looks_like_rule
 from lotcp.io.vocabulary.words import words_of
 
 _NUMBERED, _ENTERED, _DATED, _DUE = range(1, 5)
@@ -22,8 +23,23 @@ def find_period_column(
         return headed, []
     best = max(merits, key=merits.__getitem__)
     if headed is not None and (merits[best] != _DUE or _merit(table, headed) == _DUE or _is_a_bucket(table, headed)):
-        return headed, []
+        is_vague = _merit(table, headed) == _DATED and not _is_a_bucket(table, headed)
+        return headed, [
+            column
+            for column, merit in merits.items()
+            if is_vague and merit == _DATED and _follows(table, column, headed)
+        ]
     return best, [column for column, merit in merits.items() if column != best and merit == merits[best] > _ENTERED]
+
+
+def _follows(table: FoundTable, column: int, headed: int) -> bool:
+    """Whether a plain `Date` may be that of the order, as the other is never before it."""
+    pairs = [
+        [labels.readings(text_of(row.at(at))).get(labels.DAY_FIRST, 0) for at in (headed, column)]
+        for row in table.body[:200]
+    ]
+    is_known = meanings_of(table.text(column)) or LOGS.within(table.text(column))
+    return not is_known and all(one <= other for one, other in pairs) and any(one < other for one, other in pairs)
 
 
 def _is_a_bucket(table: FoundTable, column: int) -> bool:

@@ -10,7 +10,7 @@ from lotcp.io.inference.columns import Columns
 from lotcp.io.inference.finding import FoundTable
 from lotcp.io.notes import column_flag
 from lotcp.io.vocabulary.headings import Headings, squeezed
-from lotcp.io.vocabulary.meanings import SOURCES, meanings_of
+from lotcp.io.vocabulary.meanings import SOURCES, TIME_LOST, meanings_of
 from lotcp.io.vocabulary.plant import ANY_QUANTITY, BILL_TITLES, RATE, SIDE_BY_SIDE, SURELY_MACHINES, plant_role
 from lotcp.io.vocabulary.rules import names_machines
 from lotcp.io.vocabulary.units import is_clock
@@ -174,6 +174,11 @@ class _View:
                 self._marks.setdefault("resource", column)
             if role := plant_role(text_of(cell)) or role if role == "item" else role or plant_role(text_of(cell)):
                 self._marks.setdefault(role, column)
+        if "supplier" in self._marks and columns.fields.keys() <= {*ROUTE_FIELDS, "unit_time"}:
+            costs = (
+                at for at in header.filled() if squeezed(self._table.text(at).partition("(")[0]) in ("cost", "netcost")
+            )
+            self._marks = dict(zip(["unit_cost"], costs, strict=False)) | self._marks
         keys = {at for role, at in self._marks.items() if role not in ("item", "period", "unit_time", "demand")}
         self._roles = {
             role: at for role, at in columns.roles.items() if role not in ("item", "period") or at not in keys
@@ -273,7 +278,7 @@ class _View:
 
     def resource_list(self, kind: str, names: set[str]) -> Claim | None:
         table = self._table
-        if self._item is not None and kind in self._marks:
+        if (self._item is not None and kind in self._marks) or any(map(TIME_LOST.within, table.titles)):
             return None
         fields = {"fixed_cost": self._marks.get("fixed_cost"), "capacity": self._marks.get("capacity")}
         fields |= {_OF_A_RESOURCE[role]: at for role, at in self._roles.items() if role in _OF_A_RESOURCE}

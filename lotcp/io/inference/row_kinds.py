@@ -137,7 +137,8 @@ def _types(columns: Columns, column: int, headings: Headings) -> dict[str, str] 
     )
     is_mixed = (others and seen & {*DEMANDS}) or {FORECAST, ORDERS} <= seen or GROSS in seen or (is_typed and is_sure)
     is_mixed = is_mixed or any(map(headings.given, cells))
-    is_unknown = (
+    is_sold = all(kinds.OF_SALES.spelt_by(words_of(cell)) for cell, own in found.items() if own is None)
+    is_unknown = not is_sold and (
         is_typed and None in seen and is_by_row and column not in columns.chosen_by and "channel" not in heading
     )
     if not (is_mixed or is_unknown) or (stems != {cell: cell for cell in cells} and not seen & {*DEMANDS}):

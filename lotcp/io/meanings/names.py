@@ -22,7 +22,8 @@ def settle_the_items(facts: Facts) -> None:
         for field in (field for field in LOT_FIELDS if name in facts.statements.get(field, ())):
             facts.statements.setdefault(WAREHOUSE + field, {EVERYONE: facts.statements[field].pop(name)})
             facts.items.pop(name, None)
-    components = _add_components(facts, demanded)
+    has_master = any(set(facts.statements.get(field, ())) - {*demanded, EVERYONE} for field in _LISTED)
+    components = _add_components(facts, has_master)
     _drop_strangers(facts, {*facts.listed, *components})
     idle = [name for name in facts.items if name not in demanded and name not in components]
     described = {name for owners in facts.statements.values() for name in owners}
@@ -32,8 +33,8 @@ def settle_the_items(facts: Facts) -> None:
     unmade = (demanded | components) - {facts.item_named(line.parent.text) for line in facts.bill}
     for parent in (parent for parent in facts.lapsed if facts.item_named(parent.text) in unmade):
         raise parent.fault(f"no line of the bill of {quoted(parent.value)} holds in any period of the plan")
-    _require_owners(facts, [line.parent for line in facts.bill], "bill")
-    _require_owners(facts, [step.item for step in facts.operations.values()], "routing or source")
+    _require_owners(facts, [line.parent for line in facts.bill], "bill", has_master)
+    _require_owners(facts, [step.item for step in facts.operations.values()], "routing or source", has_master)
 
 
 def _name_the_nameless(facts: Facts) -> None:
@@ -55,9 +56,8 @@ def _name_the_nameless(facts: Facts) -> None:
         each.item = each.item or name
 
 
-def _add_components(facts: Facts, demanded: set[str]) -> set[str]:
+def _add_components(facts: Facts, has_master: bool) -> set[str]:
     """Where the items are listed, a component must be among them."""
-    has_master = any(set(facts.statements.get(field, ())) - {*demanded, EVERYONE} for field in _LISTED)
     parts: dict[str, list[Place]] = {}
     for line in facts.bill:
         parts.setdefault(loosely(line.parent.text), []).append(line.component)
@@ -100,12 +100,17 @@ def _require_no_twins(facts: Facts, idle: dict[str, Place], lacking: list[str]) 
             raise idle[name].fault(f"{cause}; did you mean '{spelt[own]}'? If not, {way_out(OTHER_ITEMS)}")
 
 
-def _require_owners(facts: Facts, owners: list[Place], table: str) -> None:
+def _require_owners(facts: Facts, owners: list[Place], table: str, has_master: bool) -> None:
+    """Without a list of the items, these tables may well know of more products than have demand."""
     known = {facts.item_named(place.text) for place in owners}
     unknown = {place.text: place for place in reversed(owners) if facts.item_named(place.text) is None}
     if known == {None}:
         cause = f"no {table} is for an item of the demand or of the items; {quoted(owners[0].value)} is none"
         raise owners[0].fault(f"{cause}{did_you_mean(owners[0].text, list(facts.items))}")
     _require_no_twins(facts, unknown, [name for name in facts.items if name not in known])
+    spelt = {squeezed(name) for name in facts.items} if unknown else set()
     for text, place in reversed(unknown.items()):
+        if (has_master or squeezed(text) in spelt) and not (facts.is_ignored(OTHER_ITEMS) or facts.is_ignored(text)):
+            cause = f"{quoted(text)} has a {table}, but matches no item{did_you_mean(text, list(facts.items))}"
+            raise place.fault(f"{cause}; spell them alike, or, {way_out(OTHER_ITEMS)}")
         facts.notes.add(f"In no table of demand or of items, so its {table} is not used", f"{quoted(text)} in {place}")

@@ -115,8 +115,6 @@ class Calendar:
             self.labels.insert(0, self._name(self.days[0]))
             self._shift += 1
             self._known.clear()
-        if self.days:
-            self.reach(label, place)
         labels = [own.casefold() for own in self.labels]
         first = labels.index(label.casefold()) if label.casefold() in labels else self.position(label, place)
         if not 0 <= first < len(self.labels):

@@ -95,6 +95,12 @@ def without_time(label: str) -> str:
     return _TIME_OF_DAY.sub("", label) if ":" in label and DAY_FIRST not in readings(label) else label
 
 
+def is_date(text: str) -> bool:
+    """Whether it is spelt as one. A bare number might be anything."""
+    found = readings(without_time(text))
+    return (DAY_FIRST in found or MONTH_FIRST in found) and NUMBER not in found
+
+
 def first_day(place: int, scale: str | None) -> int | None:
     """Of a date, or of a week, month or quarter with its year."""
     if scale == WEEK:

@@ -43,6 +43,7 @@ TYPE_HEADINGS = Phrases("type, kind, element, movement, transaction, direction, 
 STATUS_HEADINGS = Phrases("status, state, statut, estado")
 SITE_HEADINGS = Phrases("site, plant, location, warehouse, depot, factory, werk")
 VERSION_HEADINGS = Phrases("scenario, version, snapshot, as of")
+OF_SALES = Phrases("standard, standard order, regular, normal, rush, rush order, urgent, export, domestic, web, retail")
 BALANCES = Phrases("on hand, balance, stock, inventory, available, pab")
 LATE_DEMAND = Phrases("backorder, backlog, past due, overdue, late order")
 SURELY_SUPPLY = Phrases("order, receipt, po, on order, in transit")

@@ -56,8 +56,9 @@ _HEADINGS = {
         "moving average price, valuation, standardpreis"
     ),
     "machines": Phrases(
-        "machines, number of machines, no of machines, machine count, machines count, number of units, count, "
-        "number of lines, parallel machines, parallel units, number of resources, anzahl maschinen, anzahl"
+        "machines, number of machines, no of machines, no machines, machine count, machines count, "
+        "number of units, count, number of lines, parallel machines, parallel units, number of resources, "
+        "anzahl maschinen, anzahl"
     ),
     "efficiency": Phrases("efficiency, time efficiency, oee, performance, eff, leistungsgrad, wirkungsgrad"),
     "utilisation": Phrases("utilisation, utilization, capacity utilization, uptime, availability, nutzungsgrad"),
@@ -73,14 +74,17 @@ _HEADINGS = {
         "order book, orders on hand, committed order, so, co, cus ord, call off, backorder, kundenauftrag"
     ),
 }
-_FILLERS = {*words_of("qty quantity date pct percent percentage rate menge")}
+_FILLERS = {*words_of("qty quantity total date pct percent percentage rate menge")}
 
 
 @functools.lru_cache(maxsize=65_536)
 def meanings_of(heading: str) -> frozenset[str]:
     """The roles that a heading may have, each in a table of the right kind."""
     words = [word for word in words_of(heading[:80].partition("(")[0]) if word not in _FILLERS]
-    return frozenset(role for role, phrases in _HEADINGS.items() if phrases.spelt_by(words))
+    is_forecast = words[-1:] == ["forecast"]
+    return frozenset(
+        role for role, own in _HEADINGS.items() if own.spelt_by(words) or (is_forecast and role == "forecast")
+    )
 
 
 _WORDS = {
@@ -125,6 +129,8 @@ def word_for(text: str, kind: str = "") -> str | None:
     is_supply = kind in ("receipts", "purchase orders", "production orders")
     if words[-1:] in ([["shipped"], ["invoiced"]] if is_supply else [["received"]] if kind else []):
         return None
+    if kind == "production orders" and words in (["confirmed"], ["new"], ["approved"]):
+        return "released"
     return next((word for word, phrases in _WORDS.items() if phrases.spelt_by(words)), None)
 
 
@@ -135,6 +141,7 @@ def line_kind(text: str) -> str | None:
 
 BLOCKED = Phrases("blocked, quarantine, quarantined, hold, qc, inspection, damaged, expired, scrap, reject, gesperrt")
 HOLIDAYS = Phrases("holiday, public holiday, shutdown, non working day, closure, closed day, feiertag, feiertage")
+TIME_LOST = Phrases("downtime, maintenance, outage, absence, shutdown, holiday, closure, booked, load, actual")
 CHANGEOVERS = Phrases("changeover, change over, cleaning, setup matrix, transition, washout, rüstmatrix")
 PRODUCTION = Phrases(
     "production order, prod order, work order, manufacturing order, shop order, process order, job, fertigungsauftrag"

@@ -36,19 +36,26 @@ _IDENTIFIERS = Phrases(
     "ean, gtin, upc, barcode, zip, postcode, phone, version, revision, rev, plant, site, warehouse, location, bin, "
     "serial, customer, supplier, vendor, buyer, planner, controller, po, so, invoice, document, doc, account, "
     "group, class, category, priority, rank, operation, op, step, name, description, text, note, comment, remark, by, "
-    "user, rep, region, country, city, channel, colour, color, brand, auftrag, beleg, nummer, kunde"
+    "user, rep, region, country, city, channel, colour, color, brand, auftrag, beleg, nummer, kunde, "
+    "party, org, center, centre, requisition, contract, terms, shelf, aisle"
 )
+_CODES = Phrases("id, no, nr, num, number, code, cd, ref, reference, key, line, pos, position, seq, location, bin, op")
 _CALENDAR = Phrases("year, quarter, month, week, wk, day, period, date, order, sales order, level, batch, lot")
 _BESIDE_THE_POINT = Phrases(
     "weight, volume, length, width, height, depth, diameter, price, value, revenue, margin, total, tax, vat, "
-    "net amount, line amount, discount, rating, score, average, avg, sum, gewicht, preis, wert"
+    "net amount, line amount, sales amount, ship to, bill to, profit, "
+    "discount, rating, score, average, avg, sum, gewicht, preis, wert"
 )
 _NEVER_A_RULE = Phrases("stock value, inventory value, credit limit")
 FLAGS = Phrases(
     "phantom, blocked, block, hold, quarantine, quarantined, closed, deleted, deletion, cancelled, canceled, complete, "
     "completed, delivered, shipped, received, obsolete, discontinued, active, inactive, nettable, available, usable, "
-    "started, by product, co product, optional"
+    "started, by product, co product, optional, open, outstanding, remaining, scrap, invoiced, fulfilled"
 )
+REMARKS = Phrases(
+    "rush, urgent, priority, export, taxable, printed, paid, backflush, critical, preferred, serial, gift"
+)
+LOGS = Phrases("created, entered, modified, changed, updated, last")
 POLICIES = Phrases("lot size, lot sizing, lot rule, order policy, substitute, alternative item, alternate item")
 LOT_FOR_LOT = Phrases("l4l, lfl, lot for lot, ex")
 ALTERNATIVES = Phrases("alternative, alternate, alt, second, secondary, backup")
@@ -75,6 +82,7 @@ def is_harmless(heading: str) -> bool:
     """Whether the numbers under a heading change no plan. Any others may."""
     if unit_of(heading).currency and words_of(heading)[:1] in (["stock"], ["inventory"], ["sale"]):
         return "cost" not in words_of(heading)
+    words, is_rule = words_of(heading), looks_like_rule(heading)
     if is_identifier(heading):
-        return not (words_of(heading)[-1:] in (["by"], ["step"]) and looks_like_rule(heading))
-    return _BESIDE_THE_POINT.within(heading) and not looks_like_rule(heading) and "unit" not in words_of(heading)[1:]
+        return not is_rule or _CODES.spelt_by(words[-1:]) or _CALENDAR.spelt_by(words)
+    return _BESIDE_THE_POINT.within(heading) and not (is_rule or FLAGS.within(heading) or "unit" in words[1:])
