@@ -3,8 +3,6 @@
 import math
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from lotcp.io.cells.sheet import quoted
 from lotcp.io.facts import Entry, Facts, Statement, did_you_mean
 from lotcp.io.mapping.schema import OTHER_CHANGEOVERS
@@ -81,11 +79,9 @@ def _changeovers(
 
 def _run_over_periods(line: Fields, users: list[User], facts: Facts) -> None:
     """A minimum lot that no period has room for is a least run, where the item has its state to itself."""
-    rules, limits = (
-        line["changeovers"],
-        (line.get("capacity"), line.get("max_overtime") if "overtime_cost" in line else 0),
-    )
-    most = sum(max(math.inf if own is None else own for own in np.atleast_1d(limit).tolist()) for limit in limits)
+    rules, most = line["changeovers"], 0.0
+    for limit in (line.get("capacity"), line.get("max_overtime") if "overtime_cost" in line else 0.0):
+        most += max(math.inf if own is None else own for own in (limit if isinstance(limit, list) else [limit]))
     runs = dict.fromkeys(rules["states"], rules.get("min_run", 1))
     for item, route, use in users:
         least = route.get("min_lot", item.get("min_lot", 0))
