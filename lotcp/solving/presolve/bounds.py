@@ -58,6 +58,10 @@ def presolve(
         most_drawn = _unless_runaway(most_drawn)
         highs[outlets] = np.minimum(highs[outlets], most_drawn)
         domains.tighten(outlets, high=most_drawn)
+        # What a plan can afford of overtime or waste bounds its lots in turn.
+        unlimited = flat.free[np.isinf(domains.highs[flat.free]) & (cost < math.inf)]
+        most = surplus.affordable(*surplus.bounds(domains), cost)[unlimited]
+        domains.tighten(unlimited, high=np.where(most < LARGEST_BIG_M, most, math.inf))
         space.propagate()
     for _ in range(MOST_ROUNDS):
         caps = np.empty(len(closing))
@@ -75,10 +79,6 @@ def presolve(
             break
     if surplus:
         domains.tighten(block(flat.items, PRODUCTION), high=_unless_runaway(largest_lots))
-    if surplus and cost < math.inf:
-        unlimited = unlimited_in_implications(flat, domains.highs)
-        most = surplus.affordable(*surplus.bounds(domains), cost)[unlimited]
-        domains.tighten(unlimited, high=np.where(most < LARGEST_BIG_M, most, math.inf))
     _round_stock_to_lots(flat, domains)
     _bound_by_dominance(flat, domains, splits)
     space.propagate()
