@@ -9,8 +9,7 @@ import numpy as np
 from lotcp.engine.arrays import Bools, Floats
 from lotcp.engine.scheduler import END_OF_ROUND, Steps
 from lotcp.propagators.linking import cost_sharing
-from lotcp.solving.bounds.common_setups.descent import descend
-from lotcp.solving.bounds.common_setups.joint import JointLevels, joint_levels
+from lotcp.solving.bounds.common_setups.joint import joint_levels
 from lotcp.solving.bounds.common_setups.levels import SOURCE, Levels, Stopped
 from lotcp.solving.bounds.common_setups.warehouse import warehouse_levels
 from lotcp.solving.bounds.tree import SetupOracle, SetupTree
@@ -37,10 +36,8 @@ def share_costs(levels: Levels) -> Steps:
             is_futile = oracle.best_cost - run.bound < WORTHWHILE * (run.cost - run.bound)
             # A user's branching rule is to decide how the model is searched.
             if work == END_OF_ROUND and (is_futile or levels.task.flat.rules):
-                break
+                return
             yield max(work, 0.0)
-        if not run.should_stop() and not isinstance(levels, JointLevels):
-            descend(levels)
 
 
 def levels_of(task: Task) -> Levels | None:
