@@ -29,7 +29,7 @@ class LocalSearch:
     def __init__(self, plant: MeltShop, run: Run, best: PenalisedBest, lane: int) -> None:
         self.plant, self.run, self.best = plant, run, best
         self.rng, self.stream = np.random.default_rng([run.options.seed, lane]), new_stream(run.options.seed, lane)
-        self._lp_lock = threading.Lock()
+        self._lp_lock, self._was_guided = threading.Lock(), False
         self._slack_at = math.inf
         """The cost of the last schedule whose cores did not bind."""
         self.has_flows = np.diff(plant.first).max() * plant.days <= LARGEST_FLOW
@@ -88,7 +88,8 @@ class LocalSearch:
         """Starts from the best schedule's counts, or from a rounding of `guide`, which are fractional ones."""
         plant, rng = self.plant, self.rng
         counts = counts_of(plant, self.best.schedule.melts)
-        if guide is not None and (effort == 1 or rng.random() < 0.5):
+        if guide is not None and (not self._was_guided or rng.random() < 0.5):
+            self._was_guided = True
             counts = apportioned(plant, guide.cumsum(axis=1))
         hottest = 10 ** rng.uniform(-1.2, -0.2) * (self.best.cost - plant.fixed_cost) / plant.loads
         steps = effort * self.scale * min(40, 2 + plant.loads // 2)

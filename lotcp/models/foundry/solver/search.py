@@ -39,6 +39,7 @@ class FoundryMethods:
         self._lanes = [LocalSearch(plant, run, self._best, lane) for lane in range(run.options.threads)]
         self._per_load = cells_per_load(plant) if self._lanes[0].has_flows else 0
         self._is_small = len(plant.weight) * plant.loads <= SMALL
+        self._is_large = plant.hard.size > LARGE or plant.days > LONG
         self._load_price = self._core_price = np.zeros(plant.days)
         self._mean_counts: Floats | None = None
         self._master: PatternMaster | None = None
@@ -61,7 +62,7 @@ class FoundryMethods:
             yield Slot("load states", states, is_alone=True)
         yield Slot("first pour", once(self.pour_first), is_alone=True)
         yield Slot("linear relaxation", once(self._relax), is_alone=True)
-        yield from plans + bounds if plant.hard.size > LARGE or plant.days > LONG else bounds + plans
+        yield from plans + bounds if self._is_large else bounds + plans
         if self._is_small:  # With a plan to beat, there are fewer states.
             yield Slot("load states", states, rounds=1)
         yield Slot(
@@ -76,8 +77,9 @@ class FoundryMethods:
 
     def _in_rounds(self, name: str, method: Callable[[int], None], when: Callable[[], bool] = lambda: True) -> Slot:
         def steps() -> Steps:
-            for doublings in itertools.count():
-                method(min(2**doublings, MOST_EFFORT))
+            # Where plans come first, their least effort is repeated under the first prices.
+            for doublings in itertools.count(-(self._is_large and not name.startswith("day-level"))):
+                method(min(2 ** max(doublings, 0), MOST_EFFORT))
                 self._rounds += 1
                 yield END_OF_ROUND
 
