@@ -25,6 +25,7 @@ from lotcp.modelling.sparse.sums import Sums
 from lotcp.models.composed import Composition, Value
 from lotcp.models.plant.arrays import PlantArrays, PlantLine
 from lotcp.models.plant.ledger import ledger_of, plan_of
+from lotcp.models.plant.waste import needs_no_waste
 from lotcp.propagators.items import BACKLOG, spans
 from lotcp.solving.model_solve import Hints
 from lotcp.solving.result import Plan
@@ -32,7 +33,7 @@ from lotcp.solving.result import Plan
 _STOCK_TABLES = {
     **dict(zip(OWN_SERIES, ("holding_cost", "backlog_cost", "floor", "ceiling"), strict=True)),
     **{name: name for name in ("opening", "receipts", "lost_sales_cost", "safety_stock", "shortfall_cost")},
-    **{name: name for name in ("shelf_life", "waste_cost")},
+    "shelf_life": "shelf_life",
 }
 
 
@@ -66,6 +67,7 @@ class _Composer:
         self._overtime: list[_Block] = []
         self._opened: list[_Block] = []
         self._forecasts: list[_Block] = []
+        self._waste_cost = np.where(needs_no_waste(plant) & is_final, np.inf, plant.waste_cost)
         self._post_items(is_final)
         self._post_resources()
 
@@ -115,6 +117,7 @@ class _Composer:
         # Only customers wait, and stock may be kept from them, for other items' lots or as a floor.
         fields = {"rationing": np.ones(count, np.int64), "has_routes": plant.route_counts[items] > 1}
         fields |= {field: getattr(plant, table)[items] for field, table in _STOCK_TABLES.items()}
+        fields["waste_cost"] = self._waste_cost[items]
         alone = item_fields(names, self._labels, plant.demand[items], ways, **fields)
         return alone._replace(demand=alone.demand + drawn - inflow, is_dependent=is_dependent, inflow=inflow)
 

@@ -7,6 +7,8 @@ import pytest
 
 import lotcp
 from lotcp.io.templates import EXAMPLES
+from lotcp.models.plant.arrays import PlantArrays
+from lotcp.models.plant.waste import needs_no_waste
 from tests.models.plant.cases import optimum, tiny, with_process
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -103,3 +105,21 @@ def test_a_rule_can_be_added_to_the_model():
     assert not np.any(plan["by_route"]["Leg"][0])
     assert lotcp.check(problem, plan).feasible
     assert lotcp.check(problem, plan).cost <= result.cost + 1e-6
+
+
+def test_waste_is_left_out_only_where_it_cannot_pay():
+    spared = 0
+    for seed in range(90):
+        data, draw = tiny(seed), random.Random(seed)
+        for item in data["items"]:
+            item |= {"shelf_life": draw.randint(0, 1), "waste_cost": 0}
+            for way in [item, *item.get("routes", ())]:
+                for field in ("min_lot", "lot_multiple", "receipts", "safety_stock", "initial_inventory"):
+                    way.pop(field, None) if draw.random() < 0.7 else None
+        is_spared = needs_no_waste(PlantArrays(lotcp.read(data)))
+        if is_spared.any():
+            best, spared = optimum(data), spared + 1
+            for at in np.flatnonzero(is_spared):
+                del data["items"][at]["waste_cost"]
+            assert optimum(data) == pytest.approx(best, abs=1e-5), seed
+    assert spared > 20
