@@ -16,7 +16,7 @@ def needs_no_waste(plant: PlantArrays) -> Bools:
     is_rigid[plant.drawer] = is_rigid[plant.maker] = True
     for line in plant.lines:
         is_rigid[plant.user[line.uses[line.rules.min_run[line.state] > 0]]] = True
-    may_pay = (plant.floor + plant.safety_stock).any(axis=1) | plant.receipts[:, 1:].any(axis=1)
+    may_pay = (plant.floor + plant.safety_stock).sum(axis=1) + plant.receipts[:, 1:].sum(axis=1) > 0
     may_pay[plant.by_product] = True
     opening, is_fresh = plant.opening + plant.receipts[:, 0], np.arange(plant.periods) <= plant.shelf_life[:, None]
     may_pay |= opening > (plant.demand * is_fresh * ~(plant.may_be_late | plant.may_be_lost)).sum(axis=1)
@@ -25,4 +25,4 @@ def needs_no_waste(plant: PlantArrays) -> Bools:
         is_rigid |= plant.yields < 1
         may_pay |= (opening % 1 > 0) | ((plant.demand % 1 > 0) | plant.may_be_late | plant.may_be_lost).any(axis=1)
         may_pay[plant.component] = True
-    return ~(may_pay | (plant.by_item(is_rigid * 1.0) > 0))
+    return ~(may_pay | (plant.by_item(is_rigid.astype(float)) > 0))
