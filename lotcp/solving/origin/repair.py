@@ -62,12 +62,7 @@ class PlanRepair:
     def steps(self) -> Steps:
         """Until it stops paying, or a neighbourhood is the whole model."""
         run, steps, last_success = self._task.run, 0, 0
-        while (
-            self._share < 1
-            and steps < 2 * last_success + PATIENCE
-            and run.options.allows(SOURCE)
-            and not run.should_stop()
-        ):
+        while self._share < 1 and steps < 2 * last_success + PATIENCE and run.options.allows(SOURCE):
             steps += 1
             last_success = steps if self._step() else last_success
             run.count("nodes")

@@ -62,9 +62,8 @@ class _OriginCalls:
             values = best if excessive_lots(flat, best).any() else start
             lows, highs, lots = self._posted.lows.copy(), self._posted.highs.copy(), lots | excessive_lots(flat, values)
             limit_by_stock(flat, values, lots, delay, lows, highs)
-            if (
-                found := (yield from self._solve(self._restated(lows, highs), SHARES[-1], is_relaxation=False))
-            ) is not None:
+            found = yield from self._solve(self._restated(lows, highs), SHARES[-1], is_relaxation=False)
+            if found is not None:
                 is_better = found[-1] < best[-1] and not excessive_lots(flat, found).any()
                 best = found if is_better or values is best else best
         return best

@@ -133,9 +133,7 @@ def own_lots_of(flat: FlatModel, rows: Rows, lows: Floats, highs: Floats, drawn:
     has_own_flag = (flag[parts] >= 0) & (np.bincount(flag[flag >= 0], minlength=size)[flag[parts]] == 1)
     is_only, is_rival = is_route & (routes[lots] == 1) & has_own_flag, is_route & (routes[lots] > 1)
     own_charges = np.maximum(flat.prices[flag[parts]] * has_own_flag, 0.0)
-    common_charges = _common_charges(
-        size, lots[is_rival], setups[is_rival], flag[parts[is_rival]], own_charges[is_rival]
-    )
+    common_charges = _common_charges(size, *(each[is_rival] for each in (lots, setups, flag[parts], own_charges)))
     least_lots = np.full(size, math.inf)
     np.minimum.at(least_lots, lots[is_route], (least[parts] * sizes)[is_route])
     split_lots, firsts = np.unique(lots, return_index=True)
@@ -165,11 +163,8 @@ def _flags(flat: FlatModel, rows: Rows, lows: Floats, highs: Floats) -> tuple[In
     (flag, most_row, least_row), most, least = np.full((3, size), -1), np.full(size, math.inf), np.zeros(size)
     above = upper_bounds(rows, lows, is_boolean)
     above = above.where(np.flatnonzero(above.is_whole_row & ~is_boolean[above.variable])[::-1])
-    flag[above.variable], most[above.variable], most_row[above.variable] = (
-        above.setup,
-        above.room / above.weight,
-        above.row,
-    )
+    flag[above.variable], most_row[above.variable] = above.setup, above.row
+    most[above.variable] = above.room / above.weight
     # A least amount is a bound of the same kind, on the Boolean.
     below = upper_bounds(rows, lows, flag >= 0)
     below = below.where(np.flatnonzero(below.is_whole_row & (flag[below.setup] == below.variable))[::-1])

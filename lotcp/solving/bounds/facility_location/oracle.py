@@ -29,9 +29,8 @@ class FacilityLocation(Oracle):
         responses[graph.column] = (network.flow**2 / network.scale)[graph.item[graph.arcs.head]] / graph.yields**2
         first = np.append(np.zeros(len(rows.low)), 0.5 * graph.typical_dual * (graph.demand > 0))
         most = np.append(most_multipliers(network, rows), np.full(len(graph.demand), math.inf))
-        self.multipliers = Multipliers(
-            first, 0 * first, most, np.append(network.row_weights(rows, responses), graph.typical_dual)
-        )
+        weight = np.append(network.row_weights(rows, responses), graph.typical_dual)
+        self.multipliers = Multipliers(first, 0 * first, most, weight)
         self._is_source = graph.arcs.tail == OUTSIDE
         self.setups: Ints = np.setdiff1d(graph.arcs.setup[self._is_source], len(graph.prices) - 1)
         self.lows = graph.lows.copy()

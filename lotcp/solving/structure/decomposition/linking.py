@@ -108,10 +108,8 @@ def _with_round_limits(flat: FlatModel, capped: FlatModel) -> FlatModel:
 def _with_shared_limits(flat: FlatModel, rows: Rows, columns: VariableTable) -> Rows:
     """A limit on lots and setups that all need one shared Boolean is no room at all without it."""
     bounds = upper_bounds(rows, columns.lows, columns.is_flag & (columns.item < 0))
-    bounds, needed = (
-        bounds.where(bounds.is_whole_row & np.isin(bounds.variable, flat.setups)),
-        np.full(len(columns.lows), -1),
-    )
+    bounds = bounds.where(bounds.is_whole_row & np.isin(bounds.variable, flat.setups))
+    needed = np.full(len(columns.lows), -1)
     needed[bounds.variable] = bounds.setup
     needed[block(flat.items, PRODUCTION)] = needed[flat.setups]
     row = row_of_entries(rows)

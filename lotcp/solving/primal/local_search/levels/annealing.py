@@ -61,8 +61,8 @@ class Annealing:
         self.penalties = RowPenalties(network, self.tables, self._excess)
         self._count, self._periods = network.demand.shape
         self._scratch = np.zeros((self._count + 1, 3), np.int64), np.zeros((3, self._periods + 1))
-        shared_setups = self.tables.shared_setups
-        self._shared = shared_setups[:, shared_setups[2] > 1]
+        shared = self.tables.shared_setups
+        self._shared = shared[:, shared[2] > 1]
         """Those that several setups need."""
         self._mix = MIX | {moves.REROUTE: REROUTE_SHARE * len(np.unique(self.tables.routes.cell)) / cells}
         self._reprice()
@@ -142,28 +142,24 @@ class Annealing:
         rng, shares = self._rng, np.cumsum(list(self._mix.values()))
         for cells in np.array_split(places, 1 + len(places) // LONGEST_BATCH):
             kinds = np.array(list(self._mix))[np.searchsorted(shares, shares[-1] * rng.random(len(cells)))]
-            scale, shared_setups = self._scale[cells // self._periods], np.full(len(cells), NO_COLUMN)
+            scale, shared = self._scale[cells // self._periods], np.full(len(cells), NO_COLUMN)
             if self._shared.size:
                 at = rng.choice(len(cells), 1 + int(JOINT_SHARE * len(cells) / self._shared[2].mean()), replace=False)
-                shared_setups[at], cells[at], sizes = rng.choice(self._shared, len(at), axis=1)
+                shared[at], cells[at], sizes = rng.choice(self._shared, len(at), axis=1)
                 kinds[at] = rng.integers(moves.WITH_PARTS, moves.LEADING_USERS + 1, len(at))
-                fixed = (
-                    self._scale[cells[at] // self._periods] * np.sqrt(sizes) + self.network.prices[shared_setups[at]]
-                )
+                fixed = self._scale[cells[at] // self._periods] * np.sqrt(sizes) + self.network.prices[shared[at]]
                 scale[at] = JOINT_TEMPERATURE * fixed
-            self._try(kinds, cells, shared_setups, temperature * scale * rng.standard_exponential(len(cells)))
+            self._try(kinds, cells, shared, temperature * scale * rng.standard_exponential(len(cells)))
             yield
 
     def _each_item(self, kind: int, allowed: float) -> None:
         each = np.ones(self._count, np.int64)
         self._try(kind * each, np.arange(self._count) * self._periods, NO_COLUMN * each, np.full(self._count, allowed))
 
-    def _try(self, kinds: Ints, places: Ints, shared_setups: Ints, allowed: Floats) -> None:
+    def _try(self, kinds: Ints, places: Ints, shared: Ints, allowed: Floats) -> None:
         self._reprice()
         given = self.network.arcs, self.tables.mrp, self.tables.charges, self._state
-        visits = moves.try_moves(
-            *given, kinds, places, shared_setups, self._rng.random(len(kinds)), allowed, *self._scratch
-        )
+        visits = moves.try_moves(*given, kinds, places, shared, self._rng.random(len(kinds)), allowed, *self._scratch)
         self.work += 200 + visits / 50 + (len(self.tables.rows.variables) + 5 * self.network.cells) / 100
 
     def _reprice(self) -> None:

@@ -48,10 +48,8 @@ def routes_of(network: SupplyNetwork, rows: Rows, may_follow: Bools) -> Routes:
     at = np.flatnonzero(shares_out_a_lot(network, rows, may_follow)[row] & (rows.coefficients < 0))
     # A row's entries are in the order of their columns, so the lot is its first.
     lot, column = rows.starts[row[at]], rows.variables[at]
-    flag_of, bounds = (
-        np.full(len(may_follow), NO_COLUMN),
-        upper_bounds(rows, network.lows, network.integer & may_follow),
-    )
+    flag_of = np.full(len(may_follow), NO_COLUMN)
+    bounds = upper_bounds(rows, network.lows, network.integer & may_follow)
     flag_of[bounds.variable[bounds.is_whole_row]] = bounds.setup[bounds.is_whole_row]
     flags = flag_of[column]
     is_shared = np.bincount(flags + 1, minlength=1)[flags + 1] > 1

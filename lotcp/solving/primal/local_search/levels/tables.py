@@ -153,10 +153,9 @@ def _charges(network: SupplyNetwork, rows: Rows, overtime: Overtime, routes: Rou
     rival[routes.column] = np.roll(routes.column, -1)
     rival[routes.column[np.diff(routes.row, append=-1) != 0]] = routes.column[np.diff(routes.row, prepend=-1) != 0]
     bounds = upper_bounds(rows, network.lows, may_follow)
-    bounds = bounds.where(
-        bounds.is_whole_row & (bounds.variable // network.cells == SETUP) & (follower[bounds.row] >= 0)
-    )
-    dependent[bounds.row] = bounds.variable % network.cells
+    kind, cell = np.divmod(bounds.variable, network.cells)
+    fits = bounds.is_whole_row & (kind == SETUP) & (follower[bounds.row] >= 0)
+    dependent[bounds.row[fits]] = cell[fits]
     penalty = np.zeros((len(rows.low), 3))
     penalty[:, state.STEEPEST] = math.inf
     penalty[overtime.rows, state.STEEPEST] = network.prices[overtime.columns] / overtime.weights

@@ -27,7 +27,7 @@ PATIENCE = 12
 FIRST_STEP, LEAST_STEP = 0.6, 0.15
 ANNEALING_ROUNDS, ANNEALING_WORK = 200, 2e6
 FIRST_TEMPERATURE, FIRST_STIFFNESS, LAST_STIFFNESS = 0.07, 0.7, 2.0
-HOT_GAP, LEAST_RELATIVE_GAP = 0.15, 0.2
+HOT_GAP, LEAST_WIDTH = 0.15, 0.2
 """Under a gap below this share of what the shared integers cost, annealing is cooler and its rows are stiffer."""
 FEW_SHARED = 60
 """No more shared integers than this are left to the repairs, as annealing would only put off a proof."""
@@ -112,13 +112,9 @@ class ItemReplanning:
         stiffness, settling_rounds, first_move = self.rng.lognormal(0, 0.4), 3, 0
         if moves and anneals:
             gap = self.task.incumbent.cost - self.portfolio.bound
-            relative_gap = (
-                max(gap / max(HOT_GAP * moves.fixed_charges, gap, ZERO_GAP), LEAST_RELATIVE_GAP)
-                if gap < math.inf
-                else 1.0
-            )
-            yield from self._anneal(items, moves, relative_gap)
-            stiffness, first_move = stiffness * LAST_STIFFNESS / math.sqrt(relative_gap), STILL_ROUNDS
+            width = max(gap / max(HOT_GAP * moves.fixed_charges, gap, ZERO_GAP), LEAST_WIDTH) if gap < math.inf else 1.0
+            yield from self._anneal(items, moves, width)
+            stiffness, first_move = stiffness * LAST_STIFFNESS / math.sqrt(width), STILL_ROUNDS
         elif moves:
             stiffness, settling_rounds = stiffness / 2, 10
         for turn, is_sound in enumerate(items.repair(step_size, stiffness, settling_rounds)):
@@ -126,15 +122,13 @@ class ItemReplanning:
                 moves.try_some()
             yield is_sound
 
-    def _anneal(self, items: ItemMoves, moves: SharedMoves, relative_gap: float) -> Iterator[bool]:
+    def _anneal(self, items: ItemMoves, moves: SharedMoves, width: float) -> Iterator[bool]:
         """The shared integers cool, while the rows stiffen."""
-        began, temperature = self._spent, relative_gap * FIRST_TEMPERATURE * self.rng.lognormal(0, 0.3)
+        began, temperature = self._spent, width * FIRST_TEMPERATURE * self.rng.lognormal(0, 0.3)
         for turn in range(ANNEALING_ROUNDS):
             if (done := max(turn / ANNEALING_ROUNDS, (self._spent - began) / ANNEALING_WORK)) >= 1:
                 return
-            items.settle(
-                FIRST_STIFFNESS * (LAST_STIFFNESS / FIRST_STIFFNESS) ** done / math.sqrt(relative_gap), step=0.07
-            )
+            items.settle(FIRST_STIFFNESS * (LAST_STIFFNESS / FIRST_STIFFNESS) ** done / math.sqrt(width), step=0.07)
             moves.try_some(temperature * (1 - done))
             yield False
 
