@@ -151,7 +151,7 @@ class Selection:
             if self.preset in block.presets:
                 limits = Limits(block.seconds, block.gap, block.nodes, self.threads)
                 solvers = self._installed([solver_named(text) for text in block.solvers])
-                for title, instances in self._instances(block):
+                for title, instances in self.instances(block):
                     count = f" ({len(instances)})" if len(instances) > 1 else ""
                     for instance in instances:
                         yield from (Trial(name, f"{title}{count}", instance, solver, limits) for solver in solvers)
@@ -160,7 +160,7 @@ class Selection:
         self.left_out.update(f"{solver.name}, which is not installed" for solver in solvers if not solver.is_installed)
         return [solver for solver in solvers if solver.is_installed]
 
-    def _instances(self, block: Block) -> Iterator[tuple[str, list[Instance]]]:
+    def instances(self, block: Block) -> Iterator[tuple[str, list[Instance]]]:
         for family in block.families:
             yield family, [Instance(family, self.first_seed + offset) for offset in range(block.seeds)]
         for pattern in block.files:

@@ -29,7 +29,7 @@ OWN_SHARE = 0.12
 """A slot's own share, beside the 1 that all can earn."""
 SLOW_RATE = 0.02
 """A slot that would close this share of the gap in the time so far earns half of what can be earned."""
-BOUND_WEIGHT = 0.5
+BOUND_WEIGHT = 0.3
 """What a rise of the bound is worth, beside the same fall in cost."""
 
 

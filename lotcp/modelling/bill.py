@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lotcp.engine.arrays import Floats, Ints
+from lotcp.engine.interruption import checkpoint
 from lotcp.propagators.items import Items, spans
 from lotcp.propagators.rows import Rows, row_of_entries, take_rows
 
@@ -54,6 +55,7 @@ def on_physical_stock(rows: Rows, bill: Bill, items: Items) -> Rows:
     depth_of = np.append(np.repeat(bill.depth, items.periods[bill.components]), -1)
     beyond = bill.beyond_echelon
     for depth in np.unique(bill.depth)[::-1].tolist():
+        checkpoint()
         row, cells = row_of_entries(rows), cell_of[rows.variables]
         at = np.flatnonzero(depth_of[cells] == depth)
         cells, weights = cells[at], rows.coefficients[at]

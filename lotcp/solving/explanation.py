@@ -1,17 +1,21 @@
-"""`Model.explain`. It takes a solve as far as the root, and reports what presolve and the strategy made of it."""
+"""`Model.explain`: the features that the strategy reads, the rows of its table that they choose, and a short solve."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from lotcp.engine.arrays import Ints
 from lotcp.engine.options import Options
-from lotcp.engine.run import Run
+from lotcp.engine.run import Run, relative_gap
+from lotcp.engine.interruption import until
+from lotcp.solving.features import FIRST_ORDER, SIMPLEX, Features
+from lotcp.solving.structure.supply_network import has_levels
 from lotcp.modelling.draft import Draft
 from lotcp.modelling.flattening import flatten_draft
 from lotcp.modelling.text.dropped_costs import dropped_costs
 from lotcp.modelling.text.names import variable_name
-from lotcp.modelling.text.printing import counted, listed, model_summary
+from lotcp.modelling.text.printing import counted, figure, listed, model_summary
 from lotcp.propagators.dynamic.regular import own_code
 from lotcp.propagators.items import PRODUCTION, block
 from lotcp.solving.backends.formulation import has_whole_vertices, linearised
@@ -22,8 +26,36 @@ from lotcp.solving.search.by_mip import is_well_scaled
 from lotcp.solving.strategy import methods_for, slots
 from lotcp.solving.task import Task
 
-MOST_SECONDS = 10.0
-ROOT_SECONDS = 1.0
+MOST_SECONDS, TRIAL_SECONDS = 10.0, 1.0
+"""For presolve, and for the solve."""
+WIDE_GAP = 0.1
+
+
+ABOUT = {
+    "HiGHS": "its branch and cut on the whole model",
+    "CP-SAT": "its search on the whole model",
+    "origin": "the solver of the instance that the model was made from, and repair of its plans",
+    "dynamic programme": "each item on its own",
+    "search": "branch and bound, with the items' filters",
+    "cost sharing": "branch and bound on the common setups, with each item's best plan under them",
+    "first plan": "all setups open, and then moves until no row is broken",
+    "annealing across levels": "moves on setups, with MRP netting for the quantities",
+    "supply paths": "the multi-commodity Lagrangian bound of a bill of materials",
+    "column generation": "the Dantzig-Wolfe bound, with a simplex master",
+    "Lagrangian relaxation": "the Dantzig-Wolfe bound, with a first-order master",
+    "linear relaxation": "the facility-location LP",
+    "cutting planes": "the LP on physical stock, with (l, S) and mixing inequalities",
+    "dual reoptimisation": "annealing on the integers, with a warm LP for the quantities",
+    "sourcing": "the facility-location bound for transfers, and dives on it",
+    "item dive": "settles whole items at the Lagrangian prices, the heaviest first",
+    "item replanning": "local search on whole items under an augmented Lagrangian",
+    "item subsets": "solves the items that the prices leave in doubt, and holds the rest",
+    "diving": "rounds the relaxation's setups in time order",
+    "neighbourhood search": "the search with most setups held",
+    "iterated search": "the same, from a kick",
+    "fix and optimise": "our search on a region of items and periods",
+    "fix and optimise with HiGHS": "HiGHS on a region of items and periods",
+}
 
 
 def explain(draft: Draft, engine: str) -> str:
@@ -35,34 +67,42 @@ def explain(draft: Draft, engine: str) -> str:
             f"{heading}\nPropagation proves that it has no plan; {why_infeasible(draft, run) or 'no cause was found'}."
         )
     portfolio = Portfolio(task, slots)
-    run.options = Options(engine, time_limit=MOST_SECONDS - run.remaining() + ROOT_SECONDS, threads=1)
-    with portfolio.scheduler:
-        portfolio.run()
+    model = portfolio.features
+    chosen = dict.fromkeys(each.name for each in methods_for(model) if each.suits(model))
     sections = {
-        "Structure": [*_structure(draft, task, portfolio)],
-        f"Methods of engine {engine}, each if those before it leave a gap": [
-            *dict.fromkeys(each.name for each in methods_for(portfolio.features) if each.suits(portfolio.features))
-        ],
-        "What would make it stronger": [*_advice(draft, task, portfolio)] or ["nothing that lotcp can see"],
+        "Structure": [*_structure(draft, task, model)],
+        f"Methods of engine {engine}, in the order of their first turns": [f"{name}: {ABOUT[name]}" for name in chosen],
     }
+    run.options = Options(engine, time_limit=MOST_SECONDS - run.remaining() + TRIAL_SECONDS, threads=1)
+    with until(run.should_stop), portfolio.scheduler:
+        portfolio.run()
+    sections["After a second"] = [
+        f"no {noun}" if math.isinf(value) else f"a {noun} of {figure(float(f'{draft.sign * value:.7g}'))}, from {source}"
+        for noun, value, source in (("plan", run.cost, run.plan_source), ("bound", run.bound, run.bound_source))
+    ]
+    sections["What would make it stronger"] = [*_advice(draft, task, model)] or ["nothing that lotcp can see"]
     return "\n".join([heading, *("\n  - ".join([title, *lines]) for title, lines in sections.items())])
 
 
-def _structure(draft: Draft, task: Task, portfolio: Portfolio) -> Iterator[str]:
+def _structure(draft: Draft, task: Task, model: Features) -> Iterator[str]:
     flat, items = task.flat, task.flat.items
     if len(items.first):
         stepped = int((items.step > 0).sum())
         kinds = {"with whole lots or multiples": stepped, "continuous": len(items.first) - stepped}
         quantities = ", ".join(f"{count:,} {kind}" for kind, count in kinds.items() if count)
         yield f"{counted(len(items.first), 'item')} over {counted(int(items.periods.max()), 'period')}: {quantities}"
-    if flat.bill is not None:
+    if flat.bill is not None and has_levels(flat):
         depth = int(flat.bill.depth.max()) + 1
         yield f"a bill of materials: {counted(len(flat.bill.components), 'component')}, {counted(depth, 'level')}"
+    if len(model.drawn):
+        yield f"demands that depend on {counted(len(model.drawn), 'variable')}{', as transfers' if model.transfers else ''}"
+    if not model.needs_no_relaxation and model.common_setups:
+        yield f"{counted(len(model.common_setups.common), 'common setup')} on which the items depend"
     open_setups = int((flat.lows < flat.highs)[flat.setups].sum())
     others = int((flat.lows < flat.highs)[flat.decisions].sum()) - open_setups
     rows = counted(len(flat.rows.low), "row")
     yield f"presolve leaves {counted(open_setups, 'setup')} and {counted(others, 'other integer')} open, and {rows}"
-    if portfolio.has_root:
+    if not model.needs_no_relaxation and model.leads_by_prices and model.relaxation in (SIMPLEX, FIRST_ORDER):
         parts = task.decomposition
         yield f"{counted(len(parts.rows.low), 'linking row')} to price; other rows are redundant or inside an item"
         if len(parts.copied):
@@ -72,7 +112,7 @@ def _structure(draft: Draft, task: Task, portfolio: Portfolio) -> Iterator[str]:
         yield f"maxima, minima and kinks: {held:,} in use, {len(_choices(draft)):,} of them not convex"
 
 
-def _advice(draft: Draft, task: Task, portfolio: Portfolio) -> Iterator[str]:
+def _advice(draft: Draft, task: Task, model: Features) -> Iterator[str]:
     flat = task.flat
 
     def names(variables: Ints) -> str:
@@ -100,12 +140,27 @@ def _advice(draft: Draft, task: Task, portfolio: Portfolio) -> Iterator[str]:
             f"no item has a setup cost, but {names(flat.free[is_charged])} cost something: "
             "what every lot of an item pays belongs in its setup_cost, where its filters see it"
         )
-    if portfolio and (flat.items.step == 1).any() and not has_whole_vertices(flat):
+    if not model.needs_no_relaxation and (flat.items.step == 1).any() and not has_whole_vertices(flat):
         yield "pass integer=False if lots need not be whole: under these constraints, whole lots take a search"
+    if not task.run.settled and not model.needs_no_relaxation:
+        yield from _weaknesses(task, model, names)
     is_used = flat.prices != 0
     is_used[np.concatenate([flat.rows.variables, flat.rows.condition, *(p.scope for p in flat.propagators)])] = True
     if len(idle := flat.free[~is_used[flat.free] & (task.capped.lows < task.capped.highs)[flat.free]]):
         yield f"{names(idle)}: in no cost and tied to no other variable; is a constraint missing?"
+
+
+def _weaknesses(task: Task, model: Features, names: Callable[[Ints], str]) -> Iterator[str]:
+    run = task.run
+    if len(model.open_ends):
+        yield f"bound {names(model.open_ends)}: without limits on them, Dantzig-Wolfe pricing gives no bound"
+    if model.has_logic:
+        yield "use a built-in constraint or field where one fits: equations on integers alone get only an LP's bound"
+    elif len(model.unpriced_draws) and not model.transfers:
+        yield f"{names(model.unpriced_draws)}: in demands, where no item's dynamic programme decides them exactly"
+    if relative_gap(run.cost, run.bound) > WIDE_GAP:
+        state = "no plan" if math.isinf(run.cost) else "no bound" if math.isinf(run.bound) else "a wide gap"
+        yield f"a second leaves {state}: allow more time, or solve a small case to see which side is weak"
 
 
 def _choices(draft: Draft) -> Ints:

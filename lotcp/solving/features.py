@@ -34,6 +34,7 @@ MOST_SUBSET_ROWS, ITEMS_PER_ROW = 30, 100
 """Each row may leave an item torn between plans. Subsets suit only if those are few, or a trifle among the items."""
 MOST_LP_ROWS = 2500
 """Up to this the facility-location LP is quicker than a first-order master, and exact."""
+MOST_LP_CELLS = 30_000
 MOST_SETUP_PAIRS = 60_000
 """Up to this many pairs of periods, over all items, HiGHS gets somewhere in seconds."""
 
@@ -65,7 +66,18 @@ class Features:
     @cached_property
     def has_sound_prices(self) -> bool:
         """Whether first-order prices say much about a good plan."""
-        return self.relaxation == FIRST_ORDER and not (self.leads_by_levels or self.transfers or self.defies_pricing)
+        return self.relaxation == FIRST_ORDER and not (self.has_dependent_demand or self.transfers or self.defies_pricing or len(self.open_ends))
+
+    @cached_property
+    def leads_by_prices(self) -> bool:
+        """Whether the tree's relaxation comes first. In a tiny model or a part, it always does."""
+        if not self._may_specialise:
+            return True
+        return not self.leads_by_levels and (self.relaxation == SIMPLEX or self.has_sound_prices or (not self.suits_one_lp and not self.transfers))
+
+    @property
+    def suits_one_lp(self) -> bool:
+        return self.cells <= MOST_LP_CELLS
 
     @cached_property
     def has_quick_nodes(self) -> bool:
@@ -145,6 +157,18 @@ class Features:
         # One that only ties two variables together is priced well.
         equations = (parts.rows.low == parts.rows.high) & (np.diff(parts.rows.starts) > 2)
         return bool(equations.sum() + booleans.sum() / 2 + 2 * len(self.unpriced_draws) > self.cells / 2)
+
+    @cached_property
+    def has_dependent_demand(self) -> bool:
+        """Whether some item's lots add to another's demand, or to its supply."""
+        bill = self._flat.bill
+        return self.is_whole and bill is not None and bool((self._flat.owner[bill.draws.variables] >= 0).any())
+
+    @cached_property
+    def open_ends(self) -> Ints:
+        """Variables without a limit that are in several rows, so that most prices give no bound."""
+        flat = self._flat
+        return flat.free[(np.isinf(flat.highs - flat.lows) & (np.diff(flat.columns[0]) > 1))[flat.free]]
 
     @cached_property
     def has_plain_items(self) -> bool:

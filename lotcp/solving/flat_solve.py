@@ -10,6 +10,7 @@ import numpy as np
 
 from lotcp.engine.arrays import Floats, Ints
 from lotcp.engine.domains import Conflict
+from lotcp.engine.interruption import until
 from lotcp.engine.run import Run
 from lotcp.modelling.flat import FlatModel
 from lotcp.modelling.origin import Origin
@@ -20,7 +21,10 @@ from lotcp.solving.incumbent import Incumbent
 from lotcp.solving.portfolio import Portfolio
 from lotcp.solving.presolve.bounds import presolve, unlimited_in_implications
 from lotcp.solving.presolve.definitions import without_names
+from lotcp.solving.presolve.quantiles import with_quantiles
 from lotcp.solving.primal.construction.diving import open_all_setups
+from lotcp.solving.primal.construction.trivial import NAME as LOT_FOR_LOT
+from lotcp.solving.primal.construction.trivial import offer_trivial_plans
 from lotcp.solving.primal.local_search.levels.search import plan_without_limits
 from lotcp.solving.search.completion import Completion
 from lotcp.solving.strategy import GENERAL, slots
@@ -30,7 +34,7 @@ SOLO_WORK = 100_000.0
 """Further cores start only after this much, by which most small models are solved."""
 FIRST_PLAN_WORK = 500_000.0
 """For a plan whose cost presolve needs."""
-WARM_START_SHARE = 0.3
+WARM_START, WARM_START_SHARE = "warm start", 0.3
 """Of the time left: what may go to completing a start that is no solution as it stands."""
 
 
@@ -42,11 +46,18 @@ def solve_flat(
     origin: Origin | None = None,
 ) -> None:
     """`publish` hears of each better solution and passes it to the run. `hints` are values from an earlier plan."""
-    if run.should_stop() and hints is None:
-        return
-    task = presolved(flat, run, publish, hints, origin)
-    if task is None:
-        return
+    with until(run.should_stop):
+        if not run.should_stop() and (task := presolved(flat, run, publish, hints, origin)):
+            _take_turns(task)
+    if run.plan is None and run.bound < math.inf:
+        incumbent = Incumbent(flat, run, publish)
+        if hints is not None:
+            incumbent.offer(_hinted(flat, *hints), WARM_START)
+        if incumbent.values is None and run.options.allows(LOT_FOR_LOT):
+            offer_trivial_plans(incumbent)
+
+
+def _take_turns(task: Task) -> None:
     portfolio = Portfolio(task, slots)
     with portfolio.scheduler:
         portfolio.run(SOLO_WORK)
@@ -67,7 +78,7 @@ def presolved(
     try:
         with run.charging("propagation"):
             plain, definitions = (flat, []) if origin or run.watcher else without_names(flat)
-            capped, tight = presolve(plain, run.should_stop, run.watcher)
+            capped, tight = presolve(plain if run.watcher else with_quantiles(plain), run.should_stop, run.watcher, without=run.options.without)
     except Conflict:
         run.prove(math.inf, "propagation")
         return None
@@ -93,7 +104,7 @@ def _bounded_by_cost(task: Task) -> Task:
         return task
     try:
         with run.charging("propagation"):
-            capped, tight = presolve(task.capped, run.should_stop, run.watcher, task.incumbent.cost)
+            capped, tight = presolve(task.capped, run.should_stop, run.watcher, task.incumbent.cost, run.options.without)
     except Conflict:
         # The plan holds only within the tolerances.
         return task
@@ -108,14 +119,18 @@ def _search_for_a_plan(task: Task) -> None:
             portfolio.run(FIRST_PLAN_WORK, until=lambda: portfolio.has_plan)
 
 
-def _warm_start(task: Task, variables: Ints, values: Floats) -> None:
-    """Take the values as they are if they make a solution; otherwise keep what can be kept of the integers."""
-    flat, source = task.flat, "warm start"
+def _hinted(flat: FlatModel, variables: Ints, values: Floats) -> Floats:
     candidate = np.clip(0.0, flat.lows, flat.highs)
     candidate[variables] = values
-    if task.incumbent.offer(candidate, source) < math.inf:
+    return candidate
+
+
+def _warm_start(task: Task, variables: Ints, values: Floats) -> None:
+    """Take the values as they are if they make a solution; otherwise keep what can be kept of the integers."""
+    flat = task.flat
+    if task.incumbent.offer(_hinted(flat, variables, values), WARM_START) < math.inf:
         return
-    completion = Completion(flat, task.incumbent, source)
+    completion = Completion(flat, task.incumbent, WARM_START)
     is_decision = np.isin(variables, flat.decisions)
     variables, values = variables[is_decision], np.round(values[is_decision])
     values = np.clip(values, flat.lows[variables], flat.highs[variables])

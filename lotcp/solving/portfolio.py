@@ -13,7 +13,10 @@ from lotcp.engine.scheduler import END_OF_ROUND, Scheduler, Slot, Steps
 from lotcp.propagators.linking.coupling import Coupling
 from lotcp.propagators.linking.first_order import ROOT_ROUNDS, FirstOrderCoupling
 from lotcp.propagators.linking.relaxation import Relaxation
+from lotcp.propagators.rows import Rows
 from lotcp.solving.backends.linear_relaxation import LinearRelaxation
+from lotcp.solving.bounds.cuts.search import NAME as CUTTING_PLANES
+from lotcp.solving.bounds.cuts.search import cut_steps
 from lotcp.solving.features import FIRST_ORDER, LP, SIMPLEX, Features
 from lotcp.solving.search.branch_and_bound import BranchAndBound
 from lotcp.solving.search.by_mip import mip_steps
@@ -45,6 +48,7 @@ class Portfolio:
         self.root_cutoff, self.is_root_rising = math.nan, False
         self._own_bound, self._guide_bound = -math.inf, -math.inf
         self._tree: BranchAndBound | None = None
+        self._cuts: Rows | None = None
         self.guide: Floats | None = None
         """By variable: the solution of the strongest relaxation so far."""
 
@@ -133,11 +137,18 @@ class Portfolio:
             yield tree.work - before + 100
             yield END_OF_ROUND
 
+    def cut_steps(self) -> Steps:
+        def report(bound: float, values: Floats, cuts: Rows) -> None:
+            self._cuts = cuts
+            self.prove(bound, CUTTING_PLANES, values[: len(self.task.flat.lows)])
+
+        return cut_steps(self.task, report)
+
     def mip_steps(self) -> Steps:
         """HiGHS, from the best plan and what the root's filters have left."""
         flat, cutoff = (self.tree.filtered_model(), self.root_cutoff) if self.has_root else (self.task.flat, math.inf)
         # Where first-order prices are needed, HiGHS's cuts get to the facility-location bound sooner than that form.
-        return mip_steps(self.task, self.features.is_small and self.features.relaxation != FIRST_ORDER, flat, cutoff)
+        return mip_steps(self.task, self.features.is_small and self.features.relaxation != FIRST_ORDER, flat, cutoff, self._cuts)
 
     def _relaxation(self, task: Task, root: Domains) -> Relaxation:
         flat, stop, model = task.flat, task.run.should_stop, self.features

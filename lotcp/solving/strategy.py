@@ -32,6 +32,7 @@ from lotcp.solving.primal.lns.fix_and_optimise import BY_MIP, BY_SEARCH, fix_and
 from lotcp.solving.primal.lns.item_subsets import search_subsets
 from lotcp.solving.primal.lns.iterated_search import search_with_kicks
 from lotcp.solving.primal.lns.neighbourhood_search import search_neighbourhoods
+from lotcp.solving.primal.local_search.decisions.search import anneal_decisions, first_plan
 from lotcp.solving.primal.local_search.levels.search import anneal_levels, bound_levels, may_raise_bound
 from lotcp.solving.primal.local_search.lots.search import anneal_lots
 from lotcp.solving.primal.local_search.replanning.search import ItemReplanning
@@ -44,8 +45,8 @@ from lotcp.solving.structure.flow_graph import FlowGraph
 METHODS: dict[str, tuple[str, ...]] = {"cp": ("guided", "chronological"), "mip": ("aggregated", "facility-location")}
 
 
-def relaxed_by(name: str) -> Callable[[Features], bool]:
-    return lambda m: m.relaxation == name
+def relaxed_by(name: str, leads: bool) -> Callable[[Features], bool]:
+    return lambda m: m.leads_by_prices == leads and m.relaxation == name
 
 
 def has_root(p: Portfolio) -> bool:
@@ -64,7 +65,6 @@ def gap_above(share: float) -> Callable[[Portfolio], bool]:
     return lambda p: p.has_root and relative_gap(p.cost, p.bound) > share
 
 
-# ruff: noqa: E501
 # fmt: off
 ENGINES_OWN = (
     # Another solver stops short of a proof when it could be given only a relaxation or a restriction of the model.
@@ -77,9 +77,13 @@ ENGINES_OWN = (
 GENERAL = (
     Method("HiGHS", once(lambda p: solve_briefly(p.task)), lambda m: m.may_use_mip, lambda _: interpreter.is_standing_in, rounds=1, on="first core"),
     Method("cost sharing", lambda p: share_costs(cast(Levels, p.features.common_setups)), lambda m: (m.has_one_supplier or not m.leads_by_levels) and m.common_setups, rounds=math.inf, share=10, on="first core"),
+    Method("first plan", first_plan, lambda m: not m.is_tiny and m.suits_one_lp and not m.transfers and (m.leads_by_levels or m.relaxation != SIMPLEX), lambda p: not p.has_plan, rounds=1),
     Method("annealing across levels", anneal_levels, lambda m: m.leads_by_levels, rounds=2, share=4, patience=4),
     Method("supply paths", bound_levels, lambda m: m.leads_by_levels, may_raise_bound, rounds=1, share=3, on="first core"),
-    *(Method(name, Portfolio.root_steps, relaxed_by(name), rounds=1, share=3, wait=lambda m: m.leads_by_levels * (2 + m.size / 1e4), in_parts=True) for name in (SIMPLEX, FIRST_ORDER, LP)),
+    *(Method(name, Portfolio.root_steps, relaxed_by(name, True), rounds=1, share=3, in_parts=True) for name in (SIMPLEX, FIRST_ORDER, LP)),
+    Method("cutting planes", Portfolio.cut_steps, lambda m: m.suits_one_lp and not (m.leads_by_prices or m.transfers) and (m.is_small or not m.leads_by_levels), rounds=math.inf, share=3, on="first core"),
+    Method("dual reoptimisation", anneal_decisions, lambda m: m.suits_one_lp and not (m.leads_by_prices or m.transfers or m.leads_by_levels), rounds=2, share=8, patience=10),
+    *(Method(name, Portfolio.root_steps, relaxed_by(name, False), share=0.5, wait=lambda m: 2 + m.size / 1e4) for name in (SIMPLEX, FIRST_ORDER, LP)),
     Method("sourcing", lambda p: Sourcing(p, cast(FlowGraph, p.features.transfers)).steps(), lambda m: m.transfers, rounds=1),
     Method("held demand", lambda p: hold_demands(p, p.features.unpriced_draws), lambda m: m.relaxation == FIRST_ORDER and len(m.unpriced_draws), has_root, rounds=1, share=0.5),
     Method("item dive", lambda p: DiveSearch(p).steps(), lambda m: m.has_sound_prices and not m.has_shared_integers, has_root, rounds=2),
@@ -87,6 +91,7 @@ GENERAL = (
     Method("item dive", lambda p: DiveSearch(p).steps(), lambda m: m.has_sound_prices and m.has_shared_integers, has_root),
     Method("item subsets", search_subsets, lambda m: m.suits_subsets, has_root, rounds=1, in_parts=True),
     Method("diving", dive, lambda m: m.has_quick_nodes, has_root, rounds=1, in_parts=True),
+    Method("dual reoptimisation", anneal_decisions, lambda m: m.suits_one_lp and (m.leads_by_prices or m.transfers or m.leads_by_levels), lambda p: relative_gap(p.cost, p.bound) > 0.003, share=3, patience=2, wait=lambda m: 0.2 + m.size / 2e4),
     Method("row repair", repair_rows, lambda m: m.has_further_booleans, lacks_plan, rounds=2, share=4),
     Method("slope scaling", scale_slopes, lambda m: not m.has_logic, gap_above(0.1), rounds=1, wait=lambda m: m.size / 1e5),
     Method("rounding up", round_up, when=lacks_plan, rounds=2),
@@ -97,7 +102,7 @@ GENERAL = (
     Method("neighbourhood search", search_neighbourhoods, lambda m: m.has_quick_nodes, has_plan, rounds=1, in_parts=True),
     Method("search", Portfolio.search_steps, lambda m: m.has_quick_nodes, has_root, share=2, patience=2, on="first core", in_parts=True),
     Method("search", Portfolio.search_steps, lambda m: not m.has_quick_nodes, lambda p: p.has_root and not p.is_root_rising, share=0.3, wait=lambda m: 1 + m.size / 1e4, on="first core", in_parts=True),
-    Method(BY_MIP, lambda p: fix_and_optimise(p, BY_MIP), lambda m: m.may_use_mip and not (m.suits_subsets or m.only_setups_matter), has_plan, wait=lambda _: 0.3),
+    Method(BY_MIP, lambda p: fix_and_optimise(p, BY_MIP), lambda m: m.may_use_mip and not (m.suits_subsets or m.only_setups_matter), lambda p: p.has_plan, wait=lambda _: 0.3),
     Method(BY_SEARCH, lambda p: fix_and_optimise(p, BY_SEARCH), lambda m: m.relaxation == FIRST_ORDER and not (m.transfers and m.may_use_mip), has_plan),
     Method("iterated search", search_with_kicks, lambda m: m.relaxation == SIMPLEX and m.has_quick_nodes, has_plan, share=2, patience=5, wait=lambda _: 0.4),
     Method("HiGHS", Portfolio.mip_steps, lambda m: m.may_use_mip and m.is_small and not m.suits_subsets, share=2, patience=2, wait=lambda _: 0.5, on="second core"),
@@ -119,7 +124,7 @@ def slots(portfolio: Portfolio, table: Iterable[Method] | None = None) -> list[S
 def known_switches(names: Iterable[str], further: Iterable[str] = ()) -> frozenset[str]:
     """For `Options.without`. `further` are the methods of a problem's own solver."""
     chosen = {switch(name): name for name in ([names] if isinstance(names, str) else names)}
-    known = [*FILTERS, *(method.name for method in TABLE), *further]
+    known = [*FILTERS, "lot for lot", *(method.name for method in TABLE), *further]
     for key in chosen.keys() - set(map(switch, known)):
         raise InputError(f"unknown filter or method {chosen[key]!r}; {suggest(chosen[key], known)}")
     return frozenset(chosen)

@@ -8,6 +8,7 @@ from lotcp.modelling.flat import FlatModel
 from lotcp.modelling.origin import Origin
 from lotcp.propagators.dynamic.pricing import Pricing
 from lotcp.propagators.linking.first_order_master import FirstOrderMaster
+from lotcp.solving.backends.physical_program import PhysicalProgram, physical_program
 from lotcp.solving.incumbent import Incumbent
 from lotcp.solving.structure.decomposition.linking import Decomposition, decompose
 
@@ -30,6 +31,10 @@ class Task:
     @functools.cached_property
     def decomposition(self) -> Decomposition:
         return decompose(self.flat, self.capped)
+
+    @functools.cached_property
+    def physical(self) -> PhysicalProgram:
+        return physical_program(self.flat, self.capped)
 
     def pricing(self) -> Pricing | None:
         pricing = self.decomposition.pricing()

@@ -7,7 +7,7 @@ import numpy as np
 from lotcp.engine.arrays import Bools, Floats, Ints
 from lotcp.engine.tolerances import NEGLIGIBLE
 from lotcp.modelling.flat import FlatModel
-from lotcp.propagators.items import BLOCKS, block, spans
+from lotcp.propagators.items import BLOCKS, PRODUCTION, block, spans
 from lotcp.propagators.rows import ALWAYS, Rows, activity_range, join_rows, row_of_entries, rows_from_entries, take_rows
 from lotcp.solving.backends.automaton_flows import add_automata
 from lotcp.solving.backends.program import Program, ProgramBuilder
@@ -27,6 +27,8 @@ class Formulation:
     program: Program
     loose_rows: Rows
     """The implications that were left out."""
+    balances: Ints
+    """By period of each item: its row."""
 
 
 def formulate(flat: FlatModel, facility_location: bool = False) -> Formulation:
@@ -47,11 +49,13 @@ def formulate(flat: FlatModel, facility_location: bool = False) -> Formulation:
     own = balances.rows
     builder.put(builder.rows(len(own.low), own.low, own.high)[row_of_entries(own)], own.variables, own.coefficients)
     is_net = is_net_stock(flat)
-    _add_items(builder, flat, largest_lots(flat, rows, x, flat.setups), is_net)
+    highs, item_rows = largest_lots(flat, rows, x, flat.setups), _add_balances(builder, flat)
+    add_lot_rules(builder, flat, highs)
+    _forbid_stock_with_backlog(builder, flat, highs, is_net)
     if facility_location:
         _add_shares(builder, flat, is_net)
     add_automata(builder, flat)
-    return Formulation(builder.build(), loose)
+    return Formulation(builder.build(), loose, item_rows)
 
 
 def linearised(flat: FlatModel) -> tuple[Rows, Rows]:
@@ -100,9 +104,9 @@ def has_whole_vertices(flat: FlatModel) -> bool:
     )
 
 
-def _add_items(builder: ProgramBuilder, flat: FlatModel, highs: Floats, is_net: Bools) -> None:
-    items, raising = flat.items, may_pay_to_raise(flat)
-    x, held, late, setup = (block(items, kind) for kind in range(BLOCKS))
+def _add_balances(builder: ProgramBuilder, flat: FlatModel) -> Ints:
+    items = flat.items
+    x, held, late, _ = (block(items, kind) for kind in range(BLOCKS))
     item = flat.owner[x]
     opens = x == items.first[item]
     need = items.demand[x] - np.where(opens, items.initial[item], 0.0)
@@ -111,13 +115,20 @@ def _add_items(builder: ProgramBuilder, flat: FlatModel, highs: Floats, is_net: 
         builder.put(balance, variables, sign)
     builder.put(balance[~opens], held[~opens] - 1, 1)
     builder.put(balance[~opens], late[~opens] - 1, -1)
+    return balance
 
-    def at_most_if(variables: Ints, flags: Ints) -> None:
-        bounded = np.isfinite(highs[variables])
-        links = builder.rows(int(bounded.sum()), high=0)
-        builder.put(links, variables[bounded])
-        builder.put(links, flags[bounded], -highs[variables[bounded]])
 
+def _at_most_if(builder: ProgramBuilder, highs: Floats, variables: Ints, flags: Ints) -> None:
+    bounded = np.isfinite(highs[variables])
+    links = builder.rows(int(bounded.sum()), high=0)
+    builder.put(links, variables[bounded])
+    builder.put(links, flags[bounded], -highs[variables[bounded]])
+
+
+def add_lot_rules(builder: ProgramBuilder, flat: FlatModel, highs: Floats) -> None:
+    """Setups, minimum lots and multiples."""
+    items, raising, setup, x = flat.items, may_pay_to_raise(flat), flat.setups, block(flat.items, PRODUCTION)
+    item = flat.owner[x]
     # A setup can stand for "makes a lot" only if nothing could want it without one.
     has_minimum = (items.min_lot[x] > 0) & (flat.highs[x] > 0)
     own_flag = has_minimum & raising[setup]
@@ -129,7 +140,7 @@ def _add_items(builder: ProgramBuilder, flat: FlatModel, highs: Floats, is_net: 
     minimum = builder.rows(int(has_minimum.sum()), low=0)
     builder.put(minimum, x[has_minimum])
     builder.put(minimum, makes[has_minimum], -items.min_lot[x[has_minimum]])
-    at_most_if(x[flat.highs[x] > 0], makes[flat.highs[x] > 0])
+    _at_most_if(builder, highs, x[flat.highs[x] > 0], makes[flat.highs[x] > 0])
 
     step = items.step[item]
     stepped = (step > 0) & ((step != 1) | ~flat.integer[x])
@@ -138,13 +149,16 @@ def _add_items(builder: ProgramBuilder, flat: FlatModel, highs: Floats, is_net: 
     counts = builder.columns(len(multiples), high=np.floor(highs[x[stepped]] / step[stepped] + 1e-6), integer=True)
     builder.put(multiples, counts, -step[stepped])
 
-    # Inventory and backlog together must be forbidden wherever netting them could hurt.
+
+def _forbid_stock_with_backlog(builder: ProgramBuilder, flat: FlatModel, highs: Floats, is_net: Bools) -> None:
+    """Wherever netting them could hurt."""
+    (_, held, late, _), raising = (block(flat.items, kind) for kind in range(BLOCKS)), may_pay_to_raise(flat)
     either = (highs[held] > 0) & (highs[late] > 0) & (raising[held] | raising[late]) & ~is_net
     in_stock = builder.columns(int(either.sum()), high=1, integer=True)
     not_late = builder.rows(len(in_stock), high=highs[late[either]])
     builder.put(not_late, late[either])
     builder.put(not_late, in_stock, highs[late[either]])
-    at_most_if(held[either], in_stock)
+    _at_most_if(builder, highs, held[either], in_stock)
 
 
 def may_pay_to_raise(flat: FlatModel) -> Bools:

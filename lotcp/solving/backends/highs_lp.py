@@ -75,6 +75,13 @@ class LinearProgram:
         self._send(self._highs.addRows, len(rows), low, high, *_packed(starts, columns, coefficients))
         return rows
 
+    def delete_rows(self, rows: Ints) -> None:
+        """Later rows move up."""
+        is_kept, (row, columns, coefficients) = ~np.isin(np.arange(self.shape[0]), rows), self._matrix()
+        self._sides, stays = self._sides[:, is_kept], is_kept[row]
+        self._entries = [((np.cumsum(is_kept) - 1)[row[stays]], columns[stays], coefficients[stays])]
+        self._send(self._highs.deleteRows, len(rows), rows.astype(np.int32))
+
     def add_columns(self, cost: Floats, high: float, starts: Ints, rows: Ints, coefficients: Floats) -> Ints:
         """As `add_rows`, for columns from 0 to `high`."""
         columns, bounds = self.shape[1] + np.arange(len(cost)), np.array([0.0, high]).repeat(len(cost)).reshape(2, -1)
@@ -122,6 +129,12 @@ class LinearProgram:
     @property
     def duals(self) -> Floats:
         return np.array(self._solved.row_dual) / self._scale
+
+    @property
+    def basis(self) -> Ints:
+        """The basic columns, where row i counts as the i-th after the last."""
+        basic = np.array(apart(self._highs.getBasicVariables)[1], np.int64)
+        return np.where(basic < 0, self.shape[1] - 1 - basic, basic)
 
     def bound(self) -> tuple[float, Floats]:
         """After an optimal solve: a proved bound, and the reduced costs by which moving a column raises it."""

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from lotcp.engine.arrays import Bools, Floats, Ints
 from lotcp.engine.sparse import compress
 from lotcp.engine.tolerances import FEASIBILITY
+from lotcp.propagators.rows import Rows
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,11 @@ class Program:
     row_low: Floats
     row_high: Floats
     offset: float = 0.0
+
+    def with_rows(self, rows: Rows) -> "Program":
+        own, added = (self.columns, self.coefficients, self.row_low, self.row_high), rows[1:5]
+        starts = np.append(self.starts, self.starts[-1] + rows.starts[1:])
+        return Program(self.cost, self.low, self.high, self.integer.copy(), starts, *map(np.append, own, added), self.offset)
 
     def without_constants(self) -> "Program":
         """With the terms of fixed columns moved into the sides, and without the rows that this leaves empty."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from lotcp.engine.arrays import Floats, Ints
 from lotcp.engine.domains import Conflict, Domains
+from lotcp.engine.interruption import checkpoint
 from lotcp.engine.jit import bare_kernel
 from lotcp.engine.space import Space, Watcher
 from lotcp.engine.tolerances import FEASIBILITY, NEGLIGIBLE, ROUNDOFF, RUNAWAY
@@ -30,7 +31,7 @@ LARGEST_BIG_M = 1e6
 
 
 def presolve(
-    flat: FlatModel, should_stop: Callable[[], bool], watcher: Watcher | None = None, cost: float = math.inf
+    flat: FlatModel, should_stop: Callable[[], bool], watcher: Watcher | None = None, cost: float = math.inf, without: frozenset[str] = frozenset()
 ) -> tuple[FlatModel, FlatModel]:
     """The model with needless overproduction ruled out, and the same after propagation. Raises Conflict.
 
@@ -41,7 +42,7 @@ def presolve(
         raise Conflict
     flat = _with_reachable_sides(flat)
     domains = flat.domains()
-    space = Space(domains, defining_propagators(flat), should_stop, watcher)
+    space = Space(domains, defining_propagators(flat, without), should_stop, watcher)
     space.propagate()
     closing = flat.items.first + 2 * flat.items.periods - 1
     highs, capped, splits = flat.highs.copy(), 0, shrinking_splits(flat)
@@ -52,6 +53,7 @@ def presolve(
         highs[late] = np.minimum(highs[late], np.where(most_late > 0, np.inf, 0.0))
         domains.tighten(late, high=most_late)
         space.propagate()
+    checkpoint()
     surplus = flat.bill and Surplus(flat, flat.bill, physical_form(flat, flat.bill))
     if surplus:
         outlets, most_drawn = surplus.outlet_caps(domains)
@@ -64,6 +66,7 @@ def presolve(
         domains.tighten(unlimited, high=np.where(most < LARGEST_BIG_M, most, math.inf))
         space.propagate()
     for _ in range(MOST_ROUNDS):
+        checkpoint()
         caps = np.empty(len(closing))
         useful, items = _useful_levels(flat, domains, splits)
         _closing_stock_caps(items, useful, _shrinking_prices(flat, splits), caps)

@@ -15,6 +15,7 @@ import numpy as np
 
 from lotcp.engine.arrays import Bools, Floats, Ints
 from lotcp.engine.domains import Domains
+from lotcp.engine.interruption import checkpoint
 from lotcp.modelling.bill import NO_VARIABLE, Bill
 from lotcp.modelling.flat import FlatModel
 from lotcp.modelling.physical import Physical
@@ -61,6 +62,7 @@ class Surplus:
         amounts = draws.coefficients[self._is_use]
         for user, used, amount in set(zip(flat.owner[lot].tolist(), part.tolist(), amounts.tolist(), strict=True)):
             self._parts[user].setdefault(used, set()).add(amount)
+        checkpoint()
         keys, entry = np.unique(part * len(flat.lows) + lot, return_inverse=True)
         part, lot = np.divmod(keys, len(flat.lows))
         totals = np.bincount(entry, amounts, len(keys))
@@ -101,6 +103,7 @@ class Surplus:
         rigid, _ = self._rigid_units(useful, lows, highs, least)
         (made, caps), largest = np.zeros((2, len(items.first))), np.full(len(lows), math.inf)
         for item, (x, periods, step) in enumerate(zip(items.first, items.periods, items.step, strict=True)):
+            checkpoint()
             lots, held = slice(x, x + periods), slice(x + periods, x + 2 * periods)
             drawn = sum(amount * made[user] for user, amount in self._users[item].items())
             unmet = most[lots].cumsum() + drawn - physical.opening[item]
@@ -145,6 +148,7 @@ class Surplus:
         rigid, supply = np.full((2, len(items.first)), math.inf)
         for item in np.flatnonzero(~is_frozen)[::-1].tolist():
             x, periods, step, size = items.first[item], items.periods[item], items.step[item], self._blocks[item]
+            checkpoint()
             lots, held = slice(x, x + periods), slice(x + periods, x + 2 * periods)
             least = np.maximum(useful[lots], items.min_lot[lots])
             pushed = sum(supply[used] / min(amounts) for used, amounts in self._parts[item].items())

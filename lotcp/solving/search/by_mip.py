@@ -10,6 +10,7 @@ from lotcp.engine.scheduler import Steps
 from lotcp.engine.tolerances import INTEGRALITY
 from lotcp.modelling.flat import FlatModel
 from lotcp.propagators.items import PRODUCTION, block
+from lotcp.propagators.rows import Rows
 from lotcp.solving.backends.formulation import formulate
 from lotcp.solving.backends.mip import solve_mip
 from lotcp.solving.backends.program import Outcome
@@ -39,15 +40,16 @@ def solve_by_mip(
     is_whole: bool = True,
     cutoff: float = math.inf,
     source: str = SOURCE,
+    cuts: Rows | None = None,
     **limits: Any,
 ) -> Outcome:
     """Solve the task, or `flat`, which is the task under tighter bounds.
 
     If `is_whole`, those bounds remove only solutions that cost `cutoff` or more, so HiGHS's bound is a proof.
-    `limits` go to `solve_mip`.
+    `cuts` are for the task's physical programme, which is then solved instead. `limits` go to `solve_mip`.
     """
     flat, run, incumbent = flat or task.flat, task.run, task.incumbent
-    program = formulate(flat, facility_location).program
+    program = formulate(flat, facility_location).program if cuts is None else task.physical.program.with_rows(cuts)
     following = following_setups(flat)
     program.integer[following] = False
     if task.is_part:
@@ -57,7 +59,7 @@ def solve_by_mip(
     completion = Completion(task.flat, incumbent, source)
 
     def accept(values: Floats) -> None:
-        rounded = values[:size].copy()
+        rounded = values[:size].copy() if cuts is None else task.physical.candidate(values)
         rounded[following] = np.ceil(rounded[following] - INTEGRALITY)
         accept_solution(completion, rounded, float(program.cost @ values) + program.offset)
 
@@ -69,6 +71,8 @@ def solve_by_mip(
     if incumbent.values is not None:
         start = np.full(len(program.cost), np.nan)
         start[:size] = np.where(program.low[:size] == program.high[:size], program.low[:size], incumbent.values)
+        if cuts is not None:
+            start[~program.integer] = np.nan
         if ((start[:size] < program.low[:size] - 1e-9) | (start[:size] > program.high[:size] + 1e-9)).any():
             start = None
     limits |= {"cutoff": incumbent.cutoff} if start is None else {"start": start}
@@ -80,10 +84,10 @@ def solve_briefly(task: Task) -> None:
     solve_by_mip(task, facility_location=True, seconds=min(UNCOMPILED_SECONDS, task.run.remaining() / 5))
 
 
-def mip_steps(task: Task, facility_location: bool, flat: FlatModel, cutoff: float) -> Steps:
+def mip_steps(task: Task, facility_location: bool, flat: FlatModel, cutoff: float, cuts: Rows | None) -> Steps:
     """As `solve_by_mip`, but HiGHS waits between turns."""
     work = PAUSE_WORK * (len(flat.rows.variables) + len(flat.lows))
-    for _ in in_steps(lambda pause: solve_by_mip(task, facility_location, flat=flat, cutoff=cutoff, pause=pause)):
+    for _ in in_steps(lambda pause: solve_by_mip(task, facility_location, flat=flat, cutoff=cutoff, cuts=cuts, pause=pause)):
         yield work
 
 

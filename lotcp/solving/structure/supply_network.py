@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from lotcp.engine.arrays import Bools, Floats, Ints
+from lotcp.engine.interruption import checkpoint
 from lotcp.modelling.bill import Bill
 from lotcp.modelling.flat import FlatModel, with_bounds
 from lotcp.modelling.physical import physical_form
@@ -101,6 +102,7 @@ def supply_network(task: Task, tight: FlatModel | None = None) -> SupplyNetwork:
     rows = take_rows(tight.rows, ~np.isin(tight.rows.condition, flags))
     rows = linearised(dataclasses.replace(tight, rows=rows))[0]
     physical = physical_form(dataclasses.replace(tight, rows=rows, lows=declared.lows, highs=declared.highs), bill)
+    checkpoint()
     own = own_lots_of(tight, physical.rows, physical.lows, physical.highs, bill.draws.variables)
     own_rows, (own_lows, own_highs) = own.rows(physical.rows, size), own.bounds(physical.lows, physical.highs)
     physical = physical._replace(rows=own_rows, prices=own.prices(physical.prices), lows=own_lows, highs=own_highs)
@@ -131,6 +133,7 @@ def supply_network(task: Task, tight: FlatModel | None = None) -> SupplyNetwork:
         step=step,
         tolerance=items.tolerance,
     )
+    checkpoint()
     arcs, other_draws = _draws(tight, bill, own, column)
     rows = join_rows([_upper_sides(physical.rows, column, lows, highs), _ceilings(highs, len(lots))])
     flow = _flow(arcs, demand + physical.opening[:, None] * (np.arange(shape[1]) == 0))

@@ -10,6 +10,8 @@ from lotcp.propagators.dynamic.moves import MOST_RESIDUES
 from lotcp.propagators.dynamic.state_grid import common_divisor
 
 MOST_COARSE_STATES = 100_000
+USUAL_ARCS = 24
+"""In a period. A diagram with more gets so many times fewer states, as its time goes by both."""
 LOOSE_LIMIT = 4.0
 """Without an exact grid, a limit may be ignored if it is this many times the mean need of a period."""
 
@@ -39,6 +41,7 @@ class Grids(NamedTuple):
 def choose_grids(reach: Reach, layers: Ints, amounts: Floats, ranges: Floats, most_states: int) -> Grids:
     """The relaxed grid, and finer ones if they are needed and small. The arrays are by arc."""
     (bottom, top, kinks, step, eps), period, has_flag = reach, layers[:, d.PERIOD], layers[:, d.FLAG] != d.NONE
+    width = max(1.0, len(period) / len(top) / USUAL_ARCS)
     weight, is_inflow = amounts[:, d.WEIGHT], (amounts[:, d.WEIGHT] != 0) & (amounts[:, d.IS_LOT] == 0)
     base = np.where(is_inflow, np.where(weight > 0, amounts[:, d.LOW], amounts[:, d.HIGH]), 0.0)
     least, most = np.sort(weight[:, None] * (ranges - base[:, None]), axis=1).T
@@ -71,7 +74,7 @@ def choose_grids(reach: Reach, layers: Ints, amounts: Floats, ranges: Floats, mo
     covers_its_period = (most >= need[period] - eps) & (is_inflow | ~has_flag)
     spacing = spacing and (common_divisor(np.append(steps, spacing), eps) if len(steps) else spacing)
     is_fine = spacing and steps.max(initial=0) / spacing <= MOST_RESIDUES
-    if is_fine and max(rise.sum(), top[-1]) / spacing <= most_states:
+    if is_fine and max(rise.sum(), top[-1]) / spacing <= most_states / width:
         levels[d.EXACT] = np.arange(round(top[-1] / spacing) + 1) * spacing
     elif len(steps):
         spacing = common_divisor(steps, eps)
@@ -83,7 +86,7 @@ def choose_grids(reach: Reach, layers: Ints, amounts: Floats, ranges: Floats, mo
     ends = np.unique(np.append(most[is_capped & ~covers_its_period], least[has_least]))
     coarse = _coarse_levels(breakpoints, ends, steps if spacing else steps[:0], eps)
     if d.EXACT not in levels:
-        if len(coarse) * len(top) <= MOST_COARSE_STATES:
+        if len(coarse) * len(top) <= MOST_COARSE_STATES / width:
             levels[d.COARSE] = coarse
     elif (len(ends) or len(steps) or (is_capped & is_inflow).any()) and 3 * len(coarse) < len(levels[d.EXACT]):
         levels[d.COARSE] = coarse

@@ -50,7 +50,7 @@ class DiveSearch:
     def steps(self) -> Steps:
         """Each dive is a round."""
         flat, incumbent = self.task.flat, self.task.incumbent
-        self._space = Space(flat.domains(), defining_propagators(flat), self.task.run.should_stop)
+        self._space = Space(flat.domains(), defining_propagators(flat, self.task.run.options.without), self.task.run.should_stop)
         root = self._relaxation.master.fork()
         root.obey(self._space.domains)
         self._shared = find_shared_integers(flat, root)

@@ -57,7 +57,7 @@ class ItemReplanning:
     def _attempts(self) -> Iterator[object]:
         relaxation, flat = self.tree.relaxation, self.task.flat
         root = relaxation.master if isinstance(relaxation, FirstOrderCoupling) else self.task.first_order_master()
-        space = Space(flat.domains(), defining_propagators(flat), self.task.run.should_stop)
+        space = Space(flat.domains(), defining_propagators(flat, self.task.run.options.without), self.task.run.should_stop)
         self._master = root = root and root.fork()
         if not (root and root.obey(space.domains)):
             return

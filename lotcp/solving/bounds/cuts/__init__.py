@@ -1,0 +1,1 @@
+"""The LP of the model as it is written, strengthened by cutting planes."""

@@ -1,0 +1,197 @@
+"""A model's decisions and its LP, in which rows may be broken at a penalty that follows how often they are."""
+
+import dataclasses
+import math
+
+import numpy as np
+
+from lotcp.engine.arrays import Bools, Floats, Ints
+from lotcp.engine.random_stream import new_stream
+from lotcp.engine.scheduler import Steps
+from lotcp.engine.simplex import dual
+from lotcp.propagators.items import PRODUCTION, block
+from lotcp.solving.backends.program import Program
+from lotcp.solving.primal.local_search.decisions import moves
+from lotcp.solving.primal.local_search.decisions.layout import COST, HIGH, LEAST, MOST, VALUE, lay_out
+from lotcp.solving.task import Task
+
+VISITS = 170
+"""Of the kernels, in a microsecond."""
+STEP_WORK = 5_000.0
+AMPLE = 100.0
+"""A variable without a limit gets this many times the model's largest quantity."""
+PERTURBATION = 1e-5
+"""Of the costs, as ties make the dual simplex method stall."""
+COLD_ROWS = 1500
+"""Far from its last solution a larger LP goes to HiGHS, whose presolve gains more than our basis does."""
+EQUATION_PENALTY, HARD = 10.0, 3000.0
+"""Penalties are in fees for a typical term of the row. An equation's is this much higher; a hard row's is this."""
+RISE, FALL, MOST_PRESSURE = 1.3, 0.998, 1e4
+BROKEN = 10 * dual.PRIMAL_TOLERANCE
+
+
+class ElasticLp:
+    def __init__(self, task: Task, rng: np.random.Generator) -> None:
+        self._task, flat, program = task, task.flat, task.physical.program
+        added = len(program.cost) - len(flat.lows)
+        item, period = (np.append(labels, np.full(added, -1)) for labels in flat.locality)
+        sides = np.nan_to_num([program.row_low, program.row_high], posinf=0, neginf=0)
+        ample = AMPLE * max(np.abs(flat.items.demand).sum(), np.abs(sides).max(initial=1))
+        low = np.maximum(program.low, np.minimum(-ample, program.high))
+        high = np.minimum(program.high, np.maximum(ample, program.low))
+        # Whole amounts, such as lots, are only rounded in the end.
+        is_amount = flat.owner >= 0
+        if flat.homes is not None:
+            is_amount |= (flat.homes.item >= 0) & (flat.highs - flat.lows > 1)
+        is_amount[flat.setups] = False
+        is_amount = np.append(is_amount, np.zeros(added, bool))
+        self._program = dataclasses.replace(program, low=low, high=high, integer=program.integer & ~is_amount)
+        typical = np.minimum(_flows(task)[item], high - low)
+        self._layout = layout = lay_out(self._program, _may_break(task), typical, item, period)
+        self.decisions, self.lp = layout.decisions, layout.lp
+        self.move = moves.new_move(len(layout.integers), new_stream(int(rng.integers(2**31))))
+        self.counts = np.arange(len(layout.integers) - len(layout.holding_rows), len(layout.integers))
+        self.booleans = np.setdiff1d(np.flatnonzero(layout.is_free_to_move), self.counts)
+        self._whole = np.flatnonzero((program.integer & is_amount)[layout.reals])
+        self._slacks = len(layout.reals) + np.arange(len(layout.slack_rows))
+
+        fees, carried = np.abs(self.decisions.table[:, COST]), np.abs(program.cost * typical)[layout.reals]
+        self.fee = float(next((each[each > 0].mean() for each in (fees, carried) if each.any()), 1.0))
+        self._costs, usual = self.lp.cost[: len(layout.reals)].copy(), self.fee / typical[layout.reals] * layout.units
+        self.lp.cost[: len(usual)] += PERTURBATION * (np.abs(self._costs) + usual / 10) * rng.uniform(1, 2, len(usual))
+        is_equation = (program.row_low == program.row_high)[layout.slack_rows]
+        self._penalties = np.where(is_equation, EQUATION_PENALTY, 1.0) * self.fee / layout.row_sizes
+        self._pressure, self._counted, self._is_cold = np.ones(len(self._slacks)), 0, True
+        self._offset = program.offset + float(program.cost @ np.where(low == high, low, 0.0))
+
+    @property
+    def cost(self) -> float:
+        """Without the penalties."""
+        table = self.decisions.table
+        return float(self._costs @ self._values[: len(self._costs)] + table[:, COST] @ table[:, VALUE]) + self._offset
+
+    @property
+    def penalised_cost(self) -> float:
+        return self.cost + float(self.lp.cost[self._slacks] @ self._values[self._slacks])
+
+    @property
+    def dearest_row(self) -> float:
+        """The penalty at which the rows that hold would begin to break."""
+        prices = self.lp.cost[self._slacks] - dual.fields(self.lp)[dual.REDUCED, self._slacks]
+        return float((prices / self._penalties).max(initial=0.0))
+
+    def start(self, given: Floats | None, least_setup: float = 0.5, is_far: bool = False) -> Steps:
+        """From a plan or a relaxation, or else with all setups open. Counts are left free, and rows are hard."""
+        flat, program, table = self._task.flat, self._program, self.decisions.table
+        values = np.clip(0.0, program.low, program.high)
+        values[flat.setups], values[len(flat.lows) :] = 1.0, program.high[len(flat.lows) :]
+        if given is not None:
+            values[: len(given)], values[flat.setups] = np.round(given), given[flat.setups] > least_setup
+        table[:, VALUE] = np.clip(values[self._layout.integers], table[:, LEAST], table[:, MOST])
+        self._hold_counts(False)
+        self.penalise(HARD)
+        if len(self.lp.updates.latest) > COLD_ROWS and (self._is_cold or is_far):
+            yield self._solve_by_highs()
+        self._is_cold = False
+        yield from self.solve()
+
+    def penalise(self, factor: float) -> None:
+        """It takes effect at the next `solve`."""
+        is_broken = self._values[self._slacks] > BROKEN
+        self._pressure = np.clip(self._pressure * np.where(is_broken, RISE, FALL), 1.0, MOST_PRESSURE)
+        self.lp.cost[self._slacks] = factor * self._pressure * self._penalties
+
+    def solve(self) -> Steps:
+        dual.refactorise(self.lp)
+        while dual.advance(self.lp, int(VISITS * STEP_WORK)) == dual.UNFINISHED or dual.is_worn(self.lp):
+            if dual.is_worn(self.lp):
+                dual.refactorise(self.lp)
+            yield self.spent()
+        yield self.spent()
+
+    def round_counts(self, work: float) -> Steps:
+        """One at a time for this much work, and the rest up. They are then held, and moves can change them."""
+        columns = self.decisions.target[self._layout.holding_rows]
+        yield from self._round(columns, work)
+        values = self._values[columns] * self._layout.units[columns]
+        self.decisions.table[self.counts, VALUE] = np.ceil(values - 10 * moves.SLACK)
+        self._hold_counts(True)
+        yield from self.solve()
+
+    def round_amounts(self) -> Steps:
+        return self._round(self._whole, math.inf)
+
+    def offer(self, source: str) -> float:
+        """If it is a better plan as it stands. Returns the work."""
+        layout, incumbent, values = self._layout, self._task.incumbent, self._values
+        are_held = not self.decisions.sides[layout.holding_rows, HIGH].any()
+        if not are_held or self.cost >= incumbent.cutoff or values[self._slacks].max(initial=0.0) > BROKEN:
+            return 0.0
+        columns, amounts = self._program.low.copy(), values[: len(layout.reals)] * layout.units
+        if (np.abs(amounts[self._whole] - np.round(amounts[self._whole])) > 10 * moves.SLACK).any():
+            return 0.0
+        columns[layout.integers], columns[layout.reals] = self.decisions.table[:, VALUE], amounts
+        incumbent.offer(self._task.physical.candidate(columns), source)
+        return 300 + len(columns) / 5
+
+    def spent(self) -> float:
+        """The work since the last call."""
+        before, self._counted = self._counted, self.lp.counts.item(dual.WORK)
+        return 50 + (self._counted - before) / VISITS
+
+    @property
+    def _values(self) -> Floats:
+        return dual.fields(self.lp)[dual.VALUE]
+
+    def _hold_counts(self, are_held: bool) -> None:
+        self.decisions.sides[self._layout.holding_rows, :2] = (0.0, 0.0) if are_held else (-math.inf, math.inf)
+        moves.bound_all(self.decisions, self.lp, self.move)
+
+    def _round(self, columns: Ints, work: float) -> Steps:
+        """Those nearest to whole go first, a few at a time, as others come off whole values on the way."""
+        units, is_left = self._layout.units[columns], np.ones(len(columns), bool)
+        until = self.lp.counts[dual.WORK] + VISITS * work
+        while self.lp.counts[dual.WORK] < until:
+            distance = np.abs((self._values[columns] * units + 0.5) % 1 - 0.5)
+            if not len(batch := np.flatnonzero((distance > moves.SLACK) & is_left)):
+                return
+            batch = batch[np.argsort(distance[batch], kind="stable")][: min(1 + len(batch) // 4, 20)]
+            is_tried = np.zeros(len(batch), bool)
+            moves.round_columns(self.lp, columns[batch], units[batch], is_tried)
+            is_left[batch] = ~is_tried
+            yield from self.solve() if dual.is_worn(self.lp) else [self.spent()]
+
+    def _solve_by_highs(self) -> float:
+        from lotcp.solving.backends.highs_lp import LinearProgram  # HiGHS takes a while to load.
+
+        rows, state, count = self.lp.rows, dual.fields(self.lp), len(self.lp.updates.latest)
+        size, low, high = len(self.lp.cost) - count, state[dual.LOW].copy(), state[dual.HIGH].copy()
+        matrix = rows.starts - np.arange(count + 1), rows.indices[rows.indices < size], rows.values[rows.indices < size]
+        columns = self.lp.cost[:size], low[:size], high[:size], np.zeros(size, bool)
+        highs = LinearProgram(Program(*columns, *matrix, low[size:], high[size:]))
+        if highs.solve(self._task.run, must_refute=False) == "optimal":
+            state[dual.BASIC, :count], state[dual.EDGE], state[dual.VALUE, :size] = highs.basis, 1.0, highs.values
+        return 5 * len(rows.values) + 50 * highs.iterations
+
+
+def _flows(task: Task) -> Floats:
+    """By item, and last for no item: a typical period's quantity."""
+    flat = task.flat
+    lots = block(flat.items, PRODUCTION)
+    flows = np.bincount(flat.owner[lots], np.abs(flat.items.demand[lots])) / flat.items.periods
+    usual = flows.mean() if flows.any() else 1.0
+    return np.append(np.where(flows > 0, flows, usual), usual)
+
+
+def _may_break(task: Task) -> Bools:
+    """By side and row. An item without limits on its lots or its stock need only be given more to start with."""
+    capped, balances = task.capped, task.physical.balances
+    items, lots, item = capped.items, block(capped.items, PRODUCTION), capped.owner[capped.setups]
+    is_limited = (items.min_lot[lots] > 0) | (capped.lows[lots] > 0) | (items.step[item] > 1)
+    is_limited |= np.isfinite(capped.highs[lots + items.periods[item]]) & (np.diff(item, append=-1) == 0)
+    if capped.bill is not None:
+        is_limited[np.searchsorted(lots, capped.bill.lots(items))] |= np.isfinite(capped.bill.ceiling)
+    may_break = np.ones((2, len(task.physical.program.row_low)), bool)
+    may_break[:, balances] = (np.bincount(item, is_limited) > 0)[item]
+    may_break[0, balances[capped.setup_periods == 0]] = True
+    return may_break

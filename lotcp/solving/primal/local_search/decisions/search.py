@@ -1,0 +1,125 @@
+"""Runs of annealing that grow longer. The temperature follows the share of moves that go uphill, so it needs no scale.
+
+Kernels are imported only when it begins.
+"""
+
+import itertools
+import math
+
+import numpy as np
+
+from lotcp.engine.arrays import Floats, Ints
+from lotcp.engine.run import relative_gap
+from lotcp.engine.scheduler import END_OF_ROUND, Steps
+from lotcp.solving.portfolio import Portfolio
+import os
+E = lambda n, d: float(os.environ.get(n, d))
+
+NAME, FIRST_PLAN = "dual reoptimisation", "first plan"
+HOT, COLD = E("HOT", 0.07), E("COLD", 0.001)
+"""The shares of moves that go uphill, at the start and the end of a run."""
+FULL_SWEEPS = E("FULL", 40)
+"""A run with fewer moves than this for each decision starts cooler."""
+LEAST_WORK, WORK_A_DECISION, GROWTH, MOST_GROWTHS = 150_000.0, 100.0, E("GROWTH", 3.0), 6
+SOFT, STIFFENING, MARGIN = E("PEN", 2.0), 10.0, E("MARGIN", 5.0)
+"""A run's first penalty, the factor on that by its end, and how far above the dearest row's price it stays."""
+LEAST_SETUPS = (0.8, 0.5, 0.25, 0.05)
+"""A relaxation's setups are rounded up from whichever of these gives the cheapest start."""
+POOR_GAP, MOST_GUIDED = 0.02, 2
+"""Under a wider gap, so many runs start from a new solution of the relaxation."""
+
+
+def first_plan(portfolio: Portfolio) -> Steps:
+    """With all setups open, and then moves until no row is broken."""
+    annealing = portfolio.shared(Annealing)
+    annealing.source, lp = FIRST_PLAN, annealing.lp
+    for step in itertools.chain(lp.start(None), annealing.finish(), lp.start(None), annealing.run(LEAST_WORK, 0.0)):
+        yield step
+        if portfolio.has_plan:
+            return
+
+
+def anneal_decisions(portfolio: Portfolio) -> Steps:
+    """Each run is a round. The first only descends, as does any from a relaxation."""
+    annealing, guide, guided = portfolio.shared(Annealing), None, 0
+    annealing.source, lp = NAME, annealing.lp
+    first_work = max(LEAST_WORK, WORK_A_DECISION * len(lp.booleans))
+    for turn in itertools.count() if len(lp.booleans) + len(lp.counts) else ():
+        is_poor = guided < MOST_GUIDED and relative_gap(portfolio.cost, portfolio.bound) > POOR_GAP
+        if is_guided := is_poor and portfolio.guide is not guide and not portfolio.features.leads_by_prices:
+            guide, guided = portfolio.guide, guided + 1
+            yield from annealing.start_near(guide)
+        else:
+            yield from lp.start(portfolio.task.incumbent.values)
+        yield from annealing.run(first_work * GROWTH ** min(turn, MOST_GROWTHS), float(turn and not is_guided))
+        yield END_OF_ROUND
+
+
+class Annealing:
+    def __init__(self, portfolio: Portfolio) -> None:
+        from lotcp.solving.primal.local_search.decisions import moves
+        from lotcp.solving.primal.local_search.decisions.elastic_lp import ElasticLp
+
+        self.lp, self.source, self._run = ElasticLp(portfolio.task, portfolio.rng), NAME, portfolio.task.run
+        self._tally = np.zeros((moves.KINDS, moves.TALLIES))
+        self._first_temperature, self._least_penalty = self.lp.fee / 20, SOFT
+
+    def start_near(self, relaxed: Floats | None) -> Steps:
+        best = math.inf, LEAST_SETUPS[0]
+        for least_setup in LEAST_SETUPS:
+            yield from self.lp.start(relaxed, least_setup, is_far=best[0] == math.inf)
+            if self.lp.penalised_cost > best[0]:
+                yield from self.lp.start(relaxed, best[1])
+                return
+            best = self.lp.penalised_cost, least_setup
+
+    def run(self, work: float, heat: float) -> Steps:
+        if len(self.lp.booleans):
+            yield from self._cool(self.lp.booleans, work / (2 if len(self.lp.counts) else 1), heat)
+        yield from self.finish(work / 2, heat / 10)
+
+    def finish(self, work: float = 0.0, heat: float = 0.0) -> Steps:
+        """Round the counts, move them for this much work, and round the amounts."""
+        if len(self.lp.counts):
+            yield from self.lp.round_counts(work)
+            yield from self._cool(np.append(self.lp.booleans, self.lp.counts), work, heat)
+        yield from self.lp.round_amounts()
+        yield self.lp.offer(self.source)
+
+    def _cool(self, focus: Ints, work: float, heat: float) -> Steps:
+        """It ends sooner if the time would run out. Without heat it is a descent, which also finds the scales."""
+        from lotcp.engine.simplex import dual
+        from lotcp.solving.primal.local_search.decisions import moves
+        from lotcp.solving.primal.local_search.decisions.elastic_lp import HARD, STEP_WORK, VISITS
+
+        run, lp, tally, temperature = self._run, self.lp, self._tally, self._first_temperature * (heat or 0.05)
+        began, visits, expected, uphill = run.clock(), lp.lp.counts.item(dual.WORK), 0.0, 0.0
+        seconds = max(0.95 * (run.options.horizon - began), 1e-9)
+        while work and (done := max((lp.lp.counts[dual.WORK] - visits) / VISITS / work, (run.clock() - began) / seconds)) < 1:
+            # Each kind of move gets time, not turns, by what it gains.
+            costs = (tally[:, moves.SPENT] + 1000) / (tally[:, moves.TRIED] + 1)
+            rates = tally[:, moves.GAINED] / (tally[:, moves.SPENT] + 1)
+            odds, latest = np.cumsum((rates + (rates.mean() / 2 or 1.0)) / costs), np.zeros_like(tally)
+            sweeps = work * VISITS * (tally[:, moves.TRIED].sum() + 1) / (tally[:, moves.SPENT].sum() + 1) / len(focus)
+            hot = max(HOT * heat * min(sweeps / FULL_SWEEPS, 1.0), COLD)
+            until = lp.lp.counts[dual.WORK] + int(max(VISITS * min(STEP_WORK, work / 60), 3 * dual.restart_work(lp.lp)))
+            while lp.lp.counts[dual.WORK] < until:
+                state = lp.decisions, lp.lp, lp.move, focus, odds / odds[-1]
+                moves.try_moves(*state, temperature / (20 if done > 0.97 else 1), until, latest)
+                yield from lp.solve() if dual.is_worn(lp.lp) else ()
+                yield lp.offer(self.source)
+            tally[:] = 0.98 * tally + latest
+            expected += hot * (COLD / hot) ** done * latest[:, moves.TRIED].sum()
+            uphill += latest[:, moves.UPHILL].sum()
+            if heat and max(expected, uphill) > 2:
+                temperature *= np.clip((expected + 1) / (uphill + 1), 0.3, 3) ** 0.3
+                temperature, expected, uphill = min(temperature, 0.02 * abs(lp.cost) + lp.fee), 0.0, 0.0
+            if heat == 1 and done < 0.2:
+                self._first_temperature = temperature
+            if os.environ.get("TRACE") and np.random.rand() < E("TRACE", 0): print(f"{done:.2f} cost {lp.cost:.0f} {lp.penalised_cost:.0f} T {temperature:.3g} moves {latest[:,0].sum():.0f} up {latest[:,3].sum():.0f} pen {self._least_penalty:.3g} odds {np.round(np.diff(odds,prepend=0)/odds[-1],2)} clock {run.clock():.2f} sweeps {sweeps:.0f}")
+            lp.penalise(self._least_penalty * STIFFENING**done if heat else HARD)
+            yield from lp.solve()
+        falls, logs = tally[:, [moves.DOWNHILL, moves.LOG_FALLS]].sum(axis=0)
+        if not heat and work:
+            self._least_penalty = min(max(SOFT, MARGIN * lp.dearest_row), HARD)
+            self._first_temperature = math.exp(logs / falls) / 3 if falls else self._first_temperature
