@@ -43,7 +43,9 @@ def methods_in(result: lotcp.Result) -> list[str]:
     """Those that found a plan or a bound, or had many turns."""
     turns = {key.removesuffix(": calls"): count for key, count in result.statistics.items() if key.endswith(": calls")}
     found = {key.rpartition(": ")[0] for key in result.statistics if key.endswith((": plans", ": bounds"))}
-    return [name for name in turns if name not in UNSWITCHED and (name in found or 20 * turns[name] > sum(turns.values()))]
+    return [
+        name for name in turns if name not in UNSWITCHED and (name in found or 20 * turns[name] > sum(turns.values()))
+    ]
 
 
 def losses(full: lotcp.Result, without: lotcp.Result) -> tuple[float, float]:
@@ -82,7 +84,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
         if args.families and name not in args.families:
             continue
         full = solve(instance, seconds, gap, args.without)
-        print(f"{name}: cost {full.cost}, bound {full.bound}, by {full.plan_source} and {full.bound_source}", flush=True)
+        print(
+            f"{name}: cost {full.cost}, bound {full.bound}, by {full.plan_source} and {full.bound_source}", flush=True
+        )
         for method in methods_in(full) if args.ablation else ():
             cost, bound = losses(full, solve(instance, seconds, gap, [*args.without, method]))
             found[method].append((name, cost, bound))

@@ -23,8 +23,6 @@ END_OF_ROUND = -1.0
 
 SHORTEST_TURN, LONGEST_TURN = 0.005, 0.05
 """In seconds. Between these a turn lasts a twentieth of the time so far, so that quick solves stay quick."""
-OPENING_SHARE = 0.3
-"""Of the time limit: the most that one slot's opening rounds may take."""
 OWN_SHARE = 0.12
 """A slot's own share, beside the 1 that all can earn."""
 SLOW_RATE = 0.02
@@ -46,10 +44,12 @@ class Slot(NamedTuple):
     """Whether it could help now."""
     patience: float = 0.5
     """The seconds without a gain after which its own share dwindles."""
-    wait: float = 0.0
+    wait: Callable[[], float] = float
     """Its first step is long, so it has none before these seconds have passed, unless no other slot can help."""
     is_alone: bool = False
     """From when it could help until it ends, no other slot has a turn: they need its result, or it has threads."""
+    opening: float = 0.3
+    """The share of the time limit that its opening rounds may take."""
 
 
 def once(method: Callable[Arguments, object]) -> Callable[Arguments, Steps]:
@@ -164,13 +164,17 @@ class Scheduler:
     def _next(self) -> _Account | None:
         if lone := self.lone_slot:
             return None if lone.is_running else lone
-        now, longest = self.seconds, OPENING_SHARE * self._run.options.horizon
+        now, horizon = self.seconds, self._run.options.horizon
         waiting = [each for each in self._accounts if not (each.is_running or each.has_ended)]
-        ready = [each for each in waiting if each.steps or each.slot.wait <= now]
-        for each in ready:
-            if each.rounds < each.slot.rounds and each.seconds < longest and each.slot.when():
+
+        def is_able(each: _Account) -> bool:
+            return each.slot.when() and (each.steps is not None or each.slot.wait() <= now)
+
+        # Conditions can be dear to work out, so none is asked before it matters.
+        for each in waiting:
+            if each.rounds < each.slot.rounds and each.seconds < each.slot.opening * horizon and is_able(each):
                 return each
-        if not (able := [each for each in ready if each.slot.when()]):
+        if not (able := [each for each in waiting if is_able(each)]):
             return next((each for each in waiting if each.slot.when()), None)
         total = sum(each.rate for each in able) + SLOW_RATE / (now + SHORTEST_TURN)
 

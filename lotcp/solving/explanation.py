@@ -6,11 +6,9 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from lotcp.engine.arrays import Ints
+from lotcp.engine.interruption import until
 from lotcp.engine.options import Options
 from lotcp.engine.run import Run, relative_gap
-from lotcp.engine.interruption import until
-from lotcp.solving.features import FIRST_ORDER, SIMPLEX, Features
-from lotcp.solving.structure.supply_network import has_levels
 from lotcp.modelling.draft import Draft
 from lotcp.modelling.flattening import flatten_draft
 from lotcp.modelling.text.dropped_costs import dropped_costs
@@ -19,11 +17,13 @@ from lotcp.modelling.text.printing import counted, figure, listed, model_summary
 from lotcp.propagators.dynamic.regular import own_code
 from lotcp.propagators.items import PRODUCTION, block
 from lotcp.solving.backends.formulation import has_whole_vertices, linearised
+from lotcp.solving.features import FIRST_ORDER, SIMPLEX, Features
 from lotcp.solving.flat_solve import presolved
 from lotcp.solving.infeasibility.conflict import why_infeasible
 from lotcp.solving.portfolio import Portfolio
 from lotcp.solving.search.by_mip import is_well_scaled
 from lotcp.solving.strategy import methods_for, slots
+from lotcp.solving.structure.supply_network import has_levels
 from lotcp.solving.task import Task
 
 MOST_SECONDS, TRIAL_SECONDS = 10.0, 1.0
@@ -38,7 +38,10 @@ ABOUT = {
     "dynamic programme": "each item on its own",
     "search": "branch and bound, with the items' filters",
     "cost sharing": "branch and bound on the common setups, with each item's best plan under them",
+    "lot for lot": "each period's need in that period, or as little as the rules allow",
     "first plan": "all setups open, and then moves until no row is broken",
+    "row repair": "flips Booleans in broken rows, and propagates",
+    "relax and fix": "HiGHS settles the integers of a few periods at a time",
     "annealing across levels": "moves on setups, with MRP netting for the quantities",
     "supply paths": "the multi-commodity Lagrangian bound of a bill of materials",
     "column generation": "the Dantzig-Wolfe bound, with a simplex master",
@@ -77,7 +80,9 @@ def explain(draft: Draft, engine: str) -> str:
     with until(run.should_stop), portfolio.scheduler:
         portfolio.run()
     sections["After a second"] = [
-        f"no {noun}" if math.isinf(value) else f"a {noun} of {figure(float(f'{draft.sign * value:.7g}'))}, from {source}"
+        f"no {noun}"
+        if math.isinf(value)
+        else f"a {noun} of {figure(float(f'{draft.sign * value:.7g}'))}, from {source}"
         for noun, value, source in (("plan", run.cost, run.plan_source), ("bound", run.bound, run.bound_source))
     ]
     sections["What would make it stronger"] = [*_advice(draft, task, model)] or ["nothing that lotcp can see"]
@@ -94,15 +99,15 @@ def _structure(draft: Draft, task: Task, model: Features) -> Iterator[str]:
     if flat.bill is not None and has_levels(flat):
         depth = int(flat.bill.depth.max()) + 1
         yield f"a bill of materials: {counted(len(flat.bill.components), 'component')}, {counted(depth, 'level')}"
-    if len(model.drawn):
-        yield f"demands that depend on {counted(len(model.drawn), 'variable')}{', as transfers' if model.transfers else ''}"
+    if len(flat.drawn):
+        yield f"demands that depend on {counted(len(flat.drawn), 'transfer' if model.transfers else 'variable')}"
     if not model.needs_no_relaxation and model.common_setups:
         yield f"{counted(len(model.common_setups.common), 'common setup')} on which the items depend"
     open_setups = int((flat.lows < flat.highs)[flat.setups].sum())
     others = int((flat.lows < flat.highs)[flat.decisions].sum()) - open_setups
     rows = counted(len(flat.rows.low), "row")
     yield f"presolve leaves {counted(open_setups, 'setup')} and {counted(others, 'other integer')} open, and {rows}"
-    if not model.needs_no_relaxation and model.leads_by_prices and model.relaxation in (SIMPLEX, FIRST_ORDER):
+    if not model.needs_no_relaxation and model.lead == "prices" and model.relaxation in (SIMPLEX, FIRST_ORDER):
         parts = task.decomposition
         yield f"{counted(len(parts.rows.low), 'linking row')} to price; other rows are redundant or inside an item"
         if len(parts.copied):

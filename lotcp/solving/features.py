@@ -1,6 +1,7 @@
 """Every structural fact about a model on which the choice of methods depends. Each is worked out when first asked."""
 
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 
@@ -22,6 +23,8 @@ from lotcp.solving.task import Task
 
 SIMPLEX, FIRST_ORDER, LP = Coupling.source, FirstOrderCoupling.source, LinearRelaxation.source
 
+Lead = Literal["levels", "transfers", "prices", "cuts"]
+
 TINY_CELLS = 50
 """With no more items times periods, the general search is done before any special kernels have been loaded."""
 MANY_ITEMS = 60
@@ -34,7 +37,9 @@ MOST_SUBSET_ROWS, ITEMS_PER_ROW = 30, 100
 """Each row may leave an item torn between plans. Subsets suit only if those are few, or a trifle among the items."""
 MOST_LP_ROWS = 2500
 """Up to this the facility-location LP is quicker than a first-order master, and exact."""
+FEW_INTEGERS = 300
 MOST_LP_CELLS = 30_000
+"""Beyond this many items times periods, no method solves the whole LP."""
 MOST_SETUP_PAIRS = 60_000
 """Up to this many pairs of periods, over all items, HiGHS gets somewhere in seconds."""
 
@@ -43,41 +48,84 @@ class Features:
     def __init__(self, task: Task, is_whole: bool = True) -> None:
         self._task, self._flat, self._options = task, task.flat, task.run.options
         self.cells, self.items = len(task.flat.setups), len(task.flat.items.first)
-        self.is_tiny = self.cells <= TINY_CELLS
         self._pairs = (task.flat.items.periods**2).sum() / 2
         self.is_small = bool(self._pairs <= MOST_SETUP_PAIRS)
+        self._is_very_small = self._pairs + len(task.flat.rows.low) <= MOST_LP_ROWS
+        self.fits_one_lp = self.cells <= MOST_LP_CELLS
         self._may_price = self._options.allows("coupling")
         self.engine, self.method = self._options.engine, self._options.method
         self.is_chronological = self.engine == "paper" or self.method == "chronological"
-        self.is_whole, self.has_own_code = is_whole, bool(task.flat.propagators or task.flat.rules)
+        self.is_whole = is_whole
         self.has_origin = task.origin is not None and self.engine in ("auto", "cp") and self.method is None
         # In a tiny model, methods with kernels of their own run only in place of the search.
-        self._may_specialise = is_whole and not (self.is_tiny and self._options.allows("search"))
+        self._may_specialise = is_whole and not (self.cells <= TINY_CELLS and self._options.allows("search"))
         self.size = len(task.flat.lows) + len(task.flat.rows.variables)
 
     @property
     def needs_no_relaxation(self) -> bool:
         return self.is_separable or self.is_chronological
 
-    @cached_property
-    def leads_by_levels(self) -> bool:
-        return self._may_specialise and self.has_levels
+    @property
+    def suits_separate_solves(self) -> bool:
+        return self.is_linked_by_costs_alone and not self.is_chronological
 
     @cached_property
-    def has_sound_prices(self) -> bool:
-        """Whether first-order prices say much about a good plan."""
-        return self.relaxation == FIRST_ORDER and not (self.has_dependent_demand or self.transfers or self.defies_pricing or len(self.open_ends))
-
-    @cached_property
-    def leads_by_prices(self) -> bool:
-        """Whether the tree's relaxation comes first. In a tiny model or a part, it always does."""
+    def lead(self) -> Lead:
+        """The kind of bound that comes first. In a tiny model or a part it is always the tree's own relaxation."""
         if not self._may_specialise:
-            return True
-        return not self.leads_by_levels and (self.relaxation == SIMPLEX or self.has_sound_prices or (not self.suits_one_lp and not self.transfers))
+            return "prices"
+        allows = self._options.allows
+        if self.has_levels and (allows("annealing across levels") or allows("supply paths")):
+            return "levels"
+        if allows("sourcing") and self.transfers:
+            return "transfers"
+        if self.relaxation == LP:
+            is_priced_well = self._is_very_small and self._flat.bill is None
+        else:
+            is_priced_well = self.relaxation == SIMPLEX or self._has_sound_first_order
+        return "prices" if is_priced_well or (self.relaxation and self.has_logic) or not self.fits_one_lp else "cuts"
+
+    @property
+    def starts_slowly(self) -> bool:
+        return self._may_specialise and self.fits_one_lp and (self.lead != "prices" or self.relaxation == FIRST_ORDER)
 
     @property
     def suits_one_lp(self) -> bool:
-        return self.cells <= MOST_LP_CELLS
+        return self.lead == "cuts" or (self.lead == "levels" and self.is_small)
+
+    @property
+    def suits_relax_and_fix(self) -> bool:
+        return self.has_logic and self.is_small and self.may_use_mip
+
+    @property
+    def suits_replanning(self) -> bool:
+        has_further_choices = (
+            self.is_whole and self.lead == "prices" and self.relaxation == SIMPLEX and not self.has_plain_items
+        )
+        return self.has_sound_prices or has_further_choices
+
+    @property
+    def suits_regions(self) -> bool:
+        """Whether HiGHS has anything to add on small parts of a plan."""
+        return self.may_use_mip and (self.lead != "prices" or not (self.suits_subsets or self.only_setups_matter))
+
+    @property
+    def seconds_before_mip(self) -> float:
+        """Good prices give better plans than HiGHS does, but its cuts may prove more in the end."""
+        if self.lead != "prices" or self.relaxation == LP or len(self._flat.decisions) <= FEW_INTEGERS:
+            return 3.0 if self.lead == "prices" and self.only_setups_matter else 0.5
+        return 12.0 if self.only_setups_matter or self.cells > 1000 else 6.0
+
+    @property
+    def has_sound_prices(self) -> bool:
+        return self.lead == "prices" and self._has_sound_first_order
+
+    @cached_property
+    def _has_sound_first_order(self) -> bool:
+        """Whether first-order prices say much about a good plan."""
+        return self.relaxation == FIRST_ORDER and not (
+            self.has_dependent_demand or self.transfers or self.defies_pricing or len(self.open_ends)
+        )
 
     @cached_property
     def has_quick_nodes(self) -> bool:
@@ -97,17 +145,16 @@ class Features:
     @cached_property
     def common_setups(self) -> Levels | None:
         """Joint setups, or those of the one item that supplies all the others."""
-        return levels_of(self._task) if self._may_price else None
+        bill = self._flat.bill
+        # With several suppliers, the methods for a bill of materials do better.
+        is_wanted = self._may_price and (bill is None or len(bill.components) == 1 or self.lead != "levels")
+        return levels_of(self._task) if is_wanted else None
 
     @cached_property
     def has_levels(self) -> bool:
         """A bill of materials, for which no branching rule or switch rules out the methods."""
         is_wanted = self._may_price and self._options.allows("dynamic_programme") and not self._flat.rules
         return is_wanted and has_levels(self._flat)
-
-    @cached_property
-    def has_one_supplier(self) -> bool:
-        return self._flat.bill is None or len(self._flat.bill.components) == 1
 
     @cached_property
     def transfers(self) -> FlowGraph | None:
@@ -119,14 +166,9 @@ class Features:
         return flow_graph(supply_network(self._task)) if may_send.any() else None
 
     @cached_property
-    def drawn(self) -> Ints:
-        """The free variables in demands."""
-        return self._flat.drawn
-
-    @cached_property
     def unpriced_draws(self) -> Ints:
         """Those that no item's dynamic programme decides, and the Booleans, which it takes for shares."""
-        flat, drawn = self._flat, self.drawn
+        flat, drawn = self._flat, self._flat.drawn
         if not len(drawn):
             return drawn
         is_boolean = flat.integer[drawn] & (flat.highs[drawn] - flat.lows[drawn] == 1)
@@ -137,16 +179,14 @@ class Features:
         return bool(len(shared_variables(self._flat)))
 
     @cached_property
-    def has_further_booleans(self) -> bool:
-        others = self._flat.decisions[self.cells :]
-        return bool(((self._flat.highs - self._flat.lows)[others] <= 1).any())
-
-    @cached_property
     def has_logic(self) -> bool:
-        """Whether equations on integers alone are common, so that rounding them up gives no plan."""
+        """Whether equations on integers alone are common, other than those that choose a demand."""
         flat, rows = self._flat, self._flat.rows
-        is_whole = row_sums(rows, (~flat.integer[rows.variables]).astype(float)) == 0
-        return bool(np.diff(rows.starts)[is_whole & (rows.low == rows.high)].sum() > self.cells / 2)
+        is_whole = (
+            row_sums(rows, 1.0 * (~flat.integer[rows.variables] | np.isin(rows.variables, self._flat.drawn))) == 0
+        )
+        lengths = np.diff(rows.starts)[is_whole & (rows.low == rows.high)]
+        return bool(lengths[lengths > 2].sum() > self.cells / 2)
 
     @cached_property
     def defies_pricing(self) -> bool:
@@ -200,11 +240,11 @@ class Features:
         suitable = [LP]
         if self.items and self._may_price:
             flat, rows = self._flat, len(self._task.decomposition.rows.low)
-            is_very_small = self._pairs + len(flat.rows.low) <= MOST_LP_ROWS
+            is_very_small = self._is_very_small
             fits = rows <= MOST_SIMPLEX_ROWS and rows * (len(flat.free) + 4 * self.items) <= MOST_MASTER_ENTRIES
             fits &= not (is_very_small and self._has_many_items)
             # The simplex master cannot follow a branch on a general integer, or on one that is in a demand.
-            fits &= (flat.highs - flat.lows)[flat.decisions].max() <= 1 and not flat.integer[self.drawn].any()
+            fits &= (flat.highs - flat.lows)[flat.decisions].max() <= 1 and not flat.integer[self._flat.drawn].any()
             fits &= not len(self._task.decomposition.copied)
             if fits and self.pricing and (is_very_small or not self._has_dear_nodes(self.pricing, rows)):
                 suitable = [SIMPLEX, LP, FIRST_ORDER] if is_very_small else [SIMPLEX, FIRST_ORDER, LP]

@@ -78,7 +78,12 @@ def presolved(
     try:
         with run.charging("propagation"):
             plain, definitions = (flat, []) if origin or run.watcher else without_names(flat)
-            capped, tight = presolve(plain if run.watcher else with_quantiles(plain), run.should_stop, run.watcher, without=run.options.without)
+            capped, tight = presolve(
+                plain if run.watcher else with_quantiles(plain),
+                run.should_stop,
+                run.watcher,
+                without=run.options.without,
+            )
     except Conflict:
         run.prove(math.inf, "propagation")
         return None
@@ -104,7 +109,9 @@ def _bounded_by_cost(task: Task) -> Task:
         return task
     try:
         with run.charging("propagation"):
-            capped, tight = presolve(task.capped, run.should_stop, run.watcher, task.incumbent.cost, run.options.without)
+            capped, tight = presolve(
+                task.capped, run.should_stop, run.watcher, task.incumbent.cost, run.options.without
+            )
     except Conflict:
         # The plan holds only within the tolerances.
         return task

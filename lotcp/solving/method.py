@@ -21,7 +21,8 @@ class Method(NamedTuple):
     share: float = 1.0
     patience: float = 0.5
     is_alone: bool = False
-    """These four are as in `Slot`."""
+    opening: float = 0.3
+    """These five are as in `Slot`."""
     wait: Callable[[Features], float] = lambda _: 0.0
     on: Scope = "all cores"
     """With one core, all is on that."""
@@ -40,5 +41,5 @@ class Method(NamedTuple):
         def when() -> bool:
             return bool(self.when(portfolio) and self.suits(model))
 
-        policy = self.rounds, self.share, when, self.patience, self.wait(model), self.is_alone
+        policy = self.rounds, self.share, when, self.patience, lambda: self.wait(model), self.is_alone, self.opening
         return Slot(self.name, lambda: self.start(portfolio), *policy)

@@ -15,6 +15,7 @@ from lotcp.propagators.linking.first_order import ROOT_ROUNDS, FirstOrderCouplin
 from lotcp.propagators.linking.relaxation import Relaxation
 from lotcp.propagators.rows import Rows
 from lotcp.solving.backends.linear_relaxation import LinearRelaxation
+from lotcp.solving.bounds.common_setups.search import share_costs
 from lotcp.solving.bounds.cuts.search import NAME as CUTTING_PLANES
 from lotcp.solving.bounds.cuts.search import cut_steps
 from lotcp.solving.features import FIRST_ORDER, LP, SIMPLEX, Features
@@ -33,14 +34,14 @@ ROUGH = 0.02
 ROOT_WORK, ROOT_SHARE = 1e6, 0.2
 """What one solve of a first-order master may take: in work, and at first of the time limit."""
 
-Role = Literal["model", "restricted", "subset", "elastic"]
+Role = Literal["model", "restricted", "subset"]
 Shared = TypeVar("Shared")
 Table = Callable[["Portfolio"], Iterable[Slot]]
 
 
 class Portfolio:
     def __init__(self, task: Task, table: Table, core: int = 0, role: Role = "model", seed: int = 0) -> None:
-        """Only the bounds of the model itself are reported: the other roles are restrictions or relaxations of it."""
+        """Only the bounds of the model itself are reported: the other roles are restrictions of it."""
         self.task, self.table, self.core, self.role = task, table, core, role
         self.features = Features(task, is_whole=role == "model")
         self._shared: dict[type, Any] = {}
@@ -137,6 +138,13 @@ class Portfolio:
             yield tree.work - before + 100
             yield END_OF_ROUND
 
+    def has_settled_root(self) -> bool:
+        return self.has_root and not self.is_root_rising
+
+    def common_setup_steps(self) -> Steps:
+        assert self.features.common_setups
+        return share_costs(self.features.common_setups)
+
     def cut_steps(self) -> Steps:
         def report(bound: float, values: Floats, cuts: Rows) -> None:
             self._cuts = cuts
@@ -148,7 +156,9 @@ class Portfolio:
         """HiGHS, from the best plan and what the root's filters have left."""
         flat, cutoff = (self.tree.filtered_model(), self.root_cutoff) if self.has_root else (self.task.flat, math.inf)
         # Where first-order prices are needed, HiGHS's cuts get to the facility-location bound sooner than that form.
-        return mip_steps(self.task, self.features.is_small and self.features.relaxation != FIRST_ORDER, flat, cutoff, self._cuts)
+        return mip_steps(
+            self.task, self.features.is_small and self.features.relaxation != FIRST_ORDER, flat, cutoff, self._cuts
+        )
 
     def _relaxation(self, task: Task, root: Domains) -> Relaxation:
         flat, stop, model = task.flat, task.run.should_stop, self.features

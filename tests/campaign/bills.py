@@ -9,7 +9,7 @@ from tests.models.plant.cases import optimum, tiny, with_process
 
 __all__ = ["HEURISTIC", "ROUTES", "draw", "optimum"]
 
-ROUTES = {name: routes.ROUTES[name] for name in ("auto", "several levels", "heuristics")}
+ROUTES = {name: routes.ROUTES[name] for name in ("auto", "several levels", "cutting planes", "HiGHS on our cuts")}
 HEURISTIC = routes.HEURISTIC
 
 

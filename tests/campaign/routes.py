@@ -23,8 +23,10 @@ ROUTES = {
     "first order with HiGHS": {"without": FIRST_ORDER},
     "linear relaxation with HiGHS": {"without": UNPRICED},
     "linear relaxation": {"engine": "cp", "without": ["coupling"]},
-    "heuristics": {"without": ["search", "cost sharing", "HiGHS"]},
-    "several levels": only("annealing across levels", "supply paths"),
+    "heuristics": {"without": ["search", "cost sharing", "HiGHS"], "work_limit": 0.1},
+    "several levels": only("annealing across levels", "supply paths", work_limit=0.1),
+    "cutting planes": only("cutting planes", "dual reoptimisation", "first plan", work_limit=0.03),
+    "HiGHS on our cuts": only("cutting planes", "HiGHS"),
     "mip": {"engine": "mip"},
     "facility location": {"engine": "mip", "method": "facility-location"},
     "cpsat": {"engine": "cpsat"},
@@ -33,5 +35,5 @@ ROUTES = {
 }
 
 HEURISTIC = {"first order", "first order with HiGHS", "chronological", "paper", "cpsat", "heuristics", "several levels"}
-HEURISTIC |= {"HiGHS after the root", "HiGHS after first order"}
+HEURISTIC |= {"HiGHS after the root", "HiGHS after first order", "cutting planes", "HiGHS on our cuts"}
 """Not expected to finish a proof within the campaign's limits."""

@@ -7,11 +7,11 @@ from tests.campaign.composed import add_free, add_row, draws_of, fee_of
 from tests.campaign.fields import KINDS, add_fields
 from tests.campaign.untidy import Untidy
 
-ROUTES = {name: routes.ROUTES[name] for name in ("auto", "mip")} | {
+ROUTES = {name: routes.ROUTES[name] for name in ("auto", "mip", "cutting planes")} | {
     "sourcing": routes.only("sourcing", "diving", *routes.RELAXATIONS),
     "heuristics under first order": {"engine": "cp", "without": [*routes.FIRST_ORDER, "search"]},
 }
-HEURISTIC = {"sourcing", "heuristics under first order"}
+HEURISTIC = {"sourcing", "heuristics under first order", "cutting planes"}
 
 
 def draw(rng, untidy=Untidy):

@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 import lotcp
-from lotcp.solving.explanation import DESCRIPTIONS
 
 
 def items_of(model, **fields):
@@ -39,10 +38,14 @@ def loose(model):
 @pytest.mark.parametrize(
     ("build", "engine", "phrases"),
     [
-        (items_of, "auto", ["3 items over 5 periods", "its own dynamic programme", "nothing that lotcp can see"]),
-        (items_of, "mip", ["HiGHS on the whole model"]),
-        (items_of, "cpsat", ["CP-SAT on the whole model"]),
-        (linked, "cp", ["linking rows to price", "relaxation: coupling, with a first bound of", "heuristics: "]),
+        (
+            items_of,
+            "auto",
+            ["3 items over 5 periods", "dynamic programme: each item on its own", "nothing that lotcp can see"],
+        ),
+        (items_of, "mip", ["HiGHS: its branch and cut"]),
+        (items_of, "cpsat", ["CP-SAT: its search"]),
+        (linked, "cp", ["linking rows to price", "column generation: the Dantzig-Wolfe bound", "a bound of"]),
         (joint, "auto", ["common setups"]),
         (supplied, "auto", ["1 component, 2 levels"]),
         (loose, "auto", ["give max_production to 'item 1'", "bound debt", "Anything", "forgotten: in no cost"]),
@@ -58,4 +61,16 @@ def test_the_explanation_has_the_solvers_facts(build, engine, phrases):
     text = model.explain(engine)
     assert [phrase for phrase in phrases if phrase not in text] == []
     assert ("common setups" in text) == (build in (joint, supplied))
-    assert not any(f"- {name}\n" in text for name in DESCRIPTIONS)
+    assert "across levels" not in text
+
+
+def test_a_model_that_pricing_cannot_bound_is_told_why_and_shown_what_runs_instead():
+    model, demand = lotcp.Model(), np.random.default_rng(0).integers(20, 90, (25, 18))
+    items, staff = model.lot_sizing_table(demand, setup_cost=200, holding_cost=1), model.integers(18, name="staff")
+    model.add(items.production.sum(axis=0) + 20 * items.setup.sum(axis=0) <= 160 * staff)
+    model.add_cost(400 * staff + 500 * np.abs(np.diff(staff, prepend=9)))
+    text = model.explain()
+    assert "cutting planes: the LP" in text
+    assert "without limits on them" in text
+    assert "nothing that lotcp can see" not in text
+    assert "bill of materials" not in text

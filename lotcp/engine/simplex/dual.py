@@ -1,8 +1,8 @@
 """The dual simplex method on boxed columns, with a journal. Nothing that it finds is trusted as a proof.
 
 The basis is updated in product form, so a trial is taken back by dropping its updates. The objective never falls while
-a trial is solved, so a bad one is given up after a few pivots. Steepest edges and a ratio test that flips bounds are as in Koberstein, "The dual
-simplex method, techniques for a fast and stable implementation".
+a trial is solved, so a bad one is given up after a few pivots. Steepest edges and the ratio test that flips bounds are
+as in Koberstein, "The dual simplex method, techniques for a fast and stable implementation".
 """
 
 import math
@@ -52,7 +52,7 @@ class Updates(NamedTuple):
 
 
 class Lp(NamedTuple):
-    """Minimise `cost @ x` where `A x = 0`. The last columns are minus the identity, so their bounds are the rows' sides."""
+    """Minimise `cost @ x` where `A x = 0`. The last columns are minus the identity, and hold the rows' sides."""
 
     columns: Matrix
     rows: Matrix

@@ -35,7 +35,7 @@ class Vector(NamedTuple):
 
 
 class Factors(NamedTuple):
-    """L and U by columns, then U and L by rows. Every second one is stored back to front, so all are solved forwards."""
+    """L and U by columns, then U and L by rows. Every second one is stored back to front, so all solve forwards."""
 
     starts: Ints
     indices: Ints
@@ -50,7 +50,9 @@ class Factors(NamedTuple):
 
 def new_factors(rows: int, room: int) -> Factors:
     triangles = np.zeros((4, rows + 1), np.int64), np.zeros(2 * room, np.int64), np.zeros(2 * room), np.ones((4, rows))
-    return Factors(*triangles, np.zeros((2, rows), np.int64), np.zeros((2, rows)), np.zeros((2, rows // 32 + 1), np.int64))
+    return Factors(
+        *triangles, np.zeros((2, rows), np.int64), np.zeros((2, rows)), np.zeros((2, rows // 32 + 1), np.int64)
+    )
 
 
 def new_vector(size: int) -> Vector:
@@ -171,7 +173,11 @@ def factorise(columns: Matrix, rows: Matrix, basis: Ints, factors: Factors) -> i
     for row in range(size):
         if pivot_of[row] < 0:
             pivot_of[row], factors.order[1, done], pivots[done] = done, row, -1.0
-            basis[done], found.starts[done + 1], done = len(columns.starts) - 1 - size + row, found.starts[done], done + 1
+            basis[done], found.starts[done + 1], done = (
+                len(columns.starts) - 1 - size + row,
+                found.starts[done],
+                done + 1,
+            )
     _store(found, pivots, factors)
     return found.starts[size]
 

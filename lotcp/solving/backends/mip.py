@@ -25,11 +25,13 @@ def solve_mip(
     on_solution: Callable[[Floats], object] | None = None,
     on_bound: Callable[[float], object] | None = None,
     pause: Callable[[], bool] = bool,
+    longest_step: float = math.inf,
     **settings: Any,
 ) -> Outcome:
     """Stops after `seconds`, or when the run does. The callbacks hear of every improvement.
 
-    HiGHS stands still while `pause` is being called, and gives up once that returns True.
+    HiGHS stands still while `pause` is being called, and gives up once that returns True, or if it goes
+    `longest_step` seconds without a chance to pause.
     Nothing is reported to the run, as only the caller knows whether the programme is a relaxation or a
     restriction. `start` may hold NaN for columns that HiGHS should fill in. `settings` are HiGHS options.
     """
@@ -60,8 +62,12 @@ def solve_mip(
     seconds = min(seconds, run.remaining())
     request = Request(program, seconds, gap, options.seed, threads, start, cutoff, node_limit, settings)
     runner = run_highs if len(program.columns) <= IN_PROCESS_ENTRIES else run_in_worker
-    verdicts: set[bool] = set()
-    last = runner(request, improve, tighten, lambda: run.should_stop() or any(verdicts), lambda: verdicts.add(pause()))
+    ends = [run.elapsed() + longest_step]
+
+    def wait() -> None:
+        ends[0] = -math.inf if pause() else run.elapsed() + longest_step
+
+    last = runner(request, improve, tighten, lambda: run.should_stop() or run.elapsed() > ends[0], wait)
     if last.values is not None:
         improve(last.values, last.objective)
     tighten(last.bound)

@@ -31,7 +31,9 @@ class Program:
     def with_rows(self, rows: Rows) -> "Program":
         own, added = (self.columns, self.coefficients, self.row_low, self.row_high), rows[1:5]
         starts = np.append(self.starts, self.starts[-1] + rows.starts[1:])
-        return Program(self.cost, self.low, self.high, self.integer.copy(), starts, *map(np.append, own, added), self.offset)
+        return Program(
+            self.cost, self.low, self.high, self.integer.copy(), starts, *map(np.append, own, added), self.offset
+        )
 
     def without_constants(self) -> "Program":
         """With the terms of fixed columns moved into the sides, and without the rows that this leaves empty."""

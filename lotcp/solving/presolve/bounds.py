@@ -31,7 +31,11 @@ LARGEST_BIG_M = 1e6
 
 
 def presolve(
-    flat: FlatModel, should_stop: Callable[[], bool], watcher: Watcher | None = None, cost: float = math.inf, without: frozenset[str] = frozenset()
+    flat: FlatModel,
+    should_stop: Callable[[], bool],
+    watcher: Watcher | None = None,
+    cost: float = math.inf,
+    without: frozenset[str] = frozenset(),
 ) -> tuple[FlatModel, FlatModel]:
     """The model with needless overproduction ruled out, and the same after propagation. Raises Conflict.
 

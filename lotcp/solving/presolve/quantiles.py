@@ -52,7 +52,9 @@ def _counting_rows(flat: FlatModel) -> tuple[np.ndarray, np.ndarray]:
     """By twice a Boolean plus a value: a row that wants it so, or -1. By row: how many it lets be otherwise."""
     rows, row = flat.rows, row_of_entries(flat.rows)
     is_boolean = flat.integer & (flat.lows >= 0) & (flat.highs <= 1)
-    counts = (rows.condition == ALWAYS) & (row_sums(rows, 1.0 * ~(is_boolean[rows.variables] & (np.abs(rows.coefficients) == 1))) == 0)
+    counts = (rows.condition == ALWAYS) & (
+        row_sums(rows, 1.0 * ~(is_boolean[rows.variables] & (np.abs(rows.coefficients) == 1))) == 0
+    )
     counter, may_fail = np.full(2 * len(is_boolean), -1), np.full(len(counts), -1.0)
     for sign, side in ((1.0, rows.low), (-1.0, -rows.high)):
         helps = sign * rows.coefficients > 0

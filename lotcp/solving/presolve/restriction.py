@@ -94,7 +94,11 @@ def _holding(
     round_inwards(lows, highs, part.integer)
     if (lows > highs).any():
         raise Conflict
-    return presolve(dataclasses.replace(part, lows=lows, highs=highs, rows=rows), whole.run.should_stop, without=whole.run.options.without)
+    return presolve(
+        dataclasses.replace(part, lows=lows, highs=highs, rows=rows),
+        whole.run.should_stop,
+        without=whole.run.options.without,
+    )
 
 
 def _without_net_limits(rows: Rows, part: FlatModel, lows: Floats, highs: Floats) -> Rows:

@@ -1,6 +1,7 @@
 """Engine `mip`, and the parts of engine `auto` that hand a model to HiGHS."""
 
 import math
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -21,7 +22,8 @@ from lotcp.solving.task import Task
 from lotcp.solving.workers.threads import in_steps
 
 SOURCE = "HiGHS"
-UNCOMPILED_SECONDS = 3.0
+UNCOMPILED_SECONDS, FIRST_PLAN_SHARE = 3.0, 0.6
+LONGEST_STEP_SHARE = 0.15
 PAUSE_WORK = 8.0
 """What HiGHS does between two pauses, for each entry of the model. It tells nothing of its effort until it ends."""
 
@@ -79,15 +81,26 @@ def solve_by_mip(
     return solve_mip(program, run, on_solution=accept, on_bound=prove, **limits)
 
 
+def solve_by_engine_mip(task: Task) -> None:
+    solve_by_mip(task, task.run.options.method == "facility-location", threads=task.run.options.threads)
+
+
 def solve_briefly(task: Task) -> None:
     """While our own search is not compiled, which a quick proof makes needless."""
     solve_by_mip(task, facility_location=True, seconds=min(UNCOMPILED_SECONDS, task.run.remaining() / 5))
 
 
+def find_plan(task: Task) -> None:
+    solve_by_mip(task, False, seconds=FIRST_PLAN_SHARE * task.run.remaining(), mip_max_improving_sols=1)
+
+
 def mip_steps(task: Task, facility_location: bool, flat: FlatModel, cutoff: float, cuts: Rows | None) -> Steps:
     """As `solve_by_mip`, but HiGHS waits between turns."""
     work = PAUSE_WORK * (len(flat.rows.variables) + len(flat.lows))
-    for _ in in_steps(lambda pause: solve_by_mip(task, facility_location, flat=flat, cutoff=cutoff, cuts=cuts, pause=pause)):
+    options = task.run.options
+    longest = math.inf if options.must_repeat else max(LONGEST_STEP_SHARE * options.horizon, 2.0)
+    solve = partial(solve_by_mip, task, facility_location, flat=flat, cutoff=cutoff, cuts=cuts, longest_step=longest)
+    for _ in in_steps(lambda pause: solve(pause=pause)):
         yield work
 
 

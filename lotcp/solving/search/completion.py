@@ -99,7 +99,11 @@ class Completion:
 
     @cached_property
     def _side_space(self) -> Space:
-        return Space(self.flat.domains(), defining_propagators(self.flat, self.incumbent.run.options.without), self.incumbent.run.should_stop)
+        return Space(
+            self.flat.domains(),
+            defining_propagators(self.flat, self.incumbent.run.options.without),
+            self.incumbent.run.should_stop,
+        )
 
     @cached_property
     def _relaxation(self) -> LinearRelaxation:

@@ -17,14 +17,14 @@ from lotcp.solving.task import Task
 NODES_PER_REPORT = 200
 
 
-def search_depth_first(task: Task, guided: bool) -> Steps:
+def search_depth_first(task: Task) -> Steps:
     options = task.run.options
     without = options.without | ({"dynamic_programme"} if options.engine == "paper" else set())
     # A watcher knows the cost variables as the model defines them.
     flat = task.flat if task.run.watcher else with_prices_as_rates(task.flat)
     propagators = defining_propagators(flat, without) + cost_propagators(flat, without)
     rules: list[BranchingRule] = [*flat.rules, in_order(flat.branch_first)]
-    if guided:
+    if options.engine != "paper" and options.method != "chronological":
         rules += [following(each, flat) for each in propagators if isinstance(each, DynamicProgramme)]
     rules += [
         in_order(flat.setups[np.argsort(flat.setup_periods, kind="stable")]),

@@ -23,7 +23,9 @@ class Levels:
         flags, columns, weight = program.columns[flag], program.columns[other], program.coefficients[other]
         side = np.where(weight > 0, program.row_low[pairs], program.row_high[pairs])
         fits = is_boolean[flags] & ~is_boolean[columns] & np.isfinite(side) & np.isfinite(program.low[columns])
-        at_0, at_1 = (np.array([side, side - program.coefficients[flag]]) / weight - program.low[columns] * fits)[:, fits]
+        at_0, at_1 = (np.array([side, side - program.coefficients[flag]]) / weight - program.low[columns] * fits)[
+            :, fits
+        ]
         levels, order = np.maximum(at_0, at_1), np.lexsort((-np.maximum(at_0, at_1), columns[fits]))
         order = order[levels[order] > 0]
         self._columns, self._flags, self._levels = columns[fits][order], flags[fits][order], levels[order]

@@ -31,7 +31,9 @@ def path_cuts(paths: Paths, values: Floats) -> Rows:
     room = 200_000 + 4 * REACH * (count + len(paths.inflows.variables) + len(paths.choices.variables)) + 4 * len(terms)
     cuts, columns, weights, sides = np.zeros(room, np.int64), np.zeros(room, np.int64), np.zeros(room), np.zeros(count)
     found, entries = _separate(paths, values, held, owed, cuts, columns, weights, sides)
-    return rows_from_entries(cuts[:entries], columns[:entries], weights[:entries], sides[:found], np.full(found, np.inf))
+    return rows_from_entries(
+        cuts[:entries], columns[:entries], weights[:entries], sides[:found], np.full(found, np.inf)
+    )
 
 
 @kernel
@@ -77,7 +79,11 @@ def _separate(
                             columns[entries], weights[entries] = paths.setups[entry], cover[best]
                         entries += 1
                     for entry in range(choices.starts[cell], choices.starts[cell + 1]):
-                        columns[entries], weights[entries], entries = choices.variables[entry], -sizes[entry], entries + 1
+                        columns[entries], weights[entries], entries = (
+                            choices.variables[entry],
+                            -sizes[entry],
+                            entries + 1,
+                        )
                 best = onward[best]
                 entries = _add_stock(stocks, last - best, -1.0, columns, weights, entries)
             for entry in range(begun, entries):

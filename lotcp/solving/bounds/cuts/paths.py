@@ -39,11 +39,20 @@ class Paths(NamedTuple):
 
 def paths_of(physical: PhysicalProgram) -> Paths:
     flat, program, count = physical.flat, physical.program, len(physical.balances)
-    rows = Rows(program.starts, program.columns, program.coefficients, program.row_low, program.row_high, *np.zeros((2, len(program.row_low))))
+    rows = Rows(
+        program.starts,
+        program.columns,
+        program.coefficients,
+        program.row_low,
+        program.row_high,
+        *np.zeros((2, len(program.row_low))),
+    )
     balances, cells = take_rows(rows, np.isin(np.arange(len(rows.low)), physical.balances)), np.arange(count)
     held, zeros = block(flat.items, INVENTORY), np.zeros(count)
     is_flow = ~np.isin(balances.variables, np.append(held, physical.late))
-    flows = _rows(row_of_entries(balances)[is_flow], balances.variables[is_flow], balances.coefficients[is_flow], balances.low)
+    flows = _rows(
+        row_of_entries(balances)[is_flow], balances.variables[is_flow], balances.coefficients[is_flow], balances.low
+    )
     stocks = _rows(np.tile(cells, 2), np.append(held, physical.late), np.repeat([1.0, -1.0], count), zeros)
     flows, stocks = _with_users(flat, flows, stocks)
     flows = _by_route(flat, flows)
@@ -62,7 +71,9 @@ def paths_of(physical: PhysicalProgram) -> Paths:
     order = np.lexsort((groups, row_of_entries(choices)))
     choices = choices._replace(variables=choices.variables[order], coefficients=-choices.coefficients[order])
     starts = np.append(0, flat.items.periods.cumsum())
-    return Paths(starts, demand * is_sound, _some(stocks, is_open[stocks.variables]), inflows, setups, choices, groups[order])
+    return Paths(
+        starts, demand * is_sound, _some(stocks, is_open[stocks.variables]), inflows, setups, choices, groups[order]
+    )
 
 
 def _rows(cells: Ints, columns: Ints, weights: Floats, constant: Floats) -> Rows:
@@ -91,8 +102,13 @@ def _with_users(flat: FlatModel, flows: Rows, stocks: Rows) -> tuple[Rows, Rows]
         return flows, stocks
     lots, periods, count = block(flat.items, PRODUCTION), flat.items.periods.item(0), len(flat.items.first)
     at = np.flatnonzero(np.isin(flows.variables, lots) & (flows.coefficients < 0))
-    (part, drawn), (user, made) = np.divmod(row_of_entries(flows)[at], periods), np.divmod(np.searchsorted(lots, flows.variables[at]), periods)
-    arcs, sizes = np.unique(np.column_stack([part, user, made - drawn, -flows.coefficients[at]]), axis=0, return_counts=True)
+    (part, drawn), (user, made) = (
+        np.divmod(row_of_entries(flows)[at], periods),
+        np.divmod(np.searchsorted(lots, flows.variables[at]), periods),
+    )
+    arcs, sizes = np.unique(
+        np.column_stack([part, user, made - drawn, -flows.coefficients[at]]), axis=0, return_counts=True
+    )
     arcs = arcs[(arcs[:, 2] >= 0) & (sizes == periods - arcs[:, 2])]
     (part, user, lead), amount, t = arcs[:, :3].T.astype(np.int64)[:, :, None], arcs[:, 3:], np.arange(periods)
     # What the user does before its first lot draws anything counts in the component's first period.
@@ -112,7 +128,13 @@ def _by_route(flat: FlatModel, flows: Rows) -> Rows:
     is_free = flat.prices[lots + 3 * flat.items.periods[flat.owner[lots]]] == 0
     routes = _rows(lots[is_free], parts[is_free], sizes[is_free], np.zeros(len(flat.lows)))
     is_split = np.diff(routes.starts)[flows.variables] > 0
-    return _plus(_some(flows, ~is_split), routes, row_of_entries(flows)[is_split], flows.variables[is_split], flows.coefficients[is_split])
+    return _plus(
+        _some(flows, ~is_split),
+        routes,
+        row_of_entries(flows)[is_split],
+        flows.variables[is_split],
+        flows.coefficients[is_split],
+    )
 
 
 def _setups(program: Program, rows: Rows, is_boolean: np.ndarray) -> Ints:

@@ -14,6 +14,8 @@ from lotcp.solving.task import Task
 
 NAME = "cutting planes"
 PIVOTS_A_STEP = 1000
+FIRST_SHARE = 0.2
+"""Of the time limit. An LP that is not solved by then is given up."""
 LEAST_RISE = 0.005
 """It ends when two rounds close less than this share of the gap."""
 
@@ -26,13 +28,21 @@ def cut_steps(task: Task, report: Callable[[float, Floats, Rows], object]) -> St
     from lotcp.solving.bounds.cuts.paths import paths_of
 
     program, run = task.physical.program, task.run
-    lp, paths, levels, low = LinearProgram(program), paths_of(task.physical), Levels(program), np.nan_to_num(program.low, neginf=0.0)
+    lp, paths, levels, low = (
+        LinearProgram(program),
+        paths_of(task.physical),
+        Levels(program),
+        np.nan_to_num(program.low, neginf=0.0),
+    )
     cuts, bounds, first_cut = levels.cuts(0 * low), [-math.inf] * 2, len(program.row_low)
     cuts = take_rows(cuts, cuts.low < -math.inf)
+    seconds = math.inf if run.options.must_repeat else FIRST_SHARE * run.options.horizon
     while True:
-        pivots, ending = lp.iterations, lp.solve(run, iterations=PIVOTS_A_STEP if len(bounds) > 2 else 2**31 - 1, must_refute=False)
+        # To pause the first solve would lose its presolve.
+        limit = {"iterations": PIVOTS_A_STEP} if len(bounds) > 2 else {"seconds": seconds}
+        pivots, ending = lp.iterations, lp.solve(run, must_refute=False, **limit)  # type: ignore[arg-type]
         yield (lp.iterations - pivots) * (20 + lp.shape[0] / 60) + len(program.columns)
-        if ending == "unknown" and lp.iterations - pivots >= PIVOTS_A_STEP:
+        if ending == "unknown" and len(bounds) > 2 and lp.iterations - pivots >= PIVOTS_A_STEP:
             continue
         if ending != "optimal":
             return
@@ -56,5 +66,7 @@ def _on_columns(cuts: Rows, low: Floats) -> Rows:
     np.maximum.at(largest, row, sizes)
     shifts, scale = cuts.coefficients * low[cuts.variables], 2.0 ** -np.round(np.log2(largest) / 2)
     error = 1e4 * ROUNDOFF * (np.abs(cuts.low) + row_sums(cuts, np.abs(shifts)) + largest)
-    cuts = cuts._replace(coefficients=cuts.coefficients * scale[row], low=(cuts.low + row_sums(cuts, shifts) - error) * scale)
+    cuts = cuts._replace(
+        coefficients=cuts.coefficients * scale[row], low=(cuts.low + row_sums(cuts, shifts) - error) * scale
+    )
     return take_rows(cuts, row_sums(cuts, 1.0 * (sizes < 10 * LEAST_COEFFICIENT * largest[row])) == 0)

@@ -1,4 +1,4 @@
-"""First plans: by diving from the relaxation, by rounding it up, or with every setup open."""
+"""First plans: by diving from the relaxation, or with every setup open."""
 
 import itertools
 
@@ -10,7 +10,7 @@ from lotcp.solving.portfolio import Portfolio
 from lotcp.solving.search.completion import Completion
 from lotcp.solving.task import Task
 
-DIVING, ROUNDING_UP = "diving", "rounding up"
+DIVING = "diving"
 DIVE_WORK = 1e6
 
 
@@ -21,16 +21,6 @@ def open_all_setups(task: Task) -> None:
         for raised in (completion.booleans, flat.setups)[len(completion.booleans) == len(flat.setups) :]:
             if task.incumbent.values is None:
                 completion.finish(raised, flat.highs[raised], 50)
-
-
-def round_up(portfolio: Portfolio) -> Steps:
-    """The Booleans that the relaxation uses, and then all of them. An LP does the rest."""
-    flat, completion = portfolio.task.flat, portfolio.tree.completion
-    booleans = completion.booleans
-    for is_up in (portfolio.tree.root_values[booleans] > 1e-3, True):
-        values = np.where(is_up, flat.highs[booleans], flat.lows[booleans])
-        yield 1000 + completion.finish(booleans, values, 30, ROUNDING_UP)
-        yield END_OF_ROUND
 
 
 def dive(portfolio: Portfolio) -> Steps:

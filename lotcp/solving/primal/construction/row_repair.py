@@ -41,6 +41,8 @@ def repair_rows(portfolio: Portfolio) -> Steps:
     """Each attempt is a round."""
     flat, run, rng, completions = portfolio.task.flat, portfolio.task.run, portfolio.rng, [0]
     rows, completion = linearised(flat)[0], Completion(flat, portfolio.task.incumbent, NAME)
+    if len(completion.booleans) == len(flat.setups):
+        return
     booleans, is_boolean = completion.booleans, np.zeros(len(flat.lows), bool)
     is_boolean[booleans] = True
     starts, order = by_column(rows.variables, len(flat.lows))

@@ -5,7 +5,6 @@ See Helber and Sahling, "A fix-and-optimize approach for the multi-level capacit
 
 import contextlib
 import math
-import time
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -39,18 +38,15 @@ SETTINGS: dict[str, Any] = {
 }
 
 
-def within_work(
-    solve: Callable[..., Outcome], run: Run, columns: int, work: float, nodes: float
-) -> tuple[Outcome, float]:
-    """Call HiGHS on a small programme, with limits of up to three times this work. Also returns the work spent."""
-    is_timed, began = not run.options.must_repeat, time.perf_counter()
-    outcome = solve(node_limit=int(nodes), seconds=3e-6 * work if is_timed else math.inf, **SETTINGS)
-    counted = 10 * columns + (20 + columns / 20) * outcome.iterations
-    return outcome, 1e6 * (time.perf_counter() - began) if is_timed else counted
+def optimise_by_search(portfolio: Portfolio) -> Steps:
+    return _fix_and_optimise(portfolio, BY_SEARCH)
 
 
-def fix_and_optimise(portfolio: Portfolio, name: str) -> Steps:
-    """Regions are solved by HiGHS, or by a portfolio of our own."""
+def optimise_by_mip(portfolio: Portfolio) -> Steps:
+    return _fix_and_optimise(portfolio, BY_MIP)
+
+
+def _fix_and_optimise(portfolio: Portfolio, name: str) -> Steps:
     task, regions, fruitless = portfolio.task, Regions(portfolio.task.flat, portfolio.rng), 0.0
     while (best := task.incumbent.values) is not None:
         doubt = np.zeros(len(best)) if portfolio.guide is None else np.minimum(np.abs(best - portfolio.guide), 1.0)
@@ -72,6 +68,16 @@ def _by_mip(part: Task, budget: float) -> tuple[float, bool]:
     solve = partial(solve_by_mip, part, False, is_whole=False, source=BY_MIP, gap=1e-6)
     outcome, work = within_work(solve, part.run, len(part.flat.lows), budget, NODES * budget / STEP_WORK)
     return work, outcome.finished
+
+
+def within_work(
+    solve: Callable[..., Outcome], run: Run, columns: int, work: float, nodes: float
+) -> tuple[Outcome, float]:
+    """Call HiGHS on a small programme, with limits of up to three times this work. Also returns the work spent."""
+    is_timed, began = not run.options.must_repeat, run.clock()
+    outcome = solve(node_limit=int(nodes), seconds=3e-6 * work if is_timed else math.inf, **SETTINGS)
+    counted = 10 * columns + (20 + columns / 20) * outcome.iterations
+    return outcome, 1e6 * (run.clock() - began) if is_timed else counted
 
 
 def _by_search(portfolio: Portfolio, part: Task, budget: float) -> tuple[float, bool]:

@@ -33,6 +33,10 @@ DEAR_DIVE = 100.0
 """Work for each item and period. After a dearer dive an LP sets the quantities sooner than fitting does, and better."""
 
 
+def dive_on_items(portfolio: Portfolio) -> Steps:
+    return DiveSearch(portfolio).steps()
+
+
 class DiveSearch:
     name = "item dive"
 
@@ -50,7 +54,9 @@ class DiveSearch:
     def steps(self) -> Steps:
         """Each dive is a round."""
         flat, incumbent = self.task.flat, self.task.incumbent
-        self._space = Space(flat.domains(), defining_propagators(flat, self.task.run.options.without), self.task.run.should_stop)
+        self._space = Space(
+            flat.domains(), defining_propagators(flat, self.task.run.options.without), self.task.run.should_stop
+        )
         root = self._relaxation.master.fork()
         root.obey(self._space.domains)
         self._shared = find_shared_integers(flat, root)

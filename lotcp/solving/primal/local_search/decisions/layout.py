@@ -66,9 +66,18 @@ def matrix_of(lines: Ints, indices: Ints, values: Floats, count: int) -> Matrix:
 def lay_out(program: Program, may_break: Bools, typical: Floats, item: Ints, period: Ints) -> Layout:
     """`may_break` is by side and row of the programme, and the rest by its columns, all of whose bounds are finite."""
     is_open, row = program.low < program.high, np.repeat(np.arange(len(program.row_low)), np.diff(program.starts))
-    fixed = np.bincount(row, program.coefficients * np.where(is_open, 0.0, program.low)[program.columns], len(program.row_low))
+    fixed = np.bincount(
+        row, program.coefficients * np.where(is_open, 0.0, program.low)[program.columns], len(program.row_low)
+    )
     stays = is_open[program.columns]
-    program = dataclasses.replace(program, starts=np.append(0, stays.cumsum())[program.starts], columns=program.columns[stays], coefficients=program.coefficients[stays], row_low=program.row_low - fixed, row_high=program.row_high - fixed)
+    program = dataclasses.replace(
+        program,
+        starts=np.append(0, stays.cumsum())[program.starts],
+        columns=program.columns[stays],
+        coefficients=program.coefficients[stays],
+        row_low=program.row_low - fixed,
+        row_high=program.row_high - fixed,
+    )
     is_count = program.integer & (program.high - program.low > 1)
     is_binary = is_open & program.integer & ~is_count
     reals, counts = np.flatnonzero(is_open & ~is_binary), np.flatnonzero(is_open & is_count)
@@ -83,19 +92,31 @@ def lay_out(program: Program, may_break: Bools, typical: Floats, item: Ints, per
     row_scale, units = _scales(at_row, at_column, np.abs(program.coefficients[in_lp]), len(lp_rows), len(reals))
     weights = program.coefficients[in_lp] * row_scale[at_row] * units[at_column]
     ends = np.array([program.low[reals], program.high[reals]]) / units
-    sizes = np.bincount(at_row, np.abs(weights) * (typical[reals] / units)[at_column], len(lp_rows)) / real_counts[lp_rows]
+    sizes = (
+        np.bincount(at_row, np.abs(weights) * (typical[reals] / units)[at_column], len(lp_rows)) / real_counts[lp_rows]
+    )
 
     # Each row is divided by the weight of its target, which for a row of the LP is that row's own column.
     target, divisor, is_alone = np.full(size, NONE), np.ones(size), on_real & (real_counts == 1)[row]
     target[row[is_alone]] = column[program.columns[is_alone]]
-    divisor[row[is_alone]], divisor[lp_rows] = program.coefficients[is_alone] * units[target[row[is_alone]]], 1 / row_scale
+    divisor[row[is_alone]], divisor[lp_rows] = (
+        program.coefficients[is_alone] * units[target[row[is_alone]]],
+        1 / row_scale,
+    )
     sides = np.sort(np.array([program.row_low, program.row_high]) / divisor, axis=0)
     side, slack_rows = np.nonzero((np.isfinite(sides) & may_break)[:, lp_rows])
     first_logical = len(reals) + len(slack_rows)
     target[lp_rows] = first_logical + np.arange(len(lp_rows))
-    member_row, member, member_weight = row[~on_real], decision[program.columns[~on_real]], (program.coefficients / divisor[row])[~on_real]
+    member_row, member, member_weight = (
+        row[~on_real],
+        decision[program.columns[~on_real]],
+        (program.coefficients / divisor[row])[~on_real],
+    )
     reach = np.bincount(at_row, np.abs(weights) * np.abs(ends).max(axis=0)[at_column], len(lp_rows))
-    reach += (np.bincount(member_row, np.abs(member_weight), size) + np.abs(np.nan_to_num(sides, posinf=0, neginf=0)).max(axis=0))[lp_rows]
+    reach += (
+        np.bincount(member_row, np.abs(member_weight), size)
+        + np.abs(np.nan_to_num(sides, posinf=0, neginf=0)).max(axis=0)
+    )[lp_rows]
     own_bounds = np.hstack([ends, [0 * reach[slack_rows], 2 * reach[slack_rows]], [-4 * reach, 4 * reach]]).T.copy()
     entries = (
         np.concatenate([at_row, slack_rows, np.arange(len(lp_rows))]),
@@ -106,11 +127,18 @@ def lay_out(program: Program, may_break: Bools, typical: Floats, item: Ints, per
     lp = new_lp(matrix_of(entries[1], entries[0], entries[2], len(cost)), matrix_of(*entries, len(lp_rows)), cost)
 
     holding_rows, held = size + np.arange(len(counts)), column[counts]
-    member_row, member = np.append(member_row, holding_rows), np.append(member, np.arange(len(integers) - len(counts), len(integers)))
+    member_row, member = (
+        np.append(member_row, holding_rows),
+        np.append(member, np.arange(len(integers) - len(counts), len(integers))),
+    )
     member_weight, target = np.append(member_weight, -1 / units[held]), np.append(target, held)
     sides = np.vstack([np.hstack([sides, np.zeros((2, len(counts)))]), np.zeros(len(target))]).T.copy()
     table = np.zeros((len(integers), 6))
-    table[:, LEAST], table[:, MOST], table[:, COST] = program.low[integers], program.high[integers], (program.cost * is_binary)[integers]
+    table[:, LEAST], table[:, MOST], table[:, COST] = (
+        program.low[integers],
+        program.high[integers],
+        (program.cost * is_binary)[integers],
+    )
     table[:, LEAN] = _leans(table[:, COST], member, member_weight, sides[member_row], target[member_row] >= 0)
     fees = np.abs(program.cost[integers])
     usual = np.median(fees[fees > 0]) if fees.any() else 1.0
@@ -131,7 +159,17 @@ def lay_out(program: Program, may_break: Bools, typical: Floats, item: Ints, per
         matrix_of(controller[led], led, np.ones(len(led)), len(integers)),
         controller,
     )
-    return Layout(decisions, lp, integers, reals, units, lp_rows[slack_rows], sizes[slack_rows], holding_rows, leader == np.arange(len(leader)))
+    return Layout(
+        decisions,
+        lp,
+        integers,
+        reals,
+        units,
+        lp_rows[slack_rows],
+        sizes[slack_rows],
+        holding_rows,
+        leader == np.arange(len(leader)),
+    )
 
 
 def _scales(rows: Ints, columns: Ints, sizes: Floats, m: int, n: int) -> tuple[Floats, Floats]:
@@ -157,9 +195,13 @@ def _control(
 ) -> tuple[Ints, Ints]:
     """By decision: itself, or the one that it merely follows, or NONE. By column: the decision that switches it on."""
     lengths, count = np.bincount(rows, minlength=len(target))[rows], len(lean)
-    is_barred = (target[rows] < 0) & np.isfinite(np.where(lean[members] * weights > 0, sides[rows, HIGH], sides[rows, LOW]))
+    is_barred = (target[rows] < 0) & np.isfinite(
+        np.where(lean[members] * weights > 0, sides[rows, HIGH], sides[rows, LOW])
+    )
     other = (np.bincount(rows, members, len(target))[rows] - members).astype(np.int64)
-    is_pair = (lengths == 2) & (sides[rows, LOW] < sides[rows, HIGH]) & (np.bincount(rows, weights, len(target))[rows] == 0)
+    is_pair = (
+        (lengths == 2) & (sides[rows, LOW] < sides[rows, HIGH]) & (np.bincount(rows, weights, len(target))[rows] == 0)
+    )
     bars = np.bincount(members, is_barred, count)
     follows = (lean != 0) & ((bars == 0) | ((lean > 0) & (bars == np.bincount(members, is_barred & is_pair, count))))
     leader = np.where(follows, NONE, np.arange(count))

@@ -153,7 +153,11 @@ def _partner(d: Decisions, lp: Lp, move: Move, k: int) -> tuple[int, float]:
             other, way = lp.rows.indices[entry], -push * np.sign(lp.rows.values[entry])
             if _can_step(d, move, d.controller[other], way):
                 return d.controller[other], way
-            if d.controller[other] == NONE and other != start and lp.columns.starts[other + 1] > lp.columns.starts[other] + 1:
+            if (
+                d.controller[other] == NONE
+                and other != start
+                and lp.columns.starts[other + 1] > lp.columns.starts[other] + 1
+            ):
                 column, step = other, way
     return NONE, 0.0
 

@@ -12,16 +12,14 @@ from lotcp.engine.arrays import Floats, Ints
 from lotcp.engine.run import relative_gap
 from lotcp.engine.scheduler import END_OF_ROUND, Steps
 from lotcp.solving.portfolio import Portfolio
-import os
-E = lambda n, d: float(os.environ.get(n, d))
 
 NAME, FIRST_PLAN = "dual reoptimisation", "first plan"
-HOT, COLD = E("HOT", 0.07), E("COLD", 0.001)
+HOT, COLD = 0.07, 0.001
 """The shares of moves that go uphill, at the start and the end of a run."""
-FULL_SWEEPS = E("FULL", 40)
+FULL_SWEEPS = 40
 """A run with fewer moves than this for each decision starts cooler."""
-LEAST_WORK, WORK_A_DECISION, GROWTH, MOST_GROWTHS = 150_000.0, 100.0, E("GROWTH", 3.0), 6
-SOFT, STIFFENING, MARGIN = E("PEN", 2.0), 10.0, E("MARGIN", 5.0)
+LEAST_WORK, WORK_A_DECISION, GROWTH, MOST_GROWTHS = 150_000.0, 100.0, 3.0, 6
+SOFT, STIFFENING, MARGIN = 2.0, 10.0, 5.0
 """A run's first penalty, the factor on that by its end, and how far above the dearest row's price it stays."""
 LEAST_SETUPS = (0.8, 0.5, 0.25, 0.05)
 """A relaxation's setups are rounded up from whichever of these gives the cheapest start."""
@@ -46,7 +44,7 @@ def anneal_decisions(portfolio: Portfolio) -> Steps:
     first_work = max(LEAST_WORK, WORK_A_DECISION * len(lp.booleans))
     for turn in itertools.count() if len(lp.booleans) + len(lp.counts) else ():
         is_poor = guided < MOST_GUIDED and relative_gap(portfolio.cost, portfolio.bound) > POOR_GAP
-        if is_guided := is_poor and portfolio.guide is not guide and not portfolio.features.leads_by_prices:
+        if is_guided := is_poor and portfolio.guide is not guide and portfolio.features.lead != "prices":
             guide, guided = portfolio.guide, guided + 1
             yield from annealing.start_near(guide)
         else:
@@ -63,6 +61,10 @@ class Annealing:
         self.lp, self.source, self._run = ElasticLp(portfolio.task, portfolio.rng), NAME, portfolio.task.run
         self._tally = np.zeros((moves.KINDS, moves.TALLIES))
         self._first_temperature, self._least_penalty = self.lp.fee / 20, SOFT
+
+    @property
+    def _hottest(self) -> float:
+        return 0.02 * abs(self.lp.cost) + self.lp.fee
 
     def start_near(self, relaxed: Floats | None) -> Steps:
         best = math.inf, LEAST_SETUPS[0]
@@ -95,7 +97,10 @@ class Annealing:
         run, lp, tally, temperature = self._run, self.lp, self._tally, self._first_temperature * (heat or 0.05)
         began, visits, expected, uphill = run.clock(), lp.lp.counts.item(dual.WORK), 0.0, 0.0
         seconds = max(0.95 * (run.options.horizon - began), 1e-9)
-        while work and (done := max((lp.lp.counts[dual.WORK] - visits) / VISITS / work, (run.clock() - began) / seconds)) < 1:
+        while (
+            work
+            and (done := max((lp.lp.counts[dual.WORK] - visits) / VISITS / work, (run.clock() - began) / seconds)) < 1
+        ):
             # Each kind of move gets time, not turns, by what it gains.
             costs = (tally[:, moves.SPENT] + 1000) / (tally[:, moves.TRIED] + 1)
             rates = tally[:, moves.GAINED] / (tally[:, moves.SPENT] + 1)
@@ -113,13 +118,14 @@ class Annealing:
             uphill += latest[:, moves.UPHILL].sum()
             if heat and max(expected, uphill) > 2:
                 temperature *= np.clip((expected + 1) / (uphill + 1), 0.3, 3) ** 0.3
-                temperature, expected, uphill = min(temperature, 0.02 * abs(lp.cost) + lp.fee), 0.0, 0.0
+                temperature, expected, uphill = min(temperature, self._hottest), 0.0, 0.0
             if heat == 1 and done < 0.2:
                 self._first_temperature = temperature
-            if os.environ.get("TRACE") and np.random.rand() < E("TRACE", 0): print(f"{done:.2f} cost {lp.cost:.0f} {lp.penalised_cost:.0f} T {temperature:.3g} moves {latest[:,0].sum():.0f} up {latest[:,3].sum():.0f} pen {self._least_penalty:.3g} odds {np.round(np.diff(odds,prepend=0)/odds[-1],2)} clock {run.clock():.2f} sweeps {sweeps:.0f}")
             lp.penalise(self._least_penalty * STIFFENING**done if heat else HARD)
             yield from lp.solve()
         falls, logs = tally[:, [moves.DOWNHILL, moves.LOG_FALLS]].sum(axis=0)
         if not heat and work:
             self._least_penalty = min(max(SOFT, MARGIN * lp.dearest_row), HARD)
-            self._first_temperature = math.exp(logs / falls) / 3 if falls else self._first_temperature
+            self._first_temperature = (
+                min(math.exp(logs / falls) / 3, self._hottest) if falls else self._first_temperature
+            )

@@ -35,6 +35,10 @@ STILL_ROUNDS = 30
 """Annealed integers move again only if this many rounds of repair have not mended the rows."""
 
 
+def replan_items(portfolio: Portfolio) -> Steps:
+    return ItemReplanning(portfolio).steps()
+
+
 class ItemReplanning:
     name = "item replanning"
 
@@ -57,7 +61,9 @@ class ItemReplanning:
     def _attempts(self) -> Iterator[object]:
         relaxation, flat = self.tree.relaxation, self.task.flat
         root = relaxation.master if isinstance(relaxation, FirstOrderCoupling) else self.task.first_order_master()
-        space = Space(flat.domains(), defining_propagators(flat, self.task.run.options.without), self.task.run.should_stop)
+        space = Space(
+            flat.domains(), defining_propagators(flat, self.task.run.options.without), self.task.run.should_stop
+        )
         self._master = root = root and root.fork()
         if not (root and root.obey(space.domains)):
             return
