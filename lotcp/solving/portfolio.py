@@ -115,7 +115,9 @@ class Portfolio:
             gap = self.cost - self.bound if self.has_plan else 0.1 * abs(bound)
             self.is_root_rising = min(bound - before, tree.relaxation.headroom / 5) > LEAST_RISE * gap
             yield tree.work - work + 100
-            if is_rough and not (is_rough := tree.relaxation.headroom > ROUGH * abs(bound)):
+            if is_rough and not (
+                is_rough := tree.relaxation.headroom > ROUGH * abs(bound) and not self.features.has_logic
+            ):
                 yield END_OF_ROUND
             if self.is_root_rising:
                 tree.relaxation.refine()

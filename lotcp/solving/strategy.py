@@ -137,7 +137,7 @@ GENERAL = (
     Method("dual reoptimisation", anneal_decisions, lambda m: m.suits_one_lp,
            rounds=2, share=16, patience=10),
     Method("dual reoptimisation", anneal_decisions, lambda m: m.fits_one_lp and not m.suits_one_lp, gap_above(0.025),
-           share=8, patience=5, wait=after(0.2, 100)),
+           share=8, patience=5, wait=lambda m: 0.2 + (not m.has_logic) * m.size / 1e4),
     *(Method(name, Portfolio.root_steps, relaxed_by(name, leads=False),
              share=0.5, wait=after(2, 300)) for name in (SIMPLEX, FIRST_ORDER, LP)),
 
