@@ -13,20 +13,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from lotcp.engine.compile_clock import compile_clock
-    from lotcp.generators.rehearsals import GENERAL, REHEARSALS
+    from lotcp.generators.warm_ups import GENERAL, WARM_UPS
     from lotcp.io.options import require_known
     from lotcp.models.catalogue import KINDS
 
     for model in arguments.models:
         require_known(model, list(KINDS), "model")
     # The models with solvers of their own fall back on the general one.
-    parts = [part for part in REHEARSALS if part in (GENERAL, *(arguments.models or KINDS))]
+    parts = [part for part in WARM_UPS if part in (GENERAL, *(arguments.models or KINDS))]
     began, before = time.perf_counter(), compile_clock.kernels
     with stdout_on_stderr():
         for number, part in enumerate(parts, 1):
             say(f"Part {number} of {len(parts)}: {part}")
-            for rehearsal in REHEARSALS[part]:
-                rehearsal.run()
+            for warm_up in WARM_UPS[part]:
+                warm_up.run()
     _require_saved()
     count, seconds = compile_clock.kernels - before, time.perf_counter() - began
     say(f"Compiled {count} functions in {seconds:.0f} s." if count else "Everything was compiled already.")

@@ -46,7 +46,7 @@ class Portfolio:
         self.features = Features(task, is_whole=role == "model")
         self._shared: dict[type, Any] = {}
         self.rng = np.random.default_rng([task.run.options.seed, core, seed])
-        self.root_cutoff, self.is_root_rising = math.nan, False
+        self.root_cutoff, self._root_rise = math.nan, 0.0
         self._own_bound, self._guide_bound = -math.inf, -math.inf
         self._tree: BranchAndBound | None = None
         self._cuts: Rows | None = None
@@ -106,22 +106,23 @@ class Portfolio:
             self.task.run.prove(bound, source)
 
     def root_steps(self) -> Steps:
-        """Solve the relaxation at the root, and refine it while that pays."""
+        """Solve the relaxation at the root, and then refine it."""
         self._tree = tree = BranchAndBound(self.task, self._relaxation)
-        self.is_root_rising, bound, is_rough = True, -math.inf, True
-        while self.is_root_rising and not tree.search.nodes:
+        bound, is_rough = -math.inf, True
+        while True:
             self.root_cutoff, before, work = math.nan, bound, tree.work
             bound = self.filter_root()
-            gap = self.cost - self.bound if self.has_plan else 0.1 * abs(bound)
-            self.is_root_rising = min(bound - before, tree.relaxation.headroom / 5) > LEAST_RISE * gap
+            self._root_rise = min(bound - before if before > -math.inf else math.inf, tree.relaxation.headroom / 5)
             yield tree.work - work + 100
-            if is_rough and not (
-                is_rough := tree.relaxation.headroom > ROUGH * abs(bound) and not self.features.has_logic
-            ):
+            if is_rough and (self.features.has_logic or tree.relaxation.headroom <= ROUGH * abs(bound)):
+                is_rough = False
                 yield END_OF_ROUND
-            if self.is_root_rising:
-                tree.relaxation.refine()
-        self.is_root_rising = False
+            tree.relaxation.refine()
+
+    def is_root_rising(self) -> bool:
+        """Whether more work on the root could close much of the gap."""
+        gap = self.cost - self.bound if self.has_plan else 0.1 * abs(self.bound)
+        return not self.has_root or (not self.tree.search.nodes and self._root_rise > LEAST_RISE * gap)
 
     def filter_root(self) -> float:
         """A lower cutoff lets the root's filters fix more, for the heuristics and the tree alike. Returns its bound."""
@@ -141,7 +142,7 @@ class Portfolio:
             yield END_OF_ROUND
 
     def has_settled_root(self) -> bool:
-        return self.has_root and not self.is_root_rising
+        return not self.is_root_rising()
 
     def common_setup_steps(self) -> Steps:
         assert self.features.common_setups

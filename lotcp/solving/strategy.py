@@ -109,7 +109,7 @@ GENERAL = (
            rounds=1, opening=1, share=2, patience=5),
 
     # Rows that many items share: the Dantzig-Wolfe bound, and plans from its prices.
-    *(Method(name, Portfolio.root_steps, relaxed_by(name, leads=True),
+    *(Method(name, Portfolio.root_steps, relaxed_by(name, leads=True), Portfolio.is_root_rising,
              rounds=1, share=3, in_parts=True) for name in (SIMPLEX, FIRST_ORDER, LP)),
     Method("item dive", dive_on_items, lambda m: m.has_sound_prices and not m.has_shared_integers, has_root,
            rounds=2, opening=0.7),
@@ -138,7 +138,7 @@ GENERAL = (
            rounds=2, share=16, patience=10),
     Method("dual reoptimisation", anneal_decisions, lambda m: m.fits_one_lp and not m.suits_one_lp, gap_above(0.025),
            share=8, patience=5, wait=lambda m: 0.2 + (not m.has_logic) * m.size / 1e4),
-    *(Method(name, Portfolio.root_steps, relaxed_by(name, leads=False),
+    *(Method(name, Portfolio.root_steps, relaxed_by(name, leads=False), Portfolio.is_root_rising,
              share=0.5, wait=after(2, 300)) for name in (SIMPLEX, FIRST_ORDER, LP)),
 
     # Large neighbourhoods.

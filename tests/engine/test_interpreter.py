@@ -11,7 +11,7 @@ import lotcp
 from lotcp.engine import compile_clock as clock
 from lotcp.engine import interpreter as interpreting
 from lotcp.engine import jit
-from lotcp.generators.rehearsals import _trucks
+from lotcp.generators.warm_ups import _trucks
 from lotcp.io.templates import EXAMPLES
 from lotcp.solving.primal.local_search.replanning import item_moves
 

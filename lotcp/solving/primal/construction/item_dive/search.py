@@ -63,7 +63,7 @@ class DiveSearch:
         for attempt in itertools.count():
             is_local, before, self._spent = attempt > 1 and incumbent.values is not None, incumbent.cost, 0.0
             region = self._driver.choose()[0] if is_local else 0
-            if self.portfolio.is_root_rising or not attempt:
+            if self.portfolio.is_root_rising() or not attempt:
                 root = self._relaxation.master.fork()
                 root.obey(self._space.domains)
             self._master = master = root.fork()

@@ -1,4 +1,4 @@
-"""`lotcp compile` reaches every kernel. One that it misses needs a rehearsal in `generators/rehearsals.py`."""
+"""`lotcp compile` reaches every kernel. One that it misses needs a warm_up in `generators.warm_ups.py`."""
 
 import subprocess
 import sys
@@ -8,7 +8,7 @@ import pytest
 
 from lotcp.cli import main
 from lotcp.engine import jit
-from lotcp.generators import rehearsals
+from lotcp.generators import warm_ups
 
 # In a process of its own, where no other test has loaded a kernel.
 UNREACHED = """
@@ -37,7 +37,7 @@ def test_every_kernel_is_reached():
 
 
 def test_a_cache_that_cannot_be_saved_is_an_error(monkeypatch, capsys):
-    monkeypatch.setattr(rehearsals, "REHEARSALS", {})
+    monkeypatch.setattr(warm_ups, "WARM_UPS", {})
     monkeypatch.setattr(jit, "unsaved_folders", {"/read/only"})
     assert main(["compile"]) == 2
     assert "/read/only: compiled code cannot be saved" in capsys.readouterr().err

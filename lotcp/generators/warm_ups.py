@@ -19,7 +19,7 @@ from lotcp.models.problem import Problem
 GENERAL = "item models, plant and Model"
 
 
-class Rehearsal(NamedTuple):
+class WarmUp(NamedTuple):
     build: Callable[[], Problem | Model]
     nodes: int
     options: dict[str, Any]
@@ -28,12 +28,12 @@ class Rehearsal(NamedTuple):
         solve(self.build(), threads=1, node_limit=self.nodes, time_limit=600, **self.options)
 
 
-def _family(name: str, nodes: int, changes: dict[str, Any] | None = None, **options: Any) -> Rehearsal:
-    return Rehearsal(lambda: parse(generate(name).to_dict() | (changes or {})), nodes, options)
+def _family(name: str, nodes: int, changes: dict[str, Any] | None = None, **options: Any) -> WarmUp:
+    return WarmUp(lambda: parse(generate(name).to_dict() | (changes or {})), nodes, options)
 
 
-def _template(model: str, nodes: int, **options: Any) -> Rehearsal:
-    return Rehearsal(partial(parse, {"model": model} | EXAMPLES[model]), nodes, options)
+def _template(model: str, nodes: int, **options: Any) -> WarmUp:
+    return WarmUp(partial(parse, {"model": model} | EXAMPLES[model]), nodes, options)
 
 
 def _items(count: int, periods: int, **fields: Any) -> tuple[Model, Any]:
@@ -79,7 +79,7 @@ def _changeovers() -> Model:
     return model
 
 
-REHEARSALS: dict[str, list[Rehearsal]] = {
+WARM_UPS: dict[str, list[WarmUp]] = {
     GENERAL: [
         _template("single-item", 20),
         _template("single-item", 20, engine="paper"),
@@ -92,10 +92,10 @@ REHEARSALS: dict[str, list[Rehearsal]] = {
         _family("jrp-8x10", 50),
         _family("owmr-8x10", 50),
         _family("network-12x8", 30, engine="cp"),
-        Rehearsal(_trucks, 30, {}),
-        Rehearsal(_transfers, 10, {"engine": "cp"}),
-        Rehearsal(_stock_budget, 20, {"engine": "cp", "method": "chronological"}),
-        Rehearsal(_changeovers, 100, {"without": ["coupling"]}),
+        WarmUp(_trucks, 30, {}),
+        WarmUp(_transfers, 10, {"engine": "cp"}),
+        WarmUp(_stock_budget, 20, {"engine": "cp", "method": "chronological"}),
+        WarmUp(_changeovers, 100, {"without": ["coupling"]}),
     ],
     "foundry": [
         _template("foundry", 100),
