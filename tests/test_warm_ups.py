@@ -1,4 +1,4 @@
-"""`lotcp compile` reaches every kernel. One that it misses needs a warm_up in `generators.warm_ups.py`."""
+"""`lotcp compile` reaches every kernel. One that it misses needs a solve in `generators/warm_ups.py`."""
 
 import subprocess
 import sys

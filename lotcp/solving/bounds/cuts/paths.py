@@ -10,10 +10,11 @@ import numpy as np
 from lotcp.engine.arrays import Floats, Ints
 from lotcp.modelling.flat import FlatModel
 from lotcp.propagators.items import INVENTORY, PRODUCTION, block, spans
-from lotcp.propagators.rows import Rows, row_of_entries, row_sums, rows_from_entries, take_rows
+from lotcp.propagators.rows import ALWAYS, Rows, row_of_entries, row_sums, rows_from_entries, take_rows
 from lotcp.solving.backends.physical_program import PhysicalProgram
 from lotcp.solving.backends.program import Program
 from lotcp.solving.structure.decomposition.splits import find_splits
+from lotcp.solving.structure.upper_bounds import upper_bounds
 
 NONE = -1
 MOST_TERMS = 3_000_000
@@ -45,7 +46,8 @@ def paths_of(physical: PhysicalProgram) -> Paths:
         program.coefficients,
         program.row_low,
         program.row_high,
-        *np.zeros((2, len(program.row_low))),
+        np.full(len(program.row_low), ALWAYS),
+        np.zeros(len(program.row_low)),
     )
     balances, cells = take_rows(rows, np.isin(np.arange(len(rows.low)), physical.balances)), np.arange(count)
     held, zeros = block(flat.items, INVENTORY), np.zeros(count)
@@ -138,13 +140,10 @@ def _by_route(flat: FlatModel, flows: Rows) -> Rows:
 
 
 def _setups(program: Program, rows: Rows, is_boolean: np.ndarray) -> Ints:
-    setups = np.full(len(is_boolean), NONE)
-    for sign, side in ((1.0, rows.high), (-1.0, rows.low)):
-        first = rows.starts[:-1][(np.diff(rows.starts) == 2) & (side == 0)]
-        for amount, flag in ((first, first + 1), (first + 1, first)):
-            fits = (sign * rows.coefficients[amount] > 0) & (sign * rows.coefficients[flag] < 0)
-            fits &= is_boolean[rows.variables[flag]] & (program.low[rows.variables[amount]] == 0)
-            setups[rows.variables[amount[fits]]] = rows.variables[flag[fits]]
+    """A setup of its own comes before one that it shares."""
+    setups, bounds = np.full(len(is_boolean), NONE), upper_bounds(rows, program.low, is_boolean)
+    bounds = bounds.where(np.argsort(np.diff(rows.starts)[bounds.row] == 2, kind="stable"))
+    setups[bounds.variable] = bounds.setup
     return setups
 
 

@@ -1,6 +1,7 @@
 """The plans that need no search: lot for lot, and making as little as the rules allow. They are a last resort."""
 
 import contextlib
+import math
 
 import numpy as np
 
@@ -38,14 +39,13 @@ def offer_trivial_plans(incumbent: Incumbent) -> None:
 
 
 def _net_requirements(flat: FlatModel) -> Floats:
-    items = flat.items
-    lots, stock = np.zeros(len(flat.lows)), items.initial.copy()
-    for period in range(items.periods.max(initial=0)):
-        item = np.flatnonzero(items.periods > period)
-        x, step = items.first[item] + period, items.step[item]
-        need = items.demand[x] + flat.lows[x + INVENTORY * items.periods[item]] - stock[item]
-        lot = np.maximum(need, flat.lows[x])
-        lot = np.where(lot > items.tolerance[item], np.maximum(lot, items.min_lot[x]), 0.0)
-        lots[x] = np.where(step > 0, np.ceil((lot - items.tolerance[item]) / np.where(step > 0, step, 1.0)) * step, lot)
-        stock[item] += lots[x] - items.demand[x]
-    return lots[block(items, PRODUCTION)]
+    items, cells = flat.items, block(flat.items, PRODUCTION)
+    owner, lots, stock = flat.owner[cells], [], items.initial.tolist()
+    columns = [owner, items.demand[cells], flat.lows[cells], flat.lows[block(items, INVENTORY)], items.min_lot[cells]]
+    columns += [items.step[owner], items.tolerance[owner]]
+    for item, demand, least, floor, min_lot, step, tolerance in zip(*(each.tolist() for each in columns), strict=True):
+        lot = max(demand + floor - stock[item], least)
+        lot = max(lot, min_lot) if lot > tolerance else 0.0
+        lots.append(math.ceil((lot - tolerance) / step) * step if step and lot else lot)
+        stock[item] += lots[-1] - demand
+    return np.array(lots, float)
