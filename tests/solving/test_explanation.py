@@ -49,7 +49,12 @@ def loose(model):
         (joint, "auto", ["common setups"]),
         (supplied, "auto", ["1 component, 2 levels"]),
         (loose, "auto", ["give max_production to 'item 1'", "bound debt", "Anything", "forgotten: in no cost"]),
-        (lambda m: m.minimize(items_of(m).setup.sum()), "auto", ["add_cost"]),
+        pytest.param(
+            lambda m: m.minimize(items_of(m).setup.sum()),
+            "auto",
+            ["add_cost"],
+            marks=pytest.mark.filterwarnings("ignore:the objective"),
+        ),
         (lambda m: m.add_cost(np.minimum(items_of(m).production[0, 1], 4)), "auto", ["1 of them not convex"]),
         (lambda m: items_of(m, max_production=1), "auto", ["no plan", "max_production of 1"]),
         (lambda m: None, "auto", ["0 items"]),

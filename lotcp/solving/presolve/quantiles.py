@@ -23,9 +23,9 @@ def with_quantiles(flat: FlatModel) -> FlatModel:
     implied = np.flatnonzero((rows.condition != ALWAYS) & (np.diff(rows.starts) > 0))
     literals = 2 * rows.condition[implied] + rows.trigger[implied].astype(np.int64)
     implied, literals = implied[counter[literals] >= 0], literals[counter[literals] >= 0]
-    sums = {}
+    sums: dict[bytes, int] = {}
     body = np.array([sums.setdefault(_terms(rows, row), len(sums)) for row in implied.tolist()], np.int64)
-    group, found = body * len(rows.low) + counter[literals], []
+    group, found = body * len(may_fail) + counter[literals], []
     for sign, sides in ((1.0, rows.low), (-1.0, rows.high)):
         order = np.lexsort((-sign * sides[implied], group))
         # A Boolean counts once, with the most that it asks.
@@ -49,18 +49,15 @@ def _terms(rows: Rows, row: int) -> bytes:
 
 
 def _counting_rows(flat: FlatModel) -> tuple[np.ndarray, np.ndarray]:
-    """By twice a Boolean plus a value: a row that wants it so, or -1. By row: how many it lets be otherwise."""
+    """By twice a Boolean plus a value: a row's side that wants it so, or -1. By side: how many it lets be otherwise."""
     rows, row = flat.rows, row_of_entries(flat.rows)
     is_boolean = flat.integer & (flat.lows >= 0) & (flat.highs <= 1)
     counts = (rows.condition == ALWAYS) & (
         row_sums(rows, 1.0 * ~(is_boolean[rows.variables] & (np.abs(rows.coefficients) == 1))) == 0
     )
-    counter, may_fail = np.full(2 * len(is_boolean), -1), np.full(len(counts), -1.0)
-    for sign, side in ((1.0, rows.low), (-1.0, -rows.high)):
-        helps = sign * rows.coefficients > 0
-        room = np.floor(row_sums(rows, 1.0 * helps) - side + FEASIBILITY)
-        is_chosen = counts & np.isfinite(side) & ((may_fail < 0) | (room < may_fail))
-        may_fail[is_chosen], at = room[is_chosen], is_chosen[row]
-        counter[(2 * rows.variables + ~helps)[at & (counter[2 * rows.variables + ~helps] == row)]] = -1
-        counter[(2 * rows.variables + helps)[at]] = row[at]
-    return counter, may_fail
+    counter, may_fail = np.full(2 * len(is_boolean), -1), []
+    for which, (sign, side) in enumerate(((1.0, rows.low), (-1.0, -rows.high))):
+        helps, at = sign * rows.coefficients > 0, (counts & np.isfinite(side))[row]
+        may_fail.append(np.floor(row_sums(rows, 1.0 * helps) - side + FEASIBILITY))
+        counter[(2 * rows.variables + helps)[at]] = row[at] + which * len(side)
+    return counter, np.concatenate(may_fail)
