@@ -29,6 +29,8 @@ COST_FILTERS = (
 FILTERS = ("flow_bounds", *COST_FILTERS, "dynamic_programme", "coupling")
 
 _REMOVAL, _INTERVALS, _LATEST, _PRODUCTION_FLOW, _TOTAL_FLOW, _REDUCED = (1 << bit for bit in range(6))
+MOST_FLOW_PERIODS = 10_000
+"""Beyond this one flow can take seconds, and cannot be interrupted."""
 
 
 def known_filters(names: Iterable[str]) -> frozenset[str]:
@@ -85,6 +87,8 @@ class CostFilters(ItemPropagator):
     def __init__(self, items: Items, without: frozenset[str] = frozenset()) -> None:
         super().__init__(items)
         self._enabled = sum(1 << bit for bit, name in enumerate(COST_FILTERS) if name not in without)
+        if items.periods.max(initial=0) > MOST_FLOW_PERIODS:
+            self._enabled &= ~(_PRODUCTION_FLOW | _TOTAL_FLOW | _REDUCED)
         self._narrow_flow = "flow_bounds" not in without
         self._shifted = new_workspace(items.periods.max(initial=0))
 

@@ -11,10 +11,14 @@ from lotcp.engine.tolerances import COST_ROUNDOFF
 from lotcp.modelling.flat import FlatModel
 from lotcp.propagators.dynamic.dynamic_programme import EXACT_STATES, FILTERING_STATES, DynamicProgramme, shortest_paths
 from lotcp.propagators.dynamic.state_grid import StateGrids
+from lotcp.propagators.item.filters import MOST_FLOW_PERIODS
+from lotcp.propagators.items import INVENTORY, PRODUCTION, block
 from lotcp.solving.search.completion import write_flows
 from lotcp.solving.task import Task
 
 SOURCE = "dynamic programme"
+COVER = 100
+"""A flow takes time in periods times stock, so over a very long horizon it may stock for only so many periods."""
 
 
 def solve_separately(task: Task) -> None:
@@ -49,6 +53,9 @@ def _reflowed(flat: FlatModel, values: Floats) -> Floats:
     """The best quantities for the same setups, lot rules aside."""
     lows, highs, better = flat.lows.copy(), flat.highs.copy(), values.copy()
     lows[flat.setups] = highs[flat.setups] = values[flat.setups]
+    if flat.items.periods.max(initial=0) > MOST_FLOW_PERIODS:
+        stocks, demand = block(flat.items, INVENTORY), flat.items.demand[block(flat.items, PRODUCTION)]
+        highs[stocks] = np.minimum(highs[stocks], np.maximum(lows[stocks], 0.0) + COVER * demand.max())
     write_flows(flat.items, lows, highs, better)
     return better
 
