@@ -31,7 +31,7 @@ def test_a_huge_item_does_not_blur_the_small_ones_of_a_foundry():
 
 def test_it_catches_a_bound_taken_on_trust(monkeypatch):
     monkeypatch.setattr(trust, "fixes_every_integer", lambda *_: True)
-    assert "HiGHS proves" in "".join(faults_of(1226))
+    assert "HiGHS proves" in "".join(faults_of(1226, most_routes=None))
 
 
 def test_it_catches_a_branch_lost_to_round_off(monkeypatch):
@@ -53,7 +53,7 @@ from tests.campaign.runner import faults_of
 
 narrowing.RUNAWAY = float("inf")
 LinearProgram._send = lambda _, change, *arguments: change(*arguments)
-print(*faults_of(4806))
+print(*faults_of(4806, most_routes=None))
 """
 
 
