@@ -15,6 +15,7 @@ from lotcp.io.templates import EXAMPLES
 from lotcp.model import Model
 from lotcp.models.catalogue import parse
 from lotcp.models.problem import Problem
+from lotcp.solving.strategy import TABLE
 
 GENERAL = "item models, plant and Model"
 
@@ -36,15 +37,19 @@ def _template(model: str, nodes: int, **options: Any) -> WarmUp:
     return WarmUp(partial(parse, {"model": model} | EXAMPLES[model]), nodes, options)
 
 
+def _only(*methods: str) -> dict[str, Any]:
+    return {"without": {method.name for method in TABLE}.difference(methods)}
+
+
 def _items(count: int, periods: int, **fields: Any) -> tuple[Model, Any]:
     model, demand = Model(), np.random.default_rng(0).integers(10, 60, (count, periods))
     return model, model.lot_sizing_table(demand, setup_cost=150, holding_cost=1, **fields)
 
 
-def _trucks() -> Model:
+def _trucks(count: int = 12, periods: int = 26) -> Model:
     """General integers, for the first-order master."""
-    model, items = _items(12, 26)
-    trucks = model.integers(26, high=20)
+    model, items = _items(count, periods)
+    trucks = model.integers(periods, high=20)
     model.add(items.production.sum(axis=0) <= 170 * trucks)
     model.add_cost(90 * trucks)
     return model
@@ -95,7 +100,8 @@ WARM_UPS: dict[str, list[WarmUp]] = {
         WarmUp(_trucks, 30, {}),
         WarmUp(_transfers, 10, {"engine": "cp"}),
         WarmUp(_stock_budget, 20, {"engine": "cp", "method": "chronological"}),
-        WarmUp(_changeovers, 100, {"without": ["coupling"]}),
+        WarmUp(_changeovers, 5, _only("linear relaxation", "row repair")),
+        WarmUp(partial(_trucks, 9, 6), 40, _only("dual reoptimisation")),
     ],
     "foundry": [
         _template("foundry", 100),
@@ -108,6 +114,7 @@ WARM_UPS: dict[str, list[WarmUp]] = {
     ],
     "delivery": [
         _family("delivery-12x3", 500, {"shipping_cost": [5, 9, 2, 7, 1, 6]}),
+        _family("delivery-12x3", 20, without=["time prices", "path relaxation", "subset search"]),
         _family("delivery-12x3-per-product", 2000),
         _family("delivery-12x3-daily", 100),
     ],

@@ -24,6 +24,10 @@ class Locality(NamedTuple):
         item = self.item[variables]
         return Locality(np.where(np.isin(item, items), np.searchsorted(items, item), UNKNOWN), self.period[variables])
 
+    def widened(self, count: int) -> "Locality":
+        """With this many further variables before the last."""
+        return Locality(*(np.insert(labels, np.full(count, len(labels) - 1), UNKNOWN) for labels in self))
+
 
 def locality_of(items: Items, rows: Rows, known: Locality | None = None) -> Locality:
     """`rows` have no cost variables."""

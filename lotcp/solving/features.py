@@ -183,7 +183,10 @@ class Features:
         """Whether equations on integers alone are common, other than those that choose a demand."""
         flat, rows = self._flat, self._flat.rows
         is_whole = (
-            row_sums(rows, 1.0 * (~flat.integer[rows.variables] | np.isin(rows.variables, self._flat.drawn))) == 0
+            row_sums(
+                rows, (~flat.integer | np.isin(np.arange(len(flat.lows)), flat.drawn))[rows.variables].astype(float)
+            )
+            == 0
         )
         lengths = np.diff(rows.starts)[is_whole & (rows.low == rows.high)]
         return bool(lengths[lengths > 2].sum() > self.cells / 2)

@@ -54,7 +54,8 @@ def physical_program(flat: FlatModel, capped: FlatModel) -> PhysicalProgram:
     integer[x] &= not has_whole_vertices(flat)
     builder, rows = ProgramBuilder(), physical.rows
     builder.offset = physical.offset
-    builder.columns(len(unused), physical.prices, *np.where(unused, 0.0, [physical.lows, physical.highs]), integer)
+    lows, highs = np.where(unused, 0.0, [physical.lows, physical.highs])
+    builder.columns(len(unused), physical.prices, lows, highs, integer)
     posted = builder.rows(len(rows.low), rows.low, rows.high)
     builder.put(posted[row_of_entries(rows)], rows.variables, rows.coefficients)
 

@@ -1,7 +1,7 @@
 """A mixed-integer linear programme in flat arrays, a request to solve one, and a builder that works in blocks."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -29,10 +29,14 @@ class Program:
     offset: float = 0.0
 
     def with_rows(self, rows: Rows) -> "Program":
-        own, added = (self.columns, self.coefficients, self.row_low, self.row_high), rows[1:5]
-        starts = np.append(self.starts, self.starts[-1] + rows.starts[1:])
-        return Program(
-            self.cost, self.low, self.high, self.integer.copy(), starts, *map(np.append, own, added), self.offset
+        return replace(
+            self,
+            integer=self.integer.copy(),
+            starts=np.append(self.starts, self.starts[-1] + rows.starts[1:]),
+            columns=np.append(self.columns, rows.variables),
+            coefficients=np.append(self.coefficients, rows.coefficients),
+            row_low=np.append(self.row_low, rows.low),
+            row_high=np.append(self.row_high, rows.high),
         )
 
     def without_constants(self) -> "Program":

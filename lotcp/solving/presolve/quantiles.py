@@ -58,6 +58,6 @@ def _counting_rows(flat: FlatModel) -> tuple[np.ndarray, np.ndarray]:
     counter, may_fail = np.full(2 * len(is_boolean), -1), []
     for which, (sign, side) in enumerate(((1.0, rows.low), (-1.0, -rows.high))):
         helps, at = sign * rows.coefficients > 0, (counts & np.isfinite(side))[row]
-        may_fail.append(np.floor(row_sums(rows, 1.0 * helps) - side + FEASIBILITY))
+        may_fail.append(np.floor(row_sums(rows, helps.astype(float)) - side + FEASIBILITY))
         counter[(2 * rows.variables + helps)[at]] = row[at] + which * len(side)
     return counter, np.concatenate(may_fail)

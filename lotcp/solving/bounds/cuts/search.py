@@ -40,7 +40,7 @@ def cut_steps(task: Task, report: Callable[[float, Floats, Rows], object]) -> St
     while True:
         # To pause the first solve would lose its presolve.
         limit = {"iterations": PIVOTS_A_STEP} if len(bounds) > 2 else {"seconds": seconds}
-        pivots, ending = lp.iterations, lp.solve(run, must_refute=False, **limit)  # type: ignore[arg-type]
+        pivots, ending = lp.iterations, lp.solve(run, must_refute=False, **limit)
         yield (lp.iterations - pivots) * (20 + lp.shape[0] / 60) + len(program.columns)
         if ending == "unknown" and len(bounds) > 2 and lp.iterations - pivots >= PIVOTS_A_STEP:
             continue

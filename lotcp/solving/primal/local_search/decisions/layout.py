@@ -118,7 +118,7 @@ def lay_out(program: Program, may_break: Bools, typical: Floats, item: Ints, per
         + np.abs(np.nan_to_num(sides, posinf=0, neginf=0)).max(axis=0)
     )[lp_rows]
     own_bounds = np.hstack([ends, [0 * reach[slack_rows], 2 * reach[slack_rows]], [-4 * reach, 4 * reach]]).T.copy()
-    entries = (
+    entries: tuple[Ints, Ints, Floats] = (
         np.concatenate([at_row, slack_rows, np.arange(len(lp_rows))]),
         np.concatenate([at_column, len(reals) + np.arange(len(slack_rows) + len(lp_rows))]),
         np.concatenate([weights, 1.0 - 2 * side, -np.ones(len(lp_rows))]),
