@@ -215,6 +215,25 @@ def test_flags_edit_a_mapping_or_stop(tmp_path):
             lotcp.read(folder, holding_cost=1, **flag)
 
 
+def test_what_a_mapping_ignores_is_not_read(tmp_path):
+    folder = write_folder(
+        tmp_path, demand=DEMAND, items="item,MOQ,on hand|Lamp,9,2", stock="item,stock,lead time|Lamp,3,0"
+    )
+    text = lotcp.inspect(folder, holding_cost=1, columns={"ignore": "stock"})
+    problem = lotcp.read(folder, mapping='ignore = ["MOQ"]\n' + text)
+    assert_holds(problem, {"Lamp": {"min_lot": None, "initial_inventory": 2}})
+    with pytest.raises(lotcp.InputError, match="a table of bill needs the column 'component'"):
+        lotcp.read(folder, mapping=bill('columns = { component = "part" }'), columns={"ignore": "part"})
+
+
+def test_a_plan_that_had_a_start_asks_for_the_next(tmp_path, capsys):
+    folder, plan = write_folder(tmp_path, demand=DEMAND), str(tmp_path / "plan.json")
+    assert main(["solve", str(folder), "--holding-cost", "1", "--start", "W1", "--threads", "1", "--out", plan]) == 0
+    assert main(["solve", str(folder), "--previous", plan]) == 2
+    assert "say with --start" in capsys.readouterr().err
+    assert main(["check", str(folder), plan, "--mapping", plan]) == 0
+
+
 @pytest.mark.parametrize("suffix", [".json", ".xlsx", ".csv"])
 def test_the_mapping_travels_with_the_plan(tmp_path, capsys, suffix):
     def run(*arguments):

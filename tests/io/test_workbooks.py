@@ -68,6 +68,17 @@ def test_zeros_that_a_format_shows_are_kept(tmp_path):
     assert lotcp.read(edited(tmp_path / "a.xlsx", change), **COSTS).items[0].name == "00042"
 
 
+def test_a_percentage_is_read_as_it_is_shown(tmp_path):
+    def change(workbook, _):
+        sheet = workbook.create_sheet("BOM")
+        for row in (["parent", "component", "qty", "scrap %"], ["A", "C", 1, 0.02], ["B", "C", 1, 0.5]):
+            sheet.append(row)
+        sheet["D2"].number_format = "0%"
+
+    items = lotcp.read(edited(tmp_path / "a.xlsx", change), **COSTS).items
+    assert [item.components["C"] for item in items[:2]] == [1.02, 1.005]
+
+
 def test_dates_from_1904(tmp_path):
     rows = [["item", datetime.date(2027, 1, 4), datetime.date(2027, 1, 11)], ["A", 1, 2]]
     path = edited(tmp_path / "a.xlsx", lambda workbook, _: setattr(workbook, "epoch", CALENDAR_MAC_1904), rows)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from lotcp.engine.errors import InputError
 from lotcp.io.applying.bills import read_bill
 from lotcp.io.applying.descriptions import read_descriptions
-from lotcp.io.applying.frame import Frame, frame_of
+from lotcp.io.applying.frame import Frame
 from lotcp.io.applying.lists import read_alloys, read_deliveries, read_setting
 from lotcp.io.applying.locating import Located, column_of, locate, require_sheet, sheet_named
 from lotcp.io.applying.resources import Days, read_changeovers, read_holidays, read_resources
@@ -14,11 +14,12 @@ from lotcp.io.applying.review import review_columns, review_rows
 from lotcp.io.applying.routings import read_routing
 from lotcp.io.applying.selection import conditions
 from lotcp.io.applying.series import Capacities, Series
+from lotcp.io.applying.verbs import frame_of
 from lotcp.io.cells.numbers import Numbers, is_number
 from lotcp.io.cells.sheet import CellFault, Row, Sheet, Value, quoted, text_of
 from lotcp.io.facts import Facts
 from lotcp.io.fields import TEXT_FIELDS, in_words
-from lotcp.io.mapping.schema import SERIES, Mapping, TableMap
+from lotcp.io.mapping.schema import SERIES, UNREAD, Mapping, TableMap
 from lotcp.io.meanings.today import set_the_periods
 from lotcp.io.notes import AS_ASKED, Notes, column_flag
 from lotcp.io.options import DECIMAL_MARKS
@@ -74,7 +75,7 @@ def apply(sheets: list[Sheet], mapping: Mapping, notes: Notes) -> tuple[Facts, l
 def _locate(sheets: list[Sheet], mapping: Mapping, notes: Notes) -> tuple[list[Located], list[Setting], list[Unread]]:
     entries: dict[int, list[TableMap]] = {}
     for entry in mapping.tables:
-        find = sheet_named if entry.kind in ("unused", "ignore") else require_sheet
+        find = sheet_named if entry.kind in UNREAD else require_sheet
         entries.setdefault(id(find(entry.source, sheets)), []).append(entry)
     read, settings, unread = list[Located](), list[Setting](), list[Unread]()
     for sheet in sheets:
@@ -123,7 +124,7 @@ def _read(frames: list[Frame], facts: Facts) -> None:
         for own in ([frame] if frame.entry.unpivot and frame.entry.unpivot.headings == "period" else frame.slices())
     ]
     tables.sort(key=lambda table: (not table.has_demand, table.frame.entry.kind != "items"))
-    if tables or not of_kind("deliveries"):
+    if not frames or any(frame.entry.kind != "deliveries" for frame in frames):
         set_the_periods(tables, frames, facts)
     for frame in of_kind("bill"):
         read_bill(frame, facts)

@@ -1,21 +1,14 @@
-"""A table as its mapping shapes it: joined, filled down, filtered, split, and with a role for each column."""
+"""A table after the verbs of its mapping, with a role and a unit for each column."""
 
-import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 
-from lotcp.engine.errors import suggest
-from lotcp.io.applying.locating import Located, column_of, locate, require_sheet
-from lotcp.io.applying.selection import conditions, rows_meeting
-from lotcp.io.cells.numbers import is_number
 from lotcp.io.cells.sheet import Place, Row, Sheet, Value, quoted, text_of
 from lotcp.io.facts import Facts, Measure
 from lotcp.io.fields import AMOUNTS, CLOCK_FIELDS, in_words
-from lotcp.io.mapping.schema import SERIES, Join, Mapping, TableMap, bounds_of
-from lotcp.io.notes import AS_ASKED, Notes
-from lotcp.io.periods import labels
+from lotcp.io.mapping.schema import SERIES, TableMap
 from lotcp.io.vocabulary.headings import USUAL, squeezed
 from lotcp.io.vocabulary.meanings import word_for
 from lotcp.io.vocabulary.units import states_unit, unit_of
@@ -157,145 +150,3 @@ def reference(header: Row, column: int, sheet: Sheet) -> str:
     text = text_of(header.at(column))
     is_unique = sum(squeezed(text_of(cell)) == squeezed(text) for cell in header.cells) == 1
     return text if text and is_unique else f"#{column + 1 - sheet.index_columns}"
-
-
-def frame_of(located: Located, mapping: Mapping, sheets: list[Sheet], notes: Notes) -> Frame:
-    entry = located.entry
-    frame = Frame(entry, located.sheet, located.header, list(located.rows), {row.number: row for row in located.rows})
-    width = max(len(row.cells) for row in (frame.header, *frame.rows))
-    for join in entry.join:
-        _join(frame, join, sheets)
-    for role, own in entry.columns.items():
-        columns = [_column(frame, heading) for heading in ([own] if isinstance(own, str) else own)]
-        frame.used.update(columns)
-        frame.lists[role] = columns
-    frame.columns = {role: columns[0] for role, columns in frame.lists.items() if columns}
-    frame.fixed = {role: given(value) for role, value in entry.fixed.items()}
-    if entry.unpivot:
-        _unpivot(frame, width, mapping)
-    # A merged code, date or cost holds for each of its rows, but a merged quantity counts once.
-    summed = {*frame.across, *(frame.columns.get(role) for role in (*AMOUNTS, "delivered", frame.figure or ""))}
-    for merge in frame.sheet.merges if entry.kind != "deliveries" else ():
-        if merge.column not in summed:
-            merge.fill(frame.rows)
-    _fill_down(frame)
-    _filter(frame, mapping, notes)
-    for heading, pattern in entry.split.items():
-        _split(frame, _column(frame, heading), pattern)
-    for role, columns in frame.lists.items():
-        if len(columns) > 1 and role != "quantities":
-            _add_column(frame, role, columns[0], [_the_filled(frame, row, columns) for row in frame.rows])
-    return frame
-
-
-def _column(frame: Frame, heading: str) -> int:
-    if (column := column_of(heading, frame.header, frame.sheet)) is None:
-        hint = suggest(heading, [text_of(cell) for cell in frame.header.cells[:60] if cell is not None])
-        raise frame.top(0).fault(f"the mapping reads the column {quoted(heading)}, which has gone; {hint}")
-    return column
-
-
-def _join(frame: Frame, join: Join, sheets: list[Sheet]) -> None:
-    """A row is repeated for each that has its key. A heading that both tables have becomes `source.heading`."""
-    entry = TableMap(source=join.source, kind="items", columns={"item": join.key})
-    [other], _ = locate([entry], require_sheet(join.source, sheets))
-    own, key = _column(frame, join.on or join.key), column_of(join.key, other.header, other.sheet)
-    matches: dict[str, list[Row]] = {}
-    for row in other.rows:
-        matches.setdefault(text_of(row.at(key)).casefold(), []).append(row)
-    matches.pop("", None)
-    width, mine = max(len(row.cells) for row in (frame.header, *frame.rows)), [*map(text_of, frame.header.cells)]
-    headings = [f"{join.source}.{text}" if text in mine else text for text in map(text_of, other.header.cells)]
-
-    def widened(row: Row, cells: list[Value] | list[str]) -> Row:
-        return Row(row.number, [*row.cells, *[None] * (width - len(row.cells)), *cells])
-
-    frame.header, nothing = widened(frame.header, headings), [Row(0, [])]
-    frame.rows = [
-        widened(r, each.cells) for r in frame.rows for each in matches.get(text_of(r.at(own)).casefold(), nothing)
-    ]
-    frame.sheet.aliases |= dict.fromkeys(range(width, width + len(headings)), own)
-    frame.used |= {own, *range(width, width + len(headings))}
-
-
-def _unpivot(frame: Frame, width: int, mapping: Mapping) -> None:
-    assert frame.entry.unpivot
-    left, _, right, _ = bounds_of(frame.entry.unpivot.range)
-    split = {_column(frame, heading) for heading in frame.entry.split}
-    apart = {squeezed(name) for name in (*frame.entry.unused, *frame.entry.ignore, *mapping.ignore)}
-    for column in range(left, min(right + 1, width)):
-        heading = text_of(frame.header.at(column))
-        if (
-            column in (*frame.used, *split)
-            or (not heading and frame.header.cells)
-            or squeezed(frame.reference(column)) in apart
-        ):
-            continue
-        is_key = frame.entry.unpivot.headings != "period" and bool(heading)
-        holds = is_number if frame.header.cells else bool
-        if is_key or labels.readings(heading) or any(holds(row.at(column)) for row in frame.rows):
-            frame.across.append(column)
-    frame.used.update(frame.across)
-    if not frame.across:
-        raise frame.top(0).fault("the mapping unpivots this table, but it has no columns of figures")
-
-
-def _fill_down(frame: Frame) -> None:
-    """The columns go together: they are filled where the first of them is empty."""
-    columns = [frame.columns[name] if name in frame.columns else _column(frame, name) for name in frame.entry.fill_down]
-    above, previous = None, 0
-    for at, row in enumerate(frame.rows if columns else ()):
-        is_note, previous = row.number > previous + 1 and row.is_lone, row.number
-        if row.at(columns[0]) is not None:
-            above = row
-        elif above and not is_note:
-            for column in (column for column in columns if row.at(column) is None):
-                frame.rows[at] = frame.rows[at].with_cell(column, above.at(column))
-
-
-def _filter(frame: Frame, mapping: Mapping, notes: Notes) -> None:
-    shared = [
-        group
-        for group in conditions(mapping.where)
-        if column_of(group[0].heading, frame.header, frame.sheet) is not None
-    ]
-    for group in (*conditions(frame.entry.where), *shared):
-        column, count = _column(frame, group[0].heading), len(frame.rows)
-        fields = {name for name, kind in frame.entry.rows.items() if kind not in (*AMOUNTS, "item", "ignore")}
-        frame.rows = rows_meeting(group, frame.sheet, frame.header, frame.rows, column, mapping.date_order, fields)
-        frame.used.add(column)
-        if len(frame.rows) < count:
-            asked = " or ".join(map("".join, group))
-            notes.name(
-                AS_ASKED, f"{count - len(frame.rows):,} of {count:,} rows of {frame.name}, which do not meet {asked!r}"
-            )
-
-
-def _split(frame: Frame, column: int, pattern: str) -> None:
-    """A cell that does not fit the pattern is its first piece."""
-    parts = re.split(r"\{(\w+)\}", pattern)
-    between = [r"\s*".join(map(re.escape, text.split())) or r"\s" * bool(text) for text in parts[::2]]
-    fitting = re.compile("(.*?)".join(between), re.DOTALL)
-    matches = [fitting.fullmatch(text_of(row.at(column))[:300]) for row in frame.rows]
-    frame.used.add(column)
-    for at, role in enumerate(parts[1::2], 1):
-        whole = [row.at(column) if at == 1 else None for row in frame.rows]
-        _add_column(
-            frame, role, column, [m[at].strip() or None if m else cell for m, cell in zip(matches, whole, strict=True)]
-        )
-
-
-def _the_filled(frame: Frame, row: Row, columns: list[int]) -> Value:
-    filled = [at for at in columns if row.at(at) is not None and text_of(row.at(at)) != "0"]
-    if len({row.at(at) for at in filled}) > 1 and frame.entry.kind != "bill":
-        both = " and ".join(quoted(frame.reference(at)) for at in filled[:2])
-        raise frame.sheet.place(row, filled[1]).fault(f"{both} are read as one column, but here both are filled")
-    return row.at((filled or columns)[-1 if filled else 0])
-
-
-def _add_column(frame: Frame, role: str, origin: int, cells: list[Value]) -> None:
-    column = frame.columns[role] = max(len(row.cells) for row in (frame.header, *frame.rows))
-    frame.sheet.aliases[column] = origin
-    frame.header = frame.header.with_cell(column, frame.header.at(origin)) if frame.header.cells else frame.header
-    frame.rows = [row.with_cell(column, cell) for row, cell in zip(frame.rows, cells, strict=True)]
-    frame.used.add(column)

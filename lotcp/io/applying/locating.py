@@ -8,7 +8,7 @@ from fnmatch import fnmatchcase
 from lotcp.engine.errors import InputError, suggest
 from lotcp.io.applying.captions import as_one_table
 from lotcp.io.cells.sheet import Row, Sheet, quoted, text_of
-from lotcp.io.mapping.schema import TableMap, bounds_of
+from lotcp.io.mapping.schema import UNREAD, TableMap, bounds_of
 from lotcp.io.vocabulary.headings import position_in, squeezed
 
 _TITLE_WITHIN = 8
@@ -109,7 +109,7 @@ def _cropped(row: Row, entry: TableMap) -> Row:
 
 def _start(entry: TableMap, sheet: Sheet, rows: list[Row], first: int) -> tuple[int, int] | None:
     """The positions of the table's title or header, and of its header or first row."""
-    is_read, has_header = entry.kind not in ("unused", "ignore"), entry.header in ("first row", "two rows")
+    is_read, has_header = entry.kind not in UNREAD, entry.header in ("first row", "two rows")
     named = [] if not has_header or entry.join else entry.headings if is_read else entry.unused
     named = [
         heading for heading in named + [join.on or join.key for join in entry.join] if position_in(heading) is None

@@ -8,6 +8,7 @@ from lotcp.io.cells.sheet import Row, Sheet, Value, quoted, text_of
 from lotcp.io.facts import Facts
 from lotcp.io.notes import AS_ASKED, column_flag, way_out
 from lotcp.io.vocabulary.headings import USUAL, squeezed
+from lotcp.io.vocabulary.kinds import SITE_HEADINGS
 
 
 def review_columns(frames: list[Frame], facts: Facts) -> None:
@@ -26,7 +27,10 @@ def review_columns(frames: list[Frame], facts: Facts) -> None:
         elif squeezed(name) not in harmless and (cause := UnreadColumn(frame, column, cells, len(rows), facts).doubt()):
             doubtful.append((column, cause))
         elif not is_unnamed(frame.header.at(column)) or column > min(used, default=0):
-            facts.notes.name("Columns not used", shown)
+            is_by_site = SITE_HEADINGS.within(name) and frame.totals and len(set(cells)) > 1
+            facts.notes.name(
+                "All sites are added up, unless --where chooses" if is_by_site else "Columns not used", shown
+            )
     for column, cause in doubtful[:1]:
         names = [frame.reference(at) for at, _ in doubtful]
         more = f" So may {', '.join(map(quoted, names[1:]))}." * (len(names) > 1)

@@ -14,11 +14,12 @@ from lotcp.io.inference.choice import choose_kinds, no_demand
 from lotcp.io.inference.columns import Columns
 from lotcp.io.inference.extras import add_extras
 from lotcp.io.inference.finding import SEARCHED_ROWS, FoundTable, holds_settings
+from lotcp.io.inference.flags import require_effect, require_present
 from lotcp.io.inference.plant_tables import Claim, claim_plant_tables
 from lotcp.io.inference.row_kinds import is_negative, row_kinds
 from lotcp.io.inference.survey import Survey, survey
 from lotcp.io.mapping.edits import with_settings
-from lotcp.io.mapping.schema import OTHER_CHANGEOVERS, OTHER_ITEMS, ROLES, SERIES, Mapping, TableMap
+from lotcp.io.mapping.schema import ROLES, SERIES, UNREAD, Mapping, TableMap, validated
 from lotcp.io.notes import column_flag
 from lotcp.io.options import ReadOptions
 from lotcp.io.vocabulary.headings import Headings, position_in, squeezed
@@ -41,6 +42,7 @@ def infer(sheets: list[Sheet], options: ReadOptions) -> Mapping:
     """What is in doubt becomes part of the draft, and stops the run when that is applied."""
     top = {cell for sheet in sheets for row in sheet.rows[:SEARCHED_ROWS] for cell in row.cells}
     headings, chosen = Headings(options.columns, top), _chosen_sheet(sheets, options.sheet)
+    require_present(sheets, options)
     seen = survey(sheets, chosen, headings, options.layout)
     everything = [*seen.tables, *(columns for _, columns in seen.settled)]
     _choose_rows(everything, options, headings)
@@ -76,8 +78,14 @@ def infer(sheets: list[Sheet], options: ReadOptions) -> Mapping:
             tables.append(TableMap(source=_source(sheet, sheets), kind="unused"))
     has_demand = any(kind == "deliveries" or SERIES.get(kind) == "demand" for kind, _ in series)
     doubt = "" if has_demand else no_demand([chosen] if chosen else sheets, seen.tables)
-    _require_effect(tables, claims, sheets, options, has_demand)
-    return Mapping.model_validate(with_settings(Mapping(doubt=doubt), options).model_dump() | {"tables": tables})
+    if has_demand:
+        require_effect(tables, claims, options)
+    mapping = with_settings(Mapping(doubt=doubt), options)
+    for table in (table for table in tables if table.kind not in UNREAD):
+        # Where a sheet and one of its columns have the same name, the column is meant.
+        table.ignore += [name for name in mapping.ignore if squeezed(name) == squeezed(table.source)]
+        mapping.ignore = [name for name in mapping.ignore if squeezed(name) != squeezed(table.source)]
+    return validated(mapping.model_dump(exclude={"tables"}) | {"table": tables})
 
 
 def _chosen_sheet(sheets: list[Sheet], name: str | None) -> Sheet | None:
@@ -151,7 +159,7 @@ def _settings(seen: Survey, headings: Headings) -> list[tuple[Sheet, Row, str]]:
 def _complete(claim: Claim, claims: list[Claim], headings: Headings) -> None:
     """Give a table the meanings of its rows, and its further columns."""
     columns, table = claim.columns, claim.columns.table
-    if claim.kind in ("unused", "ignore"):
+    if claim.kind in UNREAD:
         return
     if claim.kind in SERIES:
         rows = row_kinds(columns, headings) | dict.fromkeys(table.captions, table.subject or "demand")
@@ -194,7 +202,7 @@ def _split_codes(claims: list[Claim]) -> None:
     bare = {loosely(text) for sample in samples for text in sample}
     if any(found and loosely(found[1]) in bare for sample in samples for found in map(_CODED.fullmatch, sample)):
         for (claim, role), sample in zip(keys, samples, strict=True):
-            if any(map(_CODED.fullmatch, sample)) and claim.kind not in ("unused", "ignore"):
+            if any(map(_CODED.fullmatch, sample)) and claim.kind not in UNREAD:
                 name = "parent_description" if role == "parent" else "description"
                 claim.keys.setdefault("split", {})[claim.columns.table.reference(claim.roles[role])] = (
                     f"[{{{role}}}] {{{name}}}"
@@ -207,7 +215,7 @@ def _entry(claim: Claim, claims: list[Claim], sheets: list[Sheet], seen: Survey)
     keys: dict[str, Any] = {"source": _source(table.sheet, sheets), "kind": claim.kind, "header": table.header_kind}
     keys |= {"range": _range(table, seen), "title": _title(table, claim.kind, is_stacked)}
     keys["captions"] = as_one_table(table.sheet.rows) is not table.sheet.rows
-    if claim.kind in ("unused", "ignore"):
+    if claim.kind in UNREAD:
         return TableMap(
             **keys, unused=[text for text in map(text_of, table.shown.cells[:20]) if text and not is_number(text)][:8]
         )
@@ -245,46 +253,3 @@ def _title(table: FoundTable, kind: str, is_stacked: bool) -> str:
         return own
     steady = (title for title in titles[:1] if (is_stacked or kind == "ignore") and not re.search(r"\d", title))
     return next(filter(states_unit, titles), own) or next(steady, "")
-
-
-def _require_effect(
-    tables: list[TableMap], claims: list[Claim], sheets: list[Sheet], options: ReadOptions, is_read: bool
-) -> None:
-    """A flag that changes nothing has been misunderstood."""
-    read = [table for table in tables if table.kind not in ("unused", "ignore")]
-    for role in options.columns:
-        used = [text for table in read for text in (*table.headings, *table.rows, *table.words)]
-        titled = (
-            c for c in claims if c.kind not in ("unused", "ignore") and role in (*c.roles, c.columns.table.subject)
-        )
-        used += [title for claim in titled for title in claim.columns.table.titles]
-        used += [claim.columns.table.text(at) for claim in claims for own, at in claim.roles.items() if own == role]
-        for heading in options.headings(role):
-            key = squeezed(heading)
-            if (
-                position_in(heading) is not None
-                or heading in (OTHER_ITEMS, OTHER_CHANGEOVERS)
-                or any(squeezed(text).startswith(key) for text in used)
-            ):
-                continue
-            cells = {
-                text_of(cell)
-                for sheet in sheets
-                for row in sheet.rows
-                for cell in row.cells
-                if not isinstance(cell, float) or row.number < SEARCHED_ROWS
-            }
-            cells |= {name for sheet in sheets for name in (sheet.name, sheet.origin)}
-            if not any(squeezed(text).startswith(key) for text in cells):
-                top = {
-                    text_of(cell) for sheet in sheets for row in sheet.rows[:SEARCHED_ROWS] for cell in row.cells[:200]
-                }
-                hint = suggest(heading, sorted(text for text in top | {s.name for s in sheets} if text[:1].isalpha()))
-                raise InputError(f"no column is headed {heading!r}" + (f"; {hint}" if hint.startswith("did") else ""))
-            if role != "ignore" and is_read:
-                raise InputError(
-                    f"{column_flag(role, heading)} has no effect; lotcp inspect shows how the tables are read"
-                )
-    across = {table.unpivot.headings for table in read if table.unpivot}
-    if is_read and options.layout and ("period" if options.layout == "wide" else "item") not in across:
-        raise InputError(f"--layout {options.layout} has no effect, as no table has such columns; leave it out")

@@ -123,9 +123,8 @@ def _types(columns: Columns, column: int, headings: Headings) -> dict[str, str] 
     meanings = {stem: _meaning(stem, headings, False, is_expected) for stem in set(stems.values())}
     found = {cell: None if meanings[stem] in PLAIN_WORDS else meanings[stem] for cell, stem in stems.items()}
     seen, item = set(found.values()), columns.roles.get("item")
-    is_by_row = len({(row.at(item), row.at(column)) for row in table.body if row.at(column)}) > len(
-        {row.at(item) for row in table.body if row.at(column)}
-    )
+    pairs = {(row.at(item), row.at(column)) for row in table.body if row.at(column)}
+    is_by_row = len(pairs) > len(dict(pairs))
     if kinds.VERSION_HEADINGS.within(heading) and is_by_row and column not in columns.chosen_by:
         choice = where_flag(f"{table.reference(column)}={next(iter(cells))}")
         columns.doubts(column, f"the rows of several of these would be added up; choose one, as in {choice}")

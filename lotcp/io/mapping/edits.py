@@ -1,7 +1,7 @@
 """Flags, as edits to a mapping."""
 
 from lotcp.engine.errors import InputError
-from lotcp.io.mapping.schema import ROLES, SERIES, Mapping, TableMap
+from lotcp.io.mapping.schema import ROLES, SERIES, Mapping, TableMap, validated
 from lotcp.io.notes import column_flag
 from lotcp.io.options import ReadOptions
 from lotcp.io.vocabulary.headings import squeezed
@@ -24,7 +24,7 @@ def edited(mapping: Mapping, options: ReadOptions) -> Mapping:
         raise InputError(f"--{name} has no effect, as the mapping says where the tables are; edit that")
     mapping = with_settings(mapping, options)
     mapping.where = list(dict.fromkeys([*mapping.where, *options.where]))
-    ignored = {squeezed(name) for name in options.headings("ignore")}
+    ignored = {squeezed(name) for name in mapping.ignore}
     for table in mapping.tables:
         if ignored & {squeezed(table.source), squeezed(table.title)}:
             table.kind = "ignore"
@@ -35,7 +35,7 @@ def edited(mapping: Mapping, options: ReadOptions) -> Mapping:
             if not sum(_give_role(table, role, heading) for table in mapping.tables):
                 cause = f"no table of the mapping has a column {heading!r} that could be that"
                 raise InputError(f"{column_flag(role, heading)} has no effect: {cause}; edit the mapping")
-    return Mapping.model_validate(mapping.model_dump())
+    return validated(mapping.model_dump(by_alias=True))
 
 
 def _give_role(table: TableMap, role: str, heading: str) -> bool:

@@ -4,9 +4,9 @@ import functools
 import re
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
-from lotcp.engine.errors import InputError
+from lotcp.engine.errors import InputError, suggest
 from lotcp.io.cells.sheet import column_number
 from lotcp.io.fields import (
     AMOUNTS,
@@ -87,6 +87,7 @@ _ROWS = {
     "resources": RESOURCE_FIELDS,
     "settings": VALUE_FIELDS,
 }
+UNREAD = ("unused", "ignore")
 WORDS = ("open", "closed", "started", "released", "unstarted", "blocked", "make", "buy", "phantom", "yes", "no")
 OTHER_ITEMS, OTHER_CHANGEOVERS = "other items", "other changeovers"
 """Beside names, `ignore` takes these."""
@@ -169,7 +170,7 @@ class TableMap(_Keys):
 
     def check(self) -> None:
         require_known(self.kind, list(ROLES), "kind of table")
-        if self.kind in ("unused", "ignore"):
+        if self.kind in UNREAD:
             return
         figure = SERIES.get(self.kind)
         if figure and figure not in self.columns:
@@ -217,3 +218,16 @@ class Mapping(_Keys):
             except InputError as error:
                 raise InputError(f"table {at}: {error}") from None
         return self
+
+
+def validated(data: dict[str, Any]) -> Mapping:
+    try:
+        return Mapping.model_validate(data)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        path, cause = [*fault["loc"]], fault["msg"].removeprefix("Value error, ")
+        if fault["type"] == "extra_forbidden":
+            keys = TableMap.model_fields if len(path) > 1 else [*Mapping.model_fields, "table"]
+            cause = f"unknown key; {suggest(path[-1], keys)}"
+        place = "".join(f" {part + 1}" if isinstance(part, int) else f", {part}" for part in path[:4])
+        raise InputError(f"the mapping{place}: {cause[0].lower()}{cause[1:]}") from None

@@ -6,14 +6,12 @@ import re
 import tomllib
 from typing import Any
 
-from pydantic import ValidationError
-
-from lotcp.engine.errors import InputError, suggest
+from lotcp.engine.errors import InputError
 from lotcp.files import FilePath, naming
 from lotcp.io.cells.loading import is_json, load
 from lotcp.io.cells.sheet import as_typed, text_of
 from lotcp.io.json_format import load_document
-from lotcp.io.mapping.schema import Mapping, TableMap
+from lotcp.io.mapping.schema import Mapping, TableMap, validated
 from lotcp.io.vocabulary.units import unit_in_words
 
 SHEET = "Mapping"
@@ -83,7 +81,7 @@ def read_mapping(source: Any) -> Mapping:
 
 def _loaded(source: Any) -> Mapping:
     if isinstance(source, dict):
-        return _validated(source)
+        return validated(source)
     if isinstance(source, str) and "\n" in source:
         return _parsed(source)
     if not isinstance(source, str | os.PathLike):
@@ -119,17 +117,4 @@ def _parsed(text: str) -> Mapping:
         data = tomllib.loads(text, parse_float=lambda number: None if number == "nan" else float(number))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"the mapping is not valid TOML: {error}") from None
-    return _validated(data)
-
-
-def _validated(data: dict[str, Any]) -> Mapping:
-    try:
-        return Mapping.model_validate(data)
-    except ValidationError as error:
-        fault = error.errors()[0]
-        path, cause = [*fault["loc"]], fault["msg"].removeprefix("Value error, ")
-        if fault["type"] == "extra_forbidden":
-            keys = TableMap.model_fields if len(path) > 1 else [*Mapping.model_fields, "table"]
-            cause = f"unknown key; {suggest(path[-1], keys)}"
-        place = "".join(f" {part + 1}" if isinstance(part, int) else f", {part}" for part in path[:4])
-        raise InputError(f"the mapping{place}: {cause[0].lower()}{cause[1:]}") from None
+    return validated(data)
