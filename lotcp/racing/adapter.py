@@ -25,6 +25,9 @@ _RETURNS = (
     "or a dict of plan, cost and bound"
 )
 
+_warm: set[str] = set()
+"""The functions for whose models this process has loaded the kernels, before any clock."""
+
 
 class Adapter:
     """Calls the function with the seed, or the instance read from a file; and with the limits, if it asks for them."""
@@ -38,6 +41,9 @@ class Adapter:
         began = time.perf_counter()
         given = function(subject.source if seed is None else seed, **options)
         if isinstance(given, Model):
+            if self.digest not in _warm:
+                _warm.add(self.digest)
+                solve(given, time_limit=2, threads=1)
             result = solve(given, **limits.options)
             return answer_of(result, result.plan, subject_of(given).sign)
         if isinstance(given, Mapping):

@@ -37,6 +37,7 @@ ABOUT = {
     "origin": "the solver of the instance that the model was made from, and repair of its plans",
     "dynamic programme": "each item on its own",
     "search": "branch and bound, with the items' filters",
+    "nogood learning": "all the methods, on rows that are learnt from your propagators",
     "cost sharing": "branch and bound on the common setups, with each item's best plan under them",
     "lot for lot": "each period's need in that period, or as little as the rules allow",
     "first plan": "all setups open, and then moves until no row is broken",

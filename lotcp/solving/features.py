@@ -8,6 +8,7 @@ import numpy as np
 from lotcp.engine.arrays import Ints
 from lotcp.propagators.dynamic.diagrams import AMOUNT, FLAG
 from lotcp.propagators.dynamic.pricing import Pricing
+from lotcp.propagators.dynamic.regular import own_code
 from lotcp.propagators.linking.coupling import Coupling
 from lotcp.propagators.linking.first_order import FirstOrderCoupling
 from lotcp.propagators.rows import row_sums
@@ -126,6 +127,12 @@ class Features:
         return self.relaxation == FIRST_ORDER and not (
             self.has_dependent_demand or self.transfers or self.defies_pricing or len(self.open_ends)
         )
+
+    @cached_property
+    def suits_nogoods(self) -> bool:
+        """A user's propagator, unless it is being debugged, or a tiny model is left to the user's own branching."""
+        is_left = self._task.run.watcher or (self.cells <= TINY_CELLS and self._flat.rules)
+        return self.is_whole and bool(own_code(self._flat.propagators)) and not is_left
 
     @cached_property
     def has_quick_nodes(self) -> bool:

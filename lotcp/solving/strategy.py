@@ -20,6 +20,7 @@ from lotcp.solving.origin.search import origin_steps
 from lotcp.solving.portfolio import Portfolio
 from lotcp.solving.primal.construction.diving import dive
 from lotcp.solving.primal.construction.item_dive.search import dive_on_items
+from lotcp.solving.primal.construction.nogoods.search import learn_nogoods
 from lotcp.solving.primal.construction.relax_and_fix import relax_and_fix
 from lotcp.solving.primal.construction.row_repair import repair_rows
 from lotcp.solving.primal.construction.sourcing import choose_sources
@@ -91,6 +92,8 @@ GENERAL = (
     # Quick proofs, and a first plan where the methods below are slow to one.
     Method("HiGHS", once(lambda p: solve_briefly(p.task)), lambda m: m.may_use_mip and interpreter.is_standing_in,
            rounds=1, on="first core"),
+    Method("nogood learning", learn_nogoods, lambda m: m.suits_nogoods,
+           rounds=1, opening=0.7, share=16, patience=10, on="first core"),
     Method("cost sharing", Portfolio.common_setup_steps, lambda m: m.common_setups,
            rounds=ALL, opening=1, on="first core"),
     Method("lot for lot", once(lambda p: offer_trivial_plans(p.task.incumbent)), lambda m: m.starts_slowly, lacks_plan,

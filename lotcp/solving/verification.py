@@ -30,9 +30,12 @@ def broken_rule(flat: FlatModel, values: Floats) -> str | None:
 
 def rejecting_propagator(flat: FlatModel, values: Floats) -> Propagator | None:
     """A user's propagator is the only definition of its constraint."""
+    if not flat.propagators:
+        return None
+    domains = Domains(values, values, flat.integer)
     for propagator in flat.propagators:
         try:
-            propagator.propagate(Domains(values, values, flat.integer))
+            propagator.propagate(domains)
         except Conflict:
             return propagator
     return None

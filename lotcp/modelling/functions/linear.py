@@ -48,7 +48,7 @@ def _as_move(function: Any) -> Callable[..., Expression]:
 
 def _each_moved(function: Any) -> Callable[..., Any]:
     def move(*arrays: Any) -> Any:
-        moved = tuple(as_expression(array)._rearranged(function) for array in arrays)
+        moved = tuple(in_step(array)[0]._rearranged(function) for array in arrays)
         return moved[0] if len(moved) == 1 else moved
 
     return move

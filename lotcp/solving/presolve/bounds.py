@@ -90,7 +90,8 @@ def presolve(
     _bound_by_dominance(flat, domains, splits)
     space.propagate()
     highs[closing] = np.where(np.isfinite(highs[closing]), highs[closing], domains.highs[closing])
-    lows = domains.lows.copy()
+    # A cap is a difference of large totals, and may miss a closing floor by round-off.
+    highs, lows = np.maximum(highs, flat.lows), domains.lows.copy()
     if surplus:
         # Echelon prices may be negative where no physical cost is.
         lows[-1] = min(max(lows[-1], surplus.physical.least_cost(*surplus.bounds(domains))), domains.highs[-1])
