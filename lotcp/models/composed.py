@@ -32,8 +32,8 @@ class Composition:
     def __post_init__(self) -> None:
         draft_of(self.model).tolerance = PLAN_CHECK
 
-    def search(self, run: Run) -> None:
-        """Run the chosen engine on the model, starting from the run's plan if it has one."""
+    def search(self, run: Run, sketch: Plan | None = None) -> None:
+        """Run the chosen engine on the model. It starts from the run's plan, or else from one that may break rules."""
 
         def publish(values: Floats, source: str) -> None:
             run.offer(self.plan_of(lambda expression: evaluate(expression, values)), source)
@@ -42,7 +42,12 @@ class Composition:
         with until(run.should_stop):
             flat = flatten(self.model)
         if flat is not None and not run.should_stop():
-            hints = None if run.plan is None else gather_hints(self.hints_of(run.plan))
+            start = sketch if run.plan is None else run.plan
+            hints = None if start is None else gather_hints(self.hints_of(start))
+            if hints is not None and run.plan is None:
+                # Only its yes or no is kept, as its counts may be what breaks the rules.
+                is_kept = flat.highs[hints[0]] <= 1
+                hints = hints[0][is_kept], hints[1][is_kept]
             run.cost_error = flat.cost_error
             solve_flat(flat, run, publish, hints)
 
@@ -67,8 +72,11 @@ class ComposedProblem(Problem):
         return self.compose()
 
     def search(self, run: Run) -> None:
+        self._search_from(run, None)
+
+    def _search_from(self, run: Run, sketch: Plan | None) -> None:
         composition = None
         with until(run.should_stop):
             composition = self.compose()
         if composition is not None:
-            composition.search(run)
+            composition.search(run, sketch)

@@ -11,6 +11,7 @@ from lotcp.modelling.model import draft_of
 from lotcp.models.audit import Audit
 from lotcp.models.composed import ComposedProblem, Composition
 from lotcp.models.plant.arrays import PlantArrays
+from lotcp.models.plant.campaigns import campaign_plan
 from lotcp.models.plant.check import audit_plan
 from lotcp.models.plant.composition import compose
 from lotcp.models.plant.data import PlantFields
@@ -63,9 +64,12 @@ class Plant(PlantFields, ComposedProblem):
             if fault := self._offer_mrp(run):
                 logger.warning("The MRP plan breaks a rule: %s.", fault)
             return
+        sketch = None
         if run.plan is None and run.options.engine in ("auto", "cp"):
             self._offer_mrp(run)
-        super().search(run)
+            if self._arrays.lines and not self.audit(sketch := campaign_plan(self._arrays)).broken:
+                run.offer(sketch, "campaigns")
+        self._search_from(run, sketch)
         if run.plan is None and run.bound == np.inf and not run.interrupted:
             run.reason = why_infeasible(draft_of(self.compose().model), run)
 

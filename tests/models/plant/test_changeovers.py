@@ -176,3 +176,12 @@ def test_a_frozen_sequence_is_a_rule():
     assert (
         "frozen sequence of Mixer" in lotcp.solve(paints(frozen=[["red > pink", "black", "white"]]), threads=1).reason
     )
+
+
+@pytest.mark.parametrize("family", ["filling-20x8", "paint-20x8", "filling-20x8-whole"])
+def test_the_search_starts_from_campaigns_where_lot_for_lot_breaks_the_rules(family):
+    problem = lotcp.generate(family, seed=1)
+    assert not lotcp.check(problem, problem.lot_for_lot()).feasible
+    result = lotcp.solve(problem, threads=1, gap=0.97)
+    first = next(step.cost for step in result.history if step.cost)
+    assert first < 0.3 * lotcp.check(problem, problem.idle_plan()).cost

@@ -1,5 +1,7 @@
 """The lot-for-lot plan of an MRP run (Orlicky, "Material Requirements Planning"), which takes no notice of capacity."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from lotcp.engine.arrays import Floats, Ints
@@ -8,11 +10,17 @@ from lotcp.models.plant.arrays import PlantArrays, delayed, sums_by
 from lotcp.models.plant.ledger import plan_of
 from lotcp.solving.result import Plan
 
+Gathering = Callable[[Floats, Ints], None]
+"""Moves the lots of some routes to earlier periods, in the table of all lots."""
 
-def mrp_plan(plant: PlantArrays) -> Plan:
-    """Each item takes its first route. The plan may break rules."""
-    run = _MrpRun(plant)
-    run.explode()
+
+def mrp_plan(plant: PlantArrays, routes: Ints | None = None, gather: Gathering | None = None) -> Plan:
+    """Each item takes one of `routes`, by default its first. The plan may break rules.
+
+    `gather` has each level's lots before they draw on their components.
+    """
+    run = _MrpRun(plant, plant.first_route if routes is None else routes)
+    run.explode(gather)
     if len(plant.parent):
         run.cut_to_components()
     return plan_of(plant, run.lots)
@@ -41,14 +49,14 @@ class _Expiry:
 
 
 class _MrpRun:
-    def __init__(self, plant: PlantArrays) -> None:
-        self._plant = plant
+    def __init__(self, plant: PlantArrays, chosen: Ints) -> None:
+        self._plant, self._chosen = plant, chosen
         self._levels = [np.flatnonzero(plant.depth == depth) for depth in range(plant.depth.max() + 1)]
         routes = np.arange(len(plant.routes))
         self._forced = np.stack([self._raised(routes, t, plant.min_production[:, t]) for t in range(plant.periods)], 1)
         self.lots = self._forced.copy()
 
-    def explode(self) -> None:
+    def explode(self, gather: Gathering | None) -> None:
         """Net the requirements from the products down. What is due within the lead time goes into the first lot."""
         plant, count = self._plant, len(self._plant.items)
         target = np.maximum(plant.floor, plant.safety_stock)
@@ -56,7 +64,7 @@ class _MrpRun:
         supply[:, 0] += plant.opening
         gross = plant.demand.copy()
         for depth, items in enumerate(self._levels):
-            routes, rows = plant.first_route[items], np.arange(len(items))
+            routes, rows = self._chosen[items], np.arange(len(items))
             net = np.cumsum(gross[items] - supply[items], axis=1) + target[items]
             planned, expiry = np.zeros(len(items)), _Expiry(plant, items, supply[items], gross[items])
             for t in range(plant.periods):
@@ -67,6 +75,8 @@ class _MrpRun:
                 )
                 self.lots[routes, t] = np.maximum(self._cut(routes, t, lot, plant.max_production[routes, t]), forced)
                 planned += (self.lots[routes, t] - forced) * plant.yields[routes]
+            if gather:
+                gather(self.lots, routes)
             lines = np.flatnonzero(plant.depth[plant.parent] == depth)
             gross += sums_by(
                 plant.component[lines], plant.quantity_per[lines, None] * self.lots[plant.drawer[lines]], count
@@ -84,11 +94,11 @@ class _MrpRun:
         stock, behind, expired, gone = np.zeros((4, count))
         perishables = np.flatnonzero(plant.may_be_wasted)
         lives = plant.shelf_life[perishables].astype(np.int64)
-        drawing, making = (self._first_lines(routes) for routes in (plant.drawer, plant.maker))
+        drawing, making = (self._chosen_lines(routes) for routes in (plant.drawer, plant.maker))
         for t in range(plant.periods):
             stock += supply[:, t] - issued[:, t]
             for items, lines, outputs in zip(self._levels[::-1], drawing[::-1], making[::-1], strict=True):
-                routes, parent, part = plant.first_route[items], plant.parent[lines], plant.component[lines]
+                routes, parent, part = self._chosen[items], plant.parent[lines], plant.component[lines]
                 least, extra, share = self._forced[routes, t], np.zeros(count), np.ones(count)
                 behind[items] += self.lots[routes, t] - least
                 wanted = self._raised(
@@ -113,11 +123,11 @@ class _MrpRun:
             waste = np.maximum(expired - gone - issued[:, t], 0.0) * plant.may_be_wasted
             stock, gone = stock - waste, gone + issued[:, t] + waste
 
-    def _first_lines(self, routes: Ints) -> list[Ints]:
-        """By level: those of these lines that belong to an item's first route."""
+    def _chosen_lines(self, routes: Ints) -> list[Ints]:
+        """By level: those of these lines that belong to a chosen route."""
         plant, items = self._plant, self._plant.item_of[routes]
-        is_first = routes == plant.first_route[items]
-        return [np.flatnonzero(is_first & (plant.depth[items] == depth)) for depth in range(len(self._levels))]
+        is_chosen = routes == self._chosen[items]
+        return [np.flatnonzero(is_chosen & (plant.depth[items] == depth)) for depth in range(len(self._levels))]
 
     def _raised(self, routes: Ints, t: int, need: Floats) -> Floats:
         """The least legal lot that covers each need."""
