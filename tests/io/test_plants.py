@@ -157,6 +157,19 @@ REFUSED = {
     ),
     "two bills": (DEMAND + "parent,component,qty,version|A,B,1,x|A,C,1,y", "cell D6: 'A' has a second bill"),
     "an unknown quantity": (DEMAND + "parent,component,Anzahl|A,B,2", "cell C4: the column 'Anzahl'"),
+    "a capacity under another name": (
+        DEMAND + "item,work centre,run time|A,Saw,1||work centre,capacity|Saw,|Cutting,30",
+        "no item uses 'Cutting', and 'Saw' has no such capacity",
+    ),
+    "a calendar under another name": (
+        DEMAND + "item,work centre,run time|A,Saw,1" + CENTRES + "||Capacity|work centre,W1,W2,W3|Cutting,30,0,30",
+        "no item uses 'Cutting', and 'Saw' has no such capacity",
+    ),
+    "a phantom's code": (
+        DEMAND + "parent,component,qty|A,B,1|B,C,2||item,item type,lead time|A,FG,0|B,PH,1|C,RM,0",
+        "'item type'",
+    ),
+    "lines that all go out": (DEMAND + "parent,component,qty,direction|A,B,1,Out", "'direction'"),
     "days of what": ("item,lead time (days),1,2,3|A,8,0,0,6", "cell B2: .*length of a period is not known"),
 }
 

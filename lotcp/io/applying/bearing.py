@@ -19,6 +19,8 @@ SAMPLED_ROWS = 2000
 
 _INDEX_HEADING = re.compile(r"|unnamed(: ?\d+)?|index|level_0|#", re.IGNORECASE)
 _AN_AMOUNT = re.compile(r"[-+]?\d[\d.,]* ?(%|[^\W\d]{1,7})")
+_PHANTOM_CODES = ("ph", "pht", "phn", "phan", "phant")
+_TELLING_CODES = {"items": _PHANTOM_CODES, "bill": (*_PHANTOM_CODES, "out", "bp", "byp", "cp", "cop")}
 _OF_A_PLANT = ("bill", "routing", "sources", "resources", "changeovers")
 
 
@@ -158,6 +160,9 @@ class UnreadColumn:
         if all(map(_AN_AMOUNT.fullmatch, texts)) and (rules.looks_like_rule(heading) or "%" in "".join(texts)):
             return not rules.is_harmless(heading)
         if "phantom" in said or (kind == "bill" and "by_product" in map(line_kind, texts)):
+            return True
+        is_coded = kinds.TYPE_HEADINGS.within(heading) or self._words & {"direction", "procurement", "source"}
+        if is_coded and any(text.casefold() in _TELLING_CODES.get(kind, ()) for text in texts):
             return True
         if kind == "items" or self._frame.across:
             return kinds.STATUS_HEADINGS.within(heading) and "blocked" in said

@@ -73,6 +73,21 @@ def _require_named_capacity(facts: Facts) -> None:
         raise stated.fault(f"{cause}{quoted(second.value)}; {advice}")
 
 
+def _require_no_other_owner(idle: str, used: Mapping[str, RoutingStep], facts: Facts) -> None:
+    """A capacity that no item uses may be that of a work centre which lacks one, under another name."""
+
+    def periods(key: str) -> set[int | None]:
+        return set(facts.resources[key].statements.get("capacity", Statement()).values)
+
+    place, stated = facts.resources[idle].place, periods(idle)
+    if not stated or facts.is_ignored(place.text):
+        return
+    for key, step in used.items():
+        if not step.is_bought and (not periods(key) or (periods(key) == {None} and None not in stated)):
+            cause = f"no item uses {quoted(place.value)}, and {quoted(step.resource.value)} has no such capacity"
+            raise place.fault(f"{cause}; if they are one, spell them alike. Or, {way_out(place.text)}")
+
+
 def _resources(facts: Facts, shared: Fields) -> dict[str, Fields]:
     """By their loose names. `shared` supplies what a work centre lacks."""
     used = {loosely(operation.resource.text): operation for operation in facts.operations.values()}
@@ -93,6 +108,7 @@ def _resources(facts: Facts, shared: Fields) -> dict[str, Fields]:
                 raise place.fault(
                     f"{quoted(place.value)} and {quoted(step.resource.value)} look alike; spell them alike"
                 )
+            _require_no_other_owner(key, used, facts)
             facts.notes.add("No item uses these work centres or suppliers", quoted(place.value))
             continue
         resource, given = {"name": place.text}, {} if used[key].is_bought else shared
