@@ -10,6 +10,7 @@ import lotcp
 from lotcp.cli import main
 from lotcp.io.plans.named_lots import read_named_lots
 from tests.io.examples import example
+from tests.models.plant.test_changeovers import paints
 from tests.planner.cases import result_for
 
 TWINS = ["Bolt", "Bolt ", " Bolt", "bolt", "Caf\u00e9", "Cafe\u0301", "=x", "'=x", "7", "007", "<r>x</r>", "a\nb"]
@@ -97,3 +98,29 @@ def test_no_output_replaces_an_input_behind_a_link(tmp_path, capsys, link, flag,
 def test_a_model_is_no_instance(tmp_path):
     with pytest.raises(lotcp.InputError, match=r"not a Model; model\.write"):
         lotcp.save_instance(lotcp.Model(), tmp_path / "a.json")
+
+
+@pytest.mark.parametrize(
+    ("change", "is_read"),
+    [
+        (lambda book: add(book, "Make and order", "Quantity", 7), True),
+        (lambda book: book["Make and order"].delete_rows(3), True),
+        (lambda book: book.remove(book["Running order"]), True),
+        (lambda book: add(book, "Make and order", "Run", 2), False),
+        (lambda book: add(book, "Running order", "Run", 2), False),
+        (lambda book: add(book, "Running order", "Quantity", 7), False),
+        (lambda book: book["Running order"].delete_rows(3), False),
+    ],
+)
+def test_an_edit_to_a_run_is_not_passed_over(tmp_path, change, is_read):
+    runs = [[["white", 5], ["black", 2]], [["black", 4], ["red > pink", 6]]]
+    problem = paints(initial="white")
+    plan = problem.lot_for_lot() | {"sequences": {"Mixer": runs}}
+    lotcp.save_plan(problem, result_for(problem, plan), path := tmp_path / "plan.xlsx")
+    change(book := openpyxl.load_workbook(path))
+    book.save(path)
+    if is_read:
+        assert [state for state, _ in lotcp.read_plan(problem, path)["sequences"]["Mixer"][0]] == ["white", "black"]
+    else:
+        with pytest.raises(lotcp.InputError, match="a run was changed here"):
+            lotcp.read_plan(problem, path)

@@ -8,12 +8,13 @@ from typing import NamedTuple
 
 from lotcp.io.cells.sheet import Place, Row, Sheet, as_typed, quoted, text_of
 from lotcp.io.plans.rows import Names, NoPlanTable, PlanRows
+from lotcp.io.plans.shown_runs import COPIES, require_runs_as_saved
 from lotcp.io.vocabulary.words import loosely
 from lotcp.models.views import Table, number
 from lotcp.planner.lots import GRID, LOTS
 
 PLAN, AS_SAVED = "Plan", "As saved"
-SHEETS = (PLAN, LOTS, GRID, AS_SAVED)
+SHEETS = (PLAN, GRID, AS_SAVED, *COPIES, *COPIES.values())
 
 Key = tuple[str, str, int]
 """An item, its route if it has several, and a period."""
@@ -54,6 +55,7 @@ def with_edits(sheets: list[Sheet], decimal: str | None) -> list[Sheet]:
         plan = _PlanSheet(named[PLAN], decimal)
     except (KeyError, NoPlanTable):
         return sheets
+    require_runs_as_saved(named)
     listed = plan.listed(named[LOTS]) if LOTS in named else plan.lots
     saved = text_of(named[AS_SAVED].rows[-1].at(0)) if AS_SAVED in named and named[AS_SAVED].rows else None
     is_unedited = fingerprint(plan.lots.amounts.items()) == saved

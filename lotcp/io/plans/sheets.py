@@ -7,6 +7,7 @@ from lotcp.io.mapping.toml_format import SHEET as MAPPING
 from lotcp.io.notes import WARNING
 from lotcp.io.periods.dates import dates_of
 from lotcp.io.plans.edits import AS_SAVED, as_saved
+from lotcp.io.plans.shown_runs import COPIES, with_copies
 from lotcp.models.views import PLAIN, Cell, Format, Table
 from lotcp.planner.lots import LOTS
 from lotcp.planner.reconciliation import reading_of
@@ -33,7 +34,8 @@ def plan_workbook(plan: Table, view: PlannerView) -> bytes:
         kept.append(Table(MAPPING, ["How the tables were read"], lines, len(lines)))
     dates = dates_of(view.figures.periods) if view.figures else {}
     flagged = ["Notices"] * any(notice.startswith(WARNING) for notice in notices)
-    return workbook_bytes([*sheets, *map(_filterable, kept), *as_saved(plan)], dates, LOTS, flagged, [AS_SAVED])
+    sheets += [*map(_filterable, with_copies(kept)), *as_saved(plan)]
+    return workbook_bytes(sheets, dates, LOTS, flagged, [AS_SAVED, *COPIES.values()])
 
 
 def _filterable(table: Table) -> Table:
