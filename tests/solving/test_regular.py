@@ -73,7 +73,7 @@ def test_the_rule_is_priced_exactly_and_written_exactly(most, width, tmp_path):
     model = lotcp.Model()
     item = model.lot_sizing(np.random.default_rng(0).integers(20, 180, 20), setup_cost=60, holding_cost=2)
     model.regular(item.setup, *window(most, width))
-    result = lotcp.solve(model, engine="cp", threads=1, without=["search", "feasibility search"])
+    result = lotcp.solve(model, engine="cp", threads=1, without=["search", "cutting planes"])
     assert (result.status, result.bound_source) == ("optimal", "column generation")
     assert np.convolve(result.value(item.setup), np.ones(width)).max() == most
     model.write(tmp_path / "model.lp")
