@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from lotcp.engine.errors import InputError
-from lotcp.engine.tolerances import NEGLIGIBLE
+from lotcp.engine.tolerances import NEGLIGIBLE, ROUNDOFF
 from lotcp.solving.backends.program import Program
 
 SMALLEST = 1e-8
@@ -21,6 +21,29 @@ def with_constant_as_column(program: Program) -> Program:
     cost, low, high = np.append(program.cost, program.offset), np.append(program.low, 1), np.append(program.high, 1)
     integer = np.append(program.integer, False)
     return dataclasses.replace(program, cost=cost, low=low, high=high, integer=integer, offset=0.0)
+
+
+def with_readable_costs(program: Program) -> Program:
+    """Costs that would be dropped, and would be missed, move to a last row. A last column takes their sum."""
+    sizes = np.abs(program.cost)
+    tiny = np.flatnonzero((sizes < SMALLEST) & (sizes > 100 * ROUNDOFF * sizes.max(initial=0.0)))
+    tiny = tiny[sizes[tiny] * np.maximum(np.abs(program.low), np.abs(program.high))[tiny] > NEGLIGIBLE]
+    if not len(tiny):
+        return program
+    cost = np.append(program.cost, 1.0)
+    cost[tiny] = 0.0
+    return Program(
+        cost,
+        np.append(program.low, -np.inf),
+        np.append(program.high, np.inf),
+        np.append(program.integer, False),
+        np.append(program.starts, program.starts[-1] + len(tiny) + 1),
+        np.concatenate([program.columns, tiny, [len(sizes)]]),
+        np.concatenate([program.coefficients, program.cost[tiny], [-1.0]]),
+        np.append(program.row_low, 0.0),
+        np.append(program.row_high, 0.0),
+        program.offset,
+    )
 
 
 def with_readable_rows(program: Program, name: Callable[[int], str]) -> Program:

@@ -14,7 +14,7 @@ from lotcp.engine.options import Options
 from lotcp.engine.run import Run
 from lotcp.files import FilePath, naming, require_writable, suffix_of, write_atomically
 from lotcp.model_files.names import column_names, row_names
-from lotcp.model_files.numbers import with_constant_as_column, with_readable_rows
+from lotcp.model_files.numbers import with_constant_as_column, with_readable_costs, with_readable_rows
 from lotcp.modelling.draft import Draft
 from lotcp.modelling.flat import FlatModel
 from lotcp.modelling.flattening import flatten_draft
@@ -53,7 +53,7 @@ def exported(draft: Draft) -> tuple[FlatModel, Task | None, Program]:
     flat = flatten_draft(draft)
     run = Run(Options(time_limit=MOST_SECONDS, threads=1), judge=lambda values: values.item(-1))
     task = presolved(flat, run, run.offer)
-    program = _exact_program(draft, task.flat) if task else _infeasible_program(flat)
+    program = with_readable_costs(_exact_program(draft, task.flat) if task else _infeasible_program(flat))
     return flat, task, with_readable_rows(program, lambda row: row_names(draft, flat, program)[row])
 
 

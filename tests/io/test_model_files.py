@@ -144,6 +144,17 @@ def test_a_file_has_the_models_optimum(build, optimum, tmp_path):
         assert optimum(path.rename(str(path).replace("MPS", "mps"))) == pytest.approx(result.cost)
 
 
+@by_each_solver
+@pytest.mark.parametrize("suffix", [".lp", ".mps"])
+def test_a_tiny_cost_is_kept(suffix, optimum, tmp_path):
+    model = lotcp.Model()
+    grams, tonnes = model.reals(high=1e12), model.reals()
+    model.add(1e-9 * grams + tonnes >= 100)
+    model.add_cost(tonnes + 1e-11 * grams)
+    model.write(tmp_path / f"model{suffix}")
+    assert optimum(tmp_path / f"model{suffix}") == pytest.approx(1)
+
+
 @pytest.mark.parametrize("suffix", [".lp", ".mps"])
 def test_a_full_disk_leaves_the_earlier_file(suffix, tmp_path):
     resource = pytest.importorskip("resource")
