@@ -99,7 +99,7 @@ GENERAL = (
     Method("lot for lot", once(lambda p: offer_trivial_plans(p.task.incumbent)), lambda m: m.starts_slowly, lacks_plan,
            rounds=1, on="first core"),
     Method("first plan", first_plan, lambda m: m.starts_slowly and m.lead != "transfers", lacks_plan,
-           rounds=1, on="first core"),
+           rounds=1, opening=0.15, on="first core"),
 
     # A bill of materials.
     Method("annealing across levels", anneal_levels, lambda m: m.lead == "levels",
