@@ -161,7 +161,7 @@ def _weaknesses(task: Task, model: Features, names: Callable[[Ints], str]) -> It
     if len(model.open_ends):
         yield f"bound {names(model.open_ends)}: without limits on them, Dantzig-Wolfe pricing gives no bound"
     if model.has_logic:
-        yield "use a built-in constraint or field where one fits: equations on integers alone get only an LP's bound"
+        yield "use a built-in constraint or field where one fits: equations on Booleans alone get only an LP's bound"
     elif len(model.unpriced_draws) and not model.transfers:
         yield f"{names(model.unpriced_draws)}: in demands, where no item's dynamic programme decides them exactly"
     if relative_gap(run.cost, run.bound) > WIDE_GAP:

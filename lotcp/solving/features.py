@@ -187,11 +187,12 @@ class Features:
 
     @cached_property
     def has_logic(self) -> bool:
-        """Whether equations on integers alone are common, other than those that choose a demand."""
+        """Whether equations on Booleans alone are common, other than those that choose a demand."""
         flat, rows = self._flat, self._flat.rows
+        is_boolean = flat.integer & (flat.highs - flat.lows <= 1)
         is_whole = (
             row_sums(
-                rows, (~flat.integer | np.isin(np.arange(len(flat.lows)), flat.drawn))[rows.variables].astype(float)
+                rows, (~is_boolean | np.isin(np.arange(len(flat.lows)), flat.drawn))[rows.variables].astype(float)
             )
             == 0
         )

@@ -103,9 +103,9 @@ GENERAL = (
 
     # A bill of materials.
     Method("annealing across levels", anneal_levels, lambda m: m.lead == "levels",
-           rounds=2, share=8, patience=8),
+           rounds=2, opening=0.1, share=8, patience=8),
     Method("supply paths", bound_levels, lambda m: m.lead == "levels", may_raise_bound,
-           rounds=1, share=3, on="first core"),
+           rounds=1, opening=0.1, share=3, on="first core"),
 
     # Items that supply each other, or the same customers.
     Method("sourcing", choose_sources, lambda m: m.lead == "transfers",

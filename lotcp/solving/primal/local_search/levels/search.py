@@ -48,7 +48,7 @@ def plan_without_limits(task: Task) -> None:
         limited = Task(tight, capped, task.incumbent)
         network = planning_network(limited, supply_network(limited))
         planner = Planner(limited, network, np.random.default_rng(run.options.seed))
-        while task.incumbent.values is None and planner.rounds < 2 and not run.should_stop():
+        while task.incumbent.values is None and planner.rounds < 2 and not (run.should_stop() or run.has_used(0.1)):
             planner.advance(STEP_WORK)
 
 
