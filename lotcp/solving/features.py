@@ -191,9 +191,7 @@ class Features:
         flat, rows = self._flat, self._flat.rows
         is_boolean = flat.integer & (flat.highs - flat.lows <= 1)
         is_whole = (
-            row_sums(
-                rows, (~is_boolean | np.isin(np.arange(len(flat.lows)), flat.drawn))[rows.variables].astype(float)
-            )
+            row_sums(rows, (~is_boolean | np.isin(np.arange(len(flat.lows)), flat.drawn))[rows.variables].astype(float))
             == 0
         )
         lengths = np.diff(rows.starts)[is_whole & (rows.low == rows.high)]

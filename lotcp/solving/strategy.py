@@ -102,7 +102,7 @@ GENERAL = (
            rounds=1, opening=0.15, on="first core"),
 
     # A bill of materials.
-    Method("annealing across levels", anneal_levels, lambda m: m.lead == "levels",
+    Method("annealing across levels", anneal_levels, lambda m: m.lead == "levels" and not m.has_logic,
            rounds=2, opening=0.1, share=8, patience=8),
     Method("supply paths", bound_levels, lambda m: m.lead == "levels", may_raise_bound,
            rounds=1, opening=0.1, share=3, on="first core"),

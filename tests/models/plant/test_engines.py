@@ -123,3 +123,13 @@ def test_waste_is_left_out_only_where_it_cannot_pay():
                 del data["items"][at]["waste_cost"]
             assert optimum(data) == pytest.approx(best, abs=1e-5), seed
     assert spared > 20
+
+
+def test_a_plant_that_must_keep_stock_has_a_plan_where_mrp_and_making_nothing_both_fail():
+    uses = [{"resource": "line", "unit_time": 1}]
+    product = {"name": "a", "demand": [90] * 3, "backlog_cost": 1, "components": {"b": 1}, "uses": uses}
+    items = [product | {"holding_cost": 1, "min_inventory": 5}, {"name": "b", "holding_cost": 1}]
+    problem = lotcp.read({"model": "plant", "items": items, "resources": [{"name": "line", "capacity": 50}]})
+    result = lotcp.solve(problem, threads=1, node_limit=0)
+    assert result.plan_source == "partial MRP"
+    assert lotcp.check(problem, result.plan).feasible

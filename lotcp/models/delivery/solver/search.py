@@ -65,8 +65,9 @@ def _slot(name: str, part: PartIncumbent, start: Callable[[], Generator[int]], s
 
 
 def _is_mip_due(joint: JointIncumbent) -> bool:
+    """It runs for a share of the time left, so a run that must repeat does without it."""
     run = joint.run
-    return run.clock() > SECONDS_BEFORE_MIP or not run.options.allows("annealing")
+    return (run.clock() > SECONDS_BEFORE_MIP and not run.options.must_repeat) or not run.options.allows("annealing")
 
 
 def _by_mip(joint: JointIncumbent) -> None:
