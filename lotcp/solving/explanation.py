@@ -56,7 +56,6 @@ ABOUT = {
     "item subsets": "solves the items that the prices leave in doubt, and holds the rest",
     "diving": "rounds the relaxation's setups in time order",
     "neighbourhood search": "the search with most setups held",
-    "iterated search": "the same, from a kick",
     "fix and optimise": "our search on a region of items and periods",
     "fix and optimise with HiGHS": "HiGHS on a region of items and periods",
 }

@@ -27,7 +27,6 @@ from lotcp.solving.primal.construction.sourcing import choose_sources
 from lotcp.solving.primal.construction.trivial import offer_trivial_plans
 from lotcp.solving.primal.lns.fix_and_optimise import optimise_by_mip, optimise_by_search
 from lotcp.solving.primal.lns.item_subsets import search_subsets
-from lotcp.solving.primal.lns.iterated_search import search_with_kicks
 from lotcp.solving.primal.lns.neighbourhood_search import search_neighbourhoods
 from lotcp.solving.primal.local_search.decisions.search import anneal_decisions, first_plan
 from lotcp.solving.primal.local_search.levels.search import anneal_levels, bound_levels, may_raise_bound
@@ -140,15 +139,13 @@ GENERAL = (
     Method("dual reoptimisation", anneal_decisions, lambda m: m.suits_one_lp,
            rounds=2, share=16, patience=10),
     Method("dual reoptimisation", anneal_decisions, lambda m: m.fits_one_lp and not m.suits_one_lp, gap_above(0.025),
-           share=8, patience=5, wait=lambda m: 0.2 + (not m.has_logic) * m.size / 1e4),
+           share=5, patience=3, wait=lambda m: 0.2 + (not m.has_logic) * m.size / 1e4),
     *(Method(name, Portfolio.root_steps, relaxed_by(name, leads=False), Portfolio.is_root_rising,
              share=0.5, wait=after(2, 300)) for name in (SIMPLEX, FIRST_ORDER, LP)),
 
     # Large neighbourhoods.
     Method("neighbourhood search", search_neighbourhoods, lambda m: m.has_quick_nodes, has_both,
            rounds=1, share=2, in_parts=True),
-    Method("iterated search", search_with_kicks, lambda m: m.has_quick_nodes and m.relaxation == SIMPLEX, has_both,
-           patience=3, wait=after(1.5)),
     Method("fix and optimise", optimise_by_search, lambda m: m.has_sound_prices, has_both),
     Method("fix and optimise with HiGHS", optimise_by_mip, lambda m: m.suits_regions, has_plan,
            wait=lambda m: 0.3 + (m.lead == "levels") * m.size / 1e4),

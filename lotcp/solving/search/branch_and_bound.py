@@ -24,7 +24,7 @@ NODE_WORK = 60.0
 class BranchAndBound:
     def __init__(self, task: Task, relaxation: Callable[[Task, Domains], Relaxation]) -> None:
         flat, without = task.flat, task.run.options.without
-        self.task, self.new_relaxation = task, relaxation
+        self.task = task
         domains = flat.domains()
         self.relaxation = relaxation(task, domains)
         propagators = [*defining_propagators(flat, without), self.relaxation]

@@ -21,7 +21,7 @@ COOLING = 0.6
 MOST_PATH_STEPS = 600
 WIDEST = 1_000_000
 MOST_TRAIL_ENTRIES = 40_000_000
-ANNEALING_SHARE = 0.3
+ANNEALING_SHARE, PRICING_SHARE = 0.3, 0.7
 SECONDS_BEFORE_MIP, MOST_CELLS_FOR_MIP, MIP_SHARE = 2.0, 5_000, 0.7
 WORK_A_NODE = 100
 
@@ -32,7 +32,8 @@ def slots(joint: JointIncumbent) -> Iterator[Slot]:
         run, staggered, proof = part.run, part.part.staggered, _Proof(part, 1 / len(parts))
         yield from one_after_another(
             run,
-            _slot("time prices", part, proof.price_time),
+            # Its bound rises for long before it passes the simple ones, which would earn it no time.
+            _slot("time prices", part, proof.price_time)._replace(rounds=1, opening=PRICING_SHARE / len(parts)),
             _slot("subset search", part, partial(proof.search, 8, 8)),
             _slot("path relaxation", part, proof.price_orders),
             _slot("subset search", part, partial(proof.search, 32, WIDEST)),

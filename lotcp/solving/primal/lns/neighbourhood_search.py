@@ -21,7 +21,7 @@ def search_neighbourhoods(portfolio: Portfolio) -> Steps:
     while len(neighbourhoods.booleans):
         before = tree.work
         portfolio.filter_root()
-        neighbourhoods.search(tree, NAME)
+        neighbourhoods.search(tree)
         yield tree.work - before + 300
         yield END_OF_ROUND
 
@@ -42,17 +42,11 @@ class Neighbourhoods:
             self._item = self._period = np.arange(len(self.booleans))
         self._driver = NeighbourhoodDriver(len(KINDS), rng, FIRST_SIZE, LEAST_SIZE, len(self.booleans) + LEAST_SIZE)
 
-    def search(self, tree: BranchAndBound, source: str, around: Floats | None = None) -> None:
-        """Around the tree's best plan. Or around another, one of whose released setups is then forbidden."""
-        incumbent, work = tree.task.incumbent, tree.work
-        best, known = incumbent.values if around is None else around, incumbent.cost
-        assert best is not None
-        held, values = self._assignments(tree, best)
-        movable = np.setdiff1d(self.booleans[best[self.booleans] > tree.task.flat.lows[self.booleans]], held)
-        if around is not None and len(movable):
-            forbidden = self._rng.choice(movable)
-            held, values = np.append(held, forbidden), np.append(values, best[forbidden] - 1)
-        is_exhaustive = tree.search_under(held, values, NODES, source)
+    def search(self, tree: BranchAndBound) -> None:
+        incumbent, work, known = tree.task.incumbent, tree.work, tree.task.incumbent.cost
+        assert incumbent.values is not None
+        held, values = self._assignments(tree, incumbent.values)
+        is_exhaustive = tree.search_under(held, values, NODES, NAME)
         gain = known - incumbent.cost if incumbent.cost < known else 0.0
         self._driver.record(gain, tree.work - work + 300, 0.5 if is_exhaustive else 1.0)
 
