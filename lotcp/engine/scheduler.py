@@ -168,7 +168,7 @@ class Scheduler:
         waiting = [each for each in self._accounts if not (each.is_running or each.has_ended)]
 
         def is_able(each: _Account) -> bool:
-            return each.slot.when() and (each.steps is not None or each.slot.wait() <= now)
+            return (each.steps is not None or each.slot.wait() <= now) and each.slot.when()
 
         # Conditions can be dear to work out, so none is asked before it matters.
         for each in waiting:
