@@ -127,7 +127,9 @@ class Run:
         """Add to a statistic. `nodes` is what the node limit counts."""
         with self._lock:
             self.statistics[name] += amount
-            if name == "nodes" and (method := self._charged.get(threading.get_ident())):
+            # A thread that is not charged, such as HiGHS's, works for one that is.
+            method = self._charged.get(threading.get_ident()) or next(iter(self._charged.copy().values()), None)
+            if name == "nodes" and method:
                 self.statistics[f"{method}: nodes"] += amount
 
     @contextlib.contextmanager

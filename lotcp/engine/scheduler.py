@@ -112,8 +112,9 @@ class Scheduler:
 
     def __exit__(self, *_: object) -> None:
         for account in self._accounts:
-            if isinstance(account.steps, Generator):
-                account.steps.close()
+            if isinstance(account.steps, Generator) and not account.has_ended:
+                with self._run.charging(account.slot.name):
+                    account.steps.close()
 
     @property
     def seconds(self) -> float:

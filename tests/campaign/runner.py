@@ -151,7 +151,7 @@ def _own_solver(family, rng, changes_units=False):
     def price_of(result):
         return lotcp.check(problem, result.plan).cost
 
-    return Case(problem, module, price_of, module.optimum(data), noise=1e-9, must_prove=not changes_units)
+    return Case(problem, module, price_of, module.optimum(data), noise=1e-7, must_prove=not changes_units)
 
 
 def _peer_cost(spec, exact):

@@ -95,7 +95,7 @@ def test_a_published_optimum(benchmark_data):
 
 def test_a_small_model_with_whole_lots_and_fractional_demand_on_highs():
     """HiGHS's presolve reports 502.25 here, even without probing."""
-    assert solve(random_instance(699, 3, 4), "mip").cost == pytest.approx(488.95)
+    assert solve(random_instance(699, 3, 4) | {"format_version": 1}, "mip").cost == pytest.approx(488.95)
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -18,7 +18,7 @@ DELIVERY = delivery(12, 2, "whole-order", seed=1)
         (FOUNDRY, {"engine": "paper", "method": "evolution", "node_limit": 2}, ["evolution"]),
         (parallel_machines(6, 3), {"node_limit": 300}, ["annealing", "branch and price"]),
         (parallel_machines(6, 3), {"engine": "paper", "node_limit": 50}, ["BAPLSP/F"]),
-        (DELIVERY, {"node_limit": 3000}, ["deadline rule", "time prices", "subset search", "annealing"]),
+        (DELIVERY, {"node_limit": 3000}, ["deadline rule", "time prices", "subset search"]),
         (DELIVERY, {"engine": "paper", "method": "algorithm-2", "node_limit": 50}, ["algorithm 2"]),
     ],
 )

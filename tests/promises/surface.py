@@ -72,7 +72,7 @@ def _members(path, cls, sample):
     names = {name for base in own for name in (*vars(base), *inspect.get_annotations(base))}
     members = {}
     for name in sorted(names | set(getattr(sample, "__dict__", ()))):
-        value = getattr(cls, name, None)
+        value = None if name in getattr(sample, "__dict__", ()) else getattr(cls, name, None)
         if name in _OPERATORS and value:
             members[f"{path}.{name}"] = {}
         elif not name.startswith("_") and not hasattr(pydantic.BaseModel, name):

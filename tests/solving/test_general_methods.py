@@ -217,7 +217,7 @@ def test_many_items_under_many_rows_get_a_plan_near_the_bound():
 def test_supply_paths_see_the_setups_of_items_that_may_lose_sales(seed):
     problem = lotcp.generate("network-9x7", seed).to_model()
     optimum = lotcp.solve(problem, engine="mip", threads=1, node_limit=20_000)
-    result = lotcp.solve(problem, engine="cp", threads=1, node_limit=60)
+    result = lotcp.solve(problem, engine="cp", threads=1, work_limit=0.5, without=["cutting planes"])
     bounds = [step.bound for step in result.history if step.source == "supply paths"]
     assert optimum.status == "optimal"
     assert 0.7 * optimum.cost <= max(bounds) <= optimum.cost * (1 + 1e-6)

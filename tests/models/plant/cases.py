@@ -233,7 +233,7 @@ def optimum(data, plan=None):
                 mip.addConstr(sent == plan["deliveries"][at][t])
                 mip.addConstr(waste == (plan["waste"][at][t] if "waste" in plan else 0))
             before, owed = stock, unmet if rule == "backlog_cost" else 0
-    if rules := data["resources"][0].get("changeovers"):
+    if rules := data["resources"] and data["resources"][0].get("changeovers"):
         for t, time in enumerate(post_orders(mip, rules, on_line, plan and plan["sequences"]["X"])):
             load["X", t] = time + load["X", t]
     for entry in (entry for entry in data["resources"] if "capacity" in entry):

@@ -22,7 +22,7 @@ def plant(*items, **fields):
 def test_the_optimum_is_that_of_the_textbook_mip(engine, seeds):
     for seed in seeds:
         data = (with_process if seed % 2 else tiny)(seed)
-        result, best = lotcp.solve(lotcp.read(data), engine=engine, threads=1, time_limit=10), optimum(data)
+        result, best = lotcp.solve(lotcp.read(data), engine=engine, threads=1, work_limit=10), optimum(data)
         assert result.status == ("optimal" if best < math.inf else "infeasible"), seed
         if result.plan:
             assert (result.cost, optimum(data, result.plan)) == pytest.approx((best, best), abs=1e-4), seed

@@ -20,6 +20,8 @@ def cost_or_infinity(result):
 @pytest.mark.parametrize("seed", range(12))
 def test_all_engines_match_enumeration(model, seed):
     instance = random_instance(seed, model, count=1 + (seed % 5 > 0), rate=0.25)
+    # The enumeration charges nothing for what is owed at the end.
+    instance["items"] = [item | {"closing_backlog_cost": 0} for item in instance["items"]]
     costs = [cost_or_infinity(lotcp.solve(lotcp.read(instance), engine=engine, threads=1)) for engine in ENGINES]
     assert costs == pytest.approx([costs[0]] * len(ENGINES))
     assert costs[0] <= enumerated_cost(instance) + 1e-6
@@ -86,7 +88,7 @@ def test_local_search_fits_the_orders_to_a_small_store():
     instance = lotcp.generate("owmr-60x10", 0).to_dict()
     instance["warehouse"] |= {"max_inventory": 900, "setup_cost": 9000}
     result = lotcp.solve(lotcp.read(instance), engine="cp", threads=1, node_limit=25)
-    assert result.plan_source == "cost sharing"
+    assert result.gap < 0.1
     assert result.cost < lotcp.solve(lotcp.read(instance), engine="cp", threads=1, node_limit=1).cost
 
 

@@ -113,10 +113,13 @@ def lay_out(program: Program, may_break: Bools, typical: Floats, item: Ints, per
         (program.coefficients / divisor[row])[~on_real],
     )
     reach = np.bincount(at_row, np.abs(weights) * np.abs(ends).max(axis=0)[at_column], len(lp_rows))
-    reach += (
-        np.bincount(member_row, np.abs(member_weight), size)
-        + np.abs(np.nan_to_num(sides, posinf=0, neginf=0)).max(axis=0)
-    )[lp_rows]
+    reach = (
+        reach
+        + (
+            np.bincount(member_row, np.abs(member_weight), size)
+            + np.abs(np.nan_to_num(sides, posinf=0, neginf=0)).max(axis=0)
+        )[lp_rows]
+    )
     own_bounds = np.hstack([ends, [0 * reach[slack_rows], 2 * reach[slack_rows]], [-4 * reach, 4 * reach]]).T.copy()
     entries: tuple[Ints, Ints, Floats] = (
         np.concatenate([at_row, slack_rows, np.arange(len(lp_rows))]),
