@@ -25,6 +25,11 @@ def test_lopsided_cases_that_have_shown_faults(monkeypatch, seed):
     assert faults_of(seed) == []
 
 
+@pytest.mark.parametrize("seed", [500060, 500775])
+def test_an_empty_lp_and_a_cap_below_its_floor(seed):
+    assert faults_of(seed) == []
+
+
 def test_a_huge_item_does_not_blur_the_small_ones_of_a_foundry():
     assert faults_of(3637) == []
 

@@ -77,7 +77,8 @@ def presolve(
         if surplus:
             by_bill, largest_lots = surplus.caps(domains, cost)
             caps = np.minimum(caps, by_bill)
-        caps = _unless_runaway(caps)
+        # A cap is a difference of large totals, and may miss by round-off what the rows ask for.
+        caps = np.maximum(_unless_runaway(caps), domains.lows[closing])
         highs[closing] = np.minimum(highs[closing], np.where(flat.integer[closing], np.round(caps), caps))
         domains.tighten(closing, high=highs[closing])
         space.propagate()
@@ -90,7 +91,6 @@ def presolve(
     _bound_by_dominance(flat, domains, splits)
     space.propagate()
     highs[closing] = np.where(np.isfinite(highs[closing]), highs[closing], domains.highs[closing])
-    # A cap is a difference of large totals, and may miss a closing floor by round-off.
     highs, lows = np.maximum(highs, flat.lows), domains.lows.copy()
     if surplus:
         # Echelon prices may be negative where no physical cost is.
