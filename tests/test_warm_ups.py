@@ -12,7 +12,7 @@ from lotcp.generators import warm_ups
 
 # In a process of its own, where no other test has loaded a kernel.
 UNREACHED = """
-import importlib, pathlib, re, lotcp
+import importlib, inspect, pathlib, re, lotcp
 from lotcp.cli import main
 
 assert main(["compile"]) == 0
@@ -24,7 +24,9 @@ for file in root.rglob("*.py"):
 assert len(kernels) > 100
 reached = [kernel for kernel in kernels if kernel.overloads]
 for kernel in reached:
-    used = (kernel.py_func.__globals__.get(name) for name in kernel.py_func.__code__.co_names)
+    names, scope = kernel.py_func.__code__.co_names, kernel.py_func.__globals__
+    scopes = [scope, *(vars(scope[name]) for name in names if inspect.ismodule(scope.get(name)))]
+    used = [each.get(name) for each in scopes for name in names]
     reached += [other for other in used if hasattr(other, "py_func") and other not in reached]
 print(*sorted(f"{kernel.py_func.__module__}.{kernel.__name__}" for kernel in kernels.difference(reached)))
 """

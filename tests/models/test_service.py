@@ -94,7 +94,10 @@ def test_a_run_without_time_ends_with_a_plain_plan(family, engine):
     assert lotcp.check(problem, result).feasible
 
 
-def test_composing_heeds_ctrl_c(monkeypatch):
+def test_composing_heeds_ctrl_c(monkeypatch, request):
+    # A shell's background job inherits a SIGINT that is ignored.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
     levels, post = [], item_posting._Posting._post_rows
 
     def interrupted(posting):

@@ -54,6 +54,18 @@ def load(program: Program, relaxed: bool = False, cost_scale: float = 1.0) -> hi
     return highs
 
 
+def apart_after_start(call: Callable[[], Value]) -> Value:
+    """As `apart`, for a call that may solve but does not start the thread's scheduler, and would crash without."""
+
+    def started() -> Value:
+        starter = highspy.Highs()
+        configure(starter, output_flag=False, threads=1)
+        starter.run()
+        return call()
+
+    return apart(started)
+
+
 def apart(solve: Callable[[], Value], give_up: Callable[[], object] = bool) -> Value:
     """Make a call that solves, in a thread of its own. `give_up` should end it if waiting is interrupted.
 

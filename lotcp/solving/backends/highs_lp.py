@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from lotcp.engine.arrays import Floats, Ints
 from lotcp.engine.run import Run
 from lotcp.solving.backends import trust
-from lotcp.solving.backends.highs import Refused, apart, checked, configure, load
+from lotcp.solving.backends.highs import Refused, apart, apart_after_start, checked, configure, load
 from lotcp.solving.backends.program import Program
 
 POLL_SECONDS = 1.0
@@ -133,7 +133,7 @@ class LinearProgram:
     @property
     def basis(self) -> Ints:
         """The basic columns, where row i counts as the i-th after the last."""
-        basic = np.array(apart(self._highs.getBasicVariables)[1], np.int64)
+        basic = np.array(apart_after_start(self._highs.getBasicVariables)[1], np.int64)
         return np.where(basic < 0, self.shape[1] - 1 - basic, basic)
 
     def bound(self) -> tuple[float, Floats]:
@@ -177,7 +177,7 @@ class LinearProgram:
             return highs.getModelStatus()
         self._send(reduced.passModel, highs.getPresolvedLp())
         if (status := self._run(reduced, run, deadline)) == _Status.kOptimal:
-            self._send(apart, lambda: highs.postsolve(reduced.getSolution(), reduced.getBasis()))
+            self._send(apart_after_start, lambda: highs.postsolve(reduced.getSolution(), reduced.getBasis()))
         return status
 
     def _is_refuted(self) -> bool:
@@ -186,7 +186,7 @@ class LinearProgram:
         low, high = np.hstack([self._bounds, self._sides])
         if (low > high).any() or (self._sides[0, is_empty] > 0).any() or (self._sides[1, is_empty] < 0).any():
             return True
-        status, has_ray, ray = apart(self._highs.getDualRay)
+        status, has_ray, ray = apart_after_start(self._highs.getDualRay)
         if status == highspy.HighsStatus.kError or not has_ray:
             return False
         return trust.dual_bound(np.zeros(self.shape[1]), self._bounds, self._sides, matrix, np.array(ray))[0] > 0
