@@ -26,6 +26,7 @@ from lotcp.io.periods.calendar import Calendar
 from lotcp.io.vocabulary.headings import squeezed
 from lotcp.io.vocabulary.units import unit_of
 from lotcp.io.vocabulary.words import loosely
+from lotcp.planner.order_book import Order
 
 EVERYONE = ""
 """The owner of a value that names no item."""
@@ -78,6 +79,11 @@ class Amounts:
     """Of the item's name."""
     heading: str
     measure: Measure
+    route: str | None = None
+    """Of orders whose table has such a column."""
+    orders: list[Order] = field(default_factory=list)
+    ratio: float = 1.0
+    """By which the values have been brought to the stock unit, and the orders have not."""
 
     @property
     def is_demand(self) -> bool:

@@ -10,6 +10,7 @@ from lotcp.io.facts import Facts, tidy
 from lotcp.io.fields import DEMANDS, RECEIPTS
 from lotcp.io.inference.draft import infer
 from lotcp.io.mapping.edits import edited
+from lotcp.io.mapping.order_files import is_order_file, with_order_files
 from lotcp.io.mapping.schema import Mapping
 from lotcp.io.mapping.toml_format import to_toml
 from lotcp.io.meanings.capacity import scale_the_capacities
@@ -19,6 +20,7 @@ from lotcp.io.meanings.demand import sum_the_demand
 from lotcp.io.meanings.durations import to_whole_periods
 from lotcp.io.meanings.holding import charge_the_rate, take_the_rate
 from lotcp.io.meanings.names import settle_the_items
+from lotcp.io.meanings.order_book import order_book
 from lotcp.io.meanings.phantoms import see_through_phantoms
 from lotcp.io.meanings.quantities import to_stock_units
 from lotcp.io.meanings.rates import to_one_period
@@ -43,7 +45,8 @@ _EXTENDED_BY_PLANT = ("single-item", "capacitated", "joint-replenishment")
 
 
 def mapping_for(sheets: list[Sheet], given: Mapping | None, options: ReadOptions) -> Mapping:
-    return infer(sheets, options) if given is None else edited(given, options)
+    others = [sheet for sheet in sheets if not is_order_file(sheet)] or sheets
+    return with_order_files(infer(others, options) if given is None else edited(given, options), sheets)
 
 
 def read_tables(sheets: list[Sheet], given: Mapping | None, options: ReadOptions, notes: Notes) -> Problem:
@@ -58,12 +61,13 @@ def read_tables(sheets: list[Sheet], given: Mapping | None, options: ReadOptions
     for plant_step in _ON_A_PLANT if assembly.model == "plant" else ():
         plant_step(data, facts)
     problem = validated(data, facts)
-    problem = lower_unreachable_floors(problem, facts) if isinstance(problem, Plant) else problem
+    problem = lower_unreachable_floors(problem, notes) if isinstance(problem, Plant) else problem
     problem = with_fractional_packs(problem)
     attached: dict[str, Any] = vars(problem)  # the instance is frozen
     if is_floor and (problem.model == "plant" or (problem.model in _EXTENDED_BY_PLANT and not assembly.chosen)):
         attached[HARD_SAFETY_STOCK] = True
-    attached[READING] = Reading(to_toml(mapping.model_copy(update={"drafted": given is None or given.drafted})), rows)
+    toml = to_toml(mapping.model_copy(update={"drafted": given is None or given.drafted}))
+    attached[READING] = Reading(toml, rows, order_book(facts))
     return problem
 
 

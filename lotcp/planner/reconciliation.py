@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from lotcp.models.views import COUNT, PLAIN, Cell, Format, Table
+from lotcp.planner.order_book import OrderBook
 
 RECONCILIATION = "Reconciliation"
 READING = "_reading"
@@ -14,10 +15,15 @@ class Reading(NamedTuple):
     """As TOML."""
     rows: list[list[Cell]]
     """For each table, and last for the plan: the columns of the reconciliation."""
+    book: OrderBook
 
 
 def reading_of(subject: object) -> Reading | None:
     return vars(subject).get(READING)
+
+
+def book_of(subject: object) -> OrderBook:
+    return reading.book if (reading := reading_of(subject)) else OrderBook()
 
 
 def reconciliation_tables(subject: object) -> list[Table]:

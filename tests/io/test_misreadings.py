@@ -136,7 +136,7 @@ def test_harmless_columns_are_named_without_a_warning(tmp_path):
     harmless = {
         "po_line": 10,
         "Line": 20,
-        "Customer no": 77,
+        "Contract no": 77,
         "Net value": 9,
         "Unit price": 3,
         "EAN": 400,

@@ -142,6 +142,7 @@ _NAMES = {
     *("item", "period", "year", "field", "status", "start", "parent", "component", "level", "route", "operation"),
     *("resource", "supplier", "from", "to", "order", "uom", "currency", "valid_from", "valid_to", "alloy", "family"),
     *("description", "parent_description", "resource_description", "procurement", "phantom", "initial_state"),
+    "customer",
 }
 
 

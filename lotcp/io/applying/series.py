@@ -10,11 +10,12 @@ from lotcp.io.applying.lines import Line, WideLines, long_lines, usual_meaning
 from lotcp.io.applying.rows import numbers_in
 from lotcp.io.cells.sheet import Place, Row, quoted, text_of
 from lotcp.io.facts import EVERYONE, OWNED, Amounts, Facts, Measure
-from lotcp.io.fields import AMOUNTS, COLUMN_FIELDS, DEMANDS, PAST_DUE, PROJECTED, RECEIPTS, TRAITS
+from lotcp.io.fields import AMOUNTS, COLUMN_FIELDS, DEMANDS, FORECAST, PAST_DUE, PROJECTED, RECEIPTS, TRAITS
 from lotcp.io.notes import way_out, where_flag
 from lotcp.io.periods.labels import readings, without_time
 from lotcp.io.vocabulary.headings import likely_field
 from lotcp.io.vocabulary.words import as_seen, loosely
+from lotcp.planner.order_book import Order
 
 STOCK = "initial_inventory"
 STARTS, RELEASED, UNDATED = "starts", "released", "undated"
@@ -47,7 +48,7 @@ class Series:
         self.has_demand = not self.meanings.isdisjoint(DEMANDS)
         self._runs: dict[frozenset[str], Labels] = {}
         self._names: dict[str, str] = {}
-        self._sums: dict[tuple[str, str, Measure], Amounts] = {}
+        self._sums: dict[tuple[str, str, Measure, str | None], Amounts] = {}
         self._seen: dict[tuple[str, str, int | None], Row] = {}
 
     def runs(self, meanings: Collection[str]) -> Labels:
@@ -112,7 +113,9 @@ class Series:
         frame, known, count = self.frame, self._facts.numbers.known, len(self._facts.labels)
         kind, column = usual_meaning(frame), frame.columns.get("demand", 0)
         is_plain = self.is_sparse and self.meanings == {kind} and kind in DEMANDS and not self._fields
-        is_plain &= not (frame.entry.negative or any(map(frame.has, ("delivered", "uom", "factor"))))
+        is_plain &= not (
+            frame.entry.negative or any(map(frame.has, ("delivered", "uom", "factor", "order", "customer")))
+        )
         sums: dict[str, list[float]] = {}
         for line, position in zip(self.lines, positions, strict=True):
             if (values := sums.get(line.item)) and position in range(count) and (cell := line.row.at(column)) in known:
@@ -121,7 +124,7 @@ class Series:
                 continue
             yield line, position
             if is_plain and self._names[line.item] == line.item:
-                sums[line.item] = self._sum(line, line.item, kind, line.heading)
+                sums[line.item] = self._sum(line, line.item, kind, line.heading).values
 
     def _name_items(self, components: Collection[str]) -> None:
         frame, facts = self.frame, self._facts
@@ -218,29 +221,35 @@ class Series:
     def _pairs(self) -> set[tuple[str, str]]:
         return {(line.item, line.label) for line in self.lines}
 
-    def _sum(self, line: Line, item: str, kind: str, heading: str) -> list[float]:
+    def _sum(self, line: Line, item: str, kind: str, heading: str) -> Amounts:
         frame = self.frame
         measure = frame.measure(line.row, self._facts) if frame.has("uom") or frame.has("factor") else Measure()
-        if (key := (item, kind, measure)) not in self._sums:
+        route = frame.text(line.row, "route") if frame.has("route") else None
+        if (key := (item, kind, measure, route)) not in self._sums:
             place = frame.place(line.row, "item") if frame.has("item") else frame.sheet.place(line.row)
-            self._sums[key] = Amounts(kind, item, [0.0] * len(self._facts.labels), place, heading, measure)
+            self._sums[key] = Amounts(kind, item, [0.0] * len(self._facts.labels), place, heading, measure, route)
             self._facts.amounts.append(self._sums[key])
-        return self._sums[key].values
+        return self._sums[key]
 
     def _add(
         self, line: Line, item: str, kind: str, heading: str, cells: Iterable[tuple[int, int | None, str]]
     ) -> None:
         frame, row, known = self.frame, line.row, self._facts.numbers.known
-        values, total = self._sum(line, item, kind, heading), 0.0
+        sums, total = self._sum(line, item, kind, heading), 0.0
+        values = sums.values
+        names = frame.text(row, "order"), frame.text(row, "supplier" if kind == RECEIPTS else "customer")
+        is_order = kind == RECEIPTS or (kind in DEMANDS and kind != FORECAST and any(names))
         is_plain = not (frame.entry.negative or frame.has("delivered") or frame.has("blocked"))
         width = len(row.cells)
-        for column, position, _ in cells:
+        for column, position, label in cells:
             if (cell := row.cells[column] if column < width else None) is None:
                 if kind in DEMANDS and position != -1:
                     self._notes.add("Empty demand cells, read as 0", Place(frame.sheet, row, column))
                 continue
             amount = known[cell] if is_plain and cell in known else self._amount(line, kind, column)
             total += amount
+            if amount and is_order:
+                sums.orders.append(Order(item, position or 0, amount, *names, without_time(label)))
             if amount and kind == RECEIPTS:
                 self._note_start(line, item, heading, amount, position or 0)
             if position is None or 0 <= position < len(values):
@@ -286,7 +295,7 @@ class Series:
         else:
             stage, position = RELEASED if line.word == "unstarted" else None, due
         if stage and position < len(self._facts.labels):
-            self._sum(line, item, stage, heading)[max(position, 0)] += amount
+            self._sum(line, item, stage, heading).values[max(position, 0)] += amount
 
     def _state(self, line: Line, item: str, role: str, heading: str, cell: tuple[int, int | None, str]) -> None:
         frame, facts, (column, position, label) = self.frame, self._facts, cell

@@ -10,7 +10,7 @@ from lotcp.io.mapping.schema import ROLES, SERIES
 from lotcp.io.periods import labels
 from lotcp.io.vocabulary import kinds
 from lotcp.io.vocabulary.headings import Headings, squeezed
-from lotcp.io.vocabulary.meanings import line_kind, meanings_of, word_for
+from lotcp.io.vocabulary.meanings import line_kind, meanings_of, names_orders, word_for
 from lotcp.io.vocabulary.units import QUANTITIES, is_clock, unit_of
 from lotcp.io.vocabulary.words import words_of
 
@@ -64,6 +64,12 @@ def add_extras(kind: str, columns: Columns, roles: dict[str, int], headings: Hea
                 role, columns, column, texts
             ):
                 take(role, column)
+    for column in list(columns.spare) if kind in _ORDER_LISTS and "item" in roles and not table.periods else ():
+        partner = "customer" if SERIES[kind] == "demand" else "supplier"
+        if names_orders(table.text(column), columns.holds_numbers(column)):
+            take("order", column)
+        elif partner in meanings_of(table.text(column)):
+            take(partner, column)
     stock = words_of(table.text(roles.get("initial_inventory", -1)))
     if (
         "blocked" in roles

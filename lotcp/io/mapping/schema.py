@@ -26,6 +26,7 @@ _MEASURE = ("uom", "factor", "currency")
 _VALIDITY = ("valid_from", "valid_to")
 _SERIES = (
     *("item", "period", "year", "field", "status", "description", "delivered", "blocked", "start"),
+    *("order", "customer", "supplier", "route"),
     *(*COLUMN_FIELDS, *AMOUNTS, *TRAITS, *_MEASURE),
 )
 _STEP = (

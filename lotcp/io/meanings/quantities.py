@@ -30,7 +30,7 @@ def to_stock_units(facts: Facts) -> None:
         unit = unit_of(each.heading)
         measure = each.measure._replace(unit=each.measure.unit or unit.quantity or "")
         if (ratio := unit.scale * units.ratio(each.item, measure, each.place)) != 1:
-            each.values = [tidy(value * ratio) for value in each.values]
+            each.values, each.ratio = [tidy(value * ratio) for value in each.values], ratio
         if unit.scale != 1:
             facts.notes.name(CONVERTED, f"{quoted(each.heading)}, times {unit.scale:g}")
     for line in facts.bill:

@@ -1,13 +1,15 @@
-"""A production order that has not started still takes its parts and its hours, by its item's first route."""
+"""A production order that has not started still takes its parts and hours, by its route or else its item's first."""
 
 from typing import Any
 
 import numpy as np
 
+from lotcp.engine.tolerances import PLAN_CHECK
 from lotcp.io.applying.series import RELEASED, STARTS, UNDATED
 from lotcp.io.cells.sheet import quoted
-from lotcp.io.facts import Facts, tidy
+from lotcp.io.facts import Amounts, Facts, tidy
 from lotcp.io.notes import WARNING
+from lotcp.io.vocabulary.words import loosely
 
 
 def reserve_for_released_orders(data: dict[str, Any], facts: Facts) -> None:
@@ -16,10 +18,12 @@ def reserve_for_released_orders(data: dict[str, Any], facts: Facts) -> None:
     for order in (each for each in facts.amounts if each.kind in (STARTS, RELEASED, UNDATED) and each.item in items):
         item = items[order.item]
         for period in np.flatnonzero(order.values).tolist():
-            route = item | _first_open(item, period)
+            route = item | (_named(item, order) or _first_open(item, period))
             start = period if order.kind == STARTS else period - route.get("lead_time", 0)
             uses = [use for use in route.get("uses", ()) if resources[use["resource"]].get("capacity") is not None]
-            if not (uses or route.get("components")):
+            # An ERP lists by-products as receipts of their own, and a file of planned orders does not.
+            outputs = route.get("by_products", {}) if order.route is not None else {}
+            if not (uses or route.get("components") or outputs):
                 continue
             if order.kind == UNDATED and start <= 0:
                 facts.notes.add(
@@ -31,10 +35,24 @@ def reserve_for_released_orders(data: dict[str, Any], facts: Facts) -> None:
             for name, quantity in route.get("components", {}).items():
                 demand = items[name]["demand"] = list(items[name].get("demand") or [0.0] * count)
                 demand[start] = tidy(demand[start] + quantity * lot)
+            for name, quantity in outputs.items() if (due := start + route.get("lead_time", 0)) < count else ():
+                arriving = np.arange(count) == due
+                items[name]["receipts"] = [
+                    *map(tidy, (items[name].get("receipts", 0.0) + arriving * quantity * lot).tolist())
+                ]
             for use in uses:
                 _take_time(
                     resources[use["resource"]], start, use.get("unit_time", 1) * lot + use.get("setup_time", 0), facts
                 )
+
+
+def _named(item: dict[str, Any], order: Amounts) -> dict[str, Any]:
+    routes = {loosely(route["name"]): route for route in item.get("routes", ())}
+    if order.route and routes and loosely(order.route) not in routes:
+        raise order.place.fault(
+            f"{quoted(order.item)} has no route {quoted(order.route)}; correct it, or leave it empty"
+        )
+    return routes.get(loosely(order.route or ""), {})
 
 
 def _first_open(item: dict[str, Any], period: int) -> dict[str, Any]:
@@ -44,15 +62,18 @@ def _first_open(item: dict[str, Any], period: int) -> dict[str, Any]:
 
 
 def _take_time(resource: dict[str, Any], start: int, time: float, facts: Facts) -> None:
-    """What does not fit in its period runs on into the next."""
-    capacity = resource["capacity"]
-    left = resource["capacity"] = (
-        list(capacity) if isinstance(capacity, list | tuple) else [capacity] * len(facts.labels)
-    )
-    for period in range(start, len(left)):
-        taken = time if left[period] is None else min(time, left[period])
-        left[period], time = left[period] and tidy(left[period] - taken), time - taken
-        if time < 1e-9:
+    """What fits neither in its period nor in that period's overtime runs on into the next."""
+    count, limits = len(facts.labels), ["capacity"]
+    if resource.get("overtime_cost") is not None:
+        limits.append("max_overtime")
+    for name in limits:
+        given = resource.get(name)
+        resource[name] = list(given) if isinstance(given, list | tuple) else [given] * count
+    for period in range(start, count):
+        for left in (resource[name] for name in limits):
+            taken = time if left[period] is None else min(time, left[period])
+            left[period], time = left[period] and tidy(left[period] - taken), time - taken
+        if time < PLAN_CHECK:
             return
         topic = f"{WARNING}released orders need more time than their period has, and may be late"
         facts.notes.add(topic, f"{quoted(resource['name'])} in {facts.labels[period]}")

@@ -12,7 +12,7 @@ from lotcp.engine.tolerances import PLAN_CHECK
 from lotcp.io.cells.sheet import quoted
 from lotcp.io.facts import Facts
 from lotcp.io.fields import flag
-from lotcp.io.notes import WARNING
+from lotcp.io.notes import WARNING, Notes
 from lotcp.models.plant import Plant
 from lotcp.models.plant.arrays import PlantArrays
 from lotcp.models.plant.ledger import ledger_of
@@ -41,7 +41,7 @@ def harden_unpriced(items: Iterable[dict[str, Any]], facts: Facts) -> None:
                 facts.notes.add("Without a shortfall cost, the safety stock must be kept", quoted(item["name"]))
 
 
-def lower_unreachable_floors(plant: Plant, facts: Facts) -> Plant:
+def lower_unreachable_floors(plant: Plant, notes: Notes) -> Plant:
     """To what an MRP run by the quickest routes leaves in stock, until an item's first lot can have come."""
     if not any(item.min_inventory for item in plant.items) or not (reach := _first_arrivals(plant)).any():
         return plant
@@ -58,9 +58,9 @@ def lower_unreachable_floors(plant: Plant, facts: Facts) -> Plant:
         lowered = tuple(np.where(is_short[at], stock[at], floor[at]).tolist())
         items[at] = items[at].model_copy(update={"min_inventory": lowered})
         first = int(is_short[at].argmax())
-        short = f"{number(stock[at, first])} of {number(floor[at, first])} in {facts.labels[first]}"
+        short = f"{number(stock[at, first])} of {number(floor[at, first])} in {arrays.labels[first]}"
         topic = f"{WARNING}no lot can reach the safety stock in time, so it is kept as nearly as possible"
-        facts.notes.add(topic, f"{quoted(plant.items[at].name)} has {short}")
+        notes.add(topic, f"{quoted(plant.items[at].name)} has {short}")
     return plant.model_copy(update={"items": tuple(items)})
 
 

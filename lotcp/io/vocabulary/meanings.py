@@ -1,6 +1,7 @@
 """The words for what an ERP's tables say beside their figures: statuses, validity, losses, changeovers and the like."""
 
 import functools
+import re
 
 from lotcp.io.vocabulary.words import Phrases, words_of
 
@@ -66,6 +67,11 @@ _HEADINGS = {
     "min_run": Phrases("min run, minimum run, min campaign, minimum campaign"),
     "min_lot": Phrases("min, minimum, from, break, price break, scale, tier, tier from, ab, staffel"),
     "max_production": Phrases("max, maximum, to, up to"),
+    "customer": Phrases(
+        "customer, customer name, customer no, customer number, customer id, customer code, client, client name, "
+        "sold to, sold to party, sell to customer name, account, account name, kunde, kundenname, cliente"
+    ),
+    "supplier": Phrases("supplier, supplier name, supplier no, vendor, vendor name, vendor no, lieferant, fournisseur"),
     "forecast": Phrases(
         "forecast, fc, fcst, sales forecast, demand forecast, independent requirement, indreq, prognose"
     ),
@@ -85,6 +91,19 @@ def meanings_of(heading: str) -> frozenset[str]:
     return frozenset(
         role for role, own in _HEADINGS.items() if own.spelt_by(words) or (is_forecast and role == "forecast")
     )
+
+
+_ORDERS = Phrases(
+    "order, sales order, customer order, purchase order, production order, work order, so, po, wo, mo, job, document, "
+    "doc, sales document, purchasing document, auftrag, kundenauftrag, bestellung, beleg, commande, pedido"
+)
+_NUMBERED = re.compile(r"(.*?)[\W_]*(#|no|nr|num|number|nummer|id|ref|reference)\.?", re.IGNORECASE)
+
+
+def names_orders(heading: str, holds_numbers: bool) -> bool:
+    """Figures under a bare `Order` may be quantities."""
+    found = _NUMBERED.fullmatch(heading[:80])
+    return _ORDERS.spelt_by(words_of(found[1] if found else heading[:80])) and bool(found or not holds_numbers)
 
 
 _WORDS = {
