@@ -75,12 +75,21 @@ def test_a_tour_must_pass_through_the_state_that_the_period_starts_in():
     assert lotcp.solve(model, threads=1).cost == 52
 
 
-def test_it_is_exported_and_saved(tmp_path):
+def test_a_conflict_names_its_rule_and_cpsat_keeps_it():
+    model, items, line = shop()
+    assert lotcp.solve(model, engine="cpsat", threads=1).cost == 90
+    model.add(items.production.sum(axis=0) + line.time <= 9, name="hours")
+    reason = lotcp.solve(model, threads=1).reason
+    assert "hours" in reason and "line 1" in reason
+
+
+@pytest.mark.parametrize("name", ["model.lp", "model.mps"])
+def test_it_is_exported_and_saved(name, tmp_path):
     model, _, _ = shop()
-    model.write(tmp_path / "model.lp")
+    model.write(tmp_path / name)
     solver = highspy.Highs()
     solver.silent()
-    solver.readModel(str(tmp_path / "model.lp"))
+    solver.readModel(str(tmp_path / name))
     solver.run()
     assert solver.getObjectiveValue() == pytest.approx(90)
     lotcp.save_plan(model, lotcp.solve(model, threads=1), tmp_path / "plan.json")

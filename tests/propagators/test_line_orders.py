@@ -1,15 +1,18 @@
 """The filter on a line's walks, against the list of all its orders."""
 
+import dataclasses
 import itertools
 
 import numpy as np
 import pytest
+from hypothesis import strategies as st
 
 import lotcp
 from lotcp.engine.domains import Conflict
 from lotcp.modelling.changeovers.sequences import line_values, orders_of
 from lotcp.modelling.model import flatten
 from lotcp.propagators.linking.line_orders import LineOrders
+from lotcp.testing import Case, Row, check_propagator
 
 
 def line_of(cost, periods):
@@ -58,6 +61,43 @@ def test_it_keeps_every_order(count, periods):
             assert (left[:, propagator.scope] <= domains.highs[propagator.scope]).all()
             pruned += domains.highs[propagator.scope].sum() < before
     assert pruned > 20 and failed > 5
+
+
+@pytest.mark.parametrize("arcs", ["01 10 12 21 02", "01 12 21 20"])
+def test_with_the_flow_it_admits_the_walks_and_nothing_else(arcs):
+    """The rows here leave out the positions, so only the filter stands against a tour."""
+    arcs = [tuple(map(int, arc)) for arc in arcs.split()]
+    state, entry, change = np.arange(6).reshape(3, 2), np.arange(6, 9)[:, None], np.full((3, 3, 1), -1)
+    change[tuple(np.transpose(arcs))] = 9 + np.arange(len(arcs))[:, None]
+
+    def row(plus, minus, total=0):
+        terms = {f"free[{at}]": sign for sign, side in ((1, plus), (-1, minus)) for at in np.ravel(side) if at >= 0}
+        return Row(terms, total, total)
+
+    rows = [row(state[:, 0], [], 1), *(row(change[:, at], entry[at]) for at in range(3))]
+    rows += [row([state[at, 0], entry[at, 0]], [state[at, 1], *change[at, :, 0]]) for at in range(3)]
+
+    def make(instance):
+        places = np.append(instance.free.indices, -1)
+        return LineOrders(places[state], places[entry], places[change])
+
+    def is_walk(instance, value):
+        values = value(instance.free)
+        made, first = [arc for arc, is_made in zip(arcs, values[9:], strict=True) if is_made], values[state[:, 0]]
+        return any(
+            [left for left, _ in order] == [first.argmax(), *(entered for _, entered in order)][:-1]
+            for order in itertools.permutations(made)
+        )
+
+    case = Case(free=[(0, 1)] * (9 + len(arcs)), rows=rows, searched=["free"])
+    report = check_propagator(make, searches_of(case), defines=is_walk, with_builtin=True, examples=30)
+    assert report.pruned
+
+
+def searches_of(case):
+    fixing = st.tuples(st.integers(0, len(case.free) - 1), st.integers(0, 1))
+    prunings = st.lists(fixing.map(lambda pair: {f"free[{pair[0]}]": (pair[1], pair[1])}), max_size=3)
+    return prunings.map(lambda drawn: dataclasses.replace(case, prunings=drawn))
 
 
 def test_it_sees_what_the_rows_do_not():

@@ -12,8 +12,9 @@ from lotcp.models.audit import Audit
 from lotcp.models.composed import ComposedProblem, Composition
 from lotcp.models.parallel_machines import views
 from lotcp.models.parallel_machines.check import audit_plan, read_runs
-from lotcp.models.parallel_machines.composition import FlowModel, compose
+from lotcp.models.parallel_machines.composition import FlowModel, MachinesModel, compose
 from lotcp.models.parallel_machines.data import MachineFields
+from lotcp.models.parallel_machines.lines import MOST_CHANGEOVERS, LinesModel
 from lotcp.models.parallel_machines.origin import MachinesOrigin
 from lotcp.models.parallel_machines.paper.baplsp import VARIANTS, repeat_baplsp
 from lotcp.models.parallel_machines.solver.feasibility import obvious_bound, obvious_conflict
@@ -42,9 +43,16 @@ class ParallelMachines(MachineFields, ComposedProblem):
         return compose(FlowModel(self))
 
     def to_model(self) -> Model:
-        model = FlowModel(self)
+        model = self._open_model()
         draft_of(model).origin = MachinesOrigin(self, model)
         return model
+
+    def _open_composition(self) -> Composition:
+        return compose(self._open_model())
+
+    def _open_model(self) -> MachinesModel:
+        changeovers = self.machines * len(self.items) ** 2 * len(self.items[0].demand)
+        return LinesModel(self) if changeovers <= MOST_CHANGEOVERS else FlowModel(self)
 
     def search(self, run: Run) -> None:
         with Scheduler(run, self.slots(run)) as scheduler:

@@ -103,7 +103,32 @@ def test_a_warm_start_is_kept_and_improved(engine):
     assert result.cost == pytest.approx(optimum(problem.to_dict()))
 
 
-def test_a_modeller_can_add_constraints():
+@pytest.mark.parametrize(("options", "first"), [({"engine": "mip"}, 0), ({"without": ["origin"]}, 20)])
+def test_the_lines_of_the_model_have_the_optimum_of_the_instance(options, first):
+    for seed in range(first, first + 20):
+        problem = parse(random_data(seed, 3))
+        model = problem.to_model()
+        own, result = lotcp.solve(problem, threads=1), lotcp.solve(model, threads=1, **options)
+        assert result.status == own.status, seed
+        if result.plan:
+            assert result.cost == pytest.approx(own.cost, rel=3e-6, abs=1e-5), seed
+            audit, flow = problem.audit(problem.plan_from(result)), result.value(model.flow)
+            assert (audit.broken, audit.cost) == ([], pytest.approx(result.cost, abs=1e-5)), seed
+            assert (flow.sum(axis=1) == result.value(model.set_up)).all() and flow.min() >= 0
+
+
+def test_a_rule_may_name_a_machine():
+    problem = plant([[0, 80], [0, 100]], [50, 50], machines=2, initial_setups=["A", "B"])
+    model = problem.to_model()
+    model.add(model.lots[1, 1] <= 40)
+    result = lotcp.solve(model, threads=1)
+    assert result.cost == pytest.approx(lotcp.solve(model, engine="mip").cost)
+    assert result.cost > 0 and result.value(model.lines[1].starts_in)[:, 0].tolist() == [0, 1]
+
+
+@pytest.mark.parametrize("most_changeovers", [0, 100])
+def test_a_modeller_can_add_constraints(most_changeovers, monkeypatch):
+    monkeypatch.setattr("lotcp.models.parallel_machines.problem.MOST_CHANGEOVERS", most_changeovers)
     problem = plant([[0, 0, 80], [0, 0, 100]], [50, 50])
     model = problem.to_model()
     assert lotcp.solve(model, engine="mip").cost == pytest.approx(120)
