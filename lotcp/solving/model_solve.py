@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from lotcp.modelling.expressions import Variables, data_for, numbers, variables_
 from lotcp.modelling.flattening import cost_split, item_production
 from lotcp.modelling.functions.linearisation import with_true_extrema
 from lotcp.modelling.model import ModelBuilder, draft_of, flatten
+from lotcp.solving.duals import duals_of
 from lotcp.solving.flat_solve import solve_flat
 from lotcp.solving.infeasibility.conflict import why_infeasible
 from lotcp.solving.presolve.costs import with_costs_scaled
@@ -65,7 +67,8 @@ def solve_model(
     result = result_of(run, None if values is None else _plan_of(model, values), split)
     history = tuple(_signed(progress, sign) for progress in result.history)
     solution = None if values is None else (draft_of(model), values)
-    return dataclasses.replace(_signed(result, sign), history=history, _solution=solution)
+    duals = None if values is None else partial(duals_of, draft_of(model).copy(), values)
+    return dataclasses.replace(_signed(result, sign), history=history, _solution=solution, _duals=duals)
 
 
 def gather_hints(hints: Hints) -> tuple[Ints, Floats]:

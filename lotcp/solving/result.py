@@ -1,6 +1,7 @@
 """What a solve returns."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -40,6 +41,7 @@ class Result:
     statistics: dict[str, int] = field(default_factory=dict, repr=False)
     history: tuple[Progress, ...] = field(default=(), repr=False)
     _solution: tuple[Draft, Floats] | None = field(default=None, repr=False, compare=False)
+    _duals: Callable[[str, float | None], Floats] | None = field(default=None, repr=False, compare=False)
 
     @property
     def gap(self) -> float | None:
@@ -60,6 +62,13 @@ class Result:
     def frame(self, expression: Any) -> Any:
         """`value` under the expression's labels, as a pandas Series or DataFrame. The last axis gives the columns."""
         return labelled_frame(np.asarray(self.value(expression)), axes_of(as_expression(expression)))
+
+    def dual(self, name: str, step: float | None = None) -> Any:
+        """What easing each row of a `Model`'s named constraint gains with the setups held: as a rate, or by `step`."""
+        solution_of(self)
+        assert self._duals
+        gains = self._duals(name, step)
+        return gains if gains.ndim else float(gains)
 
     def to_dict(self) -> dict[str, Any]:
         """The result as plain JSON data."""
