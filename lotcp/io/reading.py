@@ -1,7 +1,6 @@
 """`lotcp.read`."""
 
 import contextlib
-import gc
 import logging
 import os
 from collections.abc import Iterator, Mapping, Sequence
@@ -14,7 +13,7 @@ from lotcp.io import limits
 from lotcp.io.benchmark_files import read_benchmark
 from lotcp.io.cells.delimited import read_delimited
 from lotcp.io.cells.frames import frames_in
-from lotcp.io.cells.loading import is_json, load
+from lotcp.io.cells.loading import collector_paused, is_json, load
 from lotcp.io.cells.several_files import load_tables
 from lotcp.io.fields import VALUE_FIELDS, flag, with_values
 from lotcp.io.json_format import FORMAT_VERSION, load_document, migrated, without_version
@@ -31,6 +30,7 @@ if TYPE_CHECKING:
 logger = logging.getLogger("lotcp")
 
 
+@collector_paused()
 def read(
     source: Any,
     *,
@@ -99,31 +99,18 @@ def _opened(source: Any, given: "schema.Mapping | None", options: ReadOptions) -
     """A list of sheets, or else the data of an instance. Meanwhile a fault names the file."""
     paths, notes = list(source) if isinstance(source, list | tuple) else [source], Notes()
     encoding, decimal = (getattr(options, name) or getattr(given, name, None) for name in ("encoding", "decimal"))
-    with _collector_paused():
-        if not paths or not all(isinstance(path, str | os.PathLike) for path in paths):
-            if (sheets := frames_in(source)) is None and not isinstance(source, dict):
-                advice = "give a path, a list of paths, a dict or a DataFrame"
-                raise InputError(f"cannot read a {type(source).__name__}; {advice}")
-            yield sheets or source, notes
-        elif len(paths) > 1 or os.path.isdir(paths[0]):
-            sheets = load_tables(paths, encoding, decimal, notes)
-            with naming(paths[0]) if len(paths) == 1 else contextlib.nullcontext():
-                yield sheets, notes
-        else:
-            with naming(paths[0]):
-                yield _content(paths[0], encoding, decimal), notes
-
-
-@contextlib.contextmanager
-def _collector_paused() -> Iterator[None]:
-    """A large file makes millions of objects without cycles, which the garbage collector would visit many times."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
+    if not paths or not all(isinstance(path, str | os.PathLike) for path in paths):
+        if (sheets := frames_in(source)) is None and not isinstance(source, dict):
+            advice = "give a path, a list of paths, a dict or a DataFrame"
+            raise InputError(f"cannot read a {type(source).__name__}; {advice}")
+        yield sheets or source, notes
+    elif len(paths) > 1 or os.path.isdir(paths[0]):
+        sheets = load_tables(paths, encoding, decimal, notes)
+        with naming(paths[0]) if len(paths) == 1 else contextlib.nullcontext():
+            yield sheets, notes
+    else:
+        with naming(paths[0]):
+            yield _content(paths[0], encoding, decimal), notes
 
 
 def _conditions(where: object) -> list[str]:

@@ -4,14 +4,17 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
+from typing import TypeVar
 
-from lotcp.io.cells.sheet import Place, Row, Sheet, Value, quoted, text_of
+from lotcp.io.cells.sheet import Place, Row, Sheet, Value, cells_of, quoted, text_of
 from lotcp.io.facts import Facts, Measure
 from lotcp.io.fields import AMOUNTS, CLOCK_FIELDS, in_words
 from lotcp.io.mapping.schema import SERIES, TableMap
 from lotcp.io.vocabulary.headings import USUAL, squeezed
 from lotcp.io.vocabulary.meanings import word_for
 from lotcp.io.vocabulary.units import states_unit, unit_of
+
+T = TypeVar("T")
 
 
 class _TheMapping(Sheet):
@@ -66,15 +69,12 @@ class Frame:
             return cell
         return self.place(row, role).text if role in self.columns or role in self.fixed else ""
 
-    def texts(self, role: str) -> Callable[[Row], str]:
-        """As `text`, for many rows with few distinct cells."""
-        column, known = self.columns.get(role, -1), dict[Value, str]()
-
-        def text(row: Row) -> str:
-            cell = row.cells[column] if 0 <= column < len(row.cells) else None
-            return known[cell] if cell in known else known.setdefault(cell, self.text(row, role))
-
-        return text
+    def each(self, rows: list[Row], role: str, meaning: Callable[[Row], T]) -> list[T]:
+        """What each row's cell means. A long list has few distinct cells, and each is looked at once."""
+        cells = cells_of(rows, self.columns.get(role))
+        firsts = dict(zip(cells[::-1], rows[::-1], strict=True))
+        known = {cell: meaning(firsts[cell]) for cell in dict.fromkeys(cells)}
+        return [*map(known.__getitem__, cells)]
 
     def top(self, column: int) -> Place:
         """A column's heading, or else its first cell."""

@@ -2,6 +2,7 @@
 
 import math
 import re
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -57,33 +58,31 @@ def _typed(frame: Frame, row: Row, usual: tuple[str, str], facts: Facts) -> tupl
 def long_lines(frame: Frame, facts: Facts) -> list[Line]:
     """A row for each item, each period or each pair of them."""
     figures = sorted(frame.figure_columns(), key=lambda at: at != frame.columns.get(frame.figure or ""))
-    rows, lines = DataRows(frame, ("item", "period"), facts, figures), []
-    usual, is_typed = (usual_meaning(frame), frame.heading(frame.figure) if frame.figure else ""), frame.has("field")
-    states = (
-        "open",
-        "closed",
-        "released",
-        *(("blocked",) if frame.entry.kind == "stock" else ("started", "unstarted")),
-    )
-    has_status, has_year = frame.has("status"), frame.has("year")
-    item, period = frame.texts("item"), frame.texts("period")
-    for row in rows:
-        meaning, heading = _typed(frame, row, usual, facts) if is_typed else usual
-        word = frame.word(row, "status", *states) if has_status else None
-        if word in ("closed", "blocked"):
-            facts.notes.name(
-                "Rows that do not count", f"those marked {quoted(frame.text(row, 'status'))} in {frame.name}"
-            )
+    rows = DataRows(frame, ("item", "period"), facts, figures)
+    kept, usual = [*rows], (usual_meaning(frame), frame.heading(frame.figure) if frame.figure else "")
+    kinds = frame.each(kept, "field", lambda row: _typed(frame, row, usual, facts))
+    words = frame.each(kept, "status", lambda row: _status(frame, row, facts))
+    items, periods = (frame.each(kept, role, partial(frame.text, role=role)) for role in ("item", "period"))
+    lines = []
+    for row, item, label, (meaning, heading), word in zip(kept, items, periods, kinds, words, strict=True):
         if meaning == "ignore" or word in ("closed", "blocked"):
             frame.read.discard(row.number)
         else:
-            label = _with_year(frame, row) if has_year else period(row)
-            lines.append(Line(row, item(row), label, meaning, heading, word))
+            lines.append(Line(row, item, label, meaning, heading, word))
+    if frame.has("year"):
+        lines = [line._replace(label=_with_year(frame, line.row)) for line in lines]
     _require_true_totals(frame, rows.totals, lines, facts)
     if not frame.has("period") and len(lines) > (usual[0] not in DEMANDS) and frame.entry.kind != "stock":
         lines = _numbered(frame, lines, facts)
     _require_one_block(frame, rows.captions, lines, facts)
     return lines
+
+
+def _status(frame: Frame, row: Row, facts: Facts) -> str | None:
+    own = ("blocked",) if frame.entry.kind == "stock" else ("started", "unstarted")
+    if (word := frame.word(row, "status", "open", "closed", "released", *own)) in ("closed", "blocked"):
+        facts.notes.name("Rows that do not count", f"those marked {quoted(frame.text(row, 'status'))} in {frame.name}")
+    return word
 
 
 def _with_year(frame: Frame, row: Row) -> str:

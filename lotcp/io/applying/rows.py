@@ -6,7 +6,7 @@ import numpy as np
 
 from lotcp.io.applying.frame import Frame
 from lotcp.io.cells.numbers import is_number
-from lotcp.io.cells.sheet import Place, Row, Sheet, Value, quoted, text_of
+from lotcp.io.cells.sheet import Place, Row, Sheet, Value, cells_of, quoted, text_of
 from lotcp.io.facts import Facts
 from lotcp.io.notes import Notes, way_out
 from lotcp.io.periods import labels
@@ -63,7 +63,7 @@ class DataRows:
     def __iter__(self) -> Iterator[Row]:
         """Most rows repeat keys that were examined before, and take a short cut."""
         frame, previous = self._frame, self._frame.header.number if self._frame.entry.header == "first row" else 10**9
-        keys = [[row.at(column) for row in frame.rows] for column in self._keys.values()] or [[None] * len(frame.rows)]
+        keys = [cells_of(frame.rows, column) for column in self._keys.values()] or [cells_of(frame.rows, None)]
         firsts, lasts, width, read = set[Value](), set[Value](), len(self._header.cells), frame.read
         for row, first, last in zip(frame.rows, keys[0], keys[-1], strict=True):
             after_gap, previous = row.number > previous + 1, row.number

@@ -8,7 +8,7 @@ from lotcp.io import limits
 from lotcp.io.applying.frame import Frame, given
 from lotcp.io.applying.lines import Line, WideLines, long_lines, usual_meaning
 from lotcp.io.applying.rows import numbers_in
-from lotcp.io.cells.sheet import Place, Row, quoted, text_of
+from lotcp.io.cells.sheet import Place, Row, cells_of, quoted, text_of
 from lotcp.io.facts import EVERYONE, OWNED, Amounts, Facts, Measure
 from lotcp.io.fields import AMOUNTS, COLUMN_FIELDS, DEMANDS, FORECAST, PAST_DUE, PROJECTED, RECEIPTS, TRAITS
 from lotcp.io.notes import way_out, where_flag
@@ -113,14 +113,15 @@ class Series:
         frame, known, count = self.frame, self._facts.numbers.known, len(self._facts.labels)
         kind, column = usual_meaning(frame), frame.columns.get("demand", 0)
         is_plain = self.is_sparse and self.meanings == {kind} and kind in DEMANDS and not self._fields
-        is_plain &= not (
-            frame.entry.negative or any(map(frame.has, ("delivered", "uom", "factor", "order", "customer")))
+        is_plain &= not any(
+            (frame.entry.negative, *map(frame.has, ("delivered", "uom", "factor", "order", "customer")))
         )
-        sums: dict[str, list[float]] = {}
-        for line, position in zip(self.lines, positions, strict=True):
-            if (values := sums.get(line.item)) and position in range(count) and (cell := line.row.at(column)) in known:
-                values[position or 0] += known[cell]
-                frame.totals[kind] += known[cell]
+        sums, totals, periods = dict[str, list[float]](), frame.totals, range(count)
+        amounts = cells_of([line.row for line in self.lines], column)
+        for line, position, cell in zip(self.lines, positions, amounts, strict=True):
+            if (values := sums.get(line.item)) and position in periods and (amount := known.get(cell)) is not None:
+                values[position or 0] += amount
+                totals[kind] += amount
                 continue
             yield line, position
             if is_plain and self._names[line.item] == line.item:

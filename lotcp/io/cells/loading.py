@@ -1,6 +1,8 @@
 """From a file to its content: sheets for a workbook, and text for anything else."""
 
-from collections.abc import Collection
+import contextlib
+import gc
+from collections.abc import Collection, Iterator
 from pathlib import Path
 
 from lotcp.engine.errors import InputError
@@ -24,3 +26,15 @@ def load(path: FilePath, encoding: str | None, wanted_sheets: Collection[str] = 
 
 def is_json(path: FilePath, text: str) -> bool:
     return Path(path).suffix.lower() == ".json" or looks_like_json(text)
+
+
+@contextlib.contextmanager
+def collector_paused() -> Iterator[None]:
+    """A large file makes millions of objects without cycles, which the garbage collector would visit many times."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

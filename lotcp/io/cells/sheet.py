@@ -63,6 +63,12 @@ class Row(NamedTuple):
         return Row(self.number, cells)
 
 
+def cells_of(rows: list[Row], column: int | None) -> list[Value]:
+    if column is None:
+        return [None] * len(rows)
+    return [cells[column] if column < len(cells) else None for _, cells in rows]
+
+
 class Merge(NamedTuple):
     """Cells of one column that are merged, from the row numbered `top` to `bottom`."""
 

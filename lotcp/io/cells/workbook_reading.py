@@ -3,6 +3,7 @@
 import datetime
 import io
 from collections.abc import Collection
+from functools import lru_cache
 from typing import Any
 
 from python_calamine import CalamineSheet, CalamineWorkbook, CellError, SheetTypeEnum, SheetVisibleEnum
@@ -41,24 +42,28 @@ def read_workbook(content: bytes, wanted: Collection[str] = ()) -> list[Sheet]:
 
 
 def _rows(grid: CalamineSheet, shown: dict[tuple[int, int], Value]) -> list[Row]:
-    rows, (top, left), known = {}, grid.start or (0, 0), dict[str, Value]()
+    rows, (top, left), value_of = {}, grid.start or (0, 0), lru_cache(maxsize=None, typed=True)(_value)
+    margin: list[Value] = [None] * left
     lines: list[list[Any]] = grid.to_python(preserve_errors=True)
     for number, line in enumerate(lines, top + 1):
         while line and line[-1] == "":
             line.pop()
         if line:
-            rows[number] = Row(number, [*[None] * left, *(_value(cell, known) for cell in line)])
+            try:
+                rows[number] = Row(number, [*margin, *map(value_of, line)])
+            except TypeError:  # an error has no hash
+                rows[number] = Row(number, [*margin, *map(_value, line)])
     for (number, column), value in shown.items():
         rows[number] = rows.get(number, Row(number, [])).with_cell(column, value)
-    return [row for _, row in sorted(rows.items()) if row.cells.count(None) < len(row.cells)]
+    return [row for row in map(rows.__getitem__, sorted(rows)) if any(row.cells) or row.filled()]
 
 
-def _value(cell: object, known: dict[str, Value]) -> Value:
+def _value(cell: object) -> Value:
     if type(cell) is float:
         # A spreadsheet shows 15 digits; the rest is the noise of its formulas.
         return cell if cell.is_integer() else float(f"{cell:.15g}")
     if type(cell) is str:
-        return known[cell] if cell in known else known.setdefault(cell, trimmed(cell))
+        return trimmed(cell)
     if isinstance(cell, CellError):
         return Unreadable(f"it holds the error {cell.value[:20]}")
     if isinstance(cell, datetime.date):

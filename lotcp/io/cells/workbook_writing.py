@@ -1,25 +1,33 @@
-"""Tables as the sheets of a workbook, set up to be read on screen and on paper. Text stays text."""
+"""Tables as the sheets of a workbook, set up to be read on screen and on paper. Text stays text.
+
+XlsxWriter writes all but the rows, over which it takes four times as long.
+"""
 
 import datetime
 import io
 import math
 import re
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from itertools import chain, islice
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from functools import cache
+from html import escape
+from itertools import chain, islice, repeat
 from typing import Any, Literal
 
 from lotcp.engine.errors import InputError
+from lotcp.io.cells.sheet import column_letters
 from lotcp.io.cells.writing import FORMULA
 from lotcp.models.views import PERIOD, PLAIN, Cell, Format, Table
 from lotcp.planner.formats import cell_text
 
 SHEET_ROWS, SHEET_COLUMNS = 1_048_576, 16_384
+CELL_CHARACTERS = 32_767
 
 Dates = Mapping[str, tuple[datetime.date, str]]
 """By a period's label: its date, and the number format that shows it."""
 Look = Literal["", "shaded", "wrapped", "heading", "figures' heading"]
 
 _COUNTED = re.compile(r"[1-9][0-9]{0,7}")
+_NOT_FOR_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 _MEASURED_ROWS, _TALLEST_ROW = 2000, 409
 _WIDEST_BESIDE_PERIODS, _WRAPPED_BEYOND, _WIDEST_LONE_COLUMN = 36, 60, 100
 _UPRIGHT_PAGE, _LANDSCAPE_PAGE = 95, 180
@@ -52,58 +60,64 @@ def workbook_bytes(
     hidden: Collection[str] = (),
 ) -> bytes:
     """A sheet for each table. The sheets with the `flagged` titles get a red tab."""
-    from xlsxwriter import Workbook
+    from xlsxwriter import Workbook, worksheet
+
+    class Sheet(worksheet.Worksheet):
+        def _write_sheet_data(self) -> None:
+            self.fh.write(f"<sheetData>{rows.pop(self.name)}</sheetData>")
 
     content = io.BytesIO()
     workbook = Workbook(content, {"in_memory": True})  # no temporary files, which a full disk would refuse
-    writer = _Writer(workbook, dates or {})
+    writer, rows = _Writer(workbook, dates or {}), {}
     for table in tables:
         require_room(table)
-        sheet = workbook.add_worksheet(re.sub(r"[][*?:/\\]", " ", table.title)[:31])
+        sheet = workbook.add_worksheet(re.sub(r"[][*?:/\\]", " ", table.title)[:31], Sheet)
         if table.title == opens_on:
             sheet.activate()
         if table.title in flagged:
             sheet.set_tab_color("#C53030")
         if table.title in hidden:
             sheet.hide()
-        writer.fill(sheet, table)
+        rows[sheet.name] = "".join(writer.rows(sheet, table))
     workbook.close()
     return content.getvalue()
 
 
 class _Writer:
+    """A cell is made as the XML that follows its address, so that equal cells are made once."""
+
     def __init__(self, workbook: Any, dates: Dates) -> None:
         self._workbook, self._dates = workbook, dates
-        self._styles: dict[tuple[str, Look, bool, bool], Any] = {}
-        self._cells: dict[tuple[Cell, Format, Look], tuple[Cell, Any]] = {}
+        self._cell, self._style = cache(self._new_cell), cache(self._new_style)
 
-    def fill(self, sheet: Any, table: Table) -> None:
+    def rows(self, sheet: Any, table: Table) -> Iterator[str]:
         rows = iter(table.rows)
         top = list(islice(rows, _MEASURED_ROWS))
-        widths, known = _widths(table, top, self._dates), self._cells
+        widths, made = _widths(table, top, self._dates), self._cell
         _set_up(sheet, table, widths)
-        for column in range(len(table.columns)):
-            _write(sheet, 0, column, *self._heading(table, column))
+        starts = [f'<c r="{column_letters(column)}' for column in range(len(widths))]
+        # A filter's button goes under the heading, where it hides nothing.
+        yield '<row r="1" ht="32" customHeight="1">' if table.formats else '<row r="1">'
+        yield "".join(f'{starts[at]}1"{self._heading(table, at)}' for at in range(len(table.columns))) + "</row>"
         is_grouped, is_shaded, owner = _is_grouped(table), True, None
         wrapping = [(at, width) for at, width in enumerate(widths) if width >= _WRAPPED_BEYOND]
-        for number, row in enumerate(chain(top, rows), 1):
+        for number, row in enumerate(chain(top, rows), 2):
             if is_grouped and row[0] != owner:
                 is_shaded, owner = not is_shaded, row[0]
             look: Look = "shaded" if is_grouped and is_shaded else ""
-            if look:
-                sheet.set_row(number, None, self._style("General", look))
-            for column, (cell, format) in enumerate(zip(row, table.formats_of(row), strict=False)):
-                if cell is not None:
-                    _write(sheet, number, column, *known.get((cell, format, look)) or self._cell(cell, format, look))
+            cells, lines = [*map(made, row, table.formats_of(row), repeat(look))], 1
             # Not every spreadsheet makes room for wrapped text by itself.
             for at, width in wrapping:
-                if at < len(row) and (lines := math.ceil(len(str(row[at])) / (0.9 * width))) > 1:
-                    sheet.write_string(number, at, str(row[at]), self._text(str(row[at]), "wrapped")[1])
-                    sheet.set_row(number, min(15 * lines, _TALLEST_ROW))
+                if at < len(row) and (own := math.ceil(len(str(row[at])) / (0.9 * width))) > 1:
+                    cells[at], lines = self._text(str(row[at]), "wrapped"), max(lines, own)
+            height = f' ht="{min(15 * lines, _TALLEST_ROW)}" customHeight="1"' if lines > 1 else ""
+            end = f'{number}"'
+            body = "".join([start + end + cell for start, cell in zip(starts, cells, strict=False) if cell])
+            yield f'<row r="{number}"{height}>{body}</row>'
         if table.note and not table.length:
-            _write(sheet, 1, 0, *self._text(table.note, ""))
+            yield f'<row r="2"><c r="A2"{self._text(table.note, "")}</row>'
 
-    def _heading(self, table: Table, column: int) -> tuple[Cell, Any]:
+    def _heading(self, table: Table, column: int) -> str:
         heading, format = table.columns[column], table.formats[column] if table.formats else PLAIN
         if column < len(table.columns) - table.across:
             look: Look = "heading" if format.kind in ("plain", "period") else "figures' heading"
@@ -112,41 +126,30 @@ class _Writer:
             return self._date(self._dates[heading][0], _heading_format(self._dates), "figures' heading")
         return self._cell(heading, PERIOD, "figures' heading")
 
-    def _cell(self, cell: Cell, format: Format, look: Look) -> tuple[Cell, Any]:
-        styled: tuple[Cell, Any]
+    def _new_cell(self, cell: Cell, format: Format, look: Look) -> str:
+        if cell is None or not (isinstance(cell, str) or math.isfinite(cell)):
+            return f"{self._style('General', look)}/>" if look else ""
         if not isinstance(cell, str):
-            styled = cell if cell is None else float(cell), self._style(_number_format(format), look)
-        elif format.kind == "period" and cell in self._dates:
-            styled = self._date(*self._dates[cell], look)
-        elif format.kind == "period" and _COUNTED.fullmatch(cell):
-            styled = float(cell), self._style("General", look, is_period=True)
-        else:
-            styled = self._text(cell, look, is_period=format.kind == "period")
-        return self._cells.setdefault((cell, format, look), styled)
+            return f"{self._style(_number_format(format), look)}><v>{cell:.16G}</v></c>"
+        if format.kind == "period" and cell in self._dates:
+            return self._date(*self._dates[cell], look)
+        if format.kind == "period" and _COUNTED.fullmatch(cell):
+            return f"{self._style('General', look, is_period=True)}><v>{cell}</v></c>"
+        return self._text(cell, look, is_period=format.kind == "period")
 
-    def _date(self, date: datetime.date, code: str, look: Look) -> tuple[Cell, Any]:
-        return (date - datetime.date(1899, 12, 30)).days, self._style(code, look, is_period=True)
+    def _date(self, date: datetime.date, code: str, look: Look) -> str:
+        return f"{self._style(code, look, is_period=True)}><v>{(date - datetime.date(1899, 12, 30)).days}</v></c>"
 
-    def _text(self, text: str, look: Look, is_period: bool = False) -> tuple[Cell, Any]:
+    def _text(self, text: str, look: Look, is_period: bool = False) -> str:
         is_guarded = bool(FORMULA.match(text)) or text.isdigit()  # still text after a person has edited the cell
-        return text.encode(errors="replace").decode(), self._style("General", look, is_period, is_guarded)
+        text = text[:CELL_CHARACTERS].encode(errors="replace").decode()
+        text = escape(_NOT_FOR_XML.sub(lambda found: f"_x{ord(found[0]):04X}_", text), quote=False)
+        style = self._style("General", look, is_period, is_guarded)
+        return f'{style} t="inlineStr"><is><t xml:space="preserve">{text}</t></is></c>'
 
-    def _style(self, code: str, look: Look, is_period: bool = False, is_guarded: bool = False) -> Any:
-        if (key := (code, look, is_period, is_guarded)) not in self._styles:
-            own = {"num_format": code, "quote_prefix": is_guarded} | ({"align": "center"} if is_period else {})
-            self._styles[key] = self._workbook.add_format(own | _LOOKS[look])
-        return self._styles[key]
-
-
-def _write(sheet: Any, row: int, column: int, cell: Cell, style: Any) -> None:
-    if cell is None or not (isinstance(cell, str) or math.isfinite(cell)):
-        sheet.write_blank(row, column, None, style)
-    elif not isinstance(cell, str):
-        sheet.write_number(row, column, cell, style)
-    elif cell.startswith("<r>") and cell.endswith("</r>"):  # XlsxWriter would pass this on as markup
-        sheet.write_rich_string(row, column, cell[:1], cell[1:2], cell[2:], style)
-    else:
-        sheet.write_string(row, column, cell, style)
+    def _new_style(self, code: str, look: Look, is_period: bool = False, is_guarded: bool = False) -> str:
+        own = {"num_format": code, "quote_prefix": is_guarded} | ({"align": "center"} if is_period else {})
+        return f' s="{self._workbook.add_format(own | _LOOKS[look])._get_xf_index()}"'
 
 
 def _heading_format(dates: Dates) -> str:
@@ -188,8 +191,8 @@ def _set_up(sheet: Any, table: Table, widths: list[int]) -> None:
     for column, width in enumerate(widths):
         sheet.set_column(column, column, width)
     sheet.freeze_panes(1, table.keys)
-    if table.formats:
-        sheet.set_row(0, 32)  # a filter's button goes under the heading, where it hides nothing
+    for corner in ((0, 0), (max(table.length, bool(table.note)), len(widths) - 1)):
+        sheet.write_number(*corner, 0)  # XlsxWriter states the sheet's extent by these
     if table.formats and table.length:
         sheet.autofilter(0, 0, table.length, len(widths) - 1)
     width, names = sum(widths), sum(widths[: table.keys])

@@ -7,7 +7,7 @@ from itertools import islice, pairwise
 
 from lotcp.io.applying.frame import reference
 from lotcp.io.cells.numbers import counts_up, is_number
-from lotcp.io.cells.sheet import Place, Row, Sheet, Value, text_of
+from lotcp.io.cells.sheet import Place, Row, Sheet, Value, cells_of, text_of
 from lotcp.io.fields import COLUMN_FIELDS, SETTINGS, VALUE_FIELDS
 from lotcp.io.periods import labels
 from lotcp.io.vocabulary.headings import ROLES, Headings, squeezed
@@ -63,7 +63,7 @@ class FoundTable:
         return text_of(self.header.at(column)) if column >= 0 else ""
 
     def column(self, column: int) -> list[Value]:
-        return [cell for row in self.body if (cell := row.at(column)) is not None]
+        return [cell for cell in cells_of(self.body, column) if cell is not None]
 
     def sample(self, column: int) -> list[Value]:
         return list(islice((cell for row in self.body if (cell := row.at(column)) is not None), SAMPLED_CELLS))

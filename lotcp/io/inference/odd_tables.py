@@ -131,8 +131,8 @@ def _level_columns(columns: Columns, headings: Headings) -> str | None:
         for at in columns.spare
         if ANY_QUANTITY.spelt_by(words_of(text := table.text(at))) or headings.in_plant(text) == "quantity_per"
     ]
-    is_stepped = all(sum(row.at(at) is not None for at in levels) < 2 for row in table.body)
-    if len(levels) < 2 or not amounts or not (is_stepped or any(map(BILL_TITLES.within, table.titles))):
+    are_stepped = (sum(row.at(at) is not None for at in levels) < 2 for row in table.body)
+    if len(levels) < 2 or not amounts or not (all(are_stepped) or any(map(BILL_TITLES.within, table.titles))):
         return None
     columns.give("quantity_per", amounts[0])
     columns.roles["component"], columns.also["component"] = levels[0], levels[1:]

@@ -96,22 +96,26 @@ class _PlanSheet:
         self._routes: dict[str, dict[str, None]] = {}
         self._keys: dict[int, Key] = {}
         counter = rows.columns.get("periodnumber", rows.columns["period"])
+        items, routes, entries = rows.columns["item"], rows.columns.get("route"), []
         for row in rows:
-            item, route = (as_typed(text_of(row.at(rows.columns.get(name)))) for name in ("item", "route"))
+            item, route = as_typed(text_of(row.at(items))), as_typed(text_of(row.at(routes)))
             if not isinstance(period := row.at(counter), float):
                 raise NoPlanTable("the periods are not numbered as they were saved")
-            self._labels.setdefault(int(period), rows.place(row, "period").text)
+            if period not in self._labels:
+                self._labels[int(period)] = rows.place(row, "period").text
             self._routes.setdefault(item, {})[route] = None
-            self._keys[row.number] = item, route, int(period)
+            self._keys[row.number] = key = item, route, int(period)
+            entries.append((key, rows.quantity(place := rows.place(row, "production")), place))
         self._numbers = sorted(self._labels)
         self._periods = Names([self._labels[at] for at in self._numbers], "period")
         self._items = Names(list(self._routes), "item")
         self.repeats_labels = max(Counter(self._labels.values()).values(), default=0) > 1
-        places = ((self._keys[row.number], rows.place(row, "production")) for row in rows)
-        self.lots = _collect((key, rows.quantity(place), place) for key, place in places)
+        self.lots = _collect(entries)
 
     def merged(self, lots: _Lots) -> _Lots:
         """The other sheets cannot tell two periods of one label apart."""
+        if not self.repeats_labels:
+            return lots
         first = {label: at for at, label in sorted(self._labels.items(), reverse=True)}
         entries = ((key, amount, lots.places[key]) for key, amount in lots.amounts.items())
         return _collect(((*key[:2], first[self._labels[key[2]]]), *rest) for key, *rest in entries)  # type: ignore[misc]

@@ -51,17 +51,18 @@ def from_sheets(problem: Any, sheets: list[Sheet], decimal: str | None) -> Plan:
         rows, across = _wide(sheets, periods, decimal, error)
         entries = ((row, at, Place(rows.table.sheet, row, column)) for row in rows for column, at in across.items())
     seen: dict[tuple[int, int], Row] = {}
+    has_warehouse = hasattr(problem, WAREHOUSE)
     for row, period, place in entries:
-        owner = _owner(problem, rows, row, items)
+        owner = _owner(has_warehouse, rows, row, items)
         if (earlier := seen.setdefault((owner, period), row)) is not row:
             raise place.fault(f"period {quoted(periods.names[period])} of this item is in row {earlier.number} too")
         made[owner][period] = rows.quantity(place)
-    return {"production": made[:-1]} | ({"warehouse_orders": made[-1]} if hasattr(problem, WAREHOUSE) else {})
+    return {"production": made[:-1]} | ({"warehouse_orders": made[-1]} if has_warehouse else {})
 
 
-def _owner(problem: Any, rows: PlanRows, row: Row, items: Names) -> int:
+def _owner(has_warehouse: bool, rows: PlanRows, row: Row, items: Names) -> int:
     """The item's position, or -1 for the warehouse."""
-    if hasattr(problem, WAREHOUSE):
+    if has_warehouse:
         column = "site" if "site" in rows.columns else "item"
         mark = rows.place(row, column).text if column in rows.columns else ""
         if mark.casefold() == WAREHOUSE and (column == "site" or not items.matches(mark)):

@@ -10,7 +10,7 @@ from lotcp.engine.errors import InputError
 from lotcp.files import naming
 from lotcp.io.cells.delimited import read_delimited
 from lotcp.io.cells.frames import frames_in
-from lotcp.io.cells.loading import is_json, load
+from lotcp.io.cells.loading import collector_paused, is_json, load
 from lotcp.io.json_format import load_document, without_version
 from lotcp.io.options import DECIMAL_MARKS, ReadOptions
 from lotcp.io.plans.edits import SHEETS, with_edits
@@ -66,7 +66,7 @@ def _read(problem: Subject, source: Any, mark: str | None, encoding: str | None)
         if sheets is not None:
             return _well_formed(problem, layout_of(problem).from_sheets(problem, sheets, mark))
         return _from_data(problem, source.to_dict() if isinstance(source, Result) else source)
-    with naming(source):
+    with naming(source), collector_paused():
         # The other sheets of a saved workbook are several times the size of its plan.
         content = load(source, encoding, SHEETS)
         if isinstance(content, str) and is_json(source, content):

@@ -77,6 +77,7 @@ class PlanRows:
     """The table under the first header that has the `required` columns."""
 
     def __init__(self, sheets: list[Sheet], required: Sequence[str], decimal: str | None) -> None:
+        self._periods: dict[tuple[Names, str, Value], int] = {}
         for sheet in sorted(sheets, key=lambda sheet: sheet.name.casefold() != "plan"):
             for at, header in enumerate(sheet.rows[:SEARCHED_ROWS]):
                 headings = [squeezed(text_of(cell)) for cell in header.cells]
@@ -94,13 +95,14 @@ class PlanRows:
         )
 
     def __iter__(self) -> Iterator[Row]:
+        header, last = self.table.header, max(self._required)
         for row in self.table.body:
-            keys = [row.at(column) for column in self._required]
-            lead = row.at(row.filled()[0])
-            is_summary = isinstance(lead, str) and is_total(lead) and sum(cell is not None for cell in keys) < len(keys)
-            if not is_summary and any(cell is not None for cell in keys):
-                require_aligned(self.table.sheet, self.table.header, row, max(self._required), Notes())
-                yield row
+            empty = [*map(row.at, self._required)].count(None)
+            if empty and (empty == len(self._required) or (isinstance(row.lead, str) and is_total(row.lead))):
+                continue
+            if len(row.cells) != len(header.cells):
+                require_aligned(self.table.sheet, header, row, last, Notes())
+            yield row
 
     def place(self, row: Row, column: str) -> Place:
         return Place(self.table.sheet, row, self.columns[column])
@@ -119,6 +121,12 @@ class PlanRows:
 
     def period(self, row: Row, periods: Names) -> int:
         """By number where the table has one, since labels may repeat and spreadsheets rewrite them."""
+        key = periods, as_typed(text_of(row.at(self.columns["period"]))), row.at(self.columns.get("periodnumber"))
+        if key not in self._periods:
+            self._periods[key] = self._period(row, periods)
+        return self._periods[key]
+
+    def _period(self, row: Row, periods: Names) -> int:
         label = self.place(row, "period")
         named = periods.matches(label.text)
         if row.at(self.columns.get("periodnumber")) is None:
