@@ -157,6 +157,8 @@ class Facts:
         """By `item` or `resource`, and the name, both as written and loosely."""
         self.places: dict[tuple[str | int, ...], Place] = {}
         """The cell behind each part of the instance, by its path."""
+        self.noted_clocks: set[str] = set()
+        """The units of time that notes beside the tables speak of."""
         self.resource_heading = ""
         self.demand: dict[str, list[float]] = {}
         self.receipts: dict[str, list[float]] = {}

@@ -59,6 +59,10 @@ SHARES = ("yield", "scrap", "efficiency", "utilisation", HOLDING_RATE)
 
 DESCRIPTIVE_FIELDS = ("unit_time", "setup_time", "weight", "cores", "alloy")
 """Item data that means nothing without a capacity, and so may be left out."""
+COUNTED_FIELDS = (
+    *("initial_inventory", "min_inventory", "max_inventory", "safety_stock", "min_production", "max_production"),
+    *("min_lot", "lot_multiple"),
+)
 TIME_FIELDS = ("unit_time", "setup_time", "capacity", "period_length")
 CLOCK_FIELDS = (*TIME_FIELDS, "max_overtime")
 RATE_FIELDS = ("holding_cost", HOLDING_RATE, "backlog_cost", "shortfall_cost", "capacity", "max_overtime")

@@ -282,7 +282,7 @@ STOPPED = {
     "orders beside plain demand": ({"sales_orders": "item,due,qty|Lamp,2027-05-03,5"}, "table of demand is the second"),
     "a loss in other words": ({"bom": "parent,component,qty,Schwund|Lamp,Arm,2,5"}, "the column 'Schwund'"),
     "scrap as a share or a percentage": ({"bom": "parent,component,qty,scrap|Lamp,Arm,2,5"}, "a percentage or a share"),
-    "dates in other words": ({"bom": "parent,component,qty,Fin|Lamp,Arm,2,2026-01-01"}, "the column 'Fin'"),
+    "dates in other words": ({"bom": "parent,component,qty,Tot|Lamp,Arm,2,2026-01-01"}, "the column 'Tot'"),
     "a bill that has lapsed": ({"bom": "parent,component,qty,valid to|Lamp,Arm,2,2026-01-01"}, "holds in any period"),
     "a slip in a parent": ({"bom": BILL + "|Lamp.,Base,1"}, "cell A3: 'Lamp.' has a bill, but matches no item"),
     "a slip in a calendar": (LINE | {"capacity": "machine,date,capacity|Bench.,2027-05-10,0"}, "look alike"),

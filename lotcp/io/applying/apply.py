@@ -10,7 +10,7 @@ from lotcp.io.applying.frame import Frame
 from lotcp.io.applying.lists import read_alloys, read_deliveries, read_setting
 from lotcp.io.applying.locating import Located, column_of, locate, require_sheet, sheet_named
 from lotcp.io.applying.resources import Days, read_changeovers, read_holidays, read_resources
-from lotcp.io.applying.review import review_columns, review_rows
+from lotcp.io.applying.review import review_columns, review_rows, review_units
 from lotcp.io.applying.routings import read_routing
 from lotcp.io.applying.selection import conditions
 from lotcp.io.applying.series import Capacities, Series
@@ -64,6 +64,7 @@ def apply(sheets: list[Sheet], mapping: Mapping, notes: Notes) -> tuple[Facts, l
     ranges: dict[tuple[str, int], list[Frame]] = {}
     for frame in frames:
         ranges.setdefault((frame.sheet.title, min(frame.originals, default=0)), []).append(frame)
+        review_units(frame, facts)
         logger.info("Read %s.", _in_words(frame))
     for sharing in ranges.values():
         review_columns(sharing, facts)

@@ -1,27 +1,41 @@
-"""Whether a column or a table that is not read may bear on the plan. Figures do, unless they are known not to."""
+"""Whether a column or a table that is not read may bear on the plan.
+
+Figures and dates do, unless they are known not to. So do words that sort orders, stock or lines into kinds.
+"""
 
 import re
+from collections.abc import Iterable
 
 from lotcp.io.applying.frame import Frame
 from lotcp.io.cells.numbers import counts_up, is_number, readings
 from lotcp.io.cells.sheet import Row, Value, quoted, text_of
 from lotcp.io.facts import Facts
-from lotcp.io.fields import DESCRIPTIVE_FIELDS, RECEIPTS
+from lotcp.io.fields import DEMANDS, DESCRIPTIVE_FIELDS, RECEIPTS
 from lotcp.io.mapping.schema import SERIES
 from lotcp.io.periods import labels
 from lotcp.io.vocabulary import kinds, rules
 from lotcp.io.vocabulary.headings import USUAL, mentions_total
-from lotcp.io.vocabulary.meanings import BLOCKED, CHANGEOVERS, HOLIDAYS, line_kind, meanings_of, word_for
-from lotcp.io.vocabulary.units import QUANTITIES, is_clock
-from lotcp.io.vocabulary.words import loosely, words_of
+from lotcp.io.vocabulary.meanings import CALENDARS, CHANGEOVERS, HOLIDAYS, UNAVAILABLE, line_kind, meanings_of, word_for
+from lotcp.io.vocabulary.plant import plant_role
+from lotcp.io.vocabulary.units import is_clock, is_quantity, quantity_unit, span_counted, without_span
+from lotcp.io.vocabulary.words import Phrases, folded, loosely, words_of
 
 SAMPLED_ROWS = 2000
 
 _INDEX_HEADING = re.compile(r"|unnamed(: ?\d+)?|index|level_0|#", re.IGNORECASE)
 _AN_AMOUNT = re.compile(r"[-+]?\d[\d.,]* ?(%|[^\W\d]{1,7})")
-_PHANTOM_CODES = ("ph", "pht", "phn", "phan", "phant")
+_PHANTOM_CODES = ("ph", "pht", "phn", "phan", "phant", "dummy", "pseudo", "kit")
 _TELLING_CODES = {"items": _PHANTOM_CODES, "bill": (*_PHANTOM_CODES, "out", "bp", "byp", "cp", "cop")}
-_OF_A_PLANT = ("bill", "routing", "sources", "resources", "changeovers")
+_CANCELLED = re.compile(r"cancel|storn|annul|anulad")
+_OF_A_WORK_CENTRE = Phrases("id, code, ref, key, group, plant, site, phone, zip, centre, center")
+_KEYS = {
+    "bill": ("parent", "component", "period", "valid_from"),
+    "routing": ("item", "resource", "route", "operation", "period", "valid_from"),
+    "resources": ("resource", "period", "field"),
+}
+_PART_OF_A_DAY = Phrases("half, morning, afternoon, halb, halbtag, demi, medio")
+_MOST_KINDS = 20
+"""A column with more distinct words than this names things, and does not sort them."""
 
 
 def is_unnamed(heading: Value) -> bool:
@@ -62,6 +76,7 @@ class UnreadColumn:
         ):
             return f"unknown column {name}; did you mean '{meant}'? If so, correct it"
         advice = "give it a role, as --column ROLE=HEADING or under columns in the mapping"
+        advice += ", or choose rows with --where" * (not self._is_numeric)
         return f"the column {name} may bear on the plan, but is not read; {advice}"
 
     def _is_amid_periods(self) -> bool:
@@ -89,119 +104,211 @@ class UnreadColumn:
     def _bears(self) -> bool:
         heading, kind, texts = self._heading, self._kind, self._texts
         said = {word_for(text) for text in texts}
+        if self._tells_rows_apart():
+            return True
         if said <= {"yes", "no"} and (not self._is_numeric or rules.FLAGS.within(heading)):
             if self._words & {"active", "available", "nettable", "usable", "open", "stocked", "issued", "started"}:
                 return "no" in said or not self._is_full
-            is_remark = rules.REMARKS.within(heading) or (rules.is_identifier(heading) and kind != "bill")
             is_unknown = kind == "bill" or (kind != "items" and self._varies and not self._frame.across)
+            is_remark = rules.REMARKS.within(heading) or (rules.is_identifier(heading) and kind != "bill")
             return "yes" in said and (rules.FLAGS.within(heading) or (is_unknown and not is_remark))
         if all(set(readings(text.rstrip("% ")).values()) == {0} for text in texts):
             return False
         if rules.ALTERNATIVES.within(heading) and (kind == "bill" or rules.names_machines(heading)):
             return True
+        if "procurement" in meanings_of(heading) and self._facts.bill and self._is_numeric:
+            return True
         if self._is_numeric:
             return self._numbers_bear()
-        if all(labels.is_date(text) for text in texts):
+        if any(map(_is_dated, texts)) and all(_is_dated(text) or not any(map(str.isalpha, text)) for text in texts):
             return self._dates_bear()
-        if rules.names_machines(heading):
-            is_limited = (
-                kind in SERIES
-                and self._frame.figure != RECEIPTS
-                and "capacity" in (*self._facts.statements, *self._facts.values)
-            )
+        if rules.names_machines(heading) and kind in (*SERIES, "routing"):
+            is_limited = self._frame.figure != RECEIPTS and "capacity" in (*self._facts.statements, *self._facts.values)
             return len(texts) > 1 and (is_limited or kind == "routing")
-        return self._texts_bear(said)
+        if rules.POLICIES.within(heading) and not rules.NAMES.within(heading):
+            return not all(map(rules.LOT_FOR_LOT.spells, texts))
+        return self._is_another_unit() or self._is_telling(said) or self._sorts_the_rows()
+
+    def _tells_rows_apart(self) -> bool:
+        """Rows of one key count once, or add up in a bill. They may be shifts, steps, plants or alternatives."""
+        frame, kind, heading = self._frame, self._kind, self._heading
+        is_ranked = self._varies and self._words & {"priority", "preferred", "rank"}
+        if is_ranked and (kind == "bill" or (kind == "routing" and not frame.has("route"))):
+            return True
+        if kind not in _KEYS or frame.across or (kind == "bill" and not frame.has("parent")):
+            return False
+        if kind == "bill" and plant_role(heading) == "level":  # an explosion lists an assembly under each parent
+            return len({tuple(frame.text(row, role) for role in _KEYS[kind]) for row in frame.rows}) < len(frame.rows)
+        is_position = kind == "bill" and rules.is_identifier(heading) and not kinds.SITE_HEADINGS.within(heading)
+        return not is_position and self._differs_within(*_KEYS[kind])
 
     def _numbers_bear(self) -> bool:
-        heading, kind = self._heading, self._kind
+        heading, kind, frame = self._heading, self._kind, self._frame
         if self._is_index and self._filled > 2 and not rules.looks_like_rule(heading):
             return False
         if USUAL.role(heading) in DESCRIPTIVE_FIELDS and not _has_capacity(self._facts):
             return False
         if "date" in self._words or USUAL.role(heading) == "period":
-            return kind in _OF_A_PLANT and not rules.LOGS.within(heading)
-        is_money = self._words & {"amount", "freight", *["cost"] * (self._frame.figure == RECEIPTS)}
-        if is_money and self._frame.figure and not (rules.looks_like_rule(heading) or rules.FLAGS.within(heading)):
+            return kind not in (*SERIES, "holidays", "deliveries") and not rules.LOGS.within(heading)
+        is_money = self._words & {"amount", "freight", *["cost"] * (frame.figure == RECEIPTS)}
+        if is_money and frame.figure and not (rules.looks_like_rule(heading) or rules.FLAGS.within(heading)):
             return False  # what an order is worth
-        if kind == "resources":  # where a number or a line may count the machines
-            return not self._words & {
-                "id",
-                "code",
-                "ref",
-                "key",
-                "group",
-                "plant",
-                "site",
-                "phone",
-                "zip",
-                "centre",
-                "center",
-            }
-        return not (rules.is_identifier(heading) if kind == "sources" else rules.is_harmless(heading))
+        if kind in ("resources", "changeovers"):  # where a number or a line may count the machines
+            return not _OF_A_WORK_CENTRE.within(heading)
+        if self._words <= {"lot", "batch"} and kind not in SERIES:
+            return True  # its size
+        if "sales_orders" in meanings_of(heading) and frame.figure in DEMANDS and not self._is_index:
+            return len(min(self._texts, key=len)) < 4  # too short for the number of an order
+        return not (
+            rules.is_identifier(heading) if kind == "sources" else rules.is_harmless(heading, bool(frame.across))
+        )
 
     def _dates_bear(self) -> bool:
-        heading, kind = self._heading, self._kind
-        if rules.LOGS.within(heading) or kinds.ENTRY_HEADINGS.within(heading):
+        heading, kind, frame = self._heading, self._kind, self._frame
+        if (rules.LOGS.within(heading) or kinds.ENTRY_HEADINGS.within(heading)) and "valid" not in self._words:
             return False
-        if kind in ("stock", "items"):
+        if kind == "items":
             return rules.looks_like_rule(heading) or bool(meanings_of(heading) & {"valid_from", "valid_to"})
+        if kind == "stock":  # it may be an expiry
+            is_arrival = self._words & {"received", "receipt", "count", "counted", "production", "manufactured"}
+            return not (is_arrival or kinds.ANY_TIME.spells(heading) or kinds.VERSION_HEADINGS.within(heading))
         # An order with a date of shipping or of cancelling, where others have none, may be over.
         is_outcome = rules.FLAGS.within(heading) or bool(self._words & {"ship", "actual", "delivery", "receipt"})
-        return kind in _OF_A_PLANT[:3] or (is_outcome and not self._is_full)
-
-    def _texts_bear(self, said: set[str | None]) -> bool:
-        heading, kind, texts = self._heading, self._kind, self._texts
-        if self._words & {"name", "description", "text", "customer", "supplier", "vendor"}:
-            return False
-        if rules.POLICIES.within(heading):
-            return not all(rules.LOT_FOR_LOT.spelt_by(words_of(text)) for text in texts)
-        if all(map(is_clock, texts)) or (all(text.casefold() in QUANTITIES for text in texts) and kind != "items"):
-            return len(texts) > 1 or "uom" in meanings_of(heading)
-        if all(map(_AN_AMOUNT.fullmatch, texts)) and (rules.looks_like_rule(heading) or "%" in "".join(texts)):
-            return not rules.is_harmless(heading)
-        if "phantom" in said or (kind == "bill" and "by_product" in map(line_kind, texts)):
+        if kind not in SERIES or (not self._is_full and (is_outcome or not kinds.DUE_HEADINGS.within(heading))):
             return True
-        is_coded = kinds.TYPE_HEADINGS.within(heading) or self._words & {"direction", "procurement", "source"}
-        if is_coded and any(text.casefold() in _TELLING_CODES.get(kind, ()) for text in texts):
+        if kind == "production orders" and not frame.has("start"):
+            return True
+        return frame.figure == RECEIPTS and any(map(self._is_after_its_due_date, frame.rows[:SAMPLED_ROWS]))
+
+    def _is_after_its_due_date(self, row: Row) -> bool:
+        texts = (text_of(row.at(self._column)), self._frame.text(row, "period"))
+        own, due = (labels.readings(labels.without_time(text)) for text in texts)
+        return any(own[scale] > due[scale] for scale in own.keys() & due.keys())
+
+    def _is_another_unit(self) -> bool:
+        """Than the stock unit of the row's item. Or the unit of a time, alone or after its figure."""
+        frame, facts, texts = self._frame, self._facts, self._texts
+        if all(map(_AN_AMOUNT.fullmatch, texts)) and (
+            rules.looks_like_rule(self._heading) or "%" in "".join(texts) or all(map(_is_a_duration, texts))
+        ):
+            return not rules.is_harmless(self._heading)
+        if all(is_clock(text) or (span_counted(text) and not without_span(text)) for text in texts):
+            return len(texts) > 1 or not frame.figure
+        is_unit = (rules.UNITS.within(self._heading) and "business" not in self._words) or all(map(is_quantity, texts))
+        if self._kind == "items":  # which have units of weight and of size, too
+            is_unit = "uom" in meanings_of(self._heading) and any(not each.is_demand for each in facts.amounts)
+        if not is_unit:
+            return False
+
+        def is_its_own(row: Row) -> bool:
+            items = (facts.item_named(frame.text(row, role)) for role in ("item", "parent", "component"))
+            units = [unit for item in items if item and (unit := facts.stated("uom", item))] or ["pieces"]
+            return quantity_unit(text_of(row.at(self._column)) or units[0]) in map(quantity_unit, units)
+
+        return not all(map(is_its_own, frame.rows[:SAMPLED_ROWS]))
+
+    def _is_telling(self, said: set[str | None]) -> bool:
+        """Some words matter under almost any heading."""
+        heading, kind, texts, facts = self._heading, self._kind, self._texts, self._facts
+        is_status = kinds.STATUS_HEADINGS.within(heading)
+        if kind == "bill" and "by_product" in map(line_kind, texts):
+            return True
+        if rules.NAMES.within(heading) and not (is_status or kinds.SITE_HEADINGS.within(heading)):
+            return False
+        is_coded = kinds.TYPE_HEADINGS.within(heading) or self._words & {"procurement"}
+        if "phantom" in said or (is_coded and any(text.casefold() in _TELLING_CODES.get(kind, ()) for text in texts)):
             return True
         if kind == "items" or self._frame.across:
-            return kinds.STATUS_HEADINGS.within(heading) and "blocked" in said
-        is_typed = heading.casefold().endswith(("art", "typ", "status")) and "part" not in heading.casefold()
-        is_typed |= rules.FLAGS.within(heading) or "direction" in self._words
-        if kind == "stock":
-            is_typed |= kinds.TYPE_HEADINGS.within(heading) and self._differs_within_an_item()
-        is_telling = said & {"closed", "blocked", "unstarted"} or (kind == "stock" and any(map(BLOCKED.within, texts)))
-        return (is_typed and self._varies) or (kind in SERIES and bool(is_telling))
+            return is_status and "blocked" in said
+        if kind in ("holidays", "changeovers"):
+            return any(loosely(text) in facts.resources or _PART_OF_A_DAY.within(text) for text in texts)
+        if kind == "resources" and facts.changeovers and _names_ours(texts, facts):
+            return True  # what it is set up for
+        words = UNAVAILABLE if kind == "stock" else _CANCELLED
+        return bool(said & {"closed", "blocked", "unstarted"}) or any(words.search(folded(text)) for text in texts)
 
-    def _differs_within_an_item(self) -> bool:
-        pairs = {(self._frame.text(row, "item"), row.at(self._column)) for row in self._frame.rows}
-        return len(pairs) > len(dict(pairs))
+    def _sorts_the_rows(self) -> bool:
+        """Into a few kinds, of which some may not count. A table of items has many such columns, and all rows count."""
+        frame, heading, texts = self._frame, self._heading, self._texts
+        if self._kind in ("items", "alloys", "deliveries") or frame.across or not self._varies:
+            return False
+        is_address = self._words == {"state"} and frame.figure in DEMANDS
+        is_status = (kinds.STATUS_HEADINGS.within(heading) and not is_address) or rules.FLAGS.within(heading)
+        if is_status or (heading.casefold().endswith(("art", "typ", "status")) and "part" not in heading.casefold()):
+            return True
+        if is_address or self._kind in ("routing", "sources", "resources"):
+            return False
+        if self._kind == "bill" and words_of(heading)[:1] == ["bom"] and self._differs_within("parent"):
+            return len(texts) < self._filled or "id" not in self._words  # unless it numbers the lines
+        if (is_typed := kinds.TYPE_HEADINGS.within(heading)) and frame.figure not in DEMANDS:
+            is_plain = all(kinds.kind_of(text) == RECEIPTS or line_kind(text) == "component" for text in texts)
+            return self._differs_within("item") if self._kind == "stock" else not is_plain
+        is_named = rules.is_identifier(heading) or rules.NAMES.within(heading) or rules.REMARKS.within(heading)
+        if self._kind == "holidays":  # any full column may name them, but some say for whom they are
+            return not self._is_full or kinds.SITE_HEADINGS.within(heading) or bool(self._words & {"country", "region"})
+        if is_named or len(texts) > _MOST_KINDS or all(re.search(r"\d", text) for text in texts):
+            return False
+        if frame.figure not in DEMANDS or self._kind == "sales orders" or frame.has("order"):
+            return True
+        return frame.has("period") and not is_typed and self._differs_within("item", "period")
+
+    def _differs_within(self, *roles: str) -> bool:
+        frame = self._frame
+        pairs = {(tuple(frame.text(row, role) for role in roles), row.at(self._column)) for row in frame.rows}
+        return len({pair for pair in pairs if pair[1] is not None}) > len(dict(pairs))
+
+
+def _is_dated(text: str) -> bool:
+    return labels.is_date(text) or (labels.WEEK in labels.readings(text) and "w" in text.casefold())
+
+
+def _names_ours(names: Iterable[str], facts: Facts) -> bool:
+    """Whether any is that of an item, a family or a resource."""
+    families = facts.statements.get("family", {}).values()
+    known = {*facts.resources, *(loosely(name) for statement in families for name in statement.values.values())}
+    return any(facts.item_named(name) or loosely(name) in known for name in names)
 
 
 def table_bears(rows: list[Row], title: str, is_hidden: bool, facts: Facts) -> bool:
     """It is named or headed as rules or stock are, or has figures for the plan's items, or may list days off."""
     header, *body = rows
     is_ruled = rules.looks_like_rule(title) or kinds.kind_of(title) in (RECEIPTS, kinds.STOCK)
-    if is_hidden or is_ruled or HOLIDAYS.within(title) or CHANGEOVERS.within(title):
+    is_calendar = HOLIDAYS.within(title) or (CALENDARS.within(title) and _has_capacity(facts))
+    if is_hidden or is_ruled or is_calendar or CHANGEOVERS.within(title):
         return is_ruled or not is_hidden
+
+    def holds_figures(column: int) -> bool:
+        cells = (row.at(column) for row in body)
+        return 2 * sum(is_number(cell) or _is_a_duration(text_of(cell)) for cell in cells) > len(body)
+
     headings = [text for cell in header.cells[:200] if 0 < len(text := text_of(cell)) < 60]
-    columns = range(min(max(len(row.cells) for row in rows), 200))
-    figures = [at for at in columns if 2 * sum(is_number(row.at(at)) for row in body) > len(body)]
+    figures = [*filter(holds_figures, range(min(max(len(row.cells) for row in rows), 200)))]
+    if figures and all(sum(_names_ours([text_of(cell)], facts) for cell in row.cells[:5]) > 1 for row in body[:20]):
+        return True  # as from one to another
     figures = [at for at in figures if not rules.is_harmless(text_of(header.at(at)))]
     names = {cell for row in rows for cell in row.cells[:20] if isinstance(cell, str)}
-    is_ours = any(facts.item_named(name) or loosely(name) in facts.resources for name in names)
+    is_ours = _names_ours(names, facts)
     if not figures:
-        return sum(map(rules.COMPONENTS.within, headings)) > 1 or (is_ours and "phantom" in map(word_for, names))
+        said = {*map(word_for, names)}
+        has_units = any(line.measure.unit for line in facts.bill) or any(each.measure.unit for each in facts.amounts)
+        is_master = "phantom" in said or any(name.casefold() in _PHANTOM_CODES for name in names)
+        is_master |= has_units and any(is_quantity(text_of(cell)) for row in body for cell in row.cells[1:20])
+        orders = {order.number for each in facts.amounts for order in each.orders} - {""}
+        has_statuses = "closed" in said and any(text_of(cell) in orders for row in body for cell in row.cells[:5])
+        return sum(map(rules.COMPONENTS.within, headings)) > 1 or (is_ours and is_master) or has_statuses
     if all(USUAL.role(header.at(at)) in DESCRIPTIVE_FIELDS for at in figures) and not _has_capacity(facts):
         return any(map(CHANGEOVERS.within, headings))
     return is_ours or any(map(rules.looks_like_rule, headings))
 
 
+def _is_a_duration(text: str) -> bool:
+    return bool(_AN_AMOUNT.fullmatch(text) and span_counted(text))
+
+
 def lists_days(rows: list[Row], facts: Facts) -> bool:
     """Dates within the plan, with little beside them, may be holidays."""
     days = facts.calendar.days if facts.labels and _has_capacity(facts) else []
-    dated = [
-        row for row in rows if len(row.filled()) < 5 and any(labels.is_date(text_of(cell)) for cell in row.cells[:3])
-    ]
-    found = (day for row in dated for cell in row.cells[:3] for day in labels.readings(text_of(cell)).values())
+    dated = [[text for text in map(text_of, row.cells[:6]) if labels.is_date(text)] for row in rows]
+    dated = [texts for texts, row in zip(dated, rows, strict=True) if texts and len(row.filled()) < 7]
+    found = (day for texts in dated for text in texts for day in labels.readings(labels.without_time(text)).values())
     return bool(days) and len(dated) >= max(len(rows) - 1, 1) and any(days[0] <= day < days[-1] for day in found)

@@ -19,6 +19,7 @@ _NO_PARENT = ("-", "\u2013", "\u2014", "none", "n/a")
 
 def read_bill(frame: Frame, facts: Facts) -> None:
     versions: dict[str, str] = {}
+    open_ended: dict[tuple[str, str], str] = {}
     unit = unit_of(frame.heading("quantity_per"))
     if not frame.has("quantity_per"):
         facts.notes.name("No quantity per unit is given, so 1 is taken", frame.name)
@@ -35,6 +36,10 @@ def read_bill(frame: Frame, facts: Facts) -> None:
             choice = where_flag(f"{frame.reference(frame.columns['route'])}={versions[parent.text]}")
             cause = f"{quoted(parent.value)} has a second bill of materials, and can have only one"
             raise frame.place(row, "route").fault(f"{cause}; choose as in {choice}")
+        since = frame.text(row, "valid_from")
+        pair = parent.text, frame.text(row, "component")
+        if not frame.text(row, "valid_to") and open_ended.setdefault(pair, since) != since:
+            raise frame.place(row, "valid_from").fault("this line may replace an earlier one; give that an end")
         quantity = (
             facts.numbers.read(frame.place(row, "quantity_per"), is_signed=True) if frame.has("quantity_per") else 1.0
         )

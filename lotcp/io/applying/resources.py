@@ -56,7 +56,7 @@ def _state(frame: Frame, row: Row, role: str, field: str, heading: str, label: s
 def read_holidays(frame: Frame, facts: Facts) -> None:
     for row in DataRows(frame, ["period"], facts, [frame.columns["period"]]):
         places = [frame.place(row, role) for role in ("period", "valid_to") if frame.text(row, role)]
-        days = [facts.calendar.day(place) or 0 for place in places]
+        days = sorted(facts.calendar.day(place) or 0 for place in places)
         if not (all(days) and facts.calendar.days and 0 <= days[-1] - days[0] < _LONGEST_SHUTDOWN):
             cause = (
                 "a holiday must be a date, or a span of dates" if facts.calendar.days else "the periods have no dates"

@@ -1,14 +1,18 @@
 """What a mapping leaves unread. All of it is named, and what may bear on the plan stops the run."""
 
+import re
+
 from lotcp.io.applying.bearing import SAMPLED_ROWS, UnreadColumn, is_unnamed, lists_days, table_bears
 from lotcp.io.applying.frame import Frame
 from lotcp.io.applying.rows import STRAYS, skip
 from lotcp.io.cells.numbers import is_number
 from lotcp.io.cells.sheet import Row, Sheet, Value, quoted, text_of
-from lotcp.io.facts import Facts
+from lotcp.io.facts import Facts, is_percentage
+from lotcp.io.fields import AMOUNTS, CLOCK_FIELDS, COUNTED_FIELDS, RATE_FIELDS, in_words
 from lotcp.io.notes import AS_ASKED, column_flag, way_out
 from lotcp.io.vocabulary.headings import USUAL, squeezed
 from lotcp.io.vocabulary.kinds import SITE_HEADINGS
+from lotcp.io.vocabulary.units import span_counted, unit_of, unknown_unit
 
 
 def review_columns(frames: list[Frame], facts: Facts) -> None:
@@ -35,6 +39,25 @@ def review_columns(frames: list[Frame], facts: Facts) -> None:
         names = [frame.reference(at) for at, _ in doubtful]
         more = f" So may {', '.join(map(quoted, names[1:]))}." * (len(names) > 1)
         raise frame.top(column).fault(f"{cause}.{more} Or, {way_out(*names)}")
+
+
+def review_units(frame: Frame, facts: Facts) -> None:
+    """A unit that is not understood, or is of another kind than its figure, must not pass for the usual one."""
+    for role in (role for role in frame.columns if role not in frame.entry.units):
+        heading = text_of(frame.header.at(frame.columns[role]))
+        unit, is_counted = unit_of(heading), role in (*COUNTED_FIELDS, *AMOUNTS, "quantity_per")
+        is_timed = role in (*CLOCK_FIELDS, *RATE_FIELDS, "lead_time", "shelf_life")
+        is_cover = role in COUNTED_FIELDS and span_counted(heading) and not (unit.per or re.search(r"\d", heading))
+        if (
+            is_cover
+            or (role == "quantity_per" and is_percentage(heading))
+            or (role == "setup_cost" and unit.per == "hour")
+        ):
+            cause = f"{quoted(heading)} is in a unit that the {in_words(role)} cannot have; convert it"
+            raise frame.top(frame.columns[role]).fault(f"{cause}, or, {way_out(heading)}")
+        if (is_timed or (is_counted and "uom" in facts.statements)) and (unknown := unknown_unit(heading)):
+            advice = f'correct the heading, or give the unit in a mapping: units = {{ {role} = "..." }}'
+            raise frame.top(frame.columns[role]).fault(f"{quoted(unknown)} is no unit that is known; {advice}")
 
 
 def review_rows(sheet: Sheet, rows: list[Row], title: str, is_whole: bool, facts: Facts) -> None:

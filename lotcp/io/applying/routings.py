@@ -3,7 +3,7 @@
 from lotcp.io.applying.frame import Frame
 from lotcp.io.applying.plant_rows import base_of, validity
 from lotcp.io.applying.rows import DataRows
-from lotcp.io.cells.sheet import Row
+from lotcp.io.cells.sheet import Place, Row, quoted
 from lotcp.io.facts import Facts, RoutingStep, Statement
 from lotcp.io.fields import RESOURCE_FIELDS, ROUTE_FIELDS
 from lotcp.io.notes import column_flag
@@ -19,7 +19,7 @@ def read_routing(frame: Frame, facts: Facts) -> None:
         facts.resource_heading = frame.reference(frame.columns[key])
     own = [role for role in frame.columns if role in (*ROUTE_FIELDS, "unit_time", "setup_time")]
     breaks = _price_breaks(frame) if is_bought else set()
-    firsts: dict[str, str] = {}
+    firsts, lapsed = dict[str, str](), list[Place]()
     for row in DataRows(frame, ("item", key), facts):
         is_another = firsts.setdefault(frame.text(row, "item"), frame.text(row, key)) != frame.text(row, key)
         if is_another and not (is_bought or frame.has("route") or frame.has("operation")):
@@ -27,6 +27,7 @@ def read_routing(frame: Frame, facts: Facts) -> None:
             facts.notes.say(f"A lot passes through every work centre that its item has; {advice}")
         if (periods := validity(frame, row, facts)) == range(0):
             frame.read.discard(row.number)
+            lapsed.append(frame.place(row, "item"))
             continue
         item, resource = frame.place(row, "item"), frame.place(row, key)
         if periods is not None:
@@ -50,6 +51,9 @@ def read_routing(frame: Frame, facts: Facts) -> None:
             _read_rate(frame, row, operation, facts)
         for role in frame.columns.keys() & set(RESOURCE_FIELDS):
             _read_resource_field(frame, row, role, facts)
+    routed = {key[0] for key in facts.operations}
+    for item in (item for item in lapsed if loosely(item.text) not in routed and facts.item_named(item.text)):
+        raise item.fault(f"no row of {quoted(item.value)} holds in any period of the plan; extend one, or remove them")
 
 
 def _price_breaks(frame: Frame) -> set[tuple[str, str]]:

@@ -30,6 +30,8 @@ def skip(sheet: Sheet, row: Row, topic: str, facts: Facts) -> None:
         is_rule = is_setting and (looks_like_rule(text) or USUAL.role(text) not in (None, "model", "order"))
         if is_rule or (states_unit(text) and unit_of(text).scale > 1):
             raise lead.fault(f"{quoted(text)} may bear on the plan, but is not read; {way_out(text)}")
+        if states_unit(text) and (clock := unit_of(text).clock):
+            facts.noted_clocks.add(clock)
     facts.notes.add(topic, f"{quoted(lead.value)} in {lead}")
 
 

@@ -14,6 +14,7 @@ from lotcp.io.fields import AMOUNTS, COLUMN_FIELDS, DEMANDS, FORECAST, PAST_DUE,
 from lotcp.io.notes import way_out, where_flag
 from lotcp.io.periods.labels import readings, without_time
 from lotcp.io.vocabulary.headings import likely_field
+from lotcp.io.vocabulary.units import quantity_unit
 from lotcp.io.vocabulary.words import as_seen, loosely
 from lotcp.planner.order_book import Order
 
@@ -291,10 +292,10 @@ class Series:
         if start:
             position = self._position(start, frame.place(line.row, "start"))
             stage = STARTS if position >= 0 or line.word == "unstarted" else None
-        elif kind == "production orders":
-            stage, position = RELEASED if line.word in ("unstarted", "released") else UNDATED, due
+        elif line.word in ("unstarted", "released"):
+            stage, position = RELEASED, due
         else:
-            stage, position = RELEASED if line.word == "unstarted" else None, due
+            stage, position = UNDATED if kind == "production orders" else None, due
         if stage and position < len(self._facts.labels):
             self._sum(line, item, stage, heading).values[max(position, 0)] += amount
 
@@ -311,6 +312,8 @@ class Series:
             position = 0 if position < 0 and not facts.mapping.start else None
             if position is None:
                 return
+        if role == "uom" and frame.figure and quantity_unit(place.text)[1] == "thousands":
+            return  # nothing is kept in those
         if role in ("procurement", "phantom"):
             value = frame.word(line.row, role, *(("yes", "no") if role == "phantom" else ("make", "buy")), "phantom")
         if (

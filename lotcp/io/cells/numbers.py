@@ -92,7 +92,7 @@ class Numbers:
         if not is_small and (is_percent or not 1.5 < number < 20):
             return number / 100 if number > 1.5 else number
         is_hidden = place.sheet.hides_formats and 0 < number < 1 and not heading.endswith("(in percent)")
-        if is_hidden if is_percent else number >= 1:
+        if is_hidden if is_percent else number >= (0.3 if is_small and "share" not in heading else 1):
             advice = 'say which under units in the mapping: "in percent" or "as a share"'
             raise place.fault(f"{quoted(text)} under {quoted(heading)} may be a percentage or a share; {advice}")
         return number / 100 if is_percent else number

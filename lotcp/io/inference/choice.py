@@ -150,16 +150,26 @@ def _lists_alloys(columns: Columns) -> bool:
 
 
 def _supply_kind(columns: Columns, headings: Headings) -> str:
-    table = columns.table
-    if kinds.ENTRY_HEADINGS.within(heading := table.text(columns.roles.get("period", -1))) and not headings.given(
-        heading
-    ):
+    table, period = columns.table, columns.roles.get("period", -1)
+    ends = [at for at in columns.spare if "valid_to" in meanings_of(table.text(at))]
+    if "start" in meanings_of(table.text(period)) and ends:
+        columns.give("period", ends[0])
+    elif not _says_when_due(heading := table.text(period), headings):
         advice = f"add the due date, or say {column_flag('period', heading)} if they do arrive on this one"
-        columns.doubts(columns.roles["period"], f"{quoted(heading)} is when the orders were placed; {advice}")
+        columns.doubts(period, f"{quoted(heading)} may be when the orders were placed or begun; {advice}")
     if any(map(PRODUCTION.within, (*table.titles, *_texts(columns)))):
         return "production orders"
     is_bought = any("purchase" in title.casefold() for title in table.titles)
     return "purchase orders" if is_bought or "supplier" in map(plant_role, _texts(columns)) else "receipts"
+
+
+def _says_when_due(heading: str, headings: Headings) -> bool:
+    if not heading or headings.given(heading):
+        return True
+    is_plain = kinds.ANY_TIME.spells(heading) or (
+        headings.role(heading) in ("period", "year") and "start" not in meanings_of(heading)
+    )
+    return (is_plain or kinds.DUE_HEADINGS.within(heading)) and not kinds.ENTRY_HEADINGS.within(heading)
 
 
 def _checked_stock(columns: Columns) -> str:
@@ -174,7 +184,7 @@ def _checked_stock(columns: Columns) -> str:
 
 
 def _is_snapshot(heading: str) -> bool:
-    return kinds.VERSION_HEADINGS.within(heading) or squeezed(heading) in ("date", "week", "month", "period", "day")
+    return kinds.VERSION_HEADINGS.within(heading) or kinds.ANY_TIME.spells(heading)
 
 
 def _with_machines(columns: Columns) -> Columns:

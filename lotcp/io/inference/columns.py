@@ -10,10 +10,11 @@ from lotcp.io.fields import COLUMN_FIELDS, FORECAST, ITEM_FIELDS, ORDERS, PAST_D
 from lotcp.io.inference.finding import SAMPLED_CELLS, FoundTable
 from lotcp.io.inference.period_column import find_period_column
 from lotcp.io.notes import column_flag
+from lotcp.io.periods import labels
 from lotcp.io.vocabulary import kinds
 from lotcp.io.vocabulary.headings import POSITION_RANK, ROLES, Headings, is_total, likely_field, mentions_total
 from lotcp.io.vocabulary.meanings import meanings_of
-from lotcp.io.vocabulary.plant import GROSS, LOCATIONS
+from lotcp.io.vocabulary.plant import GROSS, LOCATIONS, ROUTINGS
 from lotcp.io.vocabulary.units import span_counted
 from lotcp.io.vocabulary.words import words_of
 
@@ -80,7 +81,8 @@ def assign_columns(table: FoundTable, headings: Headings, layout: str | None) ->
         role, rank = headings.meaning(table.header.at(column)) or (None, 0)
         if column in table.positions:
             role, rank = table.positions[column], POSITION_RANK
-        if role in ROLES:
+        is_due_date = role == "deadline" and any(labels.is_date(text_of(cell)) for cell in table.sample(column)[:1])
+        if role in ROLES and not is_due_date:
             claims.setdefault(str(role), []).append((rank, column))
         elif column not in periods:
             columns.spare.append(column)
@@ -164,8 +166,10 @@ def _are_amounts(columns: Columns, column: int, role: str) -> bool:
         return not kinds.is_reference(table.text(column))
     names = [row.at(columns.roles.get("item")) for row in table.body if row.at(column) is not None]
     is_listed_once = len(set(names)) == len(names) or (role == "initial_inventory" and columns.has_locations)
-    is_nothing = role == "lot_multiple" and not any(any(readings(text_of(cell)).values()) for cell in cells)
-    return ("item" in columns.roles and is_listed_once and not is_nothing) or role == PAST_DUE
+    if role == "lot_multiple":  # in a routing, a batch size may be what the run time is for
+        is_listed_once &= not any(map(ROUTINGS.within, table.titles))
+        is_listed_once &= any(any(readings(text_of(cell)).values()) for cell in cells)
+    return ("item" in columns.roles and is_listed_once) or role == PAST_DUE
 
 
 def _numeric_spares(columns: Columns) -> list[int]:

@@ -9,7 +9,7 @@ from lotcp.io.applying.locating import column_of
 from lotcp.io.applying.selection import conditions, rows_meeting
 from lotcp.io.cells.numbers import is_number
 from lotcp.io.cells.sheet import CellFault, Row, Sheet, quoted, text_of
-from lotcp.io.fields import VALUE_FIELDS
+from lotcp.io.fields import FORECAST, ORDERS, RECEIPTS, VALUE_FIELDS
 from lotcp.io.inference.choice import choose_kinds, no_demand
 from lotcp.io.inference.columns import Columns
 from lotcp.io.inference.extras import add_extras
@@ -23,9 +23,12 @@ from lotcp.io.mapping.schema import ROLES, SERIES, UNREAD, Mapping, TableMap, va
 from lotcp.io.notes import column_flag
 from lotcp.io.options import ReadOptions
 from lotcp.io.vocabulary.headings import Headings, position_in, squeezed
-from lotcp.io.vocabulary.plant import GROSS
+from lotcp.io.vocabulary.kinds import LATE_DEMAND
+from lotcp.io.vocabulary.meanings import BY_PRODUCTS, CHANGEOVERS, OVER, UNAVAILABLE
+from lotcp.io.vocabulary.plant import BILL_TITLES, GROSS
+from lotcp.io.vocabulary.rules import ALTERNATIVES
 from lotcp.io.vocabulary.units import states_unit
-from lotcp.io.vocabulary.words import loosely
+from lotcp.io.vocabulary.words import folded, loosely, words_of
 from lotcp.models.catalogue import KINDS
 
 _KEYWORDS = {
@@ -175,9 +178,60 @@ def _complete(claim: Claim, claims: list[Claim], headings: Headings) -> None:
         if table.periods and {"field", "item"} <= claim.roles.keys():
             claim.keys["fill_down"] = ["item"]
         _doubt_gross_requirements(claim, claims, headings)
+        _doubt_the_sum(columns, rows, headings)
+        _doubt_the_title(claim, headings)
+    elif claim.kind == "bill":
+        _tell_from_other_bills(claim, claims)
+    elif claim.kind == "changeovers" and "resource" not in claim.roles:
+        _name_the_line(claim, claims)
     claim.keys |= add_extras(claim.kind, columns, claim.roles, headings)
     for role in [role for role in claim.roles if role not in ROLES[claim.kind]]:
         columns.spare.append(claim.roles.pop(role))
+
+
+def _doubt_the_sum(columns: Columns, rows: dict[str, str], headings: Headings) -> None:
+    """Beside a forecast or orders, a row called Demand or Sales may be the other of the two."""
+    plain = [name for name, own in rows.items() if own == "demand" and headings.role(name) and not headings.given(name)]
+    others = [name for name, own in rows.items() if own in (FORECAST, ORDERS) and not LATE_DEMAND.spells(name)]
+    if plain and others:
+        cause = f"{quoted(plain[0])} would be added to {quoted(others[0])}, though orders consume a forecast"
+        advice = f"say {column_flag('demand', plain[0])} if that is right, or else edit rows in a mapping"
+        columns.doubt = f"{columns.table.corner}: {cause}; {advice}"
+
+
+def _doubt_the_title(claim: Claim, headings: Headings) -> None:
+    """Blocked stock and orders that are over may have tables of their own."""
+    table, figure = claim.columns.table, SERIES[claim.kind]
+    for title in (title for title in table.titles if not headings.given(title)):
+        is_blocked = "initial_inventory" in claim.roles and UNAVAILABLE.search(folded(title))
+        if is_blocked or (figure in ("demand", RECEIPTS) and OVER.within(title) and "status" not in claim.roles):
+            advice = f"say {column_flag('ignore', title)} if it does not, or else change the title"
+            claim.columns.doubt = f"{table.corner}: what stands under {quoted(title)} may not count; {advice}"
+
+
+def _tell_from_other_bills(claim: Claim, claims: list[Claim]) -> None:
+    """By-products and substitutes are listed as components are, in tables of their own."""
+    table = claim.columns.table
+    if sum(own.kind == "bill" for own in claims) == 1:
+        return
+    if any(map(BY_PRODUCTS.within, table.titles)) and "field" not in claim.roles:
+        claim.keys |= {"fixed": {"field": "by-product"}, "rows": {"by-product": "by_product"}}
+    elif not any(map(BILL_TITLES.within, table.titles)) or any(map(ALTERNATIVES.within, table.titles)):
+        cause = "this is one of several bills, and may list by-products or substitutes"
+        claim.columns.doubt = f"{table.corner}: {cause}; title it BOM or By-products, or say so in a mapping"
+
+
+def _name_the_line(claim: Claim, claims: list[Claim]) -> None:
+    """Changeovers hold on every line, unless their title or corner names one."""
+    table = claim.columns.table
+    words = words_of(" ".join((*table.titles, table.text(0))))
+    names = {name for own in claims if own.kind == "routing" for name in own.names("resource")}
+    named = [name for name in sorted(names) if f" {' '.join(words_of(name))} " in f" {' '.join(words)} "]
+    named = [name for name in named if not CHANGEOVERS.within(name)]
+    if len(named) > 1:
+        claim.columns.doubt = f"{table.corner}: the title names several work centres; give each a table of its own"
+    elif named:
+        claim.keys["fixed"] = {"resource": named[0]}
 
 
 def _doubt_gross_requirements(claim: Claim, claims: list[Claim], headings: Headings) -> None:

@@ -11,12 +11,16 @@ from lotcp.io.periods import labels
 from lotcp.io.vocabulary import kinds
 from lotcp.io.vocabulary.headings import Headings, squeezed
 from lotcp.io.vocabulary.meanings import line_kind, meanings_of, names_orders, word_for
-from lotcp.io.vocabulary.units import QUANTITIES, is_clock, unit_of
+from lotcp.io.vocabulary.plant import ANY_QUANTITY
+from lotcp.io.vocabulary.units import CURRENCIES, is_clock, is_quantity, unit_of
 from lotcp.io.vocabulary.words import words_of
 
 _OF = "item|product|part|article|material|sku|parent|component|child|workcent(?:re|er)|resource|machine|supplier|vendor"
 DESCRIPTION = re.compile(rf"(?:{_OF})?(?:short)?(?:(description|descr?|designation)|name)|(?:{_OF}|short)text")
 
+_TRADED = re.compile("order|purchase|sales", re.IGNORECASE)
+_SOURCING = {"M": "make", "B": "buy", "E": "make", "F": "buy", "X": "make"}
+"""The last three are SAP's."""
 _NUMBERS = (
     *("delivered", "blocked", "factor", "scrap", "standard_cost", "machines", "efficiency", "utilisation"),
     *("min_run", "min_lot", "max_production", ORDERS),
@@ -47,6 +51,9 @@ def add_extras(kind: str, columns: Columns, roles: dict[str, int], headings: Hea
     if kind in _ORDER_LISTS and not table.periods:
         _choose_quantities(columns, roles, SERIES[kind] or "", headings)
 
+    if kind in _ORDER_LISTS and {"base", "stock"} & {*words_of(table.text(roles.get(SERIES[kind] or "", -1)))}:
+        wanted = tuple(role for role in wanted if role not in ("uom", "factor"))  # it is in the stock unit already
+
     def take(role: str, column: int) -> None:
         if role not in roles and column in columns.spare:
             roles[role] = column
@@ -55,14 +62,16 @@ def add_extras(kind: str, columns: Columns, roles: dict[str, int], headings: Hea
     for column in list(columns.spare):
         if (own := table.positions.get(column) or headings.given(table.header.at(column))) in ROLES[kind]:
             take(str(own), column)
-    for column in [at for at in columns.spare if at not in (*columns.chosen_by, *columns.redundant)]:
+
+    def demerit(column: int) -> tuple[bool, bool]:
+        """What stands before a bill's component is said of the parent, and an item's order unit is not its own."""
+        return column < roles.get("component", 0), kind == "items" and bool(_TRADED.search(table.text(column)))
+
+    for column in sorted({*columns.spare} - {*columns.chosen_by, *columns.redundant}, key=lambda at: (demerit(at), at)):
         texts = {text_of(cell) for cell in table.sample(column)}
+        suggested = {*meanings_of(table.text(column)), None if _describes(columns, column) else _shown_by(texts)}
         for role in wanted if texts else ():
-            is_unit = role == "uom" and all(text.casefold() in QUANTITIES and text.casefold() != "to" for text in texts)
-            is_phantom = role == "procurement" and "phantom" in map(word_for, texts) and not _describes(columns, column)
-            if (role in meanings_of(table.text(column)) or is_phantom or is_unit) and _fits(
-                role, columns, column, texts
-            ):
+            if role in suggested and _fits(role, columns, column, texts):
                 take(role, column)
     for column in list(columns.spare) if kind in _ORDER_LISTS and "item" in roles and not table.periods else ():
         partner = "customer" if SERIES[kind] == "demand" else "supplier"
@@ -83,6 +92,16 @@ def add_extras(kind: str, columns: Columns, roles: dict[str, int], headings: Hea
     return _words(kind, columns, roles, headings)
 
 
+def _shown_by(texts: set[str]) -> str | None:
+    """Some cells say what their column is, whatever its heading. A lone L or T may be any code."""
+    said = {word_for(text) for text in texts}
+    if all(map(is_quantity, texts)) and {text.casefold() for text in texts} - {"l", "m", "t", "to"}:
+        return "uom"
+    if all(text.casefold() in CURRENCIES for text in texts):
+        return "currency"
+    return "procurement" if "phantom" in said or ("buy" in said and said <= {"make", "buy"}) else None
+
+
 def _fits(role: str, columns: Columns, column: int, texts: set[str]) -> bool:
     if role in ("valid_from", "valid_to", "start"):
         days = (labels.without_time(text) for text in texts if not re.search("9999|^0000", text))
@@ -90,7 +109,9 @@ def _fits(role: str, columns: Columns, column: int, texts: set[str]) -> bool:
     if role in ("delivered", "blocked") and "%" in columns.table.text(column) + "".join(texts):
         return False
     if role == "procurement":
-        return any(word_for(text) in ("make", "buy", "phantom") for text in texts)
+        return texts <= _SOURCING.keys() or any(word_for(text) in ("make", "buy", "phantom") for text in texts)
+    if role == "scrap" and ANY_QUANTITY.within(columns.table.text(column)):
+        return False
     if role == "uom" and all(map(is_clock, texts)):
         return False
     return columns.holds_numbers(column) == (role in _NUMBERS) or role in ("phantom", "family", "initial_state")
@@ -157,6 +178,10 @@ def _add_descriptions(kind: str, columns: Columns, roles: dict[str, int]) -> Non
 def _words(kind: str, columns: Columns, roles: dict[str, int], headings: Headings) -> dict[str, object]:
     """The statuses of orders and of stock, and the types of a bill's lines. One that is not known is left unsaid."""
     table, words, rows = columns.table, dict[str, str](), dict[str, str]()
+    if "procurement" in roles:
+        words |= {
+            code: _SOURCING[code] for code in map(text_of, table.sample(roles["procurement"])) if code in _SOURCING
+        }
     for column in [at for at in columns.spare if at not in columns.chosen_by and not table.periods]:
         heading, is_listed = table.text(column), kind in (*_ORDER_LISTS, "stock")
         if is_listed and kinds.STATUS_HEADINGS.within(heading) and "status" not in roles:
@@ -171,7 +196,8 @@ def _words(kind: str, columns: Columns, roles: dict[str, int], headings: Heading
         elif kind == "bill" and kinds.TYPE_HEADINGS.within(heading) and "field" not in roles:
             known = {text: line_kind(text) for text in map(text_of, table.column(column))}
             if set(known.values()) - {None, "component"} or {None, "component"} <= set(known.values()):
-                rows |= {text: own for text, own in known.items() if own}
+                of_parents = {"phantom": "kit"} if words_of(heading) == ["bom", "type"] else {}  # as Odoo has it
+                rows |= {text: of_parents.get(own, own) for text, own in known.items() if own}
                 roles["field"] = column
     columns.spare = [at for at in columns.spare if at not in roles.values()]
     return {"words": words} | ({"rows": rows} if rows else {})

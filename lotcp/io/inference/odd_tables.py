@@ -14,9 +14,15 @@ from lotcp.io.vocabulary.headings import Headings, is_total, squeezed
 from lotcp.io.vocabulary.meanings import CHANGEOVERS, HOLIDAYS, meanings_of
 from lotcp.io.vocabulary.plant import ANY_QUANTITY, BILL_TITLES, plant_role
 from lotcp.io.vocabulary.units import states_unit, unit_of
-from lotcp.io.vocabulary.words import loosely, words_of
+from lotcp.io.vocabulary.words import Phrases, loosely, words_of
 
-_ENDS = {"from": ("from", "previous", "prev", "preceding", "von"), "to": ("to", "next", "following", "nach")}
+_ENDS = {
+    "from": Phrases("from, previous, prev, preceding, predecessor, von, de, desde"),
+    "to": Phrases("to, next, following, successor, nach, vers, hasta"),
+}
+_DIRECTIONS = Phrases("row, column, zeile, zeilen, spalte, spalten, colonne, columna")
+_COSTS = Phrases("cost, price, kosten, rüstkosten, coût, coste, costo")
+_TIMES = Phrases("time, duration, zeit, rüstzeit, rüstzeiten, durée, tiempo")
 _STATES = {"family", "item", "product", "sku", "material", "group", "state"}
 
 
@@ -50,10 +56,10 @@ def _give_resource(columns: Columns, headings: Headings) -> None:
 
 def _figure(text: str) -> str | None:
     """Whether a heading or a title speaks of a changeover's cost or of its time."""
-    words, unit = set(words_of(text)), unit_of(text)
-    is_cost = bool(words & {"cost", "kosten", "price"} or unit.currency)
-    is_time = bool(words & {"time", "duration", "zeit"} or (unit.clock and states_unit(text)))
-    return "setup_cost" if is_cost and "time" not in words else "setup_time" if is_time and not is_cost else None
+    unit = unit_of(text)
+    is_cost = bool(_COSTS.within(text) or unit.currency)
+    is_time = bool(_TIMES.within(text) or (unit.clock and states_unit(text)))
+    return "setup_cost" if is_cost and "time" not in words_of(text) else "setup_time" if is_time > is_cost else None
 
 
 def _from_to(columns: Columns, headings: Headings) -> str | None:
@@ -63,7 +69,7 @@ def _from_to(columns: Columns, headings: Headings) -> str | None:
         role: at
         for role, marks in _ENDS.items()
         for at, own in reversed(words.items())
-        if headings.given(table.header.at(at)) == role or {*own[:1], *own[-1:]} & {*words_of(" ".join(marks))}
+        if headings.given(table.header.at(at)) == role or marks.spelt_by(own[:1]) or marks.spelt_by(own[-1:])
     }
     figures = {role: at for at in reversed(words) if at not in ends.values() and (role := _figure(table.text(at)))}
     texts = [*table.titles, *map(table.text, words)]
@@ -102,10 +108,12 @@ def _matrix(columns: Columns, headings: Headings) -> str | None:
         if not sides:
             columns.doubts(key, "this bill is a matrix; write in its corner what the rows are: component or parent")
     elif 2 * len(names & {loosely(text_of(cell)) for cell in table.sample(key)}) > len(names):
-        down, figure = (
-            "to" if corner[:1] == ["to"] else "from",
-            next(filter(None, map(_figure, (table.text(key), *table.titles))), None),
-        )
+        down = "to" if _ENDS["to"].spelt_by(corner[:1]) else "from"
+        figure = next(filter(None, map(_figure, (table.text(key), *table.titles))), None)
+        if not _ENDS[down].spelt_by(corner[:1]) and any(
+            _DIRECTIONS.within(text) or _ENDS["from"].spells(text) for text in table.titles
+        ):
+            columns.doubts(key, "are the rows the states left or entered? Write from or to in this corner")
         columns.keys["unpivot"] = {"headings": "to" if down == "from" else "from", "cells": figure or "setup_time"}
         if not figure:
             columns.doubts(key, "this matrix may hold the times or the costs of changeovers; say which in its title")
@@ -152,7 +160,7 @@ def _holidays(columns: Columns, headings: Headings) -> str | None:
     if not dated or any(is_number(cell) for at in columns.spare if at not in dated for cell in table.sample(at)):
         return None
     columns.give("period", dated[0])
-    for column in (at for at in dated[1:] if "valid_to" in meanings_of(table.text(at))):
+    for column in (at for at in dated[1:2] if meanings_of(table.text(at)) & {"valid_from", "valid_to"}):
         columns.give("valid_to", column)
     _give_resource(columns, headings)
     return "holidays"

@@ -55,6 +55,7 @@ def _merit(table: FoundTable, column: int) -> int:
     )
     named = [text for text in texts if labels.is_named_period(text)]
     is_due = kinds.DUE_HEADINGS.within(heading) and not looks_like_rule(heading.casefold().replace("receipt", ""))
+    is_due &= not kinds.ENTRY_HEADINGS.spells(heading)
     if 2 * len(named) <= len(texts):
         is_counted = bool(texts) and all(map(labels.readings, texts))
         return _DUE if is_due and is_counted and kinds.TIME_HEADINGS.within(heading) else 0

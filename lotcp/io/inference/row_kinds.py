@@ -66,7 +66,7 @@ def _has_gross(names: list[str], headings: Headings) -> bool:
 def _measures(columns: Columns, column: int, headings: Headings) -> dict[str, str]:
     names = [*dict.fromkeys(map(text_of, columns.table.column(column)))]
     has_gross = _has_gross(names, headings)
-    found = {name: _meaning(name, headings, has_gross) or "ignore" * is_harmless(name) for name in names}
+    found = {name: _meaning(name, headings, has_gross) or "ignore" * is_harmless(name, True) for name in names}
     return _usable(found, columns)
 
 
@@ -128,14 +128,15 @@ def _types(columns: Columns, column: int, headings: Headings) -> dict[str, str] 
     if kinds.VERSION_HEADINGS.within(heading) and is_by_row and column not in columns.chosen_by:
         choice = where_flag(f"{table.reference(column)}={next(iter(cells))}")
         columns.doubts(column, f"the rows of several of these would be added up; choose one, as in {choice}")
-    if not (is_typed or 2 * sum(cells[cell] for cell, own in found.items() if own) > len(table.body)):
+    has_forecast = FORECAST in seen and None in seen
+    if not (is_typed or has_forecast or 2 * sum(cells[cell] for cell, own in found.items() if own) > len(table.body)):
         return None
     others = {cell for cell, own in found.items() if own not in (*DEMANDS, None)}
     is_sure = any(
         found[cell] != RECEIPTS or kinds.SURELY_SUPPLY.within(cell) for cell in others if found[cell] != kinds.STOCK
     )
     is_mixed = (others and seen & {*DEMANDS}) or {FORECAST, ORDERS} <= seen or GROSS in seen or (is_typed and is_sure)
-    is_mixed = is_mixed or any(map(headings.given, cells))
+    is_mixed = is_mixed or has_forecast or any(map(headings.given, cells))
     is_sold = all(kinds.OF_SALES.spelt_by(words_of(cell)) for cell, own in found.items() if own is None)
     is_unknown = not is_sold and (
         is_typed and None in seen and is_by_row and column not in columns.chosen_by and "channel" not in heading

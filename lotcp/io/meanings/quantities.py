@@ -4,13 +4,10 @@ from collections.abc import Iterator
 
 from lotcp.io.cells.sheet import Place, quoted
 from lotcp.io.facts import EVERYONE, Facts, Measure, Statement, tidy
+from lotcp.io.fields import COUNTED_FIELDS
 from lotcp.io.notes import CONVERTED
-from lotcp.io.vocabulary.units import QUANTITIES, unit_of
+from lotcp.io.vocabulary.units import quantity_unit, unit_of
 
-_COUNTED = (
-    *("initial_inventory", "min_inventory", "max_inventory", "safety_stock", "min_production", "max_production"),
-    *("min_lot", "lot_multiple"),
-)
 _BY_THE_PIECE = (
     *("holding_cost", "backlog_cost", "closing_backlog_cost", "lost_sales_cost", "shortfall_cost", "waste_cost"),
     *("unit_cost", "standard_cost", "unit_time"),
@@ -38,24 +35,20 @@ def to_stock_units(facts: Facts) -> None:
     for item, field, statement, measure in _stated(facts):
         measure = Measure(own) if (own := unit_of(statement.heading).quantity) else measure
         if statement.place and any(measure) and (ratio := units.ratio(item, measure, statement.place)) != 1:
-            statement.scale(*((ratio, 1) if field in _COUNTED else (1, ratio)))
+            statement.scale(*((ratio, 1) if field in COUNTED_FIELDS else (1, ratio)))
     for statement in facts.statements.get("capacity", {}).values() if "unit_time" not in facts.statements else ():
         own = unit_of(statement.heading).quantity
-        if own and (others := {_name(unit) for unit in units.of.values()} - {_name(own)}):
+        if own and (others := {quantity_unit(unit)[1] for unit in units.of.values()} - {quantity_unit(own)[1]}):
             raise statement.fault(f"the capacity is in {own}, but items are in {min(others)}; give it in those")
 
 
 def _stated(facts: Facts) -> Iterator[tuple[str, str, Statement, Measure]]:
-    for field in (*_COUNTED, *_BY_THE_PIECE):
+    for field in (*COUNTED_FIELDS, *_BY_THE_PIECE):
         for item, statement in facts.statements.get(field, {}).items():
             yield item if item != EVERYONE else next(iter(facts.items), item), field, statement, Measure()
     for step in facts.operations.values():
-        for field in step.statements.keys() & {*_COUNTED, *_BY_THE_PIECE}:
+        for field in step.statements.keys() & {*COUNTED_FIELDS, *_BY_THE_PIECE}:
             yield step.item.text, field, step.statements[field], step.measure
-
-
-def _name(unit: str) -> str:
-    return QUANTITIES.get(unit.casefold().rstrip("."), ("", unit.casefold()))[1]
 
 
 class _StockUnits:
@@ -74,6 +67,10 @@ class _StockUnits:
             counted.append(
                 (each.item, each.measure._replace(unit=each.measure.unit or unit_of(each.heading).quantity or ""))
             )
+        parts = {facts.item_named(line.component.text) for line in facts.bill if line.measure.unit}
+        for item, _, statement, measure in _stated(facts) if parts else ():
+            if item in parts and any(statement.values.values()) and not unit_of(statement.heading).quantity:
+                counted.append((item, measure))
         for item, (unit, factor) in counted:
             if not unit:
                 self._unitless.add(item)
@@ -86,10 +83,8 @@ class _StockUnits:
         if item is None or not unit:
             return factor or 1.0
         stock = self.of.get(item) or (self.of.setdefault(item, unit) if factor in (None, 1) else "")
-        own, wanted = (
-            QUANTITIES.get(name.casefold().rstrip("."), (name.casefold(), name, 1)) for name in (unit, stock)
-        )
-        is_in_doubt = item in self._unitless and item not in self._is_stated and _name(stock) not in _USUAL
+        own, wanted = quantity_unit(unit), quantity_unit(stock)
+        is_in_doubt = item in self._unitless and item not in self._is_stated and wanted[1] not in _USUAL
         if own[0] == wanted[0] and not (is_in_doubt and factor is None):
             ratio = own[2] / wanted[2]
         elif factor is None:

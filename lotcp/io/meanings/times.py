@@ -1,10 +1,14 @@
 """All times in the unit of the capacity, so that hours stay hours."""
 
+from collections.abc import Collection
+
+import numpy as np
+
 from lotcp.io.cells.sheet import quoted
 from lotcp.io.facts import Facts, Statement
 from lotcp.io.fields import CLOCK_FIELDS, flag
 from lotcp.io.notes import CONVERTED
-from lotcp.io.vocabulary.units import SECONDS, unit_of
+from lotcp.io.vocabulary.units import IN_A_YEAR, SECONDS, unit_of
 
 _LIMITS = ("capacity", "period_length")
 
@@ -27,9 +31,9 @@ def to_one_clock(facts: Facts) -> None:
                 f"{heading} and {other} differ in unit, and the hours worked are not known; give both in hours"
             )
         # Overtime that has no unit of its own is measured as the capacity is.
-        if not unit.clock and len(clocks) > 1 and name != "max_overtime" and any(statement.values.values()):
+        if not unit.clock and name != "max_overtime" and (units := _possible_units(name, statement, clocks, facts))[1:]:
             advice = f'say which in its heading, or in the mapping: units = {{ {name} = "hours" }}'
-            raise statement.fault(f"{heading} has no unit, and other times are in {' and '.join(clocks)}; {advice}")
+            raise statement.fault(f"{heading} has no unit, and may be in {' or '.join(units)}; {advice}")
     if not clocks.keys() & SECONDS.keys():
         return
     limits = [unit.clock for name, _, unit in times if name in _LIMITS and unit.clock]
@@ -44,6 +48,15 @@ def to_one_clock(facts: Facts) -> None:
     for statement in (own for name, own in facts.every_statement() if name == "overtime_cost"):
         clock = SECONDS.get(f"{unit_of(statement.heading).per}s", SECONDS[target])
         _convert(facts, statement, SECONDS[target], clock, f"one {target.removesuffix('s')}")
+
+
+def _possible_units(name: str, statement: Statement, clocks: Collection[str], facts: Facts) -> list[str]:
+    """Those of the other times. A capacity of 40 beside minutes is as likely to be in hours."""
+    if not (clocks and any(statement.values.values())):
+        return []
+    hours = 24 * 365 / (facts.periods_in_a_year or IN_A_YEAR["week"])
+    is_small = name in _LIMITS and np.max(np.hstack([*statement.values.values()])) <= hours
+    return sorted({*clocks, *facts.noted_clocks, *["hours"] * bool(is_small and SECONDS.keys() & clocks)})
 
 
 def _convert(facts: Facts, statement: Statement, times: float, over: float, target: str) -> None:

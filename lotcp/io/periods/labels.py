@@ -3,7 +3,8 @@
 import datetime
 import functools
 import re
-import unicodedata
+
+from lotcp.io.vocabulary.words import folded
 
 DAY_FIRST, MONTH_FIRST = "day-first", "month-first"
 DATES = (DAY_FIRST, MONTH_FIRST)
@@ -58,8 +59,7 @@ def readings(label: str) -> Readings:
     """The label's place on each scale that it could belong to; later periods have higher places."""
     if len(label) > 40 or label.endswith("%"):
         return {}
-    text = "".join(c for c in unicodedata.normalize("NFKD", label).casefold() if not unicodedata.combining(c))
-    text = re.sub(r"^(\d+)\.0+$", r"\1", _MIDNIGHT.sub("", text))
+    text = re.sub(r"^(\d+)\.0+$", r"\1", _MIDNIGHT.sub("", folded(label)))
     if re.fullmatch(r"\d{1,3}([.,]\d{1,3})+", text) and text.count(".") != 2:
         return {}
     if clock := _CLOCK.fullmatch(text):

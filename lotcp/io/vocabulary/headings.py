@@ -67,7 +67,10 @@ _SYNONYMS = {
         "holding costs, carrying cost, storage cost, inventory cost, inventory holding cost, unit holding cost",
         "holding",
     ),
-    "unit_cost": ("unit costs, production cost, variable cost, unit production cost, purchase cost, cost per unit",),
+    "unit_cost": (
+        "unit costs, production cost, variable cost, unit production cost, purchase cost, cost per unit",
+        "purchase price",
+    ),
     "backlog_cost": ("backorder cost, backlogging cost, shortage cost",),
     "initial_inventory": (
         "initial stock, opening stock, opening inventory, starting inventory, starting stock, beginning inventory, "

@@ -40,9 +40,9 @@ _KINDS = {
 _FILLERS = {*words_of("open firm firmed confirmed scheduled sched expected released outstanding qty quantity units")}
 
 TYPE_HEADINGS = Phrases("type, kind, element, movement, transaction, direction, flow, category, source, typ, art, tipo")
-STATUS_HEADINGS = Phrases("status, state, statut, estado")
+STATUS_HEADINGS = Phrases("status, state, statut, état, estado, situación, zustand")
 SITE_HEADINGS = Phrases("site, plant, location, warehouse, depot, factory, werk")
-VERSION_HEADINGS = Phrases("scenario, version, snapshot, as of")
+VERSION_HEADINGS = Phrases("scenario, version, snapshot, as of, forecast run, planning run")
 OF_SALES = Phrases("standard, standard order, regular, normal, rush, rush order, urgent, export, domestic, web, retail")
 BALANCES = Phrases("on hand, balance, stock, inventory, available, pab")
 LATE_DEMAND = Phrases("backorder, backlog, past due, overdue, late order")
@@ -59,12 +59,15 @@ NOT_AN_ITEM = Phrases(
 DUE_HEADINGS = Phrases(
     "due, need, needed, required, requirement, requested, request, req, delivery, deliver, ship, shipping, dispatch, "
     "promised, promise, wanted, eta, arrival, expected, finish, receipt, completion, "
-    "liefertermin, lieferdatum, bedarfstermin, fällig, livraison, entrega"
+    "liefertermin, lieferdatum, bedarfstermin, fällig, livraison, entrega, deadline, échéance"
 )
 ENTRY_HEADINGS = Phrases(
-    "order date, po date, document date, ordered, created, creation, entered, entry, booked, posted, placed, timestamp"
+    "order date, po date, document date, ordered, created, creation, entered, entry, booked, posted, placed, "
+    "timestamp, posting, transaction date, date order, order deadline, belegdatum, bestelldatum, date commande"
 )
 TIME_HEADINGS = Phrases("due, date, week, wk, month, period, day, by, when")
+ANY_TIME = Phrases("date, week, wk, month, period, day, datum, termin, fecha, date planned, schedule date")
+"""In a list of supply, these say when it arrives."""
 _REFERENCES = Phrases("ref, reference, order, document, doc, po, so, wo, invoice, job, ticket, note, auftrag, beleg")
 _AMOUNTS = Phrases("qty, quantity, on order, open, receipt")
 

@@ -22,7 +22,8 @@ _HEADINGS = {
         "uom, unit, u m, unit of measure, unit of measurement, base uom, base unit, base unit of measure, stock uom, "
         "stock unit, stocking unit, order unit, order uom, purchase unit, purchase uom, sales unit, sales uom, "
         "component uom, component unit, bom lines uom, bom lines unit of measure, product unit of measure, "
-        "bom lines product unit of measure, unit of measure code, einheit, me, mengeneinheit, unité, unidad"
+        "bom lines product unit of measure, unit of measure code, einheit, me, mengeneinheit, unité, unidad, "
+        "um, udm, bun, oun, basis me, basismengeneinheit, bestell me, komponentenmengeneinheit, uom id"
     ),
     "factor": Phrases(
         "conversion, conversion factor, uom conversion, uom conversion factor, conv factor, factor, "
@@ -40,13 +41,17 @@ _HEADINGS = {
     ),
     "valid_to": Phrases(
         "valid to, valid until, valid till, valid thru, effective to, effective until, effective end, effectivity end, "
-        "eff to, end, ending, to, until, expiry, expires, expiration, obsolete, discontinue, disable, gültig bis"
+        "eff to, end, ending, to, until, expiry, expires, expiration, obsolete, discontinue, disable, gültig bis, bis, "
+        "last day, fin"
     ),
-    "start": Phrases("start, starting, planned start, scheduled start, basic start, order start, release, starttermin"),
+    "start": Phrases(
+        "start, starting, starting time, planned start, scheduled start, basic start, order start, release, begin, "
+        "starttermin, eckstarttermin, début, fecha inicio"
+    ),
     "phantom": Phrases("phantom, is phantom, phantom item, phantom flag, phantom assembly, blow through, dummy"),
     "procurement": Phrases(
-        "make buy, make or buy, procurement, procurement type, replenishment system, supply type, source type, "
-        "sourcing, special procurement, beschaffungsart"
+        "make buy, m b, make or buy, procurement, procurement type, replenishment system, supply type, source type, "
+        "sourcing, special procurement, special procurement key, beschaffungsart"
     ),
     "family": Phrases(
         "family, product family, changeover family, setup family, setup group, changeover group, cleaning group, "
@@ -65,7 +70,7 @@ _HEADINGS = {
     "utilisation": Phrases("utilisation, utilization, capacity utilization, uptime, availability, nutzungsgrad"),
     "initial_state": Phrases("initial state, initial setup, current setup, current family, set up for, last family"),
     "min_run": Phrases("min run, minimum run, min campaign, minimum campaign"),
-    "min_lot": Phrases("min, minimum, from, break, price break, scale, tier, tier from, ab, staffel"),
+    "min_lot": Phrases("min, minimum, from, break, price break, scale, tier from, ab, staffel"),
     "max_production": Phrases("max, maximum, to, up to"),
     "customer": Phrases(
         "customer, customer name, customer no, customer number, customer id, customer code, client, client name, "
@@ -73,7 +78,8 @@ _HEADINGS = {
     ),
     "supplier": Phrases("supplier, supplier name, supplier no, vendor, vendor name, vendor no, lieferant, fournisseur"),
     "forecast": Phrases(
-        "forecast, fc, fcst, sales forecast, demand forecast, independent requirement, indreq, prognose"
+        "forecast, fc, fcst, sales forecast, demand forecast, independent requirement, indreq, prognose, "
+        "planbedarf, prévision, budget"
     ),
     "sales_orders": Phrases(
         "order, sales order, customer order, booked, booked order, booking, firm order, actual order, confirmed order, "
@@ -109,8 +115,8 @@ def names_orders(heading: str, holds_numbers: bool) -> bool:
 _WORDS = {
     "closed": Phrases(
         "closed, cancelled, canceled, void, voided, deleted, rejected, received, fully received, delivered, shipped, "
-        "fully delivered, fully shipped, invoiced, fulfilled, complete, completed, finished, done, teco, storniert, "
-        "erledigt, geliefert, abgeschlossen, annulé, cancelado"
+        "fully delivered, fully shipped, invoiced, fulfilled, complete, completed, finished, done, cancel, teco, "
+        "storniert, erledigt, geliefert, abgeschlossen, geschlossen, annulé, annulée, soldé, soldée, cancelado, cerrado"
     ),
     "unstarted": Phrases("not started, unstarted, not yet started, planned, firm planned, created, crtd, scheduled"),
     "released": Phrases("released, rel, firm, firmed, freigegeben"),
@@ -118,24 +124,28 @@ _WORDS = {
     "open": Phrases(
         "open, new, confirmed, approved, active, booked, ordered, sent, acknowledged, backorder, backordered, late, "
         "overdue, in transit, partial, partially delivered, partially received, partially shipped, part received, "
-        "to deliver, to receive, ok, available, unrestricted, free, good, usable, offen, frei, ouvert, abierto"
+        "to deliver, to receive, ok, available, unrestricted, free, good, usable, offen, frei, ouvert, abierto, "
+        "open order, sale, sales order, purchase order, to deliver and bill, to receive and bill, disponible"
     ),
     "blocked": Phrases(
         "blocked, quarantine, quarantined, hold, on hold, qc hold, qa hold, quality hold, damaged, defective, expired, "
         "scrap, scrapped, restricted, unavailable, not available, non nettable, gesperrt, bloqué, bloqueado"
     ),
     "make": Phrases("make, made, manufactured, manufacture, produced, production, prod order, in house"),
-    "buy": Phrases("buy, bought, purchase, purchased, external"),
-    "phantom": Phrases("phantom, phantom assembly, phantom item, blow through"),
+    "buy": Phrases("buy, bought, purchase, purchased, external, fremdbezug, acheté, achat, comprado, compra"),
+    "phantom": Phrases("phantom, phantom assembly, phantom item, blow through, fantôme, fantasma"),
     "yes": Phrases("yes, y, x, true, 1, ja, oui, si"),
     "no": Phrases("no, n, false, 0, nein, non"),
 }
+BY_PRODUCTS = Phrases(
+    "by product, co product, output, nebenprodukt, nebenprodukte, kuppelprodukt, sous produit, co produit, subproducto"
+)
 _LINES = {
     "component": Phrases(
         "component, material, raw material, ingredient, input, item, part, normal, standard, packaging, assembly, "
-        "subassembly, make, buy, purchased, manufactured, manufacture this product"
+        "subassembly, make, buy, purchased, manufactured, manufacture this product, roh, halb, verp"
     ),
-    "by_product": Phrases("by product, co product, output, nebenprodukt, kuppelprodukt, sous produit, subproducto"),
+    "by_product": BY_PRODUCTS,
     "phantom": _WORDS["phantom"],
     "kit": Phrases("kit"),
 }
@@ -158,10 +168,19 @@ def line_kind(text: str) -> str | None:
     return next((kind for kind, phrases in _LINES.items() if phrases.spelt_by(words)), None)
 
 
-BLOCKED = Phrases("blocked, quarantine, quarantined, hold, qc, inspection, damaged, expired, scrap, reject, gesperrt")
+UNAVAILABLE = re.compile(
+    r"block|bloq|sperr|[qc]uar[ae]nt|\bhold|\b(qc|qa|ncr|mrb)\b|qualit|calidad|inspect|damage|defe[ck]t|expired|scrap|"
+    r"reject|rebut|return|retour|customers|vendors|virtual"
+)
+"""In a folded name of a place where stock is kept."""
+OVER = Phrases("closed, cancelled, canceled, completed, goods receipt, goods received, wareneingang, erledigte")
 HOLIDAYS = Phrases("holiday, public holiday, shutdown, non working day, closure, closed day, feiertag, feiertage")
+CALENDARS = Phrases("calendar, kalender, betriebskalender, fabrikkalender, calendrier, calendario, fériés, festivos")
 TIME_LOST = Phrases("downtime, maintenance, outage, absence, shutdown, holiday, closure, booked, load, actual")
-CHANGEOVERS = Phrases("changeover, change over, cleaning, setup matrix, transition, washout, rüstmatrix")
+CHANGEOVERS = Phrases(
+    "changeover, change over, cleaning, setup matrix, transition, washout, rüstmatrix, rüstzeiten, reinigung, "
+    "changement, nettoyage, cambio, limpieza"
+)
 PRODUCTION = Phrases(
     "production order, prod order, work order, manufacturing order, shop order, process order, job, fertigungsauftrag"
 )

@@ -72,9 +72,10 @@ PLANT_TITLES = Phrases(
     "bom, bill of materials, bills of materials, routing, work centre, work center, resources, item master, items, "
     "material master, suppliers, open orders"
 )
+ROUTINGS = Phrases("routing, operation, arbeitsplan, gamme, ruta")
 OPEN_ORDERS = Phrases("open order, outstanding order, orders in progress, released order, firm order")
 LOCATIONS = Phrases("bin, location, loc, warehouse, storage, batch, lot, serial, lagerort, lagerplatz, charge")
-CUSTOMERS = Phrases("customer, client, sold to, ship to, sales, kunde")
+CUSTOMERS = Phrases("customer, client, sold to, ship to, sales, so, debtor, kunde, cliente")
 GROSS = Phrases("gross requirement, gross req, gross reqt, gross demand, bruttobedarf, besoin brut")
 DEPENDENT = Phrases("dependent requirement, dependent demand, depreq, ordres, reservation, sekundärbedarf")
 

@@ -37,8 +37,14 @@ _IDENTIFIERS = Phrases(
     "serial, customer, supplier, vendor, buyer, planner, controller, po, so, invoice, document, doc, account, "
     "group, class, category, priority, rank, operation, op, step, name, description, text, note, comment, remark, by, "
     "user, rep, region, country, city, channel, colour, color, brand, auftrag, beleg, nummer, kunde, "
-    "party, org, center, centre, requisition, contract, terms, shelf, aisle"
+    "party, org, center, centre, requisition, contract, terms, shelf, aisle, company, client, contact, owner, person, "
+    "salesperson, manager, team, carrier, incoterm, address, market, segment, project, family, campaign, memo, zone, "
+    "rack, area, store, depot, designator, manufacturer, material, product, part, sku, bezeichnung, bemerkung, werk, "
+    "lieferant, disponent, lagerort, lagerplatz, charge, libellé, désignation, commentaire, fournisseur, emplacement, "
+    "method, via, department, division, destination, tag, responsible, approver, storage, ship to, business unit, "
+    "descripción, nombre, comentario, cliente, proveedor, almacén, ubicación, lote"
 )
+NAMES = Phrases("name, description, text, customer, supplier, vendor")
 _CODES = Phrases("id, no, nr, num, number, code, cd, ref, reference, key, line, pos, position, seq, location, bin, op")
 _CALENDAR = Phrases("year, quarter, month, week, wk, day, period, date, order, sales order, level, batch, lot")
 _BESIDE_THE_POINT = Phrases(
@@ -46,11 +52,14 @@ _BESIDE_THE_POINT = Phrases(
     "net amount, line amount, sales amount, ship to, bill to, profit, "
     "discount, rating, score, average, avg, sum, gewicht, preis, wert"
 )
+_QUANTIFIED = Phrases("qty, quantity, forecast, deliveries, sent, per, from")
+"""Beside one of these, a total or a price may matter after all."""
 _NEVER_A_RULE = Phrases("stock value, inventory value, credit limit")
 FLAGS = Phrases(
     "phantom, blocked, block, hold, quarantine, quarantined, closed, deleted, deletion, cancelled, canceled, complete, "
     "completed, delivered, shipped, received, obsolete, discontinued, active, inactive, nettable, available, usable, "
-    "started, by product, co product, optional, open, outstanding, remaining, scrap, invoiced, fulfilled"
+    "started, by product, co product, optional, open, outstanding, remaining, scrap, invoiced, fulfilled, "
+    "rejection, return, fantôme"
 )
 REMARKS = Phrases(
     "rush, urgent, priority, export, taxable, printed, paid, backflush, critical, preferred, serial, gift"
@@ -58,7 +67,8 @@ REMARKS = Phrases(
 LOGS = Phrases("created, entered, modified, changed, updated, last")
 POLICIES = Phrases("lot size, lot sizing, lot rule, order policy, substitute, alternative item, alternate item")
 LOT_FOR_LOT = Phrases("l4l, lfl, lot for lot, ex")
-ALTERNATIVES = Phrases("alternative, alternate, alt, second, secondary, backup")
+ALTERNATIVES = Phrases("alternative, alternate, alt, second, secondary, backup, substitute")
+UNITS = Phrases("uom, unit, me, einheit, zeiteinheit, mengeneinh, unité, unidad, pack, packaging")
 
 
 def names_machines(heading: str) -> bool:
@@ -75,14 +85,16 @@ def is_identifier(heading: str) -> bool:
     """As `po_line` or `Customer no`: it names or describes its row, though with a number."""
     words = words_of(heading.partition("(")[0])
     is_counted = bool({"per", "of"} & set(words[:-1]))
-    return (_IDENTIFIERS.spelt_by(words[-1:]) and not is_counted) or _CALENDAR.spelt_by(words) or heading[-1:] == "#"
+    is_name = _IDENTIFIERS.spelt_by(words[-1:]) or _IDENTIFIERS.spelt_by(words)
+    return (is_name and not is_counted) or _CALENDAR.spelt_by(words) or heading[-1:] == "#"
 
 
-def is_harmless(heading: str) -> bool:
+def is_harmless(heading: str, has_periods_across: bool = False) -> bool:
     """Whether the numbers under a heading change no plan. Any others may."""
     if unit_of(heading).currency and words_of(heading)[:1] in (["stock"], ["inventory"], ["sale"]):
         return "cost" not in words_of(heading)
     words, is_rule = words_of(heading), looks_like_rule(heading)
     if is_identifier(heading):
         return not is_rule or _CODES.spelt_by(words[-1:]) or _CALENDAR.spelt_by(words)
-    return _BESIDE_THE_POINT.within(heading) and not (is_rule or FLAGS.within(heading) or "unit" in words[1:])
+    is_rule |= FLAGS.within(heading) or "unit" in words[1:] or (_QUANTIFIED.within(heading) and not has_periods_across)
+    return _BESIDE_THE_POINT.within(heading) and not is_rule

@@ -2,11 +2,10 @@
 
 import functools
 import re
-import unicodedata
 from typing import NamedTuple
 
 from lotcp.io.fields import TEXT_FIELDS
-from lotcp.io.vocabulary.words import Phrases, apart
+from lotcp.io.vocabulary.words import Phrases, apart, folded
 
 SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600}
 """Days and shifts are not here, as only the plant knows how long it works."""
@@ -18,55 +17,61 @@ def _table(**spellings: str) -> dict[str, str]:
 
 
 _CLOCKS = _table(
-    seconds="s sec secs second seconds sek",
-    minutes="min mins minute minutes minuten",
-    hours="h hr hrs hour hours std stunden",
+    seconds="s sec secs second seconds sek sekunden secondes segundos",
+    minutes="min mins minute minutes minuten mn minutos",
+    hours="h hr hrs hour hours std stunden heures horas",
     days="days",
     shifts="shifts",
 )
 SPANS = _table(
-    day="d day daily tag jour",
-    week="w wk week weekly woche semaine",
-    month="mo mth month monthly monat mois",
+    day="d day daily tag jour dia",
+    week="w wk week weekly woche semaine semana",
+    month="mo mth month monthly monat mois mes",
     quarter="qtr quarter quarterly",
-    year="y yr year yearly annual annually annum pa jahr",
-    shift="shift",
+    year="y yr year yearly annual annually annum pa jahr annee ano",
+    shift="shift schicht turno",
 )
 _COUNTED = _table(
     hour="h hr hrs hour hours",
-    day="d day days workdays tage jours",
-    week="w wk wks week weeks wochen semaines",
-    month="mth mths month months monate mois",
+    day="d day days workdays tage tagen kt arbeitstage j jours dias",
+    week="w wk wks week weeks wochen semaines semanas",
+    month="mth mths month months monate mois meses",
 )
-_IN_DAYS = Phrases("planned delivery time, planned deliv time, in-house production time, planlieferzeit")
+_IN_DAYS = Phrases(
+    "planned delivery time, planned deliv time, in-house production time, planlieferzeit, total shelf life"
+)
 """SAP's fields, which count days without saying so."""
-_WORKED = {"working", "work", "workdays", "business"}
+_WORKED = {"working", "work", "workdays", "business", "arbeitstage", "ouvres", "habiles"}
 _COUNTING = {"in", "calendar", "periods"}
 CURRENCIES = _table(
     EUR="€ eur euro euros keur teur", USD="$ usd kusd", GBP="£ gbp", JPY="jpy", INR="inr", cents="ct cent cents pence"
 ) | {code: code.upper() for code in "chf cny rmb cad aud sek nok dkk pln czk huf brl mxn zar".split()}  # noqa: SIM905
 _QUANTITIES = {
     ("weight", "mg", 1e-6): "mg",
-    ("weight", "g", 1e-3): "g gr gram grams gramm",
-    ("weight", "kg", 1): "kg kgs kilo kilos kilogram kilograms",
+    ("weight", "g", 1e-3): "g gr grm gram grams gramm gramme grammes gramo gramos",
+    ("weight", "kg", 1): "kg kgs kgm kilo kilos kilogram kilograms kilogramm kilogramme kilogrammes kilogramos",
     ("weight", "t", 1000): "t to mt ton tons tonne tonnes",
     ("weight", "oz", 0.028349523125): "oz ounce ounces",
     ("weight", "lb", 0.45359237): "lb lbs pound pounds",
     ("volume", "ml", 1e-3): "ml millilitre millilitres milliliter milliliters",
     ("volume", "cl", 1e-2): "cl",
-    ("volume", "l", 1): "l ltr litre litres liter liters",
+    ("volume", "l", 1): "l ltr litre litres liter liters litro litros",
     ("volume", "hl", 100): "hl",
     ("length", "mm", 1e-3): "mm",
     ("length", "cm", 1e-2): "cm",
     ("length", "m", 1): "m mtr metre metres meter meters",
     ("length", "km", 1000): "km",
     ("length", "ft", 0.3048): "ft foot feet",
-    ("count", "pieces", 1): "pc pcs pce piece pieces ea each unit units nos st stk stück",
+    (
+        "count",
+        "pieces",
+        1,
+    ): "pc pcs pce piece pieces ea each unit units nos st stk stuck unite unites ud uds unidades",
     ("count", "dozens", 12): "dz doz dozen dozens",
     ("count", "thousands", 1000): "thousand thousands kpcs",
     ("case", "cases", 1): "cs case cases",
-    ("box", "boxes", 1): "bx box boxes",
-    ("carton", "cartons", 1): "ctn carton cartons",
+    ("box", "boxes", 1): "bx box boxes caja cajas",
+    ("carton", "cartons", 1): "ctn carton cartons kar karton kartons",
     ("pack", "packs", 1): "pk pack packs",
     ("pallet", "pallets", 1): "pal pallet pallets",
     ("bag", "bags", 1): "bag bags",
@@ -75,13 +80,16 @@ _QUANTITIES = {
 }
 QUANTITIES = {word: unit for unit, words in _QUANTITIES.items() for word in words.split()}
 """Each spelling's dimension, name and size."""
-_SCALES = dict.fromkeys(
-    ("k", "000", "000s", "1000", "1000s", "thousand", "thousands", "tsd", "keur", "kusd", "teur"), 1e3
-)
+_THOUSANDS = "k 000 000s 1000 1000s thousand thousands tsd tausend milliers miles kpcs tstk keur kusd teur"
+_SCALES = dict.fromkeys(_THOUSANDS.split(), 1e3)
 _SCALES |= {"hundreds": 100, "100s": 100, "million": 1e6, "millions": 1e6, "mio": 1e6}
-_PER = ("/", "per", "pro", "je")
+_PER = ("/", "per", "pro", "je", "par", "por")
 _PIECES = ("unit", "units", "piece", "pieces", "pc", "pcs", "item", "each", "ea")
 _LINKS = {*_PER, *_PIECES, "in", "a", "and", "period", "setup", "lot", "order"}
+_KNOWN = {*_CLOCKS, *SPANS, *_COUNTED, *_WORKED, *_COUNTING, *CURRENCIES, *QUANTITIES, *_SCALES, *_LINKS}
+_NO_UNIT = Phrases(
+    "qty, quantity, base, net, gross, item, open, forecast, fixed, average, max, en, uom, percent, of, cost, value"
+)
 _TOKEN = re.compile(r"[/€$£]|\d+s\b|\d+|[^\W\d_]+")
 
 
@@ -100,7 +108,7 @@ class Unit(NamedTuple):
 
 
 def _tokens(text: str) -> list[str]:
-    text = re.sub(r"\bp\.\s?a\b", "pa", unicodedata.normalize("NFKC", text[:100]).casefold())
+    text = re.sub(r"\bp\.\s?a\b", "pa", folded(text[:100])).replace("10^3", "1000")
     return _TOKEN.findall(re.sub(r"(?<=\d)[,.' ](?=000)", "", text))
 
 
@@ -113,6 +121,7 @@ def unit_of(heading: str) -> Unit:
     spans += [_CLOCKS[token].removesuffix("s") for token in below if token in _CLOCKS]
     spans += ["year"] * (below[-1:] == ["a"])
     last = next((token for token in reversed(tokens[1:]) if token not in (*SPANS, *_CLOCKS, *_PER)), "")
+    last = above[-1] if is_for_one_piece(heading) and above[1:] and above[-1] in QUANTITIES else last  # g/unit
     is_plain = bool(below) or "(" in heading or "[" in heading or (len(last) > 1 and last != "to")
     timed = above[1:] if above[1:] and above[0] in ("min", "std") else above  # minimum, and standard
     return Unit(
@@ -140,12 +149,30 @@ def without_unit(heading: str) -> str:
 
 def states_unit(text: str) -> bool:
     """For a title or a note, in which a stray s or h is no unit."""
-    unit = unit_of(text)
-    is_timed = re.search(
-        r"\b(hours?|hrs|minutes?|mins|seconds|stunden|minuten)\b|[(\[](h|s|min)\b", text, re.IGNORECASE
-    )
-    is_scaled = unit.scale > 1 and re.search(r"[^\d ]000|000s|thousand|million|tsd|[(\[]|\bk", text, re.IGNORECASE)
-    return bool((unit.clock and is_timed) or is_scaled or (unit.quantity and re.search(r"[(\[]|\bin ", text)))
+    unit, text = unit_of(text), folded(text).replace("_", " ")
+    is_timed = re.search(r"\b(hours?|hrs|minut(e|es|en|os)|mins|seconds|stunden|heures|horas)\b|[(\[](h|s|min)\b", text)
+    is_scaled = re.search(r"[^\d ]000|000s|x ?1000|1000 (p|unit|st[uk])|thous|taus|milli|en miles|tsd|[(\[]|\bk", text)
+    is_counted = re.search(r"[(\[]|\b[ie]n ", text)
+    return bool((unit.clock and is_timed) or (unit.scale > 1 and is_scaled) or (unit.quantity and is_counted))
+
+
+def unknown_unit(heading: str) -> str | None:
+    """What stands in brackets and is not understood. A lone letter may be a textbook's symbol."""
+    for inside in re.findall(r"[(\[](.*?)[)\]]", heading[:100]):
+        words = [token for token in _tokens(inside) if len(token) > 1 and token.isalpha() and token not in _KNOWN]
+        if not all(map(_NO_UNIT.spells, words)) or re.fullmatch(r"x ?(?!1,?000)\d+|['\"]", inside):
+            return str(inside)
+    return None
+
+
+def quantity_unit(text: str) -> tuple[str, str, float]:
+    """Its dimension, name and size. One that is not known is a dimension of its own."""
+    name = folded(text).removesuffix("(s)").rstrip(".")
+    return QUANTITIES.get(name, (name, name, 1))
+
+
+def is_quantity(text: str) -> bool:
+    return quantity_unit(text) in _QUANTITIES
 
 
 def is_clock(cell: object) -> bool:

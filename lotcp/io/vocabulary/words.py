@@ -28,9 +28,14 @@ def apart(text: str) -> str:
     return _JOINT.sub(" ", text)
 
 
+def folded(text: str) -> str:
+    """In lower case and without accents."""
+    return "".join(c for c in unicodedata.normalize("NFKD", text).casefold() if not unicodedata.combining(c))
+
+
 def words_of(text: str) -> list[str]:
-    """In lower case and without a plural's s, so that `LeadTimes` and `lead_time` agree."""
-    words = _WORD.findall(apart(unicodedata.normalize("NFKC", text)).casefold())
+    """Folded and without a plural's s, so that `LeadTimes` and `lead_time` agree."""
+    words = _WORD.findall(folded(apart(text)))
     return [word.removesuffix("s") if len(word) > 2 else word for word in words]
 
 
@@ -44,6 +49,9 @@ class Phrases:
 
     def spelt_by(self, words: list[str]) -> bool:
         return "".join(words) in self._keys
+
+    def spells(self, text: str) -> bool:
+        return self.spelt_by(words_of(text[:200]))
 
     def within(self, text: str) -> bool:
         words = words_of(text[:200])
