@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from lotcp.engine.arrays import Floats, Ints
 from lotcp.engine.run import Run
+from lotcp.engine.tolerances import FEASIBILITY
 from lotcp.solving.backends import trust
 from lotcp.solving.backends.highs import Refused, apart, apart_after_start, checked, configure, load
 from lotcp.solving.backends.program import Program
@@ -33,8 +34,14 @@ _FINAL = (_Status.kInfeasible, _Status.kTimeLimit)
 class LinearProgram:
     """Integers are relaxed. Once HiGHS has refused a change, every solve ends "unknown"."""
 
-    def __init__(self, program: Program, cost_scale: float | None = None, **settings: Any) -> None:
-        """Give `cost_scale` if later costs will be unlike the first. `settings` are HiGHS options."""
+    def __init__(
+        self, program: Program, cost_scale: float | None = None, noise: Floats | None = None, **settings: Any
+    ) -> None:
+        """Give `cost_scale` if later costs will be unlike the first. `settings` are HiGHS options.
+
+        `noise` is how far each of the first columns may be off. An infeasibility that it could explain is no proof.
+        """
+        self._noise = np.zeros(0) if noise is None else noise
         self.iterations = 0
         """Of the simplex method, over all solves."""
         self._cost, self._offset = program.cost.copy(), program.offset
@@ -116,7 +123,12 @@ class LinearProgram:
                 return _ENDINGS.get(status, "unknown")
             if status == _Status.kInfeasible and (not must_refute or self._is_refuted()):
                 return "infeasible"
-        return "unbounded" if status == _Status.kUnbounded else "unknown"
+        if status == _Status.kInfeasible and self._noise.any():
+            usual = highs.getOptionValue("primal_feasibility_tolerance")[1]
+            configure(highs, primal_feasibility_tolerance=max(usual, 2 * float(self._noise.max())))
+            status = self._run(highs, run, deadline)
+            configure(highs, primal_feasibility_tolerance=usual)
+        return "unknown" if status == _Status.kInfeasible else _ENDINGS.get(status, "unknown")
 
     @property
     def objective(self) -> float:
@@ -182,14 +194,16 @@ class LinearProgram:
 
     def _is_refuted(self) -> bool:
         rows, _, _ = matrix = self._matrix()
-        is_empty = np.bincount(rows, minlength=self.shape[0]) == 0
-        low, high = np.hstack([self._bounds, self._sides])
-        if (low > high).any() or (self._sides[0, is_empty] > 0).any() or (self._sides[1, is_empty] < 0).any():
+        noise, is_empty = np.zeros(self.shape[1]), np.bincount(rows, minlength=self.shape[0]) == 0
+        noise[: len(self._noise)] = self._noise
+        (low, high), sliver = self._sides, FEASIBILITY * noise.any()
+        if (self._bounds[0] > self._bounds[1] + noise).any() or (low > high + sliver).any():
+            return True
+        if (low[is_empty] > sliver).any() or (high[is_empty] < -sliver).any():
             return True
         status, has_ray, ray = apart_after_start(self._highs.getDualRay)
-        if status == highspy.HighsStatus.kError or not has_ray:
-            return False
-        return trust.dual_bound(np.zeros(self.shape[1]), self._bounds, self._sides, matrix, np.array(ray))[0] > 0
+        is_found = status != highspy.HighsStatus.kError and has_ray
+        return is_found and trust.refutes(np.array(ray), self._bounds, self._sides, matrix, noise)
 
     def _matrix(self) -> tuple[Ints, Ints, Floats]:
         if len(self._entries) > 1:

@@ -8,12 +8,16 @@ from lotcp.engine.domains import Conflict, Domains
 from lotcp.engine.run import Run
 from lotcp.engine.tolerances import FEASIBILITY
 from lotcp.modelling.flat import FlatModel
+from lotcp.propagators.items import PRODUCTION, block
 from lotcp.propagators.linking.relaxation import Relaxation
+from lotcp.propagators.rows import Rows, join_rows, row_sums, rows_from_entries
 from lotcp.solving.backends.formulation import formulate
 from lotcp.solving.backends.trust import LARGEST_VALUE
 
 MOST_WARM_CHANGES = 2000
 """With more bounds changed than this, and most integers fixed, presolve gains more than the last basis does."""
+LEANING = 0.6
+"""How far a Boolean is shown from the value whose implication is broken. Rounding then mends that."""
 
 
 class LinearRelaxation(Relaxation):
@@ -30,7 +34,9 @@ class LinearRelaxation(Relaxation):
         self.is_unbounded = False
         self.must_refute = True
         """Whether a conflict needs a proof, and not just HiGHS's word."""
-        self._run, self._lp, self._loose = run, LinearProgram(formulation.program), formulation.loose_rows
+        noise = np.where(flat.integer, 0.0, np.maximum(flat.noise, FEASIBILITY / 2))
+        self._run, self._lp = run, LinearProgram(formulation.program, noise=noise * ~flat.is_cost)
+        self._loose = join_rows([formulation.loose_rows, _unlimited_lots(flat)])
         self._columns = np.flatnonzero(~flat.is_cost[:-1])
         self._booleans = self.scope[flat.highs[self.scope] - flat.lows[self.scope] == 1]
         self._root = self._sent = np.array([flat.lows[self._columns], flat.highs[self._columns]])
@@ -68,7 +74,19 @@ class LinearRelaxation(Relaxation):
             self._bound, self._reduced = lp.bound()
             self.values, self.reduced_costs = lp.values[: len(self.values)], np.abs(self._reduced[: len(self.values)])
             self.is_solved = True
+            self._unsettle_broken_conditions(domains)
         return self._bound
+
+    def _unsettle_broken_conditions(self, domains: Domains) -> None:
+        """Without a big M nothing lifts the setup of a lot. It is shown as a fraction, for searches to decide."""
+        loose, flags = self._loose, self._loose.condition
+        if len(flags):
+            sums = row_sums(loose, loose.coefficients * self.values[loose.variables])
+            is_broken = (sums > loose.high + FEASIBILITY) | (sums < loose.low - FEASIBILITY)
+            is_broken &= (domains.lows[flags] < domains.highs[flags]) & (
+                np.abs(self.values[flags] - loose.trigger) < LEANING
+            )
+            self.values[flags[is_broken]] = np.abs(loose.trigger[is_broken] - LEANING)
 
     def _send_bounds(self, domains: Domains) -> bool:
         """Returns False if the last solution is sure to be optimal still, in which case nothing is sent."""
@@ -92,3 +110,11 @@ class LinearRelaxation(Relaxation):
         if len(applies):
             self._lp.set_sides(self._loose_rows, *sides)
         return True
+
+
+def _unlimited_lots(flat: FlatModel) -> Rows:
+    """That such a lot needs its setup, as implications."""
+    lots = block(flat.items, PRODUCTION)
+    is_open = np.isinf(flat.highs[lots]) & (flat.lows[flat.setups] == 0)
+    each, zeros = np.arange(is_open.sum()), np.zeros(is_open.sum())
+    return rows_from_entries(each, lots[is_open], zeros + 1, zeros - math.inf, zeros, flat.setups[is_open], zeros)

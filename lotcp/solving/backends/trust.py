@@ -7,7 +7,8 @@ HiGHS, read against the source of 1.16:
 - It drops matrix entries below 1e-9, and refuses a call with entries from 1e15 or lower bounds from 1e20, leaving
   the old model in place. So every status is checked.
 - Nothing of an LP is believed. The bound is rebuilt from the duals, and infeasibility from a dual ray, as in
-  Neumaier and Shcherbina, "Safe bounds in linear and mixed-integer linear programming".
+  Neumaier and Shcherbina, "Safe bounds in linear and mixed-integer linear programming". Bounds that were worked out
+  from large totals carry round-off, so a ray must prove more than that could explain.
 - Given a start in which an integer is missing, fractional or out of bounds, it first solves the MIP with the other
   integers fixed, and reports that one's bounds to the callbacks (`completeSolutionFromDiscreteAssignment`). So a
   call whose bounds count gets only starts that fix every integer.
@@ -102,7 +103,7 @@ def dual_bound(
 ) -> tuple[float, Floats]:
     """A bound on a linear programme that holds for any duals, and the reduced costs that go with it.
 
-    With no costs, a positive bound proves that there is no solution. `entries` are rows, columns and coefficients.
+    `entries` are rows, columns and coefficients.
     """
     rows, columns, coefficients = entries
     side = np.where(duals > 0, *sides)
@@ -116,6 +117,13 @@ def dual_bound(
         duals * np.where(duals != 0, side, 0.0), reduced * np.where(reduced != 0, np.where(reduced > 0, *bounds), 0.0)
     )
     return float(terms.sum() - COST_ROUNDOFF / 100 * np.abs(terms).sum()), reduced
+
+
+def refutes(ray: Floats, bounds: Floats, sides: Floats, entries: tuple[Ints, Ints, Floats], noise: Floats) -> bool:
+    """Whether a dual ray proves that there is no solution, even if any one column is off by its noise."""
+    rows, columns, coefficients = entries
+    leverage = np.bincount(columns, np.abs(ray[rows] * coefficients), len(noise))
+    return dual_bound(np.zeros(len(noise)), bounds, sides, entries, ray)[0] > (leverage * noise).max(initial=0.0)
 
 
 def _without_dust(cost: Floats) -> Floats:
