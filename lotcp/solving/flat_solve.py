@@ -16,10 +16,12 @@ from lotcp.modelling.flat import FlatModel
 from lotcp.modelling.origin import Origin
 from lotcp.propagators.items import PRODUCTION, block
 from lotcp.solving.backends.trust import LARGEST_COEFFICIENT
+from lotcp.solving.features import Features
 from lotcp.solving.further_cores import on_further_cores
 from lotcp.solving.incumbent import Incumbent
 from lotcp.solving.portfolio import Portfolio
-from lotcp.solving.presolve.bounds import presolve, unlimited_in_implications
+from lotcp.solving.presolve.affordable import affordable_highs, suits_lp_bounds, without_big_m
+from lotcp.solving.presolve.bounds import presolve
 from lotcp.solving.presolve.definitions import without_names
 from lotcp.solving.presolve.quantiles import with_quantiles
 from lotcp.solving.primal.construction.diving import open_all_setups
@@ -47,6 +49,8 @@ def solve_flat(
 ) -> None:
     """`publish` hears of each better solution and passes it to the run. `hints` are values from an earlier plan."""
     with until(run.should_stop):
+        # A stock of nothing may be what is left of huge lots, and a bound then charges for their round-off.
+        run.cost_error += float(np.abs(flat.prices) @ flat.noise)
         if not run.should_stop() and (task := presolved(flat, run, publish, hints, origin)):
             _take_turns(task)
     if run.plan is None and run.bound < math.inf:
@@ -95,26 +99,32 @@ def presolved(
 
 
 def _bounded_by_cost(task: Task) -> Task:
-    """Where dominance has left a bill of materials without a big M, the cost of any plan may give one."""
+    """Where dominance has left a model without a big M, the cost of any plan may give one."""
     flat, run = task.flat, task.run
-    if flat.bill is None or run.should_stop():
-        return task
-    lacks_big_m = (flat.highs[block(flat.items, PRODUCTION)] > LARGEST_COEFFICIENT).any()
-    if not (lacks_big_m or len(unlimited_in_implications(flat, flat.highs))):
+    has_bill = flat.bill is not None
+    may_use_lp = suits_lp_bounds(flat) and not (run.watcher or Features(task).needs_no_relaxation)
+    is_huge = has_bill and (flat.highs[block(flat.items, PRODUCTION)] > LARGEST_COEFFICIENT).any()
+    if run.should_stop() or not (has_bill or may_use_lp) or not (is_huge or len(without_big_m(flat))):
         return task
     for first_plan in (plan_without_limits, open_all_setups, _search_for_a_plan):
         if task.incumbent.values is None:
             first_plan(task)
     if task.incumbent.values is None:
         return task
-    try:
-        with run.charging("propagation"):
-            capped, tight = presolve(
-                task.capped, run.should_stop, run.watcher, task.incumbent.cost, run.options.without
-            )
-    except Conflict:
-        # The plan holds only within the tolerances.
-        return task
+    # A conflict means that the plan holds only within the tolerances.
+    with contextlib.suppress(Conflict), run.charging("propagation"):
+        if has_bill:
+            task = _presolved_again(task)
+        if may_use_lp and np.isfinite(highs := affordable_highs(task.flat, task.incumbent.cost, run)).any():
+            task = _presolved_again(task, highs)
+    return task
+
+
+def _presolved_again(task: Task, affordable: Floats | None = None) -> Task:
+    run = task.run
+    capped, tight = presolve(
+        task.capped, run.should_stop, run.watcher, task.incumbent.cost, run.options.without, affordable
+    )
     return dataclasses.replace(task, flat=tight, capped=capped)
 
 

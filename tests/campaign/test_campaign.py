@@ -30,6 +30,11 @@ def test_an_empty_lp_and_a_cap_below_its_floor(seed):
     assert faults_of(seed) == []
 
 
+@pytest.mark.parametrize("seed", [301602, 500149, 512109, 511098])
+def test_lots_without_a_limit_and_round_off_in_a_cost_of_nothing(seed):
+    assert faults_of(seed) == []
+
+
 def test_a_huge_item_does_not_blur_the_small_ones_of_a_foundry():
     assert faults_of(3637) == []
 

@@ -36,17 +36,21 @@ def presolve(
     watcher: Watcher | None = None,
     cost: float = math.inf,
     without: frozenset[str] = frozenset(),
+    affordable: Floats | None = None,
 ) -> tuple[FlatModel, FlatModel]:
     """The model with needless overproduction ruled out, and the same after propagation. Raises Conflict.
 
     Both keep the optimum but not every solution. The first leaves out what linking constraints imply for an item's
-    bounds, which would only make pricing it harder. `cost`, that of a known plan, may bound what nothing else does.
+    bounds, which would only make pricing it harder. `cost`, that of a known plan, may bound what nothing else does,
+    and `affordable` are upper bounds that are known to follow from it.
     """
     if (flat.lows > flat.highs).any():
         raise Conflict
     flat = _with_reachable_sides(flat)
     domains = flat.domains()
     space = Space(domains, defining_propagators(flat, without), should_stop, watcher)
+    if affordable is not None:
+        domains.tighten(np.arange(len(affordable)), high=affordable)
     space.propagate()
     closing = flat.items.first + 2 * flat.items.periods - 1
     highs, capped, splits = flat.highs.copy(), 0, shrinking_splits(flat)
@@ -96,12 +100,6 @@ def presolve(
         # Echelon prices may be negative where no physical cost is.
         lows[-1] = min(max(lows[-1], surplus.physical.least_cost(*surplus.bounds(domains))), domains.highs[-1])
     return with_bounds(flat, flat.lows, highs), with_bounds(flat, lows, domains.highs)
-
-
-def unlimited_in_implications(flat: FlatModel, highs: Floats) -> Ints:
-    """The free variables for want of whose bounds an implication may have no big M."""
-    implied = flat.rows.variables[(flat.rows.condition != ALWAYS)[row_of_entries(flat.rows)]]
-    return np.intersect1d(flat.free[np.isinf(highs[flat.free])], implied)
 
 
 def _unless_runaway(caps: Floats) -> Floats:

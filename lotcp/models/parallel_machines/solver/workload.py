@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lotcp.engine.arrays import Floats, Ints
+from lotcp.engine.tolerances import ROUNDOFF
 from lotcp.modelling.rounded_data import MOST_EASING
 from lotcp.models.parallel_machines.allowances import allowances
 from lotcp.models.parallel_machines.data import MachineFields
@@ -57,7 +58,7 @@ def workload_of(plant: MachineFields) -> Workload:
         setup_cost=np.array([item.setup_cost for item in items]),
         initial=initial_products(plant),
         unavoidable_cost=float((holding * least_stock).sum()),
-        cost_error=float((holding * (shortage[:, None] + sliver)).sum()),
+        cost_error=float((holding * (shortage[:, None] + sliver + ROUNDOFF * np.abs(drawn))).sum()),
     )
 
 
