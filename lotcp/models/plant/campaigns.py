@@ -1,14 +1,15 @@
 """A start for a plant with changeovers: the MRP plan, with each state's lots gathered into runs some periods apart.
 
 A state comes round after its economic cycle, as in the basic-period methods for the economic lot scheduling problem.
-The plan need not keep the capacities, as the solver keeps only its sequences and setups where it does not.
+Where the plan breaks a rule all the same, the solver keeps only its sequences and setups.
 """
 
 import numpy as np
 
-from lotcp.engine.arrays import Floats, Ints
-from lotcp.engine.tolerances import PLAN_CHECK
+from lotcp.engine.arrays import Bools, Floats, Ints
+from lotcp.engine.tolerances import NEGLIGIBLE, PLAN_CHECK
 from lotcp.models.plant.arrays import PlantArrays, PlantLine
+from lotcp.models.plant.ledger import ledger_of
 from lotcp.models.plant.paper.mrp import mrp_plan
 from lotcp.solving.result import Plan
 
@@ -20,10 +21,16 @@ MOST_RUNNING = 0.85
 """Of a resource's capacity. Items keep their first routes unless those take more of some resource."""
 NEW_STATE = 0.3
 """Of a line's capacity: what counts against a route that brings it one more state."""
+MOST_ATTEMPTS = 6
 
 
 def campaign_plan(plant: PlantArrays) -> Plan:
+    """Changeovers take their time only once the runs are in order, so a period that overruns gets less room."""
+    routes, room = _balanced_routes(plant), plant.capacity + plant.max_overtime
+    has_put_off = False
+
     def gather(lots: Floats, routes: Ints) -> None:
+        nonlocal has_put_off
         is_open = np.zeros(len(lots), bool)
         is_open[routes] = True
         for line in plant.lines:
@@ -32,11 +39,21 @@ def campaign_plan(plant: PlantArrays) -> Plan:
                 for state, cycle in enumerate(_cycles(plant, line, lots).tolist()):
                     _gather(plant, lots, np.unique(own[is_open[own] & (line.state == state)]), cycle)
                 may_wait = is_open[own] & (plant.may_be_late | plant.may_be_lost)[plant.item_of[own]].all(axis=1)
-                if not lots[own[~may_wait]].any():
-                    _put_off(plant, line, lots)
-                is_open[own] = False
+                may_put_off, waited = not lots[own[~may_wait]].any(), np.zeros(len(line.rules.states))
+                for t in range(plant.periods):
+                    _lengthen_runs(plant, line, lots, t, is_open[own])
+                    if may_put_off:
+                        _put_off(plant, line, lots, t, room[line.resource, t], waited)
+                lots[own] *= plant.arrives_in_time[own]
+                is_open[own], has_put_off = False, has_put_off or may_put_off
 
-    return mrp_plan(plant, _balanced_routes(plant), gather)
+    for _ in range(MOST_ATTEMPTS):
+        ledger = ledger_of(plant, plan := mrp_plan(plant, routes, gather))
+        excess = np.maximum(ledger.overtime - plant.max_overtime - PLAN_CHECK, 0.0)
+        if not (has_put_off and excess.any()):
+            break
+        room = np.where(excess > 0, np.minimum(room, ledger.load) - 2 * excess, room)
+    return plan
 
 
 def _balanced_routes(plant: PlantArrays) -> Ints:
@@ -75,24 +92,50 @@ def _typical(line: PlantLine, matrix: Floats) -> Floats:
     return np.nan_to_num(ways[line.rules.is_allowed.sum(axis=0) // 2, np.arange(len(matrix))], posinf=0.0)
 
 
-def _put_off(plant: PlantArrays, line: PlantLine, lots: Floats) -> None:
-    """The runs that a period has no room for wait for the next. Those that have waited longest go first."""
-    routes, count, pace = plant.user[line.uses], len(line.rules.states), plant.unit_time[line.uses]
-    changing, waited = _typical(line, line.rules.time), np.zeros(count)
-    for t, room in enumerate((plant.capacity + plant.max_overtime)[line.resource].tolist()):
-        made = np.bincount(line.state, lots[routes, t], count)
-        running = np.bincount(line.state, pace * lots[routes, t], count)
-        fixed = changing + np.bincount(line.state, plant.setup_time[line.uses] * (lots[routes, t] > 0), count)
-        least = running * line.rules.min_run / np.maximum(made, PLAN_CHECK)
-        for state in sorted(np.flatnonzero(made).tolist(), key=lambda state: (-waited[state], running[state])):
-            fits = fixed[state] + least[state] <= room
-            share = fits * min(1.0, (room - fixed[state]) / max(running[state], PLAN_CHECK))
-            room -= fits * (fixed[state] + max(least[state], share * running[state]))
-            own, waited[state] = np.unique(routes[line.state == state]), (waited[state] + 1) * (share < 1)
-            if share < 1:
-                lots[own, t + 1 : t + 2] += (1 - share) * lots[own, t : t + 1]
-                lots[own, t] *= share
-    lots[routes] *= plant.arrives_in_time[routes]
+def _lengthen_runs(plant: PlantArrays, line: PlantLine, lots: Floats, t: int, is_open: Bools) -> None:
+    """A period's short runs grow to their least. That comes off later lots where it keeps and they can shrink."""
+    routes, least = plant.user[line.uses], line.rules.min_run
+    made = np.bincount(line.state, lots[routes, t], len(least))
+    at = is_open & (made < least)[line.state] & (lots[routes, t] > 0)
+    routes, longer = routes[at], lots[routes[at], t] * least[line.state[at]] / made[line.state[at]]
+    longer = _in_steps(plant, routes, longer)
+    extra = np.where(longer <= plant.max_production[routes, t], longer - lots[routes, t], 0.0)
+    lots[routes, t] += extra
+    is_free = ~(plant.min_lot + plant.min_production)[routes].any(axis=1)
+    extra *= is_free & (plant.shelf_life[plant.item_of[routes]] >= plant.periods)
+    later = np.maximum(lots[routes, t + 1 :].cumsum(axis=1) - extra[:, None], 0.0)
+    lots[routes, t + 1 :] = np.diff(later, axis=1, prepend=0.0).round(9)
+
+
+def _in_steps(plant: PlantArrays, routes: Ints, lots: Floats) -> Floats:
+    step = plant.step[routes]
+    return np.where(step > 0, np.ceil(lots / np.where(step > 0, step, 1.0) - NEGLIGIBLE) * step, lots)
+
+
+def _put_off(plant: PlantArrays, line: PlantLine, lots: Floats, t: int, room: float, waited: Floats) -> None:
+    """The runs that a period has no room for wait for the next. The states that have `waited` longest go first."""
+    routes, count = plant.user[line.uses], len(waited)
+    made, running, setting_up = (
+        np.bincount(line.state, amounts, count)
+        for amounts in (
+            lots[routes, t],
+            plant.unit_time[line.uses] * lots[routes, t],
+            plant.setup_time[line.uses] * (lots[routes, t] > 0),
+        )
+    )
+    fixed, least = (
+        _typical(line, line.rules.time) + setting_up,
+        running * line.rules.min_run / np.maximum(made, PLAN_CHECK),
+    )
+    for state in sorted(np.flatnonzero(made).tolist(), key=lambda state: (-waited[state], running[state])):
+        fits = fixed[state] + least[state] <= room
+        share = fits * min(1.0, (room - fixed[state]) / max(running[state], PLAN_CHECK))
+        room -= fits * (fixed[state] + max(least[state], share * running[state]))
+        own, waited[state] = np.unique(routes[line.state == state]), (waited[state] + 1) * (share < 1)
+        if share < 1:
+            kept = _in_steps(plant, own, share * lots[own, t])
+            lots[own, t + 1 : t + 2] += (lots[own, t] - kept)[:, None]
+            lots[own, t] = kept
 
 
 def _cycles(plant: PlantArrays, line: PlantLine, lots: Floats) -> Ints:

@@ -183,5 +183,6 @@ def test_the_search_starts_from_campaigns_where_lot_for_lot_breaks_the_rules(fam
     problem = lotcp.generate(family, seed=1)
     assert not lotcp.check(problem, problem.lot_for_lot()).feasible
     result = lotcp.solve(problem, threads=1, gap=0.97)
-    first = next(step.cost for step in result.history if step.cost)
-    assert first < 0.3 * lotcp.check(problem, problem.idle_plan()).cost
+    first = next(step for step in result.history if step.cost)
+    assert first.source == "campaigns"
+    assert first.cost < 0.3 * lotcp.check(problem, problem.idle_plan()).cost
