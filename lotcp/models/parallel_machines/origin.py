@@ -70,9 +70,9 @@ def _shifted(is_used: Bools, most: int) -> Bools:
     return is_used @ (np.abs(periods[:, None] - periods) <= most)
 
 
-def _related(follows: Bools, products: list[int], count: float, rng: np.random.Generator) -> Bools:
+def _related(is_used: Bools, products: list[int], count: float, rng: np.random.Generator) -> Bools:
     """These products and more, most often those that follow them on a machine, with which they can trade time."""
-    is_chosen = np.isin(np.arange(len(follows)), products)
+    follows, is_chosen = is_used.sum(axis=(0, 3)) > 0, np.isin(np.arange(is_used.shape[1]), products)
     while is_chosen.sum() < min(count, len(is_chosen)):
         odds = np.where((follows | follows.T)[is_chosen].any(axis=0), 3.0, 1.0) * ~is_chosen
         is_chosen[rng.choice(len(odds), p=odds / odds.sum())] = True
