@@ -34,9 +34,7 @@ class MachinesOrigin(InstanceOrigin):
             is_open = _shifted(is_used, 1 + int(MOST_SHIFT * share**0.5))
         else:
             in_window = _window(periods, period, share ** (1 - tall), rng)
-            is_chosen = _related(
-                is_used[..., in_window].any(axis=(0, 3)), focus, max(2, products * share ** (tall / 2)), rng
-            )
+            is_chosen = _related(is_used[..., in_window], focus, max(2, products * share ** (tall / 2)), rng)
             is_open = _shifted(is_used, MOST_SHIFT) & np.logical_or.outer(is_chosen, is_chosen)[..., None]
             is_open |= np.outer(is_chosen, is_chosen)[..., None]
         is_open = (is_open | self._stays[..., None]) & in_window
