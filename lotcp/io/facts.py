@@ -8,18 +8,7 @@ from lotcp.engine.errors import InputError, suggest
 from lotcp.io import limits
 from lotcp.io.cells.numbers import Numbers
 from lotcp.io.cells.sheet import Place, quoted, text_of
-from lotcp.io.fields import (
-    DEMANDS,
-    HOLDING_RATE,
-    ITEM_FIELDS,
-    RATE_FIELDS,
-    SHARES,
-    TEXT_FIELDS,
-    TIME_FIELDS,
-    TRAITS,
-    WHOLE_FIELDS,
-    in_words,
-)
+from lotcp.io.fields import DEMANDS, HOLDING_RATE, MEASURED, OWNED, SHARES, TEXT_FIELDS, WHOLE_FIELDS, in_words
 from lotcp.io.mapping.schema import Mapping
 from lotcp.io.notes import Notes
 from lotcp.io.periods.calendar import Calendar
@@ -31,8 +20,6 @@ from lotcp.planner.order_book import Order
 EVERYONE = ""
 """The owner of a value that names no item."""
 
-OWNED = {*ITEM_FIELDS, *TRAITS}
-_MEASURED = {*TIME_FIELDS, *RATE_FIELDS}
 _NONE_IF_ZERO = ("lot_multiple", "shelf_life", "yield")  # how ERP systems say that there is none
 
 
@@ -59,6 +46,16 @@ class Statement:
 
 
 Statements = dict[str, Statement]
+
+
+class Figure(NamedTuple):
+    """A cell that states a field, for one period or for all. Its `value` is read from it, unless that is given."""
+
+    name: str
+    place: Place
+    heading: str
+    period: int | None = None
+    value: Any = None
 
 
 class Measure(NamedTuple):
@@ -209,27 +206,16 @@ class Facts:
         number = self.numbers.read(place, is_signed=name == "initial_inventory")
         return int(number) if name in WHOLE_FIELDS and number.is_integer() else number
 
-    def state(
-        self, owner: str, name: str, period: int | None, place: Place, heading: str, value: Any = None
-    ) -> Statement:
-        if name == "holding_cost" and (text_of(place.value).endswith("%") or is_percentage(heading)):
-            name = HOLDING_RATE
-        owners, key = self.statements.setdefault(name, {}), owner if name in OWNED else EVERYONE
-        statement = owners.get(key) or owners.setdefault(key, Statement())
-        self.record(statement, owner, name, period, place, heading, value)
+    def state(self, owner: str, cell: Figure) -> Statement:
+        if cell.name == "holding_cost" and (text_of(cell.place.value).endswith("%") or is_percentage(cell.heading)):
+            cell = cell._replace(name=HOLDING_RATE)
+        owners, key = self.statements.setdefault(cell.name, {}), owner if cell.name in OWNED else EVERYONE
+        self.record(statement := owners.get(key) or owners.setdefault(key, Statement()), owner, cell)
         return statement
 
-    def record(
-        self,
-        statement: Statement,
-        key: str,
-        name: str,
-        period: int | None,
-        place: Place,
-        heading: str,
-        value: Any = None,
-    ) -> None:
+    def record(self, statement: Statement, key: str, cell: Figure) -> None:
         """Record a cell, which must agree with any other that states the same thing."""
+        name, place, heading, period, value = cell
         if value is None:
             if place.value is None:
                 statement.blanks.setdefault(period, place)
@@ -241,14 +227,12 @@ class Facts:
             if name not in SHARES and is_percentage(heading):
                 raise place.fault(f"give the {in_words(name)} as an amount, not as a percentage")
             statement.place, statement.heading = place, heading
-        elif heading != statement.heading and name in _MEASURED and unit_of(heading) != unit_of(statement.heading):
+        elif heading != statement.heading and name in MEASURED and unit_of(heading) != unit_of(statement.heading):
             raise place.fault(f"{quoted(heading)} is in other units than {quoted(statement.heading)}; use the same")
         if (earlier := statement.values.setdefault(period, value)) != value:
             whose = f" of {quoted(key)}" if key else ""
             when = "" if period is None else f" in period {quoted(self.labels[period])}"
-            advice = (
-                "; for a limit on each item, use max_production" if name == "capacity" and key in self.items else ""
-            )
+            advice = "; for a limit on each item, use max_production" * (name == "capacity" and key in self.items)
             cause = f"the {in_words(name)}{whose}{when} is {quoted(place.value)} here, but {quoted(earlier)} before"
             raise place.fault(cause + advice)
 

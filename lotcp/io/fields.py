@@ -46,7 +46,7 @@ SETTINGS = (
     *("initial_alloy", "machines", "period_length", "initial_setups", "daily_output", "shipping_cost", "shipping"),
 )
 VALUE_FIELDS = (*ITEM_FIELDS, *SHARED_FIELDS, *SETTINGS)
-RECEIPTS, PAST_DUE = "receipts", "past_due"
+RECEIPTS, PAST_DUE, STOCK = "receipts", "past_due", "initial_inventory"
 COLUMN_FIELDS = ("demand", *ITEM_FIELDS, *SHARED_FIELDS, RECEIPTS, PAST_DUE)
 FORECAST, ORDERS, GROSS, PROJECTED = "forecast", "sales_orders", "gross_requirements", "projected_stock"
 DEMANDS = ("demand", FORECAST, ORDERS, GROSS)
@@ -67,6 +67,7 @@ TIME_FIELDS = ("unit_time", "setup_time", "capacity", "period_length")
 CLOCK_FIELDS = (*TIME_FIELDS, "max_overtime")
 RATE_FIELDS = ("holding_cost", HOLDING_RATE, "backlog_cost", "shortfall_cost", "capacity", "max_overtime")
 """These grow with the length of a period."""
+OWNED, MEASURED = {*ITEM_FIELDS, *TRAITS}, {*TIME_FIELDS, *RATE_FIELDS}
 TEXT_FIELDS = (
     *("model", "quantities", "alloy", "initial_alloy", "initial_setups", "shipping"),
     *("uom", "family", "initial_state"),

@@ -1,56 +1,73 @@
-"""An instance laid out as the sheets of a workbook."""
+"""A template's instance, laid out as the sheets of a workbook."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
-from lotcp.io.fields import ITEM_FIELDS, SHARED_FIELDS, WAREHOUSE, in_words
+from lotcp.io.fields import ITEM_FIELDS, RESOURCE_FIELDS, ROUTE_FIELDS, WAREHOUSE
 from lotcp.models.views import Cell, Table
 
+Fields = dict[str, Any]
 
-def instance_sheets(data: dict[str, Any]) -> Iterator[Table]:
-    settings = {name: value for name, value in data.items() if value is not None}
-    settings |= {WAREHOUSE + name: value for name, value in settings.pop("warehouse", {}).items() if value is not None}
-    if items := settings.pop("items", None):
-        labels = settings.pop("period_labels", [str(period + 1) for period in range(len(items[0]["demand"]))])
-        yield from _item_sheets(items, labels)
-        varying = {name: settings.pop(name) for name in SHARED_FIELDS if isinstance(settings.get(name), list)}
-        if varying:
-            rows = [list(row) for row in zip(labels, *varying.values(), strict=True)]
-            yield _table("Capacity" if [*varying] == ["capacity"] else "Periods", ["period", *varying], rows)
-    if alloys := settings.pop("alloys", None):
-        yield _table(
-            "Alloys", ["alloy", "setup_cost"], [[alloy["name"], alloy.get("setup_cost", 0)] for alloy in alloys]
-        )
-    if orders := settings.pop("orders", None):
-        machines = [f"machine {machine + 1}" for machine in range(len(data["daily_output"]))]
-        rows = [[order["name"], order["deadline"], *order["quantities"]] for order in orders]
-        yield _table("Orders", ["order", "deadline", *machines], rows)
+
+def instance_sheets(data: Fields) -> Iterator[Table]:
+    """Only the demand, the receipts and the capacities may change over time."""
+    settings = data | {WAREHOUSE + name: value for name, value in data.get("warehouse", {}).items()}
+    items, labels, resources, alloys, orders, _ = (
+        settings.pop(key, []) for key in ("items", "period_labels", "resources", "alloys", "orders", "warehouse")
+    )
+    centres = [resource for resource in resources if "capacity" in resource]
+    suppliers = {resource["name"]: resource for resource in resources if "capacity" not in resource}
+    steps, sources = list[Fields](), list[Fields]()
+    for item in items:
+        for route in item.get("routes", [{"uses": item.get("uses", ())}]):
+            for operation, use in enumerate(route["uses"], 1):
+                if use["resource"] in suppliers:
+                    sources.append({"item": item["name"], "supplier": use["resource"]} | _only(route, ROUTE_FIELDS))
+                else:
+                    keys = {"item": item["name"], "route": route.get("name"), "operation": 10 * operation}
+                    steps.append(keys | {"work centre": use["resource"]} | _only(use, ("unit_time", "setup_time")))
+
+    def by_period(key: str, owners: list[Fields], field: str) -> list[Fields]:
+        listed = (owner for owner in owners if isinstance(owner.get(field), list))
+        return [{key: owner["name"], **dict(zip(labels, owner[field], strict=True))} for owner in listed]
+
+    def constant(key: str, owners: list[Fields], fields: Sequence[str]) -> list[Fields]:
+        return [{key: owner["name"]} | _only(owner, fields) for owner in owners]
+
+    shared = [{"period": t, "capacity": own} for t, own in zip(labels, settings.pop("capacity", ()), strict=False)]
+    sheets = {
+        "Demand": by_period("item", items, "demand"),
+        "Items": constant("item", items, ITEM_FIELDS),
+        "Bill of materials": [
+            {"parent": item["name"], "component": name, "quantity per": quantity}
+            for item in items
+            for name, quantity in item.get("components", {}).items()
+        ],
+        "Routings": steps,
+        "Work centres": constant("work centre", centres, RESOURCE_FIELDS),
+        "Capacity": shared or by_period("work centre", centres, "capacity"),
+        "Sources": sources,
+        "Suppliers": constant("supplier", [*suppliers.values()], RESOURCE_FIELDS),
+        "Scheduled receipts": [
+            {"item": item["name"], "period": label, "quantity": amount}
+            for item in items
+            for label, amount in zip(labels, item.get("receipts", ()), strict=False)
+            if amount
+        ],
+        "Alloys": constant("alloy", alloys, ["setup_cost"]),
+        "Orders": [
+            {"order": order["name"], "deadline": order["deadline"]}
+            | {f"machine {machine}": quantity for machine, quantity in enumerate(order["quantities"], 1)}
+            for order in orders
+        ],
+    }
+    for title, records in sheets.items():
+        if columns := list(dict.fromkeys(key for record in records for key in record)):
+            rows: list[list[Cell]] = [[record.get(key) for key in columns] for record in records]
+            yield Table(title, columns, rows, len(rows))
     rows = [[name, *(value if isinstance(value, list) else [value])] for name, value in settings.items()]
-    yield _table("Settings", ["setting", "value"], rows)
+    yield Table("Settings", ["setting", "value"], rows, len(rows))
 
 
-def _item_sheets(items: list[dict[str, Any]], labels: list[str]) -> Iterator[Table]:
-    """A field gets a sheet of its own if it changes over time for any item, and otherwise a column."""
-    fields = [name for name in ITEM_FIELDS if any(item.get(name) is not None for item in items)]
-    varying = [name for name in fields if any(isinstance(item.get(name), list) for item in items)]
-
-    def value(item: dict[str, Any], name: str) -> Any:
-        unlimited = name in ("max_inventory", "max_production", "backlog_cost", "lot_multiple")
-        return item.get(name, None if unlimited else 1 if name == "unit_time" else 0)
-
-    def by_period(name: str) -> Table:
-        values = (value(item, name) for item in items)
-        series = (entry if isinstance(entry, list) else [entry] * len(labels) for entry in values)
-        rows = [[item["name"], *entries] for item, entries in zip(items, series, strict=True)]
-        return _table(in_words(name).capitalize(), ["item", *labels], rows)
-
-    yield by_period("demand")
-    if constant := [name for name in fields if name not in varying]:
-        yield _table(
-            "Items", ["item", *constant], [[item["name"], *(value(item, n) for n in constant)] for item in items]
-        )
-    yield from map(by_period, varying)
-
-
-def _table(title: str, columns: list[str], rows: list[list[Cell]]) -> Table:
-    return Table(title, columns, rows, len(rows))
+def _only(owner: Fields, fields: Sequence[str]) -> Fields:
+    return {field: owner[field] for field in fields if field in owner and not isinstance(owner[field], list)}

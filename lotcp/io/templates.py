@@ -7,7 +7,6 @@ from lotcp.io.cells.workbook_writing import workbook_bytes
 from lotcp.io.instance_sheets import instance_sheets
 from lotcp.io.json_format import dump_document
 from lotcp.io.options import require_known
-from lotcp.io.plant_sheets import plant_sheets
 from lotcp.models.views import Table
 
 _MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug"]
@@ -196,5 +195,4 @@ def write_template(model: str, path: FilePath) -> None:
         return
     notes = [[line] for line in (*_NOTES[model], "Then run: lotcp solve FILE --report plan.html")]
     read_me = Table("Read me", ["How to fill this in"], notes, len(notes))
-    sheets = plant_sheets(data) if model == "plant" else instance_sheets(data)
-    write_atomically(path, workbook_bytes([*sheets, read_me]))
+    write_atomically(path, workbook_bytes([*instance_sheets(data), read_me]))

@@ -8,13 +8,13 @@ from lotcp.io.applying.bills import read_bill
 from lotcp.io.applying.descriptions import read_descriptions
 from lotcp.io.applying.frame import Frame
 from lotcp.io.applying.lists import read_alloys, read_deliveries, read_setting
-from lotcp.io.applying.locating import Located, column_of, locate, require_sheet, sheet_named
+from lotcp.io.applying.locating import column_of, locate, require_sheet, sheet_named
 from lotcp.io.applying.resources import Days, read_changeovers, read_holidays, read_resources
 from lotcp.io.applying.review import review_columns, review_rows, review_units
 from lotcp.io.applying.routings import read_routing
 from lotcp.io.applying.selection import conditions
 from lotcp.io.applying.series import Capacities, Series
-from lotcp.io.applying.verbs import frame_of
+from lotcp.io.applying.verbs import apply_verbs
 from lotcp.io.cells.numbers import Numbers, is_number
 from lotcp.io.cells.sheet import CellFault, Row, Sheet, Value, quoted, text_of
 from lotcp.io.facts import Facts
@@ -45,11 +45,12 @@ _READERS = {
 def apply(sheets: list[Sheet], mapping: Mapping, notes: Notes) -> tuple[Facts, list[Frame]]:
     for doubt in filter(None, (*(table.doubt for table in mapping.tables if table.kind != "ignore"), mapping.doubt)):
         raise InputError(doubt)
-    located, settings, unread = _locate(sheets, mapping, notes)
+    frames, settings, unread = _locate(sheets, mapping, notes)
     for heading in (group[0].heading for group in conditions(mapping.where)):
-        if all(column_of(heading, each.header, each.sheet) is None for each in located):
+        if all(column_of(heading, each.header, each.sheet) is None for each in frames):
             raise InputError(f"--where has no effect: no column is headed {heading!r}")
-    frames = [frame_of(each, mapping, sheets, notes) for each in located]
+    for frame in frames:
+        apply_verbs(frame, mapping, sheets, notes)
     numbers = Numbers(lambda: _figures(frames, settings), DECIMAL_MARKS.get(mapping.decimal or ""), say=notes.say)
     facts = Facts(mapping, numbers, notes)
     try:
@@ -73,18 +74,16 @@ def apply(sheets: list[Sheet], mapping: Mapping, notes: Notes) -> tuple[Facts, l
     return facts, frames
 
 
-def _locate(sheets: list[Sheet], mapping: Mapping, notes: Notes) -> tuple[list[Located], list[Setting], list[Unread]]:
+def _locate(sheets: list[Sheet], mapping: Mapping, notes: Notes) -> tuple[list[Frame], list[Setting], list[Unread]]:
     entries: dict[int, list[TableMap]] = {}
     for entry in mapping.tables:
         find = sheet_named if entry.kind in UNREAD else require_sheet
         entries.setdefault(id(find(entry.source, sheets)), []).append(entry)
-    read, settings, unread = list[Located](), list[Setting](), list[Unread]()
+    read, settings, unread = list[Frame](), list[Setting](), list[Unread]()
     for sheet in sheets:
         own = entries.get(id(sheet), [])
         located, outside = locate([entry for entry in own if entry.kind != "settings"], sheet)
-        names = {
-            squeezed(name): field for entry in own if entry.kind == "settings" for name, field in entry.rows.items()
-        }
+        names = {squeezed(name): field for each in own if each.kind == "settings" for name, field in each.rows.items()}
         for rows, fields in [(outside, {}), *((each.rows, each.entry.rows) for each in located)] if names else ():
             found = [row for row in rows if _is_setting(row, names, rows is outside) and row.lead not in fields]
             settings += [(sheet, row, names[squeezed(text_of(row.lead))]) for row in found]
@@ -94,9 +93,8 @@ def _locate(sheets: list[Sheet], mapping: Mapping, notes: Notes) -> tuple[list[L
             if each.entry.kind == "unused":
                 unread.append((sheet, rows, each.entry.title, True))
             elif each.entry.kind == "ignore":
-                notes.name(
-                    AS_ASKED, f"the table at {sheet.place(rows[0])}" if each.entry.range and rows else sheet.title
-                )
+                name = f"the table at {sheet.place(rows[0])}" if each.entry.range and rows else sheet.title
+                notes.name(AS_ASKED, name)
             else:
                 read.append(each)
         is_header = names and outside and squeezed(text_of(outside[0].lead)) in ("setting", "parameter")
@@ -142,9 +140,8 @@ def _read(frames: list[Frame], facts: Facts) -> None:
         read_descriptions(frame, facts)
         for row in frame.rows if frame.has("currency") else ():
             if row.number in frame.read and (name := frame.text(row, "currency")):
-                facts.numbers.currencies.setdefault(
-                    CURRENCIES.get(name.casefold(), name.upper()), frame.place(row, "currency")
-                )
+                currency = CURRENCIES.get(name.casefold(), name.upper())
+                facts.numbers.currencies.setdefault(currency, frame.place(row, "currency"))
 
 
 def _figures(frames: list[Frame], settings: list[Setting]) -> Iterator[list[Value]]:

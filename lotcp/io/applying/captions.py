@@ -10,7 +10,6 @@ from lotcp.io.vocabulary.headings import USUAL, likely_field
 from lotcp.io.vocabulary.kinds import BALANCES, DERIVED
 from lotcp.io.vocabulary.plant import GROSS, plant_role
 from lotcp.io.vocabulary.rules import looks_like_rule
-from lotcp.io.vocabulary.words import words_of
 
 _PAIR = re.compile(r"\s*([^:=;,]+?)\s*[:=]\s*(.*?)\s*(?:[;,]\s*(?=[^:=;,]+[:=])|\s{2,}|$)")
 _NAMED = re.compile(r"(?:mrp record (?:for )?)?(?:(?:item|part|product|component) )?(.+)", re.IGNORECASE)
@@ -43,10 +42,6 @@ def as_one_table(given: list[Row]) -> list[Row]:
         _take_opening_stock(record)
     keys = _common_keys(records)
     width = max(len(row.cells) for record in records for row in (record.header, *record.rows))
-
-    def widened(row: Row, cells: list[Value]) -> Row:
-        return Row(row.number, [*row.cells, *[None] * (width - len(row.cells)), *cells])
-
     periods = _periods(first.header)
     start = min(at for at, label in periods.items() if label != "0")
     filled = {at for record in records for row in record.rows for at in row.filled() if text_of(row.at(at)) != "0"}
@@ -54,11 +49,11 @@ def as_one_table(given: list[Row]) -> list[Row]:
     # The corner may say that the periods are weeks.
     noun = [cell for cell in first.header.cells[: min(periods)] if USUAL.role(cell) == "period"][:1]
     header = [None if cell in noun else cell for cell in header]
-    rows = [widened(Row(first.header.number, header).with_cell(first.label_column, "measure"), [*keys, *noun])]
+    rows = [Row(first.header.number, header).with_cell(first.label_column, "measure").widened(width, [*keys, *noun])]
     for record in records:
         for row in record.rows:
-            is_first = row is record.rows[0]
-            rows.append(widened(row, [record.captions.get(key) if is_first or key == _ITEM else None for key in keys]))
+            cells = [record.captions.get(key) if row is record.rows[0] or key == _ITEM else None for key in keys]
+            rows.append(row.widened(width, cells))
     return sorted([*rows, *rest], key=lambda row: row.number)
 
 
@@ -78,7 +73,7 @@ def _common_keys(records: list[_Record]) -> list[str]:
 
 
 def _is_gross(cell: Value) -> bool:
-    return isinstance(cell, str) and GROSS.spelt_by(words_of(cell))
+    return isinstance(cell, str) and GROSS.spells(cell)
 
 
 def _periods(row: Row) -> dict[int, str]:

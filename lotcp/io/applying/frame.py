@@ -1,4 +1,4 @@
-"""A table after the verbs of its mapping, with a role and a unit for each column."""
+"""A table of a mapping. Its verbs give it a role and a unit for each column."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
@@ -32,6 +32,7 @@ class Frame:
     entry: TableMap
     sheet: Sheet
     header: Row
+    """Empty where there is none."""
     rows: list[Row]
     originals: dict[int, Row] = field(default_factory=dict)
     """All its rows by number, before any verb."""
@@ -47,9 +48,8 @@ class Frame:
 
     @property
     def name(self) -> str:
-        row = (
-            self.header if self.entry.header != "above" and self.header.filled() else next(iter(self.rows), self.header)
-        )
+        is_headed = self.entry.header != "above" and self.header.filled()
+        row = self.header if is_headed or not self.rows else self.rows[0]
         return f"the table at {self.sheet.place(row)}"
 
     @property
@@ -57,6 +57,10 @@ class Frame:
         """The role of the quantity, which the column `field` may give another meaning row by row."""
         own = (role for role in (SERIES.get(self.entry.kind), *AMOUNTS) if role in self.columns and role != "past_due")
         return self.entry.unpivot.cells if self.entry.unpivot else next(own, None)
+
+    @property
+    def width(self) -> int:
+        return max(len(row.cells) for row in (self.header, *self.rows))
 
     def has(self, role: str) -> bool:
         return role in self.columns or role in self.fixed
@@ -104,9 +108,8 @@ class Frame:
         if text in rows or not rows:
             return rows.get(text)
         alike = (kind for name, kind in rows.items() if squeezed(name) == squeezed(text) and "*" not in name)
-        return next(alike, None) or next(
-            (kind for name, kind in rows.items() if "*" in name and fnmatchcase(text, name)), None
-        )
+        fitting = (kind for name, kind in rows.items() if "*" in name and fnmatchcase(text, name))
+        return next(alike, None) or next(fitting, None)
 
     def word(self, row: Row, role: str, *allowed: str) -> str | None:
         """What a status or a flag says, by the mapping's words or else by the usual ones."""

@@ -10,8 +10,8 @@ from lotcp.io.applying.frame import Frame
 from lotcp.io.applying.rows import STRAYS, TOTALS, DataRows, is_sum, numbers_in, skip
 from lotcp.io.cells.numbers import is_number
 from lotcp.io.cells.sheet import Row, Unreadable, quoted, text_of
-from lotcp.io.facts import EVERYONE, OWNED, Facts
-from lotcp.io.fields import AMOUNTS, DEMANDS, FORECAST, ORDERS, PROJECTED, RECEIPTS
+from lotcp.io.facts import EVERYONE, Facts
+from lotcp.io.fields import AMOUNTS, DEMANDS, FORECAST, ORDERS, OWNED, PROJECTED, RECEIPTS
 from lotcp.io.notes import AS_ASKED, column_flag, way_out
 from lotcp.io.periods import labels
 from lotcp.io.vocabulary.headings import USUAL, is_total, mentions_total

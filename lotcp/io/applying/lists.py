@@ -5,7 +5,7 @@ import re
 from lotcp.io.applying.frame import Frame
 from lotcp.io.applying.rows import DataRows
 from lotcp.io.cells.sheet import Place, Row, Sheet, text_of
-from lotcp.io.facts import EVERYONE, Facts
+from lotcp.io.facts import EVERYONE, Facts, Figure
 from lotcp.io.fields import LIST_FIELDS, TEXT_FIELDS
 from lotcp.io.vocabulary.units import without_unit
 
@@ -15,17 +15,15 @@ def read_setting(sheet: Sheet, row: Row, field: str, facts: Facts) -> None:
     first, *rest = row.filled()
     begin = first + 1 if field == "initial_setups" else rest[0]
     places, heading = [Place(sheet, row, column) for column in range(begin, rest[-1] + 1)], text_of(row.lead)
-    if field in ("model", "quantities", "shipping"):
-        facts.state(EVERYONE, field, None, places[0], heading, re.sub("[ _]", "-", places[0].text.lower()))
-        return
     while len(places) > 1 and field not in TEXT_FIELDS and not re.search(r"^\W*\d|^#", text_of(places[-1].value)):
         remark = text_of(places.pop().value)
         heading += f" ({remark})" if remark and not without_unit(remark) else ""
-    if len(places) == 1 and field not in LIST_FIELDS:
-        facts.state(EVERYONE, field, None, places[0], heading)
-    else:
-        values = [None if p.value is None and field in TEXT_FIELDS else facts.value_of(field, p) for p in places]
-        facts.state(EVERYONE, field, None, places[0], heading, values)
+    value: object = None
+    if field in ("model", "quantities", "shipping"):
+        value = re.sub("[ _]", "-", places[0].text.lower())
+    elif len(places) > 1 or field in LIST_FIELDS:
+        value = [None if p.value is None and field in TEXT_FIELDS else facts.value_of(field, p) for p in places]
+    facts.state(EVERYONE, Figure(field, places[0], heading, value=value))
 
 
 def read_alloys(frame: Frame, facts: Facts) -> None:

@@ -2,26 +2,18 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fnmatch import fnmatchcase
 
 from lotcp.engine.errors import InputError, suggest
 from lotcp.io.applying.captions import as_one_table
+from lotcp.io.applying.frame import Frame
 from lotcp.io.cells.sheet import Row, Sheet, quoted, text_of
 from lotcp.io.mapping.schema import UNREAD, TableMap, bounds_of
 from lotcp.io.vocabulary.headings import position_in, squeezed
 
 _TITLE_WITHIN = 8
 """How many rows above its header a title may stand."""
-
-
-@dataclass
-class Located:
-    entry: TableMap
-    sheet: Sheet
-    header: Row
-    """Empty where there is none."""
-    rows: list[Row]
 
 
 def sheet_named(source: str, sheets: list[Sheet]) -> Sheet | None:
@@ -61,7 +53,7 @@ def column_of(reference: str, header: Row, sheet: Sheet) -> int | None:
     return next(iter(found), None)
 
 
-def locate(entries: list[TableMap], sheet: Sheet) -> tuple[list[Located], list[Row]]:
+def locate(entries: list[TableMap], sheet: Sheet) -> tuple[list[Frame], list[Row]]:
     """The tables of one sheet, and the rows outside them. A table runs to the next, unless its range ends sooner."""
     rows = as_one_table(sheet.rows) if any(entry.captions for entry in entries) else sheet.rows
     starts: list[tuple[TableMap, int, int]] = []
@@ -69,7 +61,7 @@ def locate(entries: list[TableMap], sheet: Sheet) -> tuple[list[Located], list[R
         above = [at for other, _, at in starts if _top(other) < _top(entry) and _top(other) and _overlap(entry, other)]
         if (start := _start(entry, sheet, rows, max(above, default=-1) + 1)) is not None:
             starts.append((entry, *start))
-    located: list[Located] = []
+    located: list[Frame] = []
     taken: set[int] = set()
     for entry, begin, at in starts:
         bounds = bounds_of(entry.range)
@@ -86,11 +78,20 @@ def locate(entries: list[TableMap], sheet: Sheet) -> tuple[list[Located], list[R
             header = own.pop(0)
             own = [row for row in own if row.cells != header.cells]
         if entry.header == "two rows" and own:
-            units = own.pop(0)
-            for column in units.filled():
-                header = header.with_cell(column, f"{text_of(header.at(column))} ({text_of(units.at(column))})")
-        located.append(Located(entry, replace(sheet, aliases={}), header, own))
+            header = with_units(header, own.pop(0))
+        located.append(Frame(entry, replace(sheet, aliases={}), header, own))
     return located, [row for row in rows if row.number not in taken]
+
+
+def with_units(header: Row, units: Row) -> Row:
+    for column in units.filled():
+        header = header.with_cell(column, f"{text_of(header.at(column))} ({text_of(units.at(column))})")
+    return header
+
+
+def gone(heading: str, header: Row) -> str:
+    hint = suggest(heading, [text_of(cell) for cell in header.cells[:60] if cell is not None])
+    return f"the mapping reads the column {quoted(heading)}, which has gone; {hint}"
 
 
 def _top(entry: TableMap) -> int:
@@ -111,21 +112,14 @@ def _start(entry: TableMap, sheet: Sheet, rows: list[Row], first: int) -> tuple[
     """The positions of the table's title or header, and of its header or first row."""
     is_read, has_header = entry.kind not in UNREAD, entry.header in ("first row", "two rows")
     named = [] if not has_header or entry.join else entry.headings if is_read else entry.unused
-    named = [
-        heading for heading in named + [join.on or join.key for join in entry.join] if position_in(heading) is None
-    ]
+    named = [text for text in (*named, *(join.on or join.key for join in entry.join)) if position_in(text) is None]
     title = squeezed(entry.title) if entry.title and squeezed(entry.title) != squeezed(sheet.name) else ""
     usual = next((at for at, row in enumerate(rows) if row.number >= _top(entry)), len(rows))
 
     def lacking(at: int) -> list[str]:
-        cells = _cropped(rows[at], entry).cells
-        texts = {squeezed(text_of(cell)) for cell in cells}
-        is_joined = entry.header == "two rows"
-        return [
-            h
-            for h in named
-            if squeezed(h) not in texts and not (is_joined and squeezed(h.rpartition(" (")[0]) in texts)
-        ]
+        texts = {squeezed(text_of(cell)) for cell in _cropped(rows[at], entry).cells}
+        absent = [text for text in named if squeezed(text) not in texts]
+        return [own for own in absent if entry.header != "two rows" or squeezed(own.rpartition(" (")[0]) not in texts]
 
     def title_of(at: int) -> int | None:
         above = range(at - 1, max(at - (_TITLE_WITHIN if has_header else 1) - 1, -1), -1)
@@ -143,7 +137,6 @@ def _start(entry: TableMap, sheet: Sheet, rows: list[Row], first: int) -> tuple[
         raise InputError(f"{sheet.title or 'the file'} ends before the table that the mapping has at {entry.range}")
     at = min(range(first, min(len(rows), usual + 100)), key=lambda at: (len(lacking(at)), abs(at - usual)))
     for heading in lacking(at):
-        hint = suggest(heading, [text_of(cell) for cell in rows[at].cells[:60] if cell is not None])
-        raise sheet.place(rows[at]).fault(f"the mapping reads the column {quoted(heading)}, which has gone; {hint}")
+        raise sheet.place(rows[at]).fault(gone(heading, rows[at]))
     cause = f"has the title {quoted(entry.title)}" if title else f"begins at {entry.range}"
     raise sheet.place(rows[at]).fault(f"the mapping reads a table that {cause}, and there is none; edit the mapping")

@@ -5,7 +5,7 @@ import math
 from lotcp.io.applying.frame import Frame
 from lotcp.io.applying.rows import DataRows
 from lotcp.io.cells.sheet import Row, quoted
-from lotcp.io.facts import Entry, Facts, Statement
+from lotcp.io.facts import Entry, Facts, Figure, Statement
 from lotcp.io.fields import CLOCK_FIELDS, RESOURCE_FIELDS
 from lotcp.io.notes import way_out
 from lotcp.io.periods.labels import without_time
@@ -30,27 +30,27 @@ def read_resources(frame: Frame, facts: Facts, days: Days) -> None:
                     raise frame.place(row, "field").fault(f"the rows {quoted(text)} are not read; {way_out(text)}")
             if field != "ignore":
                 is_dated = not frame.entry.unpivot or role == frame.figure
-                _state(frame, row, role, field, heading, frame.text(row, "period") if is_dated else "", facts, days)
+                _state(frame, row, Figure(field, frame.place(row, role), heading), is_dated, facts, days)
 
 
-def _state(frame: Frame, row: Row, role: str, field: str, heading: str, label: str, facts: Facts, days: Days) -> None:
-    owner, place = frame.place(row, "resource"), frame.place(row, role)
-    statement = facts.resource(owner).statements.setdefault(field, Statement())
+def _state(frame: Frame, row: Row, cell: Figure, is_dated: bool, facts: Facts, days: Days) -> None:
+    owner, label = frame.place(row, "resource"), frame.text(row, "period") if is_dated else ""
+    statement = facts.resource(owner).statements.setdefault(cell.name, Statement())
     label = label if facts.keeps_times else without_time(label)
     period = facts.calendar.position(label, frame.place(row, "period")) if label else None
     if period is not None and not 0 <= period < len(facts.labels):
         facts.notes.add("Periods outside those of the plan, not used", f"{quoted(label)} in {frame.name}")
         return
-    if period is None or field not in CLOCK_FIELDS or place.value is None:
-        facts.record(statement, owner.text, field, period, place, heading)
-        return
-    # The days of a calendar add up to their period's time. Two figures for one day must agree.
-    own = days.setdefault((loosely(owner.text), field, period), {})
-    facts.record(own.setdefault(label, Statement()), owner.text, field, period, place, heading)
-    statement.values.pop(period, None)
-    facts.record(statement, owner.text, field, period, place, heading, sum(day.values[period] for day in own.values()))
-    if len(own) > 1:
-        facts.notes.name("Times within one period, added up", frame.name)
+    cell = cell._replace(period=period)
+    if period is not None and cell.name in CLOCK_FIELDS and cell.place.value is not None:
+        # The days of a calendar add up to their period's time. Two figures for one day must agree.
+        own = days.setdefault((loosely(owner.text), cell.name, period), {})
+        facts.record(own.setdefault(label, Statement()), owner.text, cell)
+        statement.values.pop(period, None)
+        cell = cell._replace(value=sum(day.values[period] for day in own.values()))
+        if len(own) > 1:
+            facts.notes.name("Times within one period, added up", frame.name)
+    facts.record(statement, owner.text, cell)
 
 
 def read_holidays(frame: Frame, facts: Facts) -> None:
@@ -58,9 +58,7 @@ def read_holidays(frame: Frame, facts: Facts) -> None:
         places = [frame.place(row, role) for role in ("period", "valid_to") if frame.text(row, role)]
         days = sorted(facts.calendar.day(place) or 0 for place in places)
         if not (all(days) and facts.calendar.days and 0 <= days[-1] - days[0] < _LONGEST_SHUTDOWN):
-            cause = (
-                "a holiday must be a date, or a span of dates" if facts.calendar.days else "the periods have no dates"
-            )
+            cause = "a holiday must be a date, or a span" if facts.calendar.days else "the periods have no dates"
             raise places[0].fault(f"{cause}; {way_out(frame.entry.title or frame.sheet.name)}")
         resource = None if frame.text(row, "resource").casefold() in _ALL else frame.place(row, "resource")
         facts.holidays += [(day, resource) for day in range(days[0], days[-1] + 1)]
@@ -80,12 +78,5 @@ def read_changeovers(frame: Frame, facts: Facts) -> None:
                 continue
             entry = facts.changeovers.setdefault((resource, left, entered), Entry(frame.place(row, "from"), {}))
             whose = f"{frame.text(row, 'from')} to {frame.text(row, 'to')}"
-            facts.record(
-                entry.statements.setdefault(role, Statement()),
-                whose,
-                role,
-                None,
-                place,
-                frame.heading(role, row),
-                value,
-            )
+            cell = Figure(role, place, frame.heading(role, row), value=value)
+            facts.record(entry.statements.setdefault(role, Statement()), whose, cell)

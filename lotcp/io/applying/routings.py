@@ -4,7 +4,7 @@ from lotcp.io.applying.frame import Frame
 from lotcp.io.applying.plant_rows import base_of, validity
 from lotcp.io.applying.rows import DataRows
 from lotcp.io.cells.sheet import Place, Row, quoted
-from lotcp.io.facts import Facts, RoutingStep, Statement
+from lotcp.io.facts import Facts, Figure, RoutingStep, Statement
 from lotcp.io.fields import RESOURCE_FIELDS, ROUTE_FIELDS
 from lotcp.io.notes import column_flag
 from lotcp.io.periods.labels import without_time
@@ -46,7 +46,7 @@ def read_routing(frame: Frame, facts: Facts) -> None:
             is_for_several = role == ("unit_cost" if is_bought else "unit_time") and place.value
             value = facts.value_of(role, place) / base_of(frame, row, facts) if is_for_several else None
             statement = operation.statements.setdefault(role, Statement())
-            facts.record(statement, f"{item.text} at {resource.text}", role, None, place, heading, value)
+            facts.record(statement, f"{item.text} at {resource.text}", Figure(role, place, heading, value=value))
         if frame.text(row, "rate") and not frame.text(row, "unit_time"):
             _read_rate(frame, row, operation, facts)
         for role in frame.columns.keys() & set(RESOURCE_FIELDS):
@@ -69,7 +69,7 @@ def _read_rate(frame: Frame, row: Row, operation: RoutingStep, facts: Facts) -> 
         raise rate.fault("the rate must be more than 0")
     heading = f"unit time ({f'{unit.per}s' if unit.per else ''}{f' per {unit.quantity}' * bool(unit.quantity)})"
     statement = operation.statements.setdefault("unit_time", Statement())
-    facts.record(statement, operation.item.text, "unit_time", None, rate, heading, 1 / (pieces * unit.scale))
+    facts.record(statement, operation.item.text, Figure("unit_time", rate, heading, value=1 / (pieces * unit.scale)))
 
 
 def _read_resource_field(frame: Frame, row: Row, role: str, facts: Facts) -> None:
@@ -77,4 +77,5 @@ def _read_resource_field(frame: Frame, row: Row, role: str, facts: Facts) -> Non
     period = facts.calendar.position(without_time(label), frame.place(row, "period")) if label else None
     if period is None or 0 <= period < len(facts.labels):
         statement = resource.statements.setdefault(role, Statement(beside_demand=bool(label)))
-        facts.record(statement, resource.place.text, role, period, frame.place(row, role), frame.heading(role, row))
+        cell = Figure(role, frame.place(row, role), frame.heading(role, row), period)
+        facts.record(statement, resource.place.text, cell)

@@ -9,8 +9,19 @@ from lotcp.io.applying.frame import Frame, given
 from lotcp.io.applying.lines import Line, WideLines, long_lines, usual_meaning
 from lotcp.io.applying.rows import numbers_in
 from lotcp.io.cells.sheet import Place, Row, cells_of, quoted, text_of
-from lotcp.io.facts import EVERYONE, OWNED, Amounts, Facts, Measure
-from lotcp.io.fields import AMOUNTS, COLUMN_FIELDS, DEMANDS, FORECAST, PAST_DUE, PROJECTED, RECEIPTS, TRAITS
+from lotcp.io.facts import EVERYONE, Amounts, Facts, Figure, Measure
+from lotcp.io.fields import (
+    AMOUNTS,
+    COLUMN_FIELDS,
+    DEMANDS,
+    FORECAST,
+    OWNED,
+    PAST_DUE,
+    PROJECTED,
+    RECEIPTS,
+    STOCK,
+    TRAITS,
+)
 from lotcp.io.notes import way_out, where_flag
 from lotcp.io.periods.labels import readings, without_time
 from lotcp.io.vocabulary.headings import likely_field
@@ -18,7 +29,6 @@ from lotcp.io.vocabulary.units import quantity_unit
 from lotcp.io.vocabulary.words import as_seen, loosely
 from lotcp.planner.order_book import Order
 
-STOCK = "initial_inventory"
 STARTS, RELEASED, UNDATED = "starts", "released", "undated"
 """Production orders that have not begun, by their start; the same by their due date; and those that may not have."""
 
@@ -333,7 +343,7 @@ class Series:
             and self._is_a_further_day(line, item, place, position, label)
         ):
             return
-        facts.state(item, role, position, place, heading, value).beside_demand |= self.has_demand
+        facts.state(item, Figure(role, place, heading, position, value)).beside_demand |= self.has_demand
 
     def _is_a_further_day(self, line: Line, item: str, place: Place, position: int | None, label: str) -> bool:
         """The days of a calendar add up. A second capacity for the same time is that of another machine."""

@@ -2,9 +2,8 @@
 
 import re
 
-from lotcp.engine.errors import suggest
 from lotcp.io.applying.frame import Frame, given
-from lotcp.io.applying.locating import Located, column_of, locate, require_sheet
+from lotcp.io.applying.locating import column_of, gone, locate, require_sheet
 from lotcp.io.applying.selection import conditions, rows_meeting
 from lotcp.io.cells.numbers import is_number
 from lotcp.io.cells.sheet import Row, Sheet, Value, quoted, text_of
@@ -15,10 +14,9 @@ from lotcp.io.periods import labels
 from lotcp.io.vocabulary.headings import squeezed
 
 
-def frame_of(located: Located, mapping: Mapping, sheets: list[Sheet], notes: Notes) -> Frame:
-    entry = located.entry
-    frame = Frame(entry, located.sheet, located.header, list(located.rows), {row.number: row for row in located.rows})
-    width = max(len(row.cells) for row in (frame.header, *frame.rows))
+def apply_verbs(frame: Frame, mapping: Mapping, sheets: list[Sheet], notes: Notes) -> None:
+    entry, frame.originals = frame.entry, {row.number: row for row in frame.rows}
+    width = frame.width if entry.unpivot else 0
     for join in entry.join:
         _join(frame, join, sheets)
     for role, own in entry.columns.items():
@@ -41,13 +39,11 @@ def frame_of(located: Located, mapping: Mapping, sheets: list[Sheet], notes: Not
     for role, columns in frame.lists.items():
         if len(columns) > 1 and role != "quantities":
             _add_column(frame, role, columns[0], [_the_filled(frame, row, columns) for row in frame.rows])
-    return frame
 
 
 def _column(frame: Frame, heading: str) -> int:
     if (column := column_of(heading, frame.header, frame.sheet)) is None:
-        hint = suggest(heading, [text_of(cell) for cell in frame.header.cells[:60] if cell is not None])
-        raise frame.top(0).fault(f"the mapping reads the column {quoted(heading)}, which has gone; {hint}")
+        raise frame.top(0).fault(gone(heading, frame.header))
     return column
 
 
@@ -60,16 +56,11 @@ def _join(frame: Frame, join: Join, sheets: list[Sheet]) -> None:
     for row in other.rows:
         matches.setdefault(text_of(row.at(key)).casefold(), []).append(row)
     matches.pop("", None)
-    width, mine = max(len(row.cells) for row in (frame.header, *frame.rows)), [*map(text_of, frame.header.cells)]
+    width, mine = frame.width, [*map(text_of, frame.header.cells)]
     headings = [f"{join.source}.{text}" if text in mine else text for text in map(text_of, other.header.cells)]
-
-    def widened(row: Row, cells: list[Value] | list[str]) -> Row:
-        return Row(row.number, [*row.cells, *[None] * (width - len(row.cells)), *cells])
-
-    frame.header, nothing = widened(frame.header, headings), [Row(0, [])]
-    frame.rows = [
-        widened(r, each.cells) for r in frame.rows for each in matches.get(text_of(r.at(own)).casefold(), nothing)
-    ]
+    frame.header, nothing = frame.header.widened(width, headings), [Row(0, [])]
+    found = (matches.get(text_of(row.at(own)).casefold(), nothing) for row in frame.rows)
+    frame.rows = [row.widened(width, each.cells) for row, rows in zip(frame.rows, found, strict=True) for each in rows]
     frame.sheet.aliases |= dict.fromkeys(range(width, width + len(headings)), own)
     frame.used |= {own, *range(width, width + len(headings))}
 
@@ -81,11 +72,8 @@ def _unpivot(frame: Frame, width: int, mapping: Mapping) -> None:
     apart = {squeezed(name) for name in (*frame.entry.unused, *frame.entry.ignore, *mapping.ignore)}
     for column in range(left, min(right + 1, width)):
         heading = text_of(frame.header.at(column))
-        if (
-            column in (*frame.used, *split)
-            or (not heading and frame.header.cells)
-            or squeezed(frame.reference(column)) in apart
-        ):
+        is_apart = column in (*frame.used, *split) or squeezed(frame.reference(column)) in apart
+        if is_apart or (not heading and frame.header.cells):
             continue
         is_key = frame.entry.unpivot.headings != "period" and bool(heading)
         holds = is_number if frame.header.cells else bool
@@ -110,21 +98,16 @@ def _fill_down(frame: Frame) -> None:
 
 
 def _filter(frame: Frame, mapping: Mapping, notes: Notes) -> None:
-    shared = [
-        group
-        for group in conditions(mapping.where)
-        if column_of(group[0].heading, frame.header, frame.sheet) is not None
-    ]
+    shared = conditions(mapping.where)
+    shared = [group for group in shared if column_of(group[0].heading, frame.header, frame.sheet) is not None]
     for group in (*conditions(frame.entry.where), *shared):
         column, count = _column(frame, group[0].heading), len(frame.rows)
         fields = {name for name, kind in frame.entry.rows.items() if kind not in (*AMOUNTS, "item", "ignore")}
         frame.rows = rows_meeting(group, frame.sheet, frame.header, frame.rows, column, mapping.date_order, fields)
         frame.used.add(column)
         if len(frame.rows) < count:
-            asked = " or ".join(map("".join, group))
-            notes.name(
-                AS_ASKED, f"{count - len(frame.rows):,} of {count:,} rows of {frame.name}, which do not meet {asked!r}"
-            )
+            asked, rows = " or ".join(map("".join, group)), f"{count - len(frame.rows):,} of {count:,} rows"
+            notes.name(AS_ASKED, f"{rows} of {frame.name}, which do not meet {asked!r}")
 
 
 def _split(frame: Frame, column: int, pattern: str) -> None:
@@ -136,9 +119,8 @@ def _split(frame: Frame, column: int, pattern: str) -> None:
     frame.used.add(column)
     for at, role in enumerate(parts[1::2], 1):
         whole = [row.at(column) if at == 1 else None for row in frame.rows]
-        _add_column(
-            frame, role, column, [m[at].strip() or None if m else cell for m, cell in zip(matches, whole, strict=True)]
-        )
+        cells = [match[at].strip() or None if match else cell for match, cell in zip(matches, whole, strict=True)]
+        _add_column(frame, role, column, cells)
 
 
 def _the_filled(frame: Frame, row: Row, columns: list[int]) -> Value:
@@ -150,7 +132,7 @@ def _the_filled(frame: Frame, row: Row, columns: list[int]) -> Value:
 
 
 def _add_column(frame: Frame, role: str, origin: int, cells: list[Value]) -> None:
-    column = frame.columns[role] = max(len(row.cells) for row in (frame.header, *frame.rows))
+    column = frame.columns[role] = frame.width
     frame.sheet.aliases[column] = origin
     frame.header = frame.header.with_cell(column, frame.header.at(origin)) if frame.header.cells else frame.header
     frame.rows = [row.with_cell(column, cell) for row, cell in zip(frame.rows, cells, strict=True)]

@@ -11,7 +11,7 @@ from lotcp.io import limits
 from lotcp.io.cells.sheet import Row, Sheet, Unreadable, Value, quoted, trimmed
 
 
-@dataclass
+@dataclass(eq=False)
 class _Frame(Sheet):
     index: list[Value] = field(default_factory=list)
 

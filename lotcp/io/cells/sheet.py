@@ -5,6 +5,7 @@ import functools
 import sys
 import unicodedata
 from bisect import bisect_left
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -62,6 +63,9 @@ class Row(NamedTuple):
         cells[column] = value
         return Row(self.number, cells)
 
+    def widened(self, width: int, cells: Sequence[Value]) -> "Row":
+        return Row(self.number, [*self.cells, *[None] * (width - len(self.cells)), *cells])
+
 
 def cells_of(rows: list[Row], column: int | None) -> list[Value]:
     if column is None:
@@ -87,7 +91,7 @@ class Merge(NamedTuple):
             rows[at] = rows[at].with_cell(self.column, rows[positions[0]].at(self.column))
 
 
-@dataclass
+@dataclass(eq=False)
 class Sheet:
     """Only rows that hold something are kept. Text is trimmed, and an empty cell is None."""
 

@@ -5,7 +5,7 @@ import re
 from lotcp.io.applying.descriptions import DESCRIBED
 from lotcp.io.cells.sheet import text_of
 from lotcp.io.fields import CLOCK_FIELDS, FORECAST, ORDERS
-from lotcp.io.inference.columns import Columns
+from lotcp.io.inference.columns import DraftTable
 from lotcp.io.mapping.schema import ROLES, SERIES
 from lotcp.io.periods import labels
 from lotcp.io.vocabulary import kinds
@@ -40,26 +40,25 @@ _WANTED = {
 }
 
 
-def add_extras(kind: str, columns: Columns, roles: dict[str, int], headings: Headings) -> dict[str, object]:
+def add_extras(kind: str, table: DraftTable, roles: dict[str, int], headings: Headings) -> dict[str, object]:
     """Give `roles` those of the spare columns that this kind of table can have. Returns further keys of the table."""
-    table = columns.table
     wanted = _WANTED.get(kind, ())
     if table.periods and kind in SERIES:
         wanted = ("uom", "currency", *_OF_ITEMS)
     elif kind in _ORDER_LISTS and "demand" in roles:
         wanted = (*wanted[: None if kind != "sales orders" else 2], "delivered", *_OF_ITEMS[2:3])
     if kind in _ORDER_LISTS and not table.periods:
-        _choose_quantities(columns, roles, SERIES[kind] or "", headings)
+        _choose_quantities(table, roles, SERIES[kind] or "", headings)
 
     if kind in _ORDER_LISTS and {"base", "stock"} & {*words_of(table.text(roles.get(SERIES[kind] or "", -1)))}:
         wanted = tuple(role for role in wanted if role not in ("uom", "factor"))  # it is in the stock unit already
 
     def take(role: str, column: int) -> None:
-        if role not in roles and column in columns.spare:
+        if role not in roles and column in table.spare:
             roles[role] = column
-            columns.spare.remove(column)
+            table.spare.remove(column)
 
-    for column in list(columns.spare):
+    for column in list(table.spare):
         if (own := table.positions.get(column) or headings.given(table.header.at(column))) in ROLES[kind]:
             take(str(own), column)
 
@@ -67,29 +66,25 @@ def add_extras(kind: str, columns: Columns, roles: dict[str, int], headings: Hea
         """What stands before a bill's component is said of the parent, and an item's order unit is not its own."""
         return column < roles.get("component", 0), kind == "items" and bool(_TRADED.search(table.text(column)))
 
-    for column in sorted({*columns.spare} - {*columns.chosen_by, *columns.redundant}, key=lambda at: (demerit(at), at)):
+    for column in sorted({*table.spare} - {*table.chosen_by, *table.redundant}, key=lambda at: (demerit(at), at)):
         texts = {text_of(cell) for cell in table.sample(column)}
-        suggested = {*meanings_of(table.text(column)), None if _describes(columns, column) else _shown_by(texts)}
+        suggested = {*meanings_of(table.text(column)), None if _describes(table, column) else _shown_by(texts)}
         for role in wanted if texts else ():
-            if role in suggested and _fits(role, columns, column, texts):
+            if role in suggested and _fits(role, table, column, texts):
                 take(role, column)
-    for column in list(columns.spare) if kind in _ORDER_LISTS and "item" in roles and not table.periods else ():
+    for column in list(table.spare) if kind in _ORDER_LISTS and "item" in roles and not table.periods else ():
         partner = "customer" if SERIES[kind] == "demand" else "supplier"
-        if names_orders(table.text(column), columns.holds_numbers(column)):
+        if names_orders(table.text(column), table.holds_numbers(column)):
             take("order", column)
         elif partner in meanings_of(table.text(column)):
             take(partner, column)
-    stock = words_of(table.text(roles.get("initial_inventory", -1)))
-    if (
-        "blocked" in roles
-        and not headings.given(table.text(roles["blocked"]))
-        and ({"unrestricted", "available", "free"} & {*stock})
-    ):
-        columns.redundant.append(roles["blocked"])
-        columns.spare.append(roles.pop("blocked"))
-    _add_clocks(columns, roles)
-    _add_descriptions(kind, columns, roles)
-    return _words(kind, columns, roles, headings)
+    is_net = {"unrestricted", "available", "free"} & {*words_of(table.text(roles.get("initial_inventory", -1)))}
+    if is_net and "blocked" in roles and not headings.given(table.text(roles["blocked"])):
+        table.redundant.append(roles["blocked"])
+        table.spare.append(roles.pop("blocked"))
+    _add_clocks(table, roles)
+    _add_descriptions(kind, table, roles)
+    return _words(kind, table, roles, headings)
 
 
 def _shown_by(texts: set[str]) -> str | None:
@@ -102,94 +97,83 @@ def _shown_by(texts: set[str]) -> str | None:
     return "procurement" if "phantom" in said or ("buy" in said and said <= {"make", "buy"}) else None
 
 
-def _fits(role: str, columns: Columns, column: int, texts: set[str]) -> bool:
+def _fits(role: str, table: DraftTable, column: int, texts: set[str]) -> bool:
     if role in ("valid_from", "valid_to", "start"):
         days = (labels.without_time(text) for text in texts if not re.search("9999|^0000", text))
         return all(labels.is_named_period(day) or labels.DAY_FIRST in labels.readings(day) for day in days)
-    if role in ("delivered", "blocked") and "%" in columns.table.text(column) + "".join(texts):
+    if role in ("delivered", "blocked") and "%" in table.text(column) + "".join(texts):
         return False
     if role == "procurement":
         return texts <= _SOURCING.keys() or any(word_for(text) in ("make", "buy", "phantom") for text in texts)
-    if role == "scrap" and ANY_QUANTITY.within(columns.table.text(column)):
+    if role == "scrap" and ANY_QUANTITY.within(table.text(column)):
         return False
     if role == "uom" and all(map(is_clock, texts)):
         return False
-    return columns.holds_numbers(column) == (role in _NUMBERS) or role in ("phantom", "family", "initial_state")
+    return table.holds_numbers(column) == (role in _NUMBERS) or role in ("phantom", "family", "initial_state")
 
 
-def _choose_quantities(columns: Columns, roles: dict[str, int], figure: str, headings: Headings) -> None:
+def _choose_quantities(table: DraftTable, roles: dict[str, int], figure: str, headings: Headings) -> None:
     """What is still open comes before what was ordered, and orders beside a forecast consume it."""
-    table = columns.table
-    numeric = {
-        at: meanings_of(table.text(at))
-        for at in columns.spare
-        if columns.holds_numbers(at) and "%" not in table.text(at)
-    }
+    amounts = [at for at in table.spare if table.holds_numbers(at) and "%" not in table.text(at)]
+    numeric = {at: meanings_of(table.text(at)) for at in amounts}
     if figure not in roles:
         return
     own = table.header.at(roles[figure])
     if FORECAST in meanings_of(text_of(own)):
         for column in [at for at, meanings in numeric.items() if ORDERS in meanings][:1]:
             roles[ORDERS] = column
-            columns.spare.remove(column)
+            table.spare.remove(column)
         return
     for column in [at for at, meanings in numeric.items() if "open" in meanings and not headings.given(own)][:1]:
-        columns.spare[columns.spare.index(column)], roles[figure] = roles[figure], column
+        table.spare[table.spare.index(column)], roles[figure] = roles[figure], column
     if "open" in meanings_of(table.text(roles[figure])):
-        is_spent = (
-            at
-            for at in columns.spare
-            if headings.role(table.header.at(at)) == "demand" or "delivered" in numeric.get(at, ())
-        )
-        columns.redundant += is_spent
+        ordered = [at for at in table.spare if headings.role(table.header.at(at)) == "demand"]
+        table.redundant += ordered + [at for at, meanings in numeric.items() if "delivered" in meanings]
 
 
-def _add_clocks(columns: Columns, roles: dict[str, int]) -> None:
+def _add_clocks(table: DraftTable, roles: dict[str, int]) -> None:
     """A time's unit may stand in a column of its own: the one beside it, or the table's only one."""
-    table = columns.table
-    units = [at for at in columns.spare if (cells := set(table.sample(at))) and all(map(is_clock, cells))]
+    units = [at for at in table.spare if (cells := set(table.sample(at))) and all(map(is_clock, cells))]
     for role, column in list(roles.items()) if "resource" in roles or "from" in roles else ():
         if role in CLOCK_FIELDS and not unit_of(table.text(column)).clock and (column + 1 in units or len(units) == 1):
             roles[f"{role}_unit"] = column + 1 if column + 1 in units else units[0]
-    columns.spare = [at for at in columns.spare if at not in roles.values()]
+    table.spare = [at for at in table.spare if at not in roles.values()]
 
 
-def _describes(columns: Columns, column: int) -> re.Match[str] | None:
-    return DESCRIPTION.fullmatch(squeezed(columns.table.text(column)))
+def _describes(table: DraftTable, column: int) -> re.Match[str] | None:
+    return DESCRIPTION.fullmatch(squeezed(table.text(column)))
 
 
-def _add_descriptions(kind: str, columns: Columns, roles: dict[str, int]) -> None:
+def _add_descriptions(kind: str, table: DraftTable, roles: dict[str, int]) -> None:
     """A column describes the nearest names on its left, and a description comes before a name."""
     described = {
         roles[named]: role
         for role, keys in reversed(DESCRIBED.items())
         if role in ROLES[kind] and (named := next((key for key in keys if key in roles), None))
     }
-    ranked = sorted((not found[1], at) for at in columns.spare if (found := _describes(columns, at)))
+    ranked = sorted((not found[1], at) for at in table.spare if (found := _describes(table, at)))
     for _, column in ranked if described else ():
         key = max((at for at in described if at < column), default=min(described))
         # Further along a routing, `Description` is that of the operation.
         is_of_steps = any(key < roles.get(role, -1) < column for role in ("operation", "route"))
         if described[key] not in roles and not is_of_steps:
             roles[described[key]] = column
-            columns.spare.remove(column)
+            table.spare.remove(column)
 
 
-def _words(kind: str, columns: Columns, roles: dict[str, int], headings: Headings) -> dict[str, object]:
+def _words(kind: str, table: DraftTable, roles: dict[str, int], headings: Headings) -> dict[str, object]:
     """The statuses of orders and of stock, and the types of a bill's lines. One that is not known is left unsaid."""
-    table, words, rows = columns.table, dict[str, str](), dict[str, str]()
+    words, rows = dict[str, str](), dict[str, str]()
     if "procurement" in roles:
         words |= {
             code: _SOURCING[code] for code in map(text_of, table.sample(roles["procurement"])) if code in _SOURCING
         }
-    for column in [at for at in columns.spare if at not in columns.chosen_by and not table.periods]:
+    for column in [at for at in table.spare if at not in table.chosen_by and not table.periods]:
         heading, is_listed = table.text(column), kind in (*_ORDER_LISTS, "stock")
         if is_listed and kinds.STATUS_HEADINGS.within(heading) and "status" not in roles:
             texts = dict.fromkeys(map(text_of, table.column(column)))
-            known = {
-                text: "open" if headings.given(text) in ("demand", "receipts") else word_for(text, kind)
-                for text in texts
-            }
+            known = {text: word_for(text, kind) for text in texts}
+            known |= {text: "open" for text in texts if headings.given(text) in ("demand", "receipts")}
             if any(known.values()) or (len(known) > 1 and "state" not in words_of(heading)):
                 words |= {text: word for text, word in known.items() if word}
                 roles["status"] = column
@@ -199,5 +183,5 @@ def _words(kind: str, columns: Columns, roles: dict[str, int], headings: Heading
                 of_parents = {"phantom": "kit"} if words_of(heading) == ["bom", "type"] else {}  # as Odoo has it
                 rows |= {text: of_parents.get(own, own) for text, own in known.items() if own}
                 roles["field"] = column
-    columns.spare = [at for at in columns.spare if at not in roles.values()]
+    table.spare = [at for at in table.spare if at not in roles.values()]
     return {"words": words} | ({"rows": rows} if rows else {})

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Container
 from dataclasses import dataclass, field
 from itertools import islice, pairwise
 
@@ -14,6 +15,7 @@ from lotcp.io.vocabulary.headings import ROLES, Headings, squeezed
 from lotcp.io.vocabulary.meanings import meanings_of
 from lotcp.io.vocabulary.plant import plant_role
 from lotcp.io.vocabulary.rules import looks_like_rule, names_machines
+from lotcp.io.vocabulary.words import Phrases
 
 SEARCHED_ROWS = 100
 SAMPLED_CELLS = 200
@@ -23,7 +25,7 @@ _TRAITS = {"uom", "family", "phantom", "procurement"}
 _COARSE = {labels.QUARTER, labels.QUARTER_NAME}
 
 
-@dataclass
+@dataclass(eq=False)
 class FoundTable:
     sheet: Sheet
     header: Row
@@ -52,6 +54,9 @@ class FoundTable:
     def corner(self) -> Place:
         row = self.header if self.header.filled() or not self.body else self.body[0]
         return Place(self.sheet, row, next(iter(row.filled()), 0))
+
+    def title_with(self, phrases: Phrases) -> str:
+        return next(filter(phrases.within, self.titles), "")
 
     def reference(self, column: int) -> str:
         return reference(Row(0, []) if column in self.positions else self.shown, column, self.sheet)
@@ -111,14 +116,12 @@ def _starts_anew(rows: list[Row], at: int, headings: Headings) -> bool:
     roles = {headings.role(cell) for cell in row.cells[:100] if isinstance(cell, str)} & set(ROLES)
     texts = {cell for cell in row.cells[:100] if isinstance(cell, str) and not labels.readings(cell)}
     # The header of a table of machines or of components, in which few headings have a role.
-    is_foreign = (
-        len(texts) == len(row.filled()) and sum(bool(headings.role(t)) or looks_like_rule(t) for t in texts) > 1
-    )
+    known = [text for text in texts if headings.role(text) or looks_like_rule(text)]
+    is_foreign = len(texts) == len(row.filled()) and len(known) > 1
     if len(texts) == 1 and names_machines(min(texts)):
         is_counted = plant_role(min(texts)) == "resource" and counts_up(row.cells[1:100])
         is_foreign |= is_counted or sum(map(_is_named_period, row.cells[:100])) > 1
-    is_traits = "item" in roles and any(meanings_of(text) & _TRAITS for text in texts)
-    is_plant = not any(map(is_number, row.cells)) and (is_traits or _plant_headings(row, headings) > 0)
+    is_plant = not any(map(is_number, row.cells)) and (_has_traits(row, roles) or _plant_headings(row, headings) > 0)
     if not (roles or is_foreign or is_plant) or not below or (not titled and _is_header_again(rows, at)):
         return False
     if is_plant:
@@ -175,12 +178,15 @@ def _roles_in(row: Row, headings: Headings) -> set[str | None]:
     return {headings.role(cell) for cell in row.cells if cell is not None} & set(ROLES)
 
 
+def _has_traits(row: Row, roles: Container[str | None]) -> bool:
+    return "item" in roles and any(meanings_of(text_of(cell)) & _TRAITS for cell in row.cells[:100])
+
+
 def _plant_headings(row: Row, headings: Headings) -> int:
     """How many headings are known, if the row is the header of a bill of materials, a routing or the like."""
     texts = [cell for cell in row.cells[:100] if isinstance(cell, str)]
-    roles = {
-        headings.in_plant(text) if headings.given(text) else headings.role(text) or plant_role(text) for text in texts
-    } - {None, "ignore", *SETTINGS}
+    roles = {headings.given(text) or headings.role(text) or plant_role(text) for text in texts}
+    roles -= {None, "ignore", *SETTINGS}
     return len(roles) if len(roles) > 1 and roles & {"component", "parent", "resource", "supplier"} else 0
 
 
@@ -192,9 +198,7 @@ def _merit(row: Row, roles: set[str | None], below: list[Row], headings: Heading
     has_numbers = any(map(is_number, row.cells))
     if not has_numbers and (count := _plant_headings(row, headings)):
         return count
-    if not has_numbers and (
-        len(roles) > 1 or ("item" in roles and any(meanings_of(text_of(cell)) & _TRAITS for cell in row.cells[:100]))
-    ):
+    if not has_numbers and (len(roles) > 1 or _has_traits(row, roles)):
         return len(roles)
     # Perhaps a title or a setting. A header has numbers below it, and is about as wide as they are.
     if not any(is_number(later.at(column)) for later in below for column in row.filled()):
@@ -221,11 +225,7 @@ def _period_columns(header: Row, below: list[Row], headings: Headings) -> list[i
     scales = [scale for scale, count in counts.items() if count == max(counts.values())]
     accepted = set(labels.DATES) if scales[0] in labels.DATES else {scales[0]}
     columns = [column for column in found if accepted & set(found[column])]
-
-    def has_periods_below(column: int) -> bool:
-        return bool(below) and all(labels.is_named_period(text_of(row.at(column))) for row in below[:1])
-
-    if any(map(has_periods_below, columns[:3])):
+    if below and any(_is_named_period(below[0].at(column)) for column in columns[:3]):
         return []
     for column in (column for column, role in roles.items() if role == "period"):
         if any(labels.readings(text_of(row.at(column))) for row in below):
@@ -235,12 +235,11 @@ def _period_columns(header: Row, below: list[Row], headings: Headings) -> list[i
         return columns if is_alone and "item" in known and "demand" not in known and len(texts) == 1 else []
     if named & set(columns):
         return columns
-    if not _run_like_periods([found[column] for column in columns], bool(known & {"item", "period", "field"})):
+    is_announced = bool(known & {"item", "period", "field"})
+    if not _run_like_periods([found[column] for column in columns], is_announced):
         return []
     is_setting = roles[min(roles)] in (*VALUE_FIELDS, "demand")
-    return (
-        columns if known & {"item", "period", "field"} or (below and len(header.cells) > 2 and not is_setting) else []
-    )
+    return columns if is_announced or (below and len(header.cells) > 2 and not is_setting) else []
 
 
 def _run_like_periods(numbers: list[labels.Readings], announced: bool) -> bool:

@@ -27,12 +27,11 @@ def require_effect(tables: list[TableMap], claims: list[Claim], options: ReadOpt
     for role in options.columns.keys() - {"ignore"}:
         used = [text for table in read for text in (*table.headings, *table.rows, *table.words)]
         for claim in claims:
-            table = claim.columns.table
+            table = claim.table
             if claim.kind not in UNREAD and role in (*claim.roles, table.subject):
                 used += [*table.titles, table.text(claim.roles.get(role, -1))]
-        for name in (
-            name for name in options.headings(role) if position_in(name) is None and not _is_among(name, used)
-        ):
+        names = [name for name in options.headings(role) if position_in(name) is None]
+        for name in (name for name in names if not _is_among(name, used)):
             raise InputError(f"{column_flag(role, name)} has no effect; lotcp inspect shows how the tables are read")
     across = {table.unpivot.headings for table in read if table.unpivot}
     if options.layout and ("period" if options.layout == "wide" else "item") not in across:

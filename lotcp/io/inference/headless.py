@@ -44,9 +44,8 @@ def _from_first_figures(sheet: Sheet, values: list[int]) -> tuple[FoundTable, li
     if at and 2 * len(rows[at - 1].filled()) > len(rows[at].filled()) and not _is_data(rows[at - 1], sheet):
         return FoundTable(sheet, rows[at - 1], rows[at:], None), rows[: at - 1]
     at -= bool(at) and _is_data(rows[at - 1], sheet)
-    return FoundTable(
-        sheet, Row(rows[at].number - 1, [None] * len(rows[at].cells)), rows[at:], None, header_kind="none"
-    ), rows[:at]
+    header = Row(rows[at].number - 1, [None] * len(rows[at].cells))
+    return FoundTable(sheet, header, rows[at:], None, header_kind="none"), rows[:at]
 
 
 def _is_data(row: Row, sheet: Sheet) -> bool:

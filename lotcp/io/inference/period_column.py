@@ -24,20 +24,15 @@ def find_period_column(
     best = max(merits, key=merits.__getitem__)
     if headed is not None and (merits[best] != _DUE or _merit(table, headed) == _DUE or _is_a_bucket(table, headed)):
         is_vague = _merit(table, headed) == _DATED and not _is_a_bucket(table, headed)
-        return headed, [
-            column
-            for column, merit in merits.items()
-            if is_vague and merit == _DATED and _follows(table, column, headed)
-        ]
+        dated = [column for column, merit in merits.items() if is_vague and merit == _DATED]
+        return headed, [column for column in dated if _follows(table, column, headed)]
     return best, [column for column, merit in merits.items() if column != best and merit == merits[best] > _ENTERED]
 
 
 def _follows(table: FoundTable, column: int, headed: int) -> bool:
     """Whether a plain `Date` may be that of the order, as the other is never before it."""
-    pairs = [
-        [labels.readings(text_of(row.at(at))).get(labels.DAY_FIRST, 0) for at in (headed, column)]
-        for row in table.body[:200]
-    ]
+    days = [[labels.readings(text_of(row.at(at))) for at in (headed, column)] for row in table.body[:200]]
+    pairs = [[day.get(labels.DAY_FIRST, 0) for day in pair] for pair in days]
     is_known = meanings_of(table.text(column)) or LOGS.within(table.text(column))
     return not is_known and all(one <= other for one, other in pairs) and any(one < other for one, other in pairs)
 
@@ -49,10 +44,7 @@ def _is_a_bucket(table: FoundTable, column: int) -> bool:
 
 def _merit(table: FoundTable, column: int) -> int:
     """References such as S1041 or Forecast 2 can be read as numbered periods, so they come last or not at all."""
-    heading, texts = (
-        text_of(table.header.at(column)),
-        [labels.without_time(text_of(cell)) for cell in table.sample(column)],
-    )
+    heading, texts = table.text(column), [labels.without_time(text_of(cell)) for cell in table.sample(column)]
     named = [text for text in texts if labels.is_named_period(text)]
     is_due = kinds.DUE_HEADINGS.within(heading) and not looks_like_rule(heading.casefold().replace("receipt", ""))
     is_due &= not kinds.ENTRY_HEADINGS.spells(heading)

@@ -5,18 +5,8 @@ from collections import Counter
 
 from lotcp.io.cells.numbers import counts_up, is_number, readings
 from lotcp.io.cells.sheet import Row, quoted, text_of
-from lotcp.io.fields import (
-    COLUMN_FIELDS,
-    DEMANDS,
-    FORECAST,
-    GROSS,
-    ORDERS,
-    PAST_DUE,
-    PROJECTED,
-    RECEIPTS,
-    SETTINGS,
-)
-from lotcp.io.inference.columns import Columns
+from lotcp.io.fields import COLUMN_FIELDS, DEMANDS, FORECAST, GROSS, ORDERS, PAST_DUE, PROJECTED, RECEIPTS, SETTINGS
+from lotcp.io.inference.columns import DraftTable
 from lotcp.io.notes import where_flag
 from lotcp.io.vocabulary import kinds, plant
 from lotcp.io.vocabulary.headings import PLAIN_WORDS, Headings, squeezed
@@ -28,15 +18,15 @@ _SERIAL = re.compile(r"[-_/#. ]{0,3}\d[-\d/.]{0,30}$")
 _MOST_TYPES = 60
 
 
-def row_kinds(columns: Columns, headings: Headings) -> dict[str, str]:
-    table, roles = columns.table, columns.roles
+def row_kinds(table: DraftTable, headings: Headings) -> dict[str, str]:
+    roles = table.roles
     if "field" in roles:
-        return _measures(columns, roles["field"], headings)
+        return _measures(table, roles["field"], headings)
     if table.periods:
-        return _row_names(columns, headings) if "item" in roles else {}
-    for column in list(columns.spare) if "demand" in roles else ():
-        if found := _types(columns, column, headings):
-            columns.give("field", column)
+        return _row_names(table, headings) if "item" in roles else {}
+    for column in list(table.spare) if "demand" in roles else ():
+        if found := _types(table, column, headings):
+            table.give("field", column)
             return found
     return {}
 
@@ -59,26 +49,26 @@ def _meaning(text: str, headings: Headings, has_gross: bool, is_expected: bool =
 
 
 def _has_gross(names: list[str], headings: Headings) -> bool:
-    demands = (name for name in names if headings.role(name) == "demand" or plant.GROSS.spelt_by(words_of(name)))
+    demands = (name for name in names if headings.role(name) == "demand" or plant.GROSS.spells(name))
     return any(kinds.kind_of(name) != kinds.DERIVED for name in demands)
 
 
-def _measures(columns: Columns, column: int, headings: Headings) -> dict[str, str]:
-    names = [*dict.fromkeys(map(text_of, columns.table.column(column)))]
+def _measures(table: DraftTable, column: int, headings: Headings) -> dict[str, str]:
+    names = [*dict.fromkeys(map(text_of, table.column(column)))]
     has_gross = _has_gross(names, headings)
     found = {name: _meaning(name, headings, has_gross) or "ignore" * is_harmless(name, True) for name in names}
-    return _usable(found, columns)
+    return _usable(found, table)
 
 
-def _usable(found: dict[str, str], columns: Columns) -> dict[str, str]:
+def _usable(found: dict[str, str], table: DraftTable) -> dict[str, str]:
     """Stock is the opening stock in a list; by period it may be anything."""
-    stock = "" if columns.table.periods else "initial_inventory"
+    stock = "" if table.periods else "initial_inventory"
     found = {name: stock if meaning == kinds.STOCK else meaning for name, meaning in found.items()}
     return {name: own for name, own in found.items() if own in (*COLUMN_FIELDS, *DEMANDS, PROJECTED, "ignore", "item")}
 
 
-def _row_names(columns: Columns, headings: Headings) -> dict[str, str]:
-    table, column = columns.table, columns.roles["item"]
+def _row_names(table: DraftTable, headings: Headings) -> dict[str, str]:
+    column = table.roles["item"]
     promises_items = headings.role(table.header.at(column)) == "item"
     named = {text: row for row in table.body if isinstance(text := row.at(column), str)}
     has_gross, found, above = _has_gross([*named], headings), dict[str, str](), ""
@@ -87,7 +77,7 @@ def _row_names(columns: Columns, headings: Headings) -> dict[str, str]:
         rest = name.removeprefix(above).removesuffix(above).strip(" -:_,()")
         if headings.given(name):
             found[name] = meaning or ""
-        elif role in ("period", "year") and _labels_periods(columns, row, role):
+        elif role in ("period", "year") and _labels_periods(table, row, role):
             found[name] = "ignore"
         elif above and rest != name and headings.kind(rest) == RECEIPTS and kinds.NOT_AN_ITEM.within(rest):
             found[name] = RECEIPTS
@@ -100,20 +90,20 @@ def _row_names(columns: Columns, headings: Headings) -> dict[str, str]:
             found[name] = meaning
         elif any(is_number(row.at(at)) for at in table.periods):
             above = name
-    return _usable(found, columns)
+    return _usable(found, table)
 
 
-def _labels_periods(columns: Columns, row: Row, role: str) -> bool:
-    cells = [row.at(column) for column in columns.table.periods]
+def _labels_periods(table: DraftTable, row: Row, role: str) -> bool:
+    cells = [row.at(column) for column in table.periods]
     is_year = role == "year" and all(re.fullmatch(r"(19|20)\d\d|", text_of(cell)) for cell in cells)
     return is_year or counts_up(cells) or not any(map(is_number, cells))
 
 
-def _types(columns: Columns, column: int, headings: Headings) -> dict[str, str] | None:
+def _types(table: DraftTable, column: int, headings: Headings) -> dict[str, str] | None:
     """The meanings of a column's values, if it tells demand from supply, or a forecast from orders."""
-    table, heading = columns.table, columns.table.text(column)
+    heading = table.text(column)
     is_typed = kinds.TYPE_HEADINGS.within(heading)
-    if kinds.STATUS_HEADINGS.within(heading) or columns.holds_numbers(column):
+    if kinds.STATUS_HEADINGS.within(heading) or table.holds_numbers(column):
         return None
     cells = Counter(cell for cell in table.column(column) if isinstance(cell, str))
     is_expected = is_typed or kinds.is_reference(heading)
@@ -122,42 +112,38 @@ def _types(columns: Columns, column: int, headings: Headings) -> dict[str, str] 
         return None
     meanings = {stem: _meaning(stem, headings, False, is_expected) for stem in set(stems.values())}
     found = {cell: None if meanings[stem] in PLAIN_WORDS else meanings[stem] for cell, stem in stems.items()}
-    seen, item = set(found.values()), columns.roles.get("item")
+    seen, item = set(found.values()), table.roles.get("item")
     pairs = {(row.at(item), row.at(column)) for row in table.body if row.at(column)}
     is_by_row = len(pairs) > len(dict(pairs))
-    if kinds.VERSION_HEADINGS.within(heading) and is_by_row and column not in columns.chosen_by:
+    if kinds.VERSION_HEADINGS.within(heading) and is_by_row and column not in table.chosen_by:
         choice = where_flag(f"{table.reference(column)}={next(iter(cells))}")
-        columns.doubts(column, f"the rows of several of these would be added up; choose one, as in {choice}")
+        table.doubts(column, f"the rows of several of these would be added up; choose one, as in {choice}")
     has_forecast = FORECAST in seen and None in seen
     if not (is_typed or has_forecast or 2 * sum(cells[cell] for cell, own in found.items() if own) > len(table.body)):
         return None
     others = {cell for cell, own in found.items() if own not in (*DEMANDS, None)}
-    is_sure = any(
-        found[cell] != RECEIPTS or kinds.SURELY_SUPPLY.within(cell) for cell in others if found[cell] != kinds.STOCK
-    )
+    is_sure = any(found[cell] not in (RECEIPTS, kinds.STOCK) for cell in others)
+    is_sure |= any(found[cell] == RECEIPTS and kinds.SURELY_SUPPLY.within(cell) for cell in others)
     is_mixed = (others and seen & {*DEMANDS}) or {FORECAST, ORDERS} <= seen or GROSS in seen or (is_typed and is_sure)
     is_mixed = is_mixed or has_forecast or any(map(headings.given, cells))
-    is_sold = all(kinds.OF_SALES.spelt_by(words_of(cell)) for cell, own in found.items() if own is None)
-    is_unknown = not is_sold and (
-        is_typed and None in seen and is_by_row and column not in columns.chosen_by and "channel" not in heading
-    )
+    is_sold = all(kinds.OF_SALES.spells(cell) for cell, own in found.items() if own is None)
+    is_unknown = not is_sold and is_typed and is_by_row and column not in table.chosen_by and "channel" not in heading
     if not (is_mixed or is_unknown) or (stems != {cell: cell for cell in cells} and not seen & {*DEMANDS}):
         return None
-    for cell in [cell for cell in others if stems[cell] != cell and column not in columns.chosen_by][:1]:
+    for cell in [cell for cell in others if stems[cell] != cell and column not in table.chosen_by][:1]:
         advice = f"leave such rows out with {where_flag(f'{table.reference(column)}!={stems[cell]}*')}"
         place = table.sheet.place(next(row for row in table.body if row.at(column) == cell), column)
-        columns.doubt = (
-            f"{place}: this list seems to mix demand with supply, and {quoted(cell)} could be either; {advice}"
-        )
-    unknown = "demand" if column in columns.chosen_by or (any(map(headings.given, cells)) and "ignore" in seen) else ""
+        cause = f"this list seems to mix demand with supply, and {quoted(cell)} could be either"
+        table.doubt = f"{place}: {cause}; {advice}"
+    unknown = "demand" if column in table.chosen_by or (any(map(headings.given, cells)) and "ignore" in seen) else ""
     named = {stems[cell] + "*" * (stems[cell] != cell): own or unknown for cell, own in found.items()}
-    return _usable(named, columns) or {"": "ignore"}
+    return _usable(named, table) or {"": "ignore"}
 
 
-def is_negative(columns: Columns, rows: dict[str, str]) -> bool:
+def is_negative(table: DraftTable, rows: dict[str, str]) -> bool:
     """Whether no demand is positive and some is negative, as in a stock and requirements list."""
-    table, key = columns.table, columns.roles.get("field", columns.roles.get("item"))
-    figures = table.periods or columns.items or [at for role, at in columns.roles.items() if role == "demand"]
+    key = table.roles.get("field", table.roles.get("item"))
+    figures = table.periods or table.items or [at for role, at in table.roles.items() if role == "demand"]
     signs = (
         cell if isinstance(cell, float) else next(iter(readings(text_of(cell)).values()), 0.0)
         for row in table.body

@@ -1,56 +1,47 @@
 """The tables of all a file's sheets, with the role of each column."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 from lotcp.io.applying.captions import as_one_table
 from lotcp.io.cells.sheet import CellFault, Row, Sheet
 from lotcp.io.fields import COLUMN_FIELDS
 from lotcp.io.inference.blocks import split_blocks
-from lotcp.io.inference.columns import Columns, assign_columns
+from lotcp.io.inference.columns import DraftTable, assign_columns
 from lotcp.io.inference.finding import FoundTable, find_tables, holds_settings, is_bare
 from lotcp.io.inference.headless import Found, bare_grid, with_positions
 from lotcp.io.inference.odd_tables import odd_tables
 from lotcp.io.vocabulary.headings import Headings, squeezed
 
-
-@dataclass
-class Survey:
-    tables: list[Columns] = field(default_factory=list)
-    settled: list[tuple[str, Columns]] = field(default_factory=list)
-    """Those whose kind is known already."""
-    loose: list[tuple[Sheet, Row]] = field(default_factory=list)
-    """Rows outside any table, which may be settings."""
+Loose = list[tuple[Sheet, Row]]
+"""Rows outside any table, which may be settings."""
 
 
-def survey(sheets: list[Sheet], chosen: Sheet | None, headings: Headings, layout: str | None) -> Survey:
-    seen, found = Survey(), list[tuple[Sheet, Found]]()
+def survey(
+    sheets: list[Sheet], chosen: Sheet | None, headings: Headings, layout: str | None
+) -> tuple[list[DraftTable], Loose]:
+    """Tables of an odd shape have their kind already, as do those that the caller leaves out."""
+    seen, loose, found = list[DraftTable](), Loose(), list[tuple[Sheet, Found]]()
     for sheet in (sheet for sheet in sheets if not sheet.hidden or sheet is chosen):
         odd, rest = odd_tables(sheet, as_one_table(sheet.rows), headings)
         tables, outside = ([], rest) if holds_settings(sheet) else find_tables(sheet, rest, headings)
         if sheet is chosen or not _is_ignored(sheet, tables, headings):
-            seen.settled += odd
+            seen += odd
             found.append((sheet, (tables, outside)))
     _apply_shape(found, chosen, headings, layout)
     for sheet, (tables, outside) in found:
-        seen.loose += [(sheet, row) for row in outside]
+        loose += [(sheet, row) for row in outside]
         for table in tables:
             table.subject = "demand" if sheet is chosen and len(tables) == 1 else table.subject
             try:
                 blocks, doubt = split_blocks(table, headings), ""
             except CellFault as fault:
                 blocks, doubt = [table], str(fault)
-            seen.tables += [assign_columns(block, headings, layout) for block in blocks]
-            seen.tables[-1].doubt = seen.tables[-1].doubt or doubt
-
-    def is_ignored(columns: Columns) -> bool:
-        return any(
-            headings.role(title) == "ignore" for title in columns.table.titles if title != columns.table.sheet.name
-        )
-
-    seen.settled = [("ignore" if is_ignored(columns) else kind, columns) for kind, columns in seen.settled]
-    seen.settled += [("ignore", columns) for columns in seen.tables if is_ignored(columns)]
-    seen.tables = [columns for columns in seen.tables if not is_ignored(columns)]
-    return seen
+            seen += [assign_columns(block, headings, layout) for block in blocks]
+            seen[-1].doubt = seen[-1].doubt or doubt
+    for own in seen:
+        if any(headings.role(title) == "ignore" for title in own.titles if title != own.sheet.name):
+            own.kind = "ignore"
+    return seen, loose
 
 
 def _is_ignored(sheet: Sheet, tables: list[FoundTable], headings: Headings) -> bool:
@@ -80,10 +71,9 @@ def _apply_shape(
         subject = "demand" if at == main and (named or with_demand in ([], [at])) else headings.role(sheet.name)
         if layout and subject in COLUMN_FIELDS and all(_counts_by_chance(table, headings) for table in parts[0]):
             parts = bare_grid(sheet, layout, subject) or parts
-        found[at] = (
-            sheet,
-            with_positions(sheet, parts, headings.positions) if headings.positions and at == main else parts,
-        )
+        if headings.positions and at == main:
+            parts = with_positions(sheet, parts, headings.positions)
+        found[at] = sheet, parts
 
 
 def _counts_by_chance(table: FoundTable, headings: Headings) -> bool:

@@ -1,9 +1,8 @@
 """Stock and receipts by item. Negative stock is owed, and so is more demand in the first period."""
 
-from lotcp.io.applying.series import STOCK
 from lotcp.io.cells.sheet import quoted
-from lotcp.io.facts import EVERYONE, Facts, tidy
-from lotcp.io.fields import RECEIPTS, flag
+from lotcp.io.facts import EVERYONE, Facts, Figure, tidy
+from lotcp.io.fields import RECEIPTS, STOCK, flag
 from lotcp.io.notes import way_out
 from lotcp.models.views import number
 
@@ -17,7 +16,7 @@ def sum_the_supply(facts: Facts) -> None:
             earlier = facts.receipts.get(each.item, [0.0] * len(each.values))
             facts.receipts[each.item] = [tidy(one + other) for one, other in zip(earlier, each.values, strict=True)]
     for each in (each for each in facts.amounts if each.kind == STOCK and each.item in stock):
-        facts.state(each.item, STOCK, None, each.place, "stock", tidy(stock.pop(each.item)))
+        facts.state(each.item, Figure(STOCK, each.place, "stock", value=tidy(stock.pop(each.item))))
     for owner, statement in facts.statements.get(STOCK, {}).items():
         for period, value in statement.values.items():
             if not isinstance(value, list) and value < 0:

@@ -4,10 +4,10 @@ from itertools import pairwise
 
 from lotcp.engine.errors import InputError
 from lotcp.io.applying.frame import Frame, given
-from lotcp.io.applying.series import STOCK, Labels, Series
+from lotcp.io.applying.series import Labels, Series
 from lotcp.io.cells.sheet import Place, quoted, text_of
 from lotcp.io.facts import Facts
-from lotcp.io.fields import AMOUNTS, COLUMN_FIELDS, DEMANDS, ORDERS, RECEIPTS
+from lotcp.io.fields import AMOUNTS, COLUMN_FIELDS, DEMANDS, ORDERS, RECEIPTS, STOCK
 from lotcp.io.notes import Notes, column_flag
 from lotcp.io.periods import labels as scales
 from lotcp.io.periods.calendar import Calendar

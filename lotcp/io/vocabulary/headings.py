@@ -22,7 +22,7 @@ from lotcp.io.options import require_known
 from lotcp.io.vocabulary.kinds import STOCK, kind_of
 from lotcp.io.vocabulary.plant import PLANT_ROLES, plant_role
 from lotcp.io.vocabulary.units import is_for_one_piece, is_quantity_unit, unit_of, without_span, without_unit
-from lotcp.io.vocabulary.words import Phrases, words_of
+from lotcp.io.vocabulary.words import Phrases
 
 ROLES = ("item", "period", "year", "field", "order", "deadline", "ignore", *COLUMN_FIELDS)
 PLAIN_WORDS = ("alloy", "weight", "cores")
@@ -176,7 +176,7 @@ def likely_field(heading: str) -> str | None:
         return None
     if kind_of(heading) == STOCK:
         return "initial_inventory"
-    return next((name for name, phrases in _LIKELY.items() if phrases.spelt_by(words_of(_bare(heading)))), None)
+    return next((name for name, phrases in _LIKELY.items() if phrases.spells(_bare(heading))), None)
 
 
 class Headings:

@@ -173,7 +173,10 @@ UNAVAILABLE = re.compile(
     r"reject|rebut|return|retour|customers|vendors|virtual"
 )
 """In a folded name of a place where stock is kept."""
-OVER = Phrases("closed, cancelled, canceled, completed, goods receipt, goods received, wareneingang, erledigte")
+OVER = Phrases(
+    "closed, cancelled, canceled, completed, goods receipt, goods received, wareneingang, erledigte, blocked, on hold, "
+    "quarantine, damaged, sperrbestand, sperrlager, bloqué, quarantaine, bloqueado, cuarentena"
+)
 HOLIDAYS = Phrases("holiday, public holiday, shutdown, non working day, closure, closed day, feiertag, feiertage")
 CALENDARS = Phrases("calendar, kalender, betriebskalender, fabrikkalender, calendrier, calendario, fériés, festivos")
 TIME_LOST = Phrases("downtime, maintenance, outage, absence, shutdown, holiday, closure, booked, load, actual")
