@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from lotcp.engine.errors import InputError
     from lotcp.engine.propagator import Propagator
     from lotcp.generators.families import generate
+    from lotcp.io.plans.orders import save_orders
     from lotcp.io.plans.reading import Check, check, read_plan
     from lotcp.io.plans.saving import save_plan
     from lotcp.io.reading import inspect, read
@@ -18,8 +19,10 @@ if TYPE_CHECKING:
     from lotcp.modelling.expressions import stack
     from lotcp.modelling.functions.piecewise import piecewise
     from lotcp.modelling.functions.selection import element, sum_largest
+    from lotcp.planner.view import analyse
     from lotcp.racing.compare import compare
     from lotcp.replanning.replan import replan
+    from lotcp.replanning.what_if import what_if
     from lotcp.report.page import save_report
     from lotcp.solving.result import Result
 
@@ -32,6 +35,7 @@ _HOMES = {
     "Model": "lotcp.model",
     "Propagator": "lotcp.engine.propagator",
     "Result": "lotcp.solving.result",
+    "analyse": "lotcp.planner.view",
     "check": "lotcp.io.plans.reading",
     "compare": "lotcp.racing.compare",
     "element": "lotcp.modelling.functions.selection",
@@ -42,12 +46,14 @@ _HOMES = {
     "read_plan": "lotcp.io.plans.reading",
     "replan": "lotcp.replanning.replan",
     "save_instance": "lotcp.io.saving",
+    "save_orders": "lotcp.io.plans.orders",
     "save_plan": "lotcp.io.plans.saving",
     "save_report": "lotcp.report.page",
     "solve": "lotcp.api",
     "split": "lotcp.engine.branching",
     "stack": "lotcp.modelling.expressions",
     "sum_largest": "lotcp.modelling.functions.selection",
+    "what_if": "lotcp.replanning.what_if",
 }
 
 __all__ = [
@@ -58,6 +64,7 @@ __all__ = [
     "Model",
     "Propagator",
     "Result",
+    "analyse",
     "check",
     "compare",
     "element",
@@ -68,12 +75,14 @@ __all__ = [
     "read_plan",
     "replan",
     "save_instance",
+    "save_orders",
     "save_plan",
     "save_report",
     "solve",
     "split",
     "stack",
     "sum_largest",
+    "what_if",
 ]
 
 

@@ -16,7 +16,7 @@ from importlib import import_module
 from lotcp.cli.streams import notices_on_stderr, say, tolerate_any_character
 from lotcp.engine.errors import InputError
 
-COMMANDS = ("solve", "inspect", "check", "template", "batch", "generate", "compile")
+COMMANDS = ("solve", "what-if", "inspect", "check", "template", "batch", "generate", "compile")
 
 BAD_INPUT = 2
 INTERRUPTED = 130
@@ -70,7 +70,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action=_PrintVersion, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name in COMMANDS:
-        module = import_module(f"lotcp.cli.{name}")
+        module = import_module(f"lotcp.cli.{name.replace('-', '_')}")
         command = commands.add_parser(name, help=module.__doc__, description=module.__doc__, allow_abbrev=False)
         module.add_arguments(command)
         command.set_defaults(run=module.run)

@@ -11,8 +11,11 @@ from lotcp.cli.streams import printable
 from lotcp.cli.text_tables import table_lines
 from lotcp.io.notes import WARNING
 from lotcp.models.problem import Problem
-from lotcp.models.views import Format, Table
-from lotcp.planner.attention import ATTENTION, attention_counts
+from lotcp.models.views import Table
+from lotcp.planner.answers.bottlenecks import BOTTLENECKS
+from lotcp.planner.answers.calls import LATE_ORDERS, MESSAGES
+from lotcp.planner.answers.causes import WHY_LATE, reason_table
+from lotcp.planner.attention import ATTENTION
 from lotcp.planner.costs import COSTS, CostReview
 from lotcp.planner.figures import PlanFigures
 from lotcp.planner.formats import cell_text, counted, money_format
@@ -25,6 +28,7 @@ from lotcp.solving.result import Result
 
 SHOWN_ROWS = 120
 _FEWER_ROWS = {GRID: 40, ATTENTION: 15, RESOURCES: 15, COSTS: 10}
+_FEWER_ROWS |= dict.fromkeys((LATE_ORDERS, WHY_LATE, MESSAGES, BOTTLENECKS), 5)
 """So that every table of a large plan is within a few screens of the end."""
 
 
@@ -42,8 +46,8 @@ def print_result(problem: Problem, result: Result, names: Sequence[str] = ()) ->
                 table = tables_about(view.lots, view.lots.items.codes[0], view.costs.money)[0]
             print_table(table, most_rows.get(table.title, SHOWN_ROWS))
         if view.lots:
-            print_about(view.lots, names, view.costs.money)
-            facts += _plan_facts(view.lots)
+            print_about(view, names)
+            facts += _plan_facts(view.lots, view.watched())
         facts += _cost_facts(view.costs)
     print_facts([*facts, *_solver_facts(result)])
     # Said before the solve too, but by now a long plan has pushed that off the screen.
@@ -52,10 +56,12 @@ def print_result(problem: Problem, result: Result, names: Sequence[str] = ()) ->
             print(printable(notice))
 
 
-def print_about(figures: PlanFigures, names: Sequence[str], money: Format) -> None:
+def print_about(view: PlannerView, names: Sequence[str]) -> None:
     for name in names:
-        for table in tables_about(figures, name, money):
+        for table in tables_about(view.figures, name, view.costs.money) if view.figures else ():
             print_table(table)
+        if view.analysis and (reasons := view.analysis.reasons_for(name)):
+            print_table(reason_table(reasons))
 
 
 def print_table(table: Table, most_rows: int | None = None) -> None:
@@ -70,10 +76,10 @@ def print_facts(facts: Iterable[tuple[str, str]]) -> None:
         print(f"{label:<8}{printable(text)}")
 
 
-def _plan_facts(figures: PlanFigures) -> list[tuple[str, str]]:
+def _plan_facts(figures: PlanFigures, watched: list[str]) -> list[tuple[str, str]]:
     period, first, total = first_lots(figures)
     facts = [("Lots", f"{counted(total, 'lot')}; {first:,} to start in {period}" if total else "none")]
-    return facts + [("Watch", ", ".join(counts)) for counts in [attention_counts(figures)] if counts]
+    return facts + [("Watch", ", ".join(watched))] * bool(watched)
 
 
 def _cost_facts(costs: CostReview) -> list[tuple[str, str]]:

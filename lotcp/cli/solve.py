@@ -1,12 +1,11 @@
 """Find the cheapest plan for an instance."""
 
 import argparse
-import os
 import sys
 from typing import TYPE_CHECKING, Any
 
-from lotcp.cli.check import SHOW_HELP
 from lotcp.cli.input_options import add_input_options, add_plan_options, input_options, with_previous_mapping
+from lotcp.cli.outputs import add_outputs, require_fit, require_outputs, save_outputs
 from lotcp.cli.search_options import add_search_options, search_options
 from lotcp.cli.streams import say, stdout_on_stderr
 from lotcp.engine.errors import InputError
@@ -24,11 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="the instance: JSON, CSV, TSV, a workbook, or several files or a folder of tables",
     )
-    add = parser.add_argument_group("output").add_argument
-    add("--json", action="store_true", help="print the result as JSON, and nothing else")
-    add("--out", action="append", default=[], metavar="PLAN", help="save as .json, .csv or .xlsx; may be repeated")
-    add("--report", metavar="PAGE", help="write a self-contained .html page")
-    add("--show", action="append", default=[], metavar="NAME", help=SHOW_HELP)
+    add_outputs(parser, "the result")
     add_search_options(parser)
     resuming = parser.add_argument_group("resuming")
     resuming.add_argument("--warm-start", metavar="PLAN", help="start from a saved plan")
@@ -38,46 +33,54 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--freeze", type=int, metavar="N", help="keep its lots in the first N periods (default: 0)")
     add("--thaw", nargs="+", action="extend", metavar="ITEM", help="leave these items unfrozen")
     add("--shift", type=int, metavar="N", help="the periods gone by since then (default: as the labels say)")
+    lot = ("ITEM[/ROUTE]", "PERIOD", "QUANTITY")
+    add("--pin", nargs=3, action="append", default=[], metavar=lot, help="fix this lot, and plan around it")
+    add("--pins", action="append", default=[], metavar="FILE", help="fix the lots marked or edited in a saved workbook")
     add_input_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
     from lotcp.cli.progress import live_progress
-    from lotcp.io.plans.saving import require_savable
     from lotcp.io.reading import read
-    from lotcp.planner.view import require_names
 
     options = search_options(arguments)
-    _require_outputs(arguments)
+    pins = [(path, "the file of pins, which a second try would need") for path in arguments.pins]
+    require_outputs(arguments, [(arguments.previous, "the previous plan, which a second try would need"), *pins])
     _require_replanning(arguments)
     with stdout_on_stderr():
         reading = input_options(arguments)
         if arguments.previous is not None:
             reading = with_previous_mapping(reading, arguments.file, arguments.previous)
         problem = read(arguments.file, **reading)
-        require_names(problem, arguments.show)
-        for path in arguments.out:
-            require_savable(problem, path)
+        require_fit(problem, arguments)
         start = _warm_start(problem, arguments) if arguments.warm_start is not None else None
         with live_progress(arguments.time_limit) as on_progress:
             result = _solve(problem, arguments, **options, warm_start=start, on_progress=on_progress)
     # The files come first, so that a closed pipe cannot lose them; and a full disk must not lose the plan.
     try:
-        _save(problem, result, arguments)
+        save_outputs(problem, result, arguments)
     finally:
         _print(problem, result, arguments)
     return 1 if result.plan is None else 0
 
 
 def _solve(problem: "Problem", arguments: argparse.Namespace, **options: Any) -> "Result":
-    if arguments.previous is None:
+    if arguments.previous is None and not (arguments.pin or arguments.pins):
         from lotcp.api import solve
 
         return solve(problem, **options)
     from lotcp.replanning.replan import replan
 
+    pins = [*arguments.pins, *((item, period, _quantity(text)) for item, period, text in arguments.pin)]
     options |= {"freeze": arguments.freeze or 0, "shift": arguments.shift, "decimal": arguments.plan_decimal}
-    return replan(problem, arguments.previous, thaw=arguments.thaw or (), **options)
+    return replan(problem, arguments.previous, pins=pins, thaw=arguments.thaw or (), **options)
+
+
+def _quantity(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise InputError(f"--pin: the quantity must be a number, with a decimal point, not {text!r:.40}") from None
 
 
 def _require_replanning(arguments: argparse.Namespace) -> None:
@@ -90,52 +93,19 @@ def _require_replanning(arguments: argparse.Namespace) -> None:
         raise InputError("--previous gives the plan to start from, so leave out --warm-start")
 
 
-def _require_outputs(arguments: argparse.Namespace) -> None:
-    from lotcp.files import require_writable, suffix_of
-    from lotcp.io.mapping.toml_format import BESIDE_CSV
-    from lotcp.io.plans.saving import SUFFIXES
-    from lotcp.io.source import require_no_input
-
-    pages = [] if arguments.report is None else [(arguments.report, (".html", ".htm"))]
-    for path, suffixes in [(path, SUFFIXES) for path in arguments.out] + pages:
-        suffix_of(path, suffixes)
-        require_no_input(path, arguments.file, "the instance itself")
-        require_no_input(path, [arguments.previous], "the previous plan, which a second try would need")
-        for written in (path, path + BESIDE_CSV):
-            require_no_input(written, [arguments.mapping], "the mapping")
-        require_writable(path)
-
-
 def _warm_start(problem: "Problem", arguments: argparse.Namespace) -> "Plan | None":
     from lotcp.io.plans.reading import check, read_plan
     from lotcp.io.source import require_no_input
 
     plan = read_plan(problem, arguments.warm_start, decimal=arguments.plan_decimal)
     broken = check(problem, plan).broken
+    for path in filter(None, [arguments.orders, *arguments.out * bool(arguments.pin or arguments.pins)]):
+        require_no_input(path, [arguments.warm_start], "the warm start")
     if broken:
         for path in arguments.out:  # a warm start that is used gives way only to a plan that is as good
             require_no_input(path, [arguments.warm_start], f"the warm start, which breaks a rule ({broken[0]})")
         say(f"The warm start is not used, since it breaks a rule: {broken[0]}. `lotcp check` lists them all.")
     return None if broken else plan
-
-
-def _save(problem: "Problem", result: "Result", arguments: argparse.Namespace) -> None:
-    from lotcp.io.plans.saving import save_mapping_beside, save_plan
-
-    for path in arguments.out:
-        if result.plan is None and not path.lower().endswith(".json"):
-            say(f"There is no plan, so {path} is {'left as it was' if os.path.exists(path) else 'not written'}.")
-        else:
-            save_plan(problem, result, path)
-            say(f"Wrote {path}.")
-            if path.lower().endswith(".csv"):
-                save_mapping_beside(problem, path)
-    if arguments.report is not None:
-        from lotcp.report.page import save_report
-
-        title = ", ".join(os.path.basename(os.path.abspath(path)) for path in arguments.file)
-        save_report(problem, result, arguments.report, title=title)
-        say(f"Wrote {arguments.report}.")
 
 
 def _print(problem: "Problem", result: "Result", arguments: argparse.Namespace) -> None:

@@ -27,6 +27,7 @@ def table_lines(table: Table, width: int, most_rows: int | None = None) -> Itera
         if heading == "Description" and at < first_period:
             cells = [_shortened(cell) for cell in cells]
         is_text = any(isinstance(row[at], str) and row[at] for row in rows)
+        is_text &= not table.formats or table.formats[at].kind in ("plain", "period")
         lines = stacked(heading) if at >= first_period else [heading]
         columns.append(_aligned([printable(line) for line in lines], cells, is_text))
     blocks = list(_blocks(columns, table, width))

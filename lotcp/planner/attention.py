@@ -5,13 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lotcp.engine.arrays import Floats
+from lotcp.engine.arrays import Bools, Floats
 from lotcp.models.views import PERIOD, PLAIN, Cell, Format, Table
+from lotcp.planner.deliveries import missed_orders
 from lotcp.planner.figures import Catalogue, PlanFigures
 from lotcp.planner.formats import counted, quantity_format
 from lotcp.planner.loads import is_full
 
 ATTENTION = "Needs attention"
+MOST_NAMED = 2
 
 
 class _Trouble(NamedTuple):
@@ -50,10 +52,16 @@ def attention_table(figures: PlanFigures, money: Format) -> Table:
     runs = sorted(
         (kind == len(troubles) - 1, first, kind, owner, end)
         for kind, trouble in enumerate(troubles)
-        for owner, first, end in _runs(trouble.amounts)
+        for owner, first, end in runs_in(trouble.amounts)
     )
     is_priced = any(trouble.costs is not None and trouble.amounts.any() for trouble in troubles)
     is_described = any(len(trouble.owners.headings) > 1 and trouble.amounts.any() for trouble in troubles)
+    missed = {item: own for item in figures.sales if (own := missed_orders(figures, item))}
+
+    def orders(item: int, first: int, end: int) -> str | None:
+        own = (order for order, parts in missed.get(item, ()) if first <= parts[0].due < end)
+        names = list(dict.fromkeys(order.number or order.partner for order in own))
+        return ", ".join(names[:MOST_NAMED]) + f" +{len(names) - MOST_NAMED}" * (len(names) > MOST_NAMED) or None
 
     def rows() -> Iterator[list[Cell]]:
         for _, first, kind, owner, end in runs:
@@ -63,12 +71,14 @@ def attention_table(figures: PlanFigures, money: Format) -> Table:
                 *(name, owners.codes[owner], *[owners.description(owner)] * is_described),
                 *(periods[first], periods[end - 1], float(run.sum() if adds_up else run.max())),
                 *[None if costs is None else float(costs[owner, first:end].sum())] * is_priced,
+                *[orders(owner, first, end) if name.endswith("demand") else None] * bool(missed),
             ]
 
     names = ["What", f"{figures.items.noun} or resource", *["Description"] * is_described]
     amount = quantity_format(*(trouble.amounts for trouble in troubles))
     columns = dict.fromkeys(names, PLAIN) | {"From": PERIOD, "To": PERIOD, "Amount": amount}
     columns |= {"Cost": money} if is_priced else {}
+    columns |= {"Orders": PLAIN} if missed else {}
     sums = "lost demand" + ", waste" * bool(figures.waste.any())
     note = f"The amount is the sum for {sums} and overtime, and otherwise the most in any one period."
     if not runs:
@@ -76,7 +86,7 @@ def attention_table(figures: PlanFigures, money: Format) -> Table:
     return Table(ATTENTION, list(columns), rows(), len(runs), list(columns.values()), note, keys=2)
 
 
-def _runs(amounts: Floats) -> Iterator[tuple[int, int, int]]:
+def runs_in(amounts: Floats | Bools) -> Iterator[tuple[int, int, int]]:
     """The row, the first column and the end of each run of amounts above zero."""
     edges = np.diff((amounts > 0).astype(np.int8), prepend=0, append=0)
     (owners, firsts), (_, ends) = np.nonzero(edges > 0), np.nonzero(edges < 0)

@@ -11,6 +11,7 @@ from lotcp.engine.arrays import Floats, Ints
 from lotcp.engine.tolerances import PLAN_CHECK
 from lotcp.models.plant.arrays import delayed, sums_by
 from lotcp.models.views import Cell
+from lotcp.planner.order_book import Order, OrderBook
 
 
 @dataclass(frozen=True)
@@ -129,6 +130,21 @@ class PlanFigures:
     """By kind, then by item and period; or in one column, where the periods are not known."""
     unavoidable: dict[str, Floats] = field(default_factory=dict)
     """By the check's kind of cost, then by item: the unit cost that every plan with these deliveries pays."""
+    book: OrderBook = field(default_factory=OrderBook)
+
+    @cached_property
+    def sales(self) -> dict[int, list[Order]]:
+        return self._by_item(self.book.sales)
+
+    @cached_property
+    def supply(self) -> dict[int, list[Order]]:
+        return self._by_item(self.book.supply)
+
+    def _by_item(self, orders: Sequence[Order]) -> dict[int, list[Order]]:
+        rows, found = {code: at for at, code in enumerate(self.items.codes)}, dict[int, list[Order]]()
+        for order in (order for order in orders if order.item in rows):
+            found.setdefault(rows[order.item], []).append(order)
+        return found
 
     @cached_property
     def started(self) -> Floats:

@@ -10,6 +10,7 @@ from lotcp.models.joint_replenishment import JointReplenishment
 from lotcp.models.schema import per_period
 from lotcp.models.warehouse_retailers import WarehouseRetailers
 from lotcp.planner.figures import Catalogue, Loads, LotsByRoute, PlanFigures, charged, without_dust
+from lotcp.planner.reconciliation import book_of
 from lotcp.planner.unit_costs import unavoidable_cost
 from lotcp.solving.result import Plan
 
@@ -41,6 +42,7 @@ def item_figures(problem: ItemProblem, plan: Plan) -> PlanFigures:
         safety_stock=floor,
         shortfall=nothing,
         waste=nothing,
+        book=book_of(problem)._replace(supply=()),
         bill=[(retailer, 0, 1.0) for retailer in range(1, len(owners))] if warehouse else [],
         costs={
             "setup": field("setup_cost") * (lots > 0),

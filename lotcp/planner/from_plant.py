@@ -11,6 +11,7 @@ from lotcp.models.plant.arrays import PlantArrays, sums_by
 from lotcp.models.plant.ledger import PlantLedger, ledger_of
 from lotcp.models.plant.sequences import LineRuns
 from lotcp.planner.figures import Catalogue, Loads, LotsByRoute, PlanFigures, Run, charged, without_dust
+from lotcp.planner.reconciliation import book_of
 from lotcp.planner.unit_costs import unavoidable_cost
 from lotcp.solving.result import Plan
 
@@ -34,6 +35,7 @@ def plant_figures(problem: Plant, plan: Plan) -> PlanFigures:
         safety_stock=np.maximum(plant.safety_stock, plant.floor),
         shortfall=without_dust(shortfall),
         waste=without_dust(ledger.waste),
+        book=book_of(problem),
         bill=_lines(plant.drawer[lines], plant.component[lines], plant.quantity_per[lines]),
         outputs=_lines(plant.maker, plant.by_product, plant.output_per),
         runs=[run for own in ledger.lines for run in _runs(plant, own, lots)],

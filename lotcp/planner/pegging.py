@@ -1,6 +1,5 @@
 """Pegging: the demand that each lot serves, if what came in first goes out first."""
 
-from collections import deque
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -8,8 +7,10 @@ import numpy as np
 
 from lotcp.engine.tolerances import PLAN_CHECK
 from lotcp.models.views import COUNT, PERIOD, PLAIN, Cell, Table
+from lotcp.planner.deliveries import deliveries_of
 from lotcp.planner.figures import PlanFigures
 from lotcp.planner.formats import quantity_format
+from lotcp.planner.order_book import Order
 
 PEGGING = "Pegging"
 
@@ -27,6 +28,7 @@ class _Need(NamedTuple):
     due: int | None
     issued: int
     quantity: float
+    order: Order | None = None
 
 
 def pegging_table(figures: PlanFigures, items: Sequence[int]) -> Table:
@@ -38,6 +40,7 @@ def pegging_table(figures: PlanFigures, items: Sequence[int]) -> Table:
         for peg in _matched(_supplies(figures, item, makers.get(item, [])), _needs(figures, item, users.get(item, [])))
     ]
     has_delays = bool(figures.late[list(items)].any())
+    has_orders = any(need.order for _, _, need, _ in pegs)
 
     def rows() -> Iterator[list[Cell]]:
         for item, supply, need, quantity in pegs:
@@ -46,14 +49,17 @@ def pegging_table(figures: PlanFigures, items: Sequence[int]) -> Table:
                 *figures.items.cells(item),
                 *(supply.source, None if supply.start is None else periods[supply.start]),
                 *[supply.route] * has_routes,
-                *(supply.quantity, need.user, None if need.due is None else periods[need.due], quantity),
+                *(supply.quantity, need.user),
+                *((need.order.number or None, need.order.partner or None) if need.order else [None] * 2 * has_orders),
+                *(None if need.due is None else periods[need.due], quantity),
                 *[delay or None] * has_delays,
             ]
 
     amount = quantity_format(np.array([quantity for *_, quantity in pegs]))
     columns = dict.fromkeys(figures.items.headings, PLAIN) | {"Supply": PLAIN, "Start": PERIOD}
     columns |= {"Route": PLAIN} if has_routes else {}
-    columns |= {"Size": amount, "Serves": PLAIN, "Needed in": PERIOD, "Quantity": amount}
+    columns |= {"Size": amount, "Serves": PLAIN} | dict.fromkeys(("Order", "Customer") * has_orders, PLAIN)
+    columns |= {"Needed in": PERIOD, "Quantity": amount}
     columns |= {"Periods late": COUNT} if has_delays else {}
     note = "What each lot serves, if what came in first is used first."
     return Table(PEGGING, list(columns), rows(), len(pegs), list(columns.values()), note, keys=1)
@@ -69,7 +75,11 @@ def _by_item(lines: Sequence[tuple[int, int, float]]) -> dict[int, list[tuple[in
 def _supplies(figures: PlanFigures, item: int, makers: list[tuple[int, float]]) -> list[_Supply]:
     routes = figures.routes
     supplies = [_Supply(-1, "Opening stock", float(figures.opening[item]))]
-    supplies += [_Supply(t, f"Receipt, {figures.periods[t]}", each) for t, each in _filled(figures.receipts[item])]
+    receipts = figures.receipts[item].copy()
+    for order in (own for own in figures.supply.get(item, ()) if own.number and own.period < len(receipts)):
+        receipts[t := max(order.period, 0)] -= order.quantity
+        supplies.append(_Supply(t, f"Receipt {order.number}, {figures.periods[t]}", order.quantity))
+    supplies += [_Supply(t, f"Receipt, {figures.periods[t]}", each) for t, each in _filled(receipts)]
     for route, quantity in makers:
         lead, source = routes.lead_time.item(route), f"By-product of {figures.items.codes[routes.item[route]]}"
         supplies += [_Supply(t + lead, source, quantity * lot, None, t) for t, lot in _filled(routes.lots[route])]
@@ -80,7 +90,7 @@ def _supplies(figures: PlanFigures, item: int, makers: list[tuple[int, float]]) 
 
 
 def _needs(figures: PlanFigures, item: int, users: list[tuple[int, float]]) -> list[_Need]:
-    """In the order in which they are met. Customers who have waited longest are served first."""
+    """In the order in which they are met."""
     drawn: dict[int, np.ndarray] = {}
     for route, quantity in users:
         parent = figures.routes.item.item(route)
@@ -90,20 +100,8 @@ def _needs(figures: PlanFigures, item: int, users: list[tuple[int, float]]) -> l
         for parent, quantities in drawn.items()
         for t, quantity in _filled(quantities)
     ]
-    owed: deque[tuple[int, float]] = deque()
-    total = 0.0
-    series = (figures.demand[item].tolist(), figures.late[item].tolist(), figures.lost[item].tolist())
-    for t, (demand, late, lost) in enumerate(zip(*series, strict=True)):
-        owed.append((t, demand))
-        sent, total = total + demand - late - lost, late
-        while owed and sent > PLAN_CHECK:
-            due, quantity = owed.popleft()
-            needs.append(_Need("Demand", due, t, min(quantity, sent)))
-            if quantity > sent:
-                owed.appendleft((due, quantity - sent))
-            sent -= quantity
-        if not late:
-            owed.clear()
+    sent = deliveries_of(figures, item)
+    needs += [_Need("Demand", part.due, part.sent, part.quantity, part.order) for part in sent if part.sent is not None]
     needs += [_Need("Thrown away", t, t, quantity) for t, quantity in _filled(figures.waste[item])]
     return [*sorted(needs, key=lambda need: need.issued), _Need("Closing stock", None, len(figures.periods), np.inf)]
 

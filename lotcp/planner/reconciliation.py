@@ -28,7 +28,7 @@ def book_of(subject: object) -> OrderBook:
 
 def reconciliation_tables(subject: object) -> list[Table]:
     """None, unless the instance was read from tables."""
-    if not (reading := reading_of(subject)):
+    if not (reading := reading_of(subject)) or not reading.rows:
         return []
     columns = ["Table", "Read as", "Rows read", "Left out", "Demand", "Stock", "Receipts"]
     is_whole = all(isinstance(cell, str) or not (cell or 0) % 1 for row in reading.rows for cell in row)

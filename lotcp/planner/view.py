@@ -1,5 +1,6 @@
 """Which tables a plan has, and in which order. Every output takes them from here."""
 
+import weakref
 from dataclasses import replace
 from functools import cached_property
 from typing import Protocol, runtime_checkable
@@ -10,7 +11,8 @@ from lotcp.models.model_view import ModelView, Subject
 from lotcp.models.plant import Plant
 from lotcp.models.problem import Problem
 from lotcp.models.views import Format, Table
-from lotcp.planner.attention import attention_table
+from lotcp.planner.answers.analysis import Analysis
+from lotcp.planner.attention import attention_counts, attention_table
 from lotcp.planner.costs import CostReview, MrpPlan
 from lotcp.planner.figures import Catalogue, PlanFigures
 from lotcp.planner.from_flows import flow_figures, model_figures
@@ -19,6 +21,7 @@ from lotcp.planner.from_plant import plant_figures
 from lotcp.planner.loads import load_table, resource_table
 from lotcp.planner.lots import grid_table, lot_table
 from lotcp.planner.pegging import PEGGING, pegging_table
+from lotcp.planner.plant_form import with_lots
 from lotcp.planner.reconciliation import reconciliation_tables
 from lotcp.planner.records import record_table
 from lotcp.planner.sequences import sequence_table
@@ -26,6 +29,11 @@ from lotcp.solving.result import Plan, Result
 
 MOST_PEGGED = 300_000
 """Items by periods. A larger plan is pegged only item by item."""
+WHAT_IF, BROKEN = LEADING = "What if", "Broken rules"
+"""A result's own tables that come before the plan."""
+
+_analyses: dict[int, Analysis] = {}
+"""By the `id` of a living result, so that the terminal, the workbook and the report share one."""
 
 
 @runtime_checkable
@@ -53,6 +61,20 @@ class PlannerView:
         """The titles of the details that are too large to work out."""
 
     @cached_property
+    def analysis(self) -> Analysis | None:
+        subject, key = self.subject, id(self.result)
+        if not isinstance(subject, Plant | ItemProblem) or not self.lots or getattr(self.result, "broken", False):
+            return None
+        if key not in _analyses or _analyses[key].problem is not subject:
+            _analyses[key] = Analysis(subject, self.result, self.lots, None)
+            weakref.finalize(self.result, _analyses.pop, key, None)
+        return _analyses[key]
+
+    def watched(self) -> list[str]:
+        """Such as `3 items late`."""
+        return (attention_counts(self.lots) if self.lots else []) + (self.analysis.counts() if self.analysis else [])
+
+    @cached_property
     def costs(self) -> CostReview:
         subject, split = self.subject, self.result.cost_split
         if isinstance(subject, ModelView):
@@ -67,6 +89,9 @@ class PlannerView:
 
     def tables(self) -> list[Table]:
         """The plan as a whole. A table that is added here appears in the terminal, the workbook and the report."""
+        return sorted(self._tables(), key=lambda table: table.title not in LEADING)
+
+    def _tables(self) -> list[Table]:
         subject, added = self.subject, result_tables(self.result)
         own = subject.further_tables() if isinstance(subject, ModelView) else subject.tables(self._plan)
         own = [table for table in own if table.length]
@@ -75,6 +100,7 @@ class PlannerView:
         money = self.costs.money
         first = [lot_table(figures), sequence_table(figures, money), grid_table(figures)]
         first.append(attention_table(figures, money))
+        added += self.analysis.tables(money) if self.analysis else []
         sums = [resource_table(figures, money) if figures.loads.names.codes else None, self.costs.table()]
         return [*reconciliation_tables(subject), *filter(None, first), *added, *filter(None, sums), *own]
 
@@ -87,6 +113,16 @@ class PlannerView:
         if self.lots and PEGGING not in self.left_out:
             tables.append(pegging_table(figures, items))
         return [table for table in [*tables, load_table(figures, self.costs.money, resources)] if table.length]
+
+
+def analyse(problem: Problem, result: Result, *, time_limit: float | None = None) -> Analysis:
+    """A plan's `bottlenecks` and `reasons` for lateness, each within `time_limit`; its `late_orders` and `messages`."""
+    planned = with_lots(problem, "analysed")
+    if result.plan is None:
+        raise InputError(f"there is no plan to analyse: the status is {result.status}")
+    view = PlannerView(planned, result)
+    assert view.analysis and view.lots
+    return view.analysis if time_limit is None else Analysis(planned, result, view.lots, time_limit)
 
 
 def figures_of(subject: Subject, plan: Plan) -> PlanFigures | None:

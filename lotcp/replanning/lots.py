@@ -32,12 +32,12 @@ class LotTable(ABC):
     receipts: Floats
 
     def __init__(self, problem: Any, terms: Sequence[Any]) -> None:
-        self.problem, self._terms = problem, terms
+        self.problem, self.terms = problem, terms
         self.periods = period_names(problem)
 
     def field(self, name: str) -> Floats:
         """Infinite where it is not given."""
-        return per_period([getattr(terms, name) for terms in self._terms], len(self.periods))
+        return per_period([getattr(terms, name) for terms in self.terms], len(self.periods))
 
     def rows_of(self, items: Sequence[str]) -> Bools:
         known, chosen = dict.fromkeys(owner.item for owner in self.owners), set(items)
@@ -138,7 +138,7 @@ class _ItemLots(LotTable):
         self.receipts = np.zeros((len(self.owners), problem.periods))
 
     def _with_limits(self, limits: Iterator[dict[str, Any]]) -> Problem:
-        owners = [terms.model_copy(update=next(limits)) for terms in self._terms]
+        owners = [terms.model_copy(update=next(limits)) for terms in self.terms]
         warehouse = {"warehouse": owners.pop()} if self._has_warehouse else {}
         return self.problem.model_copy(update={"items": tuple(owners)} | warehouse)
 
@@ -151,7 +151,7 @@ class _ItemLots(LotTable):
 
     def _stock(self, lots: Floats) -> Floats:
         demand = [item.demand for item in self.problem.items] + [lots[:-1].sum(axis=0)] * self._has_warehouse
-        return closing_stock(self._terms, lots, np.array(demand))
+        return closing_stock(self.terms, lots, np.array(demand))
 
     def short(self, lots: Floats) -> Floats:
         floor = self.field("min_inventory")

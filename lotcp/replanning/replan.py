@@ -12,8 +12,7 @@ from lotcp.api import solve
 from lotcp.engine.arrays import Bools, Floats
 from lotcp.engine.errors import InputError
 from lotcp.engine.options import Options
-from lotcp.engine.run import Progress, Run, relative_gap
-from lotcp.engine.tolerances import OPTIMALITY_GAP
+from lotcp.engine.run import Progress, Run
 from lotcp.io.notes import SHOWN_EXAMPLES, WARNING, Notes
 from lotcp.io.plans.named_lots import read_named_lots
 from lotcp.modelling.text.printing import counted
@@ -22,25 +21,25 @@ from lotcp.replanning.changes import changes_between
 from lotcp.replanning.lots import LotTable, lot_table
 from lotcp.replanning.matching import EarlierLots, match
 from lotcp.replanning.periods import require_count, shift_between
+from lotcp.replanning.pinning import Pins
 from lotcp.replanning.result import ReplanResult, span_in_words
 from lotcp.replanning.sequences import EarlierSequences
 from lotcp.replanning.shortages import Shortage, first_of_each_item, misfits, shortages_of
-from lotcp.replanning.start import near_earlier_plan
+from lotcp.replanning.start import START_GAP, START_SHARE, near_earlier_plan
+from lotcp.replanning.together import with_bound
 from lotcp.solving.infeasibility.conflict import MOST_SECONDS
 from lotcp.solving.result import Plan, Result
 
 logger = logging.getLogger("lotcp")
 
-START_SHARE = 0.2
-"""Of the time and node limits, for fitting the earlier plan to the new data."""
-START_GAP = 1e-3
 MOST_NAMED = 30
 
 
 def replan(
     problem: Problem,
-    previous: Any,
+    previous: Any = None,
     *,
+    pins: Any = (),
     freeze: int = 0,
     thaw: Iterable[str] = (),
     shift: int | None = None,
@@ -50,33 +49,46 @@ def replan(
     """Solve new data, keeping the lots that `previous` has in the first `freeze` periods and starting from the rest.
 
     `previous` is a saved plan, or the pair of an earlier instance and its result. `thaw` names items to leave
-    unfrozen. `shift` is by how many periods the horizon has moved on, where the labels do not tell. `options` are
-    those of `solve`, but for `warm_start`.
+    unfrozen. `shift` is by how many periods the horizon has moved on, where the labels do not tell. `pins` fix single
+    lots, with or without an earlier plan: a file, or tuples of item, period, quantity and perhaps route. `options` are
+    those of `solve`, but with `previous` there is no `warm_start`.
     """
     require_count("freeze", freeze)
     require_count("shift", 0 if shift is None else shift)
+    table, notes = lot_table(problem), Notes()
+    pinned = Pins(table, pins, decimal)
+    if previous is None:
+        if freeze or shift is not None or thaw or not pinned.cells.any():
+            raise InputError("give the earlier plan; without one, lots can only be pinned")
+        result, more = pinned.solve(problem, **options)
+        return ReplanResult(**vars(result), **more)
     if options.pop("warm_start", None) is not None:
         raise InputError("a replan starts from the previous plan, so it takes no warm start")
-    table, notes = lot_table(problem), Notes()
     thawed = tuple(dict.fromkeys([thaw] if isinstance(thaw, str) else thaw))
     is_held = ~table.rows_of(thawed)
     saved = read_named_lots(previous, decimal)
     shift = int(shift_between(saved.periods, table.periods, shift, notes))
     earlier = match(saved, table, shift, freeze, notes)
-    is_frozen = (is_held & earlier.is_known)[:, None] & (np.arange(len(table.periods)) < freeze)
+    is_frozen = (is_held & earlier.is_known)[:, None] & (np.arange(len(table.periods)) < freeze) & ~pinned.cells
     sequences = EarlierSequences(problem, saved.orders, shift, is_frozen, notes)
     notes.log()
     logger.info("The horizon has moved on by %s since the earlier plan.", counted(shift, "period"))
 
-    replanning = _Replanning(table, earlier, sequences, is_frozen, freeze, options)
+    seconds = options.get("time_limit", Options.time_limit) / (3 if pinned.cells.any() else 1)
+    replanning = _Replanning(table, earlier, sequences, is_frozen, freeze, options | {"time_limit": seconds})
     result, frozen_periods = replanning.solve(), tuple(table.periods[:freeze])
+    more = {"limited": replanning.frozen(is_frozen)}
+    is_stuck = result.status == "infeasible"
+    if pinned.cells.any() and not is_stuck:
+        limits = {"time_limit": 0.0 if result.interrupted else 2 * seconds, "warm_start": result.plan}
+        result, more = pinned.solve(more["limited"], **options | limits)
     shortages = shortages_of(table, replanning.frozen_lots, replanning.is_frozen, result.plan)
     if freeze:
         span = span_in_words(frozen_periods)
         notes.say(f"The lots of {span} are frozen, and the status and the bound are for plans that keep them")
         for name in thawed:
             notes.add("Not frozen, as asked", f"item {name!r}")
-        if result.status == "infeasible":
+        if is_stuck:
             reason = replanning.reason(result, shortages)
             result = dataclasses.replace(result, reason=f"the frozen lots of {span} leave no plan: {reason}")
         else:
@@ -87,7 +99,7 @@ def replan(
     )
     changes = changes_between(earlier, table.lots_of(result.plan), table) if result.plan else ()
     fields |= {"shift": shift, "frozen_periods": frozen_periods, "thawed": thawed}
-    return ReplanResult(**fields, changes=changes, shortages=shortages)
+    return ReplanResult(**fields, **more, changes=changes, shortages=shortages)
 
 
 class _Replanning:
@@ -108,14 +120,14 @@ class _Replanning:
         self._sequences, self.is_frozen = sequences, is_frozen
         self.frozen_lots = earlier.lots * self.is_frozen
 
-    def _frozen(self, cells: Bools) -> Problem:
+    def frozen(self, cells: Bools) -> Problem:
         if not cells.any():
             return self._table.problem
         lots = self._earlier.lots
         return self._sequences.kept_in(self._table.within(lots * cells, np.where(cells, lots, np.inf)), cells)
 
     def solve(self) -> Result:
-        start, frozen = self._start(), self._frozen(self.is_frozen)
+        start, frozen = self._start(), self.frozen(self.is_frozen)
         began, nodes = self.clock.elapsed(), self.clock.options.node_limit
         limits: dict[str, Any] = {
             "time_limit": 0.0 if start.interrupted else max(self.clock.remaining(), 0.0),
@@ -162,10 +174,7 @@ class _Replanning:
         if not (valid := [(audit, plan) for audit, plan in audits if not audit.broken]):
             return result
         audit, plan = min(valid, key=lambda entry: entry[0].cost)
-        bound = None if result.bound is None else min(result.bound, audit.cost)
-        is_proved = bound is not None and relative_gap(audit.cost, bound) <= OPTIMALITY_GAP
-        figures: dict[str, Any] = {"cost": audit.cost, "cost_split": audit.costs, "bound": bound, "plan": plan}
-        return dataclasses.replace(result, status="optimal" if is_proved else "feasible", **figures)
+        return with_bound(dataclasses.replace(result, cost=audit.cost, cost_split=audit.costs, plan=plan), result.bound)
 
     def _restorations(self, lots: Floats, like: Plan) -> list[Plan]:
         """With the frozen lots put back, and with the difference also made up in each row's next lot."""
@@ -197,7 +206,7 @@ class _Replanning:
         for flag, cells in trials:
             if result.interrupted or (seconds := clock.remaining()) <= 0:
                 return ""
-            result = solve(self._frozen(cells), engine=engine, time_limit=seconds, node_limit=nodes, gap=1, threads=1)
+            result = solve(self.frozen(cells), engine=engine, time_limit=seconds, node_limit=nodes, gap=1, threads=1)
             if result.plan is not None:
                 return f". With {flag} there is a plan"
         return ". There is no plan without frozen lots either" * (result.status == "infeasible")

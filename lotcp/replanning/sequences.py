@@ -40,7 +40,7 @@ class EarlierSequences:
             return problem
         resources = list(vars(problem)["resources"])
         for line, routes, orders in self._lines:
-            frozen = tuple(map(tuple, orders[: is_frozen[routes].all(axis=0).sum()]))
+            frozen = tuple(map(tuple, orders[: is_frozen[routes].all(axis=0).cumprod().sum()]))
             resource = resources[line.resource]
             if len(frozen) > len(line.frozen):
                 rules = resource.changeovers.model_copy(update={"frozen": frozen})

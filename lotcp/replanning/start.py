@@ -9,6 +9,10 @@ from lotcp.replanning.lots import LotTable
 from lotcp.replanning.matching import EarlierLots
 from lotcp.solving.result import Plan
 
+START_SHARE = 0.2
+"""Of the time and node limits, for fitting the earlier plan to the new data."""
+START_GAP = 1e-3
+
 
 def near_earlier_plan(table: LotTable, earlier: EarlierLots, is_frozen: Bools) -> tuple[Problem, Plan | None]:
     """The instance with setups only where the earlier plan had them or now needs more, and a plan of it if one is easy.

@@ -10,7 +10,7 @@ from lotcp.io.notes import WARNING
 from lotcp.model import Model
 from lotcp.models.model_view import ModelView, subject_of
 from lotcp.models.problem import Problem
-from lotcp.planner.attention import ATTENTION, attention_counts
+from lotcp.planner.attention import ATTENTION
 from lotcp.planner.costs import COSTS
 from lotcp.planner.figures import Catalogue
 from lotcp.planner.formats import cell_text, counted, money_format
@@ -27,6 +27,7 @@ _OUTCOMES = {
     "feasible": "Keeps every rule",
     "infeasible": "No plan exists",
     "unknown": "No plan found",
+    "broken": "Breaks rules",
 }
 
 
@@ -82,7 +83,7 @@ def _plan_parts(view: PlannerView) -> dict[str, Any]:
         "figures": figures,
         "costs": view.costs,
         "first_lots": first_lots(lots) if lots else None,
-        "attention": attention_counts(lots) if lots else None,
+        "attention": view.watched(),
         "attention_title": ATTENTION,
         "tables": [table for table in tables if table["title"] not in placed],
         "resources": placed.get(RESOURCES),

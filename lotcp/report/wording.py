@@ -32,8 +32,11 @@ def stacked(period: str) -> list[str]:
 
 def verdict(result: Result, maximises: bool = False) -> str:
     """What the status means for this run."""
+    if result.engine == "check":
+        return "the plan keeps every rule" if result.status == "feasible" else "the plan breaks rules"
     if result.status == "optimal":
-        plan = "plan that keeps the frozen lots" if getattr(result, "frozen_periods", ()) else "plan"
+        kept = [word for word, name in (("frozen", "frozen_periods"), ("pinned", "pins")) if getattr(result, name, ())]
+        plan = f"plan that keeps the {' and '.join(kept)} lots" if kept else "plan"
         return f"no {plan} is worth more" if maximises else f"no {plan} costs less"
     if result.status == "infeasible":
         return result.reason or "no plan keeps every rule"

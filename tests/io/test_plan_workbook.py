@@ -35,7 +35,7 @@ def test_dates_formats_filters_and_print_setup(tmp_path, shop):
         datetime.datetime(2027, 1, d) for d in (4, 11, 18)
     ]
     assert (lots["E2"].number_format, book["Cost by item"]["D2"].number_format) == ("#,##0", "#,##0.00")
-    assert (lots.auto_filter.ref, lots.freeze_panes, grid.freeze_panes) == ("A1:G4", "C2", "C2")
+    assert (lots.auto_filter.ref, lots.freeze_panes, grid.freeze_panes) == ("A1:H4", "C2", "C2")
     assert (grid.print_title_rows, grid.print_title_cols) == ("$1:$1", "$A:$B")
     assert all(sheet.sheet_properties.pageSetUpPr.fitToPage and not sheet.page_setup.fitToHeight for sheet in book)
     assert (lots["C3"].value, lots["C3"].quotePrefix) == ('=HYPERLINK("x") & <b>', True)

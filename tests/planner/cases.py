@@ -17,9 +17,11 @@ def result_for(problem, plan, **fields):
     return lotcp.Result(**{"status": "feasible", "plan": plan, "engine": "cp"} | figures | fields)
 
 
-def rows_of(problem, result):
+def rows_of(problem, result, with_answers=False):
     """By title: each table's rows, as dicts."""
     view = PlannerView(subject_of(problem, result), result)
+    if not with_answers:
+        view.analysis = None
     tables = {}
     for table in (*view.tables(), *view.details()):
         tables[table.title] = [dict(zip(table.columns, row, strict=True)) for row in table.rows]

@@ -13,6 +13,7 @@ import lotcp
 from lotcp.io.templates import EXAMPLES
 from tests.io.examples import example
 from tests.planner.cases import result_for
+from tests.planner.test_answers import OPTIONS, shop
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 FLAGS = [
@@ -68,9 +69,22 @@ function work(frame) {
   return seen;
 }
 
+function ask(frame) {
+  const { page, all, rows, enter } = tools(frame), seen = { headings: all("h2").map((heading) => heading.textContent) };
+  const of = (title) => `table[aria-label="${title}"] tbody tr`;
+  seen.overflow = page.documentElement.scrollWidth - page.documentElement.clientWidth;
+  seen.verdict = rows(of("What if")).find((row) => row[0] === "Verdict");
+  seen.urgent = rows(`${of("Open orders")}.caution`).map((row) => row[1]);
+  enter("#search", "borg", "input");
+  seen.late = rows(of("Late orders"));
+  page.querySelector(`${of("Late orders")} a`).click();
+  seen.pegged = rows(of("Pegging")).map((row) => row[4]);
+  return seen;
+}
+
 onload = () => {
   const frames = [...document.querySelectorAll("iframe")];
-  const seen = frames.map((frame) => [frame.name, (frame.name === "works" ? work : glance)(frame)]);
+  const seen = frames.map((frame) => [frame.name, ({ works: work, questions: ask }[frame.name] ?? glance)(frame)]);
   document.getElementById("seen").textContent = JSON.stringify(Object.fromEntries(seen));
 };
 </script><pre id="seen"></pre>"""
@@ -94,6 +108,8 @@ def works():
 def seen(tmp_path_factory):
     folder = tmp_path_factory.mktemp("pages")
     examples = {model: example(model, awkward=True) for model in EXAMPLES} | {"works": works()}
+    base, _ = lotcp.what_if(shop(tmp_path_factory.mktemp("shop")), ["lead time Motor 1"], **OPTIONS)
+    examples["questions"] = base.problem, base
     for model, (problem, result) in examples.items():
         lotcp.save_report(problem, result, folder / f"{model}.html")
     frames = (f'<iframe name="{model}" src="{model}.html" width="400"></iframe>' for model in examples)
@@ -132,6 +148,15 @@ def test_a_resource_leads_to_its_load(seen):
     load = {name: figures for name, *figures in seen["works"]["load"]}
     assert (load["Running"], load["Setups"], load["Overtime"]) == (["400", "410"], ["80", "80"], ["", "10"])
     assert seen["works"]["legend"] == ["Running", "Setups", "Overtime", "Capacity"]
+
+
+def test_a_customer_leads_to_the_late_order_and_that_to_its_pegging(seen):
+    page = seen["questions"]
+    headings = [heading for heading in page["headings"] if heading in ("What if", "Needs attention", "Why late")]
+    assert (headings, page["overflow"]) == (["What if", "Needs attention", "Why late"], 0)
+    assert (page["verdict"], page["urgent"]) == (["Verdict", "", "cheaper"], ["P1"])
+    assert page["late"] == [["S2", "Borg", "Pump", "2", "8", "4", "3", "Lead time"]]
+    assert page["pegged"] == ["S1", "S2", "S2", "S3", "S4"]
 
 
 def test_on_paper_the_periods_go_on_in_a_second_table(seen):

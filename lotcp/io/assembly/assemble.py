@@ -59,7 +59,8 @@ class Assembly:
         fields = {*self.stated, *self.values, *facts.lists}
         is_plant = bool(facts.bill or facts.operations or facts.changeovers or lasting_receipts(facts))
         # Only a plant reserves capacity and parts for the orders of a plan that is read back.
-        is_plant |= any(each.route is not None for each in facts.amounts)
+        if any(each.route is not None for each in facts.amounts):
+            self.chosen = "plant"
         self.model = self.chosen or choose_model(fields, len(facts.items), is_plant)
         self.arrivals = {} if self.model == "plant" else net_receipts(facts)
         nothing = [0.0] * len(facts.labels)

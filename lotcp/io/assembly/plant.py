@@ -175,7 +175,8 @@ def _add_warehouse(items: list[Fields], warehouse: Fields, facts: Facts) -> None
         )
     for item in items:
         item.setdefault("components", {})["warehouse"] = 1.0
-    items.append({"name": "warehouse", **warehouse})
+    receipts = {"receipts": facts.receipts["warehouse"]} if "warehouse" in facts.receipts else {}
+    items.append({"name": "warehouse", **warehouse, **receipts})
 
 
 def _prefer_own_shortage_rule(items: dict[str, Fields], flagged: Mapping[str, Any]) -> None:

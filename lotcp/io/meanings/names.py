@@ -22,9 +22,14 @@ def settle_the_items(facts: Facts) -> None:
         for field in (field for field in LOT_FIELDS if name in facts.statements.get(field, ())):
             facts.statements.setdefault(WAREHOUSE + field, {EVERYONE: facts.statements[field].pop(name)})
             facts.items.pop(name, None)
+    # The warehouse is no item yet, but its orders are kept for it.
+    has_warehouse = any(field.startswith(WAREHOUSE) for field in (*facts.statements, *facts.values))
+    ordered = {each.item for each in facts.amounts if each.item == "warehouse" and each.route is not None} - demanded
+    for name in (ordered := ordered if has_warehouse else set()):
+        facts.items.pop(name, None)
     has_master = any(set(facts.statements.get(field, ())) - {*demanded, EVERYONE} for field in _LISTED)
     components = _add_components(facts, has_master)
-    _drop_strangers(facts, {*facts.listed, *components})
+    _drop_strangers(facts, {*facts.listed, *components, *ordered})
     idle = [name for name in facts.items if name not in demanded and name not in components]
     described = {name for owners in facts.statements.values() for name in owners}
     _require_no_twins(facts, {name: facts.items[name] for name in idle}, [*(demanded | components) - described])

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
+from lotcp.engine.errors import InputError
 from lotcp.io.cells.sheet import Place, Row, Sheet, as_typed, quoted, text_of
 from lotcp.io.plans.rows import Names, NoPlanTable, PlanRows
 from lotcp.io.plans.shown_runs import COPIES, require_runs_as_saved
@@ -52,7 +53,7 @@ def with_edits(sheets: list[Sheet], decimal: str | None) -> list[Sheet]:
     """The sheets, with what was changed under `Make and order` carried over to `Plan`."""
     named = {sheet.name: sheet for sheet in sheets}
     try:
-        plan = _PlanSheet(named[PLAN], decimal)
+        plan = PlanSheet(named[PLAN], decimal)
     except (KeyError, NoPlanTable):
         return sheets
     require_runs_as_saved(named)
@@ -71,9 +72,25 @@ def with_edits(sheets: list[Sheet], decimal: str | None) -> list[Sheet]:
     return sheets
 
 
+def edited_lots(plan: "PlanSheet", sheets: list[Sheet], decimal: str | None) -> tuple[dict[Key, float], list[Key]]:
+    """The lots as they now are, and which of them differ from those on the sheet that is still as it was saved."""
+    with_edits(sheets, decimal)
+    named = {sheet.name: sheet for sheet in sheets}
+    saved = [text_of(row.at(0)) for row in named[AS_SAVED].rows]
+    both = plan.lots, plan.listed(named[LOTS]) if LOTS in named else plan.lots
+    for before, now in (both, both[::-1]):
+        if LOTS in named and fingerprint(before.amounts.items()) in saved:
+            return now.amounts, list(_differences(before, now))
+    raise InputError(f"the edited lots cannot be told from the others; keep {LOTS!r} and {PLAN!r}, and edit only one")
+
+
 def _difference(one: _Lots, other: _Lots) -> Key | None:
+    return next(_differences(one, other), None)
+
+
+def _differences(one: _Lots, other: _Lots) -> Iterator[Key]:
     pairs = ((key, one.amounts.get(key, 0.0), other.amounts.get(key, 0.0)) for key in other.amounts | one.amounts)
-    return next((key for key, first, second in pairs if abs(first - second) > 1e-5 + 1e-9 * abs(first)), None)
+    return (key for key, first, second in pairs if abs(first - second) > 1e-5 + 1e-9 * abs(first))
 
 
 def _by_item(lots: _Lots) -> _Lots:
@@ -88,11 +105,11 @@ def _collect(entries: Iterable[tuple[Key, float, Place]]) -> _Lots:
     return lots
 
 
-class _PlanSheet:
+class PlanSheet:
     def __init__(self, sheet: Sheet, decimal: str | None) -> None:
         self.sheet, self._decimal = sheet, decimal
         self._rows = rows = PlanRows([sheet], ("item", "period", "production"), decimal)
-        self._labels: dict[int, str] = {}
+        self.labels: dict[int, str] = {}
         self._routes: dict[str, dict[str, None]] = {}
         self._keys: dict[int, Key] = {}
         counter = rows.columns.get("periodnumber", rows.columns["period"])
@@ -101,40 +118,40 @@ class _PlanSheet:
             item, route = as_typed(text_of(row.at(items))), as_typed(text_of(row.at(routes)))
             if not isinstance(period := row.at(counter), float):
                 raise NoPlanTable("the periods are not numbered as they were saved")
-            if period not in self._labels:
-                self._labels[int(period)] = rows.place(row, "period").text
+            if period not in self.labels:
+                self.labels[int(period)] = rows.place(row, "period").text
             self._routes.setdefault(item, {})[route] = None
             self._keys[row.number] = key = item, route, int(period)
             entries.append((key, rows.quantity(place := rows.place(row, "production")), place))
-        self._numbers = sorted(self._labels)
-        self._periods = Names([self._labels[at] for at in self._numbers], "period")
+        self._numbers = sorted(self.labels)
+        self._periods = Names([self.labels[at] for at in self._numbers], "period")
         self._items = Names(list(self._routes), "item")
-        self.repeats_labels = max(Counter(self._labels.values()).values(), default=0) > 1
+        self.repeats_labels = max(Counter(self.labels.values()).values(), default=0) > 1
         self.lots = _collect(entries)
 
     def merged(self, lots: _Lots) -> _Lots:
         """The other sheets cannot tell two periods of one label apart."""
         if not self.repeats_labels:
             return lots
-        first = {label: at for at, label in sorted(self._labels.items(), reverse=True)}
+        first = {label: at for at, label in sorted(self.labels.items(), reverse=True)}
         entries = ((key, amount, lots.places[key]) for key, amount in lots.amounts.items())
-        return _collect(((*key[:2], first[self._labels[key[2]]]), *rest) for key, *rest in entries)  # type: ignore[misc]
+        return _collect(((*key[:2], first[self.labels[key[2]]]), *rest) for key, *rest in entries)  # type: ignore[misc]
 
     def listed(self, sheet: Sheet) -> _Lots:
         rows = PlanRows([sheet], ("start", "quantity"), self._decimal)
 
-        def entries() -> Iterator[tuple[Key, float, Place]]:
-            for row in rows:
-                if quantity := rows.quantity(place := rows.place(row, "quantity")):
-                    item = self._item(rows.place(row, "item" if "item" in rows.columns else "site"))
-                    routes = [*self._routes.get(item, [""])]
-                    if any(routes) and "route" in rows.columns:
-                        typed = rows.place(row, "route")
-                        found = Names(routes, "route").matches(typed.text)
-                        routes = [routes[min(found)] if found else as_typed(typed.text)]
-                    yield (item, routes[0], self._period(rows.place(row, "start"))), quantity, place
+        places = ((row, rows.place(row, "quantity")) for row in rows)
+        return _collect((self.key_of(rows, row), lot, place) for row, place in places if (lot := rows.quantity(place)))
 
-        return _collect(entries())
+    def key_of(self, rows: PlanRows, row: Row) -> Key:
+        """Of a row under `Make and order`."""
+        item = self._item(rows.place(row, "item" if "item" in rows.columns else "site"))
+        routes = [*self._routes.get(item, [""])]
+        if any(routes) and "route" in rows.columns:
+            typed = rows.place(row, "route")
+            found = Names(routes, "route").matches(typed.text)
+            routes = [routes[min(found)] if found else as_typed(typed.text)]
+        return item, routes[0], self._period(rows.place(row, "start"))
 
     def grid(self, sheet: Sheet) -> _Lots:
         rows = PlanRows([sheet], ("total",), self._decimal)
@@ -149,7 +166,7 @@ class _PlanSheet:
 
     def is_witness(self, grid: _Lots | None, listed: _Lots, saved: str | None) -> bool:
         """Without a fingerprint that fits, the other two sheets agree where only `Plan` was edited."""
-        return (saved is None or self.repeats_labels or len(self._keys) < len(self._labels) * len(self._routes)) and (
+        return (saved is None or self.repeats_labels or len(self._keys) < len(self.labels) * len(self._routes)) and (
             grid is not None and _difference(_by_item(listed), grid) is None
         )
 
@@ -170,7 +187,7 @@ class _PlanSheet:
     def disagreement(self, key: Key, other: _Lots, title: str) -> Exception:
         mine = self.merged(self.lots) if title == LOTS else _by_item(self.merged(self.lots))
         here, there = (number(lots.amounts.get(key, 0.0)) for lots in (other, mine))
-        lot = f"the lot of {quoted(key[0])} in period {quoted(self._labels.get(key[2]))}"
+        lot = f"the lot of {quoted(key[0])} in period {quoted(self.labels.get(key[2]))}"
         advice = f"make them agree, or delete the sheet {title!r}" if title == LOTS else f"edit {LOTS!r} instead"
         place = other.places.get(key) or mine.places[key]
         return place.fault(f"{lot} is {here} under {title!r}, but {there} under {PLAN!r}; {advice}")
@@ -181,6 +198,6 @@ class _PlanSheet:
 
     def _period(self, place: Place) -> int:
         found = self._periods.matches(place.text)
-        if not found and len(self._keys) < len(self._labels) * len(self._routes):
+        if not found and len(self._keys) < len(self.labels) * len(self._routes):
             return -1
         return self._numbers[min(found) if found else self._periods.position(place)]

@@ -61,16 +61,21 @@ class Names:
         return typed or exact or loose or set().union(*dates)
 
     def position(self, place: Place) -> int:
-        text = name_in(place)
+        try:
+            return self.named(name_in(place))
+        except InputError as error:
+            raise place.fault(str(error)) from None
+
+    def named(self, text: str) -> int:
         found = self.matches(text)
         if len(found) == 1:
             return next(iter(found))
         if not text:
-            raise place.fault(f"the {self._noun} is empty")
+            raise InputError(f"the {self._noun} is empty")
         if found:
-            raise place.fault(f"{quoted(text)} fits more than one {self._noun} of the instance")
+            raise InputError(f"{quoted(text)} fits more than one {self._noun} of the instance")
         hint = suggest(text, self.names[:_SUGGESTED_AMONG])
-        raise place.fault(f"the instance has no {self._noun} {quoted(text)}" + (f"; {hint}" if len(hint) < 200 else ""))
+        raise InputError(f"the instance has no {self._noun} {quoted(text)}" + (f"; {hint}" if len(hint) < 200 else ""))
 
 
 class PlanRows:

@@ -7,11 +7,14 @@ from lotcp.io.mapping.toml_format import SHEET as MAPPING
 from lotcp.io.notes import WARNING
 from lotcp.io.periods.dates import dates_of
 from lotcp.io.plans.edits import AS_SAVED, as_saved
+from lotcp.io.plans.pins import with_pin_column
 from lotcp.io.plans.shown_runs import COPIES, with_copies
+from lotcp.models.item_problem import ItemProblem
+from lotcp.models.plant import Plant
 from lotcp.models.views import PLAIN, Cell, Format, Table
 from lotcp.planner.lots import LOTS
 from lotcp.planner.reconciliation import reading_of
-from lotcp.planner.view import PlannerView
+from lotcp.planner.view import LEADING, PlannerView
 
 MOST_CELLS = 1_000_000
 """Of any sheet but the plan and its lots. Writing more takes minutes, and a spreadsheet is slow to open it."""
@@ -34,8 +37,11 @@ def plan_workbook(plan: Table, view: PlannerView) -> bytes:
         kept.append(Table(MAPPING, ["How the tables were read"], lines, len(lines)))
     dates = dates_of(view.figures.periods) if view.figures else {}
     flagged = ["Notices"] * any(notice.startswith(WARNING) for notice in notices)
-    sheets += [*map(_filterable, with_copies(kept)), *as_saved(plan)]
-    return workbook_bytes(sheets, dates, LOTS, flagged, [AS_SAVED, *COPIES.values()])
+    pins, may_pin = getattr(view.result, "pins", ()), isinstance(view.subject, Plant | ItemProblem)
+    kept = [with_pin_column(table, pins) if table.title == LOTS and may_pin else table for table in with_copies(kept)]
+    sheets += [*map(_filterable, kept), *as_saved(plan)]
+    first = next((table.title for table in kept if table.title in LEADING), LOTS)
+    return workbook_bytes(sheets, dates, first, flagged, [AS_SAVED, *COPIES.values()])
 
 
 def _filterable(table: Table) -> Table:

@@ -9,8 +9,8 @@ const positions = Object.fromEntries(
 const PRINTED_ROWS = 1000;
 const PRINTED_PERIODS = 13;
 const ALARMS = new Set(["Late", "Lost", "Late demand", "Lost demand"]);
-const CAUTIONS = new Set(["Overtime", "Under safety stock"]);
-const MAIN_FIGURES = new Set(["Lots", "Lots to start", "Load"]);
+const CAUTIONS = new Set(["Overtime", "Under safety stock", "Expedite"]);
+const MAIN_FIGURES = new Set(["Lots", "Lots to start", "Load", "Cost", "Difference"]);
 
 function element(parent, tag, text = "", className = "") {
   const child = parent.appendChild(document.createElement(tag));
@@ -74,7 +74,7 @@ class Rows {
     const body = document.createElement("tbody");
     const nouns = this.columns.map(nounsUnder);
     const leads = this.columns[0];
-    const namesKinds = leads === "Figure" || leads === "What";
+    const namesKinds = leads === "Figure" || leads === "What" || leads === "Action";
     this.rows.slice(0, count).forEach((row, at) => {
       const line = element(body, "tr");
       const first = data.texts[row[0]];
