@@ -49,6 +49,11 @@ READ = {
         {"demand": "item,unit,W1,W2|Lamp,thousands,4,1", "items": "item,uom|Lamp,pcs"},
         lamp(demand=[4000, 1000]),
     ),
+    "a price for a dozen": ({"prices": "item,vendor,price per 12|Lamp,Lux,24"}, lamp(unit_cost=2)),
+    "a line that ends as the next begins": (
+        {"bom": "parent,component,qty,valid from,valid to|Lamp,Old,1,,2027-05-03|Lamp,Arm,2,2027-05-03,"},
+        parts(Arm=2),
+    ),
     "days in Spanish": ({"items": "item,lead time (días)|Lamp,2"}, lamp(lead_time=1)),
     "by-products in a table": (
         {"bom": BILL, "sous-produits": "parent,component,qty|Lamp,Chips,3"},
@@ -79,6 +84,7 @@ UNREAD = {
     "Confirmed date": orders("Confirmed date", "2027-05-17", "2027-05-17"),
     "Erledigt am": orders("Erledigt am", "", "01.04.2027"),
     "Packaging": orders("Packaging", "Box of 12", "Box of 12"),
+    "shipped qty": orders("shipped qty", 9, 0),
     "Sum of deliveries": orders("Sum of deliveries", 4, 0),
     "Origin": {"demand": "item,week,Origin,qty|Lamp,1,Plan,4|Lamp,1,Firm,5"},
     "Lagerort": stock("Lagerort", "Hauptlager", "Sperrlager"),
@@ -114,6 +120,15 @@ STOPPED = {
         "have no unit",
     ),
     "an unknown unit": ({"items": "item,lead time (dagen)|Lamp,2"}, "'dagen' is no unit that is known"),
+    "a quantity for a tonne": ({"bom": "parent,component,qty (kg/t)|Lamp,Salt,5"}, "the quantity per cannot have"),
+    "a time for a batch": (LINE | {"routing": "item,machine,run time (h/lot)|Lamp,Bench,5"}, "unit time cannot have"),
+    "a part of unknown size": (orders("status", "Open", "Partially received"), "how much is still open"),
+    "more blocked than there is": ({"stock": "item,stock,blocked|Lamp,2,9"}, "cannot include the blocked stock"),
+    "a family's forecast": (
+        {"demand": "item,W1,W2|Lamp,1,1|Lights,4,6", "items": "item,family|Lamp,Lights"},
+        "'Lights' is a family",
+    ),
+    "an empty capacity": (TWO_LINES | {"centres": LINE["centres"] + "|Saw,"}, "'Saw' has no capacity"),
     "days of cover": ({"items": "item,safety stock (days)|Lamp,2"}, "a unit that the safety stock cannot have"),
     "a small capacity beside minutes": (
         {"routing": "item,machine,run time (min)|Lamp,Bench,3", "centres": "machine,capacity|Bench,40"},

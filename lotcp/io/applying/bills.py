@@ -20,6 +20,7 @@ _NO_PARENT = ("-", "\u2013", "\u2014", "none", "n/a")
 def read_bill(frame: Frame, facts: Facts) -> None:
     versions: dict[str, str] = {}
     open_ended: dict[tuple[str, str], str] = {}
+    starts = {(frame.text(row, "parent"), frame.text(row, "valid_from")) for row in frame.rows}
     unit = unit_of(frame.heading("quantity_per"))
     if not frame.has("quantity_per"):
         facts.notes.name("No quantity per unit is given, so 1 is taken", frame.name)
@@ -27,7 +28,7 @@ def read_bill(frame: Frame, facts: Facts) -> None:
     for row, parent in _listed(frame, rows) if frame.has("parent") else _indented(frame, rows):
         if frame.entry.unpivot and frame.text(row, "quantity_per") in ("", "0", "-"):
             continue
-        if (kind := _kind(frame, row)) == "ignore" or (periods := _periods(frame, row, facts)) == range(0):
+        if (kind := _kind(frame, row)) == "ignore" or (periods := _periods(frame, row, starts, facts)) == range(0):
             facts.notes.add("Bill lines that do not hold in any period of the plan", frame.place(row, "component"))
             frame.read.discard(row.number)
             facts.lapsed += [parent] * (kind != "ignore")
@@ -61,9 +62,11 @@ def _kind(frame: Frame, row: Row) -> str:
     return frame.row_kind(text) or "component"
 
 
-def _periods(frame: Frame, row: Row, facts: Facts) -> range | None:
+def _periods(frame: Frame, row: Row, starts: set[tuple[str, str]], facts: Facts) -> range | None:
     if not (label := frame.text(row, "period")):
-        return validity(frame, row, facts)
+        end = frame.text(row, "valid_to")
+        is_succeeded = (frame.text(row, "parent"), end) in starts and end != frame.text(row, "valid_from")
+        return validity(frame, row, facts, is_succeeded)
     position = facts.calendar.position(without_time(label), frame.place(row, "period"))
     return range(position, position + 1) if 0 <= position < len(facts.labels) else range(0)
 

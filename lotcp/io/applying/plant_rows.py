@@ -15,8 +15,8 @@ def base_of(frame: Frame, row: Row, facts: Facts) -> float:
     return base
 
 
-def validity(frame: Frame, row: Row, facts: Facts) -> range | None:
-    """The periods on whose first day a row is valid; None for all of them."""
+def validity(frame: Frame, row: Row, facts: Facts, is_succeeded: bool = False) -> range | None:
+    """The periods on whose first day a row is valid; None for all of them. A successor takes over on its last day."""
     days, count = facts.calendar.days, len(facts.labels)
     begin, end = 0, count
     for role in (role for role in ("valid_from", "valid_to") if frame.text(row, role)):
@@ -29,5 +29,5 @@ def validity(frame: Frame, row: Row, facts: Facts) -> range | None:
         if role == "valid_from":
             begin = sum(max(first, facts.today) < day for first in days[:-1])
         else:
-            end = sum(max(first, facts.today) <= day for first in days[:-1])
+            end = sum(max(first, facts.today) <= day - is_succeeded for first in days[:-1])
     return None if (begin, end) == (0, count) else range(begin, end)

@@ -2,9 +2,10 @@
 
 import re
 
-from lotcp.io.applying.bearing import SAMPLED_ROWS, UnreadColumn, is_unnamed, lists_days, table_bears
 from lotcp.io.applying.frame import Frame
 from lotcp.io.applying.rows import STRAYS, skip
+from lotcp.io.applying.unread_columns import UnreadColumn, is_unnamed
+from lotcp.io.applying.unread_tables import SAMPLED_ROWS, lists_days, table_bears
 from lotcp.io.cells.numbers import is_number
 from lotcp.io.cells.sheet import Row, Sheet, Value, quoted, text_of
 from lotcp.io.facts import Facts, is_percentage
@@ -12,7 +13,7 @@ from lotcp.io.fields import AMOUNTS, CLOCK_FIELDS, COUNTED_FIELDS, RATE_FIELDS, 
 from lotcp.io.notes import AS_ASKED, column_flag, way_out
 from lotcp.io.vocabulary.headings import USUAL, squeezed
 from lotcp.io.vocabulary.kinds import SITE_HEADINGS
-from lotcp.io.vocabulary.units import span_counted, unit_of, unknown_unit
+from lotcp.io.vocabulary.units import denominator, is_quantity, span_counted, unit_of, unknown_unit
 
 
 def review_columns(frames: list[Frame], facts: Facts) -> None:
@@ -45,19 +46,26 @@ def review_units(frame: Frame, facts: Facts) -> None:
     """A unit that is not understood, or is of another kind than its figure, must not pass for the usual one."""
     for role in (role for role in frame.columns if role not in frame.entry.units):
         heading = text_of(frame.header.at(frame.columns[role]))
-        unit, is_counted = unit_of(heading), role in (*COUNTED_FIELDS, *AMOUNTS, "quantity_per")
+        is_counted = role in (*COUNTED_FIELDS, *AMOUNTS, "quantity_per")
         is_timed = role in (*CLOCK_FIELDS, *RATE_FIELDS, "lead_time", "shelf_life")
-        is_cover = role in COUNTED_FIELDS and span_counted(heading) and not (unit.per or re.search(r"\d", heading))
-        if (
-            is_cover
-            or (role == "quantity_per" and is_percentage(heading))
-            or (role == "setup_cost" and unit.per == "hour")
-        ):
+        if _is_of_another_kind(role, heading, frame):
             cause = f"{quoted(heading)} is in a unit that the {in_words(role)} cannot have; convert it"
             raise frame.top(frame.columns[role]).fault(f"{cause}, or, {way_out(heading)}")
         if (is_timed or (is_counted and "uom" in facts.statements)) and (unknown := unknown_unit(heading)):
             advice = f'correct the heading, or give the unit in a mapping: units = {{ {role} = "..." }}'
             raise frame.top(frame.columns[role]).fault(f"{quoted(unknown)} is no unit that is known; {advice}")
+
+
+def _is_of_another_kind(role: str, heading: str, frame: Frame) -> bool:
+    """As a safety stock in days, or a run time for a batch of unknown size."""
+    each = None if frame.has("base_quantity") else denominator(heading)
+    if role == "quantity_per":
+        return bool(each) or is_percentage(heading)
+    if role in ("unit_time", "unit_cost", "standard_cost"):
+        return each is not None and not is_quantity(each)
+    if role in COUNTED_FIELDS:
+        return bool(span_counted(heading)) and not (unit_of(heading).per or re.search(r"\d", heading))
+    return role == "setup_cost" and unit_of(heading).per == "hour"
 
 
 def review_rows(sheet: Sheet, rows: list[Row], title: str, is_whole: bool, facts: Facts) -> None:

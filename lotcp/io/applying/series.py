@@ -291,7 +291,10 @@ class Series:
                 self._notes.name("Every demand is negative, and is read without its sign", frame.name)
         less = "blocked" if kind == STOCK else "delivered"
         if frame.text(line.row, less) and (kind == STOCK or column == frame.columns.get(frame.figure or "")):
-            return max(amount - self._facts.numbers.read(frame.place(line.row, less)), min(amount, 0.0))
+            if (gone := self._facts.numbers.read(frame.place(line.row, less))) > amount > 0 and kind == STOCK:
+                advice = way_out(frame.reference(frame.columns.get(less, column)))
+                raise place.fault(f"more is blocked than this, so it cannot include the blocked stock; {advice}")
+            return max(amount - gone, min(amount, 0.0))
         return amount + 0.0
 
     def _note_start(self, line: Line, item: str, heading: str, amount: float, due: int) -> None:

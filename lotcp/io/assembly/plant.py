@@ -7,10 +7,10 @@ from lotcp.engine.errors import InputError
 from lotcp.io.assembly.recipes import add_recipes, recipes_of
 from lotcp.io.assembly.resolve import ABSENT, resolve
 from lotcp.io.assembly.routes import routes_of
-from lotcp.io.cells.sheet import quoted
+from lotcp.io.cells.sheet import Place, quoted
 from lotcp.io.facts import EVERYONE, Facts, RoutingStep, Statement, did_you_mean
 from lotcp.io.fields import RESOURCE_FIELDS, flag, in_words
-from lotcp.io.notes import WARNING, column_flag, way_out
+from lotcp.io.notes import column_flag, way_out
 from lotcp.io.vocabulary.headings import squeezed
 from lotcp.io.vocabulary.words import loosely
 
@@ -101,7 +101,7 @@ def _resources(facts: Facts, shared: Fields) -> dict[str, Fields]:
             cause = f"no work centre is named {quoted(operation.resource.value)}{hint}"
             raise operation.resource.fault(f"{cause}; add it to their list, or give {flag('capacity')}")
         facts.resource(operation.resource)
-    resources: dict[str, Fields] = {}
+    resources, unlimited = dict[str, Fields](), list[Place]()
     for key, (place, statements) in facts.resources.items():
         if key not in used:
             for step in (step for name, step in used.items() if squeezed(name) == squeezed(key)):
@@ -118,14 +118,14 @@ def _resources(facts: Facts, shared: Fields) -> dict[str, Fields]:
             if (value := fallback if value is ABSENT else value) is not ABSENT:
                 resource[field] = value
         if not (used[key].is_bought or resource.keys() & {"capacity", "fixed_cost"}):
-            if any("capacity" in own.statements for own in facts.resources.values()):
-                facts.notes.add(f"{WARNING}without a capacity, and so without a limit", quoted(place.value))
-            else:
-                facts.notes.add(
-                    f"No capacities are given, so there is no limit (see {flag('capacity')})", quoted(place.value)
-                )
+            unlimited += [place] * (not facts.is_ignored(place.text))
+            facts.notes.add(f"Without a capacity, and so without a limit (see {flag('capacity')})", quoted(place.value))
         facts.places["resources", len(resources)] = place
         resources[key] = _with_sound_overtime(resource, statements)
+    if unlimited and any("capacity" in resource for resource in resources.values()):
+        place = unlimited[0]
+        advice = f"fill it in, give {flag('capacity')}, or say {column_flag('ignore', place.text)} for no limit"
+        raise place.fault(f"{quoted(place.value)} has no capacity, though others have; {advice}")
     suppliers = {key: operation for key, operation in used.items() if operation.is_bought}
     for key in suppliers.keys() - resources.keys() if suppliers.keys() & resources.keys() else ():
         cause = f"{quoted(used[key].resource.value)} is not in the list of suppliers"

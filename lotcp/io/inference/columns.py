@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from lotcp.io.applying.bearing import is_unnamed
+from lotcp.io.applying.unread_columns import is_unnamed
 from lotcp.io.cells.numbers import is_number, readings
 from lotcp.io.cells.sheet import Value, quoted, text_of
 from lotcp.io.fields import COLUMN_FIELDS, FORECAST, ITEM_FIELDS, ORDERS, PAST_DUE, RECEIPTS, in_words

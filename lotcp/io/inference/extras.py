@@ -3,22 +3,22 @@
 import re
 
 from lotcp.io.applying.descriptions import DESCRIBED
-from lotcp.io.cells.sheet import text_of
-from lotcp.io.fields import CLOCK_FIELDS, FORECAST, ORDERS
+from lotcp.io.cells.sheet import quoted, text_of
+from lotcp.io.fields import CLOCK_FIELDS, FORECAST, ORDERS, RECEIPTS, STOCK
 from lotcp.io.inference.columns import DraftTable
 from lotcp.io.mapping.schema import ROLES, SERIES
 from lotcp.io.periods import labels
 from lotcp.io.vocabulary import kinds
-from lotcp.io.vocabulary.headings import Headings, squeezed
+from lotcp.io.vocabulary.headings import USUAL, Headings, squeezed
 from lotcp.io.vocabulary.meanings import line_kind, meanings_of, names_orders, word_for
 from lotcp.io.vocabulary.plant import ANY_QUANTITY
 from lotcp.io.vocabulary.units import CURRENCIES, is_clock, is_quantity, unit_of
-from lotcp.io.vocabulary.words import words_of
+from lotcp.io.vocabulary.words import Phrases, words_of
 
 _OF = "item|product|part|article|material|sku|parent|component|child|workcent(?:re|er)|resource|machine|supplier|vendor"
 DESCRIPTION = re.compile(rf"(?:{_OF})?(?:short)?(?:(description|descr?|designation)|name)|(?:{_OF}|short)text")
 
-_TRADED = re.compile("order|purchase|sales", re.IGNORECASE)
+_SENT = Phrases("shipped, dispatched, despatched")
 _SOURCING = {"M": "make", "B": "buy", "E": "make", "F": "buy", "X": "make"}
 """The last three are SAP's."""
 _NUMBERS = (
@@ -28,7 +28,8 @@ _NUMBERS = (
 _ORDER_LISTS = ("demand", "forecast", "sales orders", "receipts", "purchase orders", "production orders")
 _OF_ITEMS = ("phantom", "procurement", "family", "standard_cost")
 _WANTED = {
-    **dict.fromkeys(_ORDER_LISTS, ("uom", "factor", "currency", "delivered")),
+    **dict.fromkeys(("demand", "forecast"), ("uom", "factor", "currency", "delivered", "family")),
+    "sales orders": ("uom", "factor", "delivered", "family"),
     **dict.fromkeys(("receipts", "production orders"), ("uom", "factor", "delivered", "start")),
     "purchase orders": ("uom", "factor", "delivered"),
     "stock": ("uom", "factor", "blocked"),
@@ -42,16 +43,9 @@ _WANTED = {
 
 def add_extras(kind: str, table: DraftTable, roles: dict[str, int], headings: Headings) -> dict[str, object]:
     """Give `roles` those of the spare columns that this kind of table can have. Returns further keys of the table."""
-    wanted = _WANTED.get(kind, ())
-    if table.periods and kind in SERIES:
-        wanted = ("uom", "currency", *_OF_ITEMS)
-    elif kind in _ORDER_LISTS and "demand" in roles:
-        wanted = (*wanted[: None if kind != "sales orders" else 2], "delivered", *_OF_ITEMS[2:3])
     if kind in _ORDER_LISTS and not table.periods:
         _choose_quantities(table, roles, SERIES[kind] or "", headings)
-
-    if kind in _ORDER_LISTS and {"base", "stock"} & {*words_of(table.text(roles.get(SERIES[kind] or "", -1)))}:
-        wanted = tuple(role for role in wanted if role not in ("uom", "factor"))  # it is in the stock unit already
+    wanted = _wanted(kind, table, roles, headings)
 
     def take(role: str, column: int) -> None:
         if role not in roles and column in table.spare:
@@ -62,9 +56,11 @@ def add_extras(kind: str, table: DraftTable, roles: dict[str, int], headings: He
         if (own := table.positions.get(column) or headings.given(table.header.at(column))) in ROLES[kind]:
             take(str(own), column)
 
-    def demerit(column: int) -> tuple[bool, bool]:
-        """What stands before a bill's component is said of the parent, and an item's order unit is not its own."""
-        return column < roles.get("component", 0), kind == "items" and bool(_TRADED.search(table.text(column)))
+    def demerit(column: int) -> tuple[bool, ...]:
+        """What stands before a bill's component is the parent's. An order unit, or a sales family, is second best."""
+        words = {*words_of(table.text(column))}
+        is_traded = kind == "items" and bool(words & {"order", "purchase", "sale"})
+        return column < roles.get("component", 0), is_traded, not words & {"setup", "changeover", "cleaning"}
 
     for column in sorted({*table.spare} - {*table.chosen_by, *table.redundant}, key=lambda at: (demerit(at), at)):
         texts = {text_of(cell) for cell in table.sample(column)}
@@ -87,6 +83,17 @@ def add_extras(kind: str, table: DraftTable, roles: dict[str, int], headings: He
     return _words(kind, table, roles, headings)
 
 
+def _wanted(kind: str, table: DraftTable, roles: dict[str, int], headings: Headings) -> list[str]:
+    if table.periods and kind in SERIES:
+        return ["uom", "currency", *_OF_ITEMS]
+    heading = table.text(roles.get(SERIES.get(kind) or STOCK, -1))
+    unwanted = ["uom", "factor"] * bool(kind in _ORDER_LISTS and {"base", "stock"} & {*words_of(heading)})
+    # Under a heading that is not known, what was delivered or is blocked may have been taken off already.
+    if headings.given(heading) and not (USUAL.kind(heading) or ANY_QUANTITY.spells(heading)):
+        unwanted += ["delivered", "blocked"]
+    return [role for role in _WANTED.get(kind, ()) if role not in unwanted]
+
+
 def _shown_by(texts: set[str]) -> str | None:
     """Some cells say what their column is, whatever its heading. A lone L or T may be any code."""
     said = {word_for(text) for text in texts}
@@ -103,6 +110,8 @@ def _fits(role: str, table: DraftTable, column: int, texts: set[str]) -> bool:
         return all(labels.is_named_period(day) or labels.DAY_FIRST in labels.readings(day) for day in days)
     if role in ("delivered", "blocked") and "%" in table.text(column) + "".join(texts):
         return False
+    if role == "delivered" and SERIES[table.kind] == RECEIPTS and _SENT.within(table.text(column)):
+        return False  # it is still to come
     if role == "procurement":
         return texts <= _SOURCING.keys() or any(word_for(text) in ("make", "buy", "phantom") for text in texts)
     if role == "scrap" and ANY_QUANTITY.within(table.text(column)):
@@ -177,6 +186,9 @@ def _words(kind: str, table: DraftTable, roles: dict[str, int], headings: Headin
             if any(known.values()) or (len(known) > 1 and "state" not in words_of(heading)):
                 words |= {text: word for text, word in known.items() if word}
                 roles["status"] = column
+            is_net = "delivered" in roles or "open" in meanings_of(table.heading_of(SERIES[kind] or ""))
+            for text in (text for text in texts if text.casefold().startswith("part") and not is_net):
+                table.doubts(column, f"some orders are {quoted(text)}, but no column says how much is still open")
         elif kind == "bill" and kinds.TYPE_HEADINGS.within(heading) and "field" not in roles:
             known = {text: line_kind(text) for text in map(text_of, table.column(column))}
             if set(known.values()) - {None, "component"} or {None, "component"} <= set(known.values()):

@@ -9,6 +9,9 @@ from lotcp.models.views import number
 
 def sum_the_demand(facts: Facts) -> None:
     components = {facts.item_named(line.component.text) for line in facts.bill}
+    families = {name for own in facts.statements.get("family", {}).values() for name in own.values.values()}
+    for name in sorted(families & facts.items.keys() - facts.statements.get("family", {}).keys()):
+        raise facts.items[name].fault(f"{quoted(name)} is a family, and no item; split its demand among its items")
     sums: dict[str, dict[str, list[float]]] = {}
     for each in (each for each in facts.amounts if each.is_demand):
         kind, values = each.kind if each.kind in (FORECAST, ORDERS) else "demand", each.values

@@ -51,12 +51,16 @@ def to_one_clock(facts: Facts) -> None:
 
 
 def _possible_units(name: str, statement: Statement, clocks: Collection[str], facts: Facts) -> list[str]:
-    """Those of the other times. A capacity of 40 beside minutes is as likely to be in hours."""
+    """Those of the other times. A capacity of 40 beside minutes may be in hours, and a setup of 90 in minutes."""
     if not (clocks and any(statement.values.values())):
         return []
     hours = 24 * 365 / (facts.periods_in_a_year or IN_A_YEAR["week"])
-    is_small = name in _LIMITS and np.max(np.hstack([*statement.values.values()])) <= hours
-    return sorted({*clocks, *facts.noted_clocks, *["hours"] * bool(is_small and SECONDS.keys() & clocks)})
+    most, units = np.max(np.hstack([*statement.values.values()])), {*clocks, *facts.noted_clocks}
+    if name in _LIMITS and most <= hours and SECONDS.keys() & clocks:
+        units.add("hours")
+    if name == "setup_time" and most > 24 and "hours" in clocks:
+        units.add("minutes")
+    return sorted(units)
 
 
 def _convert(facts: Facts, statement: Statement, times: float, over: float, target: str) -> None:

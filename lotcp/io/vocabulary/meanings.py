@@ -158,6 +158,8 @@ def word_for(text: str, kind: str = "") -> str | None:
     is_supply = kind in ("receipts", "purchase orders", "production orders")
     if words[-1:] in ([["shipped"], ["invoiced"]] if is_supply else [["received"]] if kind else []):
         return None
+    if kind == "purchase orders" and words == ["planned"]:
+        return None  # it may be a mere proposal
     if kind == "production orders" and words in (["confirmed"], ["new"], ["approved"]):
         return "released"
     return next((word for word, phrases in _WORDS.items() if phrases.spelt_by(words)), None)

@@ -35,7 +35,8 @@ _COUNTED = _table(
     hour="h hr hrs hour hours",
     day="d day days workdays tage tagen kt arbeitstage j jours dias",
     week="w wk wks week weeks wochen semaines semanas",
-    month="mth mths month months monate mois meses",
+    month="mo mth mths month months monate mois meses",
+    year="yr yrs year years jahre ans anos",
 )
 _IN_DAYS = Phrases(
     "planned delivery time, planned deliv time, in-house production time, planlieferzeit, total shelf life"
@@ -90,6 +91,8 @@ _KNOWN = {*_CLOCKS, *SPANS, *_COUNTED, *_WORKED, *_COUNTING, *CURRENCIES, *QUANT
 _NO_UNIT = Phrases(
     "qty, quantity, base, net, gross, item, open, forecast, fixed, average, max, en, uom, percent, of, cost, value"
 )
+_OF_ONE = ("parent", "assembly", "product", "part", "fg", "finished", "end", "stuck", "stk", "st", "unite", "unidad")
+_DENOMINATOR = re.compile(r"(?:\b(?:per|pro|je|par|por) |[(\[][^)\]]*/ ?)([^\W\d]+)")
 _TOKEN = re.compile(r"[/€$£]|\d+s\b|\d+|[^\W\d_]+")
 
 
@@ -98,7 +101,7 @@ class Unit(NamedTuple):
     """What a time is measured in."""
     per: str | None = None
     """The span of time that the figure is for."""
-    pieces: int = 1
+    pieces: float = 1
     """How many units the figure is for."""
     scale: float = 1
     """As in thousands."""
@@ -110,6 +113,10 @@ class Unit(NamedTuple):
 def _tokens(text: str) -> list[str]:
     text = re.sub(r"\bp\.\s?a\b", "pa", folded(text[:100])).replace("10^3", "1000")
     return _TOKEN.findall(re.sub(r"(?<=\d)[,.' ](?=000)", "", text))
+
+
+def _count(token: str) -> float:
+    return int(token) if token.isascii() and token.isdigit() else _SCALES.get(token, 0)
 
 
 @functools.lru_cache(maxsize=4096)
@@ -127,7 +134,7 @@ def unit_of(heading: str) -> Unit:
     return Unit(
         clock=next((_CLOCKS[token] for token in reversed(timed) if token in _CLOCKS), None),
         per=next(iter(spans), None),
-        pieces=next((int(token) for token in below if re.fullmatch("10{1,6}", token)), 1),
+        pieces=1 if above[-1:] and above[-1].isdigit() else next(filter(None, map(_count, below[:2])), 1),
         scale=next((_SCALES[token] for token in above[1:] if token in _SCALES), 1),
         quantity=last if last in QUANTITIES and is_plain and last not in (*_SCALES, "unit", "units") else None,
         currency=next((CURRENCIES[token] for token in tokens if token in CURRENCIES), None),
@@ -165,6 +172,12 @@ def unknown_unit(heading: str) -> str | None:
     return None
 
 
+def denominator(heading: str) -> str | None:
+    """What a figure is for, as a batch or a kilogram, if that is neither a count of pieces nor a span of time."""
+    found = _DENOMINATOR.search(folded(heading[:100]).replace("_", " "))
+    return found[1] if found and found[1] not in {*_PIECES, *_SCALES, *SPANS, *_CLOCKS, *_OF_ONE} else None
+
+
 def quantity_unit(text: str) -> tuple[str, str, float]:
     """Its dimension, name and size. One that is not known is a dimension of its own."""
     name = folded(text).removesuffix("(s)").rstrip(".")
@@ -178,6 +191,11 @@ def is_quantity(text: str) -> bool:
 def is_clock(cell: object) -> bool:
     """Whether a cell holds a unit of time and nothing else."""
     return isinstance(cell, str) and unit_of(cell).clock is not None and not without_unit(cell)
+
+
+def is_time_unit(text: str) -> bool:
+    """As `min`, `Tage` or `daily`."""
+    return bool(span_counted(text) or any(unit_of(text)[:2])) and not without_unit(without_span(text))
 
 
 def span_counted(heading: str) -> str | None:
@@ -213,5 +231,5 @@ def unit_in_words(role: str, heading: str) -> str:
         return ""
     unit = unit_of(heading)
     names = (f"{unit.scale:g}s" * (unit.scale > 1), "%" * ("%" in heading), unit.currency, unit.clock, unit.quantity)
-    spans = (f"per {unit.pieces}" * (unit.pieces > 1), unit.per and f"per {unit.per}")
+    spans = (f"per {unit.pieces:g}" * (unit.pieces > 1), unit.per and f"per {unit.per}")
     return " ".join(filter(None, (*names, *spans))).replace("per", "amounts per", not any(names))

@@ -1,12 +1,19 @@
-"""Whether a column or a table that is not read may bear on the plan.
+"""Whether a column that is not read may bear on the plan.
 
 Figures and dates do, unless they are known not to. So do words that sort orders, stock or lines into kinds.
 """
 
 import re
-from collections.abc import Iterable
 
 from lotcp.io.applying.frame import Frame
+from lotcp.io.applying.unread_tables import (
+    AN_AMOUNT,
+    PHANTOM_CODES,
+    SAMPLED_ROWS,
+    has_capacity,
+    is_a_duration,
+    names_ours,
+)
 from lotcp.io.cells.numbers import counts_up, is_number, readings
 from lotcp.io.cells.sheet import Row, Value, quoted, text_of
 from lotcp.io.facts import Facts
@@ -15,17 +22,13 @@ from lotcp.io.mapping.schema import SERIES
 from lotcp.io.periods import labels
 from lotcp.io.vocabulary import kinds, rules
 from lotcp.io.vocabulary.headings import USUAL, mentions_total
-from lotcp.io.vocabulary.meanings import CALENDARS, CHANGEOVERS, HOLIDAYS, UNAVAILABLE, line_kind, meanings_of, word_for
+from lotcp.io.vocabulary.meanings import UNAVAILABLE, line_kind, meanings_of, word_for
 from lotcp.io.vocabulary.plant import plant_role
-from lotcp.io.vocabulary.units import is_clock, is_quantity, quantity_unit, span_counted, without_span
+from lotcp.io.vocabulary.units import is_quantity, is_time_unit, quantity_unit
 from lotcp.io.vocabulary.words import Phrases, folded, loosely, words_of
 
-SAMPLED_ROWS = 2000
-
 _INDEX_HEADING = re.compile(r"|unnamed(: ?\d+)?|index|level_0|#", re.IGNORECASE)
-_AN_AMOUNT = re.compile(r"[-+]?\d[\d.,]* ?(%|[^\W\d]{1,7})")
-_PHANTOM_CODES = ("ph", "pht", "phn", "phan", "phant", "dummy", "pseudo", "kit")
-_TELLING_CODES = {"items": _PHANTOM_CODES, "bill": (*_PHANTOM_CODES, "out", "bp", "byp", "cp", "cop")}
+_TELLING_CODES = {"items": PHANTOM_CODES, "bill": (*PHANTOM_CODES, "out", "bp", "byp", "cp", "cop")}
 _CANCELLED = re.compile(r"cancel|storn|annul|anulad")
 _OF_A_WORK_CENTRE = Phrases("id, code, ref, key, group, plant, site, phone, zip, centre, center")
 _KEYS = {
@@ -40,10 +43,6 @@ _MOST_KINDS = 20
 
 def is_unnamed(heading: Value) -> bool:
     return _INDEX_HEADING.fullmatch(text_of(heading)) is not None
-
-
-def _has_capacity(facts: Facts) -> bool:
-    return "capacity" in (*facts.statements, *facts.values) or bool(facts.resources)
 
 
 class UnreadColumn:
@@ -146,7 +145,7 @@ class UnreadColumn:
         heading, kind, frame = self._heading, self._kind, self._frame
         if self._is_index and self._filled > 2 and not rules.looks_like_rule(heading):
             return False
-        if USUAL.role(heading) in DESCRIPTIVE_FIELDS and not _has_capacity(self._facts):
+        if USUAL.role(heading) in DESCRIPTIVE_FIELDS and not has_capacity(self._facts):
             return False
         if "date" in self._words or USUAL.role(heading) == "period":
             return kind not in (*SERIES, "holidays", "deliveries") and not rules.LOGS.within(heading)
@@ -188,15 +187,16 @@ class UnreadColumn:
     def _is_another_unit(self) -> bool:
         """Than the stock unit of the row's item. Or the unit of a time, alone or after its figure."""
         frame, facts, texts = self._frame, self._facts, self._texts
-        if all(map(_AN_AMOUNT.fullmatch, texts)) and (
-            rules.looks_like_rule(self._heading) or "%" in "".join(texts) or all(map(_is_a_duration, texts))
+        if all(map(AN_AMOUNT.fullmatch, texts)) and (
+            rules.looks_like_rule(self._heading) or "%" in "".join(texts) or all(map(is_a_duration, texts))
         ):
             return not rules.is_harmless(self._heading)
-        if all(is_clock(text) or (span_counted(text) and not without_span(text)) for text in texts):
+        if all(map(is_time_unit, texts)):
             return len(texts) > 1 or not frame.figure
         is_unit = (rules.UNITS.within(self._heading) and "business" not in self._words) or all(map(is_quantity, texts))
         if self._kind == "items":  # which have units of weight and of size, too
-            is_unit = "uom" in meanings_of(self._heading) and any(not each.is_demand for each in facts.amounts)
+            is_idle = self._words & {"order", "purchase", "sale"} and all(each.is_demand for each in facts.amounts)
+            is_unit = "uom" in meanings_of(self._heading) and not is_idle
         if not is_unit:
             return False
 
@@ -222,7 +222,7 @@ class UnreadColumn:
             return is_status and "blocked" in said
         if kind in ("holidays", "changeovers"):
             return any(loosely(text) in facts.resources or _PART_OF_A_DAY.within(text) for text in texts)
-        if kind == "resources" and facts.changeovers and _names_ours(texts, facts):
+        if kind == "resources" and facts.changeovers and names_ours(texts, facts):
             return True  # what it is set up for
         words = UNAVAILABLE if kind == "stock" else _CANCELLED
         return bool(said & {"closed", "blocked", "unstarted"}) or any(words.search(folded(text)) for text in texts)
@@ -260,55 +260,3 @@ class UnreadColumn:
 
 def _is_dated(text: str) -> bool:
     return labels.is_date(text) or (labels.WEEK in labels.readings(text) and "w" in text.casefold())
-
-
-def _names_ours(names: Iterable[str], facts: Facts) -> bool:
-    """Whether any is that of an item, a family or a resource."""
-    families = facts.statements.get("family", {}).values()
-    known = {*facts.resources, *(loosely(name) for statement in families for name in statement.values.values())}
-    return any(facts.item_named(name) or loosely(name) in known for name in names)
-
-
-def table_bears(rows: list[Row], title: str, is_hidden: bool, facts: Facts) -> bool:
-    """It is named or headed as rules or stock are, or has figures for the plan's items, or may list days off."""
-    header, *body = rows
-    is_ruled = rules.looks_like_rule(title) or kinds.kind_of(title) in (RECEIPTS, kinds.STOCK)
-    is_calendar = HOLIDAYS.within(title) or (CALENDARS.within(title) and _has_capacity(facts))
-    if is_hidden or is_ruled or is_calendar or CHANGEOVERS.within(title):
-        return is_ruled or not is_hidden
-
-    def holds_figures(column: int) -> bool:
-        cells = (row.at(column) for row in body)
-        return 2 * sum(is_number(cell) or _is_a_duration(text_of(cell)) for cell in cells) > len(body)
-
-    headings = [text for cell in header.cells[:200] if 0 < len(text := text_of(cell)) < 60]
-    figures = [*filter(holds_figures, range(min(max(len(row.cells) for row in rows), 200)))]
-    if figures and all(sum(_names_ours([text_of(cell)], facts) for cell in row.cells[:5]) > 1 for row in body[:20]):
-        return True  # as from one to another
-    figures = [at for at in figures if not rules.is_harmless(text_of(header.at(at)))]
-    names = {cell for row in rows for cell in row.cells[:20] if isinstance(cell, str)}
-    is_ours = _names_ours(names, facts)
-    if not figures:
-        said = {*map(word_for, names)}
-        has_units = any(line.measure.unit for line in facts.bill) or any(each.measure.unit for each in facts.amounts)
-        is_master = "phantom" in said or any(name.casefold() in _PHANTOM_CODES for name in names)
-        is_master |= has_units and any(is_quantity(text_of(cell)) for row in body for cell in row.cells[1:20])
-        orders = {order.number for each in facts.amounts for order in each.orders} - {""}
-        has_statuses = "closed" in said and any(text_of(cell) in orders for row in body for cell in row.cells[:5])
-        return sum(map(rules.COMPONENTS.within, headings)) > 1 or (is_ours and is_master) or has_statuses
-    if all(USUAL.role(header.at(at)) in DESCRIPTIVE_FIELDS for at in figures) and not _has_capacity(facts):
-        return any(map(CHANGEOVERS.within, headings))
-    return is_ours or any(map(rules.looks_like_rule, headings))
-
-
-def _is_a_duration(text: str) -> bool:
-    return bool(_AN_AMOUNT.fullmatch(text) and span_counted(text))
-
-
-def lists_days(rows: list[Row], facts: Facts) -> bool:
-    """Dates within the plan, with little beside them, may be holidays."""
-    days = facts.calendar.days if facts.labels and _has_capacity(facts) else []
-    dated = [[text for text in map(text_of, row.cells[:6]) if labels.is_date(text)] for row in rows]
-    dated = [texts for texts, row in zip(dated, rows, strict=True) if texts and len(row.filled()) < 7]
-    found = (day for texts in dated for text in texts for day in labels.readings(labels.without_time(text)).values())
-    return bool(days) and len(dated) >= max(len(rows) - 1, 1) and any(days[0] <= day < days[-1] for day in found)
