@@ -15,6 +15,17 @@ _CANCELLED = 1e-12
 """A sum this much smaller than its terms is taken for zero."""
 
 
+class Expiry(NamedTuple):
+    """By cell, or by item and period: what the rows on shelf life and waste say."""
+
+    waste: Ints
+    """The free variable that is thrown away, if there is one."""
+    life: Ints
+    """The number of periods, for an item that keeps."""
+    receipts: Floats
+    """All that arrives for certain, but for lots and the opening stock."""
+
+
 class Bill(NamedTuple):
     """A cell is one period of one component; they run component by component. Users come before what they use."""
 
@@ -37,6 +48,7 @@ class Bill(NamedTuple):
     floor: Floats
     ceiling: Floats
     """By cell: the limits of the physical stock."""
+    expiry: Expiry
 
     def lots(self, items: Items) -> Ints:
         """By cell: the production variable."""

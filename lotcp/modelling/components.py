@@ -14,7 +14,7 @@ import numpy as np
 
 from lotcp.engine.arrays import Bools, Floats, Ints
 from lotcp.engine.interruption import checkpoint
-from lotcp.modelling.bill import NO_VARIABLE, Bill
+from lotcp.modelling.bill import NO_VARIABLE, Bill, Expiry
 from lotcp.modelling.draft import Draft
 from lotcp.modelling.expressions import Expression, as_quantity, variables_at
 from lotcp.modelling.labels.axes import tidy
@@ -42,10 +42,11 @@ class Echelons:
         lots: Ints,
         late: Ints,
         is_late: Ints,
+        expiry: Expiry,
     ) -> None:
         """`physical` has the items' tables as they were given, but for the demand. `late` is the physical backlog."""
         self.is_component, self.physical, self.physical_opening = is_component, physical, opening
-        self.demand, self.ordered, self.late, self.is_late = demand, ordered, late, is_late
+        self.demand, self.ordered, self.late, self.is_late, self.expiry = demand, ordered, late, is_late, expiry
         drawn = _running_total(draft, demand)
         # The variable part is stock further down, so the constant part is what all plans must have drawn.
         due = np.maximum.accumulate(drawn.constant, axis=1)
@@ -153,7 +154,8 @@ def bill_of(draft: Draft, items: Items) -> Bill | None:
         np.maximum.at(depth, parts, 1 + depth[users])
     opening = gathered([group.physical_opening for group in groups])
     floor, ceiling = (gathered([group.physical[:, row] for group in groups]) for row in (_FLOOR, _CEILING))
-    bill = Bill(positions, opening, depth[positions], draws.low, draws, beyond, late, is_late, floor, ceiling)
+    expiry = Expiry._make(map(gathered, zip(*(group.expiry for group in groups), strict=True)))
+    bill = Bill(positions, opening, depth[positions], draws.low, draws, beyond, late, is_late, floor, ceiling, expiry)
     return bill._replace(demand=_eased_demand(bill, items))
 
 

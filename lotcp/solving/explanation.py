@@ -96,7 +96,7 @@ def _structure(draft: Draft, task: Task, model: Features) -> Iterator[str]:
         kinds = {"with whole lots or multiples": stepped, "continuous": len(items.first) - stepped}
         quantities = ", ".join(f"{count:,} {kind}" for kind, count in kinds.items() if count)
         yield f"{counted(len(items.first), 'item')} over {counted(int(items.periods.max()), 'period')}: {quantities}"
-    if flat.bill is not None and has_levels(flat):
+    if flat.bill is not None and has_levels(flat) and (flat.owner[flat.bill.draws.variables] >= 0).any():
         depth = int(flat.bill.depth.max()) + 1
         yield f"a bill of materials: {counted(len(flat.bill.components), 'component')}, {counted(depth, 'level')}"
     if len(flat.drawn):

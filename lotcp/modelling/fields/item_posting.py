@@ -11,7 +11,7 @@ import numpy as np
 from lotcp.engine.arrays import Bools, Floats
 from lotcp.engine.errors import InputError, suggest
 from lotcp.engine.interruption import checkpoint
-from lotcp.modelling.bill import NO_VARIABLE
+from lotcp.modelling.bill import NO_VARIABLE, Expiry
 from lotcp.modelling.components import Component, Echelons
 from lotcp.modelling.draft import Draft
 from lotcp.modelling.expressions import Expression
@@ -165,7 +165,13 @@ class _Posting:
         self._outflow, self._echelons = items.demand - Sums.of(self._waiting).growth() + Sums.of(self._waste), None
         if self._is_component.any():
             demand = on_arrivals(draft, (self._outflow - items.receipts).only(self._is_component))
-            variables = self._inflow, self._short, self._is_short
+            life = np.minimum(items.shelf_life[:, None], np.full(self._waste.shape, self._periods)).astype(np.int64)
+            variables = (
+                self._inflow,
+                self._short,
+                self._is_short,
+                Expiry(self._waste, life, items.receipts + items.inflow.constant),
+            )
             self._echelons = Echelons(draft, self._is_component, tables, opening, demand, items.ordered, *variables)
             tables, opening = self._echelons.tables, self._echelons.opening
             self._inventory += self._echelons.beyond

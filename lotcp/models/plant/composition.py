@@ -25,7 +25,7 @@ from lotcp.modelling.sparse.sums import Sums
 from lotcp.models.composed import Composition, Value
 from lotcp.models.plant.arrays import PlantArrays, PlantLine
 from lotcp.models.plant.ledger import ledger_of, plan_of
-from lotcp.models.plant.waste import needs_no_waste
+from lotcp.models.plant.waste import expired_opening_stock, has_known_waste
 from lotcp.propagators.items import BACKLOG, spans
 from lotcp.solving.model_solve import Hints
 from lotcp.solving.result import Plan
@@ -67,7 +67,11 @@ class _Composer:
         self._overtime: list[_Block] = []
         self._opened: list[_Block] = []
         self._forecasts: list[_Block] = []
-        self._waste_cost = np.where(needs_no_waste(plant) & is_final, np.inf, plant.waste_cost)
+        is_known = has_known_waste(plant) & is_final
+        self._waste_cost = np.where(is_known, np.inf, plant.waste_cost)
+        self._expired = expired_opening_stock(plant) * is_known[:, None]
+        if self._expired.any():
+            self.model.add_cost(self._expired.sum(axis=1) @ np.nan_to_num(plant.waste_cost, posinf=0.0))
         self._post_items(is_final)
         self._post_resources()
 
@@ -119,7 +123,8 @@ class _Composer:
         fields |= {field: getattr(plant, table)[items] for field, table in _STOCK_TABLES.items()}
         fields["waste_cost"] = self._waste_cost[items]
         alone = item_fields(names, self._labels, plant.demand[items], ways, **fields)
-        return alone._replace(demand=alone.demand + drawn - inflow, is_dependent=is_dependent, inflow=inflow)
+        demand = alone.demand + drawn - inflow + self._expired[items]
+        return alone._replace(demand=demand, is_dependent=is_dependent, inflow=inflow)
 
     def _flows(self, routes: Ints, targets: Ints, count: int, rates: Floats, on_arrival: bool = False) -> Sums:
         plant = self._plant
@@ -182,7 +187,7 @@ class _Composer:
             own = posted.firsts[:, None] + BACKLOG * plant.periods + np.arange(plant.periods)
             late = read(np.where(is_own, own, posted.late)) + read(posted.kept)
             deliveries[items] = plant.demand[items] - np.diff(late, axis=1, prepend=0.0) - read(posted.lost)
-            waste[items] = read(posted.waste)
+            waste[items] = read(posted.waste) + self._expired[items]
         lots = started(read(self._counts), self._sizes[:, None])
         orders = {at: solved_orders(self._draft, line, value) for at, line in self._lines.items()}
         return plan_of(plant, lots, np.maximum(deliveries, 0.0), waste, orders)

@@ -1,16 +1,23 @@
-"""The items that some best plan never throws away. Without waste, an item's pricing keeps its shelf life exactly."""
+"""The waste that needs no deciding. Without variables for it, an item's pricing keeps its shelf life exactly."""
 
 import numpy as np
 
-from lotcp.engine.arrays import Bools
+from lotcp.engine.arrays import Bools, Floats
 from lotcp.models.plant.arrays import PlantArrays
 
 
-def needs_no_waste(plant: PlantArrays) -> Bools:
-    """By item: whatever it would throw away could be left unmade instead, which only lowers its lots and stock.
+def expired_opening_stock(plant: PlantArrays) -> Floats:
+    """Items by periods: what customers cannot take of it within its life."""
+    since = np.arange(plant.periods) - plant.shelf_life[:, None]
+    left = plant.opening + plant.receipts[:, 0] - (plant.demand * (since <= 0)).sum(axis=1)
+    return np.maximum(left, 0.0)[:, None] * (since == 0) * plant.may_be_wasted[:, None]
 
-    So its lots can shrink freely, nothing gains by them, no floor asks for its stock, and customers take its opening
-    stock in time.
+
+def has_known_waste(plant: PlantArrays) -> Bools:
+    """By item: whether some best plan throws away just its `expired_opening_stock`.
+
+    Anything else could be sold, or left unmade, which only lowers its lots and stock. So its lots can shrink freely,
+    nothing gains by them, no floor asks for its stock, and no other item's lots decide how much of it expires.
     """
     is_rigid = (plant.lot_multiple > 0) | (plant.min_lot + plant.min_production).any(axis=1)
     is_rigid[plant.drawer] = is_rigid[plant.maker] = True
@@ -19,7 +26,8 @@ def needs_no_waste(plant: PlantArrays) -> Bools:
     may_pay = (plant.floor + plant.safety_stock).sum(axis=1) + plant.receipts[:, 1:].sum(axis=1) > 0
     may_pay[plant.by_product] = True
     opening, is_fresh = plant.opening + plant.receipts[:, 0], np.arange(plant.periods) <= plant.shelf_life[:, None]
-    may_pay |= opening > (plant.demand * is_fresh * ~(plant.may_be_late | plant.may_be_lost)).sum(axis=1)
+    is_left = opening > (plant.demand * is_fresh * ~(plant.may_be_late | plant.may_be_lost)).sum(axis=1)
+    may_pay[plant.component] |= is_left[plant.component]
     if plant.is_integer:
         # Whole lots shrink by whole units.
         is_rigid |= plant.yields < 1

@@ -9,7 +9,7 @@ import numpy as np
 
 from lotcp.engine.arrays import Bools, Floats, Ints
 from lotcp.engine.interruption import checkpoint
-from lotcp.modelling.bill import Bill
+from lotcp.modelling.bill import Bill, Expiry
 from lotcp.modelling.flat import FlatModel, with_bounds
 from lotcp.modelling.physical import physical_form
 from lotcp.propagators.items import BACKLOG, BLOCKS, INVENTORY, PRODUCTION, SETUP, block
@@ -18,6 +18,9 @@ from lotcp.solving.backends.formulation import linearised
 from lotcp.solving.structure.bill_arcs import TYPICAL_COVER, BillArcs, LotRules
 from lotcp.solving.structure.own_lots import OwnLots, own_lots_of
 from lotcp.solving.task import Task
+
+MOST_PRICED_WASTE = 0.05
+"""As a share of all items' periods."""
 
 
 @dataclass(frozen=True)
@@ -46,6 +49,8 @@ class SupplyNetwork:
     """The Booleans that say that a component is late, which are no columns, and the columns of their backlog."""
     flow: Floats
     """By item: a typical period's requirement."""
+    expiry: Expiry
+    """Items by periods. Its waste are columns."""
 
     @cached_property
     def scale(self) -> Floats:
@@ -89,8 +94,13 @@ class SupplyNetwork:
 
 
 def has_levels(flat: FlatModel) -> bool:
-    """Whether some item draws on another's production, and all have the same periods."""
-    return flat.bill is not None and not np.ptp(flat.items.periods) and bool(_is_arc(flat, flat.bill).any())
+    """Whether all items have the same periods, and some draw on others' lots or many may be thrown away.
+
+    Netting serves both, and prices serve neither.
+    """
+    if (bill := flat.bill) is None or np.ptp(flat.items.periods):
+        return False
+    return bool(_is_arc(flat, bill).any() or (bill.expiry.waste >= 0).sum() > MOST_PRICED_WASTE * len(flat.setups))
 
 
 def supply_network(task: Task, tight: FlatModel | None = None) -> SupplyNetwork:
@@ -139,7 +149,7 @@ def supply_network(task: Task, tight: FlatModel | None = None) -> SupplyNetwork:
     flow = _flow(arcs, demand + physical.opening[:, None] * (np.arange(shape[1]) == 0))
     links = arcs, rules, demand, other_draws, rows, _lot_limits(rules, highs)
     columns = prices, physical.offset, lows, highs, tight.integer[variables], variables
-    return SupplyNetwork(*links, *columns, own, (flags, column[flagged]), flow)
+    return SupplyNetwork(*links, *columns, own, (flags, column[flagged]), flow, _expiry(tight, bill, column))
 
 
 def planning_network(task: Task, network: SupplyNetwork) -> SupplyNetwork:
@@ -155,6 +165,15 @@ def planning_network(task: Task, network: SupplyNetwork) -> SupplyNetwork:
 
 def _is_arc(flat: FlatModel, bill: Bill) -> Bools:
     return np.isin(bill.draws.variables, block(flat.items, PRODUCTION)) & (bill.draws.coefficients > 0)
+
+
+def _expiry(flat: FlatModel, bill: Bill, column: Ints) -> Expiry:
+    shape, (waste, life, receipts) = (len(flat.items.first), flat.items.periods.item(0)), bill.expiry
+    tables = Expiry(np.full(shape, -1), np.full(shape, shape[1]), np.zeros(shape))
+    waste = np.where((waste >= 0) & (flat.highs[waste] > 0), column[waste], -1)
+    for table, cells in zip(tables, (waste, life, receipts), strict=True):
+        table[bill.components] = cells.reshape(-1, shape[1])
+    return tables
 
 
 def _draws(flat: FlatModel, bill: Bill, own: OwnLots, column: Ints) -> tuple[BillArcs, Rows]:

@@ -8,7 +8,8 @@ import pytest
 import lotcp
 from lotcp.io.templates import EXAMPLES
 from lotcp.models.plant.arrays import PlantArrays
-from lotcp.models.plant.waste import needs_no_waste
+from lotcp.models.plant.waste import expired_opening_stock, has_known_waste
+from lotcp.solving.strategy import GENERAL
 from tests.models.plant.cases import optimum, tiny, with_process
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -116,21 +117,40 @@ def test_a_rule_can_be_added_to_the_model():
 
 
 def test_waste_is_left_out_only_where_it_cannot_pay():
-    spared = 0
+    spared = expired = 0
     for seed in range(90):
         data, draw = tiny(seed), random.Random(seed)
         for item in data["items"]:
-            item |= {"shelf_life": draw.randint(0, 1), "waste_cost": 0}
+            item |= {"shelf_life": draw.randint(0, 1), "waste_cost": draw.randint(0, 1)}
             for way in [item, *item.get("routes", ())]:
-                for field in ("min_lot", "lot_multiple", "receipts", "safety_stock", "initial_inventory"):
+                for field in ("min_lot", "lot_multiple", "receipts", "safety_stock"):
                     way.pop(field, None) if draw.random() < 0.7 else None
-        is_spared = needs_no_waste(PlantArrays(lotcp.read(data)))
-        if is_spared.any():
-            best, spared = optimum(data), spared + 1
-            for at in np.flatnonzero(is_spared):
-                del data["items"][at]["waste_cost"]
-            assert optimum(data) == pytest.approx(best, abs=1e-5), seed
-    assert spared > 20
+            item["initial_inventory"] = draw.choice([0, 3, 9])
+        plant = PlantArrays(problem := lotcp.read(data))
+        if (is_known := has_known_waste(plant)).any():
+            spared, expired = spared + 1, expired + expired_opening_stock(plant)[is_known].any()
+            cost = lotcp.solve(problem, engine="mip", threads=1).cost
+            assert (math.inf if cost is None else cost) == pytest.approx(optimum(data), abs=1e-4), seed
+    assert spared > 20 and expired > 3
+
+
+def test_netting_throws_away_what_expires_and_no_path_is_longer_than_a_life():
+    """Without the search, the methods for a bill of materials run even on tiny plants."""
+    others = sorted({method.name for method in GENERAL} - {"annealing across levels", "supply paths"})
+    gaps = []
+    for seed in range(30):
+        draw = random.Random(seed)
+        item = {"name": "a", "demand": [draw.choice([0, 3, 8]) for _ in range(6)], "setup_cost": 40, "holding_cost": 1}
+        item |= {"shelf_life": draw.randint(0, 2), "waste_cost": draw.randint(0, 1), "min_lot": draw.choice([1, 5])}
+        further = {"receipts": [draw.choice([0, 8]) for _ in range(6)], "initial_inventory": 9, "backlog_cost": 9}
+        further |= {"min_inventory": [draw.choice([0, 3]) * item["shelf_life"] for _ in range(6)]}
+        item |= dict([draw.choice([*further.items()])])
+        item |= {"components": {}, "uses": []}
+        data = {"model": "plant", "quantities": "continuous", "items": [item], "resources": []}
+        result, best = lotcp.solve(lotcp.read(data), threads=1, work_limit=0.05, without=others), optimum(data)
+        assert result.bound <= best + 1e-6, seed
+        gaps.append(result.gap)
+    assert np.median(gaps) < 0.1
 
 
 def test_a_plant_that_must_keep_stock_has_a_plan_where_mrp_and_making_nothing_both_fail():

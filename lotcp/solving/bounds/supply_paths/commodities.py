@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lotcp.engine.arrays import Bools, Floats
+from lotcp.engine.arrays import Bools, Floats, Ints
 from lotcp.propagators.items import INVENTORY, SETUP
 from lotcp.propagators.rows import Rows, join_rows, row_of_entries, row_sums, rows_from_entries, take_rows
 from lotcp.solving.bounds.supply_paths.path_pricing import NEVER, RECEIVE, price_units
@@ -24,6 +24,8 @@ class Commodities(NamedTuple):
     most_multipliers: Floats
     barred: Floats
     """By kind of flow, item and period: NEVER where there can be none, and otherwise 0."""
+    life: Ints
+    """By item: the most periods by which a lot may come before the demand that it meets."""
 
 
 def commodities_of(network: SupplyNetwork) -> Commodities | None:
@@ -58,7 +60,16 @@ def commodities_of(network: SupplyNetwork) -> Commodities | None:
     allowed = [rules.may_make, np.ones_like(has_relief), rules.may_be_late, is_supplied.reshape(demand.shape)]
     barred = np.where(allowed, 0.0, NEVER)
     lowest = np.append(np.zeros(len(limits.low)), -_disposal_costs(network, barred).ravel()[is_supplied])
-    return Commodities(np.maximum(demand, 0.0), fixed_stock, rows, lowest, most_multipliers(network, rows), barred)
+    multipliers = lowest, most_multipliers(network, rows)
+    return Commodities(np.maximum(demand, 0.0), fixed_stock, rows, *multipliers, barred, _lives(network))
+
+
+def _lives(network: SupplyNetwork) -> Ints:
+    """A later supply that is netted off its own period's demand would seem to leave older stock behind."""
+    draws, (_, life, receipts) = network.other_draws, network.expiry
+    is_netted = row_sums(draws, draws.coefficients * network.lows[draws.variables]).reshape(life.shape) < 0
+    is_netted |= (receipts > 0) | (network.demand < 0) | (np.diff(network.rules.floor, prepend=0.0) < 0)
+    return np.where(is_netted[:, 1:].any(axis=1), life.shape[1], life[:, 0])
 
 
 def _net_supplies(network: SupplyNetwork, demand: Floats) -> Floats:

@@ -121,7 +121,7 @@ class PathShares(SetupOracle):
         flows, loose = np.zeros(rates.shape), self._loose.copy()
         price_units(network.arcs, rates, unit_cost, way)
         state = self._moved, self._cost, self._way, self._used_in, self._made_in, flows, loose
-        cost = price_paths(network.arcs, self._paths, demand, rates, unit_cost, *state)
+        cost = price_paths(network.arcs, self._paths, demand, self._commodities.life, rates, unit_cost, *state)
         trace_units(network.arcs, way, loose, flows)
         flows[INVENTORY] += fixed_stock
         network.blocks(values)[:SETUP], values[supplies] = flows[:RECEIVE], flows[RECEIVE].ravel()

@@ -81,6 +81,7 @@ def price_paths(
     arcs: BillArcs,
     paths: SupplyPaths,
     demand: Floats,
+    life: Ints,
     rates: Floats,
     unit_cost: Floats,
     shares: Singles,
@@ -115,6 +116,8 @@ def price_paths(
                                 cost[row, t] += size * arcs.amount[arc, t] * unit_cost[arcs.part[arc], t - lead]
                             else:
                                 cost[row, t] += cost[child - first, t - lead]
+                for t in range(due - life[item] if node == first else 0):
+                    cost[row, t] = NEVER
                 _carry(rates, item, size, end, end == T, cost, way, row)
                 used_in[row] = -1
             total += cost[0, due]

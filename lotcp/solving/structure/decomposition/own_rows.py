@@ -47,7 +47,7 @@ def compile_own_rows(flat: FlatModel, rows: Rows, columns: VariableTable) -> tup
     is_amount = is_free & ~columns.is_flag & np.isfinite(columns.lows) & (columns.item >= 0)
     splits = find_splits(flat, rows, is_amount & (columns.lows >= 0))
     may_flow = is_amount & np.isfinite(columns.highs)
-    may_flow[splits.parts] = False
+    may_flow[splits.parts] = may_flow[_limited_by_lots(flat, rows, splits.parts, columns.period)] = False
     floors, shortfalls, levels = _find_safety_stocks(flat, rows, columns, item, may_flow)
     may_flow[shortfalls] = is_amount[shortfalls] = False
     is_floor, safety = np.zeros(len(item), bool), np.zeros(size)
@@ -89,6 +89,16 @@ def compile_own_rows(flat: FlatModel, rows: Rows, columns: VariableTable) -> tup
         is_range &= ~is_long
         is_wanted &= ~layering.is_open_ended & (~is_too_wide | (np.bincount(item[is_long], minlength=count) > 0))
     return no_diagrams(count), np.zeros(count, bool), np.zeros(len(item), bool)
+
+
+def _limited_by_lots(flat: FlatModel, rows: Rows, parts: Ints, period: Ints) -> Ints:
+    """Amounts that an earlier lot limits, as it does waste. A programme on the stock could not keep that limit."""
+    is_lot, row = np.zeros(len(period), bool), row_of_entries(rows)
+    is_lot[block(flat.items, PRODUCTION)] = is_lot[parts] = True
+    on_lot = is_lot[rows.variables]
+    is_limit = (row_sums(rows, 1.0 * ~on_lot) == 1) & (np.diff(rows.starts) > 1)
+    last = extremes(row, period[rows.variables], len(rows.low), on_lot)[1]
+    return rows.variables[is_limit[row] & ~on_lot & (period[rows.variables] > last[row])]
 
 
 def _find_safety_stocks(

@@ -28,7 +28,8 @@ from lotcp.solving.structure.bill_arcs import BillArcs
 def net_item(arcs: BillArcs, mrp: Mrp, state: State, item: int, scratch: Floats) -> bool:
     """Opens a setup where stock would otherwise run out, and closes those without a lot. O(T) and the arcs' changes.
 
-    A shortage that no setup can avert is written as backlog. Returns whether any lot has changed.
+    A shortage that no setup can avert is written as backlog, and what expires as waste. Returns whether any lot
+    has changed.
     """
     table, values, cells, T = mrp.table, state.values, mrp.loss.size, mrp.loss.shape[1]
     x, eps, step = item * T, mrp.tolerance[item], mrp.step[item]
@@ -63,6 +64,10 @@ def net_item(arcs: BillArcs, mrp: Mrp, state: State, item: int, scratch: Floats)
     stock, has_changed, latest, surplus = 0.0, False, 0, 0.0
     for t in range(T):
         stock -= values[state.requirements + x + t]
+        expired, perishes = 0.0, mrp.waste[item, t] != NO_COLUMN
+        if perishes:
+            expired = max(stock - _fresh(mrp, values, item, t), 0.0)
+            stock -= expired
         lot = max(vital[t] - table[LOSABLE, item, t] - stock, table[LEAST, item, t])
         if lot > eps or values[SETUP * cells + x + t] > 0:
             lot = max(lot, wanted[t] - stock)
@@ -87,6 +92,10 @@ def net_item(arcs: BillArcs, mrp: Mrp, state: State, item: int, scratch: Floats)
             write(state, state.extras + x + latest, surplus)
         write(state, SETUP * cells + x + t, 1.0 if lot > 0 else table[FORCED, item, t])
         stock += values[x + t]
+        if perishes:
+            unsold = max(stock, 0.0) if mrp.life[item, t] == 0 else 0.0
+            write(state, mrp.waste[item, t], expired + unsold)
+            stock -= unsold
         floor = table[FLOOR, item, t]
         if mrp.loss[item, t] != NO_COLUMN:
             lost = min(max(max(floor, vital[t]) - stock, 0.0), table[LOSABLE, item, t])
@@ -97,6 +106,16 @@ def net_item(arcs: BillArcs, mrp: Mrp, state: State, item: int, scratch: Floats)
             write(state, INVENTORY * cells + x + t, held)
         write(state, BACKLOG * cells + x + t, late)
     return has_changed
+
+
+@inner_kernel
+def _fresh(mrp: Mrp, values: Floats, item: int, t: int) -> float:
+    """What may still be held at the period's close, but for its own lot."""
+    life, x = mrp.life[item, t], item * mrp.loss.shape[1]
+    fresh = mrp.receipts[item, t] if life else 0.0
+    for earlier in range(t - life + 1, t):
+        fresh += values[x + earlier] + mrp.receipts[item, earlier]
+    return fresh
 
 
 @inner_kernel

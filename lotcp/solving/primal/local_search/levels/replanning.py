@@ -119,7 +119,7 @@ def replan(
             unit + charges.prices[x + t] + table[ROUTE_PRICE, item, t],
         )
         lot = holding = 0.0
-        for due in range(t, end):
+        for due in range(t, min(end, t + mrp.life[item, t] + 1)):
             lot += need[due]
             holding += need[due] * (table[HELD_SO_FAR, item, due] - table[HELD_SO_FAR, item, t])
             if lot > table[MOST, item, t] and due > t:

@@ -27,6 +27,10 @@ class Mrp(NamedTuple):
     flow: Floats
     loss: Ints
     """Items by periods: the column of the lost sales, or NO_COLUMN."""
+    waste: Ints
+    life: Ints
+    receipts: Floats
+    """As in an `Expiry`."""
 
 
 class Charges(NamedTuple):

@@ -70,15 +70,21 @@ def tables_of(network: SupplyNetwork) -> Tables:
     mrp = _mrp(network, is_free)
     is_own = np.arange(size) < BLOCKS * cells
     is_drawn = np.isin(np.arange(size), draws.variables)
-    rows = substitute(network.rows, ~is_free & ~is_own, rest)
+    # Netting throws away what expires, which keeps the rows that ask for waste.
+    is_waste = np.isin(np.arange(size), mrp.waste)
+    rows = take_rows(
+        network.rows,
+        entries_where(network.rows, is_waste[network.rows.variables] & (network.rows.coefficients < 0)) == 0,
+    )
+    rows = substitute(rows, ~is_free & ~is_own, rest)
 
     may_follow = is_free & ~is_drawn & (network.prices >= 0) & (network.lows == rest)
     is_relief = is_free[rows.variables] & (rows.coefficients < 0)
     reliefs, followers = entries_where(rows, is_relief), entries_where(rows, is_relief & may_follow[rows.variables])
     # Where no one variable relieves a row, they all stay at rest. If that leaves no room at all, the row is left out.
     is_plain = ((reliefs == followers) & (reliefs <= 1)) | shares_out_a_lot(network, rows, may_follow)
-    is_idle = is_free & ~may_follow & ~np.isin(np.arange(size), mrp.loss)
-    draws_only_losses = (is_free | is_own)[draws.variables].sum() == (mrp.loss >= 0).sum()
+    is_idle = is_free & ~may_follow & ~np.isin(np.arange(size), mrp.loss) & ~is_waste
+    draws_only_losses = ((is_free & ~is_waste) | is_own)[draws.variables].sum() == (mrp.loss >= 0).sum()
     is_complete = is_plain.all() and not is_idle.any() and draws_only_losses
     rows = take_rows(rows, is_plain | (rows.high > 0))
 
@@ -108,7 +114,7 @@ def _mrp(network: SupplyNetwork, is_free: Bools) -> Mrp:
     loss.ravel()[row_of_entries(draws)[is_loss]] = columns[is_loss]
     table[state.LOSABLE] = np.where(loss >= 0, np.minimum(network.highs[loss], 1e30), 0.0)
     table[state.LOSS_PRICE] = np.where(loss >= 0, network.prices[loss], math.inf)
-    return Mrp(table, rules.step, rules.tolerance, network.flow, loss)
+    return Mrp(table, rules.step, rules.tolerance, network.flow, loss, *network.expiry)
 
 
 def _cheapest_reliefs(network: SupplyNetwork, rows: Rows, may_follow: Bools) -> Ints:
