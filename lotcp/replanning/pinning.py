@@ -1,5 +1,6 @@
 """Planning around the lots that a planner has pinned, and what the pins cost."""
 
+import contextlib
 import os
 from dataclasses import replace
 from numbers import Real
@@ -12,6 +13,7 @@ from lotcp.engine.options import Options
 from lotcp.files import naming
 from lotcp.io.notes import SHOWN_EXAMPLES
 from lotcp.io.plans.pins import Pin, read_pins
+from lotcp.io.plans.reading import read_plan
 from lotcp.io.plans.rows import Names
 from lotcp.models.problem import Problem
 from lotcp.models.schema import LARGEST_NUMBER
@@ -19,7 +21,7 @@ from lotcp.replanning.comparison import difference
 from lotcp.replanning.lots import LotTable, lot_table
 from lotcp.replanning.shortages import misfits
 from lotcp.replanning.together import solve_together, with_bound
-from lotcp.solving.result import Result
+from lotcp.solving.result import Plan, Result
 
 
 class Pins:
@@ -33,11 +35,17 @@ class Pins:
         self._items = Names(list(self._rows), "item")
         self.cells = np.zeros((len(table.owners), len(table.periods)), bool)
         self._lots = np.zeros(self.cells.shape)
+        self._edited: Plan | None = None
         for entry in [given] if isinstance(given, str | os.PathLike) else given:
             source = os.fspath(entry) if isinstance(entry, str | os.PathLike) else ""
             for pin in read_pins(source, decimal) if source else [_as_pin(entry)]:
                 with naming(f"{source}: " * bool(source) + f"the pin of {pin.item!r:.60} in {pin.period!r:.60}"):
                     self._add(pin)
+            with contextlib.suppress(InputError):
+                # Only a saved workbook holds a whole plan, which the planner expects to stay much as it is.
+                self._edited = (
+                    read_plan(table.problem, source, decimal=decimal) if source.endswith(".xlsx") else self._edited
+                )
 
     def _add(self, pin: Pin) -> None:
         if not (isinstance(pin.quantity, Real) and 0 <= pin.quantity <= LARGEST_NUMBER):
@@ -68,6 +76,7 @@ class Pins:
         """The result with the pins, and its further fields. The plan without them has half the time."""
         limited = lot_table(free).within(self._lots, np.where(self.cells, self._lots, np.inf))
         options["time_limit"] = options.get("time_limit", Options.time_limit) / 2
+        options["warm_start"] = options.get("warm_start") or self._edited
         unpinned, result = solve_together([free, limited], **options)
         result = with_bound(
             result, max((own.bound for own in (unpinned, result) if own.bound is not None), default=None)

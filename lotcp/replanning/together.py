@@ -18,25 +18,30 @@ from lotcp.models.audit import Audit
 from lotcp.models.problem import Problem
 from lotcp.replanning.carrying import are_alike, carried, carried_lots
 from lotcp.replanning.lots import lot_table
-from lotcp.replanning.matching import EarlierLots
-from lotcp.replanning.start import START_GAP, START_SHARE, near_earlier_plan
+from lotcp.replanning.repairs import repairs
+from lotcp.replanning.start import START_GAP
 from lotcp.solving.result import Plan, Result
 
-ROUNDS = (0.6, 1.0)
-"""The share of its time that each instance has had by the end of each. The second lets the base gain too."""
+ROUNDS = (0.55, 0.85)
+"""The share of its time that each instance has had by the end of each. The rest is for catching up with the others."""
+REPAIR_SHARE = 0.5
+"""Of a round, at most, for repairing another's plan."""
 
 
 def solve_together(problems: Sequence[Problem], **options: Any) -> list[Result]:
-    """`options` are those of `solve`, and hold for each instance. A warm start is for the first."""
+    """`options` are those of `solve`, and hold for each instance. A warm start fits the first, or is repaired."""
     limits = Options(**{name: options[name] for name in ("time_limit", "gap") if name in options})
     entrants, start = [_Entrant(problem, options) for problem in problems], options.pop("warm_start", None)
     if start := start.plan if isinstance(start, Result) else start:
         entrants[0].consider(start, "warm start")
     for share in ROUNDS:
         for entrant in entrants:
-            is_stopped = any(each.result and each.result.interrupted for each in entrants)
+            is_stopped = any(each.is_interrupted for each in entrants)
             if entrant.result is None or not (is_stopped or entrant.is_settled(limits.gap)):
-                entrant.search(entrants, 0.0 if is_stopped else share * limits.time_limit)
+                entrant.search(entrants, 0.0 if is_stopped else share * limits.time_limit, start)
+    for entrant in entrants:
+        if not (any(each.is_interrupted for each in entrants) or entrant.is_settled(limits.gap)):
+            entrant.catch_up(entrants, limits.time_limit)
     while sum(entrant.adopt(entrants) for entrant in entrants):
         pass
     return [entrant.outcome() for entrant in entrants]
@@ -56,6 +61,7 @@ class _Entrant:
         self.problem, self._options = problem, options
         self.plan: Plan | None = None
         self.result: Result | None = None
+        self.is_interrupted = False
         self._audit, self._source = Audit(), ""
         self._seconds, self._bounds = 0.0, list[tuple[float, str | None]]()
         self._seen: dict[_Entrant, Plan] = {}
@@ -83,31 +89,31 @@ class _Entrant:
                 gains += sum(self.consider(plan, "another scenario") for plan in plans)
         return gains > 0
 
-    def search(self, entrants: list["_Entrant"], until: float) -> None:
-        self.adopt(entrants)
-        # These break a rule here, but their setups may still be better than its own.
-        sources = [each for each in entrants if each.cost < self.cost and are_alike(each.problem, self.problem)]
-        source = min(sources, key=lambda each: each.cost, default=None)
-        if source and until and self._fit(source, START_SHARE * until).interrupted:
-            self.result = replace(self._solve(self.problem, 0.0, self.plan), interrupted=True)
-        else:
-            self.result = self._solve(self.problem, until - self._seconds, self.plan)
+    def search(self, entrants: list["_Entrant"], until: float, start: Plan | None) -> None:
+        self.catch_up(entrants, self._seconds + REPAIR_SHARE * (until - self._seconds), start)
+        self.result = self._solve(self.problem, until, self.plan)
         if self.result.bound is not None:
             self._bounds.append((self.result.bound, self.result.bound_source))
 
-    def _fit(self, source: "_Entrant", seconds: float) -> Result:
-        """A plan with nearly the other's setups, so that the two differ by the change and not by chance."""
-        assert source.plan
-        table = lot_table(self.problem)
-        lots = carried_lots(lot_table(source.problem), source.plan, table)[0]
-        earlier = EarlierLots(lots, len(table.periods), np.ones(len(lots), bool), {})
-        near, plan = near_earlier_plan(table, earlier, np.zeros(lots.shape, bool))
-        return self._solve(near, seconds, plan, gap=START_GAP, on_progress=None)
+    def catch_up(self, entrants: list["_Entrant"], until: float, start: Plan | None = None) -> None:
+        """Repair the cheapest plan that breaks a rule here, so that the two differ by the change and not by chance."""
+        self.adopt(entrants)
+        others = sorted((each for each in entrants if each.cost < self.cost), key=lambda each: each.cost)
+        sketches = [(each.problem, each.plan) for each in others] + [(self.problem, start)] * (self.plan is None)
+        source, plan = next((each for each in sketches if are_alike(each[0], self.problem)), (self.problem, None))
+        if plan is None:
+            return
+        table, repaired = lot_table(self.problem), None
+        for near, easy in repairs(table, carried_lots(lot_table(source), plan, table)[0]):
+            if self._seconds >= until or self.is_interrupted:
+                return
+            repaired = self._solve(near, until, easy or repaired, gap=START_GAP, on_progress=None).plan or repaired
 
-    def _solve(self, problem: Problem, seconds: float, start: Plan | None, **options: Any) -> Result:
-        options |= {"time_limit": max(seconds, 0.0), "warm_start": start}
+    def _solve(self, problem: Problem, until: float, start: Plan | None, **options: Any) -> Result:
+        options |= {"time_limit": 0.0 if self.is_interrupted else max(until - self._seconds, 0.0), "warm_start": start}
         result = solve(problem, **self._options | options)
         self._seconds += result.seconds
+        self.is_interrupted |= result.interrupted
         if result.plan is not None:
             self.consider(result.plan, result.plan_source or "")
         return result
@@ -115,7 +121,7 @@ class _Entrant:
     def outcome(self) -> Result:
         assert self.result
         bound, prover = max(self._bounds, key=lambda each: each[0], default=(None, self.result.bound_source))
-        result = replace(self.result, seconds=self._seconds, bound_source=prover, notices=self.problem.notices)
+        result = replace(self.result, seconds=self._seconds, bound_source=prover, interrupted=self.is_interrupted)
         if self.plan is not None:
             cost, split = self._audit.cost, self._audit.costs
             result = replace(result, plan=self.plan, cost=cost, cost_split=split, plan_source=self._source)

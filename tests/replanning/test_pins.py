@@ -1,11 +1,14 @@
 import json
 
+import numpy as np
 import openpyxl
 import pytest
 
 import lotcp
 from lotcp.cli import main
 from lotcp.io.plans.pins import read_pins
+from lotcp.replanning.lots import lot_table
+from lotcp.replanning.repairs import repairs
 from tests.io.examples import example
 from tests.planner.test_answers import OPTIONS, plant, process
 
@@ -29,6 +32,18 @@ def test_pins_are_kept_and_priced():
     for pin, message in ((("C", 1, 5), "say by which route"), (("D", 1, 5), "no item 'D'"), (("A", 1, -5), "from 0")):
         with pytest.raises(lotcp.InputError, match=message):
             lotcp.replan(problem, pins=[pin])
+
+
+def test_a_repair_first_plans_only_the_pinned_item_and_its_parts():
+    others = [{"name": "C"}, {"name": "B", "demand": [5] * 4, "components": {"C": 1}, "setup_cost": 99}]
+    problem = lotcp.read(plant(*others, components={"C": 1}, min_production=[40, 0, 0, 0]))
+    [_, (near, _), _] = list(repairs(lot_table(problem), np.array([[0, 30, 0, 0], [5, 35, 5, 5], [5, 5, 5, 5]], float)))
+    plan = lotcp.solve(near, **OPTIONS).plan
+    assert (plan["production"][0], plan["production"][2], lotcp.check(problem, plan).feasible) == (
+        [40, 0, 0, 0],
+        [5] * 4,
+        True,
+    )
 
 
 def test_a_pin_overrides_a_frozen_lot():
