@@ -15,7 +15,7 @@ from tests.planner.test_answers import ITEM, OPTIONS, PRESS, plant, process, sho
 
 def test_more_capacity_is_never_dearer_wherever_the_searches_stop():
     changes = ["capacity 100.2%", "capacity 105%", "capacity 100.4%"]
-    results = lotcp.what_if(lotcp.generate("clsp-6x15"), changes, engine="cp", work_limit=0.02, threads=1)
+    results = lotcp.what_if(lotcp.generate("clsp-6x15"), changes, engine="cp", work_limit=0.005, threads=1)
     costs = [results[at].cost for at in (0, 1, 3, 2)]
     assert costs == sorted(costs, reverse=True) and results[0].status == "feasible"
     for result in results[1:]:
