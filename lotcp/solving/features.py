@@ -76,6 +76,8 @@ class Features:
         if not self._may_specialise:
             return "prices"
         allows = self._options.allows
+        if self._flat.lines and self.fits_one_lp:
+            return "cuts"
         if self.has_levels and (allows("annealing across levels") or allows("supply paths")):
             return "levels"
         if allows("sourcing") and self.transfers:
@@ -187,13 +189,15 @@ class Features:
 
     @cached_property
     def has_logic(self) -> bool:
-        """Whether equations on Booleans alone are common, other than those that choose a demand."""
+        """Whether equations on Booleans alone are common, other than a line's own and those that choose a demand."""
         flat, rows = self._flat, self._flat.rows
         is_boolean = flat.integer & (flat.highs - flat.lows <= 1)
         is_whole = (
             row_sums(rows, (~is_boolean | np.isin(np.arange(len(flat.lows)), flat.drawn))[rows.variables].astype(float))
             == 0
         )
+        for line in flat.lines if self.is_whole else ():
+            is_whole[flat.rows_with(np.append(line.entry, line.state))] = False
         lengths = np.diff(rows.starts)[is_whole & (rows.low == rows.high)]
         return bool(lengths[lengths > 2].sum() > self.cells / 2)
 

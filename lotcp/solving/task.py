@@ -1,13 +1,16 @@
 """A presolved model on its way through an engine."""
 
 import functools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from lotcp.engine.run import Run
 from lotcp.modelling.flat import FlatModel
 from lotcp.modelling.origin import Origin
 from lotcp.propagators.dynamic.pricing import Pricing
 from lotcp.propagators.linking.first_order_master import FirstOrderMaster
+from lotcp.propagators.rows import row_sums, take_rows
 from lotcp.solving.backends.physical_program import PhysicalProgram, physical_program
 from lotcp.solving.incumbent import Incumbent
 from lotcp.solving.structure.decomposition.linking import Decomposition, decompose
@@ -35,6 +38,17 @@ class Task:
     @functools.cached_property
     def physical(self) -> PhysicalProgram:
         return physical_program(self.flat, self.capped)
+
+    @functools.cached_property
+    def unordered(self) -> PhysicalProgram:
+        """The same columns, without the many weak rows that keep a line's changeovers from making a tour apart."""
+        flat, is_position = self.flat, np.zeros(len(self.flat.lows), bool)
+        for line in flat.lines:
+            is_position[line.position[line.position >= 0]] = True
+        if not is_position.any():
+            return self.physical
+        rows = take_rows(flat.rows, row_sums(flat.rows, 1.0 * is_position[flat.rows.variables]) == 0)
+        return physical_program(replace(flat, rows=rows, highs=np.where(is_position, flat.lows, flat.highs)), self.capped)
 
     def pricing(self) -> Pricing | None:
         pricing = self.decomposition.pricing()

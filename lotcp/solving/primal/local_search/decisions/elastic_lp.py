@@ -11,8 +11,9 @@ from lotcp.engine.scheduler import Steps
 from lotcp.engine.simplex import dual
 from lotcp.propagators.items import PRODUCTION, block
 from lotcp.solving.backends.program import Program
-from lotcp.solving.primal.local_search.decisions import moves
-from lotcp.solving.primal.local_search.decisions.layout import COST, HIGH, LEAST, MOST, VALUE, lay_out
+from lotcp.solving.primal.local_search.decisions import steps
+from lotcp.solving.primal.local_search.decisions.layout import COST, HIGH, LEAN, LEAST, MOST, VALUE, lay_out
+from lotcp.solving.primal.local_search.decisions.sequences.lines import Sequences, sequenced
 from lotcp.solving.task import Task
 
 VISITS = 170
@@ -32,7 +33,7 @@ BROKEN = 10 * dual.PRIMAL_TOLERANCE
 
 class ElasticLp:
     def __init__(self, task: Task, rng: np.random.Generator) -> None:
-        self._task, flat, program = task, task.flat, task.physical.program
+        self._task, flat, program = task, task.flat, task.unordered.program
         added = len(program.cost) - len(flat.lows)
         item, period = (np.append(labels, np.full(added, -1)) for labels in flat.locality)
         sides = np.nan_to_num([program.row_low, program.row_high], posinf=0, neginf=0)
@@ -47,11 +48,16 @@ class ElasticLp:
         is_amount = np.append(is_amount, np.zeros(added, bool))
         self._program = dataclasses.replace(program, low=low, high=high, integer=program.integer & ~is_amount)
         typical = np.minimum(_flows(task)[item], high - low)
-        self._layout = layout = lay_out(self._program, _may_break(task), typical, item, period)
+        self._layout = layout = lay_out(self._program, _may_break(task), typical, item, period, sequenced(flat, len(low)))
         self.decisions, self.lp = layout.decisions, layout.lp
-        self.move = moves.new_move(len(layout.integers), new_stream(int(rng.integers(2**31))))
+        self.move = steps.new_move(len(layout.integers), new_stream(int(rng.integers(2**31))))
         self.counts = np.arange(len(layout.integers) - len(layout.holding_rows), len(layout.integers))
         self.booleans = np.setdiff1d(np.flatnonzero(layout.is_free_to_move), self.counts)
+        self.sequences = Sequences(flat, self._program, layout, item, typical) if flat.lines else None
+        if self.sequences:
+            # A free setup that waits for a line only follows it.
+            follows = np.isin(layout.integers, self.sequences.setups) & (self.decisions.table[:, LEAN] > 0)
+            self.booleans = self.booleans[~follows[self.booleans]]
         self._whole = np.flatnonzero((program.integer & is_amount)[layout.reals])
         self._slacks = len(layout.reals) + np.arange(len(layout.slack_rows))
 
@@ -87,6 +93,8 @@ class ElasticLp:
         values[flat.setups], values[len(flat.lows) :] = 1.0, program.high[len(flat.lows) :]
         if given is not None:
             values[: len(given)], values[flat.setups] = np.round(given), given[flat.setups] > least_setup
+        if self.sequences:
+            self.sequences.start(flat.lows if given is None else given, least_setup, values)
         table[:, VALUE] = np.clip(values[self._layout.integers], table[:, LEAST], table[:, MOST])
         self._hold_counts(False)
         self.penalise(HARD)
@@ -114,7 +122,7 @@ class ElasticLp:
         columns = self.decisions.target[self._layout.holding_rows]
         yield from self._round(columns, work)
         values = self._values[columns] * self._layout.units[columns]
-        self.decisions.table[self.counts, VALUE] = np.ceil(values - 10 * moves.SLACK)
+        self.decisions.table[self.counts, VALUE] = np.ceil(values - 10 * steps.SLACK)
         self._hold_counts(True)
         yield from self.solve()
 
@@ -128,10 +136,12 @@ class ElasticLp:
         if not are_held or self.cost >= incumbent.cutoff or values[self._slacks].max(initial=0.0) > BROKEN:
             return 0.0
         columns, amounts = self._program.low.copy(), values[: len(layout.reals)] * layout.units
-        if (np.abs(amounts[self._whole] - np.round(amounts[self._whole])) > 10 * moves.SLACK).any():
+        if (np.abs(amounts[self._whole] - np.round(amounts[self._whole])) > 10 * steps.SLACK).any():
             return 0.0
         columns[layout.integers], columns[layout.reals] = self.decisions.table[:, VALUE], amounts
-        incumbent.offer(self._task.physical.candidate(columns), source)
+        if self.sequences:
+            self.sequences.write(columns)
+        incumbent.offer(self._task.unordered.candidate(columns), source)
         return 300 + len(columns) / 5
 
     def spent(self) -> float:
@@ -145,7 +155,7 @@ class ElasticLp:
 
     def _hold_counts(self, are_held: bool) -> None:
         self.decisions.sides[self._layout.holding_rows, :2] = (0.0, 0.0) if are_held else (-math.inf, math.inf)
-        moves.bound_all(self.decisions, self.lp, self.move)
+        steps.bound_all(self.decisions, self.lp, self.move)
 
     def _round(self, columns: Ints, work: float) -> Steps:
         """Those nearest to whole go first, a few at a time, as others come off whole values on the way."""
@@ -153,11 +163,11 @@ class ElasticLp:
         until = self.lp.counts[dual.WORK] + VISITS * work
         while self.lp.counts[dual.WORK] < until:
             distance = np.abs((self._values[columns] * units + 0.5) % 1 - 0.5)
-            if not len(batch := np.flatnonzero((distance > moves.SLACK) & is_left)):
+            if not len(batch := np.flatnonzero((distance > steps.SLACK) & is_left)):
                 return
             batch = batch[np.argsort(distance[batch], kind="stable")][: min(1 + len(batch) // 4, 20)]
             is_tried = np.zeros(len(batch), bool)
-            moves.round_columns(self.lp, columns[batch], units[batch], is_tried)
+            steps.round_columns(self.lp, columns[batch], units[batch], is_tried)
             is_left[batch] = ~is_tried
             yield from self.solve() if dual.is_worn(self.lp) else [self.spent()]
 
@@ -185,13 +195,13 @@ def _flows(task: Task) -> Floats:
 
 def _may_break(task: Task) -> Bools:
     """By side and row. An item without limits on its lots or its stock need only be given more to start with."""
-    capped, balances = task.capped, task.physical.balances
+    capped, balances = task.capped, task.unordered.balances
     items, lots, item = capped.items, block(capped.items, PRODUCTION), capped.owner[capped.setups]
     is_limited = (items.min_lot[lots] > 0) | (capped.lows[lots] > 0) | (items.step[item] > 1)
     is_limited |= np.isfinite(capped.highs[lots + items.periods[item]]) & (np.diff(item, append=-1) == 0)
     if capped.bill is not None:
         is_limited[np.searchsorted(lots, capped.bill.lots(items))] |= np.isfinite(capped.bill.ceiling)
-    may_break = np.ones((2, len(task.physical.program.row_low)), bool)
+    may_break = np.ones((2, len(task.unordered.program.row_low)), bool)
     may_break[:, balances] = (np.bincount(item, is_limited) > 0)[item]
     may_break[0, balances[capped.setup_periods == 0]] = True
     return may_break

@@ -29,7 +29,7 @@ class Decisions(NamedTuple):
     """By decision: the same one a period earlier and a period later, or NONE."""
     rows_of: Matrix
     members: Matrix
-    """By row: its decisions."""
+    """By row: its decisions, but for those that only moves on sequences may change."""
     sides: Floats
     """By row: LOW, HIGH and ACTIVITY. What is left between the sides is the range of its target."""
     target: Ints
@@ -63,7 +63,7 @@ def matrix_of(lines: Ints, indices: Ints, values: Floats, count: int) -> Matrix:
     return Matrix(*compress(lines, indices, values, count))
 
 
-def lay_out(program: Program, may_break: Bools, typical: Floats, item: Ints, period: Ints) -> Layout:
+def lay_out(program: Program, may_break: Bools, typical: Floats, item: Ints, period: Ints, is_sequenced: Bools) -> Layout:
     """`may_break` is by side and row of the programme, and the rest by its columns, all of whose bounds are finite."""
     is_open, row = program.low < program.high, np.repeat(np.arange(len(program.row_low)), np.diff(program.starts))
     fixed = np.bincount(
@@ -143,18 +143,20 @@ def lay_out(program: Program, may_break: Bools, typical: Floats, item: Ints, per
         (program.cost * is_binary)[integers],
     )
     table[:, LEAN] = _leans(table[:, COST], member, member_weight, sides[member_row], target[member_row] >= 0)
+    table[is_sequenced[integers], LEAN], is_loose = 0.0, ~is_sequenced[integers][member]
     fees = np.abs(program.cost[integers])
     usual = np.median(fees[fees > 0]) if fees.any() else 1.0
     # One temperature for all would freeze the dear decisions long before the cheap ones.
     table[:, HEAT] = np.sqrt(np.clip(np.where(fees > 0, fees / usual, 1.0), 0.1, 10))
     leader, controller = _control(table[:, LEAN], member_row, member, member_weight, sides, target, len(cost))
     controller[first_logical:] = NONE
+    controller[is_sequenced[integers][controller]] = NONE
     bounding, led = np.flatnonzero(target >= 0), np.flatnonzero(controller >= 0)
     decisions = Decisions(
         table,
-        _neighbours(item[integers], period[integers]),
+        _neighbours(item[integers], np.where(is_sequenced, -1, period)[integers]),
         matrix_of(member, member_row, member_weight, len(integers)),
-        matrix_of(member_row, member, member_weight, len(target)),
+        matrix_of(member_row[is_loose], member[is_loose], member_weight[is_loose], len(target)),
         sides,
         target,
         matrix_of(target[bounding], bounding, np.ones(len(bounding)), len(cost)),
@@ -171,7 +173,7 @@ def lay_out(program: Program, may_break: Bools, typical: Floats, item: Ints, per
         lp_rows[slack_rows],
         sizes[slack_rows],
         holding_rows,
-        leader == np.arange(len(leader)),
+        (leader == np.arange(len(leader))) & ~is_sequenced[integers],
     )
 
 

@@ -5,6 +5,7 @@ Kernels are imported only when it begins.
 
 import itertools
 import math
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -41,8 +42,8 @@ def anneal_decisions(portfolio: Portfolio) -> Steps:
     """Each run is a round. The first only descends, as does any from a relaxation."""
     annealing, guide, guided = portfolio.shared(Annealing), None, 0
     annealing.source, lp = NAME, annealing.lp
-    first_work = max(LEAST_WORK, WORK_A_DECISION * len(lp.booleans))
-    for turn in itertools.count() if len(lp.booleans) + len(lp.counts) else ():
+    first_work = max(LEAST_WORK, WORK_A_DECISION * annealing.choices)
+    for turn in itertools.count() if annealing.choices + len(lp.counts) else ():
         is_poor = guided < MOST_GUIDED and relative_gap(portfolio.cost, portfolio.bound) > POOR_GAP
         if is_guided := is_poor and portfolio.guide is not guide and portfolio.features.lead != "prices":
             guide, guided = portfolio.guide, guided + 1
@@ -55,11 +56,14 @@ def anneal_decisions(portfolio: Portfolio) -> Steps:
 
 class Annealing:
     def __init__(self, portfolio: Portfolio) -> None:
-        from lotcp.solving.primal.local_search.decisions import moves
+        from lotcp.solving.primal.local_search.decisions import moves, steps
         from lotcp.solving.primal.local_search.decisions.elastic_lp import ElasticLp
 
         self.lp, self.source, self._run = ElasticLp(portfolio.task, portfolio.rng), NAME, portfolio.task.run
-        self._tally = np.zeros((moves.KINDS, moves.TALLIES))
+        sequences = self.lp.sequences
+        self.choices = len(self.lp.booleans) + (sequences.cells if sequences else 0)
+        self._suits = np.append(np.ones(moves.KINDS, bool), sequences.suits if sequences else False)
+        self._tally = np.zeros((len(self._suits), steps.TALLIES))
         self._first_temperature, self._least_penalty = self.lp.fee / 20, SOFT
 
     @property
@@ -76,7 +80,7 @@ class Annealing:
             best = self.lp.penalised_cost, least_setup
 
     def run(self, work: float, heat: float) -> Steps:
-        if len(self.lp.booleans):
+        if self.choices:
             yield from self._cool(self.lp.booleans, work / (2 if len(self.lp.counts) else 1), heat)
         yield from self.finish(work / 2, heat / 10)
 
@@ -88,34 +92,47 @@ class Annealing:
         yield from self.lp.round_amounts()
         yield self.lp.offer(self.source)
 
+    def _kernels(self, focus: Ints) -> Iterator[tuple[Callable[..., None], object, slice]]:
+        """Each with what its moves begin at, and its kinds in the tally."""
+        from lotcp.solving.primal.local_search.decisions import moves
+        from lotcp.solving.primal.local_search.decisions.sequences.moves import try_sequence_moves
+
+        yield moves.try_moves, focus, slice(moves.KINDS)
+        if self.lp.sequences:
+            yield try_sequence_moves, self.lp.sequences.lines, slice(moves.KINDS, None)
+
     def _cool(self, focus: Ints, work: float, heat: float) -> Steps:
         """It ends sooner if the time would run out. Without heat it is a descent, which also finds the scales."""
         from lotcp.engine.simplex import dual
-        from lotcp.solving.primal.local_search.decisions import moves
+        from lotcp.solving.primal.local_search.decisions import moves, steps
         from lotcp.solving.primal.local_search.decisions.elastic_lp import HARD, STEP_WORK, VISITS
 
         run, lp, tally, temperature = self._run, self.lp, self._tally, self._first_temperature * (heat or 0.05)
         began, visits, expected, uphill = run.clock(), lp.lp.counts.item(dual.WORK), 0.0, 0.0
+        suits, choices = self._suits.copy(), len(focus) + self.choices - len(lp.booleans)
+        suits[: moves.KINDS] = len(focus) > 0
         seconds = max(0.95 * (run.options.horizon - began), 1e-9)
         while (
             work
             and (done := max((lp.lp.counts[dual.WORK] - visits) / VISITS / work, (run.clock() - began) / seconds)) < 1
         ):
             # Each kind of move gets time, not turns, by what it gains.
-            costs = (tally[:, moves.SPENT] + 1000) / (tally[:, moves.TRIED] + 1)
-            rates = tally[:, moves.GAINED] / (tally[:, moves.SPENT] + 1)
-            odds, latest = np.cumsum((rates + (rates.mean() / 2 or 1.0)) / costs), np.zeros_like(tally)
-            sweeps = work * VISITS * (tally[:, moves.TRIED].sum() + 1) / (tally[:, moves.SPENT].sum() + 1) / len(focus)
+            costs = (tally[:, steps.SPENT] + 1000) / (tally[:, steps.TRIED] + 1)
+            rates = tally[:, steps.GAINED] / (tally[:, steps.SPENT] + 1)
+            shares, latest = suits * (rates + (rates[suits].mean() / 2 or 1.0)), np.zeros_like(tally)
+            sweeps = work * VISITS * (tally[:, steps.TRIED].sum() + 1) / (tally[:, steps.SPENT].sum() + 1) / choices
             hot = max(HOT * heat * min(sweeps / FULL_SWEEPS, 1.0), COLD)
-            until = lp.lp.counts[dual.WORK] + int(max(VISITS * min(STEP_WORK, work / 60), 3 * dual.restart_work(lp.lp)))
-            while lp.lp.counts[dual.WORK] < until:
-                state = lp.decisions, lp.lp, lp.move, focus, odds / odds[-1]
-                moves.try_moves(*state, temperature / (20 if done > 0.97 else 1), until, latest)
-                yield from lp.solve() if dual.is_worn(lp.lp) else ()
-                yield lp.offer(self.source)
+            turn = max(VISITS * min(STEP_WORK, work / 60), 3 * dual.restart_work(lp.lp)) / shares.sum()
+            for kernel, choice, kinds in self._kernels(focus):
+                until, odds = lp.lp.counts[dual.WORK] + int(turn * shares[kinds].sum()), (shares / costs)[kinds].cumsum()
+                while lp.lp.counts[dual.WORK] < until:
+                    heated = temperature / (20 if done > 0.97 else 1)
+                    kernel(lp.decisions, lp.lp, lp.move, choice, odds, heated, until, latest[kinds])
+                    yield from lp.solve() if dual.is_worn(lp.lp) else ()
+                    yield lp.offer(self.source)
             tally[:] = 0.98 * tally + latest
-            expected += hot * (COLD / hot) ** done * latest[:, moves.TRIED].sum()
-            uphill += latest[:, moves.UPHILL].sum()
+            expected += hot * (COLD / hot) ** done * latest[:, steps.TRIED].sum()
+            uphill += latest[:, steps.UPHILL].sum()
             if heat and max(expected, uphill) > 2:
                 temperature *= np.clip((expected + 1) / (uphill + 1), 0.3, 3) ** 0.3
                 temperature, expected, uphill = min(temperature, self._hottest), 0.0, 0.0
@@ -123,7 +140,7 @@ class Annealing:
                 self._first_temperature = temperature
             lp.penalise(self._least_penalty * STIFFENING**done if heat else HARD)
             yield from lp.solve()
-        falls, logs = tally[:, [moves.DOWNHILL, moves.LOG_FALLS]].sum(axis=0)
+        falls, logs = tally[:, [steps.DOWNHILL, steps.LOG_FALLS]].sum(axis=0)
         if not heat and work:
             self._least_penalty = min(max(SOFT, MARGIN * lp.dearest_row), HARD)
             self._first_temperature = (
