@@ -17,6 +17,7 @@ from lotcp.solving.structure.decomposition.splits import find_splits
 from lotcp.solving.structure.upper_bounds import upper_bounds
 
 NONE = -1
+STATE, ENTRY, EARLIER = range(3)
 MOST_TERMS = 3_000_000
 """Users' paths are added in level by level, until there are this many terms."""
 
@@ -32,6 +33,8 @@ class Paths(NamedTuple):
     inflows: Rows
     setups: Ints
     """By inflow: the Boolean without which it is 0, or NONE."""
+    visits: Ints
+    """By inflow that runs on a line: its STATE and ENTRY variables, and the same route's inflow a cell EARLIER."""
     choices: Rows
     """By cell: the Booleans that add to its demand. Other outflows are left out."""
     groups: Ints
@@ -73,9 +76,8 @@ def paths_of(physical: PhysicalProgram) -> Paths:
     order = np.lexsort((groups, row_of_entries(choices)))
     choices = choices._replace(variables=choices.variables[order], coefficients=-choices.coefficients[order])
     starts = np.append(0, flat.items.periods.cumsum())
-    return Paths(
-        starts, demand * is_sound, _some(stocks, is_open[stocks.variables]), inflows, setups, choices, groups[order]
-    )
+    stocks, visits = _some(stocks, is_open[stocks.variables]), _visits(flat, program, inflows)
+    return Paths(starts, demand * is_sound, stocks, inflows, setups, visits, choices, groups[order])
 
 
 def _rows(cells: Ints, columns: Ints, weights: Floats, constant: Floats) -> Rows:
@@ -145,6 +147,24 @@ def _setups(program: Program, rows: Rows, is_boolean: np.ndarray) -> Ints:
     bounds = bounds.where(np.argsort(np.diff(rows.starts)[bounds.row] == 2, kind="stable"))
     setups[bounds.variable] = bounds.setup
     return setups
+
+
+def _visits(flat: FlatModel, program: Program, inflows: Rows) -> Ints:
+    size = len(program.low)
+    by_lot = np.full((size, 3), NONE)
+    for line in flat.lines:
+        lots, state, entry = line.lots.counts, line.state[line.lots.state, :-1], line.entry[line.lots.state]
+        earlier = np.where(np.arange(lots.shape[1]) > 0, np.roll(lots, 1, axis=1), NONE)
+        fits = (program.low[state] == 0) & (program.low[entry] == 0) & (lots >= 0)
+        by_lot[lots] = NONE
+        by_lot[lots[fits]] = np.stack([state, entry, earlier], axis=-1)[fits]
+    visits, cell = by_lot[inflows.variables], row_of_entries(inflows)
+    keys, wanted = cell * size + inflows.variables, (cell - 1) * size + visits[:, EARLIER]
+    order = np.argsort(keys)
+    at = order[np.minimum(keys[order].searchsorted(wanted), len(keys) - 1)]
+    is_found = (visits[:, EARLIER] != NONE) & (keys[at] == wanted) & (visits[at, ENTRY] != NONE)
+    visits[:, EARLIER] = np.where(is_found, at, NONE)
+    return visits
 
 
 def _groups(rows: Rows, is_boolean: np.ndarray) -> Ints:

@@ -27,10 +27,10 @@ def cut_steps(task: Task, report: Callable[[float, Floats, Rows], object]) -> St
     from lotcp.solving.bounds.cuts.path_cuts import path_cuts
     from lotcp.solving.bounds.cuts.paths import paths_of
 
-    program, run = task.physical.program, task.run
+    program, run = task.unordered.program, task.run
     lp, paths, levels, low = (
         LinearProgram(program),
-        paths_of(task.physical),
+        paths_of(task.unordered),
         Levels(program),
         np.nan_to_num(program.low, neginf=0.0),
     )
