@@ -66,7 +66,8 @@ class Pdhg:
         self._reflected, self.size = np.zeros(len(x)), len(values) + 2 * (m + len(x))
         self._count, self._first, self._last, self._total = 0, math.inf, math.inf, self._total // 4
 
-    def advance(self, steps: int) -> None:
+    def advance(self, steps: int) -> int:
+        """Returns how many it has taken, which may be a few more."""
         columns, rows = self._columns.table, self._rows.table
         for _ in range(0, steps, BATCH):
             if not self._count:
@@ -79,6 +80,7 @@ class Pdhg:
                     table[NOW] = table[ANCHOR] = table[NEXT]
                 self._count, self._last = 0, math.inf
         self.values, self.duals = columns[NEXT, self._places[0]] * self._units, rows[NEXT, self._places[1]] * self._scale
+        return steps + -steps % BATCH
 
 
 @bare_kernel

@@ -97,6 +97,11 @@ class Features:
         return self.lead == "cuts" or (self.lead == "levels" and self.is_small)
 
     @property
+    def has_hard_lp(self) -> bool:
+        """Whether a first-order method solves it sooner than the simplex method, as the flows of a line stall that."""
+        return bool(self._flat.lines) or bool(__import__("os").environ.get("FO"))
+
+    @property
     def suits_relax_and_fix(self) -> bool:
         return self.has_logic and self.is_small and self.may_use_mip
 

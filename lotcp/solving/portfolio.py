@@ -153,7 +153,7 @@ class Portfolio:
             self._cuts = cuts
             self.prove(bound, CUTTING_PLANES, values[: len(self.task.flat.lows)])
 
-        return cut_steps(self.task, report)
+        return cut_steps(self.task, self.features.has_hard_lp, report)
 
     def mip_steps(self) -> Steps:
         """HiGHS, from the best plan and what the root's filters have left."""

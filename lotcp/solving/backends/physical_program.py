@@ -12,7 +12,7 @@ import numpy as np
 from lotcp.engine.arrays import Floats, Ints
 from lotcp.modelling.flat import FlatModel, with_bounds
 from lotcp.modelling.physical import physical_form
-from lotcp.propagators.items import BLOCKS, block
+from lotcp.propagators.items import BLOCKS, PRODUCTION, block
 from lotcp.propagators.rows import row_of_entries, take_rows
 from lotcp.solving.backends.automaton_flows import add_automata
 from lotcp.solving.backends.formulation import add_lot_rules, formulate, has_whole_vertices, linearised
@@ -27,6 +27,15 @@ class PhysicalProgram(NamedTuple):
     late: Ints
     """By period of each item: its row, and its column of backlog."""
     flat: FlatModel
+
+    @property
+    def typical(self) -> Floats:
+        """By column: a period's quantity of its item, or of a usual one."""
+        flat, lots = self.flat, block(self.flat.items, PRODUCTION)
+        flows = np.bincount(flat.owner[lots], np.abs(flat.items.demand[lots])) / flat.items.periods
+        usual = flows.mean() if flows.any() else 1.0
+        item = np.append(flat.locality[0], np.full(len(self.program.cost) - len(flat.lows), -1))
+        return np.append(np.where(flows > 0, flows, usual), usual)[item]
 
     def candidate(self, columns: Floats) -> Floats:
         """For the incumbent, which works out the stock itself."""

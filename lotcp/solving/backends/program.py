@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from lotcp.engine.arrays import Bools, Floats, Ints
 from lotcp.engine.sparse import compress
 from lotcp.engine.tolerances import FEASIBILITY
-from lotcp.propagators.rows import Rows
+from lotcp.propagators.rows import ALWAYS, Rows
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,11 @@ class Program:
     row_low: Floats
     row_high: Floats
     offset: float = 0.0
+
+    @property
+    def rows(self) -> Rows:
+        always = np.full(len(self.row_low), ALWAYS), np.zeros(len(self.row_low))
+        return Rows(self.starts, self.columns, self.coefficients, self.row_low, self.row_high, *always)
 
     def with_rows(self, rows: Rows) -> "Program":
         return replace(

@@ -10,7 +10,7 @@ import numpy as np
 from lotcp.engine.arrays import Floats, Ints
 from lotcp.modelling.flat import FlatModel
 from lotcp.propagators.items import INVENTORY, PRODUCTION, block, spans
-from lotcp.propagators.rows import ALWAYS, Rows, row_of_entries, row_sums, rows_from_entries, take_rows
+from lotcp.propagators.rows import Rows, row_of_entries, row_sums, rows_from_entries, take_rows
 from lotcp.solving.backends.physical_program import PhysicalProgram
 from lotcp.solving.backends.program import Program
 from lotcp.solving.structure.decomposition.splits import find_splits
@@ -43,15 +43,7 @@ class Paths(NamedTuple):
 
 def paths_of(physical: PhysicalProgram) -> Paths:
     flat, program, count = physical.flat, physical.program, len(physical.balances)
-    rows = Rows(
-        program.starts,
-        program.columns,
-        program.coefficients,
-        program.row_low,
-        program.row_high,
-        np.full(len(program.row_low), ALWAYS),
-        np.zeros(len(program.row_low)),
-    )
+    rows = program.rows
     balances, cells = take_rows(rows, np.isin(np.arange(len(rows.low)), physical.balances)), np.arange(count)
     held, zeros = block(flat.items, INVENTORY), np.zeros(count)
     is_flow = ~np.isin(balances.variables, np.append(held, physical.late))

@@ -13,50 +13,33 @@ from lotcp.solving.backends.trust import LEAST_COEFFICIENT
 from lotcp.solving.task import Task
 
 NAME = "cutting planes"
-PIVOTS_A_STEP = 1000
-FIRST_SHARE = 0.2
-"""Of the time limit. An LP that is not solved by then is given up."""
 LEAST_RISE = 0.005
 """It ends when two rounds close less than this share of the gap."""
+MOST_ROUNDS = 80
 
 
-def cut_steps(task: Task, report: Callable[[float, Floats, Rows], object]) -> Steps:
+def cut_steps(task: Task, is_first_order: bool, report: Callable[[float, Floats, Rows], object]) -> Steps:
     """`report` hears of each bound, its solution, and the cuts that bind there."""
-    from lotcp.solving.backends.highs_lp import LinearProgram
     from lotcp.solving.bounds.cuts.mixing import Levels
     from lotcp.solving.bounds.cuts.path_cuts import path_cuts
     from lotcp.solving.bounds.cuts.paths import paths_of
+    from lotcp.solving.bounds.cuts.solvers import FirstOrder, Simplex
 
-    program, run = task.unordered.program, task.run
-    lp, paths, levels, low = (
-        LinearProgram(program),
-        paths_of(task.unordered),
-        Levels(program),
-        np.nan_to_num(program.low, neginf=0.0),
-    )
-    cuts, bounds, first_cut = levels.cuts(0 * low), [-math.inf] * 2, len(program.row_low)
-    cuts = take_rows(cuts, cuts.low < -math.inf)
-    seconds = math.inf if run.options.must_repeat else FIRST_SHARE * run.options.horizon
-    while True:
-        # To pause the first solve would lose its presolve.
-        limit = {"iterations": PIVOTS_A_STEP} if len(bounds) > 2 else {"seconds": seconds}
-        pivots, ending = lp.iterations, lp.solve(run, must_refute=False, **limit)
-        yield (lp.iterations - pivots) * (20 + lp.shape[0] / 60) + len(program.columns)
-        if ending == "unknown" and len(bounds) > 2 and lp.iterations - pivots >= PIVOTS_A_STEP:
-            continue
-        if ending != "optimal":
+    physical, run = task.unordered, task.run
+    program, paths, levels = physical.program, paths_of(physical), Levels(physical.program)
+    lp = FirstOrder(program, physical.typical) if is_first_order else Simplex(program, run)
+    low, bounds = np.nan_to_num(program.low, neginf=0.0), [-math.inf] * 2
+    cuts = take_rows(program.rows, program.row_low < -math.inf)
+    while (yield from lp.solve(cuts)):
+        bounds.append(max(lp.bound, bounds[-1]))
+        report(lp.bound, lp.values, take_rows(cuts, lp.is_binding))
+        found = _on_columns(join_rows([path_cuts(paths, lp.values - low), levels.cuts(lp.values - low)]), low)
+        least = LEAST_RISE * min(run.cost - bounds[-1], 0.3 * abs(bounds[-1]))
+        is_solved = abs(lp.estimate - lp.bound) <= max(2 * least, 1e-6 * abs(lp.estimate)) < math.inf
+        if (is_solved and (not len(found.low) or bounds[-1] - bounds[-3] <= least)) or len(bounds) > MOST_ROUNDS:
             return
-        values, is_binding = lp.values, lp.duals[first_cut:] != 0
-        bounds.append(lp.bound()[0])
-        report(bounds[-1], values, take_rows(cuts, is_binding))
-        found = _on_columns(join_rows([path_cuts(paths, values - low), levels.cuts(values - low)]), low)
-        gap = min(run.cost - bounds[-1], 0.3 * abs(bounds[-1]))
-        if not len(found.low) or bounds[-1] - bounds[-3] <= LEAST_RISE * gap:
-            return
-        is_slack = row_sums(cuts, cuts.coefficients * values[cuts.variables]) > cuts.low + 1e-4
-        lp.delete_rows(first_cut + np.flatnonzero(is_slack))
-        lp.add_rows(found.low, found.high, *found[:3])
-        cuts = join_rows([take_rows(cuts, ~is_slack), found])
+        lp.exchange(lp.is_needed, found)
+        cuts = join_rows([take_rows(cuts, lp.is_needed), found])
         yield END_OF_ROUND
 
 

@@ -47,7 +47,7 @@ class ElasticLp:
         is_amount[flat.setups] = False
         is_amount = np.append(is_amount, np.zeros(added, bool))
         self._program = dataclasses.replace(program, low=low, high=high, integer=program.integer & ~is_amount)
-        typical = np.minimum(_flows(task)[item], high - low)
+        typical = np.minimum(task.unordered.typical, high - low)
         self._layout = layout = lay_out(self._program, _may_break(task), typical, item, period, sequenced(flat, len(low)))
         self.decisions, self.lp = layout.decisions, layout.lp
         self.move = steps.new_move(len(layout.integers), new_stream(int(rng.integers(2**31))))
@@ -182,15 +182,6 @@ class ElasticLp:
         if highs.solve(self._task.run, must_refute=False) == "optimal":
             state[dual.BASIC, :count], state[dual.EDGE], state[dual.VALUE, :size] = highs.basis, 1.0, highs.values
         return 5 * len(rows.values) + 50 * highs.iterations
-
-
-def _flows(task: Task) -> Floats:
-    """By item, and last for no item: a typical period's quantity."""
-    flat = task.flat
-    lots = block(flat.items, PRODUCTION)
-    flows = np.bincount(flat.owner[lots], np.abs(flat.items.demand[lots])) / flat.items.periods
-    usual = flows.mean() if flows.any() else 1.0
-    return np.append(np.where(flows > 0, flows, usual), usual)
 
 
 def _may_break(task: Task) -> Bools:
