@@ -28,6 +28,8 @@ COLD_ROWS = 1500
 EQUATION_PENALTY, HARD = 10.0, 3000.0
 """Penalties are in fees for a typical term of the row. An equation's is this much higher; a hard row's is this."""
 RISE, FALL, MOST_PRESSURE = 1.3, 0.998, 1e4
+CHECK_WORK, PATIENCE = 1000.0, 25
+"""What the check of a small plan takes, and how many times its work passes between two checks."""
 BROKEN = 10 * dual.PRIMAL_TOLERANCE
 
 
@@ -68,6 +70,8 @@ class ElasticLp:
         is_equation = (program.row_low == program.row_high)[layout.slack_rows]
         self._penalties = np.where(is_equation, EQUATION_PENALTY, 1.0) * self.fee / layout.row_sizes
         self._pressure, self._counted, self._is_cold = np.ones(len(self._slacks)), 0, True
+        self._best: tuple[float, Floats | None] = math.inf, None
+        self._offered = 0.0
         self._offset = program.offset + float(program.cost @ np.where(low == high, low, 0.0))
 
     @property
@@ -75,6 +79,10 @@ class ElasticLp:
         """Without the penalties."""
         table = self.decisions.table
         return float(self._costs @ self._values[: len(self._costs)] + table[:, COST] @ table[:, VALUE]) + self._offset
+
+    @property
+    def work(self) -> float:
+        return self.lp.counts.item(dual.WORK) / VISITS
 
     @property
     def penalised_cost(self) -> float:
@@ -129,20 +137,18 @@ class ElasticLp:
     def round_amounts(self) -> Steps:
         return self._round(self._whole, math.inf)
 
-    def offer(self, source: str) -> float:
-        """If it is a better plan as it stands. Returns the work."""
-        layout, incumbent, values = self._layout, self._task.incumbent, self._values
-        are_held = not self.decisions.sides[layout.holding_rows, HIGH].any()
-        if not are_held or self.cost >= incumbent.cutoff or values[self._slacks].max(initial=0.0) > BROKEN:
+    def offer(self, source: str, may_wait: bool = False) -> float:
+        """The best plan that it has passed through. To check one is dear, so that can wait. Returns the work."""
+        incumbent, work = self._task.incumbent, self.work
+        if self.cost < min(incumbent.cutoff, self._best[0]) and (columns := self._plan()) is not None:
+            self._best = self.cost, columns
+        (cost, columns), check = self._best, CHECK_WORK + len(self._program.cost) / 2
+        if columns is None or (may_wait and incumbent.values is not None and work < self._offered + PATIENCE * check):
             return 0.0
-        columns, amounts = self._program.low.copy(), values[: len(layout.reals)] * layout.units
-        if (np.abs(amounts[self._whole] - np.round(amounts[self._whole])) > 10 * steps.SLACK).any():
-            return 0.0
-        columns[layout.integers], columns[layout.reals] = self.decisions.table[:, VALUE], amounts
-        if self.sequences:
-            self.sequences.write(columns)
-        incumbent.offer(self._task.unordered.candidate(columns), source)
-        return 300 + len(columns) / 5
+        self._best, self._offered = (math.inf, None), work
+        if cost < incumbent.cutoff:
+            incumbent.offer(self._task.unordered.candidate(columns), source)
+        return check
 
     def spent(self) -> float:
         """The work since the last call."""
@@ -152,6 +158,18 @@ class ElasticLp:
     @property
     def _values(self) -> Floats:
         return dual.fields(self.lp)[dual.VALUE]
+
+    def _plan(self) -> Floats | None:
+        layout, values = self._layout, self._values
+        if self.decisions.sides[layout.holding_rows, HIGH].any() or values[self._slacks].max(initial=0.0) > BROKEN:
+            return None
+        columns, amounts = self._program.low.copy(), values[: len(layout.reals)] * layout.units
+        if (np.abs(amounts[self._whole] - np.round(amounts[self._whole])) > 10 * steps.SLACK).any():
+            return None
+        columns[layout.integers], columns[layout.reals] = self.decisions.table[:, VALUE], amounts
+        if self.sequences:
+            self.sequences.write(columns)
+        return columns
 
     def _hold_counts(self, are_held: bool) -> None:
         self.decisions.sides[self._layout.holding_rows, :2] = (0.0, 0.0) if are_held else (-math.inf, math.inf)

@@ -50,7 +50,8 @@ def anneal_decisions(portfolio: Portfolio) -> Steps:
             yield from annealing.start_near(guide)
         else:
             yield from lp.start(portfolio.task.incumbent.values)
-        yield from annealing.run(first_work * GROWTH ** min(turn, MOST_GROWTHS), float(turn and not is_guided))
+        work = annealing.fitted(first_work * GROWTH ** min(turn, MOST_GROWTHS)) if turn else first_work
+        yield from annealing.run(work, float(turn and not is_guided))
         yield END_OF_ROUND
 
 
@@ -64,11 +65,19 @@ class Annealing:
         self.choices = len(self.lp.booleans) + (sequences.cells if sequences else 0)
         self._suits = np.append(np.ones(moves.KINDS, bool), sequences.suits if sequences else False)
         self._tally = np.zeros((len(self._suits), steps.TALLIES))
+        self._began = self._run.clock(), 0.0
         self._first_temperature, self._least_penalty = self.lp.fee / 20, SOFT
 
     @property
     def _hottest(self) -> float:
         return 0.02 * abs(self.lp.cost) + self.lp.fee
+
+    def fitted(self, work: float) -> float:
+        """A run takes all the time that is left, if the next would be too short to do better."""
+        pace = (self.lp.work - self._began[1]) / max(self._run.clock() - self._began[0], 1e-9)
+        left = pace * (self._run.options.horizon - self._run.clock())
+        self._began = self._run.clock(), self.lp.work
+        return max(left, work) if left < GROWTH * work else work
 
     def start_near(self, relaxed: Floats | None) -> Steps:
         best = math.inf, LEAST_SETUPS[0]
@@ -129,7 +138,7 @@ class Annealing:
                     heated = temperature / (20 if done > 0.97 else 1)
                     kernel(lp.decisions, lp.lp, lp.move, choice, odds, heated, until, latest[kinds])
                     yield from lp.solve() if dual.is_worn(lp.lp) else ()
-                    yield lp.offer(self.source)
+                    yield lp.offer(self.source, may_wait=True)
             tally[:] = 0.98 * tally + latest
             expected += hot * (COLD / hot) ** done * latest[:, steps.TRIED].sum()
             uphill += latest[:, steps.UPHILL].sum()

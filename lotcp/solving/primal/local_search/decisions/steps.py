@@ -204,11 +204,14 @@ def conclude(d: Decisions, lp: Lp, move: Move, harm: float, temperature: float, 
     allowed, change = -temperature * math.log(1 - uniform(move.stream)), math.inf
     if harm <= SLACK:
         change = _price(d, lp, move, allowed if harm >= -SLACK else math.inf)
+    fees = 0.0
+    for k in move.changed[: move.changed[-1] if change < 0 else 0]:
+        fees += abs(move.steps[k] * d.table[k, COST])
     _end(d, lp, move, change < math.inf)
     tally[TRIED] += 1
     tally[SPENT] += lp.counts[WORK] - began
     if change < math.inf:
-        tally[GAINED] += min(max(-change, 0.0), 5 * temperature)
+        tally[GAINED] += min(max(-change, 0.0), 5 * temperature + fees)
         tally[UPHILL] += change > 0.1 * temperature
         if -change > 1e-6 * abs(lp.state[OBJECTIVE]):
             tally[DOWNHILL] += 1
