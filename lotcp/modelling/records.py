@@ -79,6 +79,12 @@ class ChangeoverRules(NamedTuple):
     max_changeovers: Floats
     """By period; infinite without a limit."""
 
+    @property
+    def distances(self) -> Floats:
+        """What guides an order: cost, and a tenth as much time, each as a share of its largest. Infinite if forbidden."""
+        distances = self.cost / (self.cost.max() or 1.0) + 0.1 * self.time / (self.time.max() or 1.0)
+        return np.where(self.is_allowed | np.eye(len(distances), dtype=bool), distances, np.inf)
+
 
 class LineLots(NamedTuple):
     """By route that runs on a line. Its variables are also by the period in which a lot starts."""

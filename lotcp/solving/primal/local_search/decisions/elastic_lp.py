@@ -9,8 +9,11 @@ from lotcp.engine.arrays import Bools, Floats, Ints
 from lotcp.engine.random_stream import new_stream
 from lotcp.engine.scheduler import Steps
 from lotcp.engine.simplex import dual
+from lotcp.modelling.flat import FlatModel, with_bounds
 from lotcp.propagators.items import PRODUCTION, block
+from lotcp.solving.backends.physical_program import PhysicalProgram
 from lotcp.solving.backends.program import Program
+from lotcp.solving.presolve.bounds import unlimited_in_implications
 from lotcp.solving.primal.local_search.decisions import steps
 from lotcp.solving.primal.local_search.decisions.layout import COST, HIGH, LEAN, LEAST, MOST, VALUE, lay_out
 from lotcp.solving.primal.local_search.decisions.sequences.lines import Sequences, sequenced
@@ -35,11 +38,11 @@ BROKEN = 10 * dual.PRIMAL_TOLERANCE
 
 class ElasticLp:
     def __init__(self, task: Task, rng: np.random.Generator) -> None:
-        self._task, flat, program = task, task.flat, task.unordered.program
+        self._task, flat, self._physical = task, task.flat, _with_limits(task)
+        program = self._physical.program
         added = len(program.cost) - len(flat.lows)
         item, period = (np.append(labels, np.full(added, -1)) for labels in flat.locality)
-        sides = np.nan_to_num([program.row_low, program.row_high], posinf=0, neginf=0)
-        ample = AMPLE * max(np.abs(flat.items.demand).sum(), np.abs(sides).max(initial=1))
+        ample = _ample(task)
         low = np.maximum(program.low, np.minimum(-ample, program.high))
         high = np.minimum(program.high, np.maximum(ample, program.low))
         # Whole amounts, such as lots, are only rounded in the end.
@@ -49,8 +52,8 @@ class ElasticLp:
         is_amount[flat.setups] = False
         is_amount = np.append(is_amount, np.zeros(added, bool))
         self._program = dataclasses.replace(program, low=low, high=high, integer=program.integer & ~is_amount)
-        typical = np.minimum(task.unordered.typical, high - low)
-        self._layout = layout = lay_out(self._program, _may_break(task), typical, item, period, sequenced(flat, len(low)))
+        typical = np.minimum(self._physical.typical, high - low)
+        self._layout = layout = lay_out(self._program, _may_break(task.capped, self._physical), typical, item, period, sequenced(flat, len(low)))
         self.decisions, self.lp = layout.decisions, layout.lp
         self.move = steps.new_move(len(layout.integers), new_stream(int(rng.integers(2**31))))
         self.counts = np.arange(len(layout.integers) - len(layout.holding_rows), len(layout.integers))
@@ -102,7 +105,7 @@ class ElasticLp:
         if given is not None:
             values[: len(given)], values[flat.setups] = np.round(given), given[flat.setups] > least_setup
         if self.sequences:
-            self.sequences.start(flat.lows if given is None else given, least_setup, values)
+            self.sequences.start(flat.lows if given is None else given, values)
         table[:, VALUE] = np.clip(values[self._layout.integers], table[:, LEAST], table[:, MOST])
         self._hold_counts(False)
         self.penalise(HARD)
@@ -147,7 +150,7 @@ class ElasticLp:
             return 0.0
         self._best, self._offered = (math.inf, None), work
         if cost < incumbent.cutoff:
-            incumbent.offer(self._task.unordered.candidate(columns), source)
+            incumbent.offer(self._physical.candidate(columns), source)
         return check
 
     def spent(self) -> float:
@@ -202,15 +205,31 @@ class ElasticLp:
         return 5 * len(rows.values) + 50 * highs.iterations
 
 
-def _may_break(task: Task) -> Bools:
+def _ample(task: Task) -> float:
+    rows = task.flat.rows
+    sides = np.nan_to_num([rows.low, rows.high], posinf=0, neginf=0)
+    return math.ceil(AMPLE * max(np.abs(task.flat.items.demand).sum(), np.abs(sides).max(initial=1)))
+
+
+def _with_limits(task: Task) -> PhysicalProgram:
+    """A lot without a limit would need no setup in the programme."""
+    flat, highs = task.flat, task.flat.highs.copy()
+    lots = np.append(block(flat.items, PRODUCTION), unlimited_in_implications(flat, highs))
+    if not len(lots := lots[np.isinf(highs[lots])]):
+        return task.unordered
+    highs[lots] = np.maximum(flat.lows[lots], 0.0) + _ample(task)
+    return dataclasses.replace(task, flat=with_bounds(flat, flat.lows, highs)).unordered
+
+
+def _may_break(capped: FlatModel, physical: PhysicalProgram) -> Bools:
     """By side and row. An item without limits on its lots or its stock need only be given more to start with."""
-    capped, balances = task.capped, task.unordered.balances
+    balances = physical.balances
     items, lots, item = capped.items, block(capped.items, PRODUCTION), capped.owner[capped.setups]
     is_limited = (items.min_lot[lots] > 0) | (capped.lows[lots] > 0) | (items.step[item] > 1)
     is_limited |= np.isfinite(capped.highs[lots + items.periods[item]]) & (np.diff(item, append=-1) == 0)
     if capped.bill is not None:
         is_limited[np.searchsorted(lots, capped.bill.lots(items))] |= np.isfinite(capped.bill.ceiling)
-    may_break = np.ones((2, len(task.unordered.program.row_low)), bool)
+    may_break = np.ones((2, len(physical.program.row_low)), bool)
     may_break[:, balances] = (np.bincount(item, is_limited) > 0)[item]
     may_break[0, balances[capped.setup_periods == 0]] = True
     return may_break

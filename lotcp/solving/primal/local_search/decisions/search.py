@@ -22,6 +22,8 @@ FULL_SWEEPS = 40
 LEAST_WORK, WORK_A_DECISION, GROWTH, MOST_GROWTHS = 150_000.0, 100.0, 3.0, 6
 SOFT, STIFFENING, MARGIN = 2.0, 10.0, 5.0
 """A run's first penalty, the factor on that by its end, and how far above the dearest row's price it stays."""
+PENALTY_SHARE = 0.2
+"""Of the work: what the LP may take to follow new penalties."""
 LEAST_SETUPS = (0.8, 0.5, 0.25, 0.05)
 """A relaxation's setups are rounded up from whichever of these gives the cheapest start."""
 POOR_GAP, MOST_GUIDED = 0.02, 2
@@ -120,6 +122,7 @@ class Annealing:
         began, visits, expected, uphill = run.clock(), lp.lp.counts.item(dual.WORK), 0.0, 0.0
         suits, choices = self._suits.copy(), len(focus) + self.choices - len(lp.booleans)
         suits[: moves.KINDS] = len(focus) > 0
+        due = 0.0
         seconds = max(0.95 * (run.options.horizon - began), 1e-9)
         while (
             work
@@ -140,15 +143,18 @@ class Annealing:
                     yield from lp.solve() if dual.is_worn(lp.lp) else ()
                     yield lp.offer(self.source, may_wait=True)
             tally[:] = 0.98 * tally + latest
-            expected += hot * (COLD / hot) ** done * latest[:, steps.TRIED].sum()
+            expected += hot * (COLD / hot) ** done * latest[:, steps.PRICED].sum()
             uphill += latest[:, steps.UPHILL].sum()
             if heat and max(expected, uphill) > 2:
                 temperature *= np.clip((expected + 1) / (uphill + 1), 0.3, 3) ** 0.3
                 temperature, expected, uphill = min(temperature, self._hottest), 0.0, 0.0
             if heat == 1 and done < 0.2:
                 self._first_temperature = temperature
-            lp.penalise(self._least_penalty * STIFFENING**done if heat else HARD)
-            yield from lp.solve()
+            if lp.work >= due:
+                before = lp.work
+                lp.penalise(self._least_penalty * STIFFENING**done if heat else HARD)
+                yield from lp.solve()
+                due = lp.work + (lp.work - before) / PENALTY_SHARE
         falls, logs = tally[:, [steps.DOWNHILL, steps.LOG_FALLS]].sum(axis=0)
         if not heat and work:
             self._least_penalty = min(max(SOFT, MARGIN * lp.dearest_row), HARD)

@@ -27,7 +27,7 @@ from lotcp.solving.primal.local_search.decisions.layout import (
     Decisions,
 )
 
-TRIED, GAINED, SPENT, UPHILL, DOWNHILL, LOG_FALLS, TALLIES = range(7)
+TRIED, PRICED, GAINED, SPENT, UPHILL, DOWNHILL, LOG_FALLS, TALLIES = range(8)
 """The fields of a tally."""
 LONGEST, MOST_PIVOTS = 400, 300
 SLACK = 1e-7
@@ -203,6 +203,7 @@ def conclude(d: Decisions, lp: Lp, move: Move, harm: float, temperature: float, 
     """Keep the move or take it back. `began` is the LP's work before it, and `tally` is that of its kind."""
     allowed, change = -temperature * math.log(1 - uniform(move.stream)), math.inf
     if harm <= SLACK:
+        tally[PRICED] += 1
         change = _price(d, lp, move, allowed if harm >= -SLACK else math.inf)
     fees = 0.0
     for k in move.changed[: move.changed[-1] if change < 0 else 0]:

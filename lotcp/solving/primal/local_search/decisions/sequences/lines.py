@@ -31,7 +31,7 @@ class Sequences:
         state, entry = np.vstack([line.state for line in self._own]), np.vstack([line.entry for line in self._own])
         change, distance = np.full((count, sizes.max(), periods), NONE), np.zeros((count, sizes.max()))
         for first, size, line in zip(self._firsts, sizes, self._own, strict=True):
-            change[first : first + size, :size], distance[first : first + size, :size] = line.change, _distances(line)
+            change[first : first + size, :size], distance[first : first + size, :size] = line.change, line.rules.distances
         is_given = [flat.lows[line.state[:, 0]].any() for line in self._own]
         lists = np.zeros((2, len(sizes), sizes.max() * periods + SPARE_RUNS + 1), np.int64)
         by_line = np.column_stack([self._firsts, sizes, is_given, 0 * sizes])
@@ -57,16 +57,14 @@ class Sequences:
         """By kind of move."""
         self.suits &= ~np.isin(edits, (moves.SEND, moves.TRADE)) | bool(len(relations[0].indices))
 
-    def start(self, given: Floats, least_entry: float, values: Floats) -> None:
-        """From a plan, or from a relaxation. Writes the lines' Booleans to `values`."""
+    def start(self, given: Floats, values: Floats) -> None:
+        """From a plan, or else with the visits that the setups in `values` need. Writes the lines' Booleans there."""
         for at, (first, line) in enumerate(zip(self._firsts, self._own, strict=True)):
             state, change = given[line.state], given[line.change] * (line.change >= 0)
             is_plan = (state.max(axis=0) == 1).all() and (change == np.round(change)).all()
-            orders = orders_of(state, change) if is_plan else _rounded(line, given, least_entry)
+            orders = orders_of(state, change) if is_plan else _ordered(line, given, values)
             runs = [orders[0][0]] + [t << BITS | entered for t, order in enumerate(orders) for entered in order[1:]]
             self.lines.runs.kept[at, : len(runs)], self.lines.runs.kept[at, -1] = first + runs, len(runs)
-            if not is_plan:
-                values[line.lots.setups] = 1.0
         self.write(values)
 
     def write(self, values: Floats) -> None:
@@ -84,25 +82,18 @@ class Sequences:
                 values[line.position[entered, period]] = np.arange(len(period)) - period.searchsorted(period)
 
 
-def _distances(line: Line) -> Floats:
-    """Time counts for a tenth of cost, so that it guides where costs are alike."""
-    rules = line.rules
-    distances = rules.cost / (rules.cost.max() or 1.0) + 0.1 * rules.time / (rules.time.max() or 1.0)
-    return np.where(rules.is_allowed | np.eye(len(distances), dtype=bool), distances, np.inf)
-
-
-def _rounded(line: Line, given: Floats, least_entry: float) -> list[list[int]]:
-    """A state is entered whenever its entries have added up to one more. The order follows the relaxation's flows."""
-    now, orders, distances = int(given[line.state[:, 0]].argmax()), [], _distances(line)
-    is_entered = np.diff(np.floor(given[line.entry].cumsum(axis=1) + 1 - least_entry), axis=1, prepend=0) > 0
-    for period, wanted in enumerate(is_entered.T):
+def _ordered(line: Line, given: Floats, values: Floats) -> list[list[int]]:
+    """Each period's visits by the nearest neighbour. Those that the next period wants too are left for last."""
+    visits, distances = given[line.entry] > 0.99, line.rules.distances
+    np.logical_or.at(visits, line.lots.state, (values[line.lots.setups] > 0) & (given[line.lots.counts] > 0))
+    now, orders = int((given[line.state[:, 0]] + 0.1 * visits[:, 0]).argmax()), []
+    for period, wanted in enumerate(visits.T):
         orders.append([now])
-        while True:
-            merits = given[line.change[now, :, period]] - distances[now] - given[line.state[:, period + 1]]
-            merits[~(wanted & line.rules.is_allowed[now])] = -np.inf
-            if merits.max() == -np.inf:
-                break
-            now = int(merits.argmax())
+        wanted[now], is_next = False, visits[:, min(period + 1, len(visits.T) - 1)]
+        while (wanted & line.rules.is_allowed[now]).any():
+            is_last_link = is_next & ((wanted & is_next).sum() == 1)
+            merits = 2 * given[line.change[now, :, period]] - distances[now] - 0.5 * is_last_link
+            now = int(np.where(wanted & line.rules.is_allowed[now], merits, -np.inf).argmax())
             wanted[now] = False
             orders[-1].append(now)
     return orders
