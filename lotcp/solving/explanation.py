@@ -41,6 +41,7 @@ ABOUT = {
     "cost sharing": "branch and bound on the common setups, with each item's best plan under them",
     "lot for lot": "each period's need in that period, or as little as the rules allow",
     "first plan": "all setups open, and then moves until no row is broken",
+    "job sequencing": "annealing on the order of the demands, each made as late as it can be",
     "row repair": "flips Booleans in broken rows, and propagates",
     "relax and fix": "HiGHS settles the integers of a few periods at a time",
     "annealing across levels": "moves on setups, with MRP netting for the quantities",

@@ -18,6 +18,7 @@ from lotcp.solving.bounds.common_setups.levels import Levels
 from lotcp.solving.bounds.common_setups.search import levels_of
 from lotcp.solving.search.by_mip import is_well_scaled
 from lotcp.solving.structure.flow_graph import FlowGraph, flow_graph
+from lotcp.solving.structure.job_lines import JobLine, job_lines
 from lotcp.solving.structure.shared_integers import shared_variables
 from lotcp.solving.structure.supply_network import has_levels, supply_network
 from lotcp.solving.task import Task
@@ -178,6 +179,10 @@ class Features:
             return None
         may_send = (flat.owner[flat.bill.draws.variables] < 0) & (flat.bill.draws.coefficients > 0)
         return flow_graph(supply_network(self._task)) if may_send.any() else None
+
+    @cached_property
+    def job_lines(self) -> list[JobLine]:
+        return job_lines(self._flat) if self._may_specialise else []
 
     @cached_property
     def unpriced_draws(self) -> Ints:

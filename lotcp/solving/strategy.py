@@ -29,6 +29,7 @@ from lotcp.solving.primal.lns.fix_and_optimise import optimise_by_mip, optimise_
 from lotcp.solving.primal.lns.item_subsets import search_subsets
 from lotcp.solving.primal.lns.neighbourhood_search import search_neighbourhoods
 from lotcp.solving.primal.local_search.decisions.search import anneal_decisions, first_plan
+from lotcp.solving.primal.local_search.jobs.search import sequence_jobs
 from lotcp.solving.primal.local_search.levels.search import anneal_levels, bound_levels, may_raise_bound
 from lotcp.solving.primal.local_search.replanning.search import replan_items
 from lotcp.solving.search.by_cpsat import solve_by_cpsat
@@ -97,6 +98,7 @@ GENERAL = (
            rounds=ALL, opening=1, on="first core"),
     Method("lot for lot", once(lambda p: offer_trivial_plans(p.task.incumbent)), lambda m: m.starts_slowly, lacks_plan,
            rounds=1, on="first core"),
+    Method("job sequencing", sequence_jobs, lambda m: m.job_lines, rounds=5, opening=0.65, share=4),
     Method("first plan", first_plan, lambda m: m.starts_slowly and m.lead != "transfers", lacks_plan,
            rounds=1, opening=0.15, on="first core"),
 
@@ -136,7 +138,7 @@ GENERAL = (
     # Any rows: the LP with cuts, and annealing on the integers. They lead where nothing above does.
     Method("cutting planes", Portfolio.cut_steps, lambda m: m.suits_one_lp,
            rounds=ALL, share=3, on="first core"),
-    Method("dual reoptimisation", anneal_decisions, lambda m: m.suits_one_lp,
+    Method("dual reoptimisation", anneal_decisions, lambda m: m.suits_one_lp and not m.job_lines,
            rounds=2, share=16, patience=10),
     Method("dual reoptimisation", anneal_decisions, lambda m: m.fits_one_lp and not m.suits_one_lp, gap_above(0.025),
            share=5, patience=3, wait=lambda m: 0.2 + (not m.has_logic) * m.size / 1e4),

@@ -29,7 +29,7 @@ from lotcp.solving.primal.local_search.decisions.layout import (
 
 TRIED, PRICED, GAINED, SPENT, UPHILL, DOWNHILL, LOG_FALLS, TALLIES = range(8)
 """The fields of a tally."""
-LONGEST, MOST_PIVOTS = 400, 300
+LONGEST, MOST_PIVOTS = 400, 1500
 SLACK = 1e-7
 
 
@@ -205,14 +205,14 @@ def conclude(d: Decisions, lp: Lp, move: Move, harm: float, temperature: float, 
     if harm <= SLACK:
         tally[PRICED] += 1
         change = _price(d, lp, move, allowed if harm >= -SLACK else math.inf)
-    fees = 0.0
+    usual = 2 * temperature + 1e-12
     for k in move.changed[: move.changed[-1] if change < 0 else 0]:
-        fees += abs(move.steps[k] * d.table[k, COST])
+        usual += abs(move.steps[k] * d.table[k, COST])
     _end(d, lp, move, change < math.inf)
     tally[TRIED] += 1
     tally[SPENT] += lp.counts[WORK] - began
     if change < math.inf:
-        tally[GAINED] += min(max(-change, 0.0), 5 * temperature + fees)
+        tally[GAINED] += usual * math.log1p(max(-change, 0.0) / usual)
         tally[UPHILL] += change > 0.1 * temperature
         if -change > 1e-6 * abs(lp.state[OBJECTIVE]):
             tally[DOWNHILL] += 1

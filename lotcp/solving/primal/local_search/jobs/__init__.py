@@ -1,0 +1,1 @@
+"""Annealing on the order of the demands, for lines whose runs last whole periods."""
