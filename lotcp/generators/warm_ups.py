@@ -94,6 +94,8 @@ WARM_UPS: dict[str, list[WarmUp]] = {
         _family("lines-5x14", 600, engine="cp"),
         _family("works-12x80", 30, engine="cp"),
         _family("clsd-3x3", 10, engine="cp"),
+        _family("filling-10x6", 40, **_only("cutting planes", "dual reoptimisation")),
+        _family("clsd-2x3", 3, **_only("job sequencing")),
         _family("jrp-8x10", 50),
         _family("owmr-8x10", 50),
         _family("network-12x8", 30, engine="cp"),

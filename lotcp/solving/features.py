@@ -100,7 +100,7 @@ class Features:
     @property
     def has_hard_lp(self) -> bool:
         """Whether a first-order method solves it sooner than the simplex method, as the flows of a line stall that."""
-        return bool(self._flat.lines) or bool(__import__("os").environ.get("FO"))
+        return bool(self._flat.lines)
 
     @property
     def suits_relax_and_fix(self) -> bool:

@@ -35,6 +35,19 @@ def post_line(
     return line
 
 
+def change_when_needed(draft: Draft, line: Line, labels: Axis | None) -> None:
+    """For a line on which a period holds one whole run or none, and changeovers take no time and have no limit.
+
+    Some best plan makes each changeover in the period of the next lot. To insist on that spares a proof all the others.
+    """
+    lots, none, periods = line.lots, np.empty(0, np.int64), line.entry.shape[1]
+    rows = ItemRows(draft, [f"{line.name} for {name}" for name in lots.names], none, none, periods, labels)
+    stays = Sums.of(lots.setups) - Sums.of(line.state[lots.state, 1:])
+    rows.post("last run", stays, high=0.0, where=np.ones(len(lots.names), bool), is_definition=True)
+    rows = ItemRows(draft, [f"{line.name} in {name}" for name in line.rules.states], none, none, periods, labels)
+    rows.post("whole run", Sums.of(line.owed), high=0.0, where=line.rules.min_run > 0, is_definition=True)
+
+
 def freeze(draft: Draft, line: Line, orders: Sequence[Order], labels: Axis | None) -> None:
     """The first periods have these orders, each from the state that it starts in."""
     if not orders:

@@ -10,7 +10,7 @@ from lotcp.engine.tolerances import PLAN_CHECK
 from lotcp.model import Model
 from lotcp.modelling.bill import NO_VARIABLE
 from lotcp.modelling.changeovers.line import solved_orders
-from lotcp.modelling.changeovers.posting import by_period, freeze, post_line
+from lotcp.modelling.changeovers.posting import by_period, change_when_needed, freeze, post_line
 from lotcp.modelling.changeovers.sequences import line_values
 from lotcp.modelling.expressions import Variables, variables_at
 from lotcp.modelling.extended_item import PostedItems
@@ -58,7 +58,7 @@ def compose(plant: PlantArrays, is_final: bool) -> Composition:
 
 class _Composer:
     def __init__(self, plant: PlantArrays, is_final: bool) -> None:
-        self.model, self._plant = Model(), plant
+        self.model, self._plant, self._is_final = Model(), plant, is_final
         self._draft, self._labels = draft_of(self.model), axis_of(plant.labels)
         self._counts, self._setups = np.full((2, len(plant.routes), plant.periods), NO_VARIABLE)
         self._sizes = np.ones(len(plant.routes))
@@ -170,6 +170,8 @@ class _Composer:
         lots = LineLots(names, line.state, self._counts[routes], self._sizes[routes], self._setups[routes])
         name = plant.resources[line.resource].name
         posted = post_line(self._draft, name, line.rules, lots, self._labels, _has_room_for_a_tour(plant, line))
+        if self._is_final and _is_discrete(plant, line):
+            change_when_needed(self._draft, posted, self._labels)
         freeze(self._draft, posted, line.frozen, self._labels)
         return posted
 
@@ -223,6 +225,14 @@ def _has_room_for_a_tour(plant: PlantArrays, line: PlantLine) -> Bools:
     )
     room = plant.capacity[line.resource] + plant.max_overtime[line.resource]
     return np.sort(times)[:2].sum() <= 1.01 * room + 100 * PLAN_CHECK
+
+
+def _is_discrete(plant: PlantArrays, line: PlantLine) -> bool:
+    """Whether one unit is a whole run, two never fit into a period, and nothing but cost hangs on a changeover."""
+    rules, room = line.rules, plant.capacity[line.resource] + plant.max_overtime[line.resource]
+    is_free = not rules.time.any() and not line.frozen and np.isinf(rules.max_changeovers).all() and rules.cost.min() >= 0
+    fills_period = (2 * plant.unit_time[line.uses].min(initial=np.inf) > 1.01 * room + 100 * PLAN_CHECK).all()
+    return bool(is_free and plant.is_integer and fills_period and ((rules.min_run > 0) & (rules.min_run <= 1)).all())
 
 
 def _grouped(groups: Ints, count: int) -> list[Ints]:

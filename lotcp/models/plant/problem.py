@@ -68,7 +68,7 @@ class Plant(PlantFields, ComposedProblem):
         sketch = None
         if run.plan is None and run.options.engine in ("auto", "cp"):
             self._offer_mrp(run)
-            if 0 and self._arrays.lines and not self.audit(sketch := campaign_plan(self._arrays)).broken:
+            if self._arrays.lines and not self.audit(sketch := campaign_plan(self._arrays)).broken:
                 run.offer(sketch, "campaigns")
         self._search_from(run, sketch)
         if run.plan is None and run.bound == np.inf and not run.interrupted:

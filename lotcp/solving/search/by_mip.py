@@ -24,6 +24,8 @@ from lotcp.solving.workers.threads import in_steps
 SOURCE = "HiGHS"
 UNCOMPILED_SECONDS, FIRST_PLAN_SHARE = 3.0, 0.6
 LONGEST_STEP_SHARE = 0.15
+FOR_A_PROOF: dict[str, Any] = {f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost")} | {"mip_allow_restart": False}
+"""Sub-MIPs and restarts take most of its time at the root, where our local search and cuts have done their work."""
 PAUSE_WORK = 8.0
 """What HiGHS does between two pauses, for each entry of the model. It tells nothing of its effort until it ends."""
 
@@ -100,7 +102,8 @@ def mip_steps(task: Task, facility_location: bool, flat: FlatModel, cutoff: floa
     options = task.run.options
     longest = math.inf if options.must_repeat else max(LONGEST_STEP_SHARE * options.horizon, 2.0)
     solve = partial(solve_by_mip, task, facility_location, flat=flat, cutoff=cutoff, cuts=cuts, longest_step=longest)
-    for _ in in_steps(lambda pause: solve(pause=pause)):
+    settings = FOR_A_PROOF if cuts is not None and task.incumbent.values is not None else {}
+    for _ in in_steps(lambda pause: solve(pause=pause, **settings)):
         yield work
 
 

@@ -3,12 +3,14 @@
 A component's path has its users' paths added in, which cancels what they draw and leaves its echelon stock.
 """
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
 from lotcp.engine.arrays import Floats, Ints
 from lotcp.modelling.flat import FlatModel
+from lotcp.modelling.records import Line
 from lotcp.propagators.items import INVENTORY, PRODUCTION, block, spans
 from lotcp.propagators.rows import Rows, row_of_entries, row_sums, rows_from_entries, take_rows
 from lotcp.solving.backends.physical_program import PhysicalProgram
@@ -68,7 +70,7 @@ def paths_of(physical: PhysicalProgram) -> Paths:
     order = np.lexsort((groups, row_of_entries(choices)))
     choices = choices._replace(variables=choices.variables[order], coefficients=-choices.coefficients[order])
     starts = np.append(0, flat.items.periods.cumsum())
-    stocks, visits = _some(stocks, is_open[stocks.variables]), _visits(flat, program, inflows)
+    stocks, visits = _some(stocks, is_open[stocks.variables]), visits_of(flat.lines, program, inflows)
     return Paths(starts, demand * is_sound, stocks, inflows, setups, visits, choices, groups[order])
 
 
@@ -141,10 +143,10 @@ def _setups(program: Program, rows: Rows, is_boolean: np.ndarray) -> Ints:
     return setups
 
 
-def _visits(flat: FlatModel, program: Program, inflows: Rows) -> Ints:
+def visits_of(lines: Iterable[Line], program: Program, inflows: Rows) -> Ints:
     size = len(program.low)
     by_lot = np.full((size, 3), NONE)
-    for line in flat.lines:
+    for line in lines:
         lots, state, entry = line.lots.counts, line.state[line.lots.state, :-1], line.entry[line.lots.state]
         earlier = np.where(np.arange(lots.shape[1]) > 0, np.roll(lots, 1, axis=1), NONE)
         fits = (program.low[state] == 0) & (program.low[entry] == 0) & (lots >= 0)

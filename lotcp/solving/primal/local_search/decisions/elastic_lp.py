@@ -13,7 +13,7 @@ from lotcp.modelling.flat import FlatModel, with_bounds
 from lotcp.propagators.items import PRODUCTION, block
 from lotcp.solving.backends.physical_program import PhysicalProgram
 from lotcp.solving.backends.program import Program
-from lotcp.solving.presolve.bounds import unlimited_in_implications
+from lotcp.solving.presolve.affordable import without_big_m
 from lotcp.solving.primal.local_search.decisions import steps
 from lotcp.solving.primal.local_search.decisions.layout import COST, HIGH, LEAN, LEAST, MOST, VALUE, lay_out
 from lotcp.solving.primal.local_search.decisions.sequences.lines import Sequences, sequenced
@@ -214,8 +214,7 @@ def _ample(task: Task) -> float:
 def _with_limits(task: Task) -> PhysicalProgram:
     """A lot without a limit would need no setup in the programme."""
     flat, highs = task.flat, task.flat.highs.copy()
-    lots = np.append(block(flat.items, PRODUCTION), unlimited_in_implications(flat, highs))
-    if not len(lots := lots[np.isinf(highs[lots])]):
+    if not len(lots := without_big_m(flat)):
         return task.unordered
     highs[lots] = np.maximum(flat.lows[lots], 0.0) + _ample(task)
     return dataclasses.replace(task, flat=with_bounds(flat, flat.lows, highs)).unordered

@@ -14,10 +14,15 @@ from lotcp.solving.primal.local_search.decisions.sequences import moves
 from lotcp.solving.primal.local_search.decisions.sequences.runs import BITS, NONE, SPARE_RUNS, Runs
 
 
+def _lines_of(flat: FlatModel) -> list[Line]:
+    """Any whose horizon is not that of the first are left to the moves on single decisions."""
+    return [line for line in flat.lines if line.entry.shape[1] == flat.lines[0].entry.shape[1]]
+
+
 def sequenced(flat: FlatModel, size: int) -> Bools:
     """By column: whether it is a line's own Boolean."""
     mask = np.zeros(size, bool)
-    for line in flat.lines:
+    for line in _lines_of(flat):
         mask[line.state] = mask[line.entry] = mask[line.change[line.change >= 0]] = True
     return mask
 
@@ -25,7 +30,7 @@ def sequenced(flat: FlatModel, size: int) -> Bools:
 class Sequences:
     def __init__(self, flat: FlatModel, program: Program, layout: Layout, item: Ints, typical: Floats) -> None:
         """`item` and `typical` are by column of the programme."""
-        self._flat, self._own = flat, flat.lines
+        self._own = _lines_of(flat)
         sizes, periods = np.array([len(line.entry) for line in self._own]), flat.lines[0].entry.shape[1]
         self._firsts, count = sizes.cumsum() - sizes, sizes.sum()
         state, entry = np.vstack([line.state for line in self._own]), np.vstack([line.entry for line in self._own])

@@ -17,7 +17,7 @@ NONE = np.int64(-1)
 """As a plain int it would have each kernel that it is passed to compiled a second time."""
 FIRST_STATE, STATES, FIRST_FREE, IS_DRAFTED = range(4)
 """By line. Its first run may not be edited if the initial state is given."""
-SPARE_RUNS = 32
+SPARE_RUNS = 100
 """Room for what one move may add."""
 BITS = 20
 
