@@ -32,32 +32,11 @@ def build(orders: Orders = PIGMENTS) -> lotcp.Model:
 
 
 def post(model, orders):
-    count, periods = orders.due.shape
-    items = model.lot_sizing_table(orders.due, holding_cost=orders.holding_cost, max_production=1)
-    production, setup = items.production, items.setup
-
-    # The machine's state flows from each period's item to the next period's.
-    move = model.reals((count, count, periods - 1))
-    model.add(setup.sum(axis=0) == 1, move.sum(axis=1) == setup[:, :-1], move.sum(axis=0) == setup[:, 1:])
-    model.add_cost(orders.changeover_cost[:, :, None] * move)
-
-    # It changes over only to make something, and so cannot pass through a third item because that is cheaper.
-    start = setup[:, 1:] - move[range(count), range(count)]
-    model.add(start <= production[:, 1:])
-    model.add(items.inventory[:, -1] == 0)
-
-    for item, due, starts in zip(items, orders.due, start, strict=True):
-        model.add(stock_or_start(item, due, starts, t) for t in range(periods))
+    items = model.lot_sizing_table(orders.due, holding_cost=orders.holding_cost)
+    # A run makes at least one unit, so the machine cannot pass through a third item because that is cheaper.
+    model.changeovers(items, cost=orders.changeover_cost, max_changeovers=1)
+    model.add(items.production.sum(axis=0) <= 1, items.inventory[:, -1] == 0)
     return items
-
-
-def stock_or_start(item, due, starts, t, most_units=3):
-    """Implied, but it tightens the bound: what falls due from t on is in stock, or the machine is set up in time."""
-    deadlines = t + np.flatnonzero(due[t:])[:most_units]
-    # The k-th unit needs the machine on this item at some time from t + k to its deadline. `starts` begins at 1.
-    chances = [item.setup[t + k] + starts[t + k : deadline].sum() for k, deadline in enumerate(deadlines)]
-    stock = item.inventory[t - 1] if t else 0
-    return [stock + sum(chances[:units]) >= units for units in range(1, len(chances) + 1)]
 
 
 def read(path: str | Path) -> Orders:

@@ -20,8 +20,7 @@ class Changeovers:
             raise InputError(f"{file.name}: not a file of CSPLib's problem 058: {error}") from None
 
     def compose(self, model: lotcp.Model) -> dict[str, Any]:
-        items = recipe.post(model, self.orders)
-        return {"production": items.production, "setup": items.setup}
+        return {"production": recipe.post(model, self.orders).production}
 
     def formulate(self, mip: Textbook) -> dict[str, Ints]:
         due, holding_cost, changeover_cost = self.orders
@@ -38,4 +37,4 @@ class Changeovers:
             mip.put(flow, state, -1)
         stays = move[range(count), range(count)]
         mip.at_most(0, stays.shape, (1, setup[:, 1:]), (-1, stays), (-1, made[:, 1:]))
-        return {"production": made, "setup": setup}
+        return {"production": made}

@@ -16,7 +16,7 @@ from lotcp.engine.arrays import Floats, Ints
 from lotcp.engine.jit import bare_kernel
 
 SUFFICIENT, NECESSARY, LONGEST = 0.2, 0.8, 0.36
-"""It restarts when the residual falls to the first share, or rises below the second, or after the third of all steps."""
+"""It restarts when the residual falls to the first share, or rises below the second, or after the third of steps."""
 BATCH = 40
 LEAST_REACH, LEAST_PRICE, WIDEST = 0.02, 0.02, 100.0
 """A value counts as at least this share of its range, a dual as this share of a typical cost, and a range as at most
@@ -50,14 +50,19 @@ class Pdhg:
         x, y, self.duals = self.values / self._units, duals / self._scale, duals
         reach = np.abs(x - np.clip(0.0, *self._bounds)) + LEAST_REACH * np.minimum(np.ptp(self._bounds, axis=0), WIDEST)
         price = np.abs(y) + LEAST_PRICE * self._usual
-        self._places = [np.bincount(own, minlength=len(at)).argsort(kind="stable").argsort() for own, at in ((columns, x), (rows, y))]
+        self._places = [
+            np.bincount(own, minlength=len(at)).argsort(kind="stable").argsort()
+            for own, at in ((columns, x), (rows, y))
+        ]
         columns_at, rows_at = self._places[0][columns], self._places[1][rows]
 
         def side(places: Ints, own: Ints, others: Ints, fields: list[Floats]) -> _Side:
             starts, order = np.append(0, np.bincount(own, minlength=len(places)).cumsum()), own.argsort(kind="stable")
             table = np.empty((NEXT + 1, len(places)))
             table[:, places] = [*fields, fields[-1], fields[-1]]
-            return _Side(starts.astype(np.uint32), others[order].astype(np.uint32), values[order].astype(np.float32), table)
+            return _Side(
+                starts.astype(np.uint32), others[order].astype(np.uint32), values[order].astype(np.float32), table
+            )
 
         x_steps = reach / (np.bincount(columns, np.abs(values) * price[rows], len(x)) + 1e-9 * self._usual)
         y_steps = price / (np.bincount(rows, np.abs(values) * reach[columns], m) + 1e-9)
@@ -79,7 +84,10 @@ class Pdhg:
                 for table in (columns, rows):
                     table[NOW] = table[ANCHOR] = table[NEXT]
                 self._count, self._last = 0, math.inf
-        self.values, self.duals = columns[NEXT, self._places[0]] * self._units, rows[NEXT, self._places[1]] * self._scale
+        self.values, self.duals = (
+            columns[NEXT, self._places[0]] * self._units,
+            rows[NEXT, self._places[1]] * self._scale,
+        )
         return steps + -steps % BATCH
 
 

@@ -81,7 +81,7 @@ class ChangeoverRules(NamedTuple):
 
     @property
     def distances(self) -> Floats:
-        """What guides an order: cost, and a tenth as much time, each as a share of its largest. Infinite if forbidden."""
+        """What guides an order: cost, and a tenth as much time, each as a share of its most. Infinite if forbidden."""
         distances = self.cost / (self.cost.max() or 1.0) + 0.1 * self.time / (self.time.max() or 1.0)
         return np.where(self.is_allowed | np.eye(len(distances), dtype=bool), distances, np.inf)
 

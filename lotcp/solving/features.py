@@ -98,6 +98,11 @@ class Features:
         return self.lead == "cuts" or (self.lead == "levels" and self.is_small)
 
     @property
+    def leads_with_lp(self) -> bool:
+        """Whether no quicker way to set the quantities suits it."""
+        return self.suits_one_lp and not (self.job_lines and self._options.allows("job sequencing"))
+
+    @property
     def has_hard_lp(self) -> bool:
         """Whether a first-order method solves it sooner than the simplex method, as the flows of a line stall that."""
         return bool(self._flat.lines)

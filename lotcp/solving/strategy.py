@@ -138,9 +138,9 @@ GENERAL = (
     # Any rows: the LP with cuts, and annealing on the integers. They lead where nothing above does.
     Method("cutting planes", Portfolio.cut_steps, lambda m: m.suits_one_lp,
            rounds=ALL, share=3, on="first core"),
-    Method("dual reoptimisation", anneal_decisions, lambda m: m.suits_one_lp and not m.job_lines,
+    Method("dual reoptimisation", anneal_decisions, lambda m: m.leads_with_lp,
            rounds=2, share=16, patience=10),
-    Method("dual reoptimisation", anneal_decisions, lambda m: m.fits_one_lp and not m.suits_one_lp, gap_above(0.025),
+    Method("dual reoptimisation", anneal_decisions, lambda m: m.fits_one_lp and not m.leads_with_lp, gap_above(0.025),
            share=5, patience=3, wait=lambda m: 0.2 + (not m.has_logic) * m.size / 1e4),
     *(Method(name, Portfolio.root_steps, relaxed_by(name, leads=False), Portfolio.is_root_rising,
              share=0.5, wait=after(2, 300)) for name in (SIMPLEX, FIRST_ORDER, LP)),

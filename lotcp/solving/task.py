@@ -48,7 +48,9 @@ class Task:
         if not is_position.any():
             return self.physical
         rows = take_rows(flat.rows, row_sums(flat.rows, 1.0 * is_position[flat.rows.variables]) == 0)
-        return physical_program(replace(flat, rows=rows, highs=np.where(is_position, flat.lows, flat.highs)), self.capped)
+        return physical_program(
+            replace(flat, rows=rows, highs=np.where(is_position, flat.lows, flat.highs)), self.capped
+        )
 
     def pricing(self) -> Pricing | None:
         pricing = self.decomposition.pricing()

@@ -13,7 +13,9 @@ def test_its_duals_prove_nearly_the_optimum(seed):
     matrix, units = rng.integers(-3, 6, (12, 20)) * (rng.random((12, 20)) < 0.4), 10.0 ** rng.integers(0, 3, 20)
     activity = matrix @ (units * rng.random(20))
     columns = builder.columns(20, rng.normal(size=20) / units, high=2 * units)
-    rows = builder.rows(12, np.where(np.arange(12) < 8, activity, -np.inf), np.where(np.arange(12) > 3, activity, np.inf))
+    rows = builder.rows(
+        12, np.where(np.arange(12) < 8, activity, -np.inf), np.where(np.arange(12) > 3, activity, np.inf)
+    )
     builder.put(rows[:, None], columns, matrix)
     program = builder.build()
     exact = LinearProgram(program)

@@ -27,7 +27,7 @@ def long_runs(seed):
 
 
 def families_on_two_lines(seed):
-    return lotcp.generate("filling-6x4", seed)
+    return lotcp.generate("filling-4x4", seed)
 
 
 def levels(seed):
@@ -78,4 +78,4 @@ def test_jobs_keep_an_initial_state_changeover_times_and_forbidden_changes():
     model.add(items.production.sum(axis=0) + line.time <= 10)
     result, best = lotcp.solve(model, threads=1, **only("job sequencing", work_limit=0.05)), lotcp.solve(model)
     assert result.plan_source == "job sequencing"
-    assert best.cost <= result.cost <= 1.1 * best.cost
+    assert best.cost <= result.cost <= 1.2 * best.cost

@@ -230,7 +230,9 @@ def _has_room_for_a_tour(plant: PlantArrays, line: PlantLine) -> Bools:
 def _is_discrete(plant: PlantArrays, line: PlantLine) -> bool:
     """Whether one unit is a whole run, two never fit into a period, and nothing but cost hangs on a changeover."""
     rules, room = line.rules, plant.capacity[line.resource] + plant.max_overtime[line.resource]
-    is_free = not rules.time.any() and not line.frozen and np.isinf(rules.max_changeovers).all() and rules.cost.min() >= 0
+    is_free = (
+        not rules.time.any() and not line.frozen and np.isinf(rules.max_changeovers).all() and rules.cost.min() >= 0
+    )
     fills_period = (2 * plant.unit_time[line.uses].min(initial=np.inf) > 1.01 * room + 100 * PLAN_CHECK).all()
     return bool(is_free and plant.is_integer and fills_period and ((rules.min_run > 0) & (rules.min_run <= 1)).all())
 

@@ -24,7 +24,9 @@ from lotcp.solving.workers.threads import in_steps
 SOURCE = "HiGHS"
 UNCOMPILED_SECONDS, FIRST_PLAN_SHARE = 3.0, 0.6
 LONGEST_STEP_SHARE = 0.15
-FOR_A_PROOF: dict[str, Any] = {f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost")} | {"mip_allow_restart": False}
+FOR_A_PROOF: dict[str, Any] = {f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost")} | {
+    "mip_allow_restart": False
+}
 """Sub-MIPs and restarts take most of its time at the root, where our local search and cuts have done their work."""
 PAUSE_WORK = 8.0
 """What HiGHS does between two pauses, for each entry of the model. It tells nothing of its effort until it ends."""

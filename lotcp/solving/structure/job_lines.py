@@ -40,7 +40,7 @@ def job_lines(flat: FlatModel) -> list[JobLine]:
 def _jobs_of(flat: FlatModel, line: Line) -> JobLine | None:
     lots, rows, items = line.lots.counts, flat.rows, flat.items
     unit_time, capacity = np.zeros(len(lots)), np.zeros(lots.shape[1])
-    for period, own in enumerate(lots.T):
+    for t, own in enumerate(lots.T):
         shared, counts = np.unique(flat.rows_with(own), return_counts=True)
         if not len(shared) or (counts.max() < len(own) and flat.highs[own].any()):
             return None
@@ -49,7 +49,7 @@ def _jobs_of(flat: FlatModel, line: Line) -> JobLine | None:
         weights = (own[:, None] == rows.variables[entries]) @ rows.coefficients[entries]
         if flat.highs[own].any():
             way = np.sign(weights.sum())
-            unit_time, capacity[period] = way * weights, rows.high[row] if way > 0 else -rows.low[row]
+            unit_time, capacity[t] = way * weights, rows.high[row] if way > 0 else -rows.low[row]
     stocks = lots + INVENTORY * lots.shape[1]
     needed = items.demand[lots].cumsum(axis=1) - items.initial[flat.owner[lots[:, :1]]]
     needs = np.diff(np.maximum.accumulate(np.maximum(needed, 0.0), axis=1), axis=1, prepend=0.0)

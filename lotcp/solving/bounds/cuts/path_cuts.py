@@ -17,7 +17,7 @@ import numpy as np
 from lotcp.engine.arrays import Floats, Ints
 from lotcp.engine.jit import inner_kernel, kernel
 from lotcp.propagators.rows import Rows, row_sums, rows_from_entries
-from lotcp.solving.bounds.cuts.paths import EARLIER, ENTRY, NONE, STATE, Paths
+from lotcp.solving.bounds.cuts.paths import ENTRY, NONE, Paths
 
 REACH, MOST_DEMANDS = 80, 16
 """The most periods in a cut, and the most of those that have a demand."""
@@ -31,7 +31,11 @@ def path_cuts(paths: Paths, values: Floats) -> Rows:
     stocks, count = paths.stocks, len(paths.demand)
     terms = stocks.coefficients * values[stocks.variables]
     held, owed = (row_sums(stocks, np.maximum(sign * terms, 0.0)) for sign in (1, -1))
-    room = 200_000 + 4 * MOST_DEMANDS * (count + len(paths.inflows.variables) + len(paths.choices.variables)) + 4 * len(terms)
+    room = (
+        200_000
+        + 4 * MOST_DEMANDS * (count + len(paths.inflows.variables) + len(paths.choices.variables))
+        + 4 * len(terms)
+    )
     cuts, columns, weights, sides = np.zeros(room, np.int64), np.zeros(room, np.int64), np.zeros(room), np.zeros(count)
     found, entries = _separate(paths, values, held, owed, cuts, columns, weights, sides)
     return rows_from_entries(
@@ -74,7 +78,11 @@ def _separate(
                 if violation > worst * cover[length] > 1e-9:
                     best, worst = length, violation / cover[length]
             first = last - best + 1
-            needed = 2 * (inflows.starts[last + 1] - inflows.starts[first]) + choices.starts[last + 1] - choices.starts[first]
+            needed = (
+                2 * (inflows.starts[last + 1] - inflows.starts[first])
+                + choices.starts[last + 1]
+                - choices.starts[first]
+            )
             if not best or entries + needed + stocks.starts[last + 1] - stocks.starts[max(first - 1, 0)] > len(cuts):
                 continue
             begun, demand, covers = entries, 0.0, np.empty(best)
@@ -86,7 +94,9 @@ def _separate(
                 entries = _add_stock(stocks, last - best, -1.0, columns, weights, entries)
             for cell in range(last, first - 1, -1):
                 demand += paths.demand[cell]
-                entries = _add_inflows(paths, values, cell, first, covers[cell - first], excess, columns, weights, entries)
+                entries = _add_inflows(
+                    paths, values, cell, first, covers[cell - first], excess, columns, weights, entries
+                )
                 for entry in range(choices.starts[cell], choices.starts[cell + 1]):
                     columns[entries], weights[entries], entries = choices.variables[entry], -sizes[entry], entries + 1
             for entry in range(begun, entries):

@@ -31,12 +31,16 @@ def cut_steps(task: Task, is_first_order: bool, report: Callable[[float, Floats,
     (program, clustered), size = with_clusters(physical.program, task.flat.lines), len(physical.program.cost)
     paths, levels = paths_of(physical), Levels(physical.program)
     by_cluster = paths._replace(visits=visits_of(clustered, program, paths.inflows))
-    lp = FirstOrder(program, np.append(physical.typical, np.ones(len(program.cost) - size))) if is_first_order else Simplex(program, run)
+    lp = (
+        FirstOrder(program, np.append(physical.typical, np.ones(len(program.cost) - size)))
+        if is_first_order
+        else Simplex(program, run)
+    )
     low, bounds = np.nan_to_num(program.low, neginf=0.0), [-math.inf] * 2
     cuts = take_rows(program.rows, program.row_low < -math.inf)
 
     def is_on_clusters(rows: Rows) -> Bools:
-        return row_sums(rows, 1.0 * (rows.variables >= size)) > 0
+        return row_sums(rows, (rows.variables >= size).astype(float)) > 0
 
     while (yield from lp.solve(cuts)):
         bounds.append(max(lp.bound, bounds[-1]))

@@ -1,4 +1,4 @@
-"""Two ways to solve the LP while cuts come and go: exactly by HiGHS's simplex method, or roughly by a first-order one."""
+"""Two ways to solve the LP while cuts come and go: by HiGHS's simplex method, or roughly by a first-order one."""
 
 import contextlib
 import math
@@ -89,7 +89,11 @@ class FirstOrder:
 def _implied_bounds(program: Program) -> Floats:
     """Rough duals prove nothing while a column has no limit, so it gets what the rows imply, with room to spare."""
     bounds = np.array([program.low, program.high])
-    domains, rows, open_ends = Domains(*bounds, np.zeros(bounds.shape[1], bool)), Linear(program.rows), math.inf
+    domains, rows, open_ends = (
+        Domains(program.low, program.high, np.zeros(bounds.shape[1], bool)),
+        Linear(program.rows),
+        math.inf,
+    )
     with contextlib.suppress(Conflict):
         while 0 < (left := np.isinf([domains.lows, domains.highs]).sum()) < open_ends:
             open_ends = left

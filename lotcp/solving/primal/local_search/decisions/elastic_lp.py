@@ -53,7 +53,9 @@ class ElasticLp:
         is_amount = np.append(is_amount, np.zeros(added, bool))
         self._program = dataclasses.replace(program, low=low, high=high, integer=program.integer & ~is_amount)
         typical = np.minimum(self._physical.typical, high - low)
-        self._layout = layout = lay_out(self._program, _may_break(task.capped, self._physical), typical, item, period, sequenced(flat, len(low)))
+        self._layout = layout = lay_out(
+            self._program, _may_break(task.capped, self._physical), typical, item, period, sequenced(flat, len(low))
+        )
         self.decisions, self.lp = layout.decisions, layout.lp
         self.move = steps.new_move(len(layout.integers), new_stream(int(rng.integers(2**31))))
         self.counts = np.arange(len(layout.integers) - len(layout.holding_rows), len(layout.integers))

@@ -63,7 +63,9 @@ def matrix_of(lines: Ints, indices: Ints, values: Floats, count: int) -> Matrix:
     return Matrix(*compress(lines, indices, values, count))
 
 
-def lay_out(program: Program, may_break: Bools, typical: Floats, item: Ints, period: Ints, is_sequenced: Bools) -> Layout:
+def lay_out(
+    program: Program, may_break: Bools, typical: Floats, item: Ints, period: Ints, is_sequenced: Bools
+) -> Layout:
     """`may_break` is by side and row of the programme, and the rest by its columns, all of whose bounds are finite."""
     is_open, row = program.low < program.high, np.repeat(np.arange(len(program.row_low)), np.diff(program.starts))
     fixed = np.bincount(

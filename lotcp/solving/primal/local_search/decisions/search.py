@@ -136,7 +136,10 @@ class Annealing:
             hot = max(HOT * heat * min(sweeps / FULL_SWEEPS, 1.0), COLD)
             turn = max(VISITS * min(STEP_WORK, work / 60), 3 * dual.restart_work(lp.lp)) / shares.sum()
             for kernel, choice, kinds in self._kernels(focus):
-                until, odds = lp.lp.counts[dual.WORK] + int(turn * shares[kinds].sum()), (shares / costs)[kinds].cumsum()
+                until, odds = (
+                    lp.lp.counts[dual.WORK] + int(turn * shares[kinds].sum()),
+                    (shares / costs)[kinds].cumsum(),
+                )
                 while lp.lp.counts[dual.WORK] < until:
                     heated = temperature / (20 if done > 0.97 else 1)
                     kernel(lp.decisions, lp.lp, lp.move, choice, odds, heated, until, latest[kinds])

@@ -95,7 +95,10 @@ def _stretches(order: Ints, stream: Stream) -> tuple[int, int, int, int]:
     near = _run_end(order, far, side)
     for more in range(0 if luck < 0.25 else 1 if luck < 0.7 else 2 + below(stream, 3)):
         far = _run_end(order, min(max(far - side * (more > 0), 0), len(order) - 1), -side)
-    target, luck = min(max(near + side * (1 + int(FARTHEST * uniform(stream) ** 2)), 0), len(order) - 1), uniform(stream)
+    target, luck = (
+        min(max(near + side * (1 + int(FARTHEST * uniform(stream) ** 2)), 0), len(order) - 1),
+        uniform(stream),
+    )
     if luck < 0.25:
         target = near
         while 0 < target < len(order) - 1 and order[target + side] != order[near]:
@@ -126,7 +129,14 @@ def try_moves(jobs: Jobs, temperature: float, count: int, best: float, stream: S
         first, left, right, end = _stretches(order, stream)
         if turn == count or not 0 < first < left <= right < end <= size:
             continue
-        before, a, b, c, d, after = order[first - 1], order[first], order[left - 1], order[right], order[end - 1], order[end]
+        before, a, b, c, d, after = (
+            order[first - 1],
+            order[first],
+            order[left - 1],
+            order[right],
+            order[end - 1],
+            order[end],
+        )
         added = cost[before, c] + cost[b, after] - cost[before, a] - cost[d, after]
         if left < right:
             e, f = order[left], order[right - 1]

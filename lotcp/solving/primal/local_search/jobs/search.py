@@ -28,7 +28,10 @@ STEP_MOVES, MOVE_WORK = 20_000, 0.2
 
 def sequence_jobs(portfolio: Portfolio) -> Steps:
     task, lines = portfolio.task, portfolio.features.job_lines
-    flat, most = task.flat, MOST_SHARE * task.run.options.horizon * 1e6 / MOVE_WORK / sum(len(line.due) for line in lines)
+    flat, most = (
+        task.flat,
+        MOST_SHARE * task.run.options.horizon * 1e6 / MOVE_WORK / sum(len(line.due) for line in lines),
+    )
     for turn in itertools.count():
         values = np.clip(0.0, flat.lows, flat.highs)
         for line in lines:
@@ -47,14 +50,20 @@ def _anneal(portfolio: Portfolio, line: JobLine, moves_each: float) -> Generator
     from lotcp.solving.primal.local_search.jobs import moves
 
     rules, state, count = line.line.rules, line.line.lots.state, len(line.due)
-    fee = (rules.cost[rules.is_allowed].mean() if rules.is_allowed.any() else 0.0) + line.holding.mean() * line.work.mean()
+    fee = (
+        rules.cost[rules.is_allowed].mean() if rules.is_allowed.any() else 0.0
+    ) + line.holding.mean() * line.work.mean()
     is_open = rules.is_allowed | np.eye(len(rules.states), dtype=bool)
     cost, time = np.zeros((2, len(state) + 2, len(state) + 2))
     for by_item, by_state in ((cost, np.where(is_open, rules.cost, 100 * fee)), (time, rules.time)):
         by_item[:-2, :-2] = by_state[np.ix_(state, state)]
         by_item[-1, :-2] = 0.0 if rules.initial == ANY_STATE else by_state[rules.initial, state]
-    table = np.vstack([np.column_stack([line.work, line.due, line.holding]), [0, 0, OVERRUN * fee / line.work.mean()], [0, 0, 0]])
-    places = np.tile(np.concatenate([[len(state) + 1], line.lot[line.due.argsort(kind="stable")], [len(state)]]), (3, 1))
+    table = np.vstack(
+        [np.column_stack([line.work, line.due, line.holding]), [0, 0, OVERRUN * fee / line.work.mean()], [0, 0, 0]]
+    )
+    places = np.tile(
+        np.concatenate([[len(state) + 1], line.lot[line.due.argsort(kind="stable")], [len(state)]]), (3, 1)
+    )
     sums, latest = np.zeros((2, count + 2, 2)), np.zeros((count + 3, len(cost)), np.int64)
     sums[moves.NOW, -1, moves.START] = line.ends[-1]
     latest[0] = np.append(line.lot.searchsorted(np.arange(len(state))), [count + 1, count]) - 1

@@ -36,11 +36,14 @@ class Sequences:
         state, entry = np.vstack([line.state for line in self._own]), np.vstack([line.entry for line in self._own])
         change, distance = np.full((count, sizes.max(), periods), NONE), np.zeros((count, sizes.max()))
         for first, size, line in zip(self._firsts, sizes, self._own, strict=True):
-            change[first : first + size, :size], distance[first : first + size, :size] = line.change, line.rules.distances
+            change[first : first + size, :size], distance[first : first + size, :size] = (
+                line.change,
+                line.rules.distances,
+            )
         is_given = [flat.lows[line.state[:, 0]].any() for line in self._own]
         lists = np.zeros((2, len(sizes), sizes.max() * periods + SPARE_RUNS + 1), np.int64)
         by_line = np.column_stack([self._firsts, sizes, is_given, 0 * sizes])
-        runs = Runs(by_line, np.repeat(np.arange(len(sizes)), sizes), distance, *lists, periods)
+        runs = Runs(by_line, np.repeat(np.arange(len(sizes)), sizes), distance, lists[0], lists[1], periods)
 
         variables = np.full((len(item), 3), NONE)
         variables[layout.integers, moves.DECISION] = np.arange(len(layout.integers))
@@ -54,7 +57,16 @@ class Sequences:
         sized[: len(layout.reals)] = typical[layout.reals] / layout.units
         relations = _relations(flat, states, np.vstack([line.lots.counts for line in self._own]), item, runs.line_of)
         self.lines = moves.Lines(
-            runs, state, entry, change, variables, setups, *relations, sized, item[layout.integers], new_vector(len(item))
+            runs,
+            state,
+            entry,
+            change,
+            variables,
+            setups,
+            *relations,
+            sized,
+            item[layout.integers],
+            new_vector(len(item)),
         )
         self.cells = entry.size
         kinds, edits = np.arange(moves.KINDS), np.arange(moves.KINDS) // 8
@@ -114,7 +126,9 @@ def _relations(flat: FlatModel, states: Ints, counts: Ints, item: Ints, line_of:
             draws[:, part] += makes[:, user] * (user != part)
     is_apart = line_of[:, None] != line_of
     is_rival, supplies = (makes @ makes.T > 0) & is_apart, (draws @ makes.T > 0) * 1.0
-    rivals, links = (
-        matrix_of(*np.nonzero(each), each[each != 0] * 1.0, len(line_of)) for each in (is_rival, supplies - supplies.T)
-    )
-    return rivals, links
+    return _sparse(1.0 * is_rival), _sparse(supplies - supplies.T)
+
+
+def _sparse(dense: np.ndarray) -> Matrix:
+    rows, columns = np.nonzero(dense)
+    return matrix_of(rows, columns, dense[rows, columns], len(dense))

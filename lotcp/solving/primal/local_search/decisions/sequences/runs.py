@@ -5,7 +5,7 @@ through all lines.
 """
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from lotcp.engine.arrays import Floats, Ints
 from lotcp.engine.jit import inner_kernel
 from lotcp.engine.random_stream import Stream, below, uniform
 
-NONE = np.int64(-1)
+NONE = cast(int, np.int64(-1))
 """As a plain int it would have each kernel that it is passed to compiled a second time."""
 FIRST_STATE, STATES, FIRST_FREE, IS_DRAFTED = range(4)
 """By line. Its first run may not be edited if the initial state is given."""
