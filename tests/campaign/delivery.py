@@ -4,25 +4,16 @@ import numpy as np
 
 from tests.models.delivery.cases import REGIMES, brute_force, instance
 
-_HERE = "lotcp.models.delivery"
-_SMALL_PROGRAMMES = {
-    f"{_HERE}.solver.shipping_day_model.MOST_ENTRIES": 90,
-    f"{_HERE}.solver.output_model.MOST_ENTRIES": 90,
-}
 _RULES = ("deadline-rule", "algorithm-2", "wstp", "wsmp", "wsmc", "wspl")
 
 # Algorithm 1 and the position MIP refuse some instances by name, and `paper` runs both wherever they apply.
-ROUTES: dict[str, tuple[dict, dict]] = {
-    **{engine: ({"engine": engine}, {}) for engine in ("auto", "cp", "mip", "cpsat", "paper")},
-    **{rule: ({"engine": "paper", "method": rule}, {}) for rule in _RULES},
-    "auto, HiGHS at once": ({"engine": "auto", "without": ["annealing", "tree search"]}, {}),
-    "cp, no prices": ({"engine": "cp", "without": ["time prices", "deadline rule"]}, {}),
-    "cp, coarse time slots": ({"engine": "cp"}, {f"{_HERE}.solver.time_prices.MOST_SLOTS": 3}),
-    "cp, no path bound": ({"engine": "cp", "without": ["path relaxation", "annealing"]}, {}),
-    "cp, rounded ticks": ({"engine": "cp"}, {f"{_HERE}.solver.ticks.MOST_TICKS": 200}),
-    "mip, thinned": ({"engine": "mip"}, _SMALL_PROGRAMMES),
-    "cpsat, thinned": ({"engine": "cpsat"}, _SMALL_PROGRAMMES),
-    "cpsat, coarse ticks": ({"engine": "cpsat"}, {f"{_HERE}.solver.backends.FINEST_CPSAT_DAY": 4}),
+ROUTES: dict[str, dict] = {
+    **{engine: {"engine": engine} for engine in ("auto", "cp", "mip", "cpsat", "paper")},
+    **{rule: {"engine": "paper", "method": rule} for rule in _RULES},
+    "auto, HiGHS at once": {"engine": "auto", "without": ["annealing", "tree search"]},
+    "cp, no prices": {"engine": "cp", "without": ["time prices", "deadline rule"]},
+    "cp, no path bound": {"engine": "cp", "without": ["path relaxation", "annealing"]},
+    **{f"{engine}, coarse": {"engine": engine, "without": ["fine grids"]} for engine in ("cp", "mip", "cpsat")},
 }
 HEURISTIC: set[str] = set(_RULES)
 

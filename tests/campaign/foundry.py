@@ -6,29 +6,24 @@ import numpy as np
 
 from tests.models.foundry.cases import brute_force, tiny
 
-_HERE = "lotcp.models.foundry"
-
 
 def _without(*methods, engine="auto", **options):
     return {"engine": engine, "without": ["load states", "polishing", *methods], **options}
 
 
-ROUTES: dict[str, tuple[dict, dict]] = {
-    **{engine: ({"engine": engine}, {}) for engine in ("auto", "cp", "mip", "cpsat")},
-    "auto, day level and model": (_without(), {}),
-    "cp, day level and model": (_without(engine="cp"), {}),
-    "auto, no shortlist": (_without("shortlist"), {}),
-    "auto, no prices": (_without("day-level prices"), {}),
-    "auto, no plan to begin with": (_without("idle furnace", "first pour", "annealing", "reordering"), {}),
-    "auto, coarse cells": (_without(), {f"{_HERE}.solver.day_level.patterns.MOST_CELLS_PER_LOAD": 1}),
-    "auto, no knapsacks": (_without("knapsacks"), {}),
-    "as if large": ({"engine": "cp", "without": ["load states", "general search"], "node_limit": 40}, {}),
-    "guided": ({"engine": "cp", "method": "guided"}, {}),
-    **{name: ({"engine": "paper", "method": name}, {}) for name in ("full-mip", "penalised", "relax-and-fix")},
-    "evolution": (
-        {"engine": "paper", "method": "evolution"},
-        {f"{_HERE}.paper.evolution.{name}": 2 for name in ("RUNS", "STARTS", "GENERATIONS")},
-    ),
+ROUTES: dict[str, dict] = {
+    **{engine: {"engine": engine} for engine in ("auto", "cp", "mip", "cpsat")},
+    "auto, day level and model": _without(),
+    "cp, day level and model": _without(engine="cp"),
+    "auto, no shortlist": _without("shortlist"),
+    "auto, no prices": _without("day-level prices"),
+    "auto, no plan to begin with": _without("idle furnace", "first pour", "annealing", "reordering"),
+    "auto, coarse cells": _without("fine grids"),
+    "auto, no knapsacks": _without("knapsacks"),
+    "as if large": {"engine": "cp", "without": ["load states", "general search"], "node_limit": 40},
+    "guided": {"engine": "cp", "method": "guided"},
+    **{name: {"engine": "paper", "method": name} for name in ("full-mip", "penalised", "relax-and-fix")},
+    "evolution": {"engine": "paper", "method": "evolution", "node_limit": 2},
 }
 # Nothing follows the full MIP, and HiGHS cannot close it where costs span twelve powers of ten.
 HEURISTIC: set[str] = {"as if large", "guided", "full-mip", "penalised", "relax-and-fix", "evolution"}

@@ -5,27 +5,21 @@ import math
 import numpy as np
 import pyscipopt
 
-_HERE = "lotcp.models.parallel_machines"
 _TREE = ["annealing", "flow model"]
-_COARSE = {f"{_HERE}.solver.relaxation.FINEST_GRID": 2}
-_EARLY_MIP = {
-    f"{_HERE}.solver.branch_and_price.FAILURES_BEFORE_MIP": 1,
-    f"{_HERE}.solver.branch_and_price.ENDGAME_NODES": 1,
-}
 _VARIANTS = ("many-products", "few-products")
 
 # The general search and CP-SAT's grid can take long over continuous quantities, so those routes are cut short.
-ROUTES: dict[str, tuple[dict, dict]] = {
-    **{engine: ({"engine": engine}, {}) for engine in ("auto", "cp", "mip")},
-    **{name: ({"engine": "paper", "method": name, "node_limit": 200}, {}) for name in _VARIANTS},
-    "cp, tree": ({"engine": "cp", "without": _TREE}, {}),
-    "cp, coarse grid": ({"engine": "cp", "without": _TREE}, _COARSE),
-    "cp, branching only": ({"engine": "cp", "without": [*_TREE, "endgame"]}, {}),
-    "cp, in one piece": ({"engine": "cp", "without": ["annealing", "branch and price"]}, {}),
-    "auto, in one piece": ({"engine": "auto", "without": ["annealing", "branch and price"]}, {}),
-    "auto, HiGHS at nodes": ({"engine": "auto", "without": _TREE}, _COARSE | _EARLY_MIP),
-    "guided": ({"engine": "cp", "method": "guided", "node_limit": 60}, {}),
-    "cpsat": ({"engine": "cpsat", "node_limit": 60}, {}),
+ROUTES: dict[str, dict] = {
+    **{engine: {"engine": engine} for engine in ("auto", "cp", "mip")},
+    **{name: {"engine": "paper", "method": name, "node_limit": 200} for name in _VARIANTS},
+    "cp, tree": {"engine": "cp", "without": _TREE},
+    "cp, coarse grid": {"engine": "cp", "without": [*_TREE, "fine grids"]},
+    "cp, branching only": {"engine": "cp", "without": [*_TREE, "endgame"]},
+    "cp, in one piece": {"engine": "cp", "without": ["annealing", "branch and price"]},
+    "auto, in one piece": {"engine": "auto", "without": ["annealing", "branch and price"]},
+    "auto, HiGHS at nodes": {"engine": "auto", "without": [*_TREE, "fine grids", "endgame"]},
+    "guided": {"engine": "cp", "method": "guided", "node_limit": 60},
+    "cpsat": {"engine": "cpsat", "node_limit": 60},
 }
 HEURISTIC: set[str] = {*_VARIANTS, "guided", "cpsat"}
 

@@ -80,12 +80,11 @@ def faults_of(seed, most_routes=ROUTES_A_CASE):
 
 def _solve(case, name, options):
     """Returns the first plan found, which is poor enough to make a testing warm start."""
-    route = case.routes.ROUTES[name]
-    keywords, patches = route if isinstance(route, tuple) else (route, {})
+    keywords = case.routes.ROUTES[name]
     is_cut_short, plans = "node_limit" in options, []
     must_prove = case.must_prove and name not in case.routes.HEURISTIC and (case.is_tiny or name == "auto")
     # With its own methods switched off, a model is not expected to close a gap on any data.
-    may_stay_open = bool(patches or "without" in keywords) and case.routes is not routes
+    may_stay_open = "without" in keywords and case.routes is not routes
 
     def hear(progress):
         if progress.bound is not None:
@@ -94,7 +93,7 @@ def _solve(case, name, options):
     with contextlib.ExitStack() as stack:
         stack.enter_context(warnings.catch_warnings(action="error"))
         # The cause is the same on every route, and takes longer to find than the proof.
-        for target, value in (patches | (UNEXPLAINED if case.is_explained else {})).items():
+        for target, value in UNEXPLAINED.items() if case.is_explained else ():
             stack.enter_context(mock.patch(target, value))
         # On huge domains CP-SAT can creep from plan to plan for a minute, within one node.
         limits = {"threads": 1, "time_limit": 1, "node_limit": FEW_NODES}

@@ -23,7 +23,7 @@ class Delivery(OrderBook, Problem):
     }
     switches: ClassVar[tuple[str, ...]] = (
         *("cheapest shipping", "deadline rule", "time prices", "path relaxation", "subset search", "annealing"),
-        *("tree search", "shipping-day model", "daily-output model", "position model"),
+        *("tree search", "shipping-day model", "daily-output model", "position model", "fine grids"),
     )
 
     def audit(self, plan: Plan) -> Audit:

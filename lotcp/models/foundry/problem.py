@@ -29,7 +29,7 @@ class Foundry(FoundryFields, ComposedProblem):
     switches: ClassVar[tuple[str, ...]] = (
         *("idle furnace", "first setup", "load states", "first pour", "linear relaxation", "day-level prices"),
         *("day-level search", "knapsacks", "reordering", "annealing", "polishing", "shortlist", "general search"),
-        "evolution",
+        *("evolution", "fine grids"),
     )
 
     def audit(self, plan: Plan) -> Audit:

@@ -33,7 +33,7 @@ class ParallelMachines(MachineFields, ComposedProblem):
     methods: ClassVar[dict[str, tuple[str, ...]]] = ComposedProblem.methods | {"paper": VARIANTS}
     switches: ClassVar[tuple[str, ...]] = (
         *("unavoidable costs", "retiming", "annealing", "branch and price", "endgame", "flow model", "HiGHS"),
-        "BAPLSP/F",
+        *("BAPLSP/F", "fine grids"),
     )
 
     def audit(self, plan: Plan) -> Audit:

@@ -6,7 +6,6 @@ import pytest
 import lotcp
 from lotcp.engine.options import ENGINES
 from lotcp.models.delivery.generate import generate
-from lotcp.models.delivery.solver import output_model, shipping_day_model, time_prices
 from tests.models.delivery.cases import REGIMES, TARIFFS, brute_force, instance, random_instance, solve
 
 
@@ -25,11 +24,10 @@ def test_every_engine_matches_brute_force(shipping, tariff):
 
 
 @pytest.mark.parametrize(("shipping", "tariff"), list(itertools.product(REGIMES, ["convex", "any"])))
-def test_the_exact_searches_need_no_help_from_annealing(shipping, tariff, monkeypatch):
-    monkeypatch.setattr(time_prices, "MOST_SLOTS", 3)
+def test_the_exact_searches_need_no_help_from_annealing(shipping, tariff):
     for seed in range(20, 26):
         data = random_instance(seed, shipping, tariff, orders=5, machines=2)
-        assert_solved(solve(data, engine="cp", without=["annealing"]), brute_force(data))
+        assert_solved(solve(data, engine="cp", without=["annealing", "fine grids"]), brute_force(data))
 
 
 @pytest.mark.parametrize("shipping", REGIMES)
@@ -70,12 +68,10 @@ def test_quantities_with_sixteen_digits(shipping, quantities):
 
 
 @pytest.mark.parametrize("engine", ["mip", "cpsat"])
-def test_programmes_that_are_too_large_are_relaxed_safely(engine, monkeypatch):
-    monkeypatch.setattr(shipping_day_model, "MOST_ENTRIES", 90)
-    monkeypatch.setattr(output_model, "MOST_ENTRIES", 90)
+def test_programmes_that_are_too_large_are_relaxed_safely(engine):
     for seed, shipping, tariff in itertools.product(range(3), REGIMES, ["convex", "any"]):
         data = random_instance(seed, shipping, tariff, orders=4, machines=2)
-        result = solve(data, engine=engine)
+        result = solve(data, engine=engine, without=["fine grids"])
         assert result.bound - 1e-7 <= brute_force(data) <= result.cost + 1e-7
 
 

@@ -8,7 +8,6 @@ from lotcp.engine.options import Options
 from lotcp.engine.run import Run
 from lotcp.models.catalogue import parse
 from lotcp.models.parallel_machines.generate import generate
-from lotcp.models.parallel_machines.solver import branch_and_price
 from lotcp.models.parallel_machines.solver.crew_domains import full_domains
 from lotcp.models.parallel_machines.solver.relaxation import GridRelaxation
 from lotcp.models.parallel_machines.solver.schedule import Context
@@ -36,13 +35,11 @@ def test_engines_agree_with_a_model_with_binaries_per_machine(engine, seeds):
 
 
 @pytest.mark.parametrize("may_use_mip", [False, True])
-def test_the_tree_needs_no_help_to_find_and_prove_the_optimum(monkeypatch, may_use_mip):
-    monkeypatch.setattr(branch_and_price, "FAILURES_BEFORE_MIP", 1)
-    monkeypatch.setattr(branch_and_price, "ENDGAME_NODES", 1)
+def test_the_tree_needs_no_help_to_find_and_prove_the_optimum(may_use_mip):
     mip_solves = 0
     for seed in range(100, 125):
         data, engine = random_data(seed, 4), "auto" if may_use_mip else "cp"
-        result = lotcp.solve(parse(data), engine=engine, threads=1, without=["annealing", "flow model"])
+        result = lotcp.solve(parse(data), engine=engine, threads=1, without=["annealing", "flow model", "endgame"])
         if (expected := optimum(data)) < math.inf:
             assert_solved(result.cost, result.bound, expected)
         assert result.status == ("optimal" if expected < math.inf else "infeasible")

@@ -5,7 +5,8 @@ import numpy as np
 from lotcp.engine.arrays import Floats, Ints
 from lotcp.models.delivery.paper.fixed_positions import fix_positions
 from lotcp.models.delivery.solver.deadline_rule import linear_tariff
-from lotcp.models.delivery.solver.formulation import FINEST_DAY, MOST_ENTRIES, PartProgram
+from lotcp.models.delivery.solver.formulation import FINEST_DAY, PartProgram
+from lotcp.models.delivery.solver.resolution import FINE
 from lotcp.models.delivery.solver.shop import Shop
 from lotcp.solving.backends.program import ProgramBuilder
 
@@ -13,7 +14,7 @@ from lotcp.solving.backends.program import ProgramBuilder
 def position_model_fits(shop: Shop) -> bool:
     count, machines = shop.work.shape
     needs_days = machines == 1 or not linear_tariff(shop)[2]
-    return count * (count * (4 * machines + 4) + 3 * shop.horizon * needs_days) <= MOST_ENTRIES
+    return count * (count * (4 * machines + 4) + 3 * shop.horizon * needs_days) <= FINE.entries
 
 
 def per_product_model(shop: Shop) -> PartProgram:

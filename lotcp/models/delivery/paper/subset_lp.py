@@ -15,7 +15,7 @@ from lotcp.engine.run import Run
 from lotcp.engine.tolerances import FEASIBILITY
 from lotcp.models.delivery.paper.fixed_positions import fix_positions
 from lotcp.models.delivery.solver.deadline_rule import convex_tariff, linear_tariff
-from lotcp.models.delivery.solver.formulation import MOST_ENTRIES
+from lotcp.models.delivery.solver.resolution import FINE
 from lotcp.models.delivery.solver.shop import Shop
 from lotcp.solving.backends.highs_lp import LinearProgram
 from lotcp.solving.backends.program import ProgramBuilder
@@ -46,7 +46,7 @@ def subset_lp(shop: Shop, run: Run, seconds: float, preprocess: bool = True) -> 
     while fresh and not run.should_stop() and run.remaining() >= stop_at:
         columns, coefficients, low = zip(*fresh, strict=True)
         starts = np.cumsum([0, *map(len, columns)])
-        if (entries := entries + starts[-1]) > MOST_ENTRIES:
+        if (entries := entries + starts[-1]) > FINE.entries:
             break
         sides = np.array(low, float), np.full(len(low), np.inf)
         lp.add_rows(*sides, starts, np.concatenate(columns), np.concatenate(coefficients))

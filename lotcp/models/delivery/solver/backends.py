@@ -12,6 +12,7 @@ from lotcp.engine.run import Run
 from lotcp.models.delivery.solver.formulation import PartProgram
 from lotcp.models.delivery.solver.incumbents import JointIncumbent, PartIncumbent
 from lotcp.models.delivery.solver.output_model import output_model
+from lotcp.models.delivery.solver.resolution import resolution_of
 from lotcp.models.delivery.solver.shipping_day_model import shipping_day_model
 from lotcp.models.delivery.solver.shop import Shop
 from lotcp.models.delivery.solver.timing import deadline_safe
@@ -22,31 +23,32 @@ logger = logging.getLogger("lotcp")
 
 TYPICAL_OBJECTIVE = 1e4
 LARGEST_COST = 1e13
-FINEST_CPSAT_DAY = 2**24
 COST_RESOLUTION = 1e10
 GAP_SHARE = 0.8
 
 
 def mip_formulation(incumbent: PartIncumbent) -> PartProgram | None:
-    return _formulate(incumbent.part.staggered or incumbent.shop, incumbent.shop, in_ticks=False)
+    return _formulate(incumbent.part.staggered or incumbent.shop, incumbent, in_ticks=False)
 
 
 def cpsat_formulation(incumbent: PartIncumbent) -> PartProgram | None:
-    shop = incumbent.part.staggered or incumbent.shop
-    if shop.day.max() <= FINEST_CPSAT_DAY:
-        return _formulate(shop, incumbent.shop, in_ticks=True)
+    shop, resolution = incumbent.part.staggered or incumbent.shop, resolution_of(incumbent.run.options)
+    entries, day = resolution.entries, resolution.cpsat_day
+    if shop.day.max() <= day:
+        return _formulate(shop, incumbent, in_ticks=True)
     # Work rounded down to coarser ticks is a relaxation only if delay never pays and goods leave in one piece.
-    ticks = shop.work.astype(np.int64).astype(object) * FINEST_CPSAT_DAY // shop.day.astype(np.int64).astype(object)
-    coarse = shop._replace(work=ticks.astype(float), day=np.full(len(shop.day), float(FINEST_CPSAT_DAY)))
+    ticks = shop.work.astype(np.int64).astype(object) * day // shop.day.astype(np.int64).astype(object)
+    coarse = shop._replace(work=ticks.astype(float), day=np.full(len(shop.day), float(day)))
     if not shop.daily and not shop.rewards_delay:
-        return shipping_day_model(coarse, in_ticks=True)
-    formulation = output_model(coarse, in_ticks=True)
+        return shipping_day_model(coarse, True, entries)
+    formulation = output_model(coarse, True, entries)
     return formulation and dataclasses.replace(formulation, proves=False)
 
 
-def _formulate(shop: Shop, relaxed: Shop, in_ticks: bool) -> PartProgram | None:
-    exact = output_model(shop, in_ticks) if shop.daily or shop.rewards_delay else None
-    return exact if exact or shop.daily else shipping_day_model(relaxed.with_waiting(), in_ticks)
+def _formulate(shop: Shop, incumbent: PartIncumbent, in_ticks: bool) -> PartProgram | None:
+    entries = resolution_of(incumbent.run.options).entries
+    exact = output_model(shop, in_ticks, entries) if shop.daily or shop.rewards_delay else None
+    return exact if exact or shop.daily else shipping_day_model(incumbent.shop.with_waiting(), in_ticks, entries)
 
 
 def solve_parts(

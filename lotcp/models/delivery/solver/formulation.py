@@ -6,9 +6,6 @@ from dataclasses import dataclass
 from lotcp.engine.arrays import Floats, Ints
 from lotcp.solving.backends.program import Program
 
-MOST_ENTRIES = 1_500_000
-"""Larger MIPs take too long to build, and no solver gets anywhere with them."""
-
 FINEST_DAY = 10_000
 """With more ticks in a day than this, a MIP solver's tolerances hide a single tick."""
 

@@ -12,6 +12,7 @@ from lotcp.engine.run import Run, SolverFaultWarning
 from lotcp.engine.tolerances import OPTIMALITY_GAP, ZERO_GAP
 from lotcp.models.delivery.check import jobs_of
 from lotcp.models.delivery.data import OrderBook
+from lotcp.models.delivery.solver.resolution import resolution_of
 from lotcp.models.delivery.solver.shop import ShopPart, split
 from lotcp.models.delivery.solver.timing import sequence_cost
 from lotcp.solving.result import Plan
@@ -27,7 +28,7 @@ class JointIncumbent:
         self.sequences: list[list[str]] = [[] for _ in book.daily_output]
         for job in jobs_of(book, start):
             self.sequences[job.machine].append(job.order.name)
-        self.incumbents = [PartIncumbent(self, part) for part in split(book)]
+        self.incumbents = [PartIncumbent(self, part) for part in split(book, resolution_of(run.options).ticks)]
         if run.options.allows("cheapest shipping"):
             self.report_bound("cheapest shipping")
 

@@ -7,17 +7,18 @@ day's output is fixed, as machines never idle.
 import numpy as np
 
 from lotcp.engine.arrays import Floats, Ints
-from lotcp.models.delivery.solver.formulation import FINEST_DAY, MOST_ENTRIES, PartProgram
+from lotcp.models.delivery.solver.formulation import FINEST_DAY, PartProgram
+from lotcp.models.delivery.solver.resolution import FINE
 from lotcp.models.delivery.solver.shop import Shop
 from lotcp.solving.backends.program import ProgramBuilder
 
 ENTRIES_A_CELL = 24
 
 
-def output_model(shop: Shop, in_ticks: bool) -> PartProgram | None:
+def output_model(shop: Shop, in_ticks: bool, most_entries: int = FINE.entries) -> PartProgram | None:
     """`in_ticks` keeps every coefficient and column whole; otherwise time is in days. None if it is too large."""
     count, machines = shop.work.shape
-    if ENTRIES_A_CELL * shop.work.size * shop.horizon > MOST_ENTRIES:
+    if ENTRIES_A_CELL * shop.work.size * shop.horizon > most_entries:
         return None
     days = np.arange(shop.horizon + 1)
     price = shop.price(np.arange(count)[:, None], days[1:])

@@ -11,6 +11,7 @@ from lotcp.models.delivery.solver.annealing import anneal, anneal_each
 from lotcp.models.delivery.solver.beam import beam_pass
 from lotcp.models.delivery.solver.cost_to_go import CostToGo
 from lotcp.models.delivery.solver.incumbents import JointIncumbent, PartIncumbent
+from lotcp.models.delivery.solver.resolution import resolution_of
 from lotcp.models.delivery.solver.time_prices import TimePrices
 from lotcp.models.delivery.solver.timing import deadline_safe
 from lotcp.models.delivery.solver.tree_search import enumerate_sequences
@@ -82,10 +83,11 @@ class _Proof:
 
     def __init__(self, part: PartIncumbent, room: float) -> None:
         self._part, self._room = part, room
+        self._new_prices = partial(TimePrices, part.shop, room, resolution_of(part.run.options).slots)
         self._latest: CostToGo | None = None
 
     def price_time(self) -> Generator[int]:
-        part, prices = self._part, TimePrices(self._part.shop, self._room)
+        part, prices = self._part, self._new_prices()
         softness = (prices.spread or 1.0) / 10
         for stage in range(STAGES):
             if part.shop_is_settled:
@@ -119,4 +121,4 @@ class _Proof:
             width *= 4
 
     def _cost_to_go(self) -> CostToGo:
-        return self._latest or TimePrices(self._part.shop, self._room).cost_to_go()
+        return self._latest or self._new_prices().cost_to_go()

@@ -8,15 +8,16 @@ cannot wait any longer.
 import numpy as np
 
 from lotcp.engine.arrays import Floats, Ints
-from lotcp.models.delivery.solver.formulation import MOST_ENTRIES, PartProgram
+from lotcp.models.delivery.solver.formulation import PartProgram
+from lotcp.models.delivery.solver.resolution import FINE
 from lotcp.models.delivery.solver.shop import Shop
 from lotcp.solving.backends.program import ProgramBuilder
 
 
-def shipping_day_model(shop: Shop, in_ticks: bool) -> PartProgram:
+def shipping_day_model(shop: Shop, in_ticks: bool, most_entries: int = FINE.entries) -> PartProgram:
     """`in_ticks` keeps every coefficient whole. A MIP that would be too large is thinned to a relaxation."""
     count, machines = shop.work.shape
-    order, day, cost = _choices(shop, MOST_ENTRIES // (4 * machines))
+    order, day, cost = _choices(shop, most_entries // (4 * machines))
     has_earlier = np.append(order[1:] == order[:-1], False)
     steps = np.flatnonzero(has_earlier)
     owner, early, late, soonest = order[steps], day[steps + 1], day[steps], day[~has_earlier]
@@ -32,7 +33,7 @@ def shipping_day_model(shop: Shop, in_ticks: bool) -> PartProgram:
     while True:
         # Waiting from one day to the next frees time on the days from the earlier start to the later end.
         first, stop = np.searchsorted(days, early - shop.durations[owner].T, "right"), np.searchsorted(days, late)
-        if len(days) == 1 or max((stop - first).sum(), count * len(days)) <= MOST_ENTRIES:
+        if len(days) == 1 or max((stop - first).sum(), count * len(days)) <= most_entries:
             break
         days = days[1::2]
     for j, length in enumerate(shop.day):

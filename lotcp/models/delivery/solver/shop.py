@@ -10,6 +10,7 @@ import numpy as np
 
 from lotcp.engine.arrays import Floats, Ints
 from lotcp.models.delivery.data import OrderBook
+from lotcp.models.delivery.solver.resolution import FINE
 from lotcp.models.delivery.solver.ticks import Ticks, countable, exact_ticks
 
 
@@ -114,20 +115,20 @@ class ShopPart:
         return [order.name for order in orders if order.quantities[machine]]
 
 
-def split(book: OrderBook) -> list[ShopPart]:
+def split(book: OrderBook, most_ticks: int = FINE.ticks) -> list[ShopPart]:
     """Machines are independent unless orders ship whole. The instance must be feasible."""
     machines = [j for j in range(len(book.daily_output)) if any(order.quantities[j] for order in book.orders)]
     groups = [machines] if book.shipping == "whole-order" else [[machine] for machine in machines]
-    return [_part(book, group) for group in groups if group]
+    return [_part(book, group, most_ticks) for group in groups if group]
 
 
-def _part(book: OrderBook, machines: list[int]) -> ShopPart:
+def _part(book: OrderBook, machines: list[int], most_ticks: int) -> ShopPart:
     members = [i for i, order in enumerate(book.orders) if any(order.quantities[j] for j in machines)]
     members.sort(key=lambda i: book.orders[i].deadline)
     orders = [book.orders[i] for i in members]
     daily = book.shipping == "daily"
     exact = [exact_ticks([order.quantities[j] for order in orders], book.daily_output[j]) for j in machines]
-    ticks = [countable(machine, not daily) for machine in exact]
+    ticks = [countable(machine, not daily, most_ticks) for machine in exact]
     is_exact = all(machine.is_exact for machine in ticks)
     due = np.array([order.deadline - 1 for order in orders], np.int64)
     weight = np.array([sum(order.quantities[j] for j in machines) for order in orders], float)

@@ -7,9 +7,6 @@ from typing import NamedTuple
 
 from lotcp.models.delivery.data import Exact, exact
 
-MOST_TICKS = 2**50
-"""Below this, floats add ticks without error, and their quotient by a day rounds up to the right day."""
-
 SIMPLE_DENOMINATOR = 10_000
 
 
@@ -27,15 +24,15 @@ def exact_ticks(quantities: Sequence[float], daily_output: float) -> Ticks:
     return Ticks(work, day, True)
 
 
-def countable(ticks: Ticks, days_only: bool) -> Ticks:
+def countable(ticks: Ticks, days_only: bool, most: int) -> Ticks:
     """Few enough for floats. With `days_only`, they need only tell on which day a set of orders ends."""
     work, day, _ = ticks
-    if sum(work) + day <= MOST_TICKS:
+    if sum(work) + day <= most:
         return ticks
     durations = [Fraction(count, day) for count in work]
-    if days_only and (simple := _nearly_simple(durations)):
+    if days_only and (simple := _nearly_simple(durations, most)):
         return simple
-    day = MOST_TICKS // (math.ceil(sum(durations)) + 1)
+    day = max(most // (math.ceil(sum(durations)) + 1), 1)
     return Ticks([math.floor(duration * day) for duration in durations], day, False)
 
 
@@ -47,7 +44,7 @@ def _whole(values: Sequence[Exact]) -> list[int]:
     return [value // divisor for value in scaled]
 
 
-def _nearly_simple(durations: list[Fraction]) -> Ticks | None:
+def _nearly_simple(durations: list[Fraction], most: int) -> Ticks | None:
     """Spreadsheets leave numbers like 0.30000000000000004: simple fractions, with dust that only breaks ties."""
     simple = [duration.limit_denominator(SIMPLE_DENOMINATOR) for duration in durations]
     steps = math.lcm(*(value.denominator for value in simple))
@@ -55,5 +52,5 @@ def _nearly_simple(durations: list[Fraction]) -> Ticks | None:
     grains = _whole(dust)
     step = sum(map(abs, grains)) + 1
     work = [int(value * steps) * step + grain for value, grain in zip(simple, grains, strict=True)]
-    fits = sum(work) + steps * step <= MOST_TICKS
+    fits = sum(work) + steps * step <= most
     return Ticks(work, steps * step, True) if fits and sum(map(abs, dust)) * steps < 1 else None

@@ -17,17 +17,14 @@ from lotcp.models.delivery.solver.cost_to_go import CostToGo
 from lotcp.models.delivery.solver.shop import Shop
 
 MOST_CELLS = 3_000_000
-MOST_SLOTS = 2_000
-"""Longer horizons are priced in slots of several days."""
-
 NEGLIGIBLE_EXPONENT = 12.0
 
 
 class TimePrices:
-    def __init__(self, shop: Shop, room: float = 1.0) -> None:
+    def __init__(self, shop: Shop, room: float, most_slots: int) -> None:
         """`room` is this shop's share of the memory."""
         count, machines = shop.work.shape
-        self.stride = -(-shop.horizon // min(MOST_SLOTS, max(8, int(room * MOST_CELLS) // count)))
+        self.stride = -(-shop.horizon // min(most_slots, max(8, int(room * MOST_CELLS) // count)))
         slots = -(-shop.horizon // self.stride)
         self._shop = shop
         self._first, self._last = (shop.first_day - 1) // self.stride, (shop.last_day - 1) // self.stride

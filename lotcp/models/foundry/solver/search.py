@@ -38,6 +38,7 @@ class FoundryMethods:
         self.plant, self.run, self._best = plant, run, PenalisedBest(plant, run)
         self._lanes = [LocalSearch(plant, run, self._best, lane) for lane in range(run.options.threads)]
         self._per_load = cells_per_load(plant) if self._lanes[0].has_flows else 0
+        self._per_load = self._per_load if run.options.allows("fine grids") else min(self._per_load, 1)
         self._is_small = len(plant.weight) * plant.loads <= SMALL
         self._is_large = plant.hard.size > LARGE or plant.days > LONG
         self._load_price = self._core_price = np.zeros(plant.days)

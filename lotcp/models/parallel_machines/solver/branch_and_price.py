@@ -58,7 +58,8 @@ class BranchAndPrice:
         self.context = context
         self._favourites: Ints | None = None
         self._may_use_mip = may_use_mip
-        self._master, self._grids, self._numbers = BoxstepMaster(), grids(shop), itertools.count(1)
+        self._master, self._numbers = BoxstepMaster(), itertools.count(1)
+        self._grids = grids(shop)[: None if context.run.options.allows("fine grids") else 2]
         self._closed_bound, self._failures = math.inf, 0
         periods, domains = shop.demand.shape[1], full_domains(shop)
         # No plan costs this much, so a bound that reaches it proves that there is none.
@@ -185,12 +186,14 @@ class BranchAndPrice:
         """What is left of the gap comes from the grid, or from pairing the products at changeovers."""
         is_last = bool((node.domains.crew[..., 0] == node.domains.crew[..., 1]).all())
         is_small = _changeovers(node.domains) <= ENDGAME_CHANGEOVERS
-        if not (is_last or (is_small and self.context.run.options.allows("endgame"))):
+        may_search = is_last or self.context.run.options.allows("endgame")
+        if not (is_last or (is_small and (may_search or self._may_use_mip))):
             return False
-        flow = flow_program(self.context.shop, node.domains, priced)
-        bound = close_by_search(self.context, flow, None if is_last else ENDGAME_NODES, SOURCE)
+        flow, bound = flow_program(self.context.shop, node.domains, priced), -math.inf
+        if may_search:
+            bound = close_by_search(self.context, flow, None if is_last else ENDGAME_NODES, SOURCE)
         self._failures += bound < self._cutoff
-        if bound < self._cutoff and self._may_use_mip and self._failures >= FAILURES_BEFORE_MIP:
+        if bound < self._cutoff and self._may_use_mip and (self._failures >= FAILURES_BEFORE_MIP or not may_search):
             bound, self._failures = max(bound, close_by_mip(self.context, flow, 20 * ENDGAME_NODES)), 0
         node.bound = max(node.bound, bound)
         if is_last and node.bound < self._cutoff:
