@@ -52,6 +52,8 @@ class Portfolio:
         self._cuts: Rows | None = None
         self.guide: Floats | None = None
         """By variable: the solution of the strongest relaxation so far."""
+        self.sketch: Callable[[], Floats | None] = lambda: None
+        """Gives a heuristic's latest values, if they break some rule but are far cheaper than the best plan."""
 
     @functools.cached_property
     def scheduler(self) -> Scheduler:

@@ -105,6 +105,8 @@ GENERAL = (
     # A bill of materials.
     Method("annealing across levels", anneal_levels, lambda m: m.lead == "levels" and not m.has_logic,
            rounds=2, opening=0.1, share=8, patience=8),
+    Method("annealing across levels", anneal_levels, lambda m: m.lead == "cuts" and m.has_levels, gap_above(0.5),
+           rounds=2, opening=0.1, share=0),
     Method("supply paths", bound_levels, lambda m: m.lead == "levels", may_raise_bound,
            rounds=1, opening=0.1, share=3, on="first core"),
 
@@ -136,10 +138,10 @@ GENERAL = (
            rounds=1, opening=0.6, wait=after(0.2), on="first core"),
 
     # Any rows: the LP with cuts, and annealing on the integers. They lead where nothing above does.
+    Method("dual reoptimisation", anneal_decisions, lambda m: m.leads_with_lp,
+           rounds=1, share=16, patience=10),
     Method("cutting planes", Portfolio.cut_steps, lambda m: m.suits_one_lp,
            rounds=ALL, share=3, on="first core"),
-    Method("dual reoptimisation", anneal_decisions, lambda m: m.leads_with_lp,
-           rounds=2, share=16, patience=10),
     Method("dual reoptimisation", anneal_decisions, lambda m: m.fits_one_lp and not m.leads_with_lp, gap_above(0.025),
            share=5, patience=3, wait=lambda m: 0.2 + (not m.has_logic) * m.size / 1e4),
     *(Method(name, Portfolio.root_steps, relaxed_by(name, leads=False), Portfolio.is_root_rising,

@@ -76,7 +76,7 @@ def check_netting(spec):
     annealing.start(np.ones(network.demand.shape, bool))
     for _ in (*annealing.cool(3, 1.0), *annealing.harden(1)):
         pass
-    if annealing.tables.is_complete and not len(annealing.penalties.broken()):
+    if not len(annealing.penalties.broken()):
         columns = annealing.plan()
         cost = task.incumbent.offer(network.flat_values(columns, len(task.flat.lows)), "test")
         assert cost == pytest.approx(network.prices @ columns + network.offset, rel=1e-6, abs=1e-9)

@@ -1,16 +1,16 @@
 """Two ways to solve the LP while cuts come and go: by HiGHS's simplex method, or roughly by a first-order one."""
 
-import contextlib
 import math
 from collections.abc import Generator
 
 import numpy as np
 
-from lotcp.engine.arrays import Bools, Floats
-from lotcp.engine.domains import Conflict, Domains
+from lotcp.engine.arrays import Bools, Floats, Ints
+from lotcp.engine.jit import bare_kernel
 from lotcp.engine.pdhg import Pdhg
 from lotcp.engine.run import Run
-from lotcp.propagators.linking.linear import Linear
+from lotcp.engine.simplex.factors import Matrix
+from lotcp.engine.sparse import compress
 from lotcp.propagators.rows import Rows, join_rows, row_of_entries, row_sums
 from lotcp.solving.backends.highs_lp import LinearProgram
 from lotcp.solving.backends.program import Program
@@ -24,6 +24,7 @@ FIRST_SHARE = 0.2
 """Of the time limit. A first LP that the simplex method has not solved by then is given up."""
 FIRST_STEPS, GROWTH = 120, 1.08
 """Of the first-order method in a round."""
+MOST_SWEEPS = 120
 ENTRIES, STEP_WORK = 800, 20_000
 """That it passes over in a microsecond."""
 
@@ -57,7 +58,7 @@ class Simplex:
 class FirstOrder:
     def __init__(self, program: Program, typical: Floats) -> None:
         self._rows = program.without_constants().rows
-        bounds = _implied_bounds(program)
+        bounds = np.array([program.low, program.high])
         self._is_open, self._steps = bounds[0] < bounds[1], float(FIRST_STEPS)
         self._fixed = np.where(self._is_open, 0.0, bounds[0])
         self._cost, self._offset = program.cost[self._is_open], program.offset + float(program.cost @ self._fixed)
@@ -75,7 +76,7 @@ class FirstOrder:
             yield lp.advance(int(self._steps / pieces) + 1) * lp.size / ENTRIES
         self._steps, self._duals, self.values = self._steps * GROWTH, lp.duals, self._fixed.copy()
         self.values[self._is_open] = np.clip(lp.values, *self._bounds)
-        self.bound = dual_bound(self._cost, self._bounds, sides, entries, lp.duals)[0] + self._offset
+        self.bound = dual_bound(self._cost, self._bounds, sides, entries, self._mended(entries))[0] + self._offset
         self.estimate = float(self._cost @ lp.values) + self._offset
         self.is_binding = self.is_needed = lp.duals[len(self._rows.low) :] > 0
         yield lp.size / 5
@@ -85,19 +86,28 @@ class FirstOrder:
         own, of_cuts = np.split(self._duals, [len(self._rows.low)])
         self._duals = np.concatenate([own, of_cuts[is_kept], np.zeros(len(found.low))])
 
+    def _mended(self, entries: tuple[Ints, Ints, Floats]) -> Floats:
+        (rows, columns, values), duals = entries, self._duals.copy()
+        for way, ends in zip((-1.0, 1.0), self._bounds, strict=True):
+            at = np.isinf(ends)[columns]
+            _mend_duals(Matrix(*compress(columns[at], rows[at], way * values[at], len(ends))), way * self._cost, duals)
+        return duals
 
-def _implied_bounds(program: Program) -> Floats:
-    """Rough duals prove nothing while a column has no limit, so it gets what the rows imply, with room to spare."""
-    bounds = np.array([program.low, program.high])
-    domains, rows, open_ends = (
-        Domains(program.low, program.high, np.zeros(bounds.shape[1], bool)),
-        Linear(program.rows),
-        math.inf,
-    )
-    with contextlib.suppress(Conflict):
-        while 0 < (left := np.isinf([domains.lows, domains.highs]).sum()) < open_ends:
-            open_ends = left
-            rows.propagate(domains)
-        implied = np.array([domains.lows, domains.highs])
-        return np.where(np.isinf(bounds), implied + [[-1], [1]] * (1 + 0.01 * np.abs(implied)), bounds)
-    return bounds
+
+@bare_kernel
+def _mend_duals(columns: Matrix, cost: Floats, duals: Floats) -> None:
+    """No bound follows while a column without a limit would pay. So the duals that make it pay are shrunk."""
+    for sweep in range(MOST_SWEEPS):
+        is_mended = True
+        for column in range(len(cost)):
+            payment = reduced = 0.0
+            for entry in range(columns.starts[column], columns.starts[column + 1]):
+                term = columns.values[entry] * duals[columns.indices[entry]]
+                payment, reduced = payment + max(term, 0.0), reduced - term
+            if cost[column] + reduced < 0 < payment:
+                is_mended, share = False, max(1 + (cost[column] + reduced) / payment - 1e-12 * 1.3**sweep, 0.0)
+                for entry in range(columns.starts[column], columns.starts[column + 1]):
+                    if columns.values[entry] * duals[columns.indices[entry]] > 0:
+                        duals[columns.indices[entry]] *= share
+        if is_mended:
+            return

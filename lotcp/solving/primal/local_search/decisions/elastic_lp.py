@@ -116,6 +116,10 @@ class ElasticLp:
         self._is_cold = False
         yield from self.solve()
 
+    def free_counts(self) -> Steps:
+        self._hold_counts(False)
+        return self.solve()
+
     def penalise(self, factor: float) -> None:
         """It takes effect at the next `solve`."""
         is_broken = self._values[self._slacks] > BROKEN

@@ -26,6 +26,7 @@ PENALTY_SHARE = 0.2
 """Of the work: what the LP may take to follow new penalties."""
 LEAST_SETUPS = (0.8, 0.5, 0.25, 0.05)
 """A relaxation's setups are rounded up from whichever of these gives the cheapest start."""
+FAR = 0.15
 POOR_GAP, MOST_GUIDED = 0.02, 2
 """Under a wider gap, so many runs start from a new solution of the relaxation."""
 
@@ -47,11 +48,15 @@ def anneal_decisions(portfolio: Portfolio) -> Steps:
     first_work = max(LEAST_WORK, WORK_A_DECISION * annealing.choices)
     for turn in itertools.count() if annealing.choices + len(lp.counts) else ():
         is_poor = guided < MOST_GUIDED and relative_gap(portfolio.cost, portfolio.bound) > POOR_GAP
-        if is_guided := is_poor and portfolio.guide is not guide and portfolio.features.lead != "prices":
+        is_new = is_poor and portfolio.guide is not guide and portfolio.features.lead != "prices"
+        if is_guided := (sketch := None if turn else portfolio.sketch()) is not None:
+            guided = MOST_GUIDED
+            yield from lp.start(sketch)
+        elif is_guided := is_new and not (lp.sequences and portfolio.has_plan):
             guide, guided = portfolio.guide, guided + 1
             yield from annealing.start_near(guide)
         else:
-            yield from lp.start(portfolio.task.incumbent.values)
+            yield from annealing.resume()
         work = annealing.fitted(first_work * GROWTH ** min(turn, MOST_GROWTHS)) if turn else first_work
         yield from annealing.run(work, float(turn and not is_guided))
         yield END_OF_ROUND
@@ -67,8 +72,8 @@ class Annealing:
         self.choices = len(self.lp.booleans) + (sequences.cells if sequences else 0)
         self._suits = np.append(np.ones(moves.KINDS, bool), sequences.suits if sequences else False)
         self._tally = np.zeros((len(self._suits), steps.TALLIES))
-        self._began = self._run.clock(), 0.0
-        self._first_temperature, self._least_penalty = self.lp.fee / 20, SOFT
+        self._began, self._incumbent, self._has_run = (self._run.clock(), 0.0), portfolio.task.incumbent, False
+        self._first_temperature, self._least_penalty, self._seconds_to_finish = self.lp.fee / 20, SOFT, 0.0
 
     @property
     def _hottest(self) -> float:
@@ -81,6 +86,12 @@ class Annealing:
         self._began = self._run.clock(), self.lp.work
         return max(left, work) if left < GROWTH * work else work
 
+    def resume(self) -> Steps:
+        """From the best plan, unless there is none, or the last run ended far cheaper for all its broken rows."""
+        incumbent, lp = self._incumbent, self.lp
+        is_ahead = self._has_run and lp.penalised_cost + FAR * abs(lp.cost) < incumbent.cost
+        return lp.free_counts() if is_ahead else lp.start(incumbent.values)
+
     def start_near(self, relaxed: Floats | None) -> Steps:
         best = math.inf, LEAST_SETUPS[0]
         for least_setup in LEAST_SETUPS:
@@ -91,8 +102,10 @@ class Annealing:
             best = self.lp.penalised_cost, least_setup
 
     def run(self, work: float, heat: float) -> Steps:
+        self._has_run = True
         if self.choices:
-            yield from self._cool(self.lp.booleans, work / (2 if len(self.lp.counts) else 1), heat)
+            share = 0.5 if len(self.lp.counts) else 1.0
+            yield from self._cool(self.lp.booleans, share * work, heat, share)
         yield from self.finish(work / 2, heat / 10)
 
     def finish(self, work: float = 0.0, heat: float = 0.0) -> Steps:
@@ -100,8 +113,10 @@ class Annealing:
         if len(self.lp.counts):
             yield from self.lp.round_counts(work)
             yield from self._cool(np.append(self.lp.booleans, self.lp.counts), work, heat)
+        began = self._run.clock()
         yield from self.lp.round_amounts()
         yield self.lp.offer(self.source)
+        self._seconds_to_finish = self._run.clock() - began
 
     def _kernels(self, focus: Ints) -> Iterator[tuple[Callable[..., None], object, slice]]:
         """Each with what its moves begin at, and its kinds in the tally."""
@@ -112,8 +127,8 @@ class Annealing:
         if self.lp.sequences:
             yield try_sequence_moves, self.lp.sequences.lines, slice(moves.KINDS, None)
 
-    def _cool(self, focus: Ints, work: float, heat: float) -> Steps:
-        """It ends sooner if the time would run out. Without heat it is a descent, which also finds the scales."""
+    def _cool(self, focus: Ints, work: float, heat: float, share: float = 1.0) -> Steps:
+        """At the latest it ends at this share of the time left. Without heat it is a descent, which also finds the scales."""
         from lotcp.engine.simplex import dual
         from lotcp.solving.primal.local_search.decisions import moves, steps
         from lotcp.solving.primal.local_search.decisions.elastic_lp import HARD, STEP_WORK, VISITS
@@ -123,7 +138,7 @@ class Annealing:
         suits, choices = self._suits.copy(), len(focus) + self.choices - len(lp.booleans)
         suits[: moves.KINDS] = len(focus) > 0
         due = 0.0
-        seconds = max(0.95 * (run.options.horizon - began), 1e-9)
+        seconds = max(0.95 * share * (run.options.horizon - began) - 2 * self._seconds_to_finish, 1e-9)
         while (
             work
             and (done := max((lp.lp.counts[dual.WORK] - visits) / VISITS / work, (run.clock() - began) / seconds)) < 1

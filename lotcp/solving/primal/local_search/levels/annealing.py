@@ -17,6 +17,7 @@ from lotcp.solving.primal.local_search.levels.row_penalties import RowPenalties
 from lotcp.solving.primal.local_search.levels.state import (
     HOLD_PRICE,
     MAKE_PRICE,
+    MIN_LOT,
     NO_COLUMN,
     ROUTE_PRICE,
     SETUP_PRICE,
@@ -178,12 +179,15 @@ class Annealing:
         """A period without a setup gets the route that looks cheapest, give or take."""
         routes, follower, table = self.tables.routes, self.tables.charges.follower, self.tables.mrp.table
         unit, charge = routes.costs(prices, self._columns)
-        lot = TYPICAL_COVER * self.network.flow[routes.cell // self._periods]
-        best = routes.first_by(unit * lot + charge * self._rng.uniform(0.7, 1.3, len(charge)))
+        flow = self.network.flow[routes.cell // self._periods]
+        lot = np.maximum(TYPICAL_COVER * flow, routes.least)
+        holding = table[HOLD_PRICE].flat[routes.cell] * lot / flow / 2
+        best = routes.first_by(unit + holding + charge / lot * self._rng.uniform(0.7, 1.3, len(charge)))
         best = best[self._columns[SETUP * self.network.cells + routes.cell[best]] == 0]
         follower[routes.row[best]] = routes.column[best]
         is_taken = follower[routes.row] == routes.column
         table[ROUTE_PRICE].flat[routes.cell[is_taken]] = unit[is_taken]
+        table[MIN_LOT].flat[routes.cell[is_taken]] = routes.least[is_taken]
         table[SETUP_PRICE].flat[routes.cell[is_taken]] += charge[is_taken]
         table[MAKE_PRICE] += table[ROUTE_PRICE]
 

@@ -11,6 +11,7 @@ from lotcp.solving.primal.local_search.levels.state import (
     FLOOR,
     LATE_PRICE,
     LOSABLE,
+    MIN_LOT,
     MOST,
     NO_COLUMN,
     Charges,
@@ -161,6 +162,9 @@ def try_moves(
             while t > 0 and values[x + t] == 0:
                 t -= 1
             row, route = _reroute(charges, state, x + t, draw)
+            if row != NO_COLUMN and charges.least[charges.follower[row]] != charges.least[route]:
+                mrp.table[MIN_LOT, item, t] = charges.least[charges.follower[row]]
+                _enqueue(queue, item, first, last)
         else:
             shut, opened, way = ABSENT, t, 1 if draw < 0.5 else -1
             if values[setups + x + t if shared == NO_COLUMN else shared] > 0:
@@ -196,6 +200,6 @@ def try_moves(
         if not settle(charges, state) <= allowed[move]:
             undo(state)
             if row != NO_COLUMN:
-                charges.follower[row] = route
+                charges.follower[row], mrp.table[MIN_LOT, places[move] // T, t] = route, charges.least[route]
         work += state.changed[0]
     return work

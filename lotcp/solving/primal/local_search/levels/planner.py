@@ -9,7 +9,7 @@ import numpy as np
 
 from lotcp.engine.arrays import Bools, Floats
 from lotcp.solving.primal.local_search.levels.annealing import Annealing
-from lotcp.solving.primal.local_search.levels.quantities import Quantities
+from lotcp.solving.search.completion import Completion
 from lotcp.solving.structure.supply_network import SupplyNetwork
 from lotcp.solving.task import Task
 
@@ -24,8 +24,8 @@ NEAR = 0.01
 FAR = 0.15
 LP_WORK = 40.0
 """The least work of that, for each item and period."""
-LP_SHARE, BLIND_LP_SHARE = 0.15, 0.6
-"""The share of all work that it may take: in general, and where there are variables that only it decides."""
+LP_SHARE, LP_NODES = 0.15, 10
+"""The share of all work that it may take, and its nodes."""
 
 
 class Planner:
@@ -51,6 +51,13 @@ class Planner:
             while self.work < until and self.rounds == rounds and not run.should_stop():
                 next(self._steps)
 
+    def sketch(self) -> Floats | None:
+        """See `Portfolio.sketch`."""
+        network, columns = self._network, self._annealing.plan()
+        cost = float(network.prices @ columns) + network.offset
+        is_far = cost + FAR * abs(cost) < self._task.incumbent.cost
+        return network.flat_values(columns, len(self._task.flat.lows)) if is_far else None
+
     def try_setups(self, setups: Bools) -> float:
         """A plan from these setups, after two descents. A round in progress goes on as it was. Returns the work."""
         annealing = self._second_annealing
@@ -66,8 +73,8 @@ class Planner:
         return Annealing(self._network, self._rng)
 
     @cached_property
-    def _quantities(self) -> Quantities:
-        return Quantities(self._task, SOURCE)
+    def _completion(self) -> Completion:
+        return Completion(self._task.flat, self._task.incumbent, SOURCE)
 
     def _run_rounds(self) -> Iterator[None]:
         annealing, incumbent, network = self._annealing, self._task.incumbent, self._network
@@ -106,13 +113,13 @@ class Planner:
             incumbent.offer(network.flat_values(columns, len(self._task.flat.lows)), SOURCE)
 
     def _solve_quantities(self) -> None:
+        """An LP splits lots, which netting does only by chance."""
         network, best, columns = self._network, self._task.incumbent.cost, self._annealing.plan()
-        is_complete, least_work = self._annealing.tables.is_complete, LP_WORK * network.cells
-        cost = float(network.prices @ columns) + network.offset
-        is_promising = not is_complete or cost < best + NEAR * abs(best)
-        is_affordable = self._lp_work + least_work < (LP_SHARE if is_complete else BLIND_LP_SHARE) * self.work
+        cost, least_work = float(network.prices @ columns) + network.offset, LP_WORK * network.cells
+        is_affordable = self._lp_work + least_work < LP_SHARE * self.work
         # A plan that is far cheaper than the best has been refused for a broken row, which other quantities may mend.
         is_affordable |= cost < best - FAR * abs(best) and self._lp_work < self.work / 2
-        if best == math.inf or (is_promising and is_affordable):
-            solve = self._quantities.solve if is_complete else self._quantities.dive
-            self._lp_work += max(least_work, solve(network.flat_values(columns, len(self._task.flat.lows))))
+        if not self._task.flat.lines and (best == math.inf or (cost < best + NEAR * abs(best) and is_affordable)):
+            decisions = self._task.flat.decisions
+            values = np.round(network.flat_values(columns, len(self._task.flat.lows))[decisions])
+            self._lp_work += max(least_work, self._completion.finish(decisions, values, LP_NODES))

@@ -24,6 +24,8 @@ class Routes(NamedTuple):
     """The whole variable that must be raised before the route is used, or NO_COLUMN."""
     is_shared: Bools
     """Whether other routes need that too."""
+    least: Floats
+    """The least lot on this route."""
 
     def first_by(self, key: Floats) -> Ints:
         """For each lot, the entry with the least key."""
@@ -54,4 +56,10 @@ def routes_of(network: SupplyNetwork, rows: Rows, may_follow: Bools) -> Routes:
     flags = flag_of[column]
     is_shared = np.bincount(flags + 1, minlength=1)[flags + 1] > 1
     size = -rows.coefficients[lot] / rows.coefficients[at]
-    return Routes(row[at], rows.variables[lot], column, size, flags, is_shared)
+    pairs = rows.starts[:-1][(np.diff(rows.starts) == 2) & (rows.high == 0)]
+    short, asking = pairs + (rows.coefficients[pairs] > 0), pairs + (rows.coefficients[pairs] < 0)
+    fits = (flag_of[rows.variables[short]] == rows.variables[asking]) & (rows.coefficients[short] < 0)
+    least = np.zeros(len(may_follow))
+    np.maximum.at(least, rows.variables[short[fits]], -(rows.coefficients[asking] / rows.coefficients[short])[fits])
+    least = np.maximum(least[column] / size, network.rules.min_lot.ravel()[rows.variables[lot]])
+    return Routes(row[at], rows.variables[lot], column, size, flags, is_shared, least)

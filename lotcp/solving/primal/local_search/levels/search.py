@@ -72,6 +72,7 @@ class _Levels:
     def anneal(self) -> Steps:
         """Each run of annealing is a round."""
         planner = self._planner
+        self._portfolio.sketch = planner.sketch
         while True:
             work, rounds = planner.work, planner.rounds
             planner.advance(STEP_WORK)

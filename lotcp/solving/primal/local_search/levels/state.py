@@ -48,6 +48,8 @@ class Charges(NamedTuple):
     """By row: the cell whose setup needs the row's follower, or NO_COLUMN."""
     rival: Ints
     """By column: the next route of the same lot, in a ring, or NO_COLUMN."""
+    least: Floats
+    """By column: the least lot, if it is a route."""
     limits: Floats
     """By free variable: its low, its high, and 1 if it is whole."""
 

@@ -44,8 +44,6 @@ class Tables(NamedTuple):
     """By cell, with the variables in it at rest."""
     rest: Floats
     """By column: where it is before any plan is made."""
-    is_complete: bool
-    """Whether netting decides every variable and sees every row."""
 
     @property
     def shared_setups(self) -> Ints:
@@ -83,9 +81,6 @@ def tables_of(network: SupplyNetwork) -> Tables:
     reliefs, followers = entries_where(rows, is_relief), entries_where(rows, is_relief & may_follow[rows.variables])
     # Where no one variable relieves a row, they all stay at rest. If that leaves no room at all, the row is left out.
     is_plain = ((reliefs == followers) & (reliefs <= 1)) | shares_out_a_lot(network, rows, may_follow)
-    is_idle = is_free & ~may_follow & ~np.isin(np.arange(size), mrp.loss) & ~is_waste
-    draws_only_losses = ((is_free & ~is_waste) | is_own)[draws.variables].sum() == (mrp.loss >= 0).sum()
-    is_complete = is_plain.all() and not is_idle.any() and draws_only_losses
     rows = take_rows(rows, is_plain | (rows.high > 0))
 
     rows, overtime = _without_overtime(network, rows, may_follow)
@@ -95,7 +90,7 @@ def tables_of(network: SupplyNetwork) -> Tables:
     rows = join_rows([rows, rows_from_entries(np.arange(len(short)), short, np.ones(len(short)), *sides)])
     routes = routes_of(network, rows, may_follow)
     charges = _charges(network, rows, overtime, routes, may_follow)
-    return Tables(mrp, charges, rows, overtime, routes, demand, rest, bool(is_complete))
+    return Tables(mrp, charges, rows, overtime, routes, demand, rest)
 
 
 def _mrp(network: SupplyNetwork, is_free: Bools) -> Mrp:
@@ -158,6 +153,7 @@ def _charges(network: SupplyNetwork, rows: Rows, overtime: Overtime, routes: Rou
     rival = np.full(len(may_follow), NO_COLUMN)
     rival[routes.column] = np.roll(routes.column, -1)
     rival[routes.column[np.diff(routes.row, append=-1) != 0]] = routes.column[np.diff(routes.row, prepend=-1) != 0]
+    least = np.bincount(routes.column, routes.least, len(may_follow)).astype(float)
     bounds = upper_bounds(rows, network.lows, may_follow)
     kind, cell = np.divmod(bounds.variable, network.cells)
     fits = bounds.is_whole_row & (kind == SETUP) & (follower[bounds.row] >= 0)
@@ -167,4 +163,4 @@ def _charges(network: SupplyNetwork, rows: Rows, overtime: Overtime, routes: Rou
     penalty[overtime.rows, state.STEEPEST] = network.prices[overtime.columns] / overtime.weights
     limits = np.column_stack([network.lows[free], network.highs[free], network.integer[free]])
     by_column = compress(rows.variables, row, rows.coefficients, len(network.prices))
-    return Charges(network.prices, *by_column, penalty, follower, dependent, rival, limits)
+    return Charges(network.prices, *by_column, penalty, follower, dependent, rival, least, limits)
