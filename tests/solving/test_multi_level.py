@@ -10,6 +10,7 @@ from lotcp.engine.domains import Conflict
 from lotcp.engine.options import Options
 from lotcp.engine.run import Run
 from lotcp.modelling.model import flatten
+from lotcp.propagators.rows import row_sums
 from lotcp.solving.bounds.supply_paths import oracle
 from lotcp.solving.bounds.supply_paths.commodities import commodities_of
 from lotcp.solving.bounds.supply_paths.lateness import with_lateness
@@ -76,8 +77,10 @@ def check_netting(spec):
     annealing.start(np.ones(network.demand.shape, bool))
     for _ in (*annealing.cool(3, 1.0), *annealing.harden(1)):
         pass
-    if not len(annealing.penalties.broken()):
-        columns = annealing.plan()
+    columns, rows = annealing.plan(), network.rows
+    # Netting leaves out rows that no one variable relieves.
+    is_kept = (row_sums(rows, rows.coefficients * columns[rows.variables]) <= rows.high + 1e-7).all()
+    if is_kept and not len(annealing.penalties.broken()):
         cost = task.incumbent.offer(network.flat_values(columns, len(task.flat.lows)), "test")
         assert cost == pytest.approx(network.prices @ columns + network.offset, rel=1e-6, abs=1e-9)
 

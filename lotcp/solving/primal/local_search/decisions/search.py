@@ -128,7 +128,7 @@ class Annealing:
             yield try_sequence_moves, self.lp.sequences.lines, slice(moves.KINDS, None)
 
     def _cool(self, focus: Ints, work: float, heat: float, share: float = 1.0) -> Steps:
-        """At the latest it ends at this share of the time left. Without heat it is a descent, which also finds the scales."""
+        """It ends within this share of the time left. Without heat it is a descent, which also finds the scales."""
         from lotcp.engine.simplex import dual
         from lotcp.solving.primal.local_search.decisions import moves, steps
         from lotcp.solving.primal.local_search.decisions.elastic_lp import HARD, STEP_WORK, VISITS
