@@ -52,7 +52,7 @@ def review_units(frame: Frame, facts: Facts) -> None:
             cause = f"{quoted(heading)} is in a unit that the {in_words(role)} cannot have; convert it"
             raise frame.top(frame.columns[role]).fault(f"{cause}, or, {way_out(heading)}")
         if (is_timed or (is_counted and "uom" in facts.statements)) and (unknown := unknown_unit(heading)):
-            advice = f'correct the heading, or give the unit in a mapping: units = {{ {role} = "..." }}'
+            advice = f'correct it, or give the unit in a mapping; for none, units = {{ {role} = "" }}'
             raise frame.top(frame.columns[role]).fault(f"{quoted(unknown)} is no unit that is known; {advice}")
 
 

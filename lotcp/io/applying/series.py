@@ -124,9 +124,8 @@ class Series:
         frame, known, count = self.frame, self._facts.numbers.known, len(self._facts.labels)
         kind, column = usual_meaning(frame), frame.columns.get("demand", 0)
         is_plain = self.is_sparse and self.meanings == {kind} and kind in DEMANDS and not self._fields
-        is_plain &= not any(
-            (frame.entry.negative, *map(frame.has, ("delivered", "uom", "factor", "order", "customer")))
-        )
+        further = ("delivered", "uom", "factor", "order", "customer")
+        is_plain &= not (frame.entry.negative or any(map(frame.has, further)))
         sums, totals, periods = dict[str, list[float]](), frame.totals, range(count)
         amounts = cells_of([line.row for line in self.lines], column)
         for line, position, cell in zip(self.lines, positions, amounts, strict=True):
@@ -170,7 +169,8 @@ class Series:
         for place, position in zip(places, positions, strict=True):
             is_within = 0 <= position < len(facts.labels) and seen.setdefault(position, place) is not place
             if is_within and (seen[position].text == place.text or not facts.calendar.days):
-                raise place.fault(f"the period {quoted(place.value)} is in {seen[position]} too")
+                advice = "if two blocks stand side by side, give each a table in a mapping, with a range under unpivot"
+                raise place.fault(f"the period {quoted(place.value)} is in {seen[position]} too; {advice}")
         return list(zip(self.frame.across, positions, labels, strict=True))
 
     def _locate_lines(self) -> list[int | None]:

@@ -113,9 +113,12 @@ def _types(table: DraftTable, column: int, headings: Headings) -> dict[str, str]
     meanings = {stem: _meaning(stem, headings, False, is_expected) for stem in set(stems.values())}
     found = {cell: None if meanings[stem] in PLAIN_WORDS else meanings[stem] for cell, stem in stems.items()}
     seen, item = set(found.values()), table.roles.get("item")
+    is_version = kinds.VERSION_HEADINGS.within(heading)
+    if not (is_typed or is_version or any(seen)):
+        return None
     pairs = {(row.at(item), row.at(column)) for row in table.body if row.at(column)}
     is_by_row = len(pairs) > len(dict(pairs))
-    if kinds.VERSION_HEADINGS.within(heading) and is_by_row and column not in table.chosen_by:
+    if is_version and is_by_row and column not in table.chosen_by:
         choice = where_flag(f"{table.reference(column)}={next(iter(cells))}")
         table.doubts(column, f"the rows of several of these would be added up; choose one, as in {choice}")
     has_forecast = FORECAST in seen and None in seen
