@@ -238,7 +238,7 @@ class Facts:
 
 
 def is_percentage(heading: str) -> bool:
-    return "%" in heading or "percent" in heading.casefold() or "pct" in heading.casefold()
+    return any(sign in heading.casefold() for sign in ("%", "percent", "pct", "share of"))
 
 
 def tidy(number: float) -> float:

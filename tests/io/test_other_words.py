@@ -54,6 +54,12 @@ READ = {
         {"bom": "parent,component,qty,valid from,valid to|Lamp,Old,1,,2027-05-03|Lamp,Arm,2,2027-05-03,"},
         parts(Arm=2),
     ),
+    "bottles": ({"demand": "week,demand,capacity (bottles)|1,4,9|2,6,9"}, {"Item": {"max_production": 9}}),
+    "machine hours": (LINE | {"centres": "machine,capacity (machine hours)|Bench,40"}, {"Bench": {"capacity": 40}}),
+    "remarks in brackets": (
+        {"items": "item,holding cost (h_t),backlog cost (per unit short)|Lamp,2,7"},
+        lamp(holding_cost=2, backlog_cost=7),
+    ),
     "days in Spanish": ({"items": "item,lead time (días)|Lamp,2"}, lamp(lead_time=1)),
     "by-products in a table": (
         {"bom": BILL, "sous-produits": "parent,component,qty|Lamp,Chips,3"},

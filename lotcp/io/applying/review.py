@@ -47,7 +47,9 @@ def review_units(frame: Frame, facts: Facts) -> None:
     for role in (role for role in frame.columns if role not in frame.entry.units):
         heading = text_of(frame.header.at(frame.columns[role]))
         is_counted = role in (*COUNTED_FIELDS, *AMOUNTS, "quantity_per")
-        is_timed = role in (*CLOCK_FIELDS, *RATE_FIELDS, "lead_time", "shelf_life")
+        is_timed = role in (*CLOCK_FIELDS, "lead_time", "shelf_life") or (role in RATE_FIELDS and denominator(heading))
+        if role == "capacity" and not (facts.operations or "unit_time" in facts.statements or denominator(heading)):
+            is_counted, is_timed = True, False  # as in bottles
         if _is_of_another_kind(role, heading, frame):
             cause = f"{quoted(heading)} is in a unit that the {in_words(role)} cannot have; convert it"
             raise frame.top(frame.columns[role]).fault(f"{cause}, or, {way_out(heading)}")

@@ -89,9 +89,10 @@ _PIECES = ("unit", "units", "piece", "pieces", "pc", "pcs", "item", "each", "ea"
 _LINKS = {*_PER, *_PIECES, "in", "a", "and", "period", "setup", "lot", "order"}
 _KNOWN = {*_CLOCKS, *SPANS, *_COUNTED, *_WORKED, *_COUNTING, *CURRENCIES, *QUANTITIES, *_SCALES, *_LINKS}
 _NO_UNIT = Phrases(
-    "qty, quantity, base, net, gross, item, open, forecast, fixed, average, max, en, uom, percent, of, cost, value"
+    "qty, quantity, base, net, gross, item, open, forecast, fixed, average, max, en, uom, percent, of, cost, value, "
+    "machine, labour, labor, man, available, production, time, run, batch, changeover, order"
 )
-_OF_ONE = ("parent", "assembly", "product", "part", "fg", "finished", "end", "stuck", "stk", "st", "unite", "unidad")
+_OF_ONE = ("parent", "assembly", "product", "part", "fg", "finished", "end", "period", "stuck", "stk", "un", "unite")
 _DENOMINATOR = re.compile(r"(?:\b(?:per|pro|je|par|por) |[(\[][^)\]]*/ ?)([^\W\d]+)")
 _TOKEN = re.compile(r"[/€$£]|\d+s\b|\d+|[^\W\d_]+")
 
@@ -112,6 +113,7 @@ class Unit(NamedTuple):
 
 def _tokens(text: str) -> list[str]:
     text = re.sub(r"\bp\.\s?a\b", "pa", folded(text[:100])).replace("10^3", "1000")
+    text = re.sub(r"\b[a-z]_i?t\b", "", text)  # a textbook's symbol
     return _TOKEN.findall(re.sub(r"(?<=\d)[,.' ](?=000)", "", text))
 
 
