@@ -221,7 +221,7 @@ class Facts:
                 statement.blanks.setdefault(period, place)
                 return
             value = self.value_of(name, place, heading)
-        if name in _NONE_IF_ZERO and not value:
+        if not value and (name in _NONE_IF_ZERO or (name in ("efficiency", "utilisation") and period is None)):
             return
         if statement.place is None:
             if name not in SHARES and is_percentage(heading):

@@ -60,6 +60,10 @@ READ = {
         {"items": "item,holding cost (h_t),backlog cost (per unit short)|Lamp,2,7"},
         lamp(holding_cost=2, backlog_cost=7),
     ),
+    "an efficiency that was never set": (
+        LINE | {"centres": "machine,hours per week,efficiency %|Bench,40,0"},
+        {"Bench": {"capacity": 40}},
+    ),
     "days in Spanish": ({"items": "item,lead time (días)|Lamp,2"}, lamp(lead_time=1)),
     "by-products in a table": (
         {"bom": BILL, "sous-produits": "parent,component,qty|Lamp,Chips,3"},
@@ -135,6 +139,11 @@ STOPPED = {
         "'Lights' is a family",
     ),
     "an empty capacity": (TWO_LINES | {"centres": LINE["centres"] + "|Saw,"}, "'Saw' has no capacity"),
+    "two steps at one place": (
+        LINE | {"routing": "item,machine,run time (h),description|Lamp,Bench,1,cut|Lamp,Bench,1,glue"},
+        "may be a further step",
+    ),
+    "a slip beside any state": (SHARED | {"changeovers": "from,to,hours|Drak,Light,3|*,*,1"}, "the state 'drak'"),
     "days of cover": ({"items": "item,safety stock (days)|Lamp,2"}, "a unit that the safety stock cannot have"),
     "a small capacity beside minutes": (
         {"routing": "item,machine,run time (min)|Lamp,Bench,3", "centres": "machine,capacity|Bench,40"},

@@ -41,6 +41,8 @@ def read_routing(frame: Frame, facts: Facts) -> None:
             (loosely(item.text), route, step, loosely(resource.text)),
             RoutingStep(item, resource, route, step, is_bought, frame.measure(row, facts)),
         )
+        if not is_bought and _is_a_further_step(frame, operation.item, item):
+            raise resource.fault("a second row for this work centre may be a further step; add a column 'operation'")
         for role in own:
             place, heading = frame.place(row, role), frame.heading(role, row)
             is_for_several = role == ("unit_cost" if is_bought else "unit_time") and place.value
@@ -54,6 +56,11 @@ def read_routing(frame: Frame, facts: Facts) -> None:
     routed = {key[0] for key in facts.operations}
     for item in (item for item in lapsed if loosely(item.text) not in routed and facts.item_named(item.text)):
         raise item.fault(f"no row of {quoted(item.value)} holds in any period of the plan; extend one, or remove them")
+
+
+def _is_a_further_step(frame: Frame, first: Place, item: Place) -> bool:
+    """Rows that agree count once, unless they are described differently."""
+    return first.sheet is item.sheet and len({frame.text(own.row, "description") for own in (first, item)} - {""}) > 1
 
 
 def _price_breaks(frame: Frame) -> set[tuple[str, str]]:

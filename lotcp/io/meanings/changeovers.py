@@ -59,6 +59,10 @@ def _changeovers(
         raise facts.items[item].fault(
             f"{cause}; add it, or say {column_flag('ignore', OTHER_CHANGEOVERS)} if it needs none"
         )
+    used = sorted({loosely(state) for state in states.values() if state})
+    for pair, state in ((pair, state) for pair in changes for state in pair if "" in known and state not in used):
+        if sorted(state) in map(sorted, used) and state.isalpha():  # the rule for any state would hide the slip
+            raise changes[pair].place.fault(f"no item has the state {state!r}{did_you_mean(state, used)}")
     own = facts.resources[loosely(line)].statements if loosely(line) in facts.resources else {}
     initial, min_run = (own.get(field, Statement()).values.get(None) for field in ("initial_state", "min_run"))
     if (
