@@ -60,7 +60,8 @@ def read_routing(frame: Frame, facts: Facts) -> None:
 
 def _is_a_further_step(frame: Frame, first: Place, item: Place) -> bool:
     """Rows that agree count once, unless they are described differently."""
-    return first.sheet is item.sheet and len({frame.text(own.row, "description") for own in (first, item)} - {""}) > 1
+    roles = ("description", "resource_description") if first.sheet is item.sheet else ()
+    return any(len({frame.text(own.row, role) for own in (first, item)} - {""}) > 1 for role in roles)
 
 
 def _price_breaks(frame: Frame) -> set[tuple[str, str]]:

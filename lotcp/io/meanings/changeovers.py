@@ -60,9 +60,9 @@ def _changeovers(
             f"{cause}; add it, or say {column_flag('ignore', OTHER_CHANGEOVERS)} if it needs none"
         )
     used = sorted({loosely(state) for state in states.values() if state})
-    for pair, state in ((pair, state) for pair in changes for state in pair if "" in known and state not in used):
-        if sorted(state) in map(sorted, used) and state.isalpha():  # the rule for any state would hide the slip
-            raise changes[pair].place.fault(f"no item has the state {state!r}{did_you_mean(state, used)}")
+    for pair, entry in changes.items() if "" in known else ():  # the rule for any state would hide a slip
+        for name in (own for own in pair if own.isalpha() and own not in used and sorted(own) in map(sorted, used)):
+            raise entry.place.fault(f"no item has the state {name!r}{did_you_mean(name, used)}")
     own = facts.resources[loosely(line)].statements if loosely(line) in facts.resources else {}
     initial, min_run = (own.get(field, Statement()).values.get(None) for field in ("initial_state", "min_run"))
     if (
