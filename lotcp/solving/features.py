@@ -98,6 +98,10 @@ class Features:
         return self.lead == "cuts" or (self.lead == "levels" and self.is_small)
 
     @property
+    def anneals_levels(self) -> bool:
+        return self.lead == "levels" and not self.has_logic
+
+    @property
     def leads_with_lp(self) -> bool:
         """Whether no quicker way to set the quantities suits it."""
         return self.suits_one_lp and not (self.job_lines and self._options.allows("job sequencing"))

@@ -103,8 +103,10 @@ GENERAL = (
            rounds=1, opening=0.15, on="first core"),
 
     # A bill of materials.
-    Method("annealing across levels", anneal_levels, lambda m: m.lead == "levels" and not m.has_logic,
+    Method("annealing across levels", anneal_levels, lambda m: m.anneals_levels and not m.is_small,
            rounds=2, opening=0.1, share=8, patience=8),
+    Method("annealing across levels", anneal_levels, lambda m: m.anneals_levels and m.is_small,
+           rounds=2, opening=0.1, share=8, patience=1),
     Method("annealing across levels", anneal_levels, lambda m: m.lead == "cuts" and m.has_levels, gap_above(0.5),
            rounds=2, opening=0.1, share=0),
     Method("supply paths", bound_levels, lambda m: m.lead == "levels", may_raise_bound,

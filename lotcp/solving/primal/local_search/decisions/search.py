@@ -26,6 +26,10 @@ PENALTY_SHARE = 0.2
 """Of the work: what the LP may take to follow new penalties."""
 LEAST_SETUPS = (0.8, 0.5, 0.25, 0.05)
 """A relaxation's setups are rounded up from whichever of these gives the cheapest start."""
+USUAL_PACE = 500_000.0
+"""The work that it gets to do in a second, once the openings are over."""
+HEATED_PIVOTS = 300
+"""A move that takes more is given up, except in a descent, which may have far to go."""
 FAR = 0.15
 POOR_GAP, MOST_GUIDED = 0.02, 2
 """Under a wider gap, so many runs start from a new solution of the relaxation."""
@@ -73,6 +77,7 @@ class Annealing:
         self._suits = np.append(np.ones(moves.KINDS, bool), sequences.suits if sequences else False)
         self._tally = np.zeros((len(self._suits), steps.TALLIES))
         self._began, self._incumbent, self._has_run = (self._run.clock(), 0.0), portfolio.task.incumbent, False
+        self._is_last = False
         self._first_temperature, self._least_penalty, self._seconds_to_finish = self.lp.fee / 20, SOFT, 0.0
 
     @property
@@ -82,9 +87,9 @@ class Annealing:
     def fitted(self, work: float) -> float:
         """A run takes all the time that is left, if the next would be too short to do better."""
         pace = (self.lp.work - self._began[1]) / max(self._run.clock() - self._began[0], 1e-9)
-        left = pace * (self._run.options.horizon - self._run.clock())
-        self._began = self._run.clock(), self.lp.work
-        return max(left, work) if left < GROWTH * work else work
+        left = max(pace, USUAL_PACE) * (self._run.options.horizon - self._run.clock())
+        self._began, self._is_last = (self._run.clock(), self.lp.work), left < GROWTH * work
+        return max(left, 1.0) if self._is_last else work
 
     def resume(self) -> Steps:
         """From the best plan, unless there is none, or the last run ended far cheaper for all its broken rows."""
@@ -134,15 +139,17 @@ class Annealing:
         from lotcp.solving.primal.local_search.decisions.elastic_lp import HARD, STEP_WORK, VISITS
 
         run, lp, tally, temperature = self._run, self.lp, self._tally, self._first_temperature * (heat or 0.05)
-        began, visits, expected, uphill = run.clock(), lp.lp.counts.item(dual.WORK), 0.0, 0.0
+        began, first_work, expected, uphill = run.clock(), lp.work, 0.0, 0.0
         suits, choices = self._suits.copy(), len(focus) + self.choices - len(lp.booleans)
         suits[: moves.KINDS] = len(focus) > 0
-        due = 0.0
+        due, lp.move.most_pivots[0] = 0.0, HEATED_PIVOTS if heat else steps.MOST_PIVOTS
         seconds = max(0.95 * share * (run.options.horizon - began) - 2 * self._seconds_to_finish, 1e-9)
-        while (
-            work
-            and (done := max((lp.lp.counts[dual.WORK] - visits) / VISITS / work, (run.clock() - began) / seconds)) < 1
-        ):
+
+        def progress() -> float:
+            by_work = 0.0 if self._is_last and heat == 1 else (lp.work - first_work) / work
+            return max(by_work, (run.clock() - began) / seconds)
+
+        while work and (done := progress()) < 1:
             # Each kind of move gets time, not turns, by what it gains.
             costs = (tally[:, steps.SPENT] + 1000) / (tally[:, steps.TRIED] + 1)
             rates = tally[:, steps.GAINED] / (tally[:, steps.SPENT] + 1)

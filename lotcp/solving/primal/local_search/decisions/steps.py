@@ -39,10 +39,12 @@ class Move(NamedTuple):
     steps: Floats
     """By decision: its change, which is 0 unless it is listed."""
     stream: Stream
+    most_pivots: Ints
+    """One entry. A move that needs more is given up."""
 
 
 def new_move(count: int, stream: Stream) -> Move:
-    return Move(np.zeros(LONGEST + 1, np.int64), np.zeros(count), stream)
+    return Move(np.zeros(LONGEST + 1, np.int64), np.zeros(count), stream, np.array([MOST_PIVOTS]))
 
 
 @inner_kernel
@@ -178,7 +180,7 @@ def _price(d: Decisions, lp: Lp, move: Move, allowed: float) -> float:
             if column != NONE:
                 crossings += _bound(d, lp, column)
             lp.counts[WORK] += 25
-    if crossings or dual.reoptimise(lp, before + allowed - change, MOST_PIVOTS) != SOLVED:
+    if crossings or dual.reoptimise(lp, before + allowed - change, move.most_pivots[0]) != SOLVED:
         return math.inf
     return change + lp.state[OBJECTIVE] - before
 
