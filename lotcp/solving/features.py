@@ -104,7 +104,7 @@ class Features:
     @property
     def leads_with_lp(self) -> bool:
         """Whether no quicker way to set the quantities suits it."""
-        return self.suits_one_lp and not (self.job_lines and self._options.allows("job sequencing"))
+        return (self.suits_one_lp or self.lead == "transfers") and not (self.job_lines and self._options.allows("job sequencing"))
 
     @property
     def has_hard_lp(self) -> bool:

@@ -114,7 +114,7 @@ GENERAL = (
 
     # Items that supply each other, or the same customers.
     Method("sourcing", choose_sources, lambda m: m.lead == "transfers",
-           rounds=1, opening=1, share=2, patience=5),
+           rounds=1, opening=1, share=2),
 
     # Rows that many items share: the Dantzig-Wolfe bound, and plans from its prices.
     *(Method(name, Portfolio.root_steps, relaxed_by(name, leads=True), Portfolio.is_root_rising,

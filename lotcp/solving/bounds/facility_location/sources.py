@@ -8,6 +8,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lotcp.engine.arrays import Bools, Floats, Ints
 from lotcp.engine.jit import bare_kernel, inner_kernel
@@ -23,6 +24,14 @@ class Trails(NamedTuple):
     reached: Ints
     queue: Ints
     is_queued: Bools
+
+
+class Sources(NamedTuple):
+    """By demand: the sources within its radius, and how far each is."""
+
+    starts: Ints
+    arcs: NDArray[np.int32]
+    distances: Floats
 
 
 def new_trails(nodes: int) -> Trails:
@@ -49,42 +58,47 @@ def _search(arcs: Arcs, costs: Floats, start: int, radius: float, trails: Trails
     return count
 
 
-@inner_kernel
-def _send(arcs: Arcs, arc: int, start: int, amount: float, onward: Ints, flows: Floats) -> None:
-    flows[arc] += amount
-    while arcs.head[arc] != start:
-        arc = onward[arcs.head[arc]]
-        flows[arc] += amount
+@bare_kernel
+def list_sources(arcs: Arcs, costs: Floats, radii: Floats, trails: Trails, sources: Sources) -> int:
+    """Returns their number, which may be more than there was room for."""
+    count = 0
+    for start in range(len(radii)):
+        for node in trails.reached[: _search(arcs, costs, start, radii[start], trails) if radii[start] > 0 else 0]:
+            for arc in range(arcs.starts[node], arcs.starts[node + 1]):
+                if arcs.tail[arc] == OUTSIDE:
+                    if count < len(sources.arcs):
+                        sources.arcs[count], sources.distances[count] = arc, trails.distance[node]
+                    count += 1
+            trails.distance[node] = math.inf
+        sources.starts[start + 1] = count
+    return count
 
 
 @bare_kernel
-def price_sources(
-    arcs: Arcs,
-    costs: Floats,
-    cheapest: float,
-    demand: Floats,
-    duals: Floats,
-    is_open: Bools,
-    trails: Trails,
-    gains: Floats,
-    suppliers: Floats,
-    flows: Floats,
-) -> int:
-    """Add to each setup what its sources gain at these duals. Those that are open supply the demand. Returns the work.
-
-    No source costs less than `cheapest`. `suppliers` counts them by demand, and `flows` has what they send, by arc.
-    """
-    work = 0
+def price_sources(sources: Sources, costs: Floats, demand: Floats, duals: Floats, gains: Floats, paying: Ints) -> int:
+    """By arc, what a source gains at these duals. Lists each demand and source that gain, and returns their number."""
+    count = 0
     for start in range(len(demand)):
-        count = _search(arcs, costs, start, duals[start] - cheapest, trails) if demand[start] else 0
-        for node in trails.reached[:count]:
-            for arc in range(arcs.starts[node], arcs.starts[node + 1]):
-                margin = duals[start] - trails.distance[node] - costs[arc]
-                if arcs.tail[arc] == OUTSIDE and margin > 0:
-                    gains[arcs.setup[arc]] += demand[start] * margin
-                    if is_open[arcs.setup[arc]]:
-                        suppliers[start] += 1
-                        _send(arcs, arc, start, demand[start], trails.onward, flows)
-            trails.distance[node] = math.inf
-        work += count
-    return work
+        for entry in range(sources.starts[start], sources.starts[start + 1]):
+            arc = sources.arcs[entry]
+            margin = duals[start] - sources.distances[entry] - costs[arc]
+            if margin > 0:
+                gains[arc] += demand[start] * margin
+                paying[count, 0], paying[count, 1], count = start, arc, count + 1
+    return count
+
+
+@bare_kernel
+def send(arcs: Arcs, costs: Floats, radii: Floats, demand: Floats, supplied: Ints, trails: Trails, flows: Floats) -> None:
+    """Add to the arcs on the way from each source to its demand. `supplied` has those pairs, by demand."""
+    count = 0
+    for pair in range(len(supplied)):
+        start, arc = supplied[pair]
+        if not pair or start != supplied[pair - 1, 0]:
+            count = _search(arcs, costs, start, radii[start], trails)
+        while arcs.head[arc] != start:
+            arc = trails.onward[arcs.head[arc]]
+            flows[arc] += demand[start]
+        if pair + 1 == len(supplied) or start != supplied[pair + 1, 0]:
+            for node in trails.reached[:count]:
+                trails.distance[node] = math.inf
