@@ -171,7 +171,7 @@ class Features:
         """Joint setups, or those of the one item that supplies all the others."""
         bill = self._flat.bill
         # With several suppliers, the methods for a bill of materials do better.
-        is_wanted = self._may_price and (bill is None or len(bill.components) == 1 or self.lead != "levels")
+        is_wanted = self._may_price and (bill is None or len(bill.components) == 1 or self.lead in ("prices", "cuts"))
         return levels_of(self._task) if is_wanted else None
 
     @cached_property

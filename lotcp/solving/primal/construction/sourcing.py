@@ -9,7 +9,7 @@ from lotcp.solving.bounds.volume import Ascent
 from lotcp.solving.portfolio import Portfolio
 
 NAME = "sourcing"
-ROOT_SHARE, DIVE_SHARE = 0.2, 0.2
+ROOT_SHARE, DIVE_SHARE = 0.08, 0.2
 """Of the time limit: the most that the first ascent and the dive take."""
 MOST_STAGES, STAGE_STEPS = 20, 20
 LEAST_SHARE, MOST_SHARE = 0.3, 0.9
@@ -26,14 +26,15 @@ def choose_sources(portfolio: Portfolio) -> Steps:
     while not root.has_converged and run.clock() < ends:
         yield root.step()
         portfolio.prove(root.bound, NAME)
-    point, top, ends = root.point(), root.point(), run.clock() + DIVE_SHARE * run.options.horizon
+    point, top, began = root.point(), root.point(), run.clock()
     for stage in range(MOST_STAGES):
         opened = point.own[oracle.setups]
         doubtful = np.flatnonzero((opened > LEAST_SHARE) & (opened < MOST_SHARE))
-        if not len(doubtful) or run.clock() > ends:
+        done = max((stage + 2) / MOST_STAGES, 2 * (run.clock() - began) / (DIVE_SHARE * run.options.horizon))
+        if not len(doubtful) or done > 2.5:
             break
         likeliest = doubtful[np.argsort(-opened[doubtful], kind="stable")]
-        chosen = oracle.setups[likeliest[: math.ceil(len(doubtful) * (stage + 2) / MOST_STAGES / 2)]]
+        chosen = oracle.setups[likeliest[: math.ceil(len(doubtful) * done / 2)]]
         oracle.lows[chosen] = graph.highs[chosen]
         ascent = Ascent(oracle, point)
         yield from (ascent.step() for _ in range(STAGE_STEPS))

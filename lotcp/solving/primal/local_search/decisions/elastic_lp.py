@@ -26,8 +26,9 @@ AMPLE = 100.0
 """A variable without a limit gets this many times the model's largest quantity."""
 PERTURBATION = 1e-5
 """Of the costs, as ties make the dual simplex method stall."""
-COLD_ROWS = 1500
-"""Far from its last solution a larger LP goes to HiGHS, whose presolve gains more than our basis does."""
+COLD_ROWS, WIDE = 1500, 8
+"""Far from its last solution a larger LP goes to HiGHS, whose presolve gains more than our basis does.
+It gains little on a network, which has this many columns for each row."""
 EQUATION_PENALTY, HARD = 10.0, 3000.0
 """Penalties are in fees for a typical term of the row. An equation's is this much higher; a hard row's is this."""
 RISE, FALL, MOST_PRESSURE = 1.3, 0.998, 1e4
@@ -76,7 +77,7 @@ class ElasticLp:
         self._penalties = np.where(is_equation, EQUATION_PENALTY, 1.0) * self.fee / layout.row_sizes
         self._pressure, self._counted, self._is_cold = np.ones(len(self._slacks)), 0, True
         self._best: tuple[float, Floats | None] = math.inf, None
-        self._offered = 0.0
+        self._offered, self._is_solved = 0.0, False
         self._offset = program.offset + float(program.cost @ np.where(low == high, low, 0.0))
 
     @property
@@ -91,7 +92,8 @@ class ElasticLp:
 
     @property
     def penalised_cost(self) -> float:
-        return self.cost + float(self.lp.cost[self._slacks] @ self._values[self._slacks])
+        penalties = float(self.lp.cost[self._slacks] @ self._values[self._slacks])
+        return self.cost + penalties if self._is_solved else math.inf
 
     @property
     def dearest_row(self) -> float:
@@ -111,7 +113,7 @@ class ElasticLp:
         table[:, VALUE] = np.clip(values[self._layout.integers], table[:, LEAST], table[:, MOST])
         self._hold_counts(False)
         self.penalise(HARD)
-        if len(self.lp.updates.latest) > COLD_ROWS and (self._is_cold or is_far):
+        if len(self.lp.updates.latest) > max(COLD_ROWS, len(self.lp.cost) / WIDE) and (self._is_cold or is_far):
             yield self._solve_by_highs()
         self._is_cold = False
         yield from self.solve()
@@ -128,10 +130,11 @@ class ElasticLp:
 
     def solve(self) -> Steps:
         dual.refactorise(self.lp)
-        while dual.advance(self.lp, int(VISITS * STEP_WORK)) == dual.UNFINISHED or dual.is_worn(self.lp):
+        while (status := dual.advance(self.lp, int(VISITS * STEP_WORK))) == dual.UNFINISHED or dual.is_worn(self.lp):
             if dual.is_worn(self.lp):
                 dual.refactorise(self.lp)
             yield self.spent()
+        self._is_solved = status == dual.SOLVED
         yield self.spent()
 
     def round_counts(self, work: float) -> Steps:
