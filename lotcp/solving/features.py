@@ -39,7 +39,7 @@ MOST_SUBSET_ROWS, ITEMS_PER_ROW = 30, 100
 """Each row may leave an item torn between plans. Subsets suit only if those are few, or a trifle among the items."""
 MOST_LP_ROWS = 2500
 """Up to this the facility-location LP is quicker than a first-order master, and exact."""
-FEW_INTEGERS = 300
+FEW_INTEGERS, MOST_SIMPLEX_ENTRIES = 300, 20_000
 MOST_LP_CELLS = 30_000
 """Beyond this many items times periods, no method solves the whole LP."""
 MOST_SETUP_PAIRS = 60_000
@@ -108,8 +108,8 @@ class Features:
 
     @property
     def has_hard_lp(self) -> bool:
-        """Whether a first-order method solves it sooner than the simplex method, as the flows of a line stall that."""
-        return bool(self._flat.lines)
+        """Whether a first-order method solves it sooner than the simplex method, which the flows of a line stall."""
+        return bool(self._flat.lines) or len(self._task.unordered.program.columns) > MOST_SIMPLEX_ENTRIES
 
     @property
     def suits_relax_and_fix(self) -> bool:

@@ -15,6 +15,8 @@ from lotcp.solving.task import Task
 NAME = "cutting planes"
 LEAST_RISE = 0.005
 """It ends when two rounds close less than this share of the gap."""
+TRIAL_ROUNDS, ASTRAY = 20, 0.1
+"""A first-order solve that is still this far from its bound after so many rounds gives way to the simplex method."""
 MOST_ROUNDS, ROUGH = 80, 2e-4
 """A first-order solve is not refined beyond this share, unless that could prove the plan."""
 
@@ -36,6 +38,7 @@ def cut_steps(task: Task, is_first_order: bool, report: Callable[[float, Floats,
         if is_first_order
         else Simplex(program, run)
     )
+    may_give_way = is_first_order and not task.flat.lines
     low, bounds = np.nan_to_num(program.low, neginf=0.0), [-math.inf] * 2
     cuts = take_rows(program.rows, program.row_low < -math.inf)
 
@@ -53,6 +56,9 @@ def cut_steps(task: Task, is_first_order: bool, report: Callable[[float, Floats,
         accuracy = max(2 * least, ROUGH * abs(lp.estimate) * (lp.estimate < run.cutoff))
         is_solved = abs(lp.estimate - lp.bound) <= accuracy < math.inf
         if (is_solved and (not len(found.low) or bounds[-1] - bounds[-3] <= accuracy / 2)) or len(bounds) > MOST_ROUNDS:
+            return
+        if may_give_way and len(bounds) == TRIAL_ROUNDS and abs(lp.estimate - lp.bound) > ASTRAY * abs(lp.estimate):
+            yield from cut_steps(task, False, report)
             return
         lp.exchange(lp.is_needed, found)
         cuts = join_rows([take_rows(cuts, lp.is_needed), found])

@@ -9,7 +9,7 @@ from lotcp.solving.bounds.volume import Ascent
 from lotcp.solving.portfolio import Portfolio
 
 NAME = "sourcing"
-ROOT_SHARE, DIVE_SHARE = 0.08, 0.2
+ROOT_SHARE, DIVE_SHARE = 0.08, 0.12
 """Of the time limit: the most that the first ascent and the dive take."""
 MOST_STAGES, STAGE_STEPS = 20, 20
 LEAST_SHARE, MOST_SHARE = 0.3, 0.9
