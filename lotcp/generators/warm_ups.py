@@ -72,18 +72,6 @@ def _stock_budget() -> Model:
     return model
 
 
-def _changeovers() -> Model:
-    """Equations on Booleans, for the heuristics that mend them."""
-    model, random = Model(), np.random.default_rng(0)
-    due = np.zeros((3, 10))
-    due[random.integers(0, 3, 8), np.arange(2, 10)] = 1
-    state, move = model.booleans((3, 10)), model.booleans((3, 3, 9))
-    model.add(model.lot_sizing_table(due, holding_cost=10).production <= state)
-    model.add(state.sum(axis=0) == 1, move.sum(axis=1) == state[:, :-1], move.sum(axis=0) == state[:, 1:])
-    model.add_cost((random.integers(10, 99, (3, 3)) * (1 - np.eye(3)))[:, :, None] * move)
-    return model
-
-
 WARM_UPS: dict[str, list[WarmUp]] = {
     GENERAL: [
         _template("single-item", 20),
@@ -102,7 +90,6 @@ WARM_UPS: dict[str, list[WarmUp]] = {
         WarmUp(_trucks, 30, {}),
         WarmUp(_transfers, 10, {"engine": "cp"}),
         WarmUp(_stock_budget, 20, {"engine": "cp", "method": "chronological"}),
-        WarmUp(_changeovers, 5, _only("linear relaxation", "row repair")),
         WarmUp(partial(_trucks, 9, 6), 40, _only("dual reoptimisation")),
     ],
     "foundry": [

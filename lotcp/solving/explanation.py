@@ -42,8 +42,6 @@ ABOUT = {
     "lot for lot": "each period's need in that period, or as little as the rules allow",
     "first plan": "all setups open, and then moves until no row is broken",
     "job sequencing": "annealing on the order of the demands, each made as late as it can be",
-    "row repair": "flips Booleans in broken rows, and propagates",
-    "relax and fix": "HiGHS settles the integers of a few periods at a time",
     "annealing across levels": "moves on setups, with MRP netting for the quantities",
     "supply paths": "the multi-commodity Lagrangian bound of a bill of materials",
     "column generation": "the Dantzig-Wolfe bound, with a simplex master",

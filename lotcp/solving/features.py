@@ -87,7 +87,7 @@ class Features:
             is_priced_well = self._is_very_small and self._flat.bill is None
         else:
             is_priced_well = self.relaxation == SIMPLEX or self._has_sound_first_order
-        return "prices" if is_priced_well or (self.relaxation and self.has_logic) or not self.fits_one_lp else "cuts"
+        return "prices" if is_priced_well or not self.fits_one_lp else "cuts"
 
     @property
     def starts_slowly(self) -> bool:
@@ -104,16 +104,14 @@ class Features:
     @property
     def leads_with_lp(self) -> bool:
         """Whether no quicker way to set the quantities suits it."""
-        return (self.suits_one_lp or self.lead == "transfers") and not (self.job_lines and self._options.allows("job sequencing"))
+        return (self.suits_one_lp or self.lead == "transfers") and not (
+            self.job_lines and self._options.allows("job sequencing")
+        )
 
     @property
     def has_hard_lp(self) -> bool:
         """Whether a first-order method solves it sooner than the simplex method, which the flows of a line stall."""
         return bool(self._flat.lines) or len(self._task.unordered.program.columns) > MOST_SIMPLEX_ENTRIES
-
-    @property
-    def suits_relax_and_fix(self) -> bool:
-        return self.has_logic and self.is_small and self.may_use_mip
 
     @property
     def suits_replanning(self) -> bool:

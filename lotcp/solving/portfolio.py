@@ -116,7 +116,7 @@ class Portfolio:
             bound = self.filter_root()
             self._root_rise = min(bound - before if before > -math.inf else math.inf, tree.relaxation.headroom / 5)
             yield tree.work - work + 100
-            if is_rough and (self.features.has_logic or tree.relaxation.headroom <= ROUGH * abs(bound)):
+            if is_rough and tree.relaxation.headroom <= ROUGH * abs(bound):
                 is_rough = False
                 yield END_OF_ROUND
             tree.relaxation.refine()

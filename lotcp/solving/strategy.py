@@ -21,8 +21,6 @@ from lotcp.solving.portfolio import Portfolio
 from lotcp.solving.primal.construction.diving import dive
 from lotcp.solving.primal.construction.item_dive.search import dive_on_items
 from lotcp.solving.primal.construction.nogoods.search import learn_nogoods
-from lotcp.solving.primal.construction.relax_and_fix import relax_and_fix
-from lotcp.solving.primal.construction.row_repair import repair_rows
 from lotcp.solving.primal.construction.sourcing import choose_sources
 from lotcp.solving.primal.construction.trivial import offer_trivial_plans
 from lotcp.solving.primal.lns.fix_and_optimise import optimise_by_mip, optimise_by_search
@@ -128,16 +126,12 @@ GENERAL = (
            rounds=1, in_parts=True),
     Method("diving", dive, lambda m: m.has_quick_nodes, has_root,
            rounds=1, in_parts=True),
-    Method("item replanning", replan_items, lambda m: m.relaxation != LP and not m.has_logic,
+    Method("item replanning", replan_items, lambda m: m.relaxation != LP,
            root_lacks_plan, in_parts=True),
 
-    # Equations on integers, as in sequences, which neither rounding nor single moves keep.
-    Method("row repair", repair_rows, lambda m: m.has_logic, root_lacks_plan,
-           rounds=2, opening=0.5, share=4),
+    # Equations on integers, which neither rounding nor single moves keep.
     Method("HiGHS", once(lambda p: find_plan(p.task)), lambda m: m.has_logic and m.starts_slowly and m.may_use_mip,
            lacks_plan, rounds=1, on="first core"),
-    Method("relax and fix", relax_and_fix, lambda m: m.suits_relax_and_fix, gap_above(0.05),
-           rounds=1, opening=0.6, wait=after(0.2), on="first core"),
 
     # Any rows: the LP with cuts, and annealing on the integers. They lead where nothing above does.
     Method("dual reoptimisation", anneal_decisions, lambda m: m.leads_with_lp,
@@ -145,7 +139,7 @@ GENERAL = (
     Method("cutting planes", Portfolio.cut_steps, lambda m: m.suits_one_lp,
            rounds=ALL, share=3, on="first core"),
     Method("dual reoptimisation", anneal_decisions, lambda m: m.fits_one_lp and not m.leads_with_lp, gap_above(0.025),
-           share=5, patience=3, wait=lambda m: 0.2 + (not m.has_logic) * m.size / 1e4),
+           share=5, patience=3, wait=lambda m: 0.2 + m.size / 1e4),
     *(Method(name, Portfolio.root_steps, relaxed_by(name, leads=False), Portfolio.is_root_rising,
              share=0.5, wait=after(2, 300)) for name in (SIMPLEX, FIRST_ORDER, LP)),
 

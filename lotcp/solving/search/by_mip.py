@@ -95,7 +95,8 @@ def solve_briefly(task: Task) -> None:
 
 
 def find_plan(task: Task) -> None:
-    solve_by_mip(task, False, seconds=FIRST_PLAN_SHARE * task.run.remaining(), mip_max_improving_sols=1)
+    seconds = FIRST_PLAN_SHARE * min(task.run.remaining(), task.run.options.horizon)
+    solve_by_mip(task, False, seconds=seconds, mip_max_improving_sols=1)
 
 
 def mip_steps(task: Task, facility_location: bool, flat: FlatModel, cutoff: float, cuts: Rows | None) -> Steps:

@@ -39,7 +39,10 @@ class FacilityLocation(Oracle):
         """By column. A dive raises them."""
         responses, self.state = np.zeros((2, len(graph.prices)))
         responses[graph.column] = (network.flow**2 / network.scale)[graph.item[graph.arcs.head]] / graph.yields**2
-        cheapest, best = self._costs[self._is_source].min(initial=0.0 if not self._is_source.any() else math.inf), -math.inf
+        cheapest, best = (
+            self._costs[self._is_source].min(initial=0.0 if not self._is_source.any() else math.inf),
+            -math.inf,
+        )
         for share in FIRST_SHARES:
             tried = np.append(np.zeros(len(rows.low)), (cheapest + share * graph.typical_dual) * (graph.demand > 0))
             if (bound := self.solve(tried, 0.0, 1.0)[0]) < best:
@@ -81,7 +84,9 @@ class FacilityLocation(Oracle):
             self._radii = np.maximum(self._radii, REACH * np.maximum(radii, np.median(radii[radii > 0]) * (radii != 0)))
         else:
             return
-        while (count := list_sources(self._graph.arcs, costs, self._radii, self._trails, self._sources)) > len(self._paying):
+        while (count := list_sources(self._graph.arcs, costs, self._radii, self._trails, self._sources)) > len(
+            self._paying
+        ):
             self._make_room(2 * count)
         self.work += count / 12
 

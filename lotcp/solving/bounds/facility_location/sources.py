@@ -89,7 +89,9 @@ def price_sources(sources: Sources, costs: Floats, demand: Floats, duals: Floats
 
 
 @bare_kernel
-def send(arcs: Arcs, costs: Floats, radii: Floats, demand: Floats, supplied: Ints, trails: Trails, flows: Floats) -> None:
+def send(
+    arcs: Arcs, costs: Floats, radii: Floats, demand: Floats, supplied: Ints, trails: Trails, flows: Floats
+) -> None:
     """Add to the arcs on the way from each source to its demand. `supplied` has those pairs, by demand."""
     count = 0
     for pair in range(len(supplied)):
