@@ -40,6 +40,7 @@ MOST_SUBSET_ROWS, ITEMS_PER_ROW = 30, 100
 MOST_LP_ROWS = 2500
 """Up to this the facility-location LP is quicker than a first-order master, and exact."""
 FEW_INTEGERS, MOST_SIMPLEX_ENTRIES = 300, 20_000
+MOST_TRIVIAL_SIZE = 3_000_000
 MOST_LP_CELLS = 30_000
 """Beyond this many items times periods, no method solves the whole LP."""
 MOST_SETUP_PAIRS = 60_000
@@ -92,6 +93,11 @@ class Features:
     @property
     def starts_slowly(self) -> bool:
         return self._may_specialise and self.fits_one_lp and (self.lead != "prices" or self.relaxation == FIRST_ORDER)
+
+    @property
+    def suits_trivial_plans(self) -> bool:
+        """To try them takes a few passes of propagation, which a huge model cannot spare at its start."""
+        return self.starts_slowly and self.size <= MOST_TRIVIAL_SIZE
 
     @property
     def suits_one_lp(self) -> bool:
