@@ -28,8 +28,11 @@ def is_untidy(values: Floats, decimals: int = 3) -> Bools:
 
 
 def rounding_error(values: Floats) -> Floats:
-    """Half a unit in the last place of each number that looks rounded: 4 to 10 decimals, and three digits or more."""
-    errors, open_ = np.zeros(np.shape(values)), is_untidy(values)
+    """Half a unit in the last place of each number that looks rounded: 4 to 10 decimals, and three digits or more.
+
+    One such as 0.8125 comes from halving, often of lotcp's own, and is exact.
+    """
+    errors, open_ = np.zeros(np.shape(values)), is_untidy(values) & is_untidy(64 * values, decimals=0)
     for decimals in range(4, 11) if open_.any() else ():
         ends_here = open_ & ~is_untidy(values, decimals)
         errors[ends_here & (np.abs(values) * 10.0**decimals >= 100)] = 0.5 * 10.0**-decimals

@@ -7,6 +7,8 @@ import pytest
 
 import lotcp
 from lotcp.io.templates import EXAMPLES
+from lotcp.modelling.model import flatten
+from lotcp.modelling.rounded_data import is_untidy
 from lotcp.models.plant.arrays import PlantArrays
 from lotcp.models.plant.waste import expired_opening_stock, has_known_waste
 from lotcp.solving.strategy import GENERAL
@@ -161,3 +163,14 @@ def test_a_plant_that_must_keep_stock_has_a_plan_where_mrp_and_making_nothing_bo
     result = lotcp.solve(problem, threads=1, node_limit=0)
     assert result.plan_source == "partial MRP"
     assert lotcp.check(problem, result.plan).feasible
+
+
+def test_a_quantity_that_comes_from_halving_is_not_taken_for_rounded():
+    routes = [
+        {"name": "x", "yield": 0.8, "by_products": {"b": 0.5}},
+        {"name": "y", "yield": 0.5, "components": {"b": 0.5}},
+    ]
+    items = [{"name": "a", "demand": [3, 5], "routes": routes}, {"name": "b", "demand": [2, 1]}]
+    rows = flatten(lotcp.read({"model": "plant", "quantities": "continuous", "items": items}).to_model()).rows
+    assert 0.8125 in np.abs(rows.coefficients)
+    assert not is_untidy(rows.low).any()

@@ -67,7 +67,7 @@ class LoadProgram:
         builder.put(rows[:, 1:], self.melts[:, :exact][:, :-1], -1)
         builder.put(rows, self.changes, -1)
         builder.put(add_stock(builder, plant)[:, edges[:-1] // plant.per_day], self.castings)
-        self.core_rows = cores = add_core_shop(builder, plant, edges)
+        cores = add_core_shop(builder, plant, edges)
         builder.put(cores, self.castings, plant.cores[:, None])
         if core_penalty is not None:
             builder.put(cores, builder.columns(len(size), core_penalty), -1)
