@@ -194,11 +194,7 @@ def test_an_infeasible_model_stays_so(suffix, optimum, tmp_path):
     [
         (lambda m, item: m.add(lotcp.Propagator(item.setup)), "m.lp", "m.lp: the propagator Propagator is code"),
         (lambda m, item: m.implies(item.setup[1], m.reals(low=-np.inf, name="x") >= 1), "m.lp", "x >= 1` has no big M"),
-        (
-            lambda m, item: m.add(m.reals(low=-np.inf) >= -item.production[0], item.production[1] >= m.reals()),
-            "m.mps",
-            "limits",
-        ),
+        (lambda m, item: m.add(m.lot_sizing([3, 4], setup_cost=5).production >= m.reals()), "m.mps", "limits"),
         (lambda m, item: m.add(1e-18 * m.reals() + m.reals() >= 1, name="need"), "m.lp", "need has coefficients from"),
         (lambda m, item: None, "m.txt", "must end in .lp or .mps"),
         (lambda m, item: None, "missing/m.lp", "folder does not exist"),
