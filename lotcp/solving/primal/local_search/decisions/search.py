@@ -17,6 +17,10 @@ from lotcp.solving.portfolio import Portfolio
 NAME, FIRST_PLAN = "dual reoptimisation", "first plan"
 HOT, COLD = 0.07, 0.001
 """The shares of moves that go uphill, at the start and the end of a run."""
+COOLING = 0.1
+"""In a run the temperature falls by at least about this factor."""
+SEQUENCE_ODDS = 3.0
+"""Moves on sequences get at least this many times the time of the others, whose gains mostly undo their own noise."""
 FULL_SWEEPS = 40
 """A run with fewer moves than this for each decision starts cooler."""
 LEAST_WORK, WORK_A_DECISION, GROWTH, MOST_GROWTHS = 150_000.0, 100.0, 3.0, 6
@@ -142,6 +146,8 @@ class Annealing:
         began, first_work, expected, uphill = run.clock(), lp.work, 0.0, 0.0
         suits, choices = self._suits.copy(), len(focus) + self.choices - len(lp.booleans)
         suits[: moves.KINDS] = len(focus) > 0
+        # Setups come loose long before sequences do, so those set the temperature.
+        leading = slice(moves.KINDS if lp.sequences else 0, None)
         due, lp.move.most_pivots[0] = 0.0, HEATED_PIVOTS if heat else steps.MOST_PIVOTS
         seconds = max(0.95 * share * (run.options.horizon - began) - 2 * self._seconds_to_finish, 1e-9)
 
@@ -154,6 +160,8 @@ class Annealing:
             costs = (tally[:, steps.SPENT] + 1000) / (tally[:, steps.TRIED] + 1)
             rates = tally[:, steps.GAINED] / (tally[:, steps.SPENT] + 1)
             shares, latest = suits * (rates + (rates[suits].mean() / 2 or 1.0)), np.zeros_like(tally)
+            if lp.sequences and heat:
+                shares[leading] *= max(1.0, SEQUENCE_ODDS * shares[: moves.KINDS].sum() / shares[leading].sum())
             sweeps = work * VISITS * (tally[:, steps.TRIED].sum() + 1) / (tally[:, steps.SPENT].sum() + 1) / choices
             hot = max(HOT * heat * min(sweeps / FULL_SWEEPS, 1.0), COLD)
             turn = max(VISITS * min(STEP_WORK, work / 60), 3 * dual.restart_work(lp.lp)) / shares.sum()
@@ -168,13 +176,16 @@ class Annealing:
                     yield from lp.solve() if dual.is_worn(lp.lp) else ()
                     yield lp.offer(self.source, may_wait=True)
             tally[:] = 0.98 * tally + latest
-            expected += hot * (COLD / hot) ** done * latest[:, steps.PRICED].sum()
-            uphill += latest[:, steps.UPHILL].sum()
+            expected += hot * (COLD / hot) ** done * latest[leading, steps.PRICED].sum()
+            uphill += latest[leading, steps.UPHILL].sum()
             if heat and max(expected, uphill) > 2:
                 temperature *= np.clip((expected + 1) / (uphill + 1), 0.3, 3) ** 0.3
                 temperature, expected, uphill = min(temperature, self._hottest), 0.0, 0.0
             if heat == 1 and done < 0.2:
                 self._first_temperature = temperature
+            elif heat == 1:
+                # A deep minimum has few ways up, and must not be heated until it finds them.
+                temperature = min(temperature, self._first_temperature * COOLING ** (done - 0.2))
             if lp.work >= due:
                 before = lp.work
                 lp.penalise(self._least_penalty * STIFFENING**done if heat else HARD)

@@ -22,18 +22,18 @@ HOT, COLD = 0.3, 0.05
 OVERRUN = 100.0
 """The penalty, in those costs, for each typical job that would have to start before the first period."""
 FIRST_MOVES, GROWTH, MOST_GROWTHS, MOST_SHARE = 2, 8.0, 4, 0.27
-"""Moves are for each pair of jobs. A run takes at most this share of the time limit."""
+"""Moves are for each pair of jobs. A run takes at most this share of the time limit, and of the time so far."""
+EARLY = 10.0
+"""The time so far counts as at least these seconds."""
 STEP_MOVES, MOVE_WORK = 20_000, 0.2
 
 
 def sequence_jobs(portfolio: Portfolio) -> Steps:
     task, lines = portfolio.task, portfolio.features.job_lines
-    flat, most = (
-        task.flat,
-        MOST_SHARE * task.run.options.horizon * 1e6 / MOVE_WORK / sum(len(line.due) for line in lines),
-    )
+    flat, run, count = task.flat, task.run, sum(len(line.due) for line in lines)
     for turn in itertools.count():
         values = np.clip(0.0, flat.lows, flat.highs)
+        most = MOST_SHARE * min(run.options.horizon, max(run.clock(), EARLY)) * 1e6 / MOVE_WORK / count
         for line in lines:
             moves_each = min(FIRST_MOVES * len(line.due) * GROWTH ** min(turn, MOST_GROWTHS), most)
             order, starts = yield from _anneal(portfolio, line, moves_each)
