@@ -75,13 +75,13 @@ def check_netting(spec):
     network = supply_network(task)
     annealing = Annealing(network, np.random.default_rng(0))
     annealing.start(np.ones(network.demand.shape, bool))
-    for _ in (*annealing.cool(3, 1.0), *annealing.harden(1)):
+    for _ in (*annealing.cool((0, 0.5, 1), 1.0), *annealing.harden(1)):
         pass
     columns, rows = annealing.plan(), network.rows
     # Netting leaves out rows that no one variable relieves.
     is_kept = (row_sums(rows, rows.coefficients * columns[rows.variables]) <= rows.high + 1e-7).all()
     if is_kept and not len(annealing.penalties.broken()):
-        cost = task.incumbent.offer(network.flat_values(columns, len(task.flat.lows)), "test")
+        cost = task.incumbent.offer(annealing.flat_values(), "test")
         assert cost == pytest.approx(network.prices @ columns + network.offset, rel=1e-6, abs=1e-9)
 
 

@@ -12,6 +12,7 @@ from lotcp.engine.interruption import checkpoint
 from lotcp.modelling.bill import Bill, Expiry
 from lotcp.modelling.flat import FlatModel, with_bounds
 from lotcp.modelling.physical import physical_form
+from lotcp.modelling.records import Line
 from lotcp.propagators.items import BACKLOG, BLOCKS, INVENTORY, PRODUCTION, SETUP, block
 from lotcp.propagators.rows import Rows, activity_range, join_rows, row_of_entries, rows_from_entries, take_rows
 from lotcp.solving.backends.formulation import linearised
@@ -51,6 +52,9 @@ class SupplyNetwork:
     """By item: a typical period's requirement."""
     expiry: Expiry
     """Items by periods. Its waste are columns."""
+    lines: tuple[Line, ...]
+    column_of: Ints
+    """By variable of the flat model, or -1."""
 
     @cached_property
     def scale(self) -> Floats:
@@ -67,15 +71,27 @@ class SupplyNetwork:
         """A view of the items' columns, by kind, item and period."""
         return columns[: BLOCKS * self.cells].reshape(BLOCKS, *self.demand.shape)
 
-    def flat_values(self, columns: Floats, size: int) -> Floats:
+    def flat_values(self, columns: Floats) -> Floats:
         """A candidate for the incumbent, which works out the stock itself."""
-        values, (flags, backlogs) = np.zeros(size), self.late_flags
+        values, (flags, backlogs) = np.zeros(len(self.column_of)), self.late_flags
         values[self.variables], values[flags] = columns, columns[backlogs] > 0
         return self.own_lots.to_flat(values)
 
     def columns_of(self, values: Floats) -> Floats:
         """The setups and free variables of a solution."""
         return self.own_lots.from_flat(values)[self.variables]
+
+    def waiting_orders(self) -> Bools:
+        """By entry of `other_draws`: whether it comes off the demand and is added to the next period's, if any."""
+        draws, periods, size = self.other_draws, self.demand.shape[1], len(self.prices)
+        cell, columns = row_of_entries(draws), draws.variables
+        added_in = np.full(size, -1)
+        added_in[columns[draws.coefficients == 1]] = cell[draws.coefficients == 1]
+        uses, is_last = np.bincount(columns, minlength=size)[columns], cell % periods == periods - 1
+        fits = (draws.coefficients == -1) & np.where(is_last, uses == 1, (uses == 2) & (added_in[columns] == cell + 1))
+        fits &= (columns >= BLOCKS * self.cells) & (self.prices[columns] >= 0)
+        # Alone in the last period it is as likely a lost sale.
+        return np.asarray(fits & (~is_last | np.isin(cell - 1, cell[fits & ~is_last])))
 
     def row_weights(self, rows: Rows, responses: Floats | None = None) -> Floats:
         """By row: the multiplier for each unit of excess at which its items would feel it.
@@ -149,7 +165,8 @@ def supply_network(task: Task, tight: FlatModel | None = None) -> SupplyNetwork:
     flow = _flow(arcs, demand + physical.opening[:, None] * (np.arange(shape[1]) == 0))
     links = arcs, rules, demand, other_draws, rows, _lot_limits(rules, highs)
     columns = prices, physical.offset, lows, highs, tight.integer[variables], variables
-    return SupplyNetwork(*links, *columns, own, (flags, column[flagged]), flow, _expiry(tight, bill, column))
+    rest = own, (flags, column[flagged]), flow, _expiry(tight, bill, column), tuple(tight.lines), column
+    return SupplyNetwork(*links, *columns, *rest)
 
 
 def planning_network(task: Task, network: SupplyNetwork) -> SupplyNetwork:

@@ -33,17 +33,9 @@ def _owing(network: SupplyNetwork, cells: Ints, rates: Floats) -> SupplyNetwork:
 
 
 def _with_waiting_orders(network: SupplyNetwork, is_allowed: Bools) -> SupplyNetwork:
-    """Such a variable comes off one period's demand and is added to the next one's, if there is a next."""
-    draws, periods, size = network.other_draws, network.demand.shape[1], len(network.prices)
+    draws = network.other_draws
     cell, columns = row_of_entries(draws), draws.variables
-    added_in = np.full(size, -1)
-    added_in[columns[draws.coefficients == 1]] = cell[draws.coefficients == 1]
-    uses, is_last = np.bincount(columns, minlength=size)[columns], cell % periods == periods - 1
-    fits = (draws.coefficients == -1) & np.where(is_last, uses == 1, (uses == 2) & (added_in[columns] == cell + 1))
-    fits &= (columns >= BLOCKS * network.cells) & (network.prices[columns] >= 0)
-    fits &= (network.lows[columns] == 0) & (network.highs[columns] > 0)
-    # Alone in the last period it is as likely a lost sale, which has a limit that is worth keeping.
-    fits &= is_allowed[cell] & (~is_last | np.isin(cell - 1, cell[fits & ~is_last]))
+    fits = network.waiting_orders() & (network.lows[columns] == 0) & (network.highs[columns] > 0) & is_allowed[cell]
     cells, firsts = np.unique(cell[fits], return_index=True)
     waiting = columns[fits][firsts]
     late = _owing(network, cells, np.minimum(_owing_costs(network, cells), network.prices[waiting]))

@@ -39,7 +39,7 @@ def choose_sources(portfolio: Portfolio) -> Steps:
         ascent = Ascent(oracle, point)
         yield from (ascent.step() for _ in range(STAGE_STEPS))
         point = ascent.point()
-    sketch = graph.network.flat_values(np.round(point.own[: len(graph.network.prices)]), len(portfolio.task.flat.lows))
+    sketch = graph.network.flat_values(np.round(point.own[: len(graph.network.prices)]))
     portfolio.sketch, oracle.lows[:], oracle.state = lambda: sketch, graph.lows, top.own
     yield END_OF_ROUND
     while not root.has_converged:

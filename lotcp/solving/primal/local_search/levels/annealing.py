@@ -3,28 +3,24 @@
 A sweep is one move for each item and period. The long steps are generators that yield a few times a second.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from lotcp.engine.arrays import Bools, Floats, Ints
 from lotcp.engine.tolerances import NEGLIGIBLE
-from lotcp.propagators.items import BACKLOG, INVENTORY, PRODUCTION, SETUP
+from lotcp.propagators.items import BACKLOG, SETUP
 from lotcp.propagators.rows import row_of_entries
 from lotcp.solving.primal.local_search.levels import moves
-from lotcp.solving.primal.local_search.levels.replanning import price_parts
+from lotcp.solving.primal.local_search.levels.lines import empty_rings, write_sequences
+from lotcp.solving.primal.local_search.levels.prices import reprice
 from lotcp.solving.primal.local_search.levels.row_penalties import RowPenalties
 from lotcp.solving.primal.local_search.levels.state import (
-    HOLD_PRICE,
-    MAKE_PRICE,
-    MIN_LOT,
     NO_COLUMN,
-    ROUTE_PRICE,
     SETUP_PRICE,
     State,
 )
 from lotcp.solving.primal.local_search.levels.tables import tables_of
-from lotcp.solving.structure.bill_arcs import TYPICAL_COVER
 from lotcp.solving.structure.supply_network import SupplyNetwork
 
 MIX = {
@@ -36,13 +32,13 @@ MIX = {
     moves.WITH_USERS: 1.0,
     moves.LEADING_USERS: 1.0,
 }
-REROUTE_SHARE = 3.0
-JOINT_SHARE, JOINT_TEMPERATURE = 0.5, 2.0
-"""Moves of a joint setup: how many items they move for each ordinary move, and how much hotter they are."""
+REROUTE_SHARE, RESEQUENCE_SHARE = 3.0, 1.0
+JOINT_SHARE, JOINT_TEMPERATURE, VISIT_TEMPERATURE = 0.5, 2.0, 0.4
+"""Joint moves: how many items they move for each ordinary move, and how much hotter they are for a setup or a visit."""
 
 HOT, COLD = 0.5, 0.02
 """Temperatures, as shares of a setup's cost."""
-SOFT, STIFF, RIGID = 0.5, 30.0, 1e9
+SOFT, STIFF, RIGID = 0.5, 100.0, 1e9
 """The rows' stiffness at those temperatures, and in a last descent."""
 
 MOST_HARDENING = 60
@@ -61,15 +57,19 @@ class Annealing:
         self._columns, self._requirements, self._extras, self._excess = np.split(values, places)
         self.penalties = RowPenalties(network, self.tables, self._excess)
         self._count, self._periods = network.demand.shape
-        self._scratch = np.zeros((self._count + 1, 3), np.int64), np.zeros((3, self._periods + 1))
-        shared = self.tables.shared_setups
-        self._shared = shared[:, shared[2] > 1]
-        """Those that several setups need."""
+        groups, lines = self.tables.groups, self.tables.lines
+        self._sizes = np.diff(groups.starts)
+        queue, rerouted = (np.zeros((1 + n, 3), np.int64) for n in (self._count, self._sizes.max(initial=1)))
+        self._scratch = queue, rerouted, np.zeros((3, self._periods + 1))
+        self._joint, self._visits = np.flatnonzero(self._sizes > 1), np.flatnonzero(self._sizes[: len(lines.visits)])
         self._mix = MIX | {moves.REROUTE: REROUTE_SHARE * len(np.unique(self.tables.routes.cell)) / cells}
+        self._mix[moves.RESEQUENCE] = RESEQUENCE_SHARE * len(self._visits) / cells
         self._reprice()
-        fixed = np.abs(self.tables.mrp.table[SETUP_PRICE]).mean(axis=1) + 0.1 * network.scale
+        self._unpriced = fixed = self._setup_prices()
         # One temperature for all would freeze the dear items long before the cheap ones.
         self._scale = np.sqrt(fixed * np.median(fixed))
+        self._dearness = np.ones(self._count)
+        """By item: how many times dearer the multipliers make its setups. It is as much hotter, and busier."""
         self.work = 0.0
 
     def resume(self, columns: Floats) -> None:
@@ -82,6 +82,7 @@ class Annealing:
     def start(self, setups: Bools) -> None:
         self._columns[:], self._requirements[:], self._extras[:] = self.tables.rest, self.tables.demand, 0.0
         self.network.blocks(self._columns)[SETUP] = setups
+        empty_rings(self.tables.lines)
         self._raise_followers()
         self._each_item(moves.NET, 1e300)
 
@@ -89,18 +90,26 @@ class Annealing:
         """The columns, with the overtime that they need."""
         return self.tables.with_overtime(self._columns, self._excess)
 
+    def flat_values(self) -> Floats:
+        """The plan, as a candidate for the incumbent."""
+        values = self.network.flat_values(self.plan())
+        write_sequences(self.network.lines, self.tables.lines, values)
+        return values
+
     def descend(self) -> None:
         """Plan each item afresh with its components, users first, wherever that is no dearer."""
         self._each_item(moves.REPLAN_ALL, 0.0)
 
-    def cool(self, sweeps: int, start: float) -> Iterator[None]:
-        """From this share of the full temperature."""
-        for share in np.linspace(0, 1, sweeps):
+    def cool(self, progress: Iterable[float], start: float) -> Iterator[None]:
+        """A sweep at each stage of `progress`, which ends at 1. It starts from this share of the full temperature."""
+        for share in progress:
             self.penalties.stiffen(SOFT * (STIFF / SOFT) ** share)
             yield from self._sweep((start * HOT) ** (1 - share) * COLD**share, self._any_cells())
             self.penalties.move_multipliers()
+            self._dearness = np.maximum(self._setup_prices() / self._unpriced, 1.0)
+            self.penalties.reweigh(self._dearness)
 
-    def harden(self, descents: int) -> Iterator[None]:
+    def harden(self, descents: int, haste: int = 1) -> Iterator[None]:
         """Broken rows grow dearer until there is none, and then this many sweeps take only what gains."""
         penalties, multipliers = self.penalties, self.penalties.multipliers.copy()
         penalties.stiffen(STIFF)
@@ -110,7 +119,7 @@ class Annealing:
             if descents < 0 and not len(broken):
                 break
             if len(broken):
-                penalties.press(broken)
+                penalties.press(broken, haste)
                 yield from self._sweep(COLD / 3, self._cells_near(broken))
             else:
                 penalties.stiffen(RIGID)
@@ -120,7 +129,8 @@ class Annealing:
     def _any_cells(self) -> Ints:
         """Item by item, which keeps the tables in the cache."""
         each = max(self._periods, LEAST_SWEEP // self._count)
-        items = np.repeat(self._rng.permutation(self._count), each)
+        order, shares = self._rng.permutation(self._count), self._dearness / self._dearness.mean()
+        items = np.repeat(order, np.round(each * shares[order]).astype(np.int64))
         return items * self._periods + self._rng.integers(self._periods, size=len(items))
 
     def _cells_near(self, broken: Ints) -> Ints:
@@ -129,8 +139,9 @@ class Annealing:
         lengths = np.diff(rows.starts)[broken]
         at = rng.integers(len(broken), size=LEAST_SWEEP + min(4 * lengths.sum(), cells))
         at = at[lengths[at] > 0]
-        kind, cell = np.divmod(rows.variables[rows.starts[broken[at]] + rng.integers(lengths[at])], cells)
-        item, period = np.divmod(cell, self._periods)
+        columns = rows.variables[rows.starts[broken[at]] + rng.integers(lengths[at])]
+        columns = columns[self.tables.home[columns] != NO_COLUMN]
+        kind, (item, period) = columns // cells, np.divmod(self.tables.home[columns], self._periods)
         for chance in (0.4, 0.15):
             users = np.diff(arcs.into_starts)[item]
             goes_up = (users > 0) & (rng.random(len(item)) < np.where(kind == BACKLOG, 2 * chance, chance))
@@ -140,56 +151,42 @@ class Annealing:
         return np.append(near, rng.integers(cells, size=1 + len(near) // 3))
 
     def _sweep(self, temperature: float, places: Ints) -> Iterator[None]:
-        rng, shares = self._rng, np.cumsum(list(self._mix.values()))
+        rng, groups, shares = self._rng, self.tables.groups, np.cumsum(list(self._mix.values()))
+        by_cell = np.repeat(self._scale * self._dearness, self._periods)
         for cells in np.array_split(places, 1 + len(places) // LONGEST_BATCH):
             kinds = np.array(list(self._mix))[np.searchsorted(shares, shares[-1] * rng.random(len(cells)))]
-            scale, shared = self._scale[cells // self._periods], np.full(len(cells), NO_COLUMN)
-            if self._shared.size:
-                at = rng.choice(len(cells), 1 + int(JOINT_SHARE * len(cells) / self._shared[2].mean()), replace=False)
-                shared[at], cells[at], sizes = rng.choice(self._shared, len(at), axis=1)
-                kinds[at] = rng.integers(moves.WITH_PARTS, moves.LEADING_USERS + 1, len(at))
-                fixed = self._scale[cells[at] // self._periods] * np.sqrt(sizes) + self.network.prices[shared[at]]
-                scale[at] = JOINT_TEMPERATURE * fixed
-            self._try(kinds, cells, shared, temperature * scale * rng.standard_exponential(len(cells)))
+            scale, joint = by_cell[cells], np.full(len(cells), NO_COLUMN)
+            at = np.flatnonzero(kinds == moves.RESEQUENCE)
+            cells[at] = rng.choice(self._visits, len(at))
+            scale[at] = by_cell[groups.cell[groups.starts[cells[at]]]]
+            if len(self._joint):
+                count = 1 + int(JOINT_SHARE * len(cells) / self._sizes[self._joint].mean())
+                at = rng.choice(len(cells), count, replace=False)
+                joint[at] = group = rng.choice(self._joint, count)
+                is_visit = group < len(self.tables.lines.visits)
+                kinds[at] = rng.integers(np.where(is_visit, moves.REROUTE, moves.WITH_PARTS), moves.LEADING_USERS + 1)
+                fixed = by_cell[groups.cell[groups.starts[group]]] * np.sqrt(self._sizes[group])
+                scale[at] = np.where(is_visit, VISIT_TEMPERATURE, JOINT_TEMPERATURE) * (fixed + groups.charge[group])
+            self._try(kinds, cells, joint, temperature * scale * rng.standard_exponential(len(cells)))
             yield
 
     def _each_item(self, kind: int, allowed: float) -> None:
         each = np.ones(self._count, np.int64)
         self._try(kind * each, np.arange(self._count) * self._periods, NO_COLUMN * each, np.full(self._count, allowed))
 
-    def _try(self, kinds: Ints, places: Ints, shared: Ints, allowed: Floats) -> None:
+    def _try(self, kinds: Ints, places: Ints, joint: Ints, allowed: Floats) -> None:
         self._reprice()
-        given = self.network.arcs, self.tables.mrp, self.tables.charges, self._state
-        visits = moves.try_moves(*given, kinds, places, shared, self._rng.random(len(kinds)), allowed, *self._scratch)
+        tables = self.tables
+        given = self.network.arcs, tables.mrp, tables.charges, self._state, tables.lines, tables.groups
+        visits = moves.try_moves(*given, kinds, places, joint, self._rng.random(len(kinds)), allowed, *self._scratch)
         self.work += 200 + visits / 50 + (len(self.tables.rows.variables) + 5 * self.network.cells) / 100
 
     def _reprice(self) -> None:
-        network, table = self.network, self.tables.mrp.table
         self.penalties.measure(self._columns)
-        by_column = network.prices + self.penalties.surcharges(len(network.prices))
-        prices = network.blocks(by_column)
-        table[MAKE_PRICE], table[SETUP_PRICE] = prices[PRODUCTION], prices[SETUP]
-        # Netting sees to safety stock itself, so a row that wants stock must not make it cheap.
-        table[HOLD_PRICE] = np.maximum(prices[INVENTORY], network.blocks(network.prices)[INVENTORY])
-        if len(self.tables.routes.row):
-            self._price_routes(by_column)
-        price_parts(network.arcs, self.tables.mrp, self._columns)
+        reprice(self.network, self.tables, self._columns, self.penalties.surcharges(len(self._columns)), self._rng)
 
-    def _price_routes(self, prices: Floats) -> None:
-        """A period without a setup gets the route that looks cheapest, give or take."""
-        routes, follower, table = self.tables.routes, self.tables.charges.follower, self.tables.mrp.table
-        unit, charge = routes.costs(prices, self._columns)
-        flow = self.network.flow[routes.cell // self._periods]
-        lot = np.maximum(TYPICAL_COVER * flow, routes.least)
-        holding = table[HOLD_PRICE].flat[routes.cell] * lot / flow / 2
-        best = routes.first_by(unit + holding + charge / lot * self._rng.uniform(0.7, 1.3, len(charge)))
-        best = best[self._columns[SETUP * self.network.cells + routes.cell[best]] == 0]
-        follower[routes.row[best]] = routes.column[best]
-        is_taken = follower[routes.row] == routes.column
-        table[ROUTE_PRICE].flat[routes.cell[is_taken]] = unit[is_taken]
-        table[MIN_LOT].flat[routes.cell[is_taken]] = routes.least[is_taken]
-        table[SETUP_PRICE].flat[routes.cell[is_taken]] += charge[is_taken]
-        table[MAKE_PRICE] += table[ROUTE_PRICE]
+    def _setup_prices(self) -> Floats:
+        return np.asarray(np.abs(self.tables.mrp.table[SETUP_PRICE]).mean(axis=1) + 0.1 * self.network.scale)
 
     def _raise_followers(self) -> None:
         rows, network, row = self.tables.rows, self.network, row_of_entries(self.tables.rows)

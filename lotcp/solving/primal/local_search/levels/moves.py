@@ -1,35 +1,37 @@
 """The moves of the annealing. Each changes a few setups or one lot, and then nets what that affects, users first."""
 
-import numpy as np
-
 from lotcp.engine.arrays import Floats, Ints
 from lotcp.engine.jit import bare_kernel, inner_kernel
-from lotcp.propagators.items import BACKLOG, INVENTORY, SETUP
+from lotcp.propagators.items import SETUP
 from lotcp.solving.primal.local_search.levels.netting import net_item, set_setup
 from lotcp.solving.primal.local_search.levels.replanning import replan
+from lotcp.solving.primal.local_search.levels.resizing import resize
+from lotcp.solving.primal.local_search.levels.sequencing import Lines, close_move, follow_lots, resequence
 from lotcp.solving.primal.local_search.levels.state import (
-    FLOOR,
-    LATE_PRICE,
-    LOSABLE,
     MIN_LOT,
     MOST,
     NO_COLUMN,
     Charges,
+    Groups,
     Mrp,
     State,
+    route_row,
     settle,
     undo,
     write,
 )
 from lotcp.solving.structure.bill_arcs import BillArcs
 
-NET, REPLAN, REPLAN_ALL, RESIZE, REROUTE, ALONE, WITH_PARTS, WITH_USERS, LEADING_USERS = range(9)
+NET, REPLAN, REPLAN_ALL, RESIZE, RESEQUENCE, REROUTE, ALONE, WITH_PARTS, WITH_USERS, LEADING_USERS = range(10)
 """The kinds of move. The first three net an item as it is, or after planning some or all of its periods afresh. The
-next two move a quantity between two lots, and a lot to another route. The rest open, close or shift a setup: alone;
-planning its components afresh; its users too; or taking the users' setups along."""
+next three move a quantity between lots, a visit along its line, and a lot to another route. The rest open, close or
+shift a setup: alone; planning its components afresh; its users too; or taking the users' setups along."""
 
 REACH = 2
 """Items that answer a move are planned afresh for this many periods on either side."""
+
+AFRESH = 0.5
+"""The share of an item's own replannings that also drop its standing backlog."""
 
 ABSENT = -(10**9)
 """A period that no lead time brings into the horizon."""
@@ -52,55 +54,31 @@ def _enqueue(queue: Ints, item: int, first: int, last: int) -> None:
 
 
 @inner_kernel
-def _resizing(arcs: BillArcs, mrp: Mrp, charges: Charges, state: State, item: int, t: int, draw: float) -> float:
-    """A new extra for the lot in period t: one that fills a row, uses up a component, or leaves a demand unmet."""
-    values, cells, T = state.values, mrp.loss.size, mrp.loss.shape[1]
-    x, after = item * T, t + 1
-    while after < T and values[SETUP * cells + x + after] == 0:
-        after += 1
-    extra, way, draw = values[state.extras + x + t], int(8 * draw), 8 * draw % 1
-    may_be_short = mrp.table[LATE_PRICE, item, after - 1] < np.inf or mrp.table[LOSABLE, item, after - 1] > 0
-    sign, period = (1.0, t) if way % 2 == 0 or after == T else (-1.0, after)
-    column, change = x + period, -extra
-    if way == 6:
-        sign, column = 1.0, INVENTORY * cells + x + after - 1
-    if (way < 4 or way == 6) and charges.starts[column + 1] > charges.starts[column]:
-        k = charges.starts[column] + int(draw * (charges.starts[column + 1] - charges.starts[column]))
-        change = -sign * values[state.excesses + charges.rows[k]] / charges.coefficients[k]
-    elif way < 6 and arcs.starts[item + 1] > arcs.starts[item]:
-        arc = arcs.starts[item] + int(draw * (arcs.starts[item + 1] - arcs.starts[item]))
-        if arcs.amount[arc, t] > 0:
-            part, drawn = arcs.part[arc], min(after - 1 - arcs.lead[arc], T - 1)
-            left = values[INVENTORY * cells + part * T + drawn] - values[BACKLOG * cells + part * T + drawn]
-            change = (left - mrp.table[FLOOR, part, drawn]) / arcs.amount[arc, t]
-    elif may_be_short and draw < 0.5:
-        change = -values[state.requirements + x + after - 1]
-    if after < T:
-        change = min(change, values[x + after])
-    if mrp.step[item] > 0:
-        change = sign * np.floor(sign * change / mrp.step[item] + 1e-9) * mrp.step[item]
-    return extra + change if may_be_short else max(extra + change, 0.0)
+def _take_route(mrp: Mrp, charges: Charges, state: State, cell: int, row: int, route: int, rerouted: Ints) -> bool:
+    """`rerouted` has its length, and then what undoes each. Returns whether the least lot is another."""
+    old, T = charges.follower[row], mrp.loss.shape[1]
+    if route != old:
+        at = rerouted[0, 0] = rerouted[0, 0] + 1
+        rerouted[at, 0], rerouted[at, 1], rerouted[at, 2] = cell, row, old
+        charges.follower[row], mrp.table[MIN_LOT, cell // T, cell % T] = route, charges.least[route]
+        write(state, old, 0.0)
+    return bool(charges.least[route] != charges.least[old])
 
 
 @inner_kernel
-def _reroute(charges: Charges, state: State, lot: int, draw: float) -> tuple[int, int]:
-    """Returns the row that shares out the lot, and its route until now."""
-    for k in range(charges.starts[lot], charges.starts[lot + 1]):
-        row, route = charges.rows[k], charges.follower[charges.rows[k]]
-        if route != NO_COLUMN and charges.rival[route] != NO_COLUMN:
-            for _ in range(1 + int(draw * 23)):
-                charges.follower[row] = charges.rival[charges.follower[row]]
-            write(state, route, 0.0)
-            return row, route
-    return NO_COLUMN, NO_COLUMN
+def _some_rival(charges: Charges, route: int, draw: float) -> int:
+    other = charges.rival[route]
+    for _ in range(int(draw * 23)):
+        other = charges.rival[other]
+    return int(other if other != route else charges.rival[route])
 
 
 @inner_kernel
 def _move_setup(
-    arcs: BillArcs, state: State, setups: int, kind: int, item: int, shut: int, opened: int, queue: Ints
+    arcs: BillArcs, mrp: Mrp, state: State, kind: int, item: int, shut: int, opened: int, queue: Ints
 ) -> None:
     """Close the setup in one period and open that in another. Either may be ABSENT."""
-    T = arcs.amount.shape[1]
+    setups, T = SETUP * mrp.loss.size, mrp.loss.shape[1]
     first, last = _window(shut, opened)
     for k in range(arcs.into_starts[item] - 1, arcs.into_starts[item + (kind >= WITH_USERS)]):
         is_user = k >= arcs.into_starts[item]
@@ -110,7 +88,7 @@ def _move_setup(
         elif shut == ABSENT or (0 <= shut + lead < T and state.values[setups + mover * T + shut + lead] > 0):
             for period, value in ((shut + lead, 0.0), (opened + lead, 1.0)):
                 if 0 <= period < T:
-                    set_setup(state, setups, mover * T, period, value)
+                    set_setup(mrp, state, mover, period, value)
             _enqueue(queue, mover, -ABSENT, ABSENT)
 
 
@@ -121,71 +99,119 @@ def _window(shut: int, opened: int) -> tuple[int, int]:
     ) + REACH
 
 
+@inner_kernel
+def _move_group(
+    arcs: BillArcs,
+    mrp: Mrp,
+    charges: Charges,
+    state: State,
+    groups: Groups,
+    kind: int,
+    group: int,
+    draw: float,
+    queue: Ints,
+    rerouted: Ints,
+) -> tuple[int, int]:
+    """Open, close or shift all its setups, or send its lots away or bring them there. Returns the periods affected."""
+    values, T, is_open, first, last = state.values, mrp.loss.shape[1], False, -ABSENT, ABSENT
+    for k in range(groups.starts[group], groups.starts[group + 1]):
+        is_open |= values[groups.column[k]] > 0
+    for k in range(groups.starts[group + 1] - 1, groups.starts[group] - 1, -1):
+        cell, column, row = groups.cell[k], groups.column[k], groups.row[k]
+        item, t, is_in = cell // T, cell % T, values[column] > 0
+        if kind == REROUTE:
+            leaves = is_open and draw < 0.7
+            if row != NO_COLUMN and values[cell] > 0 and is_in == leaves:
+                route = _some_rival(charges, column, draw) if leaves else column
+                if _take_route(mrp, charges, state, cell, row, route, rerouted):
+                    _enqueue(queue, item, first, last)
+            continue
+        shut, opened = _shifted(t, T, draw) if is_open else (ABSENT, t)
+        if opened != ABSENT and mrp.table[MOST, item, opened] == 0:
+            continue
+        if kind != ALONE:
+            first, last = _window(shut, opened)
+            _enqueue(queue, item, first, last)
+        if is_in or not is_open:
+            if row != NO_COLUMN and not is_open:
+                _take_route(mrp, charges, state, cell, row, column, rerouted)
+            _move_setup(arcs, mrp, state, kind, item, shut, opened, queue)
+    return first, last
+
+
+@inner_kernel
+def _shifted(t: int, periods: int, draw: float) -> tuple[int, int]:
+    to = t + (1 if draw < 0.5 else -1)
+    return t, to if 0.25 < draw < 0.75 and 0 <= to < periods else ABSENT
+
+
 @bare_kernel
 def try_moves(
     arcs: BillArcs,
     mrp: Mrp,
     charges: Charges,
     state: State,
+    lines: Lines,
+    groups: Groups,
     kinds: Ints,
     places: Ints,
-    shared_setups: Ints,
+    joint: Ints,
     draws: Floats,
     allowed: Floats,
     queue: Ints,
+    rerouted: Ints,
     scratch: Floats,
 ) -> int:
     """Keep each move that costs at most what it is `allowed`. Returns the periods and entries visited.
 
-    A move is at a cell. One of a shared setup, which is a follower, is made by all the items whose setups need that.
+    A move is at a cell, or at a visit if it resequences, unless it is `joint`: made by all of that group.
     """
     values, cells, T, work = state.values, mrp.loss.size, mrp.loss.shape[1], 0
     setups = SETUP * cells
     for move in range(len(kinds)):
-        kind, item, t, shared, draw = kinds[move], places[move] // T, places[move] % T, shared_setups[move], draws[move]
-        state.changed[0] = queue[0, 0] = 0
+        kind, item, t, draw = kinds[move], places[move] // T, places[move] % T, draws[move]
+        state.changed[0] = queue[0, 0] = rerouted[0, 0] = 0
         x, first, last, work = item * T, -ABSENT, ABSENT, work + 4
-        row = route = NO_COLUMN
-        if kind < RESIZE:
+        if joint[move] != NO_COLUMN:
+            first, last = _move_group(arcs, mrp, charges, state, groups, kind, joint[move], draw, queue, rerouted)
+        elif kind < RESIZE:
             if kind != NET:
                 first, last = (0, T) if kind == REPLAN_ALL else (t - REACH, t + REACH)
+            for period in range(max(first, 0), min(last + 1, T) if draw < AFRESH else 0):
+                write(state, state.extras + x + period, 0.0)
             _enqueue(queue, item, first, last)
         elif kind == RESIZE:
             if draw * 1024 % 1 < 0.15 and mrp.table[MOST, item, t] > 0:
-                set_setup(state, setups, x, t, 1.0)
+                set_setup(mrp, state, item, t, 1.0)
             while t > 0 and values[setups + x + t] == 0:
                 t -= 1
-            write(state, state.extras + x + t, _resizing(arcs, mrp, charges, state, item, t, draw))
+            resize(arcs, mrp, charges, state, item, t, draw)
             if state.changed[0] > 0:
                 _enqueue(queue, item, first, last)
+        elif kind == RESEQUENCE:
+            resequence(lines, places[move], draw)
         elif kind == REROUTE:
             while t > 0 and values[x + t] == 0:
                 t -= 1
-            row, route = _reroute(charges, state, x + t, draw)
-            if row != NO_COLUMN and charges.least[charges.follower[row]] != charges.least[route]:
-                mrp.table[MIN_LOT, item, t] = charges.least[charges.follower[row]]
-                _enqueue(queue, item, first, last)
+            row = route_row(charges, x + t)
+            if row != NO_COLUMN:
+                route = _some_rival(charges, charges.follower[row], draw)
+                if _take_route(mrp, charges, state, x + t, row, route, rerouted):
+                    _enqueue(queue, item, first, last)
         else:
-            shut, opened, way = ABSENT, t, 1 if draw < 0.5 else -1
-            if values[setups + x + t if shared == NO_COLUMN else shared] > 0:
-                shut, opened = t, t + way if 0.25 < draw < 0.75 and 0 <= t + way < T else ABSENT
-            elif 0.2 < draw < 0.8 and shared == NO_COLUMN:
+            shut, opened = ABSENT, t
+            if values[setups + x + t] > 0:
+                shut, opened = _shifted(t, T, draw)
+            elif 0.2 < draw < 0.8:
                 shut = t
                 while 0 <= shut < T and values[setups + x + shut] == 0:
-                    shut += way
+                    shut += 1 if draw < 0.5 else -1
                 shut = shut if 0 <= shut < T else ABSENT
             if opened != ABSENT and mrp.table[MOST, item, opened] == 0:
                 continue
             if kind != ALONE:
                 first, last = _window(shut, opened)
-            if shared == NO_COLUMN:
-                _move_setup(arcs, state, setups, kind, item, shut, opened, queue)
-            else:
-                for k in range(charges.starts[shared + 1] - 1, charges.starts[shared] - 1, -1):
-                    cell = charges.dependent[charges.rows[k]]
-                    if cell != NO_COLUMN and cell % T == t:
-                        _enqueue(queue, cell // T, first, last)
-                        _move_setup(arcs, state, setups, kind, cell // T, shut, opened, queue)
+            _move_setup(arcs, mrp, state, kind, item, shut, opened, queue)
 
         while queue[0, 0] > 0:
             at = queue[0, 0]
@@ -197,9 +223,16 @@ def try_moves(
                 for arc in range(arcs.starts[item], arcs.starts[item + 1]):
                     lead = arcs.lead[arc]
                     _enqueue(queue, arcs.part[arc], min(first, since) - lead, max(last, until) - lead)
-        if not settle(charges, state) <= allowed[move]:
+        change = settle(charges, state, queue[0, 0])
+        if len(lines.layout):
+            settled = state.changed[0]
+            work += follow_lots(lines, state)
+            change += settle(charges, state, settled)
+            close_move(lines, change <= allowed[move])
+        if not change <= allowed[move]:
             undo(state)
-            if row != NO_COLUMN:
-                charges.follower[row], mrp.table[MIN_LOT, places[move] // T, t] = route, charges.least[route]
+            for at in range(rerouted[0, 0], 0, -1):
+                cell, row, route = rerouted[at, 0], rerouted[at, 1], rerouted[at, 2]
+                charges.follower[row], mrp.table[MIN_LOT, cell // T, cell % T] = route, charges.least[route]
         work += state.changed[0]
     return work

@@ -14,6 +14,7 @@ from lotcp.solving.primal.local_search.levels.state import (
     LOSABLE,
     MIN_LOT,
     MOST,
+    MOST_OWED,
     NO_COLUMN,
     SAFETY,
     SAFETY_PRICE,
@@ -40,7 +41,7 @@ def net_item(arcs: BillArcs, mrp: Mrp, state: State, item: int, scratch: Floats)
     for t in range(T - 1, -1, -1):
         floor, is_strict = table[FLOOR, item, t], table[LATE_PRICE, item, t] == np.inf
         lateness += table[LATE_PRICE, item, t]
-        if is_strict:
+        if is_strict or table[MOST_OWED, item, t] > 0:
             least = max(least, floor)
         if is_last and (not is_strict or table[SAFETY, item, t] > 0):
             start = min(start, t)
@@ -61,16 +62,20 @@ def net_item(arcs: BillArcs, mrp: Mrp, state: State, item: int, scratch: Floats)
         if values[SETUP * cells + x + t] > 0:
             level, lateness, is_last = wanted[t] + need - table[MOST, item, t], 0.0, True
 
-    stock, has_changed, latest, surplus = 0.0, False, 0, 0.0
+    stock, has_changed, latest, surplus, owed, fresh = 0.0, False, 0, 0.0, 0.0, np.inf
     for t in range(T):
         stock -= values[state.requirements + x + t]
         expired, perishes = 0.0, mrp.waste[item, t] != NO_COLUMN
         if perishes:
-            expired = max(stock - _fresh(mrp, values, item, t), 0.0)
+            fresh = _fresh(mrp, values, item, t)
+            expired = max(stock - fresh, 0.0)
             stock -= expired
-        lot = max(vital[t] - table[LOSABLE, item, t] - stock, table[LEAST, item, t])
+        waits, extra = table[MOST_OWED, item, t] > 0, values[state.extras + x + t]
+        spare = min(owed + table[LOSABLE, item, t], table[MOST_OWED, item, t]) if waits else table[LOSABLE, item, t]
+        lot = max(vital[t] - min(stock + spare, fresh if perishes else np.inf), table[LEAST, item, t])
         if lot > eps or values[SETUP * cells + x + t] > 0:
-            lot = max(lot, wanted[t] - stock)
+            usable = _usable(mrp, state, item, t) if t + mrp.life[item, t] < T else np.inf
+            lot = max(lot, min(wanted[t], usable + extra) - stock)
         if lot > eps:
             lot = max(lot, table[MIN_LOT, item, t])
             lot = min(np.ceil((lot - eps) / step) * step if step > 0 else lot, table[MOST, item, t])
@@ -85,10 +90,10 @@ def net_item(arcs: BillArcs, mrp: Mrp, state: State, item: int, scratch: Floats)
                     at = state.requirements + arcs.part[arc] * T + t - arcs.lead[arc]
                     write(state, at, values[at] + arcs.amount[arc, t] * change)
         if lot > 0:
-            latest, surplus = t, values[state.extras + x + t]
-        elif surplus > 0 and values[SETUP * cells + x + t] > table[FORCED, item, t]:
-            # The latest lot's extra has made this one needless, and must not be added again to its longer cover.
-            surplus = max(stock - wanted[t] + values[state.extras + x + t], 0.0)
+            latest, surplus = t, extra
+        elif (surplus > 0 or extra < 0) and values[SETUP * cells + x + t] > table[FORCED, item, t]:
+            # An extra has made this lot needless. The latest must stay as it is, for all its longer cover.
+            surplus = min(stock - wanted[t] + extra, np.inf if surplus > 0 else 0.0)
             write(state, state.extras + x + latest, surplus)
         write(state, SETUP * cells + x + t, 1.0 if lot > 0 else table[FORCED, item, t])
         stock += values[x + t]
@@ -98,10 +103,12 @@ def net_item(arcs: BillArcs, mrp: Mrp, state: State, item: int, scratch: Floats)
             stock -= unsold
         floor = table[FLOOR, item, t]
         if mrp.loss[item, t] != NO_COLUMN:
-            lost = min(max(max(floor, vital[t]) - stock, 0.0), table[LOSABLE, item, t])
-            write(state, mrp.loss[item, t], lost)
-            stock += lost
-        held, late = max(stock, floor), floor - stock if stock < floor - eps else 0.0
+            unmet = min(max(max(floor, vital[t]) - stock, 0.0), spare)
+            unmet = unmet if unmet > eps / 100 else 0.0
+            if abs(unmet - values[mrp.loss[item, t]]) > eps / 100:
+                write(state, mrp.loss[item, t], unmet)
+            stock, owed = (stock, unmet) if waits else (stock + unmet, 0.0)
+        held, late = max(stock + owed, floor), floor - stock - owed if stock + owed < floor - eps else 0.0
         if abs(held - values[INVENTORY * cells + x + t]) > eps / 100:
             write(state, INVENTORY * cells + x + t, held)
         write(state, BACKLOG * cells + x + t, late)
@@ -119,11 +126,27 @@ def _fresh(mrp: Mrp, values: Floats, item: int, t: int) -> float:
 
 
 @inner_kernel
-def set_setup(state: State, setups: int, x: int, t: int, value: float) -> None:
-    """The item's cells begin at `x`. The lots on either side lose their extras, which suited the old pattern."""
+def _usable(mrp: Mrp, state: State, item: int, t: int) -> float:
+    """The most stock at the period's close that is of use before its lot expires, if no setup comes sooner."""
+    x, expiry, drawn, most = item * mrp.loss.shape[1], t + mrp.life[item, t], 0.0, 0.0
+    for later in range(t, expiry + 1):
+        floor = max(mrp.table[FLOOR, item, later], mrp.table[SAFETY, item, later])
+        if later > t and state.values[SETUP * mrp.loss.size + x + later] > 0:
+            return np.inf
+        drawn += state.values[state.requirements + x + later] * (later > t)
+        if later < expiry or mrp.table[FLOOR, item, later] == 0:
+            most = max(most, drawn + floor * (later < expiry))
+    return most
+
+
+@inner_kernel
+def set_setup(mrp: Mrp, state: State, item: int, t: int, value: float) -> None:
+    """The lots on either side lose their extras, which suited the old pattern. A standing backlog stays."""
+    setups, x = SETUP * mrp.loss.size, item * mrp.loss.shape[1]
     if state.values[setups + x + t] != value:
         write(state, setups + x + t, value)
         for earlier in range(t, -1, -1):
-            write(state, state.extras + x + earlier, 0.0)
+            if state.values[state.extras + x + earlier] > 0 or mrp.table[LATE_PRICE, item, earlier] == np.inf:
+                write(state, state.extras + x + earlier, 0.0)
             if earlier < t and state.values[setups + x + earlier] > 0:
                 break

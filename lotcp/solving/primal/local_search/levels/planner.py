@@ -16,6 +16,8 @@ from lotcp.solving.task import Task
 SOURCE = "annealing across levels"
 
 FIRST_SWEEPS, GROWTH, MOST_SWEEPS = 3, 2.0, 800
+LAST_RUN, COOLING_SHARE = 4.0, 0.9
+"""The last run may be so many times its length, and cools for this share of the time left."""
 RESTART_TEMPERATURE = 0.4
 """A run from the best plan starts at this share of the full temperature."""
 
@@ -56,7 +58,7 @@ class Planner:
         network, columns = self._network, self._annealing.plan()
         cost = float(network.prices @ columns) + network.offset
         is_far = cost + FAR * abs(cost) < self._task.incumbent.cost
-        return network.flat_values(columns, len(self._task.flat.lows)) if is_far else None
+        return self._annealing.flat_values() if is_far else None
 
     def try_setups(self, setups: Bools) -> float:
         """A plan from these setups, after two descents. A round in progress goes on as it was. Returns the work."""
@@ -77,29 +79,44 @@ class Planner:
         return Completion(self._task.flat, self._task.incumbent, SOURCE)
 
     def _run_rounds(self) -> Iterator[None]:
-        annealing, incumbent, network = self._annealing, self._task.incumbent, self._network
+        annealing, incumbent, network, run = self._annealing, self._task.incumbent, self._network, self._task.run
         everywhere = np.ones(network.demand.shape, bool)
         if not self.rounds:
             annealing.start(everywhere)
             self._offer(annealing)
             yield
             annealing.descend()
-            yield from annealing.harden(descents=0)
+            yield from annealing.harden(descents=0, haste=3)
             self._finish_round()
             yield
+        sweeps, pace = min(FIRST_SWEEPS * GROWTH ** min(self.rounds - 1, 30), MOST_SWEEPS), 0.0
         for turn in itertools.count():
-            sweeps = int(min(FIRST_SWEEPS * GROWTH ** min(self.rounds - 1, 30), MOST_SWEEPS))
-            best = None if turn % 2 else incumbent.values
+            best, began, before = None if turn % 2 else incumbent.values, run.clock(), annealing.work
             if best is not None:
                 annealing.resume(network.columns_of(best))
             else:
                 annealing.start(everywhere if self.guide is None else self.guide > self._rng.uniform(0.3, 0.6))
-            yield from annealing.cool(sweeps, 1.0 if best is None else RESTART_TEMPERATURE)
+            yield from annealing.cool(self._progress(int(sweeps), pace), 1.0 if best is None else RESTART_TEMPERATURE)
+            cooling = annealing.work - before
             if len(annealing.penalties.broken()) and sweeps > LP_WORK:
                 self._solve_quantities()
             yield from annealing.harden(descents=1 + (sweeps > 10))
             self._finish_round()
+            # Where the rows take long to harden, short runs are not worth their while.
+            sweeps *= max((annealing.work - before) / cooling - 1, 1.0)
+            sweeps, pace = min(GROWTH * sweeps, MOST_SWEEPS), (run.clock() - began) / sweeps
             yield
+
+    def _progress(self, sweeps: int, pace: float) -> Iterator[float]:
+        """A run ends in time, and takes all of that if there is too little for the next. `pace` is a sweep's time."""
+        run, share, sweep = self._task.run, 0.0, 0
+        began = run.clock()
+        seconds = max(COOLING_SHARE * (run.options.horizon - began), 1e-9)
+        is_last = seconds < LAST_RUN * sweeps * pace
+        while share < 1:
+            share = min(max(sweep / (sweeps - 1) / (LAST_RUN if is_last else 1), (run.clock() - began) / seconds), 1.0)
+            sweep += 1
+            yield share
 
     def _finish_round(self) -> None:
         self._offer(self._annealing)
@@ -110,7 +127,7 @@ class Planner:
         network, incumbent, columns = self._network, self._task.incumbent, annealing.plan()
         if not len(annealing.penalties.broken()) and network.prices @ columns + network.offset < incumbent.cutoff:
             self._side_work += 300 + network.cells
-            incumbent.offer(network.flat_values(columns, len(self._task.flat.lows)), SOURCE)
+            incumbent.offer(annealing.flat_values(), SOURCE)
 
     def _solve_quantities(self) -> None:
         """An LP splits lots, which netting does only by chance."""
@@ -121,5 +138,5 @@ class Planner:
         is_affordable |= cost < best - FAR * abs(best) and self._lp_work < self.work / 2
         if not self._task.flat.lines and (best == math.inf or (cost < best + NEAR * abs(best) and is_affordable)):
             decisions = self._task.flat.decisions
-            values = np.round(network.flat_values(columns, len(self._task.flat.lows))[decisions])
+            values = np.round(network.flat_values(columns)[decisions])
             self._lp_work += max(least_work, self._completion.finish(decisions, values, LP_NODES))

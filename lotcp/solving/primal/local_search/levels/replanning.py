@@ -95,7 +95,7 @@ def replan(
     drawn = made = 0.0
     for t in range(end):
         drawn += values[state.requirements + x + t]
-        need[t] = max(drawn + table[FLOOR, item, t] - made, 0.0)
+        need[t] = max(drawn + table[FLOOR, item, t] + min(values[state.extras + x + t], 0.0) - made, 0.0)
         made += need[t]
         best[t + 1] = np.inf
     best[first], tried = 0.0, 0
@@ -138,6 +138,6 @@ def replan(
     while end > first:
         start = int(source[end]) if best[end] < np.inf else -1
         for t in range(end - 1 if start < 0 else start, end):
-            set_setup(state, setups, x, t, 1.0 if t == start else table[FORCED, item, t])
+            set_setup(mrp, state, item, t, 1.0 if t == start else table[FORCED, item, t])
         end = end - 1 if start < 0 else start
     return tried

@@ -8,12 +8,14 @@ from lotcp.engine.arrays import Floats, Ints
 from lotcp.engine.jit import inner_kernel
 from lotcp.engine.tolerances import NEGLIGIBLE
 
-MOST, LEAST, MIN_LOT, FLOOR, FORCED, LATE_PRICE, LOSABLE, LOSS_PRICE, SAFETY, SAFETY_PRICE = range(10)
-"""The fields of `Mrp.table` that are data. A price is infinite where the thing is not allowed."""
-MAKE_PRICE, SETUP_PRICE, HOLD_PRICE, HELD_SO_FAR, UNIT_COST, ROUTE_PRICE = range(10, 16)
+MOST, LEAST, MIN_LOT, FLOOR, FORCED, LATE_PRICE, LOSABLE, LOSS_PRICE, MOST_OWED, SAFETY, SAFETY_PRICE = range(11)
+"""The fields of `Mrp.table` that are data. A price is infinite where the thing is not allowed.
+
+Where customers wait beside a stock floor, their orders are LOSABLE, and up to MOST_OWED of them stay owed."""
+MAKE_PRICE, SETUP_PRICE, HOLD_PRICE, HELD_SO_FAR, UNIT_COST, ROUTE_PRICE = range(11, 17)
 """Those that follow the multipliers: three prices, the running total of the third, a unit with its components, and the
 part of the first that is due to the lot's route."""
-FIELDS = 16
+FIELDS = 17
 
 MULTIPLIER, STIFFNESS, STEEPEST = range(3)
 NO_COLUMN = -1
@@ -26,7 +28,7 @@ class Mrp(NamedTuple):
     tolerance: Floats
     flow: Floats
     loss: Ints
-    """Items by periods: the column of the lost sales, or NO_COLUMN."""
+    """Items by periods: the column of the lost sales or waiting orders, or NO_COLUMN."""
     waste: Ints
     life: Ints
     receipts: Floats
@@ -44,14 +46,25 @@ class Charges(NamedTuple):
     """By row: MULTIPLIER, STIFFNESS and STEEPEST."""
     follower: Ints
     """By row: its column, or NO_COLUMN."""
-    dependent: Ints
-    """By row: the cell whose setup needs the row's follower, or NO_COLUMN."""
     rival: Ints
     """By column: the next route of the same lot, in a ring, or NO_COLUMN."""
     least: Floats
     """By column: the least lot, if it is a route."""
     limits: Floats
     """By free variable: its low, its high, and 1 if it is whole."""
+
+
+class Groups(NamedTuple):
+    """Lots that share a charge: a joint setup, or a line's visit to a state."""
+
+    starts: Ints
+    charge: Floats
+    """By group: the price of its joint setup."""
+    cell: Ints
+    column: Ints
+    """By member: the setup, lot or route that is not 0 while it takes part."""
+    row: Ints
+    """By member: the row that shares out its lot if that column is a route, or NO_COLUMN."""
 
 
 class State(NamedTuple):
@@ -91,10 +104,9 @@ def penalty_at(penalty: Floats, row: int, excess: float) -> float:
 
 
 @inner_kernel
-def settle(charges: Charges, state: State) -> float:
-    """Bring rows and followers up to date with the journal. Returns the change in cost and penalties."""
-    values, total, entry = state.values, 0.0, 0
-    written = state.changed[0]
+def settle(charges: Charges, state: State, entry: int) -> float:
+    """Bring rows and followers up to date with the journal after this entry. Returns the change in penalised cost."""
+    values, total, written = state.values, 0.0, state.changed[0]
     while entry < state.changed[0] < len(state.changed):
         entry += 1
         column, change = state.changed[entry], state.journal[entry, 1] - state.journal[entry, 0]
@@ -129,3 +141,13 @@ def _following(charges: Charges, state: State, column: int, at: int, change: flo
             if least > value - NEGLIGIBLE and not is_broken:
                 return value
     return min(least, charges.limits[free, 1])
+
+
+@inner_kernel
+def route_row(charges: Charges, lot: int) -> int:
+    """The row that shares it out among routes, or NO_COLUMN."""
+    for k in range(charges.starts[lot], charges.starts[lot + 1]):
+        route = charges.follower[charges.rows[k]]
+        if route != NO_COLUMN and charges.rival[route] != NO_COLUMN:
+            return int(charges.rows[k])
+    return NO_COLUMN

@@ -19,8 +19,10 @@ from lotcp.propagators.rows import (
     take_rows,
 )
 from lotcp.solving.primal.local_search.levels import state
+from lotcp.solving.primal.local_search.levels.lines import lines_of, sequenced_columns, without_sequence_rows
 from lotcp.solving.primal.local_search.levels.routes import Routes, routes_of, shares_out_a_lot
-from lotcp.solving.primal.local_search.levels.state import NO_COLUMN, Charges, Mrp
+from lotcp.solving.primal.local_search.levels.sequencing import ENTRY, FAULT, Lines
+from lotcp.solving.primal.local_search.levels.state import NO_COLUMN, Charges, Groups, Mrp
 from lotcp.solving.structure.bill_arcs import entries_where
 from lotcp.solving.structure.supply_network import SupplyNetwork
 from lotcp.solving.structure.upper_bounds import upper_bounds
@@ -44,13 +46,11 @@ class Tables(NamedTuple):
     """By cell, with the variables in it at rest."""
     rest: Floats
     """By column: where it is before any plan is made."""
-
-    @property
-    def shared_setups(self) -> Ints:
-        """Three rows: the followers that setups need, the cell of one of those setups, and their number."""
-        is_dependent = self.charges.dependent != NO_COLUMN
-        followers, at, sizes = np.unique(self.charges.follower[is_dependent], return_index=True, return_counts=True)
-        return np.array([followers, self.charges.dependent[is_dependent][at], sizes])
+    lines: Lines
+    groups: Groups
+    """First a group for each of the lines' visits."""
+    home: Ints
+    """By column: the cell whose lot it goes with, or NO_COLUMN."""
 
     def with_overtime(self, columns: Floats, excess: Floats) -> Floats:
         """A copy of the columns, with the overtime that the rows' excess needs."""
@@ -63,18 +63,17 @@ def tables_of(network: SupplyNetwork) -> Tables:
     cells, size, draws = network.cells, len(network.prices), network.other_draws
     rest = np.clip(0.0, network.lows, network.highs)
     is_free = (np.arange(size) >= BLOCKS * cells) & (network.lows < network.highs)
-    rest[: BLOCKS * cells] = 0.0
-    demand = network.demand.ravel() + row_sums(draws, draws.coefficients * rest[draws.variables])
     mrp = _mrp(network, is_free)
-    is_own = np.arange(size) < BLOCKS * cells
+    rows, waiting = _without_waiting_orders(network, mrp)
+    is_own = (np.arange(size) < BLOCKS * cells) | sequenced_columns(network)
+    is_own[waiting] = is_own[mrp.waste[mrp.waste != NO_COLUMN]] = True
+    rest[is_own], is_free[is_own] = 0.0, False
+    demand = network.demand.ravel() + row_sums(draws, draws.coefficients * rest[draws.variables])
     is_drawn = np.isin(np.arange(size), draws.variables)
     # Netting throws away what expires, which keeps the rows that ask for waste.
     is_waste = np.isin(np.arange(size), mrp.waste)
-    rows = take_rows(
-        network.rows,
-        entries_where(network.rows, is_waste[network.rows.variables] & (network.rows.coefficients < 0)) == 0,
-    )
-    rows = substitute(rows, ~is_free & ~is_own, rest)
+    rows = take_rows(rows, entries_where(rows, is_waste[rows.variables] & (rows.coefficients < 0)) == 0)
+    rows = substitute(without_sequence_rows(network, rows), ~is_free & ~is_own, rest)
 
     may_follow = is_free & ~is_drawn & (network.prices >= 0) & (network.lows == rest)
     is_relief = is_free[rows.variables] & (rows.coefficients < 0)
@@ -89,8 +88,16 @@ def tables_of(network: SupplyNetwork) -> Tables:
     sides = np.full(len(short), -math.inf), np.zeros(len(short))
     rows = join_rows([rows, rows_from_entries(np.arange(len(short)), short, np.ones(len(short)), *sides)])
     routes = routes_of(network, rows, may_follow)
+    lines, line_rows = lines_of(network, len(rows.low))
+    rows = join_rows([rows, line_rows])
     charges = _charges(network, rows, overtime, routes, may_follow)
-    return Tables(mrp, charges, rows, overtime, routes, demand, rest)
+    charges.penalty[lines.first_load :][: len(lines.visits), state.STEEPEST] = 0.0
+    home = np.where(np.arange(size) < BLOCKS * cells, np.arange(size) % cells, NO_COLUMN)
+    home[routes.column], home[routes.flag[routes.flag >= 0]] = routes.cell, routes.cell[routes.flag >= 0]
+    groups = _groups(network, rows, charges, routes, lines, home, may_follow)
+    visited = np.flatnonzero(np.diff(groups.starts)[: len(lines.visits)])
+    home[lines.visits[visited, FAULT]] = home[lines.visits[visited, ENTRY]] = groups.cell[groups.starts[visited]]
+    return Tables(mrp, charges, rows, overtime, routes, demand, rest, lines, groups, home)
 
 
 def _mrp(network: SupplyNetwork, is_free: Bools) -> Mrp:
@@ -110,6 +117,28 @@ def _mrp(network: SupplyNetwork, is_free: Bools) -> Mrp:
     table[state.LOSABLE] = np.where(loss >= 0, np.minimum(network.highs[loss], 1e30), 0.0)
     table[state.LOSS_PRICE] = np.where(loss >= 0, network.prices[loss], math.inf)
     return Mrp(table, rules.step, rules.tolerance, network.flow, loss, *network.expiry)
+
+
+def _without_waiting_orders(network: SupplyNetwork, mrp: Mrp) -> tuple[Rows, Ints]:
+    """Netting decides them, and so keeps the rows that limit their growth. Returns the other rows, and the columns."""
+    rows, draws, waiting = network.rows, network.other_draws, np.full(mrp.loss.shape, NO_COLUMN)
+    is_waiting = network.waiting_orders()
+    waiting.flat[row_of_entries(draws)[is_waiting]] = draws.variables[is_waiting]
+    is_plain = (waiting >= 0) & ~network.rules.may_be_late & ((mrp.loss == NO_COLUMN) | (mrp.loss == waiting))
+    items = np.flatnonzero(is_plain.all(axis=1))
+    waiting, before = waiting[items], np.full(len(network.prices), NO_COLUMN)
+    before[waiting[:, 1:]] = waiting[:, :-1]
+    pairs = np.flatnonzero(np.diff(rows.starts) == 2)
+    at = rows.starts[pairs] + (rows.coefficients[rows.starts[pairs]] < 0)
+    other = 2 * rows.starts[pairs] + 1 - at
+    fits = (before[rows.variables[at]] == rows.variables[other]) & (rows.coefficients[at] == 1)
+    fits &= (rows.coefficients[other] == -1) & (rows.high[pairs] >= 0)
+    most = np.minimum(network.highs, 1e30)
+    mrp.loss[items], mrp.table[state.MOST_OWED, items] = waiting, most[waiting]
+    mrp.table[state.LATE_PRICE, items] = np.where(most[waiting] > 0, network.prices[waiting], math.inf)
+    np.minimum.at(most, rows.variables[at[fits]], rows.high[pairs[fits]])
+    mrp.table[state.LOSABLE, items], mrp.table[state.LOSS_PRICE, items] = most[waiting], math.inf
+    return take_rows(rows, ~np.isin(np.arange(len(rows.low)), pairs[fits])), waiting
 
 
 def _cheapest_reliefs(network: SupplyNetwork, rows: Rows, may_follow: Bools) -> Ints:
@@ -146,7 +175,7 @@ def _read_safety_stock(network: SupplyNetwork, rows: Rows, overtime: Overtime, m
 
 def _charges(network: SupplyNetwork, rows: Rows, overtime: Overtime, routes: Routes, may_follow: Bools) -> Charges:
     row, free = row_of_entries(rows), slice(BLOCKS * network.cells, None)
-    follower, dependent = np.full((2, len(rows.low)), NO_COLUMN)
+    follower = np.full(len(rows.low), NO_COLUMN)
     # A route follows only its lot. With a least quantity, it and its flag would otherwise hold each other up.
     at = _cheapest_reliefs(network, rows, may_follow & ~np.isin(np.arange(len(may_follow)), routes.column))
     follower[row[at]], follower[routes.row] = rows.variables[at], routes.column
@@ -154,13 +183,25 @@ def _charges(network: SupplyNetwork, rows: Rows, overtime: Overtime, routes: Rou
     rival[routes.column] = np.roll(routes.column, -1)
     rival[routes.column[np.diff(routes.row, append=-1) != 0]] = routes.column[np.diff(routes.row, prepend=-1) != 0]
     least = np.bincount(routes.column, routes.least, len(may_follow)).astype(float)
-    bounds = upper_bounds(rows, network.lows, may_follow)
-    kind, cell = np.divmod(bounds.variable, network.cells)
-    fits = bounds.is_whole_row & (kind == SETUP) & (follower[bounds.row] >= 0)
-    dependent[bounds.row[fits]] = cell[fits]
     penalty = np.zeros((len(rows.low), 3))
     penalty[:, state.STEEPEST] = math.inf
     penalty[overtime.rows, state.STEEPEST] = network.prices[overtime.columns] / overtime.weights
     limits = np.column_stack([network.lows[free], network.highs[free], network.integer[free]])
     by_column = compress(rows.variables, row, rows.coefficients, len(network.prices))
-    return Charges(network.prices, *by_column, penalty, follower, dependent, rival, least, limits)
+    return Charges(network.prices, *by_column, penalty, follower, rival, least, limits)
+
+
+def _groups(
+    network: SupplyNetwork, rows: Rows, charges: Charges, routes: Routes, lines: Lines, home: Ints, may_follow: Bools
+) -> Groups:
+    bounds, visit = upper_bounds(rows, network.lows, may_follow), row_of_entries(rows) - lines.first_load
+    fits = bounds.is_whole_row & (bounds.variable // network.cells == SETUP) & (charges.follower[bounds.row] >= 0)
+    shared, group = np.unique(charges.follower[bounds.row[fits]], return_inverse=True)
+    is_load = (visit >= 0) & (visit < len(lines.visits)) & (home[rows.variables] != NO_COLUMN)
+    group = np.append(visit[is_load], len(lines.visits) + group)
+    columns = np.append(rows.variables[is_load], bounds.variable[fits])
+    starts, columns, _ = compress(group, columns, np.ones(len(group)), len(lines.visits) + len(shared))
+    row = np.full(len(home), NO_COLUMN)
+    row[routes.column] = routes.row
+    prices = np.append(np.zeros(len(lines.visits)), network.prices[shared])
+    return Groups(starts, prices, home[columns], columns, row[columns])
