@@ -105,13 +105,19 @@ class Features:
 
     @property
     def anneals_levels(self) -> bool:
-        return self.lead == "levels" and not self.has_logic
+        return (self.lead == "levels" or (self.lead == "cuts" and self.has_levels)) and not self.has_logic
+
+    @property
+    def leads_with_netting(self) -> bool:
+        """On a small bill dual reoptimisation keeps up with it, unless there are lines or lot multiples."""
+        is_quicker = not self.is_small or bool(self._flat.lines) or not np.isin(self._flat.items.step, (0, 1)).all()
+        return self.anneals_levels and is_quicker and self._options.allows("annealing across levels")
 
     @property
     def leads_with_lp(self) -> bool:
         """Whether no quicker way to set the quantities suits it."""
         return (self.suits_one_lp or self.lead == "transfers") and not (
-            self.job_lines and self._options.allows("job sequencing")
+            self.leads_with_netting or (self.job_lines and self._options.allows("job sequencing"))
         )
 
     @property
@@ -134,6 +140,8 @@ class Features:
     @property
     def seconds_before_mip(self) -> float:
         """Good prices give better plans than HiGHS does, but its cuts may prove more in the end."""
+        if self.leads_with_netting:
+            return 0.5 + self.size / 3000
         if self.lead != "prices" or self.relaxation == LP or len(self._flat.decisions) <= FEW_INTEGERS:
             return 3.0 if self.lead == "prices" and self.only_setups_matter else 0.5
         return 12.0 if self.only_setups_matter or self.cells > 1000 else 6.0

@@ -101,12 +101,10 @@ GENERAL = (
            rounds=1, opening=0.15, on="first core"),
 
     # A bill of materials.
-    Method("annealing across levels", anneal_levels, lambda m: m.anneals_levels and not m.is_small,
-           rounds=2, opening=0.1, share=8, patience=8),
-    Method("annealing across levels", anneal_levels, lambda m: m.anneals_levels and m.is_small,
+    Method("annealing across levels", anneal_levels, lambda m: m.leads_with_netting,
+           rounds=2, opening=0.25, share=16, patience=10),
+    Method("annealing across levels", anneal_levels, lambda m: m.anneals_levels and not m.leads_with_netting,
            rounds=2, opening=0.1, share=8, patience=1),
-    Method("annealing across levels", anneal_levels, lambda m: m.lead == "cuts" and m.has_levels, gap_above(0.5),
-           rounds=2, opening=0.1, share=0),
     Method("supply paths", bound_levels, lambda m: m.lead == "levels", may_raise_bound,
            rounds=1, opening=0.1, share=3, on="first core"),
 
@@ -148,7 +146,7 @@ GENERAL = (
            rounds=1, share=2, in_parts=True),
     Method("fix and optimise", optimise_by_search, lambda m: m.has_sound_prices, has_both),
     Method("fix and optimise with HiGHS", optimise_by_mip, lambda m: m.suits_regions, has_plan,
-           wait=lambda m: 0.3 + (m.lead == "levels") * m.size / 1e4),
+           wait=lambda m: 0.3 + m.anneals_levels * m.size / 1e4),
 
     # Complete searches.
     Method("search", Portfolio.search_steps, lambda m: m.has_quick_nodes, has_root,
