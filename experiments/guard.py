@@ -18,7 +18,7 @@ from experiments.variants import VariantInstance
 
 NOISE = 5e-4
 """A change in cost or gap of less than this share of the cost is not counted."""
-UNSWITCHED = {"propagation", "warm start", "MRP", "partial MRP", "all setups"}
+UNSWITCHED = {"propagation", "warm start", "MRP", "all setups"}
 
 
 def instances(data: Path | None, seed: int) -> Iterator[tuple[Instance, float, float]]:

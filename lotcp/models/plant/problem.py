@@ -24,7 +24,6 @@ from lotcp.solving.infeasibility.conflict import why_infeasible
 from lotcp.solving.result import Plan
 
 logger = logging.getLogger("lotcp")
-PARTIAL_SHARES = (0.5, 0.0)
 
 
 class Plant(PlantFields, ComposedProblem):
@@ -81,15 +80,6 @@ class Plant(PlantFields, ComposedProblem):
             return broken[0]
         run.offer(plan, "MRP")
         return None
-
-    def offer_plain_plans(self, run: Run) -> None:
-        """Where stock must be kept up, making nothing is no plan. Serving few customers may be one."""
-        super().offer_plain_plans(run)
-        plant = self._arrays
-        may_serve_less = plant.floor.any() and (plant.may_be_late | plant.may_be_lost).any()
-        for share in PARTIAL_SHARES if may_serve_less and run.options.method != "mrp" else ():
-            if run.plan is None and not run.settled and not self.audit(plan := mrp_plan(plant, share=share)).broken:
-                run.offer(plan, "partial MRP")
 
     def lot_for_lot(self) -> Plan:
         return mrp_plan(self._arrays)

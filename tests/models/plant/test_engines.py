@@ -155,16 +155,6 @@ def test_netting_throws_away_what_expires_and_no_path_is_longer_than_a_life():
     assert np.median(gaps) < 0.1
 
 
-def test_a_plant_that_must_keep_stock_has_a_plan_where_mrp_and_making_nothing_both_fail():
-    uses = [{"resource": "line", "unit_time": 1}]
-    product = {"name": "a", "demand": [90] * 3, "backlog_cost": 1, "components": {"b": 1}, "uses": uses}
-    items = [product | {"holding_cost": 1, "min_inventory": 5}, {"name": "b", "holding_cost": 1}]
-    problem = lotcp.read({"model": "plant", "items": items, "resources": [{"name": "line", "capacity": 50}]})
-    result = lotcp.solve(problem, threads=1, node_limit=0)
-    assert result.plan_source == "partial MRP"
-    assert lotcp.check(problem, result.plan).feasible
-
-
 def test_a_quantity_that_comes_from_halving_is_not_taken_for_rounded():
     routes = [
         {"name": "x", "yield": 0.8, "by_products": {"b": 0.5}},

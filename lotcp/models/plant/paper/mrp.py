@@ -14,16 +14,13 @@ Gathering = Callable[[Floats, Ints], None]
 """Moves the lots of some routes to earlier periods, in the table of all lots."""
 
 
-def mrp_plan(
-    plant: PlantArrays, routes: Ints | None = None, gather: Gathering | None = None, share: float = 1.0
-) -> Plan:
+def mrp_plan(plant: PlantArrays, routes: Ints | None = None, gather: Gathering | None = None) -> Plan:
     """Each item takes one of `routes`, by default its first. The plan may break rules.
 
-    `gather` has each level's lots before they draw on their components. Of demand that may wait or be lost, only
-    `share` is planned.
+    `gather` has each level's lots before they draw on their components.
     """
     run = _MrpRun(plant, plant.first_route if routes is None else routes)
-    run.explode(gather, share)
+    run.explode(gather)
     if len(plant.parent):
         run.cut_to_components()
     return plan_of(plant, run.lots)
@@ -59,13 +56,13 @@ class _MrpRun:
         self._forced = np.stack([self._raised(routes, t, plant.min_production[:, t]) for t in range(plant.periods)], 1)
         self.lots = self._forced.copy()
 
-    def explode(self, gather: Gathering | None, share: float) -> None:
+    def explode(self, gather: Gathering | None) -> None:
         """Net the requirements from the products down. What is due within the lead time goes into the first lot."""
         plant, count = self._plant, len(self._plant.items)
         target = np.maximum(plant.floor, plant.safety_stock)
         supply = plant.receipts + plant.arrivals(self._forced)
         supply[:, 0] += plant.opening
-        gross = plant.demand * np.where(plant.may_be_late | plant.may_be_lost, share, 1.0)
+        gross = plant.demand.copy()
         for depth, items in enumerate(self._levels):
             routes, rows = self._chosen[items], np.arange(len(items))
             net = np.cumsum(gross[items] - supply[items], axis=1) + target[items]
