@@ -33,8 +33,9 @@ def without_big_m(flat: FlatModel) -> Ints:
 
 
 def suits_lp_bounds(flat: FlatModel) -> bool:
-    """A user's own code is left to see the bounds that the user gave."""
-    return len(flat.rows.variables) + len(flat.lows) <= MOST_ENTRIES and not (flat.rules or flat.watches_amounts)
+    """A user's own code is left to see the bounds that the user gave. A line's flows stall the simplex method."""
+    most = MOST_ENTRIES / (10 if flat.lines else 1)
+    return len(flat.rows.variables) + len(flat.lows) <= most and not (flat.rules or flat.watches_amounts)
 
 
 def affordable_highs(flat: FlatModel, cost: float, run: Run) -> Floats:
