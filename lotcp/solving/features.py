@@ -40,6 +40,8 @@ MOST_SUBSET_ROWS, ITEMS_PER_ROW = 30, 100
 MOST_LP_ROWS = 2500
 """Up to this the facility-location LP is quicker than a first-order master, and exact."""
 FEW_INTEGERS, MOST_SIMPLEX_ENTRIES = 300, 20_000
+QUICK_LINE_SIZE = 20_000
+"""Beyond this size HiGHS spends many seconds at the root of a model with lines, and gains nothing."""
 MOST_TRIVIAL_SIZE = 3_000_000
 MOST_LP_CELLS = 30_000
 """Beyond this many items times periods, no method solves the whole LP."""
@@ -142,6 +144,8 @@ class Features:
         """Good prices give better plans than HiGHS does, but its cuts may prove more in the end."""
         if self.leads_with_netting:
             return 0.5 + self.size / 3000
+        if self._flat.lines:
+            return max(0.5, (self.size / QUICK_LINE_SIZE) ** 2)
         if self.lead != "prices" or self.relaxation == LP or len(self._flat.decisions) <= FEW_INTEGERS:
             return 3.0 if self.lead == "prices" and self.only_setups_matter else 0.5
         return 12.0 if self.only_setups_matter or self.cells > 1000 else 6.0

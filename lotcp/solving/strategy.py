@@ -96,7 +96,7 @@ GENERAL = (
            rounds=ALL, opening=1, on="first core"),
     Method("lot for lot", once(lambda p: offer_trivial_plans(p.task.incumbent)), lambda m: m.suits_trivial_plans,
            lacks_plan, rounds=1, on="first core"),
-    Method("job sequencing", sequence_jobs, lambda m: m.job_lines, rounds=5, opening=0.65, share=2),
+    Method("job sequencing", sequence_jobs, lambda m: m.job_lines, rounds=40, opening=0.5, share=2),
     Method("first plan", first_plan, lambda m: m.starts_slowly and m.lead != "transfers", lacks_plan,
            rounds=1, opening=0.15, on="first core"),
 

@@ -14,7 +14,7 @@ from lotcp.engine.random_stream import Stream, below, uniform
 WORK, DUE, HOLDING = range(3)
 NOW, TRIAL, BEST = range(3)
 START, HELD = range(2)
-FARTHEST = 40
+FARTHEST = 80
 """In places."""
 
 
@@ -89,20 +89,22 @@ def _run_end(order: Ints, place: int, side: int) -> int:
 
 
 @inner_kernel
-def _stretches(order: Ints, stream: Stream) -> tuple[int, int, int, int]:
+def _stretches(order: Ints, low: int, high: int, stream: Stream) -> tuple[int, int, int, int]:
     """Part of a run, a run or a few runs; and a gap or a run on one side, for which they are exchanged."""
-    side, far, luck = 2 * below(stream, 2) - 1, 1 + below(stream, len(order) - 2), uniform(stream)
-    near = _run_end(order, far, side)
+    side, far, luck = 2 * below(stream, 2) - 1, low + below(stream, high - low), uniform(stream)
+    near = _run_end(order, far, side) if uniform(stream) < 0.85 else far
     for more in range(0 if luck < 0.25 else 1 if luck < 0.7 else 2 + below(stream, 3)):
         far = _run_end(order, min(max(far - side * (more > 0), 0), len(order) - 1), -side)
     target, luck = (
-        min(max(near + side * (1 + int(FARTHEST * uniform(stream) ** 2)), 0), len(order) - 1),
+        min(max(near + side * (1 + int(FARTHEST * uniform(stream) ** 3)), 0), len(order) - 1),
         uniform(stream),
     )
     if luck < 0.25:
         target = near
-        while 0 < target < len(order) - 1 and order[target + side] != order[near]:
-            target += side
+        for more in range(1 + below(stream, 3)):
+            target = _run_end(order, min(max(target + side * (more > 0), 0), len(order) - 1), side)
+            while 0 < target < len(order) - 1 and order[target + side] != order[near]:
+                target += side
     elif luck < 0.9:
         target = _run_end(order, target, side)
     inner = _run_end(order, target, -side) if luck > 0.8 else near + side
@@ -112,8 +114,8 @@ def _stretches(order: Ints, stream: Stream) -> tuple[int, int, int, int]:
 
 
 @bare_kernel
-def try_moves(jobs: Jobs, temperature: float, count: int, best: float, stream: Stream) -> float:
-    """Returns the cost of the best order."""
+def try_moves(jobs: Jobs, low: int, high: int, temperature: float, count: int, best: float, stream: Stream) -> float:
+    """Within the places from `low` up to `high`. Returns the cost of the best order that fits the line."""
     order, cost, old, size = jobs.order[NOW], jobs.cost, jobs.sums[NOW], jobs.order.shape[1] - 1
     total = 0.0
     for place in range(size):
@@ -122,12 +124,12 @@ def try_moves(jobs: Jobs, temperature: float, count: int, best: float, stream: S
             jobs.latest[place + 1, item] = jobs.latest[place, item] + (item == order[place])
     _keep(jobs, 0, 0, size, _schedule(jobs, 0, 0, size, size, math.inf)[1])
     for turn in range(count + 1):
-        if total + old[0, HELD] < best - 1e-9:
+        if total + old[0, HELD] < best - 1e-9 and old[0, START] > -1e-9:
             best = total + old[0, HELD]
             for place in range(size + 1):
                 jobs.order[BEST, place] = order[place]
-        first, left, right, end = _stretches(order, stream)
-        if turn == count or not 0 < first < left <= right < end <= size:
+        first, left, right, end = _stretches(order, low, high, stream)
+        if turn == count or not low <= first < left <= right < end <= high:
             continue
         before, a, b, c, d, after = (
             order[first - 1],

@@ -10,7 +10,7 @@ from lotcp.modelling.records import Line
 from lotcp.propagators.rows import row_of_entries
 from lotcp.solving.backends.program import Program
 from lotcp.solving.primal.local_search.decisions.layout import Layout, matrix_of
-from lotcp.solving.primal.local_search.decisions.sequences import moves
+from lotcp.solving.primal.local_search.decisions.sequences import edits
 from lotcp.solving.primal.local_search.decisions.sequences.runs import BITS, NONE, SPARE_RUNS, Runs
 
 
@@ -46,17 +46,17 @@ class Sequences:
         runs = Runs(by_line, np.repeat(np.arange(len(sizes)), sizes), distance, lists[0], lists[1], periods)
 
         variables = np.full((len(item), 3), NONE)
-        variables[layout.integers, moves.DECISION] = np.arange(len(layout.integers))
-        variables[:, moves.FIXED_AT] = program.low > 0
-        variables[state[:, :-1], moves.CELL] = variables[entry, moves.CELL] = np.arange(entry.size).reshape(entry.shape)
+        variables[layout.integers, edits.DECISION] = np.arange(len(layout.integers))
+        variables[:, edits.FIXED_AT] = program.low > 0
+        variables[state[:, :-1], edits.CELL] = variables[entry, edits.CELL] = np.arange(entry.size).reshape(entry.shape)
         states = np.concatenate([first + line.lots.state for first, line in zip(self._firsts, self._own, strict=True)])
         self.setups = np.vstack([line.lots.setups for line in self._own])
-        cells, waiting = states[:, None] * periods + np.arange(periods), variables[self.setups, moves.DECISION]
+        cells, waiting = states[:, None] * periods + np.arange(periods), variables[self.setups, edits.DECISION]
         setups = matrix_of(cells[waiting >= 0], waiting[waiting >= 0], np.ones((waiting >= 0).sum()), entry.size)
         sized = np.zeros(len(layout.lp.cost))
         sized[: len(layout.reals)] = typical[layout.reals] / layout.units
         relations = _relations(flat, states, np.vstack([line.lots.counts for line in self._own]), item, runs.line_of)
-        self.lines = moves.Lines(
+        self.lines = edits.Lines(
             runs,
             state,
             entry,
@@ -69,10 +69,10 @@ class Sequences:
             new_vector(len(item)),
         )
         self.cells = entry.size
-        kinds, edits = np.arange(moves.KINDS), np.arange(moves.KINDS) // 8
-        self.suits = (kinds & moves.TAKES_LEVELS == 0) | (flat.bill is not None)
+        kinds = np.arange(edits.KINDS)
+        self.suits = (kinds & edits.TAKES_LEVELS == 0) | (flat.bill is not None)
         """By kind of move."""
-        self.suits &= ~np.isin(edits, (moves.SEND, moves.TRADE)) | bool(len(relations[0].indices))
+        self.suits &= ~np.isin(kinds // 8, (edits.SEND, edits.TRADE)) | bool(len(relations[0].indices))
 
     def start(self, given: Floats, values: Floats) -> None:
         """From a plan, or else with the visits that the setups in `values` need. Writes the lines' Booleans there."""
