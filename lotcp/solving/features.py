@@ -40,7 +40,7 @@ MOST_SUBSET_ROWS, ITEMS_PER_ROW = 30, 100
 MOST_LP_ROWS = 2500
 """Up to this the facility-location LP is quicker than a first-order master, and exact."""
 FEW_INTEGERS, MOST_SIMPLEX_ENTRIES = 300, 20_000
-QUICK_LINE_SIZE = 20_000
+QUICK_LINE_SIZE = 10_000
 """Beyond this size HiGHS spends many seconds at the root of a model with lines, and gains nothing."""
 MOST_TRIVIAL_SIZE = 3_000_000
 MOST_LP_CELLS = 30_000
