@@ -33,12 +33,14 @@ MIX = {
     moves.LEADING_USERS: 1.0,
 }
 REROUTE_SHARE, RESEQUENCE_SHARE = 3.0, 1.0
+MOST_RESIZING = 2.5
+"""Under dear rows the lots' sizes matter more, and up to so many times more moves go to them."""
 JOINT_SHARE, JOINT_TEMPERATURE, VISIT_TEMPERATURE = 0.5, 2.0, 0.4
 """Joint moves: how many items they move for each ordinary move, and how much hotter they are for a setup or a visit."""
 
-HOT, COLD = 0.5, 0.02
+HOT, COLD = 0.5, 0.015
 """Temperatures, as shares of a setup's cost."""
-SOFT, STIFF, RIGID = 0.5, 100.0, 1e9
+SOFT, STIFF, RIGID = 0.5, 200.0, 1e9
 """The rows' stiffness at those temperatures, and in a last descent."""
 
 MOST_HARDENING = 60
@@ -103,7 +105,8 @@ class Annealing:
     def cool(self, progress: Iterable[float], start: float) -> Iterator[None]:
         """A sweep at each stage of `progress`, which ends at 1. It starts from this share of the full temperature."""
         for share in progress:
-            self.penalties.stiffen(SOFT * (STIFF / SOFT) ** share)
+            # Stiff rows jam the setups, so they stay soft for long.
+            self.penalties.stiffen(SOFT * (STIFF / SOFT) ** (share**2))
             yield from self._sweep((start * HOT) ** (1 - share) * COLD**share, self._any_cells())
             self.penalties.move_multipliers()
             self._dearness = np.maximum(self._setup_prices() / self._unpriced, 1.0)
@@ -151,6 +154,7 @@ class Annealing:
         return np.append(near, rng.integers(cells, size=1 + len(near) // 3))
 
     def _sweep(self, temperature: float, places: Ints) -> Iterator[None]:
+        self._mix[moves.RESIZE] = MIX[moves.RESIZE] * min(np.sqrt(self._dearness.mean()), MOST_RESIZING)
         rng, groups, shares = self._rng, self.tables.groups, np.cumsum(list(self._mix.values()))
         by_cell = np.repeat(self._scale * self._dearness, self._periods)
         for cells in np.array_split(places, 1 + len(places) // LONGEST_BATCH):

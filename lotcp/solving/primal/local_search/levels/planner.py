@@ -89,29 +89,35 @@ class Planner:
             yield from annealing.harden(descents=0, haste=3)
             self._finish_round()
             yield
-        sweeps, pace = min(FIRST_SWEEPS * GROWTH ** min(self.rounds - 1, 30), MOST_SWEEPS), 0.0
+        sweeps, pace, ending = min(FIRST_SWEEPS * GROWTH ** min(self.rounds - 1, 30), MOST_SWEEPS), 0.0, 0.0
         for turn in itertools.count():
             best, began, before = None if turn % 2 else incumbent.values, run.clock(), annealing.work
             if best is not None:
                 annealing.resume(network.columns_of(best))
             else:
                 annealing.start(everywhere if self.guide is None else self.guide > self._rng.uniform(0.3, 0.6))
-            yield from annealing.cool(self._progress(int(sweeps), pace), 1.0 if best is None else RESTART_TEMPERATURE)
-            cooling = annealing.work - before
+            progress = self._progress(int(sweeps), pace, ending)
+            yield from annealing.cool(progress, 1.0 if best is None else RESTART_TEMPERATURE)
+            cooling, cooled = annealing.work - before, run.clock()
             if len(annealing.penalties.broken()) and sweeps > LP_WORK:
                 self._solve_quantities()
             yield from annealing.harden(descents=1 + (sweeps > 10))
             self._finish_round()
+            ending = run.clock() - cooled
             # Where the rows take long to harden, short runs are not worth their while.
             sweeps *= max((annealing.work - before) / cooling - 1, 1.0)
             sweeps, pace = min(GROWTH * sweeps, MOST_SWEEPS), (run.clock() - began) / sweeps
             yield
 
-    def _progress(self, sweeps: int, pace: float) -> Iterator[float]:
-        """A run ends in time, and takes all of that if there is too little for the next. `pace` is a sweep's time."""
+    def _progress(self, sweeps: int, pace: float, ending: float) -> Iterator[float]:
+        """A run ends in time, and takes all of that if there is too little for the next.
+
+        `pace` and `ending` are the times that a sweep, and the hardening, have lately taken.
+        """
         run, share, sweep = self._task.run, 0.0, 0
         began = run.clock()
-        seconds = max(COOLING_SHARE * (run.options.horizon - began), 1e-9)
+        left = run.options.horizon - began
+        seconds = max(COOLING_SHARE * left - ending, left / 2, 1e-9)
         is_last = seconds < LAST_RUN * sweeps * pace
         while share < 1:
             share = min(max(sweep / (sweeps - 1) / (LAST_RUN if is_last else 1), (run.clock() - began) / seconds), 1.0)
