@@ -69,3 +69,17 @@ def test_a_plant_that_must_keep_stock_has_a_plan_where_mrp_and_making_nothing_bo
     result = lotcp.solve(problem, threads=1, work_limit=0.3, without=OTHERS)
     assert result.plan_source == NAME
     assert lotcp.check(problem, result.plan).feasible
+
+
+def test_penalties_stay_finite_on_rows_that_never_hold():
+    uses = [{"resource": "line", "unit_time": 1, "setup_time": 5}]
+    product = {"demand": [10] * 6, "holding_cost": 1, "setup_cost": 1, "components": {"part": 1}, "uses": uses}
+    items = [*({"name": name} | product for name in "abcd"), {"name": "part", "holding_cost": 1}]
+    resources = [{"name": "line", "capacity": [90, 35, 35, 35, 35, 35]}]
+    task = task_from(lotcp.read({"model": "plant", "items": items, "resources": resources}).compose().model)
+    annealing = Annealing(network := supply_network(task), np.random.default_rng(0))
+    annealing.start(np.ones(network.demand.shape, bool))
+    for _ in annealing.cool(np.linspace(0, 1, 100), 1.0):
+        pass
+    assert len(annealing.penalties.broken())
+    assert annealing.penalties.multipliers.max() < 1e9

@@ -43,7 +43,9 @@ HOT, COLD = 0.5, 0.015
 SOFT, STIFF, RIGID = 0.5, 200.0, 1e9
 """The rows' stiffness at those temperatures, and in a last descent."""
 
-MOST_HARDENING = 60
+MOST_DEARNESS = 50.0
+"""Dearer setups stiffen their rows, whose multipliers then rise faster. A row that never holds would run away."""
+MOST_HARDENING = 100
 LEAST_SWEEP, LONGEST_BATCH = 600, 12_000
 LONGEST_CHAIN = 3
 """Of followers that need other followers."""
@@ -109,7 +111,7 @@ class Annealing:
             self.penalties.stiffen(SOFT * (STIFF / SOFT) ** (share**2))
             yield from self._sweep((start * HOT) ** (1 - share) * COLD**share, self._any_cells())
             self.penalties.move_multipliers()
-            self._dearness = np.maximum(self._setup_prices() / self._unpriced, 1.0)
+            self._dearness = np.clip(self._setup_prices() / self._unpriced, 1.0, MOST_DEARNESS)
             self.penalties.reweigh(self._dearness)
 
     def harden(self, descents: int, haste: int = 1) -> Iterator[None]:

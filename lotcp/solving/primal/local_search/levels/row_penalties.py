@@ -16,6 +16,8 @@ ACCELERATION, MOST_ACCELERATION = 1.1, 50.0
 """A multiplier moves faster for as long as it keeps going one way."""
 PRESSURE, STIFFENING = 0.2, 1.5
 """Each time that a row is pressed, its multiplier grows by this share and its stiffness by this factor."""
+SPREADING = 1.15
+"""The factor on all rows' stiffness then, or a small excess would only move from one to the next."""
 FADING = 0.9
 """A row against a shortage or a fault never has room to spare. This is what a sweep without one leaves of its price."""
 DEARNESS_POWER = 1.5
@@ -82,3 +84,4 @@ class RowPenalties:
     def press(self, rows: Ints, haste: int) -> None:
         self.multipliers[rows] += PRESSURE * (self.multipliers[rows] + self._notch[rows])
         self._table[rows, STIFFNESS] *= STIFFENING**haste
+        self._table[:, STIFFNESS] *= SPREADING
