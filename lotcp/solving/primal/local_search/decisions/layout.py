@@ -152,7 +152,7 @@ def lay_out(
     table[:, HEAT] = np.sqrt(np.clip(np.where(fees > 0, fees / usual, 1.0), 0.1, 10))
     leader, controller = _control(table[:, LEAN], member_row, member, member_weight, sides, target, len(cost))
     controller[first_logical:] = NONE
-    controller[is_sequenced[integers][controller]] = NONE
+    controller[np.isin(controller, np.flatnonzero(is_sequenced[integers]))] = NONE
     bounding, led = np.flatnonzero(target >= 0), np.flatnonzero(controller >= 0)
     decisions = Decisions(
         table,
