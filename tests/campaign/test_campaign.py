@@ -35,6 +35,10 @@ def test_lots_without_a_limit_and_round_off_in_a_cost_of_nothing(seed):
     assert faults_of(seed) == []
 
 
+def test_annealing_on_a_model_with_no_decision_left():
+    assert faults_of(720926) == []
+
+
 def test_a_huge_item_does_not_blur_the_small_ones_of_a_foundry():
     assert faults_of(3637) == []
 
