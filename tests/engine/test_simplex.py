@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from lotcp.engine.jit import bare_kernel
-from lotcp.engine.simplex import dual
+from lotcp.engine.simplex import dual, tableau
 from lotcp.solving.backends.highs_lp import LinearProgram
 from lotcp.solving.backends.program import ProgramBuilder
 from lotcp.solving.primal.local_search.decisions.layout import matrix_of
@@ -35,22 +35,22 @@ def solved(matrix, cost, bounds):
         matrix_of(*pair, whole[rows, columns], count)
         for pair, count in (((columns, rows), whole.shape[1]), ((rows, columns), len(whole)))
     )
-    lp = dual.new_lp(by_column, by_row, np.append(cost, np.zeros(len(matrix))))
-    dual.fields(lp)[[dual.LOW, dual.HIGH]] = bounds
-    dual.refactorise(lp)
+    lp = tableau.new_lp(by_column, by_row, np.append(cost, np.zeros(len(matrix))))
+    tableau.fields(lp)[[tableau.LOW, tableau.HIGH]] = bounds
+    tableau.refactorise(lp)
     while dual.advance(lp, 10**6) == dual.UNFINISHED:
-        dual.refactorise(lp)
+        tableau.refactorise(lp)
     return lp
 
 
 @bare_kernel
 def trial(lp, column, value, cutoff, is_kept):
-    dual.set_bounds(lp, column, value, value)
-    objective = lp.state[dual.OBJECTIVE] if dual.reoptimise(lp, cutoff, 300) == dual.SOLVED else math.inf
+    tableau.set_bounds(lp, column, value, value)
+    objective = lp.state[tableau.OBJECTIVE] if dual.reoptimise(lp, cutoff, 300) == dual.SOLVED else math.inf
     if is_kept and objective < math.inf:
-        dual.keep(lp)
+        tableau.keep(lp)
     else:
-        dual.take_back(lp)
+        tableau.take_back(lp)
     return objective
 
 
@@ -58,11 +58,11 @@ def trial(lp, column, value, cutoff, is_kept):
 def test_trials_agree_with_highs_whether_they_are_kept_or_taken_back(seed):
     rng, matrix, cost, bounds = drawn(seed)
     lp = solved(matrix, cost, bounds)
-    assert lp.state[dual.OBJECTIVE] == pytest.approx(by_highs(matrix, cost, bounds))
+    assert lp.state[tableau.OBJECTIVE] == pytest.approx(by_highs(matrix, cost, bounds))
     for turn in range(25):
         changed, column, before = bounds.copy(), int(rng.integers(len(cost))), lp.state.copy()
         changed[:, column] = value = rng.uniform(2, 8)
-        optimum, cutoff, is_kept = by_highs(matrix, cost, changed), lp.state[dual.OBJECTIVE] + 3, turn % 3 == 0
+        optimum, cutoff, is_kept = by_highs(matrix, cost, changed), lp.state[tableau.OBJECTIVE] + 3, turn % 3 == 0
         found = trial(lp, column, value, cutoff, is_kept)
         assert found == pytest.approx(optimum if optimum <= cutoff else math.inf)
         if is_kept and found < math.inf:
@@ -70,7 +70,7 @@ def test_trials_agree_with_highs_whether_they_are_kept_or_taken_back(seed):
         else:
             assert np.array_equal(lp.state, before)
         if turn == 12:
-            dual.refactorise(lp)
+            tableau.refactorise(lp)
             assert dual.advance(lp, 10**6) == dual.SOLVED
 
 
@@ -79,7 +79,7 @@ def test_a_basis_with_dependent_columns_is_mended():
     matrix[:, 1], cost[1] = matrix[:, 0], cost[0]
     bounds[:, len(cost) :] += [[-50], [50]]
     lp = solved(matrix, cost, bounds)
-    dual.fields(lp)[dual.BASIC, : len(matrix)] = np.arange(len(matrix))
-    dual.refactorise(lp)
+    tableau.fields(lp)[tableau.BASIC, : len(matrix)] = np.arange(len(matrix))
+    tableau.refactorise(lp)
     assert dual.advance(lp, 10**7) == dual.SOLVED
-    assert lp.state[dual.OBJECTIVE] == pytest.approx(by_highs(matrix, cost, bounds))
+    assert lp.state[tableau.OBJECTIVE] == pytest.approx(by_highs(matrix, cost, bounds))

@@ -6,7 +6,7 @@ import numpy as np
 
 from lotcp.engine.arrays import Floats, Ints
 from lotcp.engine.scheduler import Steps
-from lotcp.engine.simplex import dual
+from lotcp.engine.simplex import tableau
 from lotcp.solving.portfolio import Portfolio
 from lotcp.solving.primal.local_search.decisions.elastic_lp import HARD, STEP_WORK, ElasticLp
 from lotcp.solving.primal.local_search.decisions.mix import Mix
@@ -80,7 +80,7 @@ class Annealing:
         lp.move.most_pivots[0], expected, uphill, due = HEATED_PIVOTS if heat else MOST_PIVOTS, 0.0, 0.0, 0.0
         while (done := max((not is_last) * (lp.work - first_work) / work, (run.clock() - began) / seconds)) < 1:
             for _ in mix.turn(focus, temperature / (20 if done > 0.97 else 1), min(STEP_WORK, work / 60), heat > 0):
-                yield from lp.solve() if dual.is_worn(lp.lp) else ()
+                yield from lp.solve() if tableau.is_worn(lp.lp) else ()
                 yield lp.offer(self.source, may_wait=True) + lp.spent()
             hot = max(HOT * heat * min(work / mix.move_work / choices / FULL_SWEEPS, 1.0), COLD)
             expected, uphill = expected + hot * (COLD / hot) ** done * mix.leading[PRICED], uphill + mix.leading[UPHILL]

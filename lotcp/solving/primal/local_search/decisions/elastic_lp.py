@@ -8,7 +8,7 @@ import numpy as np
 from lotcp.engine.arrays import Bools, Floats, Ints
 from lotcp.engine.random_stream import new_stream
 from lotcp.engine.scheduler import Steps
-from lotcp.engine.simplex import dual
+from lotcp.engine.simplex import dual, tableau
 from lotcp.modelling.flat import FlatModel, with_bounds
 from lotcp.propagators.items import PRODUCTION, block
 from lotcp.solving.backends.physical_program import PhysicalProgram
@@ -34,7 +34,7 @@ EQUATION_PENALTY, HARD = 10.0, 3000.0
 RISE, FALL, MOST_PRESSURE = 1.3, 0.998, 1e4
 CHECK_WORK, PATIENCE = 1000.0, 25
 """What the check of a small plan takes, and how many times its work passes between two checks."""
-BROKEN = 10 * dual.PRIMAL_TOLERANCE
+BROKEN = 10 * tableau.PRIMAL_TOLERANCE
 
 
 class ElasticLp:
@@ -88,7 +88,7 @@ class ElasticLp:
 
     @property
     def work(self) -> float:
-        return self.lp.counts.item(dual.WORK) / VISITS
+        return self.lp.counts.item(tableau.WORK) / VISITS
 
     @property
     def penalised_cost(self) -> float:
@@ -98,7 +98,7 @@ class ElasticLp:
     @property
     def dearest_row(self) -> float:
         """The penalty at which the rows that hold would begin to break."""
-        prices = self.lp.cost[self._slacks] - dual.fields(self.lp)[dual.REDUCED, self._slacks]
+        prices = self.lp.cost[self._slacks] - tableau.fields(self.lp)[tableau.REDUCED, self._slacks]
         return float((prices / self._penalties).max(initial=0.0))
 
     def start(self, given: Floats | None, least_setup: float = 0.5, is_far: bool = False) -> Steps:
@@ -113,7 +113,7 @@ class ElasticLp:
         table[:, VALUE] = np.clip(values[self._layout.integers], table[:, LEAST], table[:, MOST])
         self._hold_counts(False)
         self.penalise(HARD)
-        if len(self.lp.updates.latest) > max(COLD_ROWS, len(self.lp.cost) / WIDE) and (self._is_cold or is_far):
+        if len(self.lp.duals.values) > max(COLD_ROWS, len(self.lp.cost) / WIDE) and (self._is_cold or is_far):
             yield self._solve_by_highs()
         self._is_cold = False
         yield from self.solve()
@@ -129,10 +129,10 @@ class ElasticLp:
         self.lp.cost[self._slacks] = factor * self._pressure * self._penalties
 
     def solve(self) -> Steps:
-        dual.refactorise(self.lp)
-        while (status := dual.advance(self.lp, int(VISITS * STEP_WORK))) == dual.UNFINISHED or dual.is_worn(self.lp):
-            if dual.is_worn(self.lp):
-                dual.refactorise(self.lp)
+        tableau.refactorise(self.lp)
+        while (status := dual.advance(self.lp, int(VISITS * STEP_WORK))) == dual.UNFINISHED or tableau.is_worn(self.lp):
+            if tableau.is_worn(self.lp):
+                tableau.refactorise(self.lp)
             yield self.spent()
         self._is_solved = status == dual.SOLVED
         yield self.spent()
@@ -164,12 +164,12 @@ class ElasticLp:
 
     def spent(self) -> float:
         """The work since the last call."""
-        before, self._counted = self._counted, self.lp.counts.item(dual.WORK)
+        before, self._counted = self._counted, self.lp.counts.item(tableau.WORK)
         return 50 + (self._counted - before) / VISITS
 
     @property
     def _values(self) -> Floats:
-        return dual.fields(self.lp)[dual.VALUE]
+        return tableau.fields(self.lp)[tableau.VALUE]
 
     def _plan(self) -> Floats | None:
         layout, values = self._layout, self._values
@@ -190,8 +190,8 @@ class ElasticLp:
     def _round(self, columns: Ints, work: float) -> Steps:
         """Those nearest to whole go first, a few at a time, as others come off whole values on the way."""
         units, is_left = self._layout.units[columns], np.ones(len(columns), bool)
-        until = self.lp.counts[dual.WORK] + VISITS * work
-        while self.lp.counts[dual.WORK] < until:
+        until = self.lp.counts[tableau.WORK] + VISITS * work
+        while self.lp.counts[tableau.WORK] < until:
             distance = np.abs((self._values[columns] * units + 0.5) % 1 - 0.5)
             if not len(batch := np.flatnonzero((distance > steps.SLACK) & is_left)):
                 return
@@ -199,18 +199,22 @@ class ElasticLp:
             is_tried = np.zeros(len(batch), bool)
             steps.round_columns(self.lp, columns[batch], units[batch], is_tried)
             is_left[batch] = ~is_tried
-            yield from self.solve() if dual.is_worn(self.lp) else [self.spent()]
+            yield from self.solve() if tableau.is_worn(self.lp) else [self.spent()]
 
     def _solve_by_highs(self) -> float:
         from lotcp.solving.backends.highs_lp import LinearProgram  # HiGHS takes a while to load.
 
-        rows, state, count = self.lp.rows, dual.fields(self.lp), len(self.lp.updates.latest)
-        size, low, high = len(self.lp.cost) - count, state[dual.LOW].copy(), state[dual.HIGH].copy()
+        rows, state, count = self.lp.rows, tableau.fields(self.lp), len(self.lp.duals.values)
+        size, low, high = len(self.lp.cost) - count, state[tableau.LOW].copy(), state[tableau.HIGH].copy()
         matrix = rows.starts - np.arange(count + 1), rows.indices[rows.indices < size], rows.values[rows.indices < size]
         columns = self.lp.cost[:size], low[:size], high[:size], np.zeros(size, bool)
         highs = LinearProgram(Program(*columns, *matrix, low[size:], high[size:]))
         if highs.solve(self._task.run, must_refute=False) == "optimal":
-            state[dual.BASIC, :count], state[dual.EDGE], state[dual.VALUE, :size] = highs.basis, 1.0, highs.values
+            state[tableau.BASIC, :count], state[tableau.EDGE], state[tableau.VALUE, :size] = (
+                highs.basis,
+                1.0,
+                highs.values,
+            )
         return 5 * len(rows.values) + 50 * highs.iterations
 
 

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lotcp.engine.arrays import Bools, Floats, Ints
-from lotcp.engine.simplex.dual import Lp, new_lp
 from lotcp.engine.simplex.factors import Matrix
+from lotcp.engine.simplex.tableau import Lp, new_lp
 from lotcp.engine.sparse import compress
 from lotcp.solving.backends.program import Program
 

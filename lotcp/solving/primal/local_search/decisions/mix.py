@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from lotcp.engine.arrays import Floats, Ints
-from lotcp.engine.simplex import dual
+from lotcp.engine.simplex import tableau
 from lotcp.solving.primal.local_search.decisions import moves
 from lotcp.solving.primal.local_search.decisions.elastic_lp import VISITS, ElasticLp
 from lotcp.solving.primal.local_search.decisions.sequences.moves import try_sequence_moves
@@ -41,10 +41,10 @@ class Mix:
         if lp.sequences:
             kernels.append((try_sequence_moves, lp.sequences.lines, SEQUENCES))
             shares[SEQUENCES] *= max(1.0, is_heated * SEQUENCE_ODDS * shares[SINGLE].sum() / shares[SEQUENCES].sum())
-        visits = max(VISITS * work, 3 * dual.restart_work(lp.lp)) * shares / shares.sum()
+        visits = max(VISITS * work, 3 * tableau.restart_work(lp.lp)) * shares / shares.sum()
         for kernel, choices, kinds in kernels:
-            until, odds = lp.lp.counts[dual.WORK] + int(visits[kinds].sum()), (shares / costs)[kinds].cumsum()
-            while lp.lp.counts[dual.WORK] < until:
+            until, odds = lp.lp.counts[tableau.WORK] + int(visits[kinds].sum()), (shares / costs)[kinds].cumsum()
+            while lp.lp.counts[tableau.WORK] < until:
                 kernel(lp.decisions, lp.lp, lp.move, choices, odds, temperature, until, self._latest[kinds])
                 yield
         tally[:] = MEMORY * tally + self._latest

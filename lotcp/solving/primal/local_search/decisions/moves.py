@@ -9,8 +9,8 @@ import numpy as np
 from lotcp.engine.arrays import Floats, Ints
 from lotcp.engine.jit import bare_kernel, inner_kernel
 from lotcp.engine.random_stream import below, uniform
-from lotcp.engine.simplex import dual
-from lotcp.engine.simplex.dual import WORK, Lp
+from lotcp.engine.simplex import tableau
+from lotcp.engine.simplex.tableau import WORK, Lp
 from lotcp.solving.primal.local_search.decisions.layout import HEAT, LEAN, NONE, Decisions
 from lotcp.solving.primal.local_search.decisions.steps import (
     SLACK,
@@ -116,7 +116,7 @@ def try_moves(
 
     Each move begins at a decision in `focus`. `odds` are running totals by kind of move, and `tally` is by kind too.
     """
-    while lp.counts[WORK] < until and not dual.is_worn(lp):
+    while lp.counts[WORK] < until and not tableau.is_worn(lp):
         k, kind, began = focus[below(move.stream, len(focus))], drawn_kind(odds, move.stream), lp.counts[WORK]
         for _ in range(20):
             if not can_step(d, move, k, 1.0 if kind & 2 else -1.0):

@@ -12,8 +12,8 @@ import numpy as np
 from lotcp.engine.arrays import Bools, Floats, Ints
 from lotcp.engine.jit import bare_kernel, inner_kernel
 from lotcp.engine.random_stream import Stream, below, uniform
-from lotcp.engine.simplex import dual
-from lotcp.engine.simplex.dual import OBJECTIVE, SOLVED, WIDTH, WORK, Lp
+from lotcp.engine.simplex import dual, tableau
+from lotcp.engine.simplex.tableau import OBJECTIVE, WIDTH, WORK, Lp
 from lotcp.solving.primal.local_search.decisions.layout import (
     ACTIVITY,
     COST,
@@ -140,8 +140,8 @@ def _bound(d: Decisions, lp: Lp, column: int) -> int:
         low = max(low, d.sides[row, LOW] - d.sides[row, ACTIVITY])
         high = min(high, d.sides[row, HIGH] - d.sides[row, ACTIVITY])
     crosses, low = low > high + SLACK, low if low < high - 1e-11 else high
-    if abs(low - lp.state[at + dual.LOW]) + abs(high - lp.state[at + dual.HIGH]) > 1e-11:
-        dual.set_bounds(lp, column, low, high)
+    if abs(low - lp.state[at + tableau.LOW]) + abs(high - lp.state[at + tableau.HIGH]) > 1e-11:
+        tableau.set_bounds(lp, column, low, high)
     return int(crosses)
 
 
@@ -165,7 +165,7 @@ def bound_all(d: Decisions, lp: Lp, move: Move) -> None:
             _add(d, k, d.table[k, LEAN])
     for column in range(len(d.own_bounds)):
         _bound(d, lp, column)
-        dual.keep(lp)
+        tableau.keep(lp)
 
 
 @inner_kernel
@@ -180,7 +180,7 @@ def _price(d: Decisions, lp: Lp, move: Move, allowed: float) -> float:
             if column != NONE:
                 crossings += _bound(d, lp, column)
             lp.counts[WORK] += 25
-    if crossings or dual.reoptimise(lp, before + allowed - change, move.most_pivots[0]) != SOLVED:
+    if crossings or dual.reoptimise(lp, before + allowed - change, move.most_pivots[0]) != dual.SOLVED:
         return math.inf
     return change + lp.state[OBJECTIVE] - before
 
@@ -195,9 +195,9 @@ def _end(d: Decisions, lp: Lp, move: Move, is_kept: bool) -> None:
     lp.counts[WORK] += 100 + 30 * move.changed[-1]
     move.changed[-1] = 0
     if is_kept:
-        dual.keep(lp)
+        tableau.keep(lp)
     else:
-        dual.take_back(lp)
+        tableau.take_back(lp)
 
 
 @inner_kernel
@@ -239,17 +239,17 @@ def round_columns(lp: Lp, columns: Ints, units: Floats, is_tried: Bools) -> None
     """
     for turn in range(len(columns)):
         column, unit, at = columns[turn], units[turn], WIDTH * columns[turn]
-        value, cutoff, best = lp.state[at + dual.VALUE] * unit, math.inf, math.nan
-        if dual.is_worn(lp):
+        value, cutoff, best = lp.state[at + tableau.VALUE] * unit, math.inf, math.nan
+        if tableau.is_worn(lp):
             return
         if abs(value - np.round(value)) > SLACK:
             for whole in (np.round(value), np.round(value) + np.sign(value - np.round(value))):
-                dual.set_bounds(lp, column, whole / unit, whole / unit)
-                if dual.reoptimise(lp, cutoff, MOST_PIVOTS) == SOLVED:
+                tableau.set_bounds(lp, column, whole / unit, whole / unit)
+                if dual.reoptimise(lp, cutoff, MOST_PIVOTS) == dual.SOLVED:
                     cutoff, best = lp.state[OBJECTIVE], whole
-                dual.take_back(lp)
+                tableau.take_back(lp)
             if cutoff < math.inf:
-                dual.set_bounds(lp, column, best / unit, best / unit)
+                tableau.set_bounds(lp, column, best / unit, best / unit)
                 dual.reoptimise(lp, math.inf, MOST_PIVOTS)
-                dual.keep(lp)
+                tableau.keep(lp)
             is_tried[turn] = True

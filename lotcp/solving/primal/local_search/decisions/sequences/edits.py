@@ -6,8 +6,8 @@ from typing import NamedTuple
 from lotcp.engine.arrays import Floats, Ints
 from lotcp.engine.jit import inner_kernel
 from lotcp.engine.random_stream import Stream, below, uniform
-from lotcp.engine.simplex.dual import REDUCED, WIDTH, Lp
 from lotcp.engine.simplex.factors import Matrix, Vector
+from lotcp.engine.simplex.tableau import REDUCED, WIDTH, Lp
 from lotcp.solving.primal.local_search.decisions.layout import Decisions
 from lotcp.solving.primal.local_search.decisions.sequences.runs import (
     FIRST_FREE,

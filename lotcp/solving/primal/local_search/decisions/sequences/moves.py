@@ -5,9 +5,9 @@ import math
 from lotcp.engine.arrays import Floats, Ints
 from lotcp.engine.jit import bare_kernel, inner_kernel
 from lotcp.engine.random_stream import below, uniform
-from lotcp.engine.simplex import dual
-from lotcp.engine.simplex.dual import WORK, Lp
+from lotcp.engine.simplex import tableau
 from lotcp.engine.simplex.factors import add_to, clear
+from lotcp.engine.simplex.tableau import WORK, Lp
 from lotcp.solving.primal.local_search.decisions.layout import COST, Decisions
 from lotcp.solving.primal.local_search.decisions.moves import take_along
 from lotcp.solving.primal.local_search.decisions.sequences.edits import (
@@ -127,7 +127,7 @@ def try_sequence_moves(
 ) -> None:
     """As `try_moves`."""
     r, stream = lines.runs, move.stream
-    while lp.counts[WORK] < until and not dual.is_worn(lp):
+    while lp.counts[WORK] < until and not tableau.is_worn(lp):
         kind, began, line = drawn_kind(odds, stream), lp.counts[WORK], r.line_of[below(stream, len(r.line_of))]
         edit, at = kind, below(stream, r.kept[line, -1])
         for _ in range(2 if kind & MAKES_ROOM else 1):
