@@ -37,18 +37,18 @@ class Pdhg:
     """Minimise `cost @ x` within `bounds`, with `A x` within `sides`. `units` are typical sizes of the columns."""
 
     def __init__(self, cost: Floats, bounds: Floats, units: Floats) -> None:
-        self._cost, self._bounds, self._units = cost * units, bounds / units, units
+        self._cost, self._bounds, self._units = cost * units, bounds, units
         self._usual = float(np.abs(self._cost[cost != 0]).mean()) if cost.any() else 1.0
         self.values, self._total = np.clip(0.0, *bounds), 0
 
     def set_rows(self, sides: Floats, entries: tuple[Ints, Ints, Floats], duals: Floats) -> None:
-        """It goes on from its values, and from these duals. The steps are sized afresh."""
+        """It goes on from its values and these duals, within `bounds` as they now are. The steps are sized afresh."""
         (rows, columns, values), m = entries, sides.shape[1]
         values = values * self._units[columns]
         self._scale = 1 / np.sqrt(np.bincount(rows, values**2, m) + 1e-60)
         values *= self._scale[rows]
-        x, y, self.duals = self.values / self._units, duals / self._scale, duals
-        reach = np.abs(x - np.clip(0.0, *self._bounds)) + LEAST_REACH * np.minimum(np.ptp(self._bounds, axis=0), WIDEST)
+        x, y, bounds, self.duals = self.values / self._units, duals / self._scale, self._bounds / self._units, duals
+        reach = np.abs(x - np.clip(0.0, *bounds)) + LEAST_REACH * np.minimum(np.ptp(bounds, axis=0), WIDEST)
         price = np.abs(y) + LEAST_PRICE * self._usual
         self._places = [
             np.bincount(own, minlength=len(at)).argsort(kind="stable").argsort()
@@ -66,7 +66,7 @@ class Pdhg:
 
         x_steps = reach / (np.bincount(columns, np.abs(values) * price[rows], len(x)) + 1e-9 * self._usual)
         y_steps = price / (np.bincount(rows, np.abs(values) * reach[columns], m) + 1e-9)
-        self._columns = side(self._places[0], columns_at, rows_at, [*self._bounds, self._cost, x_steps, x])
+        self._columns = side(self._places[0], columns_at, rows_at, [*bounds, self._cost, x_steps, x])
         self._rows = side(self._places[1], rows_at, columns_at, [*sides * self._scale, 0 * y, y_steps, y])
         self._reflected, self.size = np.zeros(len(x)), len(values) + 2 * (m + len(x))
         self._count, self._first, self._last, self._total = 0, math.inf, math.inf, self._total // 4

@@ -17,7 +17,7 @@ from lotcp.propagators.rows import Rows
 from lotcp.solving.backends.linear_relaxation import LinearRelaxation
 from lotcp.solving.bounds.common_setups.search import share_costs
 from lotcp.solving.bounds.cuts.search import NAME as CUTTING_PLANES
-from lotcp.solving.bounds.cuts.search import cut_steps
+from lotcp.solving.bounds.cuts.search import CuttingPlanes
 from lotcp.solving.features import FIRST_ORDER, LP, SIMPLEX, Features
 from lotcp.solving.search.branch_and_bound import BranchAndBound
 from lotcp.solving.search.by_mip import mip_steps
@@ -50,6 +50,7 @@ class Portfolio:
         self._own_bound, self._guide_bound = -math.inf, -math.inf
         self._tree: BranchAndBound | None = None
         self._cuts: Rows | None = None
+        self.has_all_cuts = False
         self.guide: Floats | None = None
         """By variable: the solution of the strongest relaxation so far."""
         self.sketch: Callable[[], Floats | None] = lambda: None
@@ -150,12 +151,17 @@ class Portfolio:
         assert self.features.common_setups
         return share_costs(self.features.common_setups)
 
+    @functools.cached_property
+    def cutting_planes(self) -> CuttingPlanes:
+        return CuttingPlanes(self.task, self.features.has_hard_lp)
+
     def cut_steps(self) -> Steps:
         def report(bound: float, values: Floats, cuts: Rows) -> None:
             self._cuts = cuts
             self.prove(bound, CUTTING_PLANES, values[: len(self.task.flat.lows)])
 
-        return cut_steps(self.task, self.features.has_hard_lp, report)
+        yield from self.cutting_planes.rounds(report)
+        self.has_all_cuts = self._cuts is not None
 
     def mip_steps(self) -> Steps:
         """HiGHS, from the best plan and what the root's filters have left."""

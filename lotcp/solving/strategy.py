@@ -20,6 +20,7 @@ from lotcp.solving.origin.search import origin_steps
 from lotcp.solving.portfolio import Portfolio
 from lotcp.solving.primal.construction.diving import dive
 from lotcp.solving.primal.construction.item_dive.search import dive_on_items
+from lotcp.solving.primal.construction.lp_dive import dive_on_cuts
 from lotcp.solving.primal.construction.nogoods.search import learn_nogoods
 from lotcp.solving.primal.construction.sourcing import choose_sources
 from lotcp.solving.primal.construction.trivial import offer_trivial_plans
@@ -104,7 +105,7 @@ GENERAL = (
     Method("annealing across levels", anneal_levels, lambda m: m.leads_with_netting,
            rounds=2, opening=0.25, share=16, patience=10),
     Method("annealing across levels", anneal_levels, lambda m: m.anneals_levels and not m.leads_with_netting,
-           rounds=2, opening=0.1, share=8, patience=1),
+           rounds=1, opening=0.05, share=4, patience=1),
     Method("supply paths", bound_levels, lambda m: m.lead == "levels", may_raise_bound,
            rounds=1, opening=0.1, share=3, on="first core"),
 
@@ -136,6 +137,8 @@ GENERAL = (
            rounds=1, share=16, patience=10),
     Method("cutting planes", Portfolio.cut_steps, lambda m: m.suits_one_lp,
            rounds=ALL, share=3, on="first core"),
+    Method("LP dive", dive_on_cuts, lambda m: m.leads_with_lp, lambda p: p.has_all_cuts,
+           rounds=ALL, on="first core"),
     Method("dual reoptimisation", anneal_decisions, lambda m: m.fits_one_lp and not m.leads_with_lp, gap_above(0.025),
            share=5, patience=3, wait=lambda m: 0.2 + m.size / 1e4),
     *(Method(name, Portfolio.root_steps, relaxed_by(name, leads=False), Portfolio.is_root_rising,

@@ -1,5 +1,6 @@
 """Rounds of solving the LP and cutting its solution off. Kernels and HiGHS are imported only when it begins."""
 
+import functools
 import math
 from collections.abc import Callable
 
@@ -21,48 +22,55 @@ MOST_ROUNDS, ROUGH = 80, 2e-4
 """A first-order solve is not refined beyond this share, unless that could prove the plan."""
 
 
-def cut_steps(task: Task, is_first_order: bool, report: Callable[[float, Floats, Rows], object]) -> Steps:
-    """`report` hears of each bound, its solution, and the cuts that bind there."""
-    from lotcp.solving.bounds.cuts.clusters import with_clusters
-    from lotcp.solving.bounds.cuts.mixing import Levels
-    from lotcp.solving.bounds.cuts.path_cuts import path_cuts
-    from lotcp.solving.bounds.cuts.paths import paths_of, visits_of
-    from lotcp.solving.bounds.cuts.solvers import FirstOrder, Simplex
+class CuttingPlanes:
+    def __init__(self, task: Task, is_first_order: bool) -> None:
+        from lotcp.solving.bounds.cuts.clusters import with_clusters
+        from lotcp.solving.bounds.cuts.mixing import Levels
+        from lotcp.solving.bounds.cuts.paths import paths_of, visits_of
+        from lotcp.solving.bounds.cuts.solvers import FirstOrder, Simplex
 
-    physical, run = task.unordered, task.run
-    (program, clustered), size = with_clusters(physical.program, task.flat.lines), len(physical.program.cost)
-    paths, levels = paths_of(physical), Levels(physical.program)
-    by_cluster = paths._replace(visits=visits_of(clustered, program, paths.inflows))
-    lp = (
-        FirstOrder(program, np.append(physical.typical, np.ones(len(program.cost) - size)))
-        if is_first_order
-        else Simplex(program, run)
-    )
-    may_give_way = is_first_order and not task.flat.lines
-    low, bounds = np.nan_to_num(program.low, neginf=0.0), [-math.inf] * 2
-    cuts = take_rows(program.rows, program.row_low < -math.inf)
+        physical, self._task, self._size = task.unordered, task, len(task.unordered.program.cost)
+        self.program, clustered = with_clusters(physical.program, task.flat.lines)
+        self._paths, self._levels = paths_of(physical), Levels(physical.program)
+        self._visits = visits_of(clustered, self.program, self._paths.inflows) if clustered else None
+        typical = np.append(physical.typical, np.ones(len(self.program.cost) - self._size))
+        self._simplex = functools.partial(Simplex, self.program, task.run)
+        self.lp = FirstOrder(self.program, typical) if is_first_order else self._simplex()
+        self.cuts = take_rows(self.program.rows, self.program.row_low < -math.inf)
+        self._may_give_way = is_first_order and not task.flat.lines
 
-    def is_on_clusters(rows: Rows) -> Bools:
-        return row_sums(rows, (rows.variables >= size).astype(float)) > 0
+    def rounds(self, report: Callable[[float, Floats, Rows], object]) -> Steps:
+        """`report` hears of each bound, its solution, and the cuts that bind there."""
+        run, bounds = self._task.run, [-math.inf] * 2
+        while (yield from (lp := self.lp).solve(self.cuts)):
+            bounds.append(max(lp.bound, bounds[-1]))
+            report(lp.bound, lp.values, take_rows(self.cuts, lp.is_binding & ~self._is_on_clusters(self.cuts)))
+            found, least = self.separate(), LEAST_RISE * min(run.cost - bounds[-1], 0.3 * abs(bounds[-1]))
+            accuracy = max(2 * least, ROUGH * abs(lp.estimate) * (lp.estimate < run.cutoff))
+            error, has_stalled = abs(lp.estimate - lp.bound), not found or bounds[-1] - bounds[-3] <= accuracy / 2
+            if (error <= accuracy < math.inf and has_stalled) or len(bounds) > MOST_ROUNDS:
+                return
+            if self._may_give_way and len(bounds) == TRIAL_ROUNDS and error > ASTRAY * abs(lp.estimate):
+                self.lp, self.cuts = self._simplex(), take_rows(self.cuts, self.cuts.low < -math.inf)
+                self._may_give_way, bounds = False, bounds[:2]
+            yield END_OF_ROUND
 
-    while (yield from lp.solve(cuts)):
-        bounds.append(max(lp.bound, bounds[-1]))
-        report(lp.bound, lp.values, take_rows(cuts, lp.is_binding & ~is_on_clusters(cuts)))
-        kinds = [path_cuts(paths, lp.values - low), levels.cuts(lp.values - low)]
-        if clustered:
-            kinds.append(take_rows(more := path_cuts(by_cluster, lp.values - low), is_on_clusters(more)))
+    def separate(self) -> int:
+        """Exchange the cuts that are not needed for those that the solution breaks. Returns how many those are."""
+        from lotcp.solving.bounds.cuts.path_cuts import path_cuts
+
+        lp, low = self.lp, np.nan_to_num(self.program.low, neginf=0.0)
+        kinds = [path_cuts(self._paths, lp.values - low), self._levels.cuts(lp.values - low)]
+        if self._visits is not None:
+            more = path_cuts(self._paths._replace(visits=self._visits), lp.values - low)
+            kinds.append(take_rows(more, self._is_on_clusters(more)))
         found = _on_columns(join_rows(kinds), low)
-        least = LEAST_RISE * min(run.cost - bounds[-1], 0.3 * abs(bounds[-1]))
-        accuracy = max(2 * least, ROUGH * abs(lp.estimate) * (lp.estimate < run.cutoff))
-        is_solved = abs(lp.estimate - lp.bound) <= accuracy < math.inf
-        if (is_solved and (not len(found.low) or bounds[-1] - bounds[-3] <= accuracy / 2)) or len(bounds) > MOST_ROUNDS:
-            return
-        if may_give_way and len(bounds) == TRIAL_ROUNDS and abs(lp.estimate - lp.bound) > ASTRAY * abs(lp.estimate):
-            yield from cut_steps(task, False, report)
-            return
         lp.exchange(lp.is_needed, found)
-        cuts = join_rows([take_rows(cuts, lp.is_needed), found])
-        yield END_OF_ROUND
+        self.cuts = join_rows([take_rows(self.cuts, lp.is_needed), found])
+        return len(found.low)
+
+    def _is_on_clusters(self, rows: Rows) -> Bools:
+        return row_sums(rows, (rows.variables >= self._size).astype(float)) > 0
 
 
 def _on_columns(cuts: Rows, low: Floats) -> Rows:

@@ -24,6 +24,8 @@ FIRST_SHARE = 0.2
 """Of the time limit. A first LP that the simplex method has not solved by then is given up."""
 FIRST_STEPS, GROWTH = 120, 1.08
 """Of the first-order method in a round."""
+import os
+DIVE_STEPS = float(os.environ.get('DS',240))
 MOST_SWEEPS = 120
 ENTRIES, STEP_WORK = 800, 20_000
 """That it passes over in a microsecond."""
@@ -32,7 +34,7 @@ ENTRIES, STEP_WORK = 800, 20_000
 class Simplex:
     def __init__(self, program: Program, run: Run) -> None:
         self._lp, self._run, self._own_rows = LinearProgram(program), run, len(program.row_low)
-        self._entries, self._is_first = len(program.columns), True
+        self._entries, self._is_first, self._highs = len(program.columns), True, program.high
 
     def solve(self, cuts: Rows) -> Solving:
         lp, run = self._lp, self._run
@@ -53,6 +55,9 @@ class Simplex:
     def exchange(self, is_kept: Bools, found: Rows) -> None:
         self._lp.delete_rows(self._own_rows + np.flatnonzero(~is_kept))
         self._lp.add_rows(found.low, found.high, *found[:3])
+
+    def raise_lows(self, columns: Ints, lows: Floats) -> None:
+        self._lp.set_bounds(columns, lows, self._highs[columns])
 
 
 class FirstOrder:
@@ -85,6 +90,10 @@ class FirstOrder:
     def exchange(self, is_kept: Bools, found: Rows) -> None:
         own, of_cuts = np.split(self._duals, [len(self._rows.low)])
         self._duals = np.concatenate([own, of_cuts[is_kept], np.zeros(len(found.low))])
+
+    def raise_lows(self, columns: Ints, lows: Floats) -> None:
+        """The next solve is a short one."""
+        self._bounds[0, (self._is_open.cumsum() - 1)[columns]], self._steps = lows, DIVE_STEPS
 
     def _mended(self, entries: tuple[Ints, Ints, Floats]) -> Floats:
         (rows, columns, values), duals = entries, self._duals.copy()

@@ -16,12 +16,14 @@ HOT, COLD = 0.07, 0.001
 """The shares of moves that go uphill, at the start and the end of a run."""
 COOLING = 0.1
 """The temperature falls by about this factor at least, or a deep minimum would be heated until it had ways up."""
+LEEWAY, CHILL = 10.0, 0.9
+"""The ceiling's margin in fees, and the factor on the temperature after each turn above it."""
 FULL_SWEEPS = 40
 """A run with fewer moves than this for each decision starts cooler."""
 SOFT, STIFFENING, MARGIN = 2.0, 10.0, 5.0
 """A run's first penalty, the factor on that by its end, and how far above the dearest row's price it stays."""
-PENALTY_SHARE = 0.2
-"""Of the work: what the LP may take to follow new penalties."""
+PENALTY_SHARE, STAGE = 0.2, 0.02
+"""The share of the work that the LP may take to follow new penalties, and of a run between them while all rows hold."""
 HEATED_PIVOTS = 300
 """A move that takes more is given up, except in a descent, which may have far to go."""
 LEAST_SETUPS = (0.8, 0.5, 0.25, 0.05)
@@ -72,12 +74,18 @@ class Annealing:
     def _hottest(self) -> float:
         return 0.02 * abs(self.lp.cost) + self.lp.fee
 
+    @property
+    def _ceiling(self) -> float:
+        """To climb further than the best plan is from the bound would lose more than can be won."""
+        return 2 * self._incumbent.cost - self._run.bound + LEEWAY * self.lp.fee
+
     def _cool(self, focus: Ints, work: float, heat: float, share: float = 1.0, is_last: bool = False) -> Steps:
         """It ends within this share of the time left."""
         run, lp, mix, temperature = self._run, self.lp, self._mix, self._first_temperature * (heat or 0.05)
         began, first_work, choices = run.clock(), lp.work, len(focus) + self.choices - len(lp.booleans)
         seconds = max(0.95 * share * (run.options.horizon - began) - 2 * self._seconds_to_finish, 1e-9)
         lp.move.most_pivots[0], expected, uphill, due = HEATED_PIVOTS if heat else MOST_PIVOTS, 0.0, 0.0, 0.0
+        stage = 0.0
         while (done := max((not is_last) * (lp.work - first_work) / work, (run.clock() - began) / seconds)) < 1:
             for _ in mix.turn(focus, temperature / (20 if done > 0.97 else 1), min(STEP_WORK, work / 60), heat > 0):
                 yield from lp.solve() if tableau.is_worn(lp.lp) else ()
@@ -87,12 +95,14 @@ class Annealing:
             if heat and max(expected, uphill) > 2:
                 temperature *= np.clip((expected + 1) / (uphill + 1), 0.3, 3) ** 0.3
                 temperature, expected, uphill = min(temperature, self._hottest), 0.0, 0.0
+            if heat and lp.cost > self._ceiling:
+                temperature *= CHILL
             if heat == 1 and done < 0.2:
                 self._first_temperature = temperature
             elif heat == 1:
                 temperature = min(temperature, self._first_temperature * COOLING ** (done - 0.2))
-            if lp.work >= due:
-                before = lp.work
+            if lp.work >= due and (done >= stage or lp.is_broken):
+                before, stage = lp.work, done + STAGE
                 lp.penalise(self._least_penalty * STIFFENING**done if heat else HARD)
                 yield from lp.solve()
                 due = lp.work + (lp.work - before) / PENALTY_SHARE

@@ -96,6 +96,10 @@ class ElasticLp:
         return self.cost + penalties if self._is_solved else math.inf
 
     @property
+    def is_broken(self) -> bool:
+        return bool(self._values[self._slacks].max(initial=0.0) > BROKEN)
+
+    @property
     def dearest_row(self) -> float:
         """The penalty at which the rows that hold would begin to break."""
         prices = self.lp.cost[self._slacks] - tableau.fields(self.lp)[tableau.REDUCED, self._slacks]
@@ -173,7 +177,7 @@ class ElasticLp:
 
     def _plan(self) -> Floats | None:
         layout, values = self._layout, self._values
-        if self.decisions.sides[layout.holding_rows, HIGH].any() or values[self._slacks].max(initial=0.0) > BROKEN:
+        if self.decisions.sides[layout.holding_rows, HIGH].any() or self.is_broken:
             return None
         columns, amounts = self._program.low.copy(), values[: len(layout.reals)] * layout.units
         if (np.abs(amounts[self._whole] - np.round(amounts[self._whole])) > 10 * steps.SLACK).any():

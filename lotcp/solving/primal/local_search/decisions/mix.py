@@ -11,7 +11,8 @@ from lotcp.solving.primal.local_search.decisions.elastic_lp import VISITS, Elast
 from lotcp.solving.primal.local_search.decisions.sequences.moves import try_sequence_moves
 from lotcp.solving.primal.local_search.decisions.steps import GAINED, SPENT, TALLIES, TRIED
 
-MEMORY = 0.98
+MEMORY, MOVES = 0.98, 30
+"""The weight that the tally keeps at each turn of at least so many moves."""
 SEQUENCE_ODDS = 3.0
 """Under heat, moves on sequences get at least this many times the time of the others, which mostly undo their noise."""
 SINGLE, SEQUENCES = slice(moves.KINDS), slice(moves.KINDS, None)
@@ -35,7 +36,8 @@ class Mix:
         """It yields whenever a kernel returns, as the LP's factors may then be worn."""
         lp, tally, suits = self._lp, self.tally, self._suits.copy()
         suits[SINGLE], self._latest[:] = len(focus) > 0, 0.0
-        costs, rates = (tally[:, SPENT] + 1000) / (tally[:, TRIED] + 1), tally[:, GAINED] / (tally[:, SPENT] + 1)
+        usual = VISITS * self.move_work + 1000
+        costs, rates = (tally[:, SPENT] + usual) / (tally[:, TRIED] + 1), tally[:, GAINED] / (tally[:, SPENT] + usual)
         shares = suits * (rates + (rates[suits].mean() / 2 or 1.0))
         kernels: list[tuple[Callable[..., None], object, slice]] = [(moves.try_moves, focus, SINGLE)]
         if lp.sequences:
@@ -47,4 +49,4 @@ class Mix:
             while lp.lp.counts[tableau.WORK] < until:
                 kernel(lp.decisions, lp.lp, lp.move, choices, odds, temperature, until, self._latest[kinds])
                 yield
-        tally[:] = MEMORY * tally + self._latest
+        tally[:] = MEMORY ** min(self._latest[:, TRIED].sum() / MOVES, 1.0) * tally + self._latest
