@@ -23,7 +23,7 @@ class Method(NamedTuple):
     is_alone: bool = False
     opening: float = 0.3
     """These five are as in `Slot`."""
-    wait: Callable[[Features], float] = lambda _: 0.0
+    wait: Callable[[Portfolio], float] = lambda _: 0.0
     on: Scope = "all cores"
     """With one core, all is on that."""
     in_parts: bool = False
@@ -41,5 +41,5 @@ class Method(NamedTuple):
         def when() -> bool:
             return bool(self.when(portfolio) and self.suits(model))
 
-        policy = self.rounds, self.share, when, self.patience, lambda: self.wait(model), self.is_alone, self.opening
+        policy = self.rounds, self.share, when, self.patience, lambda: self.wait(portfolio), self.is_alone, self.opening
         return Slot(self.name, lambda: self.start(portfolio), *policy)

@@ -68,9 +68,14 @@ def relaxed_by(name: str, leads: bool) -> Callable[[Features], bool]:
     return lambda m: (m.lead == "prices") == leads and m.relaxation == name
 
 
-def after(seconds: float, per_million: float = 0.0) -> Callable[[Features], float]:
+def after(seconds: float, per_million: float = 0.0) -> Callable[[Portfolio], float]:
     """So many seconds, and so many more for each million of the model's variables and entries."""
-    return lambda m: seconds + per_million * m.size / 1e6
+    return lambda p: seconds + per_million * p.features.size / 1e6
+
+
+def sooner_above(share: float, wait: Callable[[Portfolio], float]) -> Callable[[Portfolio], float]:
+    """The further that the other methods leave the gap above this share, the less it waits for them."""
+    return lambda p: wait(p) * share / max(relative_gap(p.cost, p.bound), share)
 
 
 # fmt: off
@@ -140,7 +145,7 @@ GENERAL = (
     Method("LP dive", dive_on_cuts, lambda m: m.leads_with_lp, lambda p: p.has_all_cuts,
            rounds=ALL, on="first core"),
     Method("dual reoptimisation", anneal_decisions, lambda m: m.fits_one_lp and not m.leads_with_lp, gap_above(0.025),
-           share=5, patience=3, wait=lambda m: 0.2 + m.size / 1e4),
+           share=5, patience=3, wait=sooner_above(0.025, after(0.2, 100))),
     *(Method(name, Portfolio.root_steps, relaxed_by(name, leads=False), Portfolio.is_root_rising,
              share=0.5, wait=after(2, 300)) for name in (SIMPLEX, FIRST_ORDER, LP)),
 
@@ -149,7 +154,7 @@ GENERAL = (
            rounds=1, share=2, in_parts=True),
     Method("fix and optimise", optimise_by_search, lambda m: m.has_sound_prices, has_both),
     Method("fix and optimise with HiGHS", optimise_by_mip, lambda m: m.suits_regions, has_plan,
-           wait=lambda m: 0.3 + m.anneals_levels * m.size / 1e4),
+           wait=lambda p: after(0.3, 100 * p.features.anneals_levels)(p)),
 
     # Complete searches.
     Method("search", Portfolio.search_steps, lambda m: m.has_quick_nodes, has_root,
@@ -157,7 +162,7 @@ GENERAL = (
     Method("search", Portfolio.search_steps, lambda m: not m.has_quick_nodes, Portfolio.has_settled_root,
            share=0.1, wait=after(2, 100), on="first core", in_parts=True),
     Method("HiGHS", Portfolio.mip_steps, lambda m: m.may_use_mip and m.is_small and not m.suits_subsets,
-           share=2, patience=2, wait=lambda m: m.seconds_before_mip, on="second core"),
+           share=2, patience=2, wait=lambda p: p.features.seconds_before_mip, on="second core"),
     Method("HiGHS", Portfolio.mip_steps, lambda m: m.may_use_mip and not m.is_small, lacks_plan,
            wait=after(5, 10), on="second core"),
 )

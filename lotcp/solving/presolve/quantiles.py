@@ -2,7 +2,7 @@
 
 If at most r may be false, one of the r + 1 most demanding holds, so the least of those always does. That is the
 quantile bound of Luedtke, Ahmed and Nemhauser, "An integer programming approach for linear programs with
-probabilistic constraints". It also gives the other implications a smaller big M.
+probabilistic constraints". It gives those r a smaller big M, and makes the others needless.
 """
 
 import dataclasses
@@ -26,12 +26,15 @@ def with_quantiles(flat: FlatModel) -> FlatModel:
     sums: dict[bytes, int] = {}
     body = np.array([sums.setdefault(_terms(rows, row), len(sums)) for row in implied.tolist()], np.int64)
     group, found = body * len(may_fail) + counter[literals], []
-    for sign, sides in ((1.0, rows.low), (-1.0, rows.high)):
+    is_kept = np.ones(len(rows.low), bool)
+    for sign, sides, other_sides in ((1.0, rows.low, rows.high), (-1.0, rows.high, rows.low)):
         order = np.lexsort((-sign * sides[implied], group))
         # A Boolean counts once, with the most that it asks.
         order = order[np.sort(np.unique(np.column_stack([group, literals])[order], axis=0, return_index=True)[1])]
         rank = np.arange(len(order)) - np.searchsorted(group[order], group[order])
-        chosen = implied[order[rank == may_fail[counter[literals[order]]]]]
+        spare = rank - may_fail[counter[literals[order]]]
+        chosen, needless = implied[order[spare == 0]], implied[order[(spare >= 0) & (spare <= rank)]]
+        is_kept[needless[np.isinf(other_sides[needless])]] = False
         chosen = np.sort(chosen[np.isfinite(sides[chosen])])
         new, far = take_rows(rows, np.isin(np.arange(len(sides)), chosen)), np.full(len(chosen), sign * np.inf)
         found.append(new._replace(condition=np.full(len(chosen), ALWAYS), **{"high" if sign > 0 else "low": far}))
@@ -40,7 +43,7 @@ def with_quantiles(flat: FlatModel) -> FlatModel:
     lows, highs = flat.lows.copy(), flat.highs.copy()
     new = absorb_bounds(new, flat.items, lows, highs, flat.integer)
     round_inwards(lows, highs, flat.integer)
-    return dataclasses.replace(flat, lows=lows, highs=highs, rows=join_rows([rows, new]))
+    return dataclasses.replace(flat, lows=lows, highs=highs, rows=join_rows([take_rows(rows, is_kept), new]))
 
 
 def _terms(rows: Rows, row: int) -> bytes:
