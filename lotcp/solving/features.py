@@ -29,6 +29,8 @@ Lead = Literal["levels", "transfers", "prices", "cuts"]
 
 TINY_CELLS = 50
 """With no more items times periods, the general search is done before any special kernels have been loaded."""
+MIP_CELLS = 300
+"""With no more, HiGHS gets through many nodes in a second, and its own heuristics pay."""
 MANY_ITEMS = 60
 MOST_SIMPLEX_ROWS = 200
 """The simplex master's basis is dense. More linking rows than this go to the first-order one."""
@@ -55,6 +57,7 @@ class Features:
         self.cells, self.items = len(task.flat.setups), len(task.flat.items.first)
         self._pairs = (task.flat.items.periods**2).sum() / 2
         self.is_small = bool(self._pairs <= MOST_SETUP_PAIRS)
+        self.is_in_reach_of_mip = self.cells <= MIP_CELLS and not task.flat.lines
         self._is_very_small = self._pairs + len(task.flat.rows.low) <= MOST_LP_ROWS
         self.fits_one_lp = self.cells <= MOST_LP_CELLS
         self._may_price = self._options.allows("coupling")
@@ -86,10 +89,7 @@ class Features:
             return "levels"
         if allows("sourcing") and self.transfers:
             return "transfers"
-        if self.relaxation == LP:
-            is_priced_well = self._is_very_small and self._flat.bill is None
-        else:
-            is_priced_well = self.relaxation == SIMPLEX or self._has_sound_first_order
+        is_priced_well = self.relaxation == SIMPLEX or self._has_sound_first_order
         return "prices" if is_priced_well or not self.fits_one_lp else "cuts"
 
     @property
@@ -171,6 +171,11 @@ class Features:
     def has_quick_nodes(self) -> bool:
         return self.relaxation in (SIMPLEX, LP) and not self.suits_subsets
 
+    @property
+    def suits_node_heuristics(self) -> bool:
+        """Under another lead, the annealing does better than plans from the tree's relaxation."""
+        return self.has_quick_nodes and self.lead == "prices"
+
     @cached_property
     def is_linked_by_costs_alone(self) -> bool:
         """Then the items' own best plans are worth a try: a budget that they keep to changes nothing."""
@@ -244,7 +249,8 @@ class Features:
         booleans = (flat.highs - flat.lows)[others] == 1
         # One that only ties two variables together is priced well.
         equations = (parts.rows.low == parts.rows.high) & (np.diff(parts.rows.starts) > 2)
-        return bool(equations.sum() + booleans.sum() / 2 + 2 * len(self.unpriced_draws) > self.cells / 2)
+        draws = 0 if flat.bill is None else np.isin(flat.bill.draws.variables, self.unpriced_draws).sum()
+        return bool(equations.sum() + booleans.sum() / 2 + 2 * draws > self.cells / 2)
 
     @cached_property
     def has_dependent_demand(self) -> bool:

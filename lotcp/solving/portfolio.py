@@ -20,7 +20,7 @@ from lotcp.solving.bounds.cuts.search import NAME as CUTTING_PLANES
 from lotcp.solving.bounds.cuts.search import CuttingPlanes
 from lotcp.solving.features import FIRST_ORDER, LP, SIMPLEX, Features
 from lotcp.solving.search.branch_and_bound import BranchAndBound
-from lotcp.solving.search.by_mip import mip_steps
+from lotcp.solving.search.by_mip import FOR_A_PROOF, mip_steps
 from lotcp.solving.task import Task
 
 SEARCH = "search"
@@ -167,9 +167,9 @@ class Portfolio:
         """HiGHS, from the best plan and what the root's filters have left."""
         flat, cutoff = (self.tree.filtered_model(), self.root_cutoff) if self.has_root else (self.task.flat, math.inf)
         # Where first-order prices are needed, HiGHS's cuts get to the facility-location bound sooner than that form.
-        return mip_steps(
-            self.task, self.features.is_small and self.features.relaxation != FIRST_ORDER, flat, cutoff, self._cuts
-        )
+        is_located = self.features.is_small and self.features.relaxation != FIRST_ORDER
+        is_for_a_proof = self._cuts is not None and self.has_plan and not self.features.is_in_reach_of_mip
+        return mip_steps(self.task, is_located, flat, cutoff, self._cuts, FOR_A_PROOF if is_for_a_proof else {})
 
     def _relaxation(self, task: Task, root: Domains) -> Relaxation:
         flat, stop, model = task.flat, task.run.should_stop, self.features

@@ -78,6 +78,11 @@ def sooner_above(share: float, wait: Callable[[Portfolio], float]) -> Callable[[
     return lambda p: wait(p) * share / max(relative_gap(p.cost, p.bound), share)
 
 
+def before_mip(p: Portfolio) -> float:
+    seconds = p.features.seconds_before_mip
+    return max(sooner_above(0.01, after(seconds))(p), 0.5) if p.features.lead == "prices" else seconds
+
+
 # fmt: off
 FIRST = (
     # Another engine stops short of a proof when it could be given only a relaxation or a restriction of the model.
@@ -128,7 +133,7 @@ GENERAL = (
     Method("item dive", dive_on_items, lambda m: m.has_sound_prices and m.has_shared_integers, has_root),
     Method("item subsets", search_subsets, lambda m: m.suits_subsets, has_root,
            rounds=1, in_parts=True),
-    Method("diving", dive, lambda m: m.has_quick_nodes, has_root,
+    Method("diving", dive, lambda m: m.suits_node_heuristics, has_root,
            rounds=1, in_parts=True),
     Method("item replanning", replan_items, lambda m: m.relaxation != LP,
            root_lacks_plan, in_parts=True),
@@ -142,7 +147,9 @@ GENERAL = (
            rounds=1, share=16, patience=10),
     Method("cutting planes", Portfolio.cut_steps, lambda m: m.suits_one_lp,
            rounds=ALL, share=3, on="first core"),
-    Method("LP dive", dive_on_cuts, lambda m: m.leads_with_lp, lambda p: p.has_all_cuts,
+    Method("cutting planes", Portfolio.cut_steps, lambda m: m.fits_one_lp and m.lead == "prices", gap_above(0.1),
+           share=3, wait=sooner_above(0.025, after(1, 100)), on="first core"),
+    Method("LP dive", dive_on_cuts, lambda m: m.leads_with_lp or m.lead == "prices", lambda p: p.has_all_cuts,
            rounds=ALL, on="first core"),
     Method("dual reoptimisation", anneal_decisions, lambda m: m.fits_one_lp and not m.leads_with_lp, gap_above(0.025),
            share=5, patience=3, wait=sooner_above(0.025, after(0.2, 100))),
@@ -150,7 +157,7 @@ GENERAL = (
              share=0.5, wait=after(2, 300)) for name in (SIMPLEX, FIRST_ORDER, LP)),
 
     # Large neighbourhoods.
-    Method("neighbourhood search", search_neighbourhoods, lambda m: m.has_quick_nodes, has_both,
+    Method("neighbourhood search", search_neighbourhoods, lambda m: m.suits_node_heuristics, has_both,
            rounds=1, share=2, in_parts=True),
     Method("fix and optimise", optimise_by_search, lambda m: m.has_sound_prices, has_both),
     Method("fix and optimise with HiGHS", optimise_by_mip, lambda m: m.suits_regions, has_plan,
@@ -161,8 +168,10 @@ GENERAL = (
            share=3, patience=2, on="first core", in_parts=True),
     Method("search", Portfolio.search_steps, lambda m: not m.has_quick_nodes, Portfolio.has_settled_root,
            share=0.1, wait=after(2, 100), on="first core", in_parts=True),
-    Method("HiGHS", Portfolio.mip_steps, lambda m: m.may_use_mip and m.is_small and not m.suits_subsets,
-           share=2, patience=2, wait=lambda p: p.features.seconds_before_mip, on="second core"),
+    Method("HiGHS", Portfolio.mip_steps, lambda m: m.may_use_mip and m.is_in_reach_of_mip and not m.suits_subsets,
+           share=8, patience=2, wait=before_mip, on="second core"),
+    Method("HiGHS", Portfolio.mip_steps, lambda m: m.may_use_mip and m.is_small and not (m.is_in_reach_of_mip or m.suits_subsets),
+           share=2, patience=2, wait=before_mip, on="second core"),
     Method("HiGHS", Portfolio.mip_steps, lambda m: m.may_use_mip and not m.is_small, lacks_plan,
            wait=after(5, 10), on="second core"),
 )

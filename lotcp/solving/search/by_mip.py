@@ -99,13 +99,14 @@ def find_plan(task: Task) -> None:
     solve_by_mip(task, False, seconds=seconds, mip_max_improving_sols=1)
 
 
-def mip_steps(task: Task, facility_location: bool, flat: FlatModel, cutoff: float, cuts: Rows | None) -> Steps:
+def mip_steps(
+    task: Task, facility_location: bool, flat: FlatModel, cutoff: float, cuts: Rows | None, settings: dict[str, Any]
+) -> Steps:
     """As `solve_by_mip`, but HiGHS waits between turns."""
     work = PAUSE_WORK * (len(flat.rows.variables) + len(flat.lows))
     options = task.run.options
     longest = math.inf if options.must_repeat else max(LONGEST_STEP_SHARE * options.horizon, 2.0)
     solve = partial(solve_by_mip, task, facility_location, flat=flat, cutoff=cutoff, cuts=cuts, longest_step=longest)
-    settings = FOR_A_PROOF if cuts is not None and task.incumbent.values is not None else {}
     for _ in in_steps(lambda pause: solve(pause=pause, **settings)):
         yield work
 

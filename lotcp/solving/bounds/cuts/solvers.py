@@ -25,7 +25,8 @@ FIRST_SHARE = 0.2
 FIRST_STEPS, GROWTH = 120, 1.08
 """Of the first-order method in a round."""
 import os
-DIVE_STEPS = float(os.environ.get('DS',240))
+
+DIVE_STEPS = float(os.environ.get("DS", 240))
 MOST_SWEEPS = 120
 ENTRIES, STEP_WORK = 800, 20_000
 """That it passes over in a microsecond."""

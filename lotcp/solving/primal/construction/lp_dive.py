@@ -1,7 +1,6 @@
 """A dive on the LP with cuts. It rounds many integers up at a time, and leaves a sketch for dual reoptimisation."""
 
 import math
-import os
 
 import numpy as np
 
@@ -9,7 +8,7 @@ from lotcp.engine.scheduler import Steps
 from lotcp.solving.portfolio import Portfolio
 
 NAME = "LP dive"
-STAGES, TIME_SHARE = int(os.environ.get("ST", 16)), 0.15
+STAGES, TIME_SHARE = 16, 0.15
 """It takes about so many stages, or fewer within this share of the time limit."""
 LEAST_DOUBT, MOST_DOUBT = 0.1, 0.9
 SPACING = 3
@@ -35,5 +34,4 @@ def dive_on_cuts(portfolio: Portfolio) -> Steps:
         if not (yield from lp.solve(planes.cuts)):
             break
         planes.separate()
-        if os.environ.get("TR"): print("dive", stage, len(doubtful), len(chosen), ((values % 1 > .1) & (values % 1 < .9)).sum(), round(lp.estimate), round(lp.bound), round(run.clock(), 1))
     portfolio.guide = lp.values[: len(flat.lows)]

@@ -32,11 +32,37 @@ MOST_CONNECTED, LONGEST_BALANCE, FARTHEST_SHIFT = 16, 30, 3
 
 
 @inner_kernel
-def _partner(d: Decisions, lp: Lp, move: Move, k: int) -> tuple[int, float]:
-    """A walk from a column that k controls, along the LP's rows, to one that could make up for its change."""
+def _pushed(d: Decisions, move: Move, k: int) -> tuple[int, float]:
+    """A column that k controls, or else one that it bounds or a row that it shifts; and which way."""
     count, step = d.controlled.starts[k + 1] - d.controlled.starts[k], np.sign(move.steps[k])
-    column = d.controlled.indices[d.controlled.starts[k] + below(move.stream, count)] if count else NONE
-    for _ in range(4 if count else 0):
+    if count:
+        return d.controlled.indices[d.controlled.starts[k] + below(move.stream, count)], step
+    for _ in range(3 if d.rows_of.starts[k + 1] > d.rows_of.starts[k] else 0):
+        entry = d.rows_of.starts[k] + below(move.stream, d.rows_of.starts[k + 1] - d.rows_of.starts[k])
+        if d.target[d.rows_of.indices[entry]] != NONE:
+            return d.target[d.rows_of.indices[entry]], -step * np.sign(d.rows_of.values[entry])
+    return NONE, 0.0
+
+
+@inner_kernel
+def _pusher(d: Decisions, move: Move, column: int, way: float) -> tuple[int, float]:
+    """The other way round. Of a row's decisions, only one that controls no column is taken."""
+    first, count = d.bounded_by.starts[column], d.bounded_by.starts[column + 1] - d.bounded_by.starts[column]
+    if d.controller[column] == NONE and count:
+        row = d.bounded_by.indices[first + below(move.stream, count)]
+        for _ in range(2 if d.members.starts[row + 1] > d.members.starts[row] else 0):
+            entry = d.members.starts[row] + below(move.stream, d.members.starts[row + 1] - d.members.starts[row])
+            k, step = d.members.indices[entry], -way * np.sign(d.members.values[entry])
+            if d.controlled.starts[k] == d.controlled.starts[k + 1] and can_step(d, move, k, step):
+                return k, step
+    return d.controller[column], way
+
+
+@inner_kernel
+def _partner(d: Decisions, lp: Lp, move: Move, k: int) -> tuple[int, float]:
+    """A walk from a column that k pushes, along the LP's rows, to one that could make up for its change."""
+    column, step = _pushed(d, move, k)
+    for _ in range(4 if column != NONE else 0):
         length = lp.columns.starts[column + 1] - lp.columns.starts[column]
         if not length:
             break
@@ -45,8 +71,9 @@ def _partner(d: Decisions, lp: Lp, move: Move, k: int) -> tuple[int, float]:
         for _ in range(6):
             entry = lp.rows.starts[row] + below(move.stream, lp.rows.starts[row + 1] - lp.rows.starts[row])
             other, way = lp.rows.indices[entry], -push * np.sign(lp.rows.values[entry])
-            if can_step(d, move, d.controller[other], way):
-                return d.controller[other], way
+            partner, its_step = _pusher(d, move, other, way)
+            if can_step(d, move, partner, its_step):
+                return partner, its_step
             if (
                 d.controller[other] == NONE
                 and other != start

@@ -34,7 +34,9 @@ def anneal_decisions(portfolio: Portfolio) -> Steps:
     lp, first_work, began, done = annealing.lp, max(LEAST_WORK, WORK_A_DECISION * annealing.choices), run.clock(), 0.0
     for turn in itertools.count() if annealing.choices + len(lp.counts) else ():
         is_poor = guided < MOST_GUIDED and relative_gap(portfolio.cost, portfolio.bound) > POOR_GAP
-        is_guided = is_poor and portfolio.guide is not guide and portfolio.features.lead != "prices"
+        is_guided = (
+            is_poor and portfolio.guide is not guide and (portfolio.features.lead != "prices" or portfolio.has_all_cuts)
+        )
         is_guided &= not (lp.sequences and portfolio.has_plan)
         if not turn and (sketch := portfolio.sketch()) is not None:
             guided = MOST_GUIDED
