@@ -22,11 +22,8 @@ Solving = Generator[float, None, bool]
 PIVOTS_A_STEP = 1000
 FIRST_SHARE = 0.2
 """Of the time limit. A first LP that the simplex method has not solved by then is given up."""
-FIRST_STEPS, GROWTH = 120, 1.08
+FIRST_STEPS, GROWTH, DIVE_STEPS = 120, 1.08, 240
 """Of the first-order method in a round."""
-import os
-
-DIVE_STEPS = float(os.environ.get("DS", 240))
 MOST_SWEEPS = 120
 ENTRIES, STEP_WORK = 800, 20_000
 """That it passes over in a microsecond."""
