@@ -106,6 +106,15 @@ class Features:
         return self.lead == "cuts" or (self.lead == "levels" and self.is_small)
 
     @property
+    def may_need_cuts(self) -> bool:
+        """Another bound leads, but the LP with cuts is affordable, should that one prove weak."""
+        return (self.lead == "prices" and self.fits_one_lp) or (self.lead == "transfers" and self.is_small)
+
+    @property
+    def suits_mip(self) -> bool:
+        return self.may_use_mip and self.is_small and not self.suits_subsets
+
+    @property
     def anneals_levels(self) -> bool:
         return (self.lead == "levels" or (self.lead == "cuts" and self.has_levels)) and not self.has_logic
 

@@ -10,19 +10,17 @@ import math
 import numpy as np
 
 from lotcp.engine.jit import bare_kernel, inner_kernel
-from lotcp.engine.simplex.factors import FORWARD, TRANSPOSED, UPDATES, add_to, clear, spare_room, update
+from lotcp.engine.simplex.factors import FORWARD, TRANSPOSED, add_to, clear, spare_room, spare_updates, update
 from lotcp.engine.simplex.tableau import (
     BASIC,
     DUAL_TOLERANCE,
     EDGE,
     HIGH,
     LOW,
-    MOST_UPDATES,
     OBJECTIVE,
     POSITION,
     PRIMAL_TOLERANCE,
     REDUCED,
-    SPARE_UPDATES,
     VALUE,
     WIDTH,
     WORK,
@@ -48,7 +46,7 @@ def reoptimise(lp: Lp, cutoff: float, most_pivots: int) -> int:
     for _ in range(most_pivots):
         if lp.state[OBJECTIVE] > cutoff:
             return CUT_OFF
-        if lp.factors.counts[UPDATES] == MOST_UPDATES + SPARE_UPDATES or spare_room(lp.factors) < 0:
+        if not spare_updates(lp.factors) or spare_room(lp.factors) < 0:
             break
         pass_on(lp)
         position, excess = _leaving(lp)

@@ -122,6 +122,11 @@ def solve(factors: Factors, first: int, vector: Vector) -> int:
 
 
 @inner_kernel
+def spare_updates(factors: Factors) -> int:
+    return factors.work.shape[1] - int(factors.counts[SIZE] + factors.counts[UPDATES])
+
+
+@inner_kernel
 def spare_room(factors: Factors) -> int:
     """Beyond what an update could need. One may move every line."""
     return len(factors.values) - 3 * int(factors.counts[FREE]) - 16 * factors.work.shape[1]

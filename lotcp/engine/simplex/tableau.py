@@ -28,7 +28,8 @@ WIDTH = 8
 `EDGE` is the squared length of a basic column's row of the inverse."""
 SAVED, KEPT_UPDATES, WORK, UPDATE_WORK = range(4)
 PRIMAL_TOLERANCE, DUAL_TOLERANCE = 1e-8, 1e-9
-MOST_UPDATES, SPARE_UPDATES = 500, 1500
+TRIAL_UPDATES = 1500
+"""The factors are worn once they have room for fewer than this."""
 
 
 class Lp(NamedTuple):
@@ -59,7 +60,7 @@ def new_lp(columns: Matrix, rows: Matrix, cost: Floats) -> Lp:
     state = np.zeros(WIDTH * n), np.zeros(WIDTH * n), np.zeros(n, np.int64), np.zeros(n, bool), np.zeros(4, np.int64)
     vectors = new_vector(m), new_vector(m), new_vector(m), new_vector(m), new_vector(n)
     room = 16 * (3 * min(len(rows.values), 30 * m) + 30 * m + 200_000)
-    lp = Lp(columns, rows, cost, *state, factors.new_factors(m, MOST_UPDATES + SPARE_UPDATES, room), *vectors)
+    lp = Lp(columns, rows, cost, *state, factors.new_factors(m, TRIAL_UPDATES + 500 + m // 4, room), *vectors)
     fields(lp)[BASIC, :m] = np.arange(n - m, n)
     fields(lp)[EDGE] = 1.0
     return lp
@@ -91,7 +92,9 @@ def restart_work(lp: Lp) -> int:
 def is_worn(lp: Lp) -> bool:
     """Whether the updates have cost as much as fresh factors would, or leave too little room for a trial."""
     count = lp.factors.counts[UPDATES]
-    is_full = count >= MOST_UPDATES or 2 * factors.spare_room(lp.factors) < len(lp.factors.values)
+    is_full = factors.spare_updates(lp.factors) < TRIAL_UPDATES or 2 * factors.spare_room(lp.factors) < len(
+        lp.factors.values
+    )
     return is_full or (lp.counts[UPDATE_WORK] > restart_work(lp) and count > 10)
 
 
