@@ -32,7 +32,7 @@ from lotcp.solving.primal.local_search.jobs.search import sequence_jobs
 from lotcp.solving.primal.local_search.levels.search import anneal_levels, bound_levels, may_raise_bound
 from lotcp.solving.primal.local_search.replanning.search import replan_items
 from lotcp.solving.search.by_cpsat import solve_by_cpsat
-from lotcp.solving.search.by_mip import find_plan, solve_briefly, solve_by_engine_mip
+from lotcp.solving.search.by_mip import solve_briefly, solve_by_engine_mip
 from lotcp.solving.search.depth_first import search_depth_first
 from lotcp.solving.search.separable import solve_separately
 
@@ -137,10 +137,6 @@ GENERAL = (
            rounds=1, in_parts=True),
     Method("item replanning", replan_items, lambda m: m.relaxation != LP,
            root_lacks_plan, in_parts=True),
-
-    # Equations on integers, which neither rounding nor single moves keep.
-    Method("HiGHS", once(lambda p: find_plan(p.task)), lambda m: m.has_logic and m.starts_slowly and m.may_use_mip,
-           lacks_plan, rounds=1, on="first core"),
 
     # Any rows: the LP with cuts, and annealing on the integers. They lead where nothing above does.
     Method("dual reoptimisation", anneal_decisions, lambda m: m.leads_with_lp,

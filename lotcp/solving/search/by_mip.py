@@ -22,7 +22,7 @@ from lotcp.solving.task import Task
 from lotcp.solving.workers.threads import in_steps
 
 SOURCE = "HiGHS"
-UNCOMPILED_SECONDS, FIRST_PLAN_SHARE = 3.0, 0.6
+UNCOMPILED_SECONDS = 3.0
 LONGEST_STEP_SHARE = 0.15
 FOR_A_PROOF: dict[str, Any] = {f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost")} | {
     "mip_allow_restart": False
@@ -92,11 +92,6 @@ def solve_by_engine_mip(task: Task) -> None:
 def solve_briefly(task: Task) -> None:
     """While our own search is not compiled, which a quick proof makes needless."""
     solve_by_mip(task, facility_location=True, seconds=min(UNCOMPILED_SECONDS, task.run.remaining() / 5))
-
-
-def find_plan(task: Task) -> None:
-    seconds = FIRST_PLAN_SHARE * min(task.run.remaining(), task.run.options.horizon)
-    solve_by_mip(task, False, seconds=seconds, mip_max_improving_sols=1)
 
 
 def mip_steps(

@@ -5,7 +5,7 @@ rounding hardly shows. A settled item still mixes plans, so its lots can be cut 
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -64,8 +64,8 @@ class ItemDive:
         self._first_cost = self.master.cost
         yield
 
-    def settle(self, stages: int, sweeps: int) -> Iterator[None]:
-        """Yields after each stage. The rows then nearly hold."""
+    def settle(self, stages: int, sweeps: int, time_used: Callable[[], float] = float) -> Iterator[None]:
+        """Yields after each stage. Stages are joined to keep up with the share of its time that it has used."""
         weights = self._weights() * self._rng.lognormal(0, 0.3, len(self._flags))
         order = np.argsort(-weights, kind="stable")
         order = order[self._is_open[order]]
@@ -76,7 +76,8 @@ class ItemDive:
         for batch, share in zip(batches, np.linspace(0, 1, len(batches)), strict=True):
             self._stiffen(FIRST_STIFFNESS * (LAST_STIFFNESS / FIRST_STIFFNESS) ** share)
             self._settle(batch)
-            self._sweep(sweeps)
+            if share >= min(time_used(), 1.0):
+                self._sweep(sweeps)
             yield
 
     def fit(self, sweeps: int) -> Iterator[None]:

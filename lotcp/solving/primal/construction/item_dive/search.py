@@ -25,8 +25,8 @@ REGIONS = ((1.0, 1.0), (1.0, 0.35), (1.0, 0.15), (0.5, 1.0), (0.2, 1.0))
 STAGES, LATER_STAGES = 24, 110
 """The first dive from the root is quick, and later ones take their time."""
 STAGE_SWEEPS, FIT_SWEEPS, FIRST_SWEEPS = 3, 5, 15
-LATE = 0.4
-"""After this share of the time limit the first dive ends with its first plan."""
+FIRST_SHARE, LATE = 0.3, 0.4
+"""Of the time limit: what the first dive may take to settle, and after which it ends with its first plan."""
 MOST_LP_CELLS = 3000
 """Up to this many items times periods, an LP sets the quantities of every dive that comes close to the best plan."""
 DEAR_DIVE = 100.0
@@ -98,7 +98,9 @@ class DiveSearch:
         if region or len(shared.variables):
             yield from dive.relax(FIRST_SWEEPS)
         stages = STAGES * (share * window) ** 0.3 if region or not attempt else LATER_STAGES
-        yield from dive.settle(round(stages), STAGE_SWEEPS)
+        run, began = self.task.run, self.task.run.clock()
+        seconds = math.inf if attempt else FIRST_SHARE * run.options.horizon + 1e-9
+        yield from dive.settle(round(stages), STAGE_SWEEPS, lambda: (run.clock() - began) / seconds)
         if self._spent > DEAR_DIVE * len(flat.setups) and dive.has_real_lots and self._finish_by_lp():
             return
         for _ in dive.fit(FIT_SWEEPS):

@@ -16,8 +16,9 @@ from lotcp.engine.simplex.tableau import Lp, new_lp
 from lotcp.engine.sparse import compress
 from lotcp.solving.backends.program import Program
 
-VALUE, LEAST, MOST, COST, LEAN, HEAT = range(6)
-"""By decision. It leans the way in which only its logic can stand against it, if there is one."""
+VALUE, LEAST, MOST, COST, LEAN, HEAT, FORCES = range(7)
+"""By decision. It leans the way in which only its logic can stand against it, if there is one.
+It forces if it gives some column a least value."""
 LOW, HIGH, ACTIVITY = range(3)
 NONE = -1
 SCALING_PASSES = 3
@@ -138,7 +139,7 @@ def lay_out(
     )
     member_weight, target = np.append(member_weight, -1 / units[held]), np.append(target, held)
     sides = np.vstack([np.hstack([sides, np.zeros((2, len(counts)))]), np.zeros(len(target))]).T.copy()
-    table = np.zeros((len(integers), 6))
+    table = np.zeros((len(integers), 7))
     table[:, LEAST], table[:, MOST], table[:, COST] = (
         program.low[integers],
         program.high[integers],
@@ -146,6 +147,8 @@ def lay_out(
     )
     table[:, LEAN] = _leans(table[:, COST], member, member_weight, sides[member_row], target[member_row] >= 0)
     table[is_sequenced[integers], LEAN], is_loose = 0.0, ~is_sequenced[integers][member]
+    is_floor = (member_weight < 0) & np.isfinite(sides[member_row, LOW]) & (target[member_row] >= 0)
+    table[member[is_floor & (target[member_row] < len(reals))], FORCES] = 1.0
     fees = np.abs(program.cost[integers])
     usual = np.median(fees[fees > 0]) if fees.any() else 1.0
     # One temperature for all would freeze the dear decisions long before the cheap ones.

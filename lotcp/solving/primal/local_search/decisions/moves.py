@@ -121,7 +121,7 @@ def _propose(d: Decisions, lp: Lp, move: Move, k: int, kind: int) -> float:
             distance += 1
         # Whatever must close with a decision moves with it.
         if step < 0 and d.table[k, LEAN]:
-            harm += mend(d, move)
+            harm += mend(d, move, 0.0)
         for turn in range(move.changed[-1]):
             other = move.changed[turn]
             way = -move.steps[other]
@@ -129,7 +129,7 @@ def _propose(d: Decisions, lp: Lp, move: Move, k: int, kind: int) -> float:
                 other = d.neighbours[other, side] if other != NONE else NONE
             if can_step(d, move, other, way):
                 harm += take_step(d, move, other, way)
-    harm += mend(d, move)
+    harm += mend(d, move, 0.0)
     if harm <= SLACK:
         settle(d, move)
     return harm

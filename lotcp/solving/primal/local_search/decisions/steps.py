@@ -17,6 +17,7 @@ from lotcp.engine.simplex.tableau import OBJECTIVE, WIDTH, WORK, Lp
 from lotcp.solving.primal.local_search.decisions.layout import (
     ACTIVITY,
     COST,
+    FORCES,
     HIGH,
     LEAN,
     LEAST,
@@ -89,8 +90,11 @@ def take_step(d: Decisions, move: Move, k: int, step: float) -> float:
 
 
 @inner_kernel
-def mend(d: Decisions, move: Move) -> float:
-    """Each broken row of the changes is mended by whichever of its decisions does the least harm."""
+def mend(d: Decisions, move: Move, caution: float) -> float:
+    """Each broken row of the changes is mended by whichever of its decisions does the least harm.
+
+    Ties are drawn by lot. With a `caution` of 1, one that forces a quantity is the last choice.
+    """
     harm, turn = 0.0, 0
     while turn < move.changed[-1]:
         k, turn = move.changed[turn], turn + 1
@@ -100,9 +104,11 @@ def mend(d: Decisions, move: Move) -> float:
                 breach, best, best_step, least = breach_of(d, row, 0.0), NONE, 0.0, math.inf
                 for member in range(d.members.starts[row], d.members.starts[row + 1]):
                     other, step = d.members.indices[member], -np.sign(breach * d.members.values[member])
-                    score = _harm(d, other, step) + uniform(move.stream) if can_step(d, move, other, step) else least
-                    if score < least:
-                        best, best_step, least = other, step, score
+                    if can_step(d, move, other, step):
+                        luck = (uniform(move.stream) + caution * step * d.table[other, FORCES]) / (1 + 2 * caution)
+                        score = _harm(d, other, step) + luck
+                        if score < least:
+                            best, best_step, least = other, step, score
                 if best == NONE:
                     break
                 harm += take_step(d, move, best, best_step)
@@ -158,7 +164,7 @@ def bound_all(d: Decisions, lp: Lp, move: Move) -> None:
         _add(d, k, value)
     for k in range(len(d.table)):
         move.changed[0], move.changed[-1], move.steps[k] = k, 1, math.inf
-        mend(d, move)
+        mend(d, move, 1.0)
         _end(d, lp, move, k >= 0)
     for k in range(len(d.table)):
         if can_step(d, move, k, d.table[k, LEAN]) and _harm(d, k, d.table[k, LEAN]) <= 0:

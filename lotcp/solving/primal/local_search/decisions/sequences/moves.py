@@ -135,10 +135,10 @@ def try_sequence_moves(
             edit, at = 8 * below(stream, REORDER) + kind % 8, run_in(r.drafts[drafted(r, line)], period, stream)
         harm = _follow_drafts(d, lp, move, lines)
         if harm < math.inf:
-            harm += mend(d, move)
+            harm += mend(d, move, 0.0)
             harm += _open_setups(d, lp, move, lines, kind & OPENS_ALL > 0)
             harm += take_along(d, lp, move, False) if kind & TAKES_LEVELS else 0.0
-            harm += mend(d, move)
+            harm += mend(d, move, 0.0)
         if harm <= SLACK:
             settle(d, move)
         clear(lines.changes)
