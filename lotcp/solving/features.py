@@ -115,6 +115,11 @@ class Features:
         return self.may_use_mip and self.is_small and not self.suits_subsets
 
     @property
+    def suits_relax_and_fix(self) -> bool:
+        """Single moves seldom keep equations on Booleans."""
+        return self.suits_mip and self.is_in_reach_of_mip and self.has_logic
+
+    @property
     def anneals_levels(self) -> bool:
         return (self.lead == "levels" or (self.lead == "cuts" and self.has_levels)) and not self.has_logic
 

@@ -22,6 +22,7 @@ from lotcp.solving.primal.construction.diving import dive
 from lotcp.solving.primal.construction.item_dive.search import dive_on_items
 from lotcp.solving.primal.construction.lp_dive import dive_on_cuts
 from lotcp.solving.primal.construction.nogoods.search import learn_nogoods
+from lotcp.solving.primal.construction.relax_and_fix import relax_and_fix
 from lotcp.solving.primal.construction.sourcing import choose_sources
 from lotcp.solving.primal.construction.trivial import offer_trivial_plans
 from lotcp.solving.primal.lns.fix_and_optimise import optimise_by_mip, optimise_by_search
@@ -109,7 +110,7 @@ GENERAL = (
            lacks_plan, rounds=1, on="first core"),
     Method("job sequencing", sequence_jobs, lambda m: m.job_lines, rounds=40, opening=0.5, share=2),
     Method("first plan", first_plan, lambda m: m.starts_slowly and m.lead != "transfers", lacks_plan,
-           rounds=1, opening=0.15, on="first core"),
+           rounds=1, opening=0.05, on="first core"),
 
     # A bill of materials.
     Method("annealing across levels", anneal_levels, lambda m: m.leads_with_netting,
@@ -147,6 +148,8 @@ GENERAL = (
            share=3, wait=sooner_above(0.025, after(1, 100)), on="first core"),
     Method("LP dive", dive_on_cuts, lambda m: m.leads_with_lp or m.lead == "prices", lambda p: p.has_all_cuts,
            rounds=ALL, on="first core"),
+    Method("relax and fix", relax_and_fix, lambda m: m.suits_relax_and_fix, gap_above(0.05),
+           rounds=1, opening=0.5, wait=after(0.5), on="first core"),
     Method("dual reoptimisation", anneal_decisions, lambda m: m.fits_one_lp and not m.leads_with_lp, gap_above(0.025),
            share=5, patience=3, wait=sooner_above(0.025, after(0.2, 100))),
     *(Method(name, Portfolio.root_steps, relaxed_by(name, leads=False), Portfolio.is_root_rising,

@@ -10,7 +10,7 @@ from lotcp.engine.random_stream import new_stream
 from lotcp.engine.scheduler import Steps
 from lotcp.engine.simplex import dual, tableau
 from lotcp.modelling.flat import FlatModel, with_bounds
-from lotcp.propagators.items import PRODUCTION, block
+from lotcp.propagators.items import PRODUCTION, block, spans
 from lotcp.solving.backends.physical_program import PhysicalProgram
 from lotcp.solving.backends.program import Program
 from lotcp.solving.presolve.affordable import without_big_m
@@ -34,7 +34,7 @@ EQUATION_PENALTY, HARD = 10.0, 3000.0
 RISE, FALL, MOST_PRESSURE = 1.3, 0.998, 1e4
 CHECK_WORK, PATIENCE = 1000.0, 25
 """What the check of a small plan takes, and how many times its work passes between two checks."""
-BROKEN = 10 * tableau.PRIMAL_TOLERANCE
+BROKEN, NEAR = 10 * tableau.PRIMAL_TOLERANCE, 3
 
 
 class ElasticLp:
@@ -42,7 +42,7 @@ class ElasticLp:
         self._task, flat, self._physical = task, task.flat, _with_limits(task)
         program = self._physical.program
         added = len(program.cost) - len(flat.lows)
-        item, period = (np.append(labels, np.full(added, -1)) for labels in flat.locality)
+        item, period = self._locality = np.pad(flat.locality, ((0, 0), (0, added)), constant_values=-1)
         ample = _ample(task)
         low = np.maximum(program.low, np.minimum(-ample, program.high))
         high = np.minimum(program.high, np.maximum(ample, program.low))
@@ -121,6 +121,15 @@ class ElasticLp:
             yield self._solve_by_highs()
         self._is_cold = False
         yield from self.solve()
+
+    def near_broken_rows(self, decisions: Ints) -> Ints:
+        """Those of them that are about an item of a broken row, and not long after it or before it."""
+        program, rows = self._program, self._layout.slack_rows[self._values[self._slacks] > BROKEN]
+        item, period = self._locality[:, program.columns[spans(program.starts[rows], np.diff(program.starts)[rows])]]
+        is_near = np.zeros(self._locality.max(axis=1) + 2, bool)
+        for lag in range(-1, NEAR):
+            is_near[item, np.clip(period - lag, 0, is_near.shape[1] - 2)] = True
+        return decisions[is_near[tuple(self._locality[:, self._layout.integers[decisions]])]]
 
     def free_counts(self) -> Steps:
         self._hold_counts(False)

@@ -42,10 +42,12 @@ class Move(NamedTuple):
     stream: Stream
     most_pivots: Ints
     """One entry. A move that needs more is given up."""
+    looked_at: Ints
+    """One entry: the decisions that mending has looked at."""
 
 
 def new_move(count: int, stream: Stream) -> Move:
-    return Move(np.zeros(LONGEST + 1, np.int64), np.zeros(count), stream, np.array([MOST_PIVOTS]))
+    return Move(np.zeros(LONGEST + 1, np.int64), np.zeros(count), stream, *np.array([[MOST_PIVOTS], [0]]))
 
 
 @inner_kernel
@@ -105,6 +107,7 @@ def mend(d: Decisions, move: Move, caution: float) -> float:
                 for member in range(d.members.starts[row], d.members.starts[row + 1]):
                     other, step = d.members.indices[member], -np.sign(breach * d.members.values[member])
                     if can_step(d, move, other, step):
+                        move.looked_at[0] += 1
                         luck = (uniform(move.stream) + caution * step * d.table[other, FORCES]) / (1 + 2 * caution)
                         score = _harm(d, other, step) + luck
                         if score < least:
@@ -198,8 +201,8 @@ def _end(d: Decisions, lp: Lp, move: Move, is_kept: bool) -> None:
         if not is_kept:
             _add(d, k, -move.steps[k])
         move.steps[k] = 0.0
-    lp.counts[WORK] += 100 + 30 * move.changed[-1]
-    move.changed[-1] = 0
+    lp.counts[WORK] += 100 + 30 * move.changed[-1] + 10 * move.looked_at[0]
+    move.changed[-1] = move.looked_at[0] = 0
     if is_kept:
         tableau.keep(lp)
     else:
