@@ -39,6 +39,10 @@ class Annealing:
         self.choices = len(self.lp.booleans) + (self.lp.sequences.cells if self.lp.sequences else 0)
         self._first_temperature, self._least_penalty, self._seconds_to_finish = self.lp.fee / 20, SOFT, 0.0
 
+    def sweeps_in(self, work: float) -> float:
+        """The moves for each decision."""
+        return work / self._mix.move_work / max(self.choices, 1)
+
     def resume(self) -> Steps:
         lp, incumbent = self.lp, self._incumbent
         is_ahead = self._mix.tally.any() and lp.penalised_cost + FAR * abs(lp.cost) < incumbent.cost

@@ -12,6 +12,8 @@ if TYPE_CHECKING:
 
 NAME, FIRST_PLAN = "dual reoptimisation", "first plan"
 LEAST_WORK, WORK_A_DECISION, GROWTH, MOST_GROWTHS = 150_000.0, 100.0, 3.0, 6
+AMPLE_SWEEPS = 300
+"""Runs with more moves than this for each decision stop growing, and every second one starts afresh."""
 USUAL_PACE = 500_000.0
 """The work that it gets to do in a second, once the openings are over."""
 POOR_GAP, MOST_GUIDED = 0.02, 2
@@ -31,13 +33,12 @@ def first_plan(portfolio: Portfolio) -> Steps:
 def anneal_decisions(portfolio: Portfolio) -> Steps:
     """Each run is a round. The first only descends, as does any from a relaxation, and any after the last."""
     annealing, run, guide, guided, is_last = _annealing(portfolio, NAME), portfolio.task.run, None, 0, False
-    lp, first_work, began, done = annealing.lp, max(LEAST_WORK, WORK_A_DECISION * annealing.choices), run.clock(), 0.0
+    lp, work, began, done = annealing.lp, max(LEAST_WORK, WORK_A_DECISION * annealing.choices), run.clock(), 0.0
     for turn in itertools.count() if annealing.choices + len(lp.counts) else ():
         is_poor = guided < MOST_GUIDED and relative_gap(portfolio.cost, portfolio.bound) > POOR_GAP
-        is_guided = (
-            is_poor and portfolio.guide is not guide and (portfolio.features.lead != "prices" or portfolio.has_all_cuts)
-        )
-        is_guided &= not (lp.sequences and portfolio.has_plan)
+        is_guided = is_poor and portfolio.guide is not guide and not (lp.sequences and portfolio.has_plan)
+        is_guided &= portfolio.features.lead != "prices" or portfolio.has_all_cuts
+        is_ample = turn > 2 and not lp.sequences and annealing.sweeps_in(work) > AMPLE_SWEEPS
         if not turn and (sketch := portfolio.sketch()) is not None:
             guided = MOST_GUIDED
             yield from lp.start(sketch)
@@ -45,15 +46,13 @@ def anneal_decisions(portfolio: Portfolio) -> Steps:
             guide, guided = portfolio.guide, guided + 1
             yield from annealing.start_near(guide)
         else:
-            yield from annealing.resume()
+            yield from lp.start(None) if is_ample and turn % 2 and not is_last else annealing.resume()
         pace, began, done = (lp.work - done) / max(run.clock() - began, 1e-9), run.clock(), lp.work
-        work, left = (
-            first_work * GROWTH ** min(turn, MOST_GROWTHS),
-            max(pace, USUAL_PACE) * (run.options.horizon - began),
-        )
+        left = max(pace, USUAL_PACE) * (run.options.horizon - began)
+        work *= GROWTH if 0 < turn <= MOST_GROWTHS and not is_ample else 1.0
         is_heated = bool(turn) and not is_guided and not is_last
         # A run takes all the time that is left, if the next would be too short to do better.
-        is_last = is_heated and 0 < left < GROWTH * work
+        is_last = is_heated and 0 < left < (1.0 if is_ample else GROWTH) * work
         yield from annealing.run(left if is_last else work, float(is_heated), is_last)
         yield END_OF_ROUND
 
