@@ -116,7 +116,7 @@ GENERAL = (
     Method("annealing across levels", anneal_levels, lambda m: m.leads_with_netting,
            rounds=2, opening=0.25, share=16, patience=10),
     Method("annealing across levels", anneal_levels, lambda m: m.anneals_levels and not m.leads_with_netting,
-           rounds=1, opening=0.05, share=4, patience=1),
+           rounds=2, opening=0.05, share=4, patience=1),
     Method("supply paths", bound_levels, lambda m: m.lead == "levels", may_raise_bound,
            rounds=1, opening=0.1, share=3, on="first core"),
 

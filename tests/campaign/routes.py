@@ -25,7 +25,7 @@ ROUTES = {
     "linear relaxation": {"engine": "cp", "without": ["coupling"]},
     "heuristics": {"without": ["search", "cost sharing", "HiGHS"], "work_limit": 0.1},
     "several levels": only("annealing across levels", "supply paths", work_limit=0.1),
-    "cutting planes": only("cutting planes", "dual reoptimisation", "first plan", work_limit=0.03),
+    "cutting planes": only("cutting planes", "LP dive", "dual reoptimisation", "first plan", work_limit=0.03),
     "HiGHS on our cuts": only("cutting planes", "HiGHS"),
     "mip": {"engine": "mip"},
     "facility location": {"engine": "mip", "method": "facility-location"},
