@@ -160,8 +160,7 @@ class Portfolio:
             self._cuts = cuts
             self.prove(bound, CUTTING_PLANES, values[: len(self.task.flat.lows)])
 
-        yield from self.cutting_planes.rounds(report)
-        self.has_all_cuts = self._cuts is not None
+        self.has_all_cuts = yield from self.cutting_planes.rounds(report)
 
     def mip_steps(self) -> Steps:
         """HiGHS, from the best plan and what the root's filters have left."""

@@ -7,6 +7,7 @@ import pytest
 
 from lotcp.engine.jit import bare_kernel
 from lotcp.engine.simplex import dual, tableau
+from lotcp.engine.simplex.factors import UPDATES
 from lotcp.solving.backends.highs_lp import LinearProgram
 from lotcp.solving.backends.program import ProgramBuilder
 from lotcp.solving.primal.local_search.decisions.layout import matrix_of
@@ -72,6 +73,19 @@ def test_trials_agree_with_highs_whether_they_are_kept_or_taken_back(seed):
         if turn == 12:
             tableau.refactorise(lp)
             assert dual.advance(lp, 10**6) == dual.SOLVED
+
+
+def test_updates_that_are_kept_build_on_many_that_were_dropped():
+    rng, matrix, cost, bounds = drawn(3, m=60, n=150)
+    lp = solved(matrix, cost, bounds)
+    tableau.refactorise(lp)
+    columns, values = rng.integers(len(cost), size=60), rng.uniform(2, 8, 60)
+    first = [trial(lp, column, value, math.inf, False) for column, value in zip(columns, values, strict=True)]
+    for column, value in zip(columns[:12], values[:12], strict=True):
+        if trial(lp, column, value, math.inf, True) < math.inf:
+            bounds[:, column] = value
+    assert np.isfinite(first).sum() > 30 and lp.factors.counts[UPDATES] > 30
+    assert lp.state[tableau.OBJECTIVE] == pytest.approx(by_highs(matrix, cost, bounds))
 
 
 def test_a_basis_with_dependent_columns_is_mended():

@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 
 import lotcp
+from lotcp.solving import strategy
 from lotcp.solving.explanation import ABOUT
+from lotcp.solving.primal.construction.lp_dive import dive_on_cuts
 from lotcp.solving.strategy import TABLE
 from tests.campaign.routes import only
 from tests.solving.test_general_methods import families, optional_orders, posted, price_levels, substitution, trucks
@@ -68,6 +70,49 @@ def test_cuts_bound_the_optimum_closely_and_annealing_nearly_reaches_it(compose)
     assert (result.plan_source, result.bound_source) == ("dual reoptimisation", "cutting planes")
     assert (0.55 if compose is substitution else 0.85) * peer.cost <= result.bound <= peer.cost * (1 + 1e-9)
     assert peer.bound <= result.cost * (1 + 1e-9) <= 1.03 * peer.cost
+
+
+@pytest.mark.parametrize("compose", [price_levels, optional_orders, by_products, trucks])
+def test_the_dive_leaves_nearly_whole_values_and_no_trace_in_the_bound(compose, monkeypatch):
+    guides = []
+
+    def dive(portfolio):
+        before = portfolio.guide, portfolio.bound
+        yield from dive_on_cuts(portfolio)
+        guides.append((before[0][portfolio.task.flat.decisions], portfolio.guide[portfolio.task.flat.decisions]))
+        assert portfolio.bound == before[1]
+
+    table = tuple(each._replace(start=dive) if each.name == "LP dive" else each for each in TABLE)
+    monkeypatch.setattr(strategy, "TABLE", table)
+    result = lotcp.solve(compose(1), threads=1, **only("cutting planes", "LP dive", "first plan", work_limit=1))
+    assert result.bound <= lotcp.solve(compose(1), threads=1, gap=0.002).cost * (1 + 1e-9)
+    before, after = (np.abs(values - np.round(values)) for values in guides[0])
+    assert after.sum() <= before.sum() / 2 and after.max() <= 0.1
+
+
+def test_relax_and_fix_plans_sequences_that_are_written_as_rows():
+    rng, model, count = np.random.default_rng(0), lotcp.Model(), 9
+    items = model.lot_sizing_table(rng.integers(20, 90, (count, 6)), holding_cost=1, integer=False)
+    state, change = model.booleans((count, 7)), model.booleans((count, count, 6))
+    entered, rank = change.sum(axis=0), model.reals((count, 6), high=count - 1)
+    model.add(state.sum(axis=0) == 1, state[:, :-1] + entered == change.sum(axis=1) + state[:, 1:])
+    model.add(items.setup <= state[:, :-1] + entered)
+    model.add(rank[None] >= rank[:, None] + 1 - count * (1 - change + state[None, :, :-1]))
+    model.add_cost(rng.integers(100, 200, (count, count, 1)) * change)
+    result = lotcp.solve(model, threads=1, **only("relax and fix", "cutting planes", "HiGHS", work_limit=1.5))
+    assert result.statistics["relax and fix: plans"] == 1
+    assert result.gap <= 0.1
+
+
+def test_booleans_that_each_add_many_demands_are_left_to_the_cuts():
+    rng, model = np.random.default_rng(0), lotcp.Model()
+    markets, served = rng.integers(0, 30, (12, 70, 8)) * (rng.random((12, 70, 1)) < 0.3), model.booleans((12, 1, 1))
+    items = model.lot_sizing_table((markets * served).sum(axis=0), setup_cost=60, holding_cost=1, integer=False)
+    model.add(items.production.sum(axis=0) <= 3000)
+    model.add_cost(-markets.sum(axis=(1, 2), keepdims=True) * rng.uniform(1, 3, (12, 1, 1)) * served)
+    result = lotcp.solve(model, engine="cp", threads=1, work_limit=1)
+    assert result.bound_source == "cutting planes" and "item replanning: calls" not in result.statistics
+    assert result.cost < 0
 
 
 def test_the_cuts_alone_solve_one_item_without_limits():

@@ -20,6 +20,7 @@ START, END, LIMIT = range(3)
 OF_ROW, ROW, OF_POSITION, POSITION, RETIRED = range(5)
 """A pivot's number by row, and the way back; the same for the basis's positions; and the one that it has replaced."""
 HALFWAY, SIZE, UPDATES, FREE, OWN_ENTRIES, ADDED_ENTRIES = 0, 3, 4, 5, 6, 7
+"""In `counts`. That of the halfway vector is at `HALFWAY` plus `FORWARD` or `TRANSPOSED`."""
 BLOCK = 16
 
 
@@ -58,12 +59,21 @@ class Factors(NamedTuple):
 
 def new_factors(rows: int, most_updates: int, room: int) -> Factors:
     pivots = -(rows + most_updates) // BLOCK * -BLOCK
-    entries = np.zeros(room + 20 * pivots, np.uint32), np.zeros(room + 20 * pivots)
-    by_pivot = np.ones((5, pivots)), np.full((5, pivots), -1), np.zeros((2, pivots))
-    marks, counts = np.zeros((2, pivots // BLOCK), np.uint8), np.zeros(8, np.int64)
-    halfway = np.zeros((3, pivots), np.uint32), np.zeros((3, pivots))
-    counts[SIZE] = rows
-    return Factors(np.zeros((4, pivots, 3), np.uint32), *entries, *by_pivot, marks, *halfway, counts)
+    room += 20 * pivots
+    factors = Factors(
+        lines=np.zeros((4, pivots, 3), np.uint32),
+        indices=np.zeros(room, np.uint32),
+        values=np.zeros(room),
+        inverse_diagonal=np.ones((5, pivots)),
+        order=np.full((5, pivots), -1),
+        work=np.zeros((2, pivots)),
+        marks=np.zeros((2, pivots // BLOCK), np.uint8),
+        halfway_places=np.zeros((3, pivots), np.uint32),
+        halfway=np.zeros((3, pivots)),
+        counts=np.zeros(8, np.int64),
+    )
+    factors.counts[SIZE] = rows
+    return factors
 
 
 def new_vector(size: int) -> Vector:

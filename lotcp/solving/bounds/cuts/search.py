@@ -2,12 +2,12 @@
 
 import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 
 import numpy as np
 
 from lotcp.engine.arrays import Bools, Floats
-from lotcp.engine.scheduler import END_OF_ROUND, Steps
+from lotcp.engine.scheduler import END_OF_ROUND
 from lotcp.engine.tolerances import ROUNDOFF
 from lotcp.propagators.rows import Rows, join_rows, row_of_entries, row_sums, take_rows
 from lotcp.solving.backends.trust import LEAST_COEFFICIENT
@@ -39,8 +39,8 @@ class CuttingPlanes:
         self.cuts = take_rows(self.program.rows, self.program.row_low < -math.inf)
         self._may_give_way = is_first_order and not task.flat.lines
 
-    def rounds(self, report: Callable[[float, Floats, Rows], object]) -> Steps:
-        """`report` hears of each bound, its solution, and the cuts that bind there."""
+    def rounds(self, report: Callable[[float, Floats, Rows], object]) -> Generator[float, None, bool]:
+        """`report` hears of each bound, its solution, and the cuts that bind there. Returns whether it has one."""
         run, bounds = self._task.run, [-math.inf] * 2
         while (yield from (lp := self.lp).solve(self.cuts)):
             bounds.append(max(lp.bound, bounds[-1]))
@@ -49,11 +49,12 @@ class CuttingPlanes:
             accuracy = max(2 * least, ROUGH * abs(lp.estimate) * (lp.estimate < run.cutoff))
             error, has_stalled = abs(lp.estimate - lp.bound), not found or bounds[-1] - bounds[-3] <= accuracy / 2
             if (error <= accuracy < math.inf and has_stalled) or len(bounds) > MOST_ROUNDS:
-                return
+                return True
             if self._may_give_way and len(bounds) == TRIAL_ROUNDS and error > ASTRAY * abs(lp.estimate):
                 self.lp, self.cuts = self._simplex(), take_rows(self.cuts, self.cuts.low < -math.inf)
                 self._may_give_way, bounds = False, bounds[:2]
             yield END_OF_ROUND
+        return False
 
     def separate(self) -> int:
         """Exchange the cuts that are not needed for those that the solution breaks. Returns how many those are."""

@@ -23,7 +23,7 @@ PIVOTS_A_STEP = 1000
 FIRST_SHARE = 0.2
 """Of the time limit. A first LP that the simplex method has not solved by then is given up."""
 FIRST_STEPS, GROWTH, DIVE_STEPS = 120, 1.08, 240
-"""Of the first-order method in a round."""
+"""Of the first-order method: in the first round, the factor on that for each, and in a stage of a dive."""
 MOST_SWEEPS = 120
 ENTRIES, STEP_WORK = 800, 20_000
 """That it passes over in a microsecond."""

@@ -1,4 +1,4 @@
-"""A dive on the LP with cuts. It rounds many integers up at a time, and leaves a sketch for dual reoptimisation."""
+"""A dive on the LP with cuts. It rounds many integers up at a time, and guides dual reoptimisation."""
 
 import math
 
@@ -7,7 +7,6 @@ import numpy as np
 from lotcp.engine.scheduler import Steps
 from lotcp.solving.portfolio import Portfolio
 
-NAME = "LP dive"
 STAGES, TIME_SHARE = 16, 0.15
 """It takes about so many stages, or fewer within this share of the time limit."""
 LEAST_DOUBT, MOST_DOUBT = 0.1, 0.9
@@ -20,8 +19,9 @@ def dive_on_cuts(portfolio: Portfolio) -> Steps:
     columns = flat.decisions[planes.program.low[flat.decisions] < planes.program.high[flat.decisions]]
     item, period = (labels[columns] for labels in flat.locality)
     lp, began, place = planes.lp, run.clock(), item * (period.max(initial=0) + 2 * SPACING) + period
+    solution = lp.values
     for stage in range(STAGES):
-        values = lp.values[columns]
+        values = solution[columns]
         doubtful = np.flatnonzero((values % 1 > LEAST_DOUBT) & (values % 1 < MOST_DOUBT))
         done = max(stage / STAGES, (run.clock() - began) / (TIME_SHARE * run.options.horizon))
         if not len(doubtful) or done >= 1:
@@ -33,5 +33,6 @@ def dive_on_cuts(portfolio: Portfolio) -> Steps:
         lp.raise_lows(columns[chosen], np.ceil(values[chosen]))
         if not (yield from lp.solve(planes.cuts)):
             break
+        solution = lp.values
         planes.separate()
-    portfolio.guide = lp.values[: len(flat.lows)]
+    portfolio.guide = solution[: len(flat.lows)]

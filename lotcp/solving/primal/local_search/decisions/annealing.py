@@ -91,14 +91,10 @@ class Annealing:
         lp.move.most_pivots[0], expected, uphill, due = HEATED_PIVOTS if heat else MOST_PIVOTS, 0.0, 0.0, 0.0
         stage, is_mending = 0.0, False
         while (done := max((not is_last) * (lp.work - first_work) / work, (run.clock() - began) / seconds)) < 1:
+            # Every second turn of a descent keeps near the broken rows.
             is_mending = not heat and lp.is_broken and not is_mending
             near = lp.near_broken_rows(focus) if is_mending else focus
-            for _ in mix.turn(
-                near if len(near) else focus,
-                temperature / (20 if done > 0.97 else 1),
-                min(STEP_WORK, work / 60),
-                heat > 0,
-            ):
+            for _ in mix.turn(near, temperature / (20 if done > 0.97 else 1), min(STEP_WORK, work / 60), heat > 0):
                 yield from lp.solve() if tableau.is_worn(lp.lp) else ()
                 yield lp.offer(self.source, may_wait=True) + lp.spent()
             hot = max(HOT * heat * min(work / mix.move_work / choices / FULL_SWEEPS, 1.0), COLD)
