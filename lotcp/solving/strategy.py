@@ -144,6 +144,8 @@ GENERAL = (
            rounds=1, share=16, patience=10),
     Method("cutting planes", Portfolio.cut_steps, lambda m: m.suits_one_lp,
            rounds=ALL, share=3, on="first core"),
+    Method("cutting planes", Portfolio.cut_steps, lambda m: m.suits_one_lp and m.suits_mip, lambda p: p.core,
+           rounds=ALL, on="second core"),  # for HiGHS, which runs there
     Method("cutting planes", Portfolio.cut_steps, lambda m: m.may_need_cuts, gap_above(0.05),
            share=3, wait=sooner_above(0.025, after(1, 100)), on="first core"),
     Method("LP dive", dive_on_cuts, lambda m: m.leads_with_lp or m.lead == "prices", lambda p: p.has_all_cuts,

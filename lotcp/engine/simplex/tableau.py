@@ -91,11 +91,9 @@ def restart_work(lp: Lp) -> int:
 @bare_kernel
 def is_worn(lp: Lp) -> bool:
     """Whether the updates have cost as much as fresh factors would, or leave too little room for a trial."""
-    count = lp.factors.counts[UPDATES]
-    is_full = factors.spare_updates(lp.factors) < TRIAL_UPDATES or 2 * factors.spare_room(lp.factors) < len(
-        lp.factors.values
-    )
-    return is_full or (lp.counts[UPDATE_WORK] > restart_work(lp) and count > 10)
+    if factors.spare_updates(lp.factors) < TRIAL_UPDATES or 2 * factors.spare_room(lp.factors) < len(lp.factors.values):
+        return True
+    return lp.counts[UPDATE_WORK] > restart_work(lp) and lp.factors.counts[UPDATES] > 10
 
 
 @bare_kernel
