@@ -11,9 +11,11 @@ from lotcp.engine.arrays import Bools, Floats
 from lotcp.engine.domains import Conflict
 from lotcp.engine.scheduler import END_OF_ROUND, Steps
 from lotcp.engine.space import Space
+from lotcp.engine.tolerances import FEASIBILITY
 from lotcp.modelling.spaces import defining_propagators
 from lotcp.propagators.linking import augmented_lagrangian as al
 from lotcp.propagators.linking.first_order import FirstOrderCoupling
+from lotcp.propagators.rows import row_of_entries, row_sums
 from lotcp.solving.portfolio import Portfolio
 from lotcp.solving.primal.construction.item_dive.dive import ItemDive
 from lotcp.solving.primal.construction.rounding import round_shared
@@ -133,7 +135,9 @@ class DiveSearch:
         if dive.values is not None and dive.cost + flat.offset < incumbent.cutoff:
             master.work += len(dive.values) / 10
             incumbent.offer(dive.values, self.name)
-        if incumbent.cost == math.inf or len(flat.setups) <= MOST_LP_CELLS:
+        cost = master.cost + flat.offset
+        is_near_miss = dive.values is None and incumbent.cost - cost > 10 * abs(cost - self.portfolio.bound)
+        if incumbent.cost == math.inf or is_near_miss or len(flat.setups) <= MOST_LP_CELLS:
             self._finish_by_lp()
 
     def _finish_by_lp(self) -> bool:
@@ -142,5 +146,11 @@ class DiveSearch:
         if master.cost + self.task.flat.offset > known + (known - self.portfolio.bound) / 50:
             return True
         decided = np.union1d(np.intersect1d(completion.booleans, master.pricing.members), self._shared.variables)
-        master.work += completion.finish(decided, np.round(master.values[decided]), 30, self.name)
+        # Booleans that break a row on their own are left to propagation.
+        rows, values = master.rows, np.full(len(master.values), np.nan)
+        values[decided] = np.round(master.values[decided])
+        activity = row_sums(rows, rows.coefficients * values[rows.variables])
+        is_broken = (activity < rows.low - FEASIBILITY) | (activity > rows.high + FEASIBILITY)
+        decided = np.setdiff1d(decided, rows.variables[is_broken[row_of_entries(rows)]])
+        master.work += completion.finish(decided, values[decided], 30, self.name)
         return self.task.incumbent.cost < known
