@@ -78,10 +78,10 @@ class Annealing:
     def _hottest(self) -> float:
         return 0.02 * abs(self.lp.cost) + self.lp.fee
 
-    @property
-    def _ceiling(self) -> float:
-        """To climb further than the best plan is from the bound would lose more than can be won."""
-        return 2 * self._incumbent.cost - self._run.bound + LEEWAY * self.lp.fee
+    def _ceiling(self, sweeps: float) -> float:
+        """A short run that climbs further above the best plan than that is above the bound will not get back."""
+        best = self._incumbent.cost
+        return best + (best - self._run.bound + LEEWAY * self.lp.fee) * max(sweeps / (2 * FULL_SWEEPS), 1.0)
 
     def _cool(self, focus: Ints, work: float, heat: float, share: float = 1.0, is_last: bool = False) -> Steps:
         """It ends within this share of the time left."""
@@ -97,12 +97,13 @@ class Annealing:
             for _ in mix.turn(near, temperature / (20 if done > 0.97 else 1), min(STEP_WORK, work / 60), heat > 0):
                 yield from lp.solve() if tableau.is_worn(lp.lp) else ()
                 yield lp.offer(self.source, may_wait=True) + lp.spent()
-            hot = max(HOT * heat * min(work / mix.move_work / choices / FULL_SWEEPS, 1.0), COLD)
+            sweeps = work / mix.move_work / choices
+            hot = max(HOT * heat * min(sweeps / FULL_SWEEPS, 1.0), COLD)
             expected, uphill = expected + hot * (COLD / hot) ** done * mix.leading[PRICED], uphill + mix.leading[UPHILL]
             if heat and max(expected, uphill) > 2:
                 temperature *= np.clip((expected + 1) / (uphill + 1), 0.3, 3) ** 0.3
                 temperature, expected, uphill = min(temperature, self._hottest), 0.0, 0.0
-            if heat and lp.cost > self._ceiling:
+            if heat and lp.cost > self._ceiling(sweeps):
                 temperature *= CHILL
             if heat == 1 and done < 0.2:
                 self._first_temperature = temperature
