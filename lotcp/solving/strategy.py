@@ -65,6 +65,12 @@ def gap_above(share: float) -> Callable[[Portfolio], bool]:
     return lambda p: relative_gap(p.cost, p.bound) > share
 
 
+def trusts_prices(p: Portfolio) -> bool:
+    """Where a dive on them has left a wide gap, the general methods have the time until they have narrowed it."""
+    has_dived = p.role == "model" and p.task.run.statistics.get("item dive: plans")
+    return p.has_root and not (has_dived and p.features.fits_one_lp and gap_above(0.25)(p))
+
+
 def relaxed_by(name: str, leads: bool) -> Callable[[Features], bool]:
     return lambda m: (m.lead == "prices") == leads and m.relaxation == name
 
@@ -127,9 +133,9 @@ GENERAL = (
     # Rows that many items share: the Dantzig-Wolfe bound, and plans from its prices.
     *(Method(name, Portfolio.root_steps, relaxed_by(name, leads=True), Portfolio.is_root_rising,
              rounds=1, share=3, in_parts=True) for name in (SIMPLEX, FIRST_ORDER, LP)),
-    Method("item dive", dive_on_items, lambda m: m.has_sound_prices and not m.has_shared_integers, has_root,
+    Method("item dive", dive_on_items, lambda m: m.has_sound_prices and not m.has_shared_integers, trusts_prices,
            rounds=2, opening=0.7),
-    Method("item replanning", replan_items, lambda m: m.suits_replanning, has_root,
+    Method("item replanning", replan_items, lambda m: m.suits_replanning, trusts_prices,
            rounds=1, opening=0.5, share=2, patience=2, in_parts=True),
     Method("item dive", dive_on_items, lambda m: m.has_sound_prices and m.has_shared_integers, has_root),
     Method("item subsets", search_subsets, lambda m: m.suits_subsets, has_root,
