@@ -111,6 +111,11 @@ class Features:
         return (self.lead == "prices" and self.fits_one_lp) or (self.lead == "transfers" and self.is_small)
 
     @property
+    def suits_lp_dive(self) -> bool:
+        """Sequences are not started from a relaxation."""
+        return (self.leads_with_lp or self.lead == "prices") and not self._flat.lines
+
+    @property
     def suits_mip(self) -> bool:
         return self.may_use_mip and self.is_small and not self.suits_subsets
 

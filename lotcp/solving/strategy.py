@@ -154,7 +154,7 @@ GENERAL = (
            rounds=ALL, on="second core"),  # for HiGHS, which runs there
     Method("cutting planes", Portfolio.cut_steps, lambda m: m.may_need_cuts, gap_above(0.05),
            share=3, wait=sooner_above(0.025, after(1, 100)), on="first core"),
-    Method("LP dive", dive_on_cuts, lambda m: m.leads_with_lp or m.lead == "prices", lambda p: p.has_all_cuts,
+    Method("LP dive", dive_on_cuts, lambda m: m.suits_lp_dive, lambda p: p.has_all_cuts,
            rounds=ALL, on="first core"),
     Method("relax and fix", relax_and_fix, lambda m: m.suits_relax_and_fix, gap_above(0.05),
            rounds=1, opening=0.5, wait=after(0.5), on="first core"),
