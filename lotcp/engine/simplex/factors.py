@@ -111,7 +111,8 @@ def solve(factors: Factors, first: int, vector: Vector) -> int:
                 if not values[k]:
                     continue
                 value, values[k] = values[k] * factors.inverse_diagonal[first + side, k], 0.0
-                if abs(value) < DROPPED:
+                # Also after an overflow, a retired pivot must give nothing, or its position would be listed twice.
+                if not abs(value) >= DROPPED:
                     continue
                 for entry in range(lines[k, START], lines[k, END]):
                     at = factors.indices[entry]
