@@ -1,4 +1,4 @@
-"""When each customer's order is served: orders before the rest of the demand, and of each the oldest first."""
+"""When each customer's order is served: after what is reserved, before the rest, and the oldest first."""
 
 from collections import deque
 from collections.abc import Iterator
@@ -26,6 +26,9 @@ def deliveries_of(figures: PlanFigures, item: int) -> Iterator[Delivery]:
     series = (figures.demand[item].tolist(), figures.late[item].tolist(), figures.lost[item].tolist())
     for t, (demand, late, lost) in enumerate(zip(*series, strict=True)):
         sent, total = total + demand - late - lost, late
+        if figures.reserved is not None and (reserved := figures.reserved.item(item, t)):
+            yield Delivery(None, t, reserved, t)
+            sent, demand = sent - reserved, demand - reserved
         while waiting and waiting[0].period <= t:
             order = waiting.popleft()
             # Receipts may have been netted off the demand.

@@ -121,6 +121,8 @@ class PlanFigures:
     safety_stock: Floats
     shortfall: Floats
     waste: Floats
+    reserved: Floats | None = None
+    """The part of the demand that is for released orders."""
     bill: Sequence[tuple[int, int, float]] = ()
     """Route, component and quantity. An item's lines come before those of its components."""
     outputs: Sequence[tuple[int, int, float]] = ()

@@ -28,6 +28,7 @@ def plant_figures(problem: Plant, plan: Plan) -> PlanFigures:
         loads=_loads(plant, ledger),
         opening=plant.opening,
         demand=plant.demand,
+        reserved=plant.reserved,
         receipts=plant.receipts,
         stock=without_dust(ledger.stock),
         late=without_dust(ledger.unmet * ~plant.may_be_lost),

@@ -113,9 +113,7 @@ class _PlantLots(LotTable):
         return plan_of(self._plant, lots, sent, waste, orders_in(self._plant, like or {}))
 
     def short(self, lots: Floats) -> Floats:
-        plant = self._plant
-        firm = plant.demand * ~(plant.may_be_late | plant.may_be_lost)
-        return plant.floor - PlantLedger(plant, lots, firm).stock
+        return self._plant.floor - PlantLedger(self._plant, lots, self._plant.firm_demand).stock
 
     def unmet(self, plan: Plan) -> dict[str, Floats]:
         unmet = ledger_of(self._plant, plan).unmet

@@ -99,8 +99,12 @@ def _change_series(problem: Problem, data: Fields, change: re.Match[str]) -> Non
             owner[key] if isinstance(owner[key], list) or not periods else [owner[key]] * len(period_names(problem))
         )
         if isinstance(values, list):
-            is_changed = (value is not None and (not periods or t in periods) for t, value in enumerate(values))
-            owner[key] = [edit(value) if is_so else value for value, is_so in zip(values, is_changed, strict=True)]
+            # What released orders have reserved does not change with the customers' demand.
+            kept = owner.get("reserved") if is_demand else None
+            owner[key] = [
+                value if value is None or (periods and t not in periods) else edit(value - own) + own
+                for t, (value, own) in enumerate(zip(values, kept or [0] * len(values), strict=True))
+            ]
         else:
             owner[key] = edit(values)
 

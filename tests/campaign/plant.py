@@ -3,7 +3,7 @@
 import numpy as np
 
 from tests.campaign import routes
-from tests.models.plant.cases import optimum, tiny, with_lines, with_process
+from tests.models.plant.cases import optimum, tiny, with_lines, with_process, with_reserved_demand
 
 __all__ = ["HEURISTIC", "ROUTES", "draw", "optimum"]
 
@@ -13,4 +13,4 @@ HEURISTIC = routes.HEURISTIC | {"mrp"}
 
 def draw(rng: np.random.Generator) -> dict:
     seed = int(rng.integers(2**31))
-    return (tiny, with_process, with_lines)[seed % 3](seed)
+    return (tiny, with_process, with_lines, tiny, with_reserved_demand)[seed % 5](seed)

@@ -3,6 +3,7 @@
 import pytest
 
 import lotcp
+from lotcp.replanning.scenarios import changed
 from tests.io.sheets import assert_holds, read_folder, warnings_of
 
 WEEKS = ["2027-05-03", "2027-05-10", "2027-05-17"]
@@ -100,7 +101,7 @@ READ = {
             "items": "item,lead time|Lamp,1|Arm,0",
             "shop_orders": "item,due,qty,status|Lamp,2027-05-10,5,Released|Lamp,2027-05-10,7,In progress",
         },
-        {"Arm": {"demand": [10, 0, 0]}},
+        {"Arm": {"demand": [10, 0, 0], "reserved": [10, 0, 0]}},
     ),
     "millilitres": (
         {"bom": "parent,component,qty,unit|Lamp,Oil,50,ml", "items": "item,UoM|Lamp,EA|Oil,L"},
@@ -331,3 +332,22 @@ def test_a_floor_out_of_reach_is_flagged_and_leaves_a_plan(tmp_path):
     problem = read(tmp_path, READ["a part's floor out of reach"][0])
     assert "'Arm' has 2 of 9 in 2027-05-03" in warnings_of(problem)
     assert lotcp.check(problem, problem.lot_for_lot()).feasible
+
+
+@pytest.mark.parametrize("shortage", ["backlog_cost", "lost_sales_cost"])
+def test_a_released_order_gets_its_parts_though_customers_may_go_without(tmp_path, shortage):
+    tables = READ["a released order"][0] | {"demand": DEMAND + "|Arm,3,0,0"}
+    problem = read(tmp_path, tables, {shortage: 0.01, "setup_cost": 100})
+    arm = [item.name for item in problem.items].index("Arm")
+    result = lotcp.solve(problem, time_limit=10)
+    assert result.plan["production"][arm][0] >= 10 <= result.plan["deliveries"][arm][0]
+    nothing = {"production": [[0] * 3] * 2}
+    assert not lotcp.check(problem, nothing).feasible
+    assert changed(problem, "demand x0").items[arm].demand == (10, 0, 0)
+
+
+def test_a_released_order_whose_parts_cannot_come_is_named(tmp_path):
+    tables = READ["a released order"][0] | {"items": "item,lead time|Lamp,1|Arm,1"}
+    result = lotcp.solve(read(tmp_path, tables, {"backlog_cost": 5}), time_limit=10)
+    assert result.status == "infeasible"
+    assert "'Arm': by period 2027-05-03, demand, with what is reserved for released orders, needs 10" in result.reason

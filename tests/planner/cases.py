@@ -7,7 +7,7 @@ import numpy as np
 import lotcp
 from lotcp.models.model_view import subject_of
 from lotcp.planner.view import PlannerView
-from tests.models.plant.cases import tiny, with_lines, with_process
+from tests.models.plant.cases import tiny, with_lines, with_process, with_reserved_demand
 from tests.models.random_items import random_instance
 
 
@@ -62,7 +62,8 @@ def untidy_plans():
     """The instance's data, the instance, a result, and its tables."""
     found = []
     plants = ((seed, (tiny if seed < 100 else with_process if seed < 170 else with_lines)(seed)) for seed in range(230))
-    for seed, data in [*plants, *((seed, _items(seed)) for seed in range(70))]:
+    others = ((seed, draw(seed)) for draw in (_items, with_reserved_demand) for seed in range(70))
+    for seed, data in [*plants, *others]:
         problem, draw = lotcp.read(data), np.random.default_rng(seed)
         mrp = problem.lot_for_lot()
         plans = (plan for plan in [*(_shaken(mrp, draw) for _ in range(6)), mrp] if not problem.audit(plan).broken)

@@ -33,8 +33,9 @@ def reserve_for_released_orders(data: dict[str, Any], facts: Facts) -> None:
             start, lot = max(start, 0), order.values[period] / route.get("yield", 1)
             facts.notes.add("Production orders that have yet to take their parts and hours", quoted(order.item))
             for name, quantity in route.get("components", {}).items():
-                demand = items[name]["demand"] = list(items[name].get("demand") or [0.0] * count)
-                demand[start] = tidy(demand[start] + quantity * lot)
+                for field in ("demand", "reserved"):
+                    series = items[name][field] = list(items[name].get(field) or [0.0] * count)
+                    series[start] = tidy(series[start] + quantity * lot)
             for name, quantity in outputs.items() if (due := start + route.get("lead_time", 0)) < count else ():
                 arriving = np.arange(count) == due
                 items[name]["receipts"] = [

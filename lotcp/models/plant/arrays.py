@@ -58,6 +58,7 @@ class PlantArrays:
         self.backlog_cost = self._table(items, "backlog_cost")
         self.lost_sales_cost = self._table(items, "lost_sales_cost")
         self.may_be_late, self.may_be_lost = np.isfinite(self.backlog_cost), np.isfinite(self.lost_sales_cost)
+        self.reserved = self._table(items, "reserved", 0.0)
         self.shelf_life = self._table(items, "shelf_life")[:, 0]
         self.waste_cost = self._table(items, "waste_cost")[:, 0]
         self.perishables = np.flatnonzero(self.shelf_life < self.periods)
@@ -140,6 +141,11 @@ class PlantArrays:
         ]
         frozen = [[states[name] for name in order] for order in given.frozen]
         return PlantLine(resource, rules, uses, np.array(needs, np.int64), frozen)
+
+    @property
+    def firm_demand(self) -> Floats:
+        """What may be neither late nor lost."""
+        return np.where(self.may_be_late | self.may_be_lost, self.reserved, self.demand)
 
     def routes_of(self, item: int) -> slice:
         return slice(self.first_route[item], self.first_route[item] + self.route_counts[item])

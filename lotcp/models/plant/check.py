@@ -109,6 +109,10 @@ def _audit_deliveries(audit: Audit, plant: PlantArrays, ledger: PlantLedger) -> 
     sent, unmet = ledger.deliveries, ledger.unmet
     audit.flag(sent < -PLAN_CHECK, lambda i, t: f"{_place(plant, i, t)}: the delivery {number(sent[i, t])} is negative")
     audit.flag(
+        (sent < plant.reserved - PLAN_CHECK) & (plant.reserved > 0),
+        lambda i, t: f"{_place(plant, i, t)}: delivers {number(sent[i, t])} of {number(plant.reserved[i, t])} reserved",
+    )
+    audit.flag(
         unmet < -PLAN_CHECK, lambda i, t: f"{_place(plant, i, t)}: delivers {number(-unmet[i, t])} more than is due"
     )
     audit.flag(

@@ -122,8 +122,11 @@ class _Composer:
         fields = {"rationing": np.ones(count, np.int64), "has_routes": plant.route_counts[items] > 1}
         fields |= {field: getattr(plant, table)[items] for field, table in _STOCK_TABLES.items()}
         fields["waste_cost"] = self._waste_cost[items]
-        alone = item_fields(names, self._labels, plant.demand[items], ways, **fields)
-        demand = alone.demand + drawn - inflow + self._expired[items]
+        # What is reserved is drawn as by a lot, so that only the rest of the demand can wait or go.
+        reserved = plant.reserved[items] * (plant.may_be_late | plant.may_be_lost)[items].any(axis=1, keepdims=True)
+        is_dependent |= reserved.any(axis=1)
+        alone = item_fields(names, self._labels, plant.demand[items] - reserved, ways, **fields)
+        demand = alone.demand + drawn - inflow + reserved + self._expired[items]
         return alone._replace(demand=demand, is_dependent=is_dependent, inflow=inflow)
 
     def _flows(self, routes: Ints, targets: Ints, count: int, rates: Floats, on_arrival: bool = False) -> Sums:

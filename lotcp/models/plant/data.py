@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from graphlib import CycleError, TopologicalSorter
+from itertools import repeat
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, create_model, model_validator
@@ -68,6 +69,8 @@ class PlantRoute(RouteTerms):
 class PlantItem(RouteTerms, Stock):
     name: Name
     demand: Series | None = None
+    reserved: Series | None = None
+    """The part of the demand that may be neither late nor lost."""
     receipts: PerPeriod = 0.0
     safety_stock: PerPeriod = 0.0
     shortfall_cost: OptionalPerPeriod = None
@@ -88,6 +91,9 @@ class PlantItem(RouteTerms, Stock):
         if _has_gaps(self.shortfall_cost) and (any(safety) if isinstance(safety, tuple) else safety):
             cause = "needs a shortfall_cost, for each unit below it; a floor that must be kept is min_inventory"
             raise FieldFault(cause, "safety_stock")
+        for t, (reserved, demand) in enumerate(zip(self.reserved or (), self.demand or repeat(0.0), strict=False)):
+            if reserved > demand:
+                raise FieldFault("is a part of the demand, and so cannot be more than that", "reserved", t)
         if self.routes:
             require_unique_names(self.routes, "routes")
         return self

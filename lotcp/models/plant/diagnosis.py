@@ -69,7 +69,8 @@ class _LeastOutput:
         self._plant = plant
         floor, min_lot, forced = (getattr(plant, rule) * (rule != without) for rule in _RAISING)
         count, periods = plant.demand.shape
-        firm = np.cumsum(plant.demand * ~plant.may_be_lost, axis=1) * ~plant.may_be_late
+        firm = np.cumsum(np.where(plant.may_be_lost, plant.reserved, plant.demand), axis=1)
+        firm = np.where(plant.may_be_late, plant.reserved.cumsum(axis=1), firm)
         on_hand = plant.opening[:, None] + np.cumsum(plant.receipts, axis=1)
         # Any amount of a by-product might come.
         on_hand[plant.by_product] = np.inf
@@ -109,7 +110,12 @@ class _LeastOutput:
         faults &= (plant.depth == plant.depth[faults.any(axis=1)].min(initial=len(faults)))[:, None]
         for item, t in _earliest(faults):
             lead, users = self._lead[item], plant.parent[plant.component == item]
-            who = "demand needs"
+            who = (
+                "demand, with what is reserved for released orders,"
+                if plant.reserved[item, : t + 1].any()
+                else "demand"
+            )
+            who += " needs"
             if self._drawn[item, t]:
                 who = (
                     f"the lots of {plant.items[users[self._starts[users, t].argmax()]].name!r} and all other uses need"

@@ -81,14 +81,14 @@ class PlantLedger:
         """Deliver as early as possible, but for what later lots, and demand that can neither wait nor go, will need."""
         plant, sent, waste = self.plant, self.deliveries.copy(), self.waste.copy()
         is_open, is_firm = np.isnan(sent), ~(plant.may_be_late | plant.may_be_lost)
-        promised = np.where(is_open, plant.demand * is_firm, sent) + np.nan_to_num(waste)
+        promised = np.where(is_open, plant.firm_demand, sent) + np.nan_to_num(waste)
         spare = np.cumsum(self.supply - self.drawn - promised, axis=1) - plant.floor
         spare = np.minimum.accumulate(spare[:, ::-1], axis=1)[:, ::-1]
         owed, taken, stale = np.zeros((3, len(sent)))
         for t in range(plant.periods):
-            owed += plant.demand[:, t]
-            served = np.where(is_firm[:, t], owed, np.minimum(spare[:, t] - taken, owed))
-            sent[:, t] = np.where(is_open[:, t], np.maximum(served, 0.0), sent[:, t])
+            owed, reserved = owed + plant.demand[:, t], plant.reserved[:, t]
+            served = np.where(is_firm[:, t], owed, np.minimum(spare[:, t] - taken + reserved, owed))
+            sent[:, t] = np.where(is_open[:, t], np.maximum(served, reserved), sent[:, t])
             stale += self.expiring[:, t] - self.drawn[:, t] - sent[:, t]
             expired = np.minimum(stale, self.expiring[:, t]) * (stale > NEGLIGIBLE)
             waste[:, t] = np.where(np.isnan(waste[:, t]), expired + 0.0, waste[:, t])

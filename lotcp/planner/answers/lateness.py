@@ -212,7 +212,7 @@ class Lateness:
             return cause
         sent = plant.demand - (unmet := self._unmet(trial))
         sent[:, 1:] += (unmet * ~plant.may_be_lost)[:, :-1]
-        firm = {"backlog_cost": None, "lost_sales_cost": None}
+        firm = {"backlog_cost": None, "lost_sales_cost": None, "reserved": None}
         pairs = zip(self._problem.items, sent.round(9).clip(0).tolist(), strict=True)
         items = tuple(item.model_copy(update=firm | {"demand": tuple(own)}) for item, own in pairs)
         result = solve(self._problem.model_copy(update={"items": items}), time_limit=seconds, threads=1)

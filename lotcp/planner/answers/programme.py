@@ -68,7 +68,7 @@ class PlanProgramme:
         shape, may_lack = plant.demand.shape, plant.may_be_late | plant.may_be_lost
         self.lots = lots = builder.columns(ledger.lots.shape, plant.unit_cost)
         self.stock = builder.columns(shape, plant.holding_cost, np.minimum(plant.floor, ledger.stock))
-        self.sent = builder.columns(shape, low=np.minimum(ledger.deliveries, 0.0))
+        self.sent = builder.columns(shape, low=np.minimum(ledger.deliveries, plant.reserved))
         rates = np.where(may_lack, np.minimum(plant.backlog_cost, plant.lost_sales_cost), 0.0)
         self.unmet = builder.columns(
             shape, rates, np.minimum(ledger.unmet, 0.0), np.where(may_lack, np.inf, ledger.unmet)

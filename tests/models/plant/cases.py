@@ -87,6 +87,13 @@ def with_process(seed):
     return data
 
 
+def with_reserved_demand(seed):
+    data, draw = (with_process if seed % 2 else tiny)(seed), random.Random(f"reserved {seed}")
+    for item in (item for item in data["items"] if "demand" in item):
+        item["reserved"] = [draw.choice([0, draw.randint(0, due), due]) for due in item["demand"]]
+    return data
+
+
 def with_lines(seed):
     """With changeovers on X, and a store in Y."""
     data, draw = (with_process if seed % 3 == 0 else tiny)(seed), random.Random(f"lines {seed}")
@@ -219,7 +226,8 @@ def optimum(data, plan=None):
             rule = next((field for field in ("backlog_cost", "lost_sales_cost") if field in item), None)
             is_owed = rule == "backlog_cost" and t == periods - 1
             closing = item.get("closing_backlog_cost", worth(item["name"])) * is_owed
-            sent, unmet = mip.addVariable(), mip.addVariable(0, math.inf if rule else 0, value(item, rule, t) + closing)
+            sent = mip.addVariable(value(item, "reserved", t))
+            unmet = mip.addVariable(0, math.inf if rule else 0, value(item, rule, t) + closing)
             waste = mip.addVariable(0, math.inf if t >= life and "waste_cost" in item else 0, item.get("waste_cost", 0))
             mip.addConstr(stock + sent + waste + drawn[item["name"]][t] == before + arrived[t])
             if t >= life:

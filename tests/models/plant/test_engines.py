@@ -12,9 +12,10 @@ from lotcp.modelling.rounded_data import is_untidy
 from lotcp.models.plant.arrays import PlantArrays
 from lotcp.models.plant.waste import expired_opening_stock, has_known_waste
 from lotcp.solving.strategy import GENERAL
-from tests.models.plant.cases import optimum, tiny, with_process
+from tests.models.plant.cases import optimum, tiny, with_process, with_reserved_demand
 
 pytestmark = pytest.mark.filterwarnings("error")
+KINDS = tiny, with_process, with_reserved_demand
 
 
 def snapped(table):
@@ -28,7 +29,7 @@ def plant(*items, **fields):
 @pytest.mark.parametrize(("engine", "seeds"), [("auto", range(40)), ("cp", range(40, 55)), ("mip", range(55, 70))])
 def test_the_optimum_is_that_of_the_textbook_mip(engine, seeds):
     for seed in seeds:
-        data = (with_process if seed % 2 else tiny)(seed)
+        data = KINDS[seed % 3](seed)
         result, best = lotcp.solve(lotcp.read(data), engine=engine, threads=1, time_limit=10), optimum(data)
         assert result.status == ("optimal" if best < math.inf else "infeasible"), seed
         if result.plan:
@@ -42,7 +43,7 @@ def test_the_optimum_is_that_of_the_textbook_mip(engine, seeds):
 def test_the_check_agrees_with_the_mip_on_plans_and_near_misses():
     verdicts = []
     for seed in range(150):
-        data, draw = (with_process if seed % 2 else tiny)(seed), random.Random(seed)
+        data, draw = KINDS[seed % 3](seed), random.Random(seed)
         problem = lotcp.read(data)
         plan = problem.lot_for_lot()
         for _ in range(2):

@@ -88,7 +88,7 @@ class _MrpRun:
     def cut_to_components(self) -> None:
         """Go forward in time, and put off what the components on hand do not allow, as the shop floor would."""
         plant, count = self._plant, len(self._plant.items)
-        issued = plant.demand * ~(plant.may_be_late | plant.may_be_lost) + plant.draws(self._forced)
+        issued = plant.firm_demand + plant.draws(self._forced)
         supply = plant.receipts + plant.arrivals(self._forced) + plant.by_products(self._forced)
         supply[:, 0] += plant.opening
         stock, behind, expired, gone = np.zeros((4, count))
