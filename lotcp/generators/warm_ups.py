@@ -91,6 +91,7 @@ WARM_UPS: dict[str, list[WarmUp]] = {
         WarmUp(_transfers, 10, {"engine": "cp"}),
         WarmUp(_stock_budget, 20, {"engine": "cp", "method": "chronological"}),
         WarmUp(partial(_trucks, 9, 6), 40, _only("dual reoptimisation")),
+        _family("works-4x6", 100, **_only("lot for lot", "cutting planes", "strong branching")),
     ],
     "foundry": [
         _template("foundry", 100),

@@ -49,6 +49,7 @@ ABOUT = {
     "linear relaxation": "the facility-location LP",
     "cutting planes": "the LP on physical stock, with (l, S), start-up and mixing inequalities",
     "LP dive": "rounds the integers of that LP up, many at a time",
+    "strong branching": "best-first branch and bound on that LP, for the bound",
     "relax and fix": "HiGHS settles the integers of a few periods at a time",
     "dual reoptimisation": "annealing on the integers and sequences, with a warm LP for the quantities",
     "sourcing": "the facility-location bound for transfers, and a dive on it",

@@ -156,8 +156,8 @@ class Portfolio:
         return CuttingPlanes(self.task, self.features.has_hard_lp)
 
     def cut_steps(self) -> Steps:
-        def report(bound: float, values: Floats, cuts: Rows) -> None:
-            self._cuts = cuts
+        def report(bound: float, values: Floats) -> None:
+            self._cuts = self.cutting_planes.binding
             self.prove(bound, CUTTING_PLANES, values[: len(self.task.flat.lows)])
 
         self.has_all_cuts = yield from self.cutting_planes.rounds(report)

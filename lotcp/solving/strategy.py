@@ -14,6 +14,7 @@ from lotcp.engine.options import switch
 from lotcp.engine.run import relative_gap
 from lotcp.engine.scheduler import Slot, once
 from lotcp.propagators.item.filters import FILTERS
+from lotcp.solving.bounds.cuts.branching import branch_on_cuts
 from lotcp.solving.features import FIRST_ORDER, LP, SIMPLEX, Features
 from lotcp.solving.method import Method
 from lotcp.solving.origin.search import origin_steps
@@ -156,6 +157,8 @@ GENERAL = (
            share=3, wait=sooner_above(0.025, after(1, 100)), on="first core"),
     Method("LP dive", dive_on_cuts, lambda m: m.suits_lp_dive, lambda p: p.has_all_cuts,
            rounds=ALL, on="first core"),
+    Method("strong branching", branch_on_cuts, lambda m: not m.has_hard_lp, lambda p: p.has_all_cuts and p.has_plan,
+           share=3, patience=1.5, on="first core"),
     Method("relax and fix", relax_and_fix, lambda m: m.suits_relax_and_fix, gap_above(0.05),
            rounds=1, opening=0.5, wait=after(0.5), on="first core"),
     Method("dual reoptimisation", anneal_decisions, lambda m: m.fits_one_lp and not m.leads_with_lp, gap_above(0.025),

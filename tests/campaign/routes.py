@@ -26,6 +26,7 @@ ROUTES = {
     "heuristics": {"without": ["search", "cost sharing", "HiGHS"], "work_limit": 0.1},
     "several levels": only("annealing across levels", "supply paths", work_limit=0.1),
     "cutting planes": only("cutting planes", "LP dive", "dual reoptimisation", "first plan", work_limit=0.03),
+    "strong branching": only("cutting planes", "strong branching", "first plan", "lot for lot", work_limit=0.1),
     "HiGHS on our cuts": only("cutting planes", "HiGHS"),
     "mip": {"engine": "mip"},
     "facility location": {"engine": "mip", "method": "facility-location"},
@@ -35,5 +36,11 @@ ROUTES = {
 }
 
 HEURISTIC = {"first order", "first order with HiGHS", "chronological", "paper", "cpsat", "heuristics", "several levels"}
-HEURISTIC |= {"HiGHS after the root", "HiGHS after first order", "cutting planes", "HiGHS on our cuts"}
+HEURISTIC |= {
+    "HiGHS after the root",
+    "HiGHS after first order",
+    "cutting planes",
+    "HiGHS on our cuts",
+    "strong branching",
+}
 """Not expected to finish a proof within the campaign's limits."""

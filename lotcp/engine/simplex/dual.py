@@ -16,6 +16,7 @@ from lotcp.engine.simplex.tableau import (
     DUAL_TOLERANCE,
     EDGE,
     HIGH,
+    LAST_STEP,
     LOW,
     OBJECTIVE,
     POSITION,
@@ -36,8 +37,8 @@ from lotcp.engine.simplex.tableau import (
 
 SOLVED, CUT_OFF, UNFINISHED = range(3)
 LEAST_PIVOT = 1e-7
-MOST_CANDIDATES = 100
-"""The leaving column is the worst of this many that are outside their bounds."""
+CANDIDATES = 100
+"""The leaving column is the worst of this many that are outside their bounds, and as many as the last step moved."""
 
 
 @inner_kernel
@@ -79,7 +80,7 @@ def _leaving(lp: Lp) -> tuple[int, float]:
     """The position with the steepest edge, and by how much it is above its bounds."""
     outside, worst, excess, seen, merit = lp.outside, -1, 0.0, 0, 0.0
     entry = outside.places[-1]
-    while entry > 0 and seen < MOST_CANDIDATES:
+    while entry > 0 and seen < CANDIDATES + lp.counts[LAST_STEP]:
         entry -= 1
         position = outside.places[entry]
         at = WIDTH * int(lp.state[WIDTH * position + BASIC])

@@ -26,7 +26,10 @@ VALUE, LOW, HIGH, REDUCED, POSITION, BASIC, OBJECTIVE, EDGE = range(8)
 WIDTH = 8
 """The state has this many fields for each column. `BASIC` goes by position, and there is one `OBJECTIVE`.
 `EDGE` is the squared length of a basic column's row of the inverse."""
-SAVED, KEPT_UPDATES, WORK, UPDATE_WORK = range(4)
+SAVED, KEPT_UPDATES, WORK, UPDATE_WORK, LAST_STEP = range(5)
+"""The last is how many basic columns the last step moved."""
+VISITS = 170
+"""The `WORK` of a microsecond."""
 PRIMAL_TOLERANCE, DUAL_TOLERANCE = 1e-8, 1e-9
 TRIAL_UPDATES = 1500
 """The factors are worn once they have room for fewer than this."""
@@ -57,7 +60,7 @@ class Lp(NamedTuple):
 def new_lp(columns: Matrix, rows: Matrix, cost: Floats) -> Lp:
     """With the rows' own columns as its basis. Set the bounds in `fields`, and `refactorise`."""
     m, n = len(rows.starts) - 1, len(cost)
-    state = np.zeros(WIDTH * n), np.zeros(WIDTH * n), np.zeros(n, np.int64), np.zeros(n, bool), np.zeros(4, np.int64)
+    state = np.zeros(WIDTH * n), np.zeros(WIDTH * n), np.zeros(n, np.int64), np.zeros(n, bool), np.zeros(5, np.int64)
     vectors = new_vector(m), new_vector(m), new_vector(m), new_vector(m), new_vector(n)
     room = 16 * (3 * min(len(rows.values), 30 * m) + 30 * m + 200_000)
     lp = Lp(columns, rows, cost, *state, factors.new_factors(m, TRIAL_UPDATES + 500 + m // 4, room), *vectors)
@@ -199,6 +202,7 @@ def step_basics(lp: Lp, direction: Vector, step: float) -> None:
         if not lp.state[at + LOW] - PRIMAL_TOLERANCE <= value <= lp.state[at + HIGH] + PRIMAL_TOLERANCE:
             add_to(lp.outside, position, 1.0)
     lp.counts[WORK] += 3 * direction.places[-1]
+    lp.counts[LAST_STEP] = direction.places[-1]
     clear(direction)
 
 

@@ -44,6 +44,9 @@ class Program:
             row_high=np.append(self.row_high, rows.high),
         )
 
+    def with_only(self, rows: Rows) -> "Program":
+        return Program(self.cost, self.low, self.high, self.integer, *rows[:5], self.offset)
+
     def without_constants(self) -> "Program":
         """With the terms of fixed columns moved into the sides, and without the rows that this leaves empty."""
         count = len(self.row_low)

@@ -9,8 +9,9 @@ import numpy as np
 from lotcp.engine.arrays import Bools, Floats
 from lotcp.engine.scheduler import END_OF_ROUND
 from lotcp.engine.tolerances import ROUNDOFF
-from lotcp.propagators.rows import Rows, join_rows, row_of_entries, row_sums, take_rows
+from lotcp.propagators.rows import Rows, activity_range, join_rows, row_of_entries, row_sums, take_rows
 from lotcp.solving.backends.trust import LEAST_COEFFICIENT
+from lotcp.solving.bounds.cuts.followers import without_followers
 from lotcp.solving.task import Task
 
 NAME = "cutting planes"
@@ -30,21 +31,31 @@ class CuttingPlanes:
         from lotcp.solving.bounds.cuts.solvers import FirstOrder, Simplex
 
         physical, self._task, self._size = task.unordered, task, len(task.unordered.program.cost)
-        self.program, clustered = with_clusters(physical.program, task.flat.lines)
-        self._paths, self._levels = paths_of(physical), Levels(physical.program)
+        merged, self._leader = without_followers(physical.program)
+        self._paths, self._levels = paths_of(physical._replace(program=merged)), Levels(merged)
+        least, most = activity_range(merged.rows, merged.low, merged.high)
+        merged = merged.with_only(take_rows(merged.rows, (least < merged.row_low) | (most > merged.row_high)))
+        self.program, clustered = with_clusters(merged, task.flat.lines)
         self._visits = visits_of(clustered, self.program, self._paths.inflows) if clustered else None
         typical = np.append(physical.typical, np.ones(len(self.program.cost) - self._size))
         self._simplex = functools.partial(Simplex, self.program, task.run)
         self.lp = FirstOrder(self.program, typical) if is_first_order else self._simplex()
         self.cuts = take_rows(self.program.rows, self.program.row_low < -math.inf)
+        self.bound, self.binding = -math.inf, self.cuts
+        """Of the latest round. The cuts are on the physical programme's columns."""
         self._may_give_way = is_first_order and not task.flat.lines
 
-    def rounds(self, report: Callable[[float, Floats, Rows], object]) -> Generator[float, None, bool]:
-        """`report` hears of each bound, its solution, and the cuts that bind there. Returns whether it has one."""
+    def with_followers(self, values: Floats) -> Floats:
+        """For the physical programme's columns."""
+        return values[self._leader]
+
+    def rounds(self, report: Callable[[float, Floats], object]) -> Generator[float, None, bool]:
+        """`report` hears of each bound and its solution. Returns whether it has one."""
         run, bounds = self._task.run, [-math.inf] * 2
         while (yield from (lp := self.lp).solve(self.cuts)):
             bounds.append(max(lp.bound, bounds[-1]))
-            report(lp.bound, lp.values, take_rows(self.cuts, lp.is_binding & ~self._is_on_clusters(self.cuts)))
+            self.bound, self.binding = lp.bound, take_rows(self.cuts, lp.is_binding & ~self._is_on_clusters(self.cuts))
+            report(lp.bound, self.with_followers(lp.values))
             found, least = self.separate(), LEAST_RISE * min(run.cost - bounds[-1], 0.3 * abs(bounds[-1]))
             accuracy = max(2 * least, ROUGH * abs(lp.estimate) * (lp.estimate < run.cutoff))
             error, has_stalled = abs(lp.estimate - lp.bound), not found or bounds[-1] - bounds[-3] <= accuracy / 2

@@ -35,4 +35,4 @@ def dive_on_cuts(portfolio: Portfolio) -> Steps:
             break
         solution = lp.values
         planes.separate()
-    portfolio.guide = solution[: len(flat.lows)]
+    portfolio.guide = planes.with_followers(solution)[: len(flat.lows)]

@@ -9,6 +9,7 @@ from lotcp.engine.arrays import Bools, Floats, Ints
 from lotcp.engine.random_stream import new_stream
 from lotcp.engine.scheduler import Steps
 from lotcp.engine.simplex import dual, tableau
+from lotcp.engine.simplex.tableau import VISITS
 from lotcp.modelling.flat import FlatModel, with_bounds
 from lotcp.propagators.items import PRODUCTION, block, spans
 from lotcp.solving.backends.physical_program import PhysicalProgram
@@ -19,8 +20,6 @@ from lotcp.solving.primal.local_search.decisions.layout import COST, HIGH, LEAN,
 from lotcp.solving.primal.local_search.decisions.sequences.lines import Sequences, sequenced
 from lotcp.solving.task import Task
 
-VISITS = 170
-"""Of the kernels, in a microsecond."""
 STEP_WORK = 5_000.0
 AMPLE = 100.0
 """A variable without a limit gets this many times the model's largest quantity."""

@@ -12,6 +12,7 @@ import numpy as np
 
 from lotcp.engine.arrays import Bools, Floats, Ints
 from lotcp.engine.simplex.factors import Matrix
+from lotcp.engine.simplex.scaling import scales
 from lotcp.engine.simplex.tableau import Lp, new_lp
 from lotcp.engine.sparse import compress
 from lotcp.solving.backends.program import Program
@@ -21,7 +22,6 @@ VALUE, LEAST, MOST, COST, LEAN, HEAT, FORCES = range(7)
 It forces if it gives some column a least value."""
 LOW, HIGH, ACTIVITY = range(3)
 NONE = -1
-SCALING_PASSES = 3
 
 
 class Decisions(NamedTuple):
@@ -92,7 +92,7 @@ def lay_out(
     real_counts = np.bincount(row[on_real], minlength=size)
     lp_rows, in_lp = np.flatnonzero(real_counts > 1), on_real & (real_counts > 1)[row]
     at_row, at_column = (np.cumsum(real_counts > 1) - 1)[row[in_lp]], column[program.columns[in_lp]]
-    row_scale, units = _scales(at_row, at_column, np.abs(program.coefficients[in_lp]), len(lp_rows), len(reals))
+    row_scale, units = scales(at_row, at_column, np.abs(program.coefficients[in_lp]), len(lp_rows), len(reals))
     weights = program.coefficients[in_lp] * row_scale[at_row] * units[at_column]
     ends = np.array([program.low[reals], program.high[reals]]) / units
     sizes = (
@@ -180,15 +180,6 @@ def lay_out(
         holding_rows,
         (leader == np.arange(len(leader))) & ~is_sequenced[integers],
     )
-
-
-def _scales(rows: Ints, columns: Ints, sizes: Floats, m: int, n: int) -> tuple[Floats, Floats]:
-    """Powers of two for the rows and the columns that bring the entries near 1."""
-    logs, by_row, by_column = np.log2(sizes), np.zeros(m), np.zeros(n)
-    for _ in range(SCALING_PASSES):
-        by_row = -np.bincount(rows, logs + by_column[columns], m) / np.maximum(np.bincount(rows, minlength=m), 1)
-        by_column = -np.bincount(columns, logs + by_row[rows], n) / np.maximum(np.bincount(columns, minlength=n), 1)
-    return 2.0 ** np.round(by_row), 2.0 ** np.round(by_column)
 
 
 def _leans(costs: Floats, members: Ints, weights: Floats, sides: Floats, bounds_lp: Bools) -> Floats:

@@ -6,8 +6,9 @@ import numpy as np
 
 from lotcp.engine.arrays import Floats, Ints
 from lotcp.engine.simplex import tableau
+from lotcp.engine.simplex.tableau import VISITS
 from lotcp.solving.primal.local_search.decisions import moves
-from lotcp.solving.primal.local_search.decisions.elastic_lp import VISITS, ElasticLp
+from lotcp.solving.primal.local_search.decisions.elastic_lp import ElasticLp
 from lotcp.solving.primal.local_search.decisions.sequences.moves import try_sequence_moves
 from lotcp.solving.primal.local_search.decisions.steps import GAINED, SPENT, TALLIES, TRIED
 
