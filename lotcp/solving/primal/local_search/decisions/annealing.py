@@ -12,7 +12,7 @@ from lotcp.solving.primal.local_search.decisions.elastic_lp import HARD, STEP_WO
 from lotcp.solving.primal.local_search.decisions.mix import Mix
 from lotcp.solving.primal.local_search.decisions.steps import DOWNHILL, LOG_FALLS, MOST_PIVOTS, PRICED, UPHILL
 
-HOT, COLD = 0.07, 0.001
+HOT, COLD = 0.035, 0.001
 """The shares of moves that go uphill, at the start and the end of a run."""
 COOLING = 0.1
 """The temperature falls by about this factor at least, or a deep minimum would be heated until it had ways up."""

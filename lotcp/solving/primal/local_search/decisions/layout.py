@@ -21,13 +21,13 @@ VALUE, LEAST, MOST, COST, LEAN, HEAT, FORCES = range(7)
 """By decision. It leans the way in which only its logic can stand against it, if there is one.
 It forces if it gives some column a least value."""
 LOW, HIGH, ACTIVITY = range(3)
-NONE = -1
+NONE, PEER = -1, 2
 
 
 class Decisions(NamedTuple):
     table: Floats
     neighbours: Ints
-    """By decision: the same one a period earlier and a period later, or NONE."""
+    """By decision: the same one a period earlier and a period later, or NONE; and the next PEER, round its period."""
     rows_of: Matrix
     members: Matrix
     """By row: its decisions, but for those that only moves on sequences may change."""
@@ -157,9 +157,11 @@ def lay_out(
     controller[first_logical:] = NONE
     controller[np.isin(controller, np.flatnonzero(is_sequenced[integers]))] = NONE
     bounding, led = np.flatnonzero(target >= 0), np.flatnonzero(controller >= 0)
+    when = np.where(is_sequenced, -1, period)[integers]
+    is_free = (leader == np.arange(len(leader))) & ~is_sequenced[integers]
     decisions = Decisions(
         table,
-        _neighbours(item[integers], np.where(is_sequenced, -1, period)[integers]),
+        np.column_stack([_neighbours(item[integers], when), _peers(np.where(is_free, when, -1))]),
         matrix_of(member, member_row, member_weight, len(integers)),
         matrix_of(member_row[is_loose], member[is_loose], member_weight[is_loose], len(target)),
         sides,
@@ -178,7 +180,7 @@ def lay_out(
         lp_rows[slack_rows],
         sizes[slack_rows],
         holding_rows,
-        (leader == np.arange(len(leader))) & ~is_sequenced[integers],
+        is_free,
     )
 
 
@@ -229,3 +231,12 @@ def _neighbours(item: Ints, period: Ints) -> Ints:
         found = (first + rank < end) & (period >= 0) & (period + step >= 0)
         neighbours[found, side] = order[(first + rank)[found]]
     return neighbours
+
+
+def _peers(period: Ints) -> Ints:
+    """One without a period is its own."""
+    order = np.argsort(period, kind="stable")
+    first, end = (np.searchsorted(period[order], period[order], side=way) for way in ("left", "right"))
+    peers, following = np.empty_like(order), np.arange(1, len(order) + 1)
+    peers[order] = np.where(period[order] < 0, order, order[np.where(following < end, following, first)])
+    return peers

@@ -4,6 +4,8 @@ A move changes one decision, perhaps with such partners, and perhaps makes the o
 It then mends the logic that this has broken, and lets others settle the way that they lean.
 """
 
+import math
+
 import numpy as np
 
 from lotcp.engine.arrays import Floats, Ints
@@ -11,7 +13,7 @@ from lotcp.engine.jit import bare_kernel, inner_kernel
 from lotcp.engine.random_stream import below, uniform
 from lotcp.engine.simplex import tableau
 from lotcp.engine.simplex.tableau import WORK, Lp
-from lotcp.solving.primal.local_search.decisions.layout import HEAT, LEAN, NONE, Decisions
+from lotcp.solving.primal.local_search.decisions.layout import HEAT, LEAN, NONE, PEER, VALUE, Decisions
 from lotcp.solving.primal.local_search.decisions.steps import (
     SLACK,
     Move,
@@ -23,12 +25,14 @@ from lotcp.solving.primal.local_search.decisions.steps import (
     take_step,
 )
 
-DRAWN, CONNECTED = -1, -2
-PARTNERS = (0, 1, 3, DRAWN, CONNECTED)
+DRAWN, IN_STEP, WHOLE_PERIOD = -1, -2, -3
+PARTNERS = (0, 1, 3, DRAWN, IN_STEP, WHOLE_PERIOD)
 KINDS = 4 * len(PARTNERS)
-"""A kind of move has so many partners, or all that it draws on, or all either way. Its lowest bit says whether
-it also shifts in time, and the next whether it begins with a step up."""
-MOST_CONNECTED, LONGEST_BALANCE, FARTHEST_SHIFT = 16, 30, 3
+"""A kind of move has so many partners, or all that it draws on, that keep step with it, or that share its period.
+Its lowest bit says whether it also shifts in time, and the next whether it begins with a step up."""
+MOST_DRAWN, LONGEST_BALANCE, FARTHEST_SHIFT = 16, 30, 3
+MOST_PEERS, COMPARED_PERIODS = 24, 2
+"""A move looks at so many decisions of a period. Two keep step if they agree for so many periods each way."""
 
 
 @inner_kernel
@@ -84,24 +88,62 @@ def _partner(d: Decisions, lp: Lp, move: Move, k: int) -> tuple[int, float]:
 
 
 @inner_kernel
-def take_along(d: Decisions, lp: Lp, move: Move, both_ways: bool) -> float:
-    """Whatever controls a column on the other side of a balance makes the same change. Returns the harm."""
+def take_along(d: Decisions, lp: Lp, move: Move) -> float:
+    """Whatever controls the supply to a balance that the changes draw on makes the same change. Returns the harm."""
     harm, turn, columns, rows = 0.0, 0, lp.columns, lp.rows
-    while turn < move.changed[-1] < MOST_CONNECTED:
+    while turn < move.changed[-1] < MOST_DRAWN:
         k, turn = move.changed[turn], turn + 1
         for column in d.controlled.indices[d.controlled.starts[k] : d.controlled.starts[k + 1]]:
             for entry in range(columns.starts[column], columns.starts[column + 1]):
                 first, end = rows.starts[columns.indices[entry]], rows.starts[columns.indices[entry] + 1]
                 for at in range(first, end if end - first <= LONGEST_BALANCE else first):
                     other = d.controller[rows.indices[at]]
-                    is_along = rows.values[at] * columns.values[entry] < 0 and (both_ways or rows.values[at] > 0)
+                    is_along = rows.values[at] * columns.values[entry] < 0 and rows.values[at] > 0
                     if is_along and can_step(d, move, other, move.steps[k]):
                         harm += take_step(d, move, other, move.steps[k])
     return harm
 
 
 @inner_kernel
-def _propose(d: Decisions, lp: Lp, move: Move, k: int, kind: int) -> float:
+def _keep_step(d: Decisions, move: Move, k: int) -> float:
+    """Those that have had the same values as k around its period make the same change. Returns the harm."""
+    harm, other = 0.0, d.neighbours[k, PEER]
+    for _ in range(MOST_PEERS):
+        is_alike = d.table[other, VALUE] == d.table[k, VALUE] - move.steps[k]
+        for side in range(2):
+            own, its = k, other
+            for _ in range(COMPARED_PERIODS):
+                if is_alike and d.neighbours[own, side] != NONE and d.neighbours[its, side] != NONE:
+                    own, its = d.neighbours[own, side], d.neighbours[its, side]
+                    is_alike = d.table[own, VALUE] == d.table[its, VALUE]
+        if is_alike and can_step(d, move, other, move.steps[k]):
+            harm += take_step(d, move, other, move.steps[k])
+        other = d.neighbours[other, PEER]
+    return harm
+
+
+@inner_kernel
+def _imitate(d: Decisions, move: Move, k: int, kind: int) -> float:
+    """A period changes places with the next, or a few repeat what was done a cycle away. Returns the harm."""
+    harm, side, is_swap = 0.0, below(move.stream, 2), kind % 4 == 3
+    distance, periods = (1, 1) if is_swap else (2 + below(move.stream, 3), 1 + below(move.stream, 3))
+    for _ in range(MOST_PEERS):
+        copy, original, k = k, k, d.neighbours[k, PEER]
+        for _ in range(distance):
+            original = d.neighbours[original, side] if original != NONE else NONE
+        for _ in range(periods):
+            if original == NONE or copy == NONE:
+                break
+            step = np.sign(d.table[original, VALUE] - d.table[copy, VALUE])
+            if step and can_step(d, move, copy, step):
+                harm += take_step(d, move, copy, step)
+                harm += take_step(d, move, original, -step) if is_swap and can_step(d, move, original, -step) else 0.0
+            copy, original = d.neighbours[copy, 1 - side], d.neighbours[original, 1 - side]
+    return harm
+
+
+@inner_kernel
+def _change(d: Decisions, lp: Lp, move: Move, k: int, kind: int) -> float:
     """Returns the harm to the logic."""
     step = 1.0 if can_step(d, move, k, 1.0) and (kind & 2 or not can_step(d, move, k, -1.0)) else -1.0
     harm, last = take_step(d, move, k, step), k
@@ -109,8 +151,10 @@ def _propose(d: Decisions, lp: Lp, move: Move, k: int, kind: int) -> float:
         other, way = _partner(d, lp, move, last if uniform(move.stream) < 0.5 else k)
         if other != NONE:
             harm, last = harm + take_step(d, move, other, way), other
-    if PARTNERS[kind // 4] < 0:
-        harm += take_along(d, lp, move, PARTNERS[kind // 4] == CONNECTED)
+    if PARTNERS[kind // 4] == DRAWN:
+        harm += take_along(d, lp, move)
+    if PARTNERS[kind // 4] == IN_STEP:
+        harm += _keep_step(d, move, k)
     chosen = move.changed[-1]
     if kind % 2:
         side, distance, other = below(move.stream, 2), 1, k
@@ -129,10 +173,16 @@ def _propose(d: Decisions, lp: Lp, move: Move, k: int, kind: int) -> float:
                 other = d.neighbours[other, side] if other != NONE else NONE
             if can_step(d, move, other, way):
                 harm += take_step(d, move, other, way)
+    return harm
+
+
+@inner_kernel
+def _propose(d: Decisions, lp: Lp, move: Move, k: int, kind: int) -> float:
+    harm = _imitate(d, move, k, kind) if PARTNERS[kind // 4] == WHOLE_PERIOD else _change(d, lp, move, k, kind)
     harm += mend(d, move, 0.0)
     if harm <= SLACK:
         settle(d, move)
-    return harm
+    return harm if move.changed[-1] else math.inf
 
 
 @bare_kernel

@@ -137,7 +137,7 @@ def try_sequence_moves(
         if harm < math.inf:
             harm += mend(d, move, 0.0)
             harm += _open_setups(d, lp, move, lines, kind & OPENS_ALL > 0)
-            harm += take_along(d, lp, move, False) if kind & TAKES_LEVELS else 0.0
+            harm += take_along(d, lp, move) if kind & TAKES_LEVELS else 0.0
             harm += mend(d, move, 0.0)
         if harm <= SLACK:
             settle(d, move)
