@@ -66,6 +66,10 @@ def gap_above(share: float) -> Callable[[Portfolio], bool]:
     return lambda p: relative_gap(p.cost, p.bound) > share
 
 
+def cuts_leave_gap(p: Portfolio) -> bool:
+    return p.has_all_cuts and p.has_plan and gap_above(0.01)(p)
+
+
 def trusts_prices(p: Portfolio) -> bool:
     """Where a dive on them has left a wide gap, the general methods have the time until they have narrowed it."""
     has_dived = p.role == "model" and p.task.run.statistics.get("item dive: plans")
@@ -157,8 +161,8 @@ GENERAL = (
            share=3, wait=sooner_above(0.025, after(1, 100)), on="first core"),
     Method("LP dive", dive_on_cuts, lambda m: m.suits_lp_dive, lambda p: p.has_all_cuts,
            rounds=ALL, on="first core"),
-    Method("strong branching", branch_on_cuts, lambda m: not m.has_hard_lp, lambda p: p.has_all_cuts and p.has_plan,
-           share=3, patience=1.5, on="first core"),
+    Method("strong branching", branch_on_cuts, lambda m: not m.has_hard_lp, cuts_leave_gap,
+           share=5, patience=1.5, on="first core"),
     Method("relax and fix", relax_and_fix, lambda m: m.suits_relax_and_fix, gap_above(0.05),
            rounds=1, opening=0.5, wait=after(0.5), on="first core"),
     Method("dual reoptimisation", anneal_decisions, lambda m: m.fits_one_lp and not m.leads_with_lp, gap_above(0.025),

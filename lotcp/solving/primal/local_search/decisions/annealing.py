@@ -22,8 +22,10 @@ FULL_SWEEPS = 40
 """A run with fewer moves than this for each decision starts cooler."""
 SOFT, STIFFENING, MARGIN = 2.0, 10.0, 5.0
 """A run's first penalty, the factor on that by its end, and how far above the dearest row's price it stays."""
-PENALTY_SHARE, STAGE = 0.2, 0.02
-"""The share of the work that the LP may take to follow new penalties, and of a run between them while all rows hold."""
+TOLERATED, SOFT_PART = 0.25, 0.85
+"""The share of the time for which a row should at first be broken, and the part of a run over which that falls to 0."""
+PENALTY_SHARE, STAGE = 0.2, 0.002
+"""The share of the work that the LP may take to follow new penalties, and the least share of a run between them."""
 HEATED_PIVOTS = 300
 """A move that takes more is given up, except in a descent, which may have far to go."""
 LEAST_SETUPS = (0.8, 0.5, 0.25, 0.05)
@@ -109,9 +111,12 @@ class Annealing:
                 self._first_temperature = temperature
             elif heat == 1:
                 temperature = min(temperature, self._first_temperature * COOLING ** (done - 0.2))
-            if lp.work >= due and (done >= stage or lp.is_broken):
+            if lp.work >= due and (done >= stage if heat and done < SOFT_PART else lp.is_broken):
                 before, stage = lp.work, done + STAGE
-                lp.penalise(self._least_penalty * STIFFENING**done if heat else HARD)
+                if heat:
+                    lp.penalise(self._least_penalty * STIFFENING**done, heat * TOLERATED * max(1 - done / SOFT_PART, 0))
+                else:
+                    lp.penalise(HARD)
                 yield from lp.solve()
                 due = lp.work + (lp.work - before) / PENALTY_SHARE
         if not heat:

@@ -30,7 +30,8 @@ COLD_ROWS, WIDE = 1500, 8
 It gains little on a network, which has this many columns for each row."""
 EQUATION_PENALTY, HARD = 10.0, 3000.0
 """Penalties are in fees for a typical term of the row. An equation's is this much higher; a hard row's is this."""
-RISE, FALL, MOST_PRESSURE = 1.3, 0.998, 1e4
+ADAPTATION, LEAST_PRESSURE, MOST_PRESSURE = 0.25, 0.003, 1e4
+"""How quickly the factor on each row's penalty moves, and how far."""
 CHECK_WORK, PATIENCE = 1000.0, 25
 """What the check of a small plan takes, and how many times its work passes between two checks."""
 BROKEN, NEAR = 10 * tableau.PRIMAL_TOLERANCE, 3
@@ -135,10 +136,11 @@ class ElasticLp:
         self._hold_counts(False)
         return self.solve()
 
-    def penalise(self, factor: float) -> None:
-        """It takes effect at the next `solve`."""
+    def penalise(self, factor: float, tolerated: float | None = None) -> None:
+        """Each row's penalty moves so that it would be broken this share of the time. It counts from the next solve."""
         is_broken = self._values[self._slacks] > BROKEN
-        self._pressure = np.clip(self._pressure * np.where(is_broken, RISE, FALL), 1.0, MOST_PRESSURE)
+        self._pressure *= np.exp(ADAPTATION * (is_broken - (tolerated or 0.0)))
+        self._pressure = np.clip(self._pressure, 1.0 if tolerated is None else LEAST_PRESSURE, MOST_PRESSURE)
         self.lp.cost[self._slacks] = factor * self._pressure * self._penalties
 
     def solve(self) -> Steps:
