@@ -1,5 +1,6 @@
 """A run of annealing. The temperature follows the share of moves that go uphill, so it needs no scale."""
 
+import itertools
 import math
 
 import numpy as np
@@ -12,7 +13,7 @@ from lotcp.solving.primal.local_search.decisions.elastic_lp import HARD, STEP_WO
 from lotcp.solving.primal.local_search.decisions.mix import Mix
 from lotcp.solving.primal.local_search.decisions.steps import DOWNHILL, LOG_FALLS, MOST_PIVOTS, PRICED, UPHILL
 
-HOT, COLD = 0.035, 0.001
+HOT, COLD = 0.05, 0.001
 """The shares of moves that go uphill, at the start and the end of a run."""
 COOLING = 0.1
 """The temperature falls by about this factor at least, or a deep minimum would be heated until it had ways up."""
@@ -22,7 +23,7 @@ FULL_SWEEPS = 40
 """A run with fewer moves than this for each decision starts cooler."""
 SOFT, STIFFENING, MARGIN = 2.0, 10.0, 5.0
 """A run's first penalty, the factor on that by its end, and how far above the dearest row's price it stays."""
-TOLERATED, SOFT_PART = 0.25, 0.85
+TOLERATED, SOFT_PART = 0.3, 0.85
 """The share of the time for which a row should at first be broken, and the part of a run over which that falls to 0."""
 PENALTY_SHARE, STAGE = 0.2, 0.002
 """The share of the work that the LP may take to follow new penalties, and the least share of a run between them."""
@@ -91,11 +92,10 @@ class Annealing:
         began, first_work, choices = run.clock(), lp.work, len(focus) + self.choices - len(lp.booleans)
         seconds = max(0.95 * share * (run.options.horizon - began) - 2 * self._seconds_to_finish, 1e-9)
         lp.move.most_pivots[0], expected, uphill, due = HEATED_PIVOTS if heat else MOST_PIVOTS, 0.0, 0.0, 0.0
-        stage, is_mending = 0.0, False
+        stage, turns = 0.0, itertools.count()
         while (done := max((not is_last) * (lp.work - first_work) / work, (run.clock() - began) / seconds)) < 1:
-            # Every second turn of a descent keeps near the broken rows.
-            is_mending = not heat and lp.is_broken and not is_mending
-            near = lp.near_broken_rows(focus) if is_mending else focus
+            # Three turns in four of a descent keep near the broken rows.
+            near = lp.near_broken_rows(focus) if not heat and lp.is_broken and next(turns) % 4 < 3 else focus
             for _ in mix.turn(near, temperature / (20 if done > 0.97 else 1), min(STEP_WORK, work / 60), heat > 0):
                 yield from lp.solve() if tableau.is_worn(lp.lp) else ()
                 yield lp.offer(self.source, may_wait=True) + lp.spent()

@@ -123,14 +123,19 @@ class ElasticLp:
         yield from self.solve()
 
     def near_broken_rows(self, decisions: Ints) -> Ints:
-        """Those of them that are about an item of a broken row, in about its period; or else all."""
+        """Those of them that are about an item of a broken row, in about its period; or else all.
+
+        Those in the rows themselves are repeated, so as to make up half.
+        """
         program, rows = self._program, self._layout.slack_rows[self._values[self._slacks] > BROKEN]
-        item, period = self._locality[:, program.columns[spans(program.starts[rows], np.diff(program.starts)[rows])]]
+        columns = program.columns[spans(program.starts[rows], np.diff(program.starts)[rows])]
+        item, period = self._locality[:, columns]
         is_near = np.zeros(self._locality.max(axis=1) + 2, bool)
         for lag in range(-1, NEAR):
             is_near[item, np.clip(period - lag, 0, is_near.shape[1] - 2)] = True
         near = decisions[is_near[tuple(self._locality[:, self._layout.integers[decisions]])]]
-        return near if len(near) else decisions
+        within = decisions[np.isin(self._layout.integers[decisions], columns)]
+        return np.append(near, np.resize(within, len(near)) if len(within) else within) if len(near) else decisions
 
     def free_counts(self) -> Steps:
         self._hold_counts(False)

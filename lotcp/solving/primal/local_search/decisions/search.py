@@ -21,10 +21,10 @@ POOR_GAP, MOST_GUIDED = 0.02, 2
 
 
 def first_plan(portfolio: Portfolio) -> Steps:
-    """With all setups open, and then moves until no row is broken."""
+    """With all setups open, and then a few moves, until no row is broken."""
     annealing = _annealing(portfolio, FIRST_PLAN)
-    lp, work = annealing.lp, max(LEAST_WORK, WORK_A_DECISION * annealing.choices)
-    for step in itertools.chain(lp.start(None), annealing.finish(), lp.start(None), annealing.run(work, 0.0)):
+    lp = annealing.lp
+    for step in itertools.chain(lp.start(None), annealing.finish(), lp.free_counts(), annealing.run(LEAST_WORK, 0.0)):
         yield step
         if portfolio.has_plan:
             return
