@@ -111,6 +111,11 @@ class Features:
         return (self.lead == "prices" and self.fits_one_lp) or (self.lead == "transfers" and self.is_small)
 
     @property
+    def has_large_bill(self) -> bool:
+        """The LP with cuts may beat the supply paths, but only after many rounds."""
+        return self.lead == "levels" and self.fits_one_lp and not self.is_small
+
+    @property
     def suits_lp_dive(self) -> bool:
         """Sequences are not started from a relaxation."""
         return (self.leads_with_lp or self.lead == "prices") and not self._flat.lines

@@ -159,6 +159,8 @@ GENERAL = (
            rounds=ALL, on="second core"),  # for HiGHS, which runs there
     Method("cutting planes", Portfolio.cut_steps, lambda m: m.may_need_cuts, gap_above(0.05),
            share=3, wait=sooner_above(0.025, after(1, 100)), on="first core"),
+    Method("cutting planes", Portfolio.cut_steps, lambda m: m.has_large_bill, gap_above(0.05),
+           rounds=12, opening=0.12, share=3, wait=after(1, 60), on="first core"),
     Method("LP dive", dive_on_cuts, lambda m: m.suits_lp_dive, lambda p: p.has_all_cuts,
            rounds=ALL, on="first core"),
     Method("strong branching", branch_on_cuts, lambda m: not m.has_hard_lp, cuts_leave_gap,

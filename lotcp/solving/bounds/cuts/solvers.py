@@ -24,7 +24,8 @@ FIRST_SHARE = 0.2
 """Of the time limit. A first LP that the simplex method has not solved by then is given up."""
 FIRST_STEPS, GROWTH, DIVE_STEPS = 120, 1.08, 240
 """Of the first-order method: in the first round, the factor on that for each, and in a stage of a dive."""
-MOST_SWEEPS = 120
+MOST_SWEEPS, FAR = 120, 100.0
+"""Duals are mended for a column whose limit is this many typical quantities away."""
 ENTRIES, STEP_WORK = 800, 20_000
 """That it passes over in a microsecond."""
 
@@ -66,6 +67,7 @@ class FirstOrder:
         self._fixed = np.where(self._is_open, 0.0, bounds[0])
         self._cost, self._offset = program.cost[self._is_open], program.offset + float(program.cost @ self._fixed)
         self._bounds, self._duals = bounds[:, self._is_open], np.zeros(len(self._rows.low))
+        self._far = FAR * typical[self._is_open]
         self._lp = Pdhg(self._cost, self._bounds, np.minimum(typical, bounds[1] - bounds[0])[self._is_open])
 
     def solve(self, cuts: Rows) -> Solving:
@@ -96,14 +98,14 @@ class FirstOrder:
     def _mended(self, entries: tuple[Ints, Ints, Floats]) -> Floats:
         (rows, columns, values), duals = entries, self._duals.copy()
         for way, ends in zip((-1.0, 1.0), self._bounds, strict=True):
-            at = np.isinf(ends)[columns]
+            at = (way * (ends - self._lp.values) > self._far)[columns]
             _mend_duals(Matrix(*compress(columns[at], rows[at], way * values[at], len(ends))), way * self._cost, duals)
         return duals
 
 
 @bare_kernel
 def _mend_duals(columns: Matrix, cost: Floats, duals: Floats) -> None:
-    """No bound follows while a column without a limit would pay. So the duals that make it pay are shrunk."""
+    """No bound follows while a column with a far limit, or none, would pay. So the duals that make it pay are shrunk."""
     for sweep in range(MOST_SWEEPS):
         is_mended = True
         for column in range(len(cost)):

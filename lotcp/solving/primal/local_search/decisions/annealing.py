@@ -20,7 +20,7 @@ COOLING = 0.1
 LEEWAY, CHILL = 10.0, 0.9
 """The ceiling's margin in fees, and the factor on the temperature after each turn above it."""
 FULL_SWEEPS = 40
-"""A run with fewer moves than this for each decision starts cooler."""
+"""A run with fewer moves than this for each decision starts cooler, and with stiffer rows."""
 SOFT, STIFFENING, MARGIN = 2.0, 10.0, 5.0
 """A run's first penalty, the factor on that by its end, and how far above the dearest row's price it stays."""
 TOLERATED, SOFT_PART = 0.3, 0.85
@@ -100,7 +100,8 @@ class Annealing:
                 yield from lp.solve() if tableau.is_worn(lp.lp) else ()
                 yield lp.offer(self.source, may_wait=True) + lp.spent()
             sweeps = work / mix.move_work / choices
-            hot = max(HOT * heat * min(sweeps / FULL_SWEEPS, 1.0), COLD)
+            ampleness = heat * min(sweeps / FULL_SWEEPS, 1.0)
+            hot = max(HOT * ampleness, COLD)
             expected, uphill = expected + hot * (COLD / hot) ** done * mix.leading[PRICED], uphill + mix.leading[UPHILL]
             if heat and max(expected, uphill) > 2:
                 temperature *= np.clip((expected + 1) / (uphill + 1), 0.3, 3) ** 0.3
@@ -111,12 +112,10 @@ class Annealing:
                 self._first_temperature = temperature
             elif heat == 1:
                 temperature = min(temperature, self._first_temperature * COOLING ** (done - 0.2))
-            if lp.work >= due and (done >= stage if heat and done < SOFT_PART else lp.is_broken):
-                before, stage = lp.work, done + STAGE
-                if heat:
-                    lp.penalise(self._least_penalty * STIFFENING**done, heat * TOLERATED * max(1 - done / SOFT_PART, 0))
-                else:
-                    lp.penalise(HARD)
+            tolerated = TOLERATED * ampleness * max(1 - done / SOFT_PART, 0.0)
+            if lp.work >= due and (done >= stage or (lp.is_broken and tolerated < TOLERATED / 5)):
+                before, stage = lp.work, done + STAGE / max(ampleness, 0.1)
+                lp.penalise(self._least_penalty * STIFFENING**done if heat else HARD, tolerated)
                 yield from lp.solve()
                 due = lp.work + (lp.work - before) / PENALTY_SHARE
         if not heat:

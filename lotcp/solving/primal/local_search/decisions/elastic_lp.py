@@ -141,11 +141,11 @@ class ElasticLp:
         self._hold_counts(False)
         return self.solve()
 
-    def penalise(self, factor: float, tolerated: float | None = None) -> None:
+    def penalise(self, factor: float, tolerated: float = 0.0) -> None:
         """Each row's penalty moves so that it would be broken this share of the time. It counts from the next solve."""
         is_broken = self._values[self._slacks] > BROKEN
-        self._pressure *= np.exp(ADAPTATION * (is_broken - (tolerated or 0.0)))
-        self._pressure = np.clip(self._pressure, 1.0 if tolerated is None else LEAST_PRESSURE, MOST_PRESSURE)
+        self._pressure *= np.exp(ADAPTATION * (is_broken - tolerated))
+        self._pressure = np.clip(self._pressure, LEAST_PRESSURE if factor < HARD else 1.0, MOST_PRESSURE)
         self.lp.cost[self._slacks] = factor * self._pressure * self._penalties
 
     def solve(self) -> Steps:
