@@ -121,7 +121,7 @@ GENERAL = (
            lacks_plan, rounds=1, on="first core"),
     Method("job sequencing", sequence_jobs, lambda m: m.job_lines, rounds=40, opening=0.5, share=2),
     Method("first plan", first_plan, lambda m: m.starts_slowly and m.lead != "transfers", lacks_plan,
-           rounds=1, opening=0.05, on="first core"),
+           rounds=1, opening=0.2, on="first core"),
 
     # A bill of materials.
     Method("annealing across levels", anneal_levels, lambda m: m.leads_with_netting,

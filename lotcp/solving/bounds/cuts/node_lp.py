@@ -56,7 +56,7 @@ class NodeLp:
         reach += largest
 
         cost = self._cost * self._units
-        self._cost_unit = float(np.abs(cost).mean() or 1.0)
+        self._cost_unit = float(np.abs(cost).mean()) if cost.any() else 1.0
         cost /= self._cost_unit
         cost -= PERTURBATION * (np.abs(cost) + np.isfinite(ends[1])) * rng.uniform(1, 2, n)
         side, broken = np.nonzero(

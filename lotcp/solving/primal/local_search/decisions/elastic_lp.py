@@ -34,7 +34,7 @@ ADAPTATION, LEAST_PRESSURE, MOST_PRESSURE = 0.25, 0.003, 1e4
 """How quickly the factor on each row's penalty moves, and how far."""
 CHECK_WORK, PATIENCE = 1000.0, 25
 """What the check of a small plan takes, and how many times its work passes between two checks."""
-BROKEN, NEAR = 10 * tableau.PRIMAL_TOLERANCE, 3
+BROKEN, NEAR, BATCHES = 10 * tableau.PRIMAL_TOLERANCE, 3, 12
 
 
 class ElasticLp:
@@ -158,10 +158,20 @@ class ElasticLp:
         yield self.spent()
 
     def round_counts(self, work: float) -> Steps:
-        """One at a time for this much work, and the rest up. They are then held, and moves can change them."""
+        """One at a time for this much work, and the rest up in batches. They are then held, and moves can change them."""
         columns = self.decisions.target[self._layout.holding_rows]
         yield from self._round(columns, work)
-        values = self._values[columns] * self._layout.units[columns]
+        units = self._layout.units[columns]
+        for _ in range(BATCHES):
+            values = self._values[columns] * units
+            lacking = np.ceil(values - 10 * steps.SLACK) - values
+            if not len(batch := np.flatnonzero(lacking > 10 * steps.SLACK)):
+                break
+            # Those that are left free make room for the others.
+            batch = batch[np.argsort(lacking[batch], kind="stable")][: 1 + len(batch) // 2]
+            tableau.fields(self.lp)[tableau.LOW, columns[batch]] = np.ceil(values[batch]) / units[batch]
+            yield from self.solve()
+        values = self._values[columns] * units
         self.decisions.table[self.counts, VALUE] = np.ceil(values - 10 * steps.SLACK)
         self._hold_counts(True)
         yield from self.solve()

@@ -21,12 +21,12 @@ POOR_GAP, MOST_GUIDED = 0.02, 2
 
 
 def first_plan(portfolio: Portfolio) -> Steps:
-    """With all setups open, and then a few moves, until no row is broken."""
+    """With all setups open, and then a few moves, until no row is broken or the annealing has taken over."""
     annealing = _annealing(portfolio, FIRST_PLAN)
     lp = annealing.lp
     for step in itertools.chain(lp.start(None), annealing.finish(), lp.free_counts(), annealing.run(LEAST_WORK, 0.0)):
         yield step
-        if portfolio.has_plan:
+        if portfolio.has_plan or annealing.source != FIRST_PLAN:
             return
 
 
