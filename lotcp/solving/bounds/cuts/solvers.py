@@ -105,7 +105,7 @@ class FirstOrder:
 
 @bare_kernel
 def _mend_duals(columns: Matrix, cost: Floats, duals: Floats) -> None:
-    """No bound follows while a column with a far limit, or none, would pay. So the duals that make it pay are shrunk."""
+    """A column with a far limit, or none, spoils the bound if it pays. So the duals that make it pay are shrunk."""
     for sweep in range(MOST_SWEEPS):
         is_mended = True
         for column in range(len(cost)):

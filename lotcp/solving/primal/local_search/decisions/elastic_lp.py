@@ -158,7 +158,7 @@ class ElasticLp:
         yield self.spent()
 
     def round_counts(self, work: float) -> Steps:
-        """One at a time for this much work, and the rest up in batches. They are then held, and moves can change them."""
+        """One at a time for this much work, and the rest up in batches. They are then held, for moves to change."""
         columns = self.decisions.target[self._layout.holding_rows]
         yield from self._round(columns, work)
         units = self._layout.units[columns]
