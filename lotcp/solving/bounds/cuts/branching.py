@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from lotcp.solving.bounds.cuts.node_lp import Basis, Branch
 
 NAME = "strong branching"
-PROBES, FIRST_PROBES, PROBE_PIVOTS, MOST_PIVOTS = 8, 150, 8, 500
+PROBES, FIRST_PROBES, PROBE_PIVOTS, MOST_PIVOTS = 8, 80, 8, 500
 """So many new integers get a few pivots at each node, and many more near the root."""
 PROBE_WEIGHT, UNDERSTATEMENT = 0.1, 2.0
 """What a probe counts for beside a branch that was solved, and how much more that usually gains."""
@@ -82,9 +82,8 @@ class _Tree:
             for branch, _, state in (yield from self._best_split(doubtful, values, bounds, node.bound, probes)):
                 bound, basis = max(lp.bound(branch, state), node.bound), lp.basis(state)
                 is_stored = len(queue) * len(basis.columns) < MOST_STORED and bound < portfolio.cost
-                heapq.heappush(
-                    queue, Node(bound, next(tickets), (*node.branches, branch), basis if is_stored else None)
-                )
+                child = Node(bound, next(tickets), (*node.branches, branch), basis if is_stored else None)
+                heapq.heappush(queue, child)
             portfolio.prove(queue[0].bound, NAME)
             yield lp.spent()
             yield END_OF_ROUND

@@ -40,12 +40,8 @@ class NodeLp:
         rows, self._columns = program.without_constants().rows, np.flatnonzero(program.low < program.high)
         self._fixed = np.where(program.low < program.high, 0.0, program.low)
         self._cost, self._offset = program.cost[self._columns], program.offset + float(program.cost @ self._fixed)
-        row, column, m, n = (
-            row_of_entries(rows),
-            self._columns.searchsorted(rows.variables),
-            len(rows.low),
-            len(self._columns),
-        )
+        row, column = row_of_entries(rows), self._columns.searchsorted(rows.variables)
+        m, n = len(rows.low), len(self._columns)
         self._entries, self._sides = (row, column, rows.coefficients), np.array([rows.low, rows.high])
         self._row_scale, self._units = scales(row, column, np.abs(rows.coefficients), m, n)
         weights, sides = rows.coefficients * self._row_scale[row] * self._units[column], self._sides * self._row_scale
@@ -59,9 +55,8 @@ class NodeLp:
         self._cost_unit = float(np.abs(cost).mean()) if cost.any() else 1.0
         cost /= self._cost_unit
         cost -= PERTURBATION * (np.abs(cost) + np.isfinite(ends[1])) * rng.uniform(1, 2, n)
-        side, broken = np.nonzero(
-            np.isfinite(sides) & (row_sums(rows, np.isin(rows.variables, integers).astype(float)) > 0)
-        )
+        has_integer = row_sums(rows, np.isin(rows.variables, integers).astype(float)) > 0
+        side, broken = np.nonzero(np.isfinite(sides) & has_integer)
         penalties = np.full(len(side), PENALTY * np.abs(cost).max(initial=1.0))
         cost = np.concatenate([cost, penalties, np.zeros(m)])
         at = np.concatenate([row, broken, np.arange(m)]), np.append(column, np.arange(n, len(cost)))
@@ -93,6 +88,8 @@ class NodeLp:
     def trial(self, branch: Branch, enough: float, pivots: int) -> tuple[float, Floats]:
         """About how far these bounds raise the cost, and the LP's state there. It may stop once that is enough."""
         lp, at, state = self._lp, int(self._columns.searchsorted(branch[0])), np.empty_like(self._lp.state)
+        if tableau.is_worn(lp):
+            tableau.refactorise(lp)
         ends = np.clip(branch[1:] / self._units[at], -self._ample, self._ample)
         _try_bounds(lp, at, ends[0], ends[1], lp.state[OBJECTIVE] + enough / self._cost_unit, pivots, state)
         return max(state[OBJECTIVE] - lp.state[OBJECTIVE], 0.0) * self._cost_unit, state.reshape(-1, WIDTH).T
@@ -103,7 +100,7 @@ class NodeLp:
         bounds[:, self._columns.searchsorted(branch[0])] = branch[1:]
         self._lp.counts[WORK] += 5 * len(self._entries[0]) + 100 * VISITS
         bound = dual_bound(self._cost, bounds, self._sides, self._entries, duals)[0] + self._offset
-        return bound if bound < math.inf else -math.inf
+        return bound if math.isfinite(bound) else -math.inf
 
     def basis(self, state: Floats) -> Basis:
         columns: Ints = state[BASIC, : len(self._row_scale)].astype(np.int32)
