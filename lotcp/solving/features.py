@@ -121,6 +121,14 @@ class Features:
         return (self.leads_with_lp or self.lead == "prices") and not self._flat.lines
 
     @property
+    def suits_strong_branching(self) -> bool:
+        """Quick nodes on a relaxation that leads make the better tree."""
+        has_better_tree = (
+            self._options.allows("search") and self.has_quick_nodes and self.lead in ("prices", "transfers")
+        )
+        return not (has_better_tree or self.has_hard_lp)
+
+    @property
     def suits_mip(self) -> bool:
         return self.may_use_mip and self.is_small and not self.suits_subsets
 

@@ -112,12 +112,17 @@ class _Tree:
             yield self._lp.spent()
             if self._counts[column] > RELIABLE:
                 break
-        return max(splits, key=lambda trials: math.prod(each.gain + 1e-6 * most for each in trials))
+        return max(splits, key=lambda trials: _score(np.array([each.gain for each in trials]) + 1e-6 * most))
 
     def _ranked(self, doubtful: Ints, values: Floats) -> Ints:
-        """By the product of the rises that their two branches are expected to give."""
+        """By the rises that their two branches are expected to give."""
         fraction, counts = values[doubtful] % 1, self._counts[doubtful]
         usual = (self._gains.sum(axis=1) + 1e-9) / (self._counts @ self._prior + 1e-9)
         rates = np.where(counts, self._gains[:, doubtful] / counts.clip(1e-9), np.outer(usual, self._prior[doubtful]))
-        scores = (rates * np.sqrt([fraction, 1 - fraction]) + usual.min() / 10).prod(axis=0)
+        scores = _score(rates * np.sqrt([fraction, 1 - fraction]) + usual.min() / 10)
         return doubtful[np.argsort(-scores, kind="stable")]
+
+
+def _score(gains: Floats) -> Floats:
+    """The weaker branch counts for more, as it holds the bound down."""
+    return np.asarray(gains.min(axis=0) ** 3 * gains.max(axis=0))
