@@ -153,8 +153,10 @@ GENERAL = (
     # Any rows: the LP with cuts, and annealing on the integers. They lead where nothing above does.
     Method("dual reoptimisation", anneal_decisions, lambda m: m.leads_with_lp,
            rounds=1, share=16, patience=10),
-    Method("cutting planes", Portfolio.cut_steps, lambda m: m.suits_one_lp,
+    Method("cutting planes", Portfolio.cut_steps, lambda m: m.suits_one_lp and not m.leads_with_netting,
            rounds=ALL, share=3, on="first core"),
+    Method("cutting planes", Portfolio.cut_steps, lambda m: m.suits_one_lp and m.leads_with_netting,
+           rounds=ALL, opening=0.1, share=3, on="first core"),  # each run of that annealing needs those before it
     Method("cutting planes", Portfolio.cut_steps, lambda m: m.suits_one_lp and m.suits_mip, lambda p: p.core,
            rounds=ALL, on="second core"),  # for HiGHS, which runs there
     Method("cutting planes", Portfolio.cut_steps, lambda m: m.may_need_cuts, gap_above(0.05),
