@@ -166,7 +166,7 @@ GENERAL = (
     Method("LP dive", dive_on_cuts, lambda m: m.suits_lp_dive, lambda p: p.has_all_cuts,
            rounds=ALL, on="first core"),
     Method("strong branching", branch_on_cuts, lambda m: m.suits_strong_branching, cuts_leave_gap,
-           share=5, patience=1.5, on="first core"),
+           rounds=6, opening=0.12, share=5, patience=1.5, on="first core"),
     Method("relax and fix", relax_and_fix, lambda m: m.suits_relax_and_fix, gap_above(0.05),
            rounds=1, opening=0.5, wait=after(0.5), on="first core"),
     Method("dual reoptimisation", anneal_decisions, lambda m: m.fits_one_lp and not m.leads_with_lp, gap_above(0.025),

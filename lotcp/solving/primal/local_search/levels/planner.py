@@ -16,7 +16,7 @@ from lotcp.solving.task import Task
 SOURCE = "annealing across levels"
 
 FIRST_SWEEPS, GROWTH, MOST_SWEEPS = 3, 2.0, 800
-LAST_RUN, COOLING_SHARE = 10.0, 0.9
+LAST_RUN, COOLING_SHARE = 4.0, 0.9
 """The last run may be so many times its length, and cools for this share of the time left."""
 RESTART_TEMPERATURE = 0.4
 """A run from the best plan starts at this share of the full temperature."""
