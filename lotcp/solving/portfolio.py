@@ -16,6 +16,7 @@ from lotcp.propagators.linking.relaxation import Relaxation
 from lotcp.propagators.rows import Rows
 from lotcp.solving.backends.linear_relaxation import LinearRelaxation
 from lotcp.solving.bounds.common_setups.search import share_costs
+from lotcp.solving.bounds.cuts.branching import CutTree
 from lotcp.solving.bounds.cuts.search import NAME as CUTTING_PLANES
 from lotcp.solving.bounds.cuts.search import CuttingPlanes
 from lotcp.solving.features import FIRST_ORDER, LP, SIMPLEX, Features
@@ -161,6 +162,9 @@ class Portfolio:
             self.prove(bound, CUTTING_PLANES, values[: len(self.task.flat.lows)])
 
         self.has_all_cuts = yield from self.cutting_planes.rounds(report)
+
+    def cut_tree_steps(self) -> Steps:
+        return CutTree(self.task, self.cutting_planes, self.rng).steps(self.prove)
 
     def mip_steps(self) -> Steps:
         """HiGHS, from the best plan and what the root's filters have left."""

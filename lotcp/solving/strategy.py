@@ -14,7 +14,6 @@ from lotcp.engine.options import switch
 from lotcp.engine.run import relative_gap
 from lotcp.engine.scheduler import Slot, once
 from lotcp.propagators.item.filters import FILTERS
-from lotcp.solving.bounds.cuts.branching import branch_on_cuts
 from lotcp.solving.features import FIRST_ORDER, LP, SIMPLEX, Features
 from lotcp.solving.method import Method
 from lotcp.solving.origin.search import origin_steps
@@ -165,7 +164,7 @@ GENERAL = (
            rounds=12, opening=0.12, share=3, wait=after(1, 60), on="first core"),
     Method("LP dive", dive_on_cuts, lambda m: m.suits_lp_dive, lambda p: p.has_all_cuts,
            rounds=ALL, on="first core"),
-    Method("strong branching", branch_on_cuts, lambda m: m.suits_strong_branching, cuts_leave_gap,
+    Method("strong branching", Portfolio.cut_tree_steps, lambda m: m.suits_strong_branching, cuts_leave_gap,
            rounds=6, opening=0.12, share=5, patience=1.5, on="first core"),
     Method("relax and fix", relax_and_fix, lambda m: m.suits_relax_and_fix, gap_above(0.05),
            rounds=1, opening=0.5, wait=after(0.5), on="first core"),

@@ -7,14 +7,15 @@ Branches are tried before one is chosen, until pseudocosts can stand in for that
 import heapq
 import itertools
 import math
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from lotcp.engine.arrays import Floats, Ints
 from lotcp.engine.scheduler import END_OF_ROUND, Steps
-from lotcp.solving.portfolio import Portfolio
+from lotcp.solving.bounds.cuts.search import CuttingPlanes
+from lotcp.solving.task import Task
 
 if TYPE_CHECKING:
     from lotcp.solving.bounds.cuts.node_lp import Basis, Branch
@@ -44,29 +45,25 @@ class Trial(NamedTuple):
     state: Floats
 
 
-def branch_on_cuts(portfolio: Portfolio) -> Steps:
-    return _Tree(portfolio).steps()
-
-
-class _Tree:
-    def __init__(self, portfolio: Portfolio) -> None:
+class CutTree:
+    def __init__(self, task: Task, planes: CuttingPlanes, rng: np.random.Generator) -> None:
         from lotcp.solving.bounds.cuts.node_lp import NodeLp
 
-        self._portfolio, self._planes = portfolio, portfolio.cutting_planes
+        self._task, self._planes = task, planes
         self._program = program = self._planes.program.with_rows(self._planes.binding)
-        decisions = portfolio.task.flat.decisions
+        decisions = task.flat.decisions
         self._integers = decisions[(program.integer & (program.low < program.high))[decisions]]
-        self._lp = NodeLp(program, self._integers, portfolio.rng)
+        self._lp = NodeLp(program, self._integers, rng)
         self._gains, self._counts = np.zeros((2, len(program.cost))), np.zeros(len(program.cost))
         """By side and column: the sum of the rises over the root of the distance, and by column their number."""
         self._prior = np.sqrt(np.bincount(program.columns, minlength=len(program.cost)))
 
-    def steps(self) -> Steps:
+    def steps(self, prove: Callable[[float, str], object]) -> Steps:
         """Each node is a round. It ends at a node that it cannot split, as the bound then rises no more."""
-        portfolio, lp, tickets = self._portfolio, self._lp, itertools.count(1)
+        task, lp, tickets = self._task, self._lp, itertools.count(1)
         queue = [Node(self._planes.bound, 0, (), None)]
         for visited in itertools.count(1):
-            if queue[0].bound >= portfolio.task.incumbent.proof_cutoff:
+            if queue[0].bound >= task.incumbent.proof_cutoff:
                 return
             node, bounds = heapq.heappop(queue), np.array([self._program.low, self._program.high])
             for column, low, high in node.branches:
@@ -75,23 +72,22 @@ class _Tree:
             values = np.clip(lp.values, *bounds)
             doubtful = self._integers[np.abs(values - np.round(values))[self._integers] > LEAST_FRACTION]
             if not len(doubtful):
-                task = portfolio.task
                 task.incumbent.offer(task.unordered.candidate(self._planes.with_followers(values)), NAME)
                 return
             probes = PROBES + FIRST_PROBES // visited
             for branch, _, state in (yield from self._best_split(doubtful, values, bounds, node.bound, probes)):
                 bound, basis = max(lp.bound(branch, state), node.bound), lp.basis(state)
-                is_stored = len(queue) * len(basis.columns) < MOST_STORED and bound < portfolio.cost
+                is_stored = len(queue) * len(basis.columns) < MOST_STORED and bound < task.incumbent.cost
                 child = Node(bound, next(tickets), (*node.branches, branch), basis if is_stored else None)
                 heapq.heappush(queue, child)
-            portfolio.prove(queue[0].bound, NAME)
+            prove(queue[0].bound, NAME)
             yield lp.spent()
             yield END_OF_ROUND
 
     def _best_split(
         self, doubtful: Ints, values: Floats, bounds: Floats, bound: float, probes: int
     ) -> Generator[float, None, list[Trial]]:
-        gap = self._portfolio.cost - bound
+        gap = self._task.incumbent.cost - bound
         most = min(gap, abs(bound) or math.inf)
 
         def tried(column: int, pivots: int, weight: float = 1.0, factor: float = 1.0) -> list[Trial]:
